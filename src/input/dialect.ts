@@ -12,6 +12,9 @@ export interface Dialect extends Choices, Pick<Part, 'part' | 'containers'>, Pic
   readonly layout: string;
   /** Whether its stations are named by its file. */
   readonly isUnnamed: boolean;
+  /** The site that its path or title named, and that title. */
+  readonly site?: string | undefined;
+  readonly title?: string | undefined;
   /** What each column is, or '' where it is not read. */
   readonly roles: readonly string[];
 }

@@ -12,6 +12,7 @@ import type { Findings, RowReader, VolumeColumn } from './layouts/layout.js';
 import { NO_COUNTS, type Recognised } from './layouts/recognise.js';
 import { Refusal, Unrecognised } from './refusal.js';
 import { readRows, type ScanTuning, USUAL_TUNING } from './scan/scan-rows.js';
+import type { StationNames } from './station-names.js';
 import { UnclosedQuote } from './tables/csv-rows.js';
 import type { DateOrder } from './values/date-order.js';
 import { TimeReader } from './values/time.js';
@@ -22,8 +23,7 @@ export const AHEAD_OF_CLOCK = 2 * DAY;
 
 export interface TableOptions extends IdentitySettings, Pick<IntervalSources, 'storedInterval'> {
   readonly hints: ReadHints;
-  /** The path from which an unnamed series is named. */
-  readonly path: string;
+  readonly names: StationNames;
   readonly qualifier: string;
   /** Takes the place of that name, and unlike `hints.station` has no say in what the columns are. */
   readonly spareName?: string | undefined;
@@ -67,7 +67,7 @@ const inDoubt = () => new Refusal('its new rows put the earlier ones in doubt');
 
 /** Makes ready to read a table from end to end, on one assumption about each open choice. */
 async function openTable(table: Recognised, options: TableOptions, assumed: Choices) {
-  const { hints, path, qualifier, spareName, byPoint, timezone, storedInterval, spool } = options;
+  const { hints, names, qualifier, spareName, byPoint, timezone, storedInterval, spool } = options;
   const zone = timezone === null ? undefined : Zone.named(timezone);
   const now = Math.floor(Date.now() / MS_PER_MINUTE);
   const order = assumed.dateOrder ?? table.layout.dateOrder ?? 'mdy';
@@ -82,7 +82,7 @@ async function openTable(table: Recognised, options: TableOptions, assumed: Choi
     hints,
     headerLine: table.headerLine,
     found: assumed,
-    path,
+    names,
     qualifier,
     spareName,
     byPoint,
@@ -174,7 +174,7 @@ export async function readTable(table: Recognised, options: TableOptions): Promi
       warn(
         'its volumes are headed as rates an hour, and its intervals are not hours. They are stored as they stand, as if they were counts',
       );
-    await checkContradictions({ collected, placing }, warn);
+    await checkContradictions({ collected, placing }, hints, warn);
     const [interval, another] = new Set([earlier?.interval, ...intervals].filter(Boolean));
     const kept = { timeMarks: marks, step, dates: values.times.evidence, interval: another ? undefined : interval };
     return { collected, placing, choices: { ...choices, ...kept }, lines, warnings };

@@ -11,6 +11,8 @@ import { type FileCounts, readCounts } from '../input/read-counts.js';
 import { countsRejected, Refusal, type Reject } from '../input/refusal.js';
 import type { Store } from '../store/store.js';
 
+import { knownCounts } from './read.js';
+
 const COUNTS_SHOWN = 5;
 
 export interface InspectedStation extends Omit<FileStation, 'days'> {
@@ -73,6 +75,8 @@ export async function inspect(
           throw new Refusal(NOT_COUNTS);
         return readCounts(input, {
           ...{ ...settings, guidance, spool },
+          known: knownCounts(store, null),
+          isUpload: name !== path,
           storedInterval: (station) => store.blocks.latestInterval(station),
           onTable: (dialect) => seen.set(dialect.part, dialect),
         });

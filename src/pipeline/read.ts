@@ -1,10 +1,13 @@
-import { basename, resolve } from 'node:path';
+import { basename, dirname, resolve, sep } from 'node:path';
+import { dayStart } from '../counts/wall-clock.js';
 import type { Dialect } from '../input/dialect.js';
 import type { Taken } from '../input/growth.js';
 import type { Guidance } from '../input/hints.js';
 import { InputFile, STANDARD_INPUT } from '../input/input-file.js';
 import { type FileCounts, type ReadOptions, readAddition, readCounts } from '../input/read-counts.js';
 import { countsRejected, Refusal } from '../input/refusal.js';
+import type { KnownCounts } from '../input/station-names.js';
+import type { Store } from '../store/store.js';
 import type { TakenFile } from '../store/taken.js';
 import { contextFiles } from './context/handler.js';
 import { type FileHandler, handle } from './handlers.js';
@@ -16,6 +19,26 @@ export interface ReadFile {
   readonly counts: FileCounts;
 }
 
+/** The counts that a state holds, with those that a run is about to accept. */
+export const knownCounts = ({ sources, stations, blocks }: Store, run: string | null): KnownCounts => ({
+  stationsAt: (site) => sources.stationsAt(site, run),
+  sourcesOf: (station, site, time) => sources.near(station, site, time, run),
+  daysOf(station, from, until) {
+    const key = stations.keyIfKnown(station);
+    return key === undefined ? [] : blocks.days(key, dayStart(from), until, run);
+  },
+});
+
+/** The folder that holds all of some files. */
+export function commonFolder(paths: readonly string[]): string | undefined {
+  const folders = paths.map((path) => dirname(resolve(path)));
+  return folders.reduce<string | undefined>((common, folder) => {
+    let own = common ?? folder;
+    while (!`${folder}${sep}`.startsWith(own + sep) && own !== dirname(own)) own = dirname(own);
+    return own;
+  }, undefined);
+}
+
 /** A table that could pass for counts, and that a handler has claimed. */
 class Claimed extends Error {}
 
@@ -25,6 +48,8 @@ export class BatchReader {
   readonly others: number[] = [];
   /** Earlier files of the batch are not stored yet, but tell a station's interval as well as stored counts do. */
   private readonly intervals = new Map<string, number>();
+  /** What names the stations that a file leaves unnamed. */
+  naming: Pick<ReadOptions, 'root' | 'isUpload' | 'known'> = {};
 
   constructor(
     private readonly run: Run,
@@ -90,6 +115,8 @@ export class BatchReader {
     };
     return {
       ...{ ...store.settings.get(), guidance: this.guidance, spareName: this.spareName, spool },
+      known: knownCounts(store, this.run.id),
+      ...this.naming,
       storedInterval: (station) => this.intervals.get(station) ?? store.blocks.latestInterval(station),
     };
   }

@@ -5,7 +5,7 @@ import { conclude } from './conclude.js';
 import type { FileHandler } from './handlers.js';
 import { type LoadedFile, load } from './load.js';
 import type { Outcome } from './outcome.js';
-import { BatchReader } from './read.js';
+import { BatchReader, commonFolder } from './read.js';
 import type { Run } from './run.js';
 
 /** The whole way for files named to a command, which always have the last word: read, load, accept, judge. */
@@ -18,6 +18,7 @@ export async function takeFiles(
   handlers?: readonly FileHandler[],
 ): Promise<Outcome> {
   const reader = new BatchReader(run, guidance, undefined, handlers);
+  reader.naming = { root: commonFolder(paths), isUpload: name !== undefined };
   const loaded: LoadedFile[] = [];
   for (const path of paths) {
     const file = await reader.read(path, name);

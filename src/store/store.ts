@@ -28,6 +28,7 @@ import { RoadEvents } from './road-events.js';
 import { RunLocks } from './run-locks.js';
 import { SecondPasses } from './second-passes.js';
 import { Settings } from './settings.js';
+import { Sources } from './sources.js';
 import { Sql } from './sql.js';
 import { DATABASE, damagedState } from './state-errors.js';
 import { Stations } from './stations.js';
@@ -50,6 +51,7 @@ export class Store {
   readonly details: Details;
   readonly ledger: Ledger;
   readonly taken: TakenFiles;
+  readonly sources: Sources;
   readonly rejects: Rejects;
   readonly weather: Weather;
   readonly roadEvents: RoadEvents;
@@ -87,6 +89,7 @@ export class Store {
     this.details = new Details(sql);
     this.ledger = new Ledger(sql);
     this.taken = new TakenFiles(sql);
+    this.sources = new Sources(sql);
     this.rejects = new Rejects(sql);
     this.weather = new Weather(sql);
     this.roadEvents = new RoadEvents(sql);

@@ -302,12 +302,6 @@ test.each([
 test.each([
   ['a running total', 'site,time,count', (time, at) => ['A', time, 5000 + 40 * at], /only ever rises/],
   ['a code for a fault', 'site,time,count', (time, at) => ['A', time, at === 7 ? 9999 : 40], /volumes are 9999/],
-  [
-    'both directions together',
-    'site,dir,time,count',
-    (time, at) => ['A', at < 15 ? 'NB' : 'Both', time, 40],
-    /called Both/,
-  ],
 ])('%s draws a warning', async (_, header, row, warning) => {
   expect((await read(hourly(header, row))).warnings).toEqual([expect.stringMatching(warning)]);
 });

@@ -152,7 +152,6 @@ describe('a row a count', () => {
       (_, at) => ['X', TIMES[at % 5], at],
       /given twice.*line 7/,
     ],
-    ['a site in the title', 'Site ID: 4411\ntime,count', (time, at) => [time, a(at)], /not "4411" from its title/],
   ])('%s draws a warning', async (_, header, row, warning) => {
     expect((await read(table(header, row))).warnings).toEqual([expect.stringMatching(warning)]);
   });
@@ -277,9 +276,9 @@ describe('a column a counter', () => {
     ]);
   });
 
-  test('a sum in too few rows is a doubt, unless its parts are known stations', async () => {
+  test('a sum in too few rows is refused, unless its parts are known stations', async () => {
     const text = csv('Time,Downtown,Elm St,Oak St', [TIMES[0], 5, 2, 3]);
-    expect((await read(text, { interval: 15 })).warnings).toEqual([expect.stringContaining('If it is their total')]);
+    await expect(read(text, { interval: 15 })).rejects.toThrow(/too few rows.*--volume-column/);
     const storedInterval = (id) => (id.endsWith('St') ? 15 : undefined);
     expect(ids(await read(text, { storedInterval }))).toEqual(['Elm St', 'Oak St']);
   });
@@ -341,8 +340,9 @@ describe('a single unnamed series', () => {
     expect(nameFromPath(`/inbox/${path}`).id).toBe(id);
   });
 
-  test('a number that might have been an id draws a warning', async () => {
-    expect((await read(text, { name: 'elm-7.csv' })).warnings).toEqual([expect.stringContaining('without the 7')]);
+  test('a site in its title names it, where its file could be any place’s', async () => {
+    expect(ids(await read(`Site ID: 4411\n${text}`, { name: 'export.csv' }))).toEqual(['4411']);
+    expect(ids(await read(`Site ID: 4411\n${text}`, { name: 'elm.csv' }))).toEqual(['elm']);
   });
 });
 

@@ -1,4 +1,5 @@
 import { countsIn } from '../../counts/day-counts.js';
+import type { ReadHints } from '../hints.js';
 import { field } from '../layouts/columns/columns.js';
 import { columnsWith } from '../layouts/layout.js';
 import { Refusal } from '../refusal.js';
@@ -12,6 +13,8 @@ const CONTRADICTED_SHARE = 0.2;
 const COUNTS_PROBED = 1_000_000;
 const ROWS_PROBED = 100_000;
 const NEARLY_ALL = 0.9;
+/** So many clashes are a second series, and no corrections: in a table that names no station, and in one that does. */
+const MIN_CLASHES = { unnamed: 4, named: 12 };
 
 function muchCorrected({ collected: { counts }, placing }: Gathered): string | undefined {
   let probed = 0;
@@ -52,9 +55,13 @@ function tellingColumns(witnesses: readonly Witness[], clashes: number): number[
 /**
  * Refuses a table in which many rows give one station and time different volumes, where unread columns tell those
  * rows apart or a label stands between them. They are lanes, classes or stations, and taking each for a correction of
- * the last would lose them. Otherwise it warns.
+ * the last would lose them. So is a table that gives a whole series twice. Otherwise it warns.
  */
-export async function checkContradictions(gathered: Gathered, warn: (message: string) => void): Promise<void> {
+export async function checkContradictions(
+  gathered: Gathered,
+  hints: ReadHints,
+  warn: (message: string) => void,
+): Promise<void> {
   const { table, reader, labels } = gathered.collected;
   const { spare = [] } = reader;
   const suspect = reader.spare && muchCorrected(gathered);
@@ -93,14 +100,23 @@ export async function checkContradictions(gathered: Gathered, warn: (message: st
 
   const telling = tellingColumns(witnesses, clash.rows);
   if (telling.length === 0 && parting[0] && parting.length >= NEARLY_ALL * clash.rows) throw headsAnother(parting[0]);
+  const isSettled = (reader.isUnnamed ? hints.station : hints.stationColumn) !== undefined;
+  const isSecondSeries =
+    clash.rows >= (reader.isUnnamed ? MIN_CLASHES.unnamed : MIN_CLASHES.named) &&
+    (reader.isUnnamed || clash.rows >= NEARLY_ALL * earlier.size);
+  const flags = (columns: readonly number[]) =>
+    columns.map((column) => `--station-column ${table.columns.shown(column)}`).join(' ');
+  const named = columnsWith(reader.roles, ['station']);
+  if (telling.length === 0 && isSecondSeries && !isSettled && (reader.isUnnamed || named.length > 0))
+    throw new Refusal(
+      `many of the counts at ${suspect} are given twice with different volumes (first on line ${clash.line}). If they are of ` +
+        `another place or time, split the file there. If the later ones are corrections, give ${reader.isUnnamed ? '--station ID' : flags(named)}`,
+    );
   if (telling.length === 0)
     return warn(
       `many of the counts at ${suspect} are given twice with different volumes (first on line ${clash.line}), and the later ` +
         'win. If they are not corrections, check with inspect that all of the time and the station is read',
     );
-  const flags = (columns: readonly number[]) =>
-    columns.map((column) => `--station-column ${table.columns.shown(column)}`).join(' ');
-  const named = columnsWith(reader.roles, ['station']);
   const ifRevised = named.length === 0 ? '' : `, or ${flags(named)} alone if the later rows are corrections`;
   const shown = telling.map((column) => table.columns.shown(column)).join(', ');
   const which = telling.length === 1 ? `column ${shown} tells` : `columns ${shown} tell`;

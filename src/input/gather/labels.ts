@@ -38,13 +38,17 @@ export class Labels {
     if (text.length <= LONGEST_LABEL) this.byLine.set(line, { line, text, after });
   }
 
+  get all(): Label[] {
+    return [...this.byLine.values()];
+  }
+
   at(line: number): Label | undefined {
     return this.byLine.get(line);
   }
 
   /** Those that name a direction or lane, where no column does. */
   get ofParts(): Label[] {
-    return columnsWith(this.roles, STATION_ROLES).length > 0 ? [] : [...this.byLine.values()].filter(namesPart);
+    return columnsWith(this.roles, STATION_ROLES).length > 0 ? [] : this.all.filter(namesPart);
   }
 
   /** Refuses a table of so many volumes if the direction or lane changes among them. */

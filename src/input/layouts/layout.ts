@@ -2,6 +2,7 @@ import type { StationDetails, StationIdentity } from '../../counts/station.js';
 import type { Minute } from '../../counts/wall-clock.js';
 import type { ReadHints, TimeMarks } from '../hints.js';
 import type { RegularColumns } from '../scan/plan.js';
+import type { StationNames } from '../station-names.js';
 import type { Row } from '../tables/table.js';
 import type { DateOrder } from '../values/date-order.js';
 import type { TimeReader } from '../values/time.js';
@@ -90,9 +91,9 @@ export interface LayoutContext {
   readonly headerLine: number;
   /** From an earlier pass over the same file. */
   readonly found: Findings;
-  /** The path from which an unnamed series is named. */
-  readonly path: string;
-  /** What follows that name, where one file has several such series. */
+  /** Gives ids to the stations that no column names. */
+  readonly names: StationNames;
+  /** What follows a name that the user gives, where one file has several such series. */
   readonly qualifier: string;
   /** Takes the place of that name. */
   readonly spareName: string | undefined;

@@ -3,11 +3,12 @@ import { latestYear } from '../../counts/cutoff.js';
 import { DAWN, DUSK, formatTime, type Minute } from '../../counts/wall-clock.js';
 import type { Guidance } from '../../input/hints.js';
 import { nameFromPath } from '../../input/series-name.js';
+import { UnstoredCounts } from '../../input/unstored-counts.js';
 import { acceptUnder } from '../accept.js';
 import { conclude } from '../conclude.js';
 import { type LoadedFile, load } from '../load.js';
 import type { Outcome } from '../outcome.js';
-import { BatchReader, type ReadFile } from '../read.js';
+import { BatchReader, commonFolder, knownCounts, type ReadFile } from '../read.js';
 import type { Run } from '../run.js';
 import { settleUntil } from '../settle.js';
 import { takeFiles } from '../take.js';
@@ -67,6 +68,7 @@ async function dropAsFiles(run: Run, stream: Stream, folder: string, speed: numb
  */
 async function readAll(run: Run, paths: readonly string[], { guidance, stations = [] }: ReplayOptions) {
   const readWith = async (reader: BatchReader) => {
+    reader.naming = { root: commonFolder(paths), known: new UnstoredCounts(knownCounts(run.store, run.id)) };
     const files: ReadFile[] = [];
     for (const path of paths) {
       const file = await reader.read(path);

@@ -11,6 +11,14 @@ interface Channel {
   station(row: Row): StationIdentity | string;
 }
 
+/** Ways of travel, and ways along a path, that any site may count. */
+const MODES = new Set(
+  `walkers walker walking walk foot pedestrian people persons joggers runners cyclist cycles cycle cycling bike bicycle
+   scooters scooter skaters horses horse riders dogs taxis mopeds motorbikes lorries other others unknown a b up down
+   upstream downstream entry exit entries exits towards away forward reverse richtung sens fussganger radfahrer fahrrad
+   fahrrader rad velos velo pietons voitures fietsers voetgangers ciclistas peatones bicicletas`.split(/\s+/),
+);
+
 /** `Main St NB` is a station of the site `Main St`. */
 function stationHeaded(heading: string): StationIdentity {
   const [, site = '', last = ''] = /^(.+?)[\s_-]+(\p{L}{2,})$/u.exec(heading) ?? [];
@@ -42,7 +50,9 @@ export function channelOf(
   const heading = tidy(written);
   const telling = tellingWords(heading);
   const isCounter = /\d{3}/.test(telling.join(' ')) || saysStreet(wordsOf(heading));
-  if (!site.isGiven && (site.isAlone ? isCounter : !namesOnlyAPart(telling)))
+  const mayBeId = !site.isGiven && (site.isAlone ? isCounter : !namesOnlyAPart(telling));
+  const kind = isCounter ? 'counter' : namesOnlyAPart(telling.filter((word) => !MODES.has(word))) ? 'mode' : 'unknown';
+  if (mayBeId && !stations.needsSite(heading, partNamed(heading), kind))
     return { needsSite: false, station: () => stationHeaded(heading) };
   const isDirection = telling.length === 1 && directionOf(telling[0]!) !== undefined;
   const part = site.isAlone && !isDirection ? '' : partNamed(heading);

@@ -1,17 +1,15 @@
 import { unguarded } from '../../../counts/csv-text.js';
 import { identify, type StationDetails, type StationIdentity } from '../../../counts/station.js';
 import { quoted, tidy } from '../../../counts/words.js';
-import { Refusal } from '../../refusal.js';
-import { nameFromPath } from '../../series-name.js';
+import type { HeadingKind } from '../../station-names.js';
 import type { Row } from '../../tables/table.js';
 import { placeOfDegrees } from '../../values/place.js';
 import { columnsWith, type LayoutContext, type Roles, STATION_ROLES } from '../layout.js';
 import { ABSENT, type Columns, field } from './columns.js';
 import type { StationColumns } from './find-station.js';
-import { saysContext, saysMeasure } from './vocabulary.js';
+import { saysContext, saysMeasure, saysStreet, saysVolume, wordsOf } from './vocabulary.js';
 
 const ALL_STATIONS = /^((grand |sub-?)?totals?|average)$/i;
-const ALL_PARTS = /^((grand |sub-?)?totals?|both|combined|(2|two)[ -]way)$/i;
 
 /** Makes the test for an id that marks a row as the sum of the others. Where there are no others, it is a station's. */
 export function totalTest({ sample }: Columns, stationColumns: readonly number[]): (id: string) => boolean {
@@ -24,6 +22,21 @@ export function totalTest({ sample }: Columns, stationColumns: readonly number[]
 export const SITE_LABEL = /^(site|station|counter|location)(id|no|number|code|name)?$/;
 /** The same for a part of a station. */
 export const PART_LABEL = /^(direction|dir|lane|channel)$/;
+
+/** `Oak Street` or `MAIN ST at 5th AVE`, but not `Road closed` or `Bridge Counts`. */
+export function isPlaceLabel(text: string): boolean {
+  const words = wordsOf(text);
+  const isRemark =
+    saysVolume(words) ||
+    /:|(^| )(?!(north|south|east|west|near|between) )\p{Ll}{4}/u.test(text) ||
+    /\b(closed|closure|works|report|study|survey)\b/i.test(text);
+  return words.length <= 10 && saysStreet(words.slice(1)) && !isRemark;
+}
+
+/** The place that stands above a header, under a label such as `Site:` or alone. A counter may move, so it is none. */
+export const placeInTitles = (columns: Columns): string | undefined =>
+  columns.title(/^(site|station|location)(id|no|number|code|name)?$/) ??
+  columns.titles.map((row) => tidy(row.join(' '))).find(isPlaceLabel);
 
 /** A data frame writes the id 34512 as `34512.0`, and a spreadsheet as `34,512` or `34 512`. */
 const idText = (text: string) =>
@@ -82,19 +95,7 @@ export class RowStations {
     if (lost) return `the station ${quoted(lost)} has lost digits in a spreadsheet; export it as text`;
     if (hasStoredIds) return { ...stationOf(parts[0]!, this.textOf(row, direction[0])), id: parts[0]! };
     const within = [this.textOf(row, direction[0]), laneText(this.textOf(row, lane[0])), channel];
-    const sum = within.find((part) => ALL_PARTS.test(part));
-    if (sum !== undefined && this.hasParts())
-      this.context.warn(
-        `a direction or lane called ${sum} is stored as a station of its own, beside those that it sums`,
-      );
     return stationOf(this.hasColumn ? parts.join('-') : this.unnamed(), within.filter(Boolean).join('-'));
-  }
-
-  /** Whether any of the first rows is of a single direction or lane. */
-  private hasParts(): boolean {
-    const within = columnsWith(this.roles, ['direction', 'lane']);
-    const isSum = (row: Row) => within.some((column) => ALL_PARTS.test(this.textOf(row, column)));
-    return !this.columns.sample.every(isSum);
   }
 
   details(row: Row): StationDetails {
@@ -125,22 +126,15 @@ export class RowStations {
     return hasStoredIds && !isDelimited ? text : unguarded(text);
   }
 
+  /** Whether a column's heading follows the site's id, or is an id by itself. */
+  needsSite(heading: string, part: string, kind: HeadingKind): boolean {
+    return this.context.names.needsSite(heading, part, kind);
+  }
+
   private unnamed(): string {
-    const { hints, path, qualifier, spareName, warn } = this.context;
-    const qualified = (id: string) => (qualifier === '' ? id : `${id}-${qualifier}`);
+    const { hints, qualifier, spareName, names } = this.context;
     const given = hints.station ?? spareName;
-    if (given !== undefined) return qualified(tidy(given));
-    const { id, sequence } = nameFromPath(path);
-    if (id === '' || id === '-') throw new Refusal('nothing in it names its station; give --station ID');
-    if (sequence !== '')
-      warn(
-        `its station is ${quoted(id)}, from its path without the ${sequence}. If that is part of the id, give --station ID`,
-      );
-    const titled = this.columns.title(SITE_LABEL);
-    if (titled !== undefined && !id.includes(titled))
-      warn(
-        `its station is ${quoted(qualified(id))}, from its name, and not ${quoted(titled)} from its title. To change that, give --station ID`,
-      );
-    return qualified(id);
+    if (given !== undefined) return qualifier === '' ? tidy(given) : `${tidy(given)}-${qualifier}`;
+    return names.siteTitled(placeInTitles(this.columns));
   }
 }

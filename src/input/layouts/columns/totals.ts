@@ -2,7 +2,7 @@ import { Refusal } from '../../refusal.js';
 import type { Row } from '../../tables/table.js';
 import { plainInteger } from '../../values/volume.js';
 import { type Columns, field } from './columns.js';
-import { saysTotal, tellingWords, type Words, withoutTotal } from './vocabulary.js';
+import { directionOf, saysTotal, tellingWords, type Words, withoutTotal } from './vocabulary.js';
 
 /** A total with no heading to say so stands beside at most so many of its parts, or else sums all the other columns. */
 const MOST_PARTS = 16;
@@ -18,6 +18,8 @@ interface Claim {
   /** Whether the headings say so. */
   readonly isHeaded: boolean;
   equal: number;
+  /** The rows in which it equals the one part that has traffic. */
+  alone: number;
   short: number;
   over: number;
 }
@@ -50,8 +52,13 @@ function claimsOn(columns: Columns, candidates: readonly number[]): Claim[] {
     (column) => !within.has(column) && (children.get(column)!.length > 0 || !saysTotal(columns.words(column))),
   );
   const claim = (total: number, parts: readonly number[], isHeaded = false): Claim => ({
-    ...{ total, parts, isHeaded },
-    ...{ equal: 0, short: 0, over: 0 },
+    total,
+    parts,
+    isHeaded,
+    equal: 0,
+    alone: 0,
+    short: 0,
+    over: 0,
   });
 
   return candidates.flatMap((total, at) => {
@@ -101,7 +108,9 @@ export class Totals {
         else sum += amounts[part]!;
         if (amounts[part]! > 0) busy++;
       }
-      if (Math.abs(total - sum) < 0.5) claim.equal += Number(busy >= (claim.isHeaded ? 1 : 2));
+      const isEqual = Math.abs(total - sum) < 0.5;
+      if (isEqual && busy >= (claim.isHeaded ? 1 : 2)) claim.equal++;
+      else if (isEqual) claim.alone += busy;
       else if (total < sum) claim.over++;
       else if (total > sum && (isWhole || (claim.isHeaded && busy === 0))) claim.short++;
       return claim.isHeaded || claim.short + claim.over <= 3 + STRAY_SHARE * claim.equal;
@@ -115,17 +124,29 @@ export class Totals {
     const byTotal = new Map<number, Claim[]>();
     for (const claim of this.claims) byTotal.get(claim.total)?.push(claim) ?? byTotal.set(claim.total, [claim]);
 
+    const hasDirection = (column: number) => columns.words(column).some((word) => word.length > 1 && directionOf(word));
+    // While one direction is dead, the total only repeats the other.
+    const hasDeadPart = ({ total, parts, equal, alone }: Claim) =>
+      equal === 0 &&
+      !isStored(total) &&
+      (parts.every(isStored) || (alone >= TELLING_ROWS && parts.every(hasDirection) && !hasDirection(total)));
     for (const [total, claims] of byTotal) {
       const headed = claims.find(({ isHeaded }) => isHeaded);
       const sums = claims.filter(
         (claim) =>
           claim.parts.length > 1 &&
           isRare(claim.short + claim.over, claim) &&
-          (claim.isHeaded || (claim.equal > 0 && !claim.parts.every((part) => left.has(part)))),
+          (claim.isHeaded || (claim.equal > 0 && !claim.parts.every((part) => left.has(part))) || hasDeadPart(claim)),
       );
       const isSure = (claim: Claim) =>
-        headed !== undefined || claim.equal >= TELLING_ROWS || (claim.parts.every(isStored) && !isStored(total));
-      if (sums.some(isSure)) left.add(total);
+        headed !== undefined ||
+        claim.equal >= TELLING_ROWS ||
+        hasDeadPart(claim) ||
+        (claim.parts.every(isStored) && !isStored(total));
+      // A site keeps the stations that it has, however its channels add up on one day.
+      const hasStoredParts = headed?.parts.every(isStored) && headed.parts.length > 1 && !isStored(total);
+      const isStoredWhole = headed && isStored(total) && !headed.parts.some(isStored);
+      if (!isStoredWhole && (hasStoredParts || sums.some(isSure))) left.add(total);
       else if (headed && isRare(headed.over, headed)) {
         for (const part of headed.parts) left.add(part);
         for (const claim of this.claims)
@@ -139,10 +160,11 @@ export class Totals {
           `column ${columns.shown(total)} is less than the sum of ${columns.shown(...headed.parts)}; ` +
             'give --volume-column for each column that is a station',
         );
-      else if (sums[0] && !isStored(total))
-        warn(
-          `column ${columns.shown(total)} is taken for a station, though in these few rows it is the sum of ` +
-            `${columns.shown(...sums[0].parts)}. If it is their total, give --volume-column for each of them`,
+      // Among many columns, some add up by chance in a row or two.
+      else if (sums[0] && !isStored(total) && isFinal && this.candidates.length === sums[0].parts.length + 1)
+        throw new Refusal(
+          `column ${columns.shown(total)} is the sum of ${columns.shown(...sums[0].parts)}, but in too few rows to show that it is ` +
+            'their total; give --volume-column for each column that is a station',
         );
     }
     const counters = this.candidates.filter((column) => !left.has(column));
