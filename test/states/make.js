@@ -1,4 +1,4 @@
-// Makes the kept state of the present format version from generated counts: node test/states/make.js
+// Makes the kept state of a checkout's format version from generated counts: node test/states/make.js [CHECKOUT]
 // One that has been released is never made again. A new version gets a folder of its own.
 import { execFileSync } from 'node:child_process';
 import {
@@ -13,12 +13,12 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import Database from 'better-sqlite3';
 
-const root = fileURLToPath(new URL('../..', import.meta.url));
+const root = process.argv[2] ?? fileURLToPath(new URL('../..', import.meta.url));
 const work = realpathSync(mkdtempSync(join(tmpdir(), 'atrwatch-')));
 const node = (script, ...args) =>
   execFileSync(process.execPath, [join(root, script), ...args], {
@@ -31,7 +31,7 @@ const drop = (name, ...lines) =>
   writeFileSync(join(work, 'inbox', name), ['station,timestamp,minutes,volume', ...lines, ''].join('\n'));
 
 // Something in every table: a correction, a reject, a repeated hour, a new name, growth, a copy, a refusal, an undoing.
-node('bin/setup.js');
+if (!process.argv[2]) node('bin/setup.js');
 node('dist/generate.js', '--stations', '2', '--years', '4', '--days', '8', '--out', 'counts.csv');
 atrwatch('replay', 'counts.csv', '--timezone', 'America/New_York', '--sigma', '2.5');
 mkdirSync(join(work, 'inbox'));
@@ -47,6 +47,28 @@ appendFileSync(join(work, 'inbox/a.csv'), '900001-NB,2024-01-09T08:15,15,0\n');
 cpSync(join(work, 'inbox/b.csv'), join(work, 'inbox/copy.csv'));
 atrwatch('watch', 'inbox', '--once');
 atrwatch('files', '--forget', 'wrong.csv');
+
+// Series that their paths and headings name, one with a closure, and what people said of that.
+const hours = (first, length, row) =>
+  Array.from({ length }, (_, hour) => {
+    const start = new Date(Date.parse(`${first}T00:00Z`) + hour * 3_600_000);
+    const volume = Math.round(60 + 500 * Math.exp(-(((start.getUTCHours() - 13) / 5) ** 2)) + ((hour * 37) % 23));
+    return [start.toISOString().slice(0, 16), ...row(volume, hour)].join();
+  });
+const save = (name, header, rows) => {
+  mkdirSync(dirname(join(work, name)), { recursive: true });
+  writeFileSync(join(work, name), [header, ...rows, ''].join('\n'));
+};
+const isClosed = (hour) => hour >= 37 * 24 + 9 && hour < 37 * 24 + 15;
+save('inbox/elm/counts.csv', 'time,volume', hours('2023-11-27', 42 * 24, (volume, hour) => [isClosed(hour) ? 30 + hour % 7 : volume]));
+save('inbox/camera_2011.csv', 'time,volume', hours('2024-01-01', 48, (volume) => [volume]));
+save('inbox/park.csv', 'time,Walkers,Horses', hours('2024-01-01', 48, (volume, hour) => [volume, hour % 5]));
+save('inbox/weather.csv', 'time,temperature (C),rain (mm)', hours('2024-01-01', 96, (_, hour) => [hour % 9, Number(hour % 30 === 0)]));
+atrwatch('watch', 'inbox', '--once');
+const [closure] = JSON.parse(atrwatch('incidents', '--station', 'counts', '--format', 'json'));
+atrwatch('incidents', 'ack', closure.id, '--note', 'A water main broke');
+atrwatch('incidents', 'exclude', 'counts', '--since', '2023-12-11', '--until', '2023-12-13', '--note', 'A fair');
+atrwatch('incidents', 'mute', '900001-SB', '--until', '2024-02-01', '--note', 'Loop to be cut again');
 drop('empty.csv');
 try {
   atrwatch('ingest', 'inbox/empty.csv');
@@ -71,6 +93,9 @@ const COMMANDS = [
   'files --rejects',
   'files --corrections',
   'files --clock-changes',
+  'incidents --station counts',
+  'incidents periods',
+  'context list',
 ];
 const outputs = COMMANDS.map((command) => [command, JSON.parse(atrwatch(...command.split(' '), '--format', 'json'))]);
 mkdirSync(folder);
