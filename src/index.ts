@@ -5,13 +5,19 @@ import * as is from './cli/options/values.js';
 import { settingsIn } from './cli/state.js';
 import { guidanceIn, namedFiles, summaryFields } from './cli/taking.js';
 import { type CutoffRule, latestYear, latestYearIfNew, pastArrivals } from './counts/cutoff.js';
+import { UsageError } from './counts/failure.js';
 import { pickStation } from './counts/station-search.js';
 import { withRun } from './pipeline/begin.js';
+import { addPeriod, liftPeriod } from './pipeline/feedback/feedback.js';
+import { preview } from './pipeline/preview.js';
+import type { Run } from './pipeline/run.js';
 import { takeFiles } from './pipeline/take.js';
 import { INCIDENT_FIELDS } from './report/incidents.js';
+import { PERIOD_FIELDS } from './report/periods.js';
 import { rowOf, STATION_FIELDS, TAIL_FIELDS } from './report/rows.js';
 import { stationObject, stationReport } from './report/station.js';
 import { periodOf } from './report/within.js';
+import type { StoredPeriod } from './store/periods.js';
 import { explainStoreError } from './store/state-errors.js';
 import { Store } from './store/store.js';
 
@@ -19,6 +25,7 @@ export { Failure } from './counts/failure.js';
 
 const SILENT = { note() {}, progress() {} };
 const TIME = { kind: is.moment, help: '' };
+const FLAG = { kind: is.onOrOff, help: '' };
 const STATION = { kind: is.text('STATION'), help: '' };
 
 export const openState: typeof Face.openState = (folder, given = {}) => {
@@ -34,18 +41,37 @@ export const openState: typeof Face.openState = (folder, given = {}) => {
     }
   };
   const store = explaining(() => Store.open(folder));
-  const read = <T>(work: () => unknown) => explaining(() => store.read(work)) as T;
   const checked = <Declared extends Options>(values: object, declared: Declared) =>
     valuesIn({ ...values }, declared, 'atrwatch', 'an option');
-  const named = (text: string) => pickStation(store.stations.counted(), text, 'stations() lists them');
+  const named = (text: string, { stations } = store) => pickStation(stations.counted(), text, 'stations() lists them');
   const keysOf = (text: string | undefined) => (text === undefined ? undefined : [named(text).key]);
 
-  // Files go in the order of the calls that name them.
+  /** Writes nothing: under settings that are not stored yet, or after a run that died, it reads a preview. */
+  const read = <T>(station: string | undefined, work: (shown: Store) => unknown) =>
+    explaining(() => {
+      // These two shape only the files that are taken.
+      const { byPoint: _, timezone: __, ...settings } = settingsIn(options);
+      const differs = store.stations.hasAny() && store.settings.changes(settings).length > 0;
+      const shown = differs || store.leftUnjudged().length > 0 ? preview(store, settings, keysOf(station)) : store;
+      try {
+        return shown.read(() => work(shown));
+      } finally {
+        if (shown !== store) shown.close();
+      }
+    }) as T;
+
+  // Changes are made in the order of the calls that ask for them.
   let turn: Promise<unknown> = Promise.resolve();
-  const take = (command: string, paths: readonly string[], rule: () => CutoffRule) => {
-    const taken = turn.then(async () => {
+  const inTurn = <T>(change: () => Promise<T>) => {
+    const made = turn.then(change);
+    turn = made.catch(() => {});
+    return made.catch((error) => Promise.reject(explainStoreError(error, folder)));
+  };
+  const writer = { signal: new AbortController().signal, voice: SILENT };
+  const take = (command: string, paths: readonly string[], rule: () => CutoffRule) =>
+    inTurn(async () => {
       const [files, cutoffRule] = [namedFiles([paths].flat(), options), rule()];
-      const run = { command, settings: settingsIn(options), signal: new AbortController().signal, voice: SILENT };
+      const run = { ...writer, command, settings: settingsIn(options) };
       const outcome = await withRun(store, run, (own) => takeFiles(own, files, guidanceIn(options), cutoffRule));
       return {
         ...summaryFields(store, outcome),
@@ -55,45 +81,58 @@ export const openState: typeof Face.openState = (folder, given = {}) => {
         warnings: outcome.files.flatMap(({ path, warnings }) => warnings.map((warning) => ({ file: path, warning }))),
       };
     });
-    turn = taken.catch(() => {});
-    return taken.catch((error) => Promise.reject(explainStoreError(error, folder)));
-  };
+  const periodRow = (period: StoredPeriod) => rowOf(PERIOD_FIELDS, period) as Face.StoredPeriod;
+  const changePeriod = (change: (run: Run) => Promise<StoredPeriod>) =>
+    inTurn(() => withRun(store, { ...writer, command: 'incidents', settings: {} }, change)).then(periodRow);
 
   return {
     ingest: (paths) => take('ingest', paths, () => pastArrivals),
     replay: (paths, own = {}) => take('replay', paths, () => checked(own, FROM).from ?? latestYear),
     judge: (paths) => take('watch', paths, () => latestYearIfNew),
-    stations: () => read(() => store.stations.counted().map((station) => rowOf(STATION_FIELDS, station))),
-    anomalies: (filter = {}) =>
-      read(() => {
-        const { station, ...rest } = checked(filter, {
+    exclude: (exclusion) =>
+      changePeriod((run) => {
+        const declared = {
           station: STATION,
           since: TIME,
           until: TIME,
-          limit: { kind: is.wholeFrom(0), help: '' },
-        });
-        const { sigma } = store.settings.get();
-        return [...store.anomalies.latest({ ...rest, stations: keysOf(station) })].map((anomaly) =>
+          note: { kind: is.text('TEXT'), help: '' },
+          realTraffic: FLAG,
+        };
+        const { station, since, until, note = '', realTraffic } = checked(exclusion, declared);
+        if (since === undefined || until === undefined) throw new UsageError('exclude needs since and until');
+        const [key = null] = keysOf(station) ?? [];
+        return addPeriod(run, { kind: 'exclude', key, since, until, note, realTraffic });
+      }),
+    lift: (id) => changePeriod((run) => liftPeriod(run, id)),
+    periods: () => explaining(() => store.periods.list().map(periodRow)),
+    stations: () =>
+      read(undefined, ({ stations }) => stations.counted().map((station) => rowOf(STATION_FIELDS, station))),
+    anomalies(filter = {}) {
+      const { station, ...rest } = checked(filter, {
+        station: STATION,
+        since: TIME,
+        until: TIME,
+        limit: { kind: is.wholeFrom(0), help: '' },
+      });
+      return read(station, ({ settings, anomalies }) => {
+        const { sigma } = settings.get();
+        return [...anomalies.latest({ ...rest, stations: keysOf(station) })].map((anomaly) =>
           rowOf(TAIL_FIELDS, { ...anomaly, kind: 'anomaly', sigma }),
         );
-      }),
-    incidents: (filter = {}) =>
-      read(() => {
-        const { station, ...rest } = checked(filter, {
-          station: STATION,
-          since: TIME,
-          until: TIME,
-          open: { kind: is.onOrOff, help: '' },
-        });
-        return store.incidents
-          .list({ ...rest, stations: keysOf(station) })
-          .map((incident) => rowOf(INCIDENT_FIELDS, incident));
-      }),
-    report: (station, period = {}) =>
-      read(() => {
-        const { since, until } = checked(period, { since: TIME, until: TIME });
-        return stationObject(stationReport(store, named(station), { period: periodOf(since, until) }));
-      }),
+      });
+    },
+    incidents(filter = {}) {
+      const { station, ...rest } = checked(filter, { station: STATION, since: TIME, until: TIME, open: FLAG });
+      return read(station, ({ incidents }) =>
+        incidents.list({ ...rest, stations: keysOf(station) }).map((incident) => rowOf(INCIDENT_FIELDS, incident)),
+      );
+    },
+    report(station, period = {}) {
+      const { since, until } = checked(period, { since: TIME, until: TIME });
+      return read(station, (shown) =>
+        stationObject(stationReport(shown, named(station, shown), { period: periodOf(since, until) })),
+      );
+    },
     close: () => store.close(),
   };
 };

@@ -52,6 +52,19 @@ test('it gives what the commands give, and calls that overlap take turns', async
   );
 });
 
+test('it reads what its settings would give without storing them, and excludes and lifts periods', async () => {
+  const { state, write, path, log } = opened();
+  await state.replay([write('counts.csv', plain([...history(), ['A', '2024-01-08T08:00', 117]]))]);
+  const narrow = library.openState(path('state'), { sigma: 1.5 });
+  onTestFinished(() => narrow.close());
+  expect([narrow.anomalies().length, narrow.report('A').sigma, state.anomalies(), log()]).toEqual([1, 1.5, [], []]);
+
+  const period = await state.exclude({ station: 'A', since: '2023-01-16', until: '2023-01-17' });
+  expect([state.periods(), state.anomalies()]).toMatchObject([[{ realTraffic: false }], [{ mean: 95 }]]);
+  await state.lift(period.id);
+  expect([state.periods(), state.anomalies()]).toEqual([[], []]);
+});
+
 test('a bad setting, option or station is a Failure that says so', async () => {
   const { state, path } = opened();
   expect(() => library.openState(path('other'), { sigma: -1 })).toThrow('sigma must be a number above 0');

@@ -3,7 +3,10 @@
 
 export type { CustomDetector, Finding, WatchedCount } from './detector.js';
 
-/** As in the config file. Those that shape verdicts are remembered with the state, from the next file that is taken. */
+/**
+ * As in the config file. Those that shape verdicts are remembered with the state, from the next file that
+ * is taken. Until then, what is read is what they would give.
+ */
 export interface Settings {
   readonly sigma?: number;
   readonly minSamples?: number;
@@ -93,6 +96,25 @@ export interface Period {
   readonly until?: string;
 }
 
+export interface Exclusion extends Required<Period> {
+  /** Every station, if left out. */
+  readonly station?: string;
+  readonly note?: string;
+  /** The counts are right, as in roadworks: they only stay out of the detectors' learning. */
+  readonly realTraffic?: boolean;
+}
+
+/** A null station is every station, and a null time no limit. */
+export interface StoredPeriod extends Row {
+  readonly id: number;
+  readonly kind: 'mute' | 'exclude';
+  readonly station: string | null;
+  readonly since: string | null;
+  readonly until: string | null;
+  readonly note: string | null;
+  readonly realTraffic: boolean;
+}
+
 /** A state folder, which commands and other programs may use at the same time. A station is named as for a command. */
 export interface State {
   /** Adds history, from files or folders. */
@@ -101,6 +123,11 @@ export interface State {
   replay(paths: readonly string[], options?: { readonly from?: string }): Promise<Summary>;
   /** Judges new counts as a watcher would, leaving each known station's cut-off where it is. */
   judge(paths: readonly string[]): Promise<Summary>;
+  /** Takes a period out of the figures, the rule's baseline and the detectors' learning. */
+  exclude(exclusion: Exclusion): Promise<StoredPeriod>;
+  /** Removes a muted or excluded period. */
+  lift(id: number): Promise<StoredPeriod>;
+  periods(): StoredPeriod[];
   stations(): Station[];
   /** In time order. With a limit, the latest. */
   anomalies(filter?: Period & { readonly station?: string; readonly limit?: number }): Anomaly[];

@@ -3,13 +3,12 @@ import { Failure, UsageError } from '../counts/failure.js';
 import { pickStation } from '../counts/station-search.js';
 import { DEFAULT_SETTINGS, type StateSettings } from '../counts/verdict.js';
 import { counted, grouped } from '../counts/words.js';
-import { isLogBehind } from '../outputs/logs.js';
 import type { Run } from '../pipeline/run.js';
 import { explainStoreError } from '../store/state-errors.js';
 import { type CountedStation, isCounted } from '../store/stations.js';
 import { Store } from '../store/store.js';
 import type { Basics } from './catalogue/command.js';
-import { DEFAULT_STATE, type Given, type JUDGING } from './options/options.js';
+import { DEFAULT_STATE, flagOf, type Given, type JUDGING } from './options/options.js';
 import { note, shellWord, shownPath, voice } from './output/terminal.js';
 import { stopSignal } from './stop.js';
 
@@ -60,7 +59,8 @@ export async function withStore<T>(
 }
 
 /** An opener for commands that make no state where there is none. */
-export const openOrEmpty = (folder: string): Store => (Store.exists(folder) ? Store.open(folder) : Store.empty(folder));
+export const openOrEmpty = (folder: string): Store =>
+  Store.exists(folder) ? Store.openToRead(folder) : Store.empty(folder);
 
 export function tellMemo({ baselines }: Store, { verbose }: Basics): void {
   const { hits, misses, built } = baselines.stats;
@@ -71,17 +71,6 @@ export function tellMemo({ baselines }: Store, { verbose }: Basics): void {
     );
 }
 
-async function asWriter<T>(
-  store: Store,
-  command: string,
-  options: StateOptions,
-  signal: AbortSignal,
-  work: (run: Run) => Promise<T>,
-) {
-  const { withRun } = await import('../pipeline/begin.js');
-  return withRun(store, { command, settings: settingsIn(options), signal, voice }, work);
-}
-
 /** Opens the state for a command that takes files, making it if need be. */
 export function writing<T>(
   command: string,
@@ -89,9 +78,10 @@ export function writing<T>(
   work: (run: Run) => Promise<T>,
   { check = 'quick', signal = stopSignal() }: { check?: 'quick' | 'thorough'; signal?: AbortSignal } = {},
 ): Promise<T> {
-  return withStore(options, Store.open, (store) => {
+  return withStore(options, Store.open, async (store) => {
     store.checkSoundness(check);
-    return asWriter(store, command, options, signal, work);
+    const { withRun } = await import('../pipeline/begin.js');
+    return withRun(store, { command, settings: settingsIn(options), signal, voice }, work);
   });
 }
 
@@ -102,22 +92,45 @@ export function requireState(options: Basics): void {
     throw new Failure(`the folder ${folder} holds no state; check --state.${sampleHint(options)}`);
 }
 
+/** Opens the state as it is, for a command that shows no verdicts. Where there is no state it makes none. */
+export const reading = <T>(options: Basics, work: (store: Store) => Promise<T>): Promise<T> =>
+  withStore(options, openOrEmpty, work);
+
+/** The given settings that differ from those by which the stored counts were judged, as flags: `--sigma 3`. */
+export function differingFlags(store: Store, settings: Partial<StateSettings>): string[] {
+  if (!store.stations.hasAny()) return [];
+  return store.settings.changes(settings).flatMap(({ name, to }) => [`--${flagOf(name)}`, String(to || '') || 'none']);
+}
+
 /**
- * Opens the state for a command that shows it. It writes only where what it would show is out of date: after a
- * new setting, or a run that died. Where there is no state it makes none.
+ * Opens the state for a command that shows verdicts, or what follows from them. It writes nothing: under other
+ * settings, or after a run that died, `work` is given a preview.
  */
-export function reading<T>(options: Basics, work: (store: Store) => Promise<T>): Promise<T> {
-  const exists = Store.exists(stateFolder(options));
-  return withStore(options, exists ? Store.open : Store.empty, async (store) => {
-    const isStale = () =>
-      store.settings.changes(settingsIn(options)).length > 0 ||
-      store.stations.runsWithWorkDue().some((run) => !store.locks.isAlive(run)) ||
-      (isLogBehind(store) && !store.locks.areHeld());
-    // Ctrl-C may end this at any moment: whoever starts next finishes what is due.
-    if (exists && isStale()) await asWriter(store, 'show', options, new AbortController().signal, async () => {});
-    const result = await work(store);
-    tellMemo(store, options);
-    return result;
+export function showing<T>(
+  options: Basics & { readonly station?: readonly string[] },
+  work: (store: Store) => Promise<T>,
+  settings = settingsIn(options),
+): Promise<T> {
+  return reading(options, async (stored) => {
+    const [flags, left] = [differingFlags(stored, settings), stored.leftUnjudged().length];
+    let store = stored;
+    if (flags.length > 0 || left > 0) {
+      const { preview } = await import('../pipeline/preview.js');
+      const keys = stationsIn(stored, options)?.map(({ key }) => key);
+      store = preview(stored, settings, keys);
+      const cause =
+        flags.length > 0
+          ? `this is what ${flags.join(' ')} would give`
+          : `an earlier run or an upgrade left ${counted(left, 'station')} to judge. This is what judging gives`;
+      voice.note(`${cause}; the state is unchanged. To store it: ${commandLine(options, 'doctor', ...flags)}`);
+    }
+    try {
+      const result = await work(store);
+      tellMemo(store, options);
+      return result;
+    } finally {
+      if (store !== stored) store.close();
+    }
   });
 }
 

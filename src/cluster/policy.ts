@@ -13,15 +13,20 @@ export interface Policy {
   readonly exclusions: readonly Exclusion[];
 }
 
-const keyOfExclusion = ({ station, since, until }: Exclusion): string => `${since} ${until} ${station?.id ?? ''}`;
+/** Results in the streams carry a hash of these, so that of a period of real traffic never changes. */
+const keyOfExclusion = ({ station, since, until, realTraffic = true }: Exclusion): string =>
+  `${realTraffic ? '' : 'all '}${since} ${until} ${station?.id ?? ''}`;
 
 function storedExclusions({ periods, cluster }: Store) {
   return periods
     .list()
     .filter(({ kind }) => kind === 'exclude')
     .map((period) => {
-      const { key, since, until } = period;
-      return { period, exclusion: { station: key === null ? null : cluster.identityOf(key), since, until } };
+      const { key, since, until, realTraffic } = period;
+      return {
+        period,
+        exclusion: { station: key === null ? null : cluster.identityOf(key), since, until, realTraffic },
+      };
     });
 }
 
@@ -50,13 +55,14 @@ export function adopt(run: Run, policy: Policy): void {
       store.periods.remove(period.id);
       markAffected(run, period);
     }
-    for (const { station, since, until } of lacking.values()) {
+    for (const { station, since, until, realTraffic = true } of lacking.values()) {
       const period = {
         kind: 'exclude',
         key: station && store.stations.keyOf(station),
         since,
         until,
         note: '',
+        realTraffic,
       } as const;
       store.periods.add(period);
       markAffected(run, period);

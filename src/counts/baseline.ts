@@ -1,8 +1,22 @@
 import { BLANK, cellsBefore, type DayCounts, type DayGrid } from './day-counts.js';
+import type { Period } from './incident.js';
 import { DAY, type Minute, weekdayOf } from './wall-clock.js';
 
 const LIMB = 2 ** 32;
 const CARRY_AT = 2 ** 52;
+
+/** Blanks each count that touches one of some periods. Do it before summing, so that no sum holds a part of one. */
+export function withoutPeriods(days: readonly DayCounts[], periods: readonly Period[]): readonly DayCounts[] {
+  if (periods.length === 0) return days;
+  return days.map((day) => {
+    const near = periods.filter(({ since, until }) => since < day.start + DAY && until > day.start);
+    if (near.length === 0) return day;
+    const volumes = day.volumes.slice();
+    for (const { since, until } of near)
+      volumes.fill(BLANK, cellsBefore(day, since - day.minutes + 1), cellsBefore(day, until));
+    return { ...day, volumes };
+  });
+}
 
 /**
  * A station's history at one interval length: n, sum and sum of squares for each slot of the week, all exact.

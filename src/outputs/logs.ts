@@ -74,8 +74,6 @@ function appendNext(store: Store, { name, after }: Log, log: number): boolean {
 
 const isBehind = (store: Store, log: Log) => store.events.delivery(log.name).event !== log.lastId(store);
 
-export const isLogBehind = (store: Store): boolean => LOGS.some((log) => isBehind(store, log));
-
 function update(store: Store, log: Log): void {
   const path = join(store.folder, log.name);
   const isNew = !existsSync(path);

@@ -1,8 +1,10 @@
 import { addErrors, type ExpectationErrors } from '../../detectors/incidents/errors.js';
 import { type PairedDay, type Planted, plant, TRIALS } from '../../detectors/incidents/planting.js';
 import { sigma } from '../../detectors/sigma.js';
-import { Baseline } from '../counts/baseline.js';
+import { Baseline, withoutPeriods } from '../counts/baseline.js';
 import { BLANK, between, cellStart, countsIn, type DayGrid, oneGridADate } from '../counts/day-counts.js';
+import type { Period } from '../counts/incident.js';
+import { isSummed, resampled, resampledBefore } from '../counts/resample.js';
 import type { Anomaly, VerdictSettings } from '../counts/verdict.js';
 import { DAWN, DUSK, dayStart, type Minute, timeOfDay } from '../counts/wall-clock.js';
 import { seeded } from '../learn/random.js';
@@ -40,20 +42,30 @@ export interface Evaluation {
 
 const add = (counts: Map<string, number>, name: string) => counts.set(name, (counts.get(name) ?? 0) + 1);
 
-function anomalies(days: readonly PairedDay[], cutoff: Minute, settings: VerdictSettings): Alert[] {
+function anomalies(
+  days: readonly PairedDay[],
+  cutoff: Minute,
+  settings: VerdictSettings,
+  excluded: readonly Period[],
+): Alert[] {
+  const history = withoutPeriods(days, excluded);
   const baselines = new Map<string, Baseline>();
   const baseline = ({ start, minutes }: DayGrid, until: Minute) => {
     const key = `${timeOfDay(start)} ${minutes} ${until}`;
     if (baselines.has(key)) return baselines.get(key)!;
     const made = new Baseline(minutes);
-    for (const day of days)
+    for (const day of resampledBefore(history, settings.resample, until))
       if (day.minutes === minutes && timeOfDay(day.start) === timeOfDay(start)) made.learn(day, until);
     return baselines.set(key, made).get(key)!;
   };
   const judge = sigma.begin({ first: days[0]!.start, cutoff, baseline }, settings);
-  const found: Anomaly[] = [];
-  for (const day of days) judge(day, { verdicts: new Uint8Array(day.volumes.length), anomalies: found });
-  return found.map(({ start }) => ({ kind: 'sigma', start, end: start, openedAt: start }));
+  return resampled(days, settings.resample).flatMap((day) => {
+    const found: Anomaly[] = [];
+    judge(day, { verdicts: new Uint8Array(day.volumes.length), anomalies: found });
+    // A sum is judged when its last count arrives.
+    const wait = isSummed(day) ? day.minutes - day.parts[0]!.minutes : 0;
+    return found.map(({ start }) => ({ kind: 'sigma', start, end: start + wait, openedAt: start + wait }));
+  });
 }
 
 function minutesInside(days: readonly PairedDay[], alerts: readonly Alert[]): number {
@@ -111,7 +123,7 @@ export async function evaluate(
       }
       return [
         ...monitor.incidents().filter(({ kind, isHistory }) => kind !== 'missing' && !isHistory),
-        ...anomalies(days, cutoff, settings),
+        ...anomalies(days, cutoff, settings, known.periods.excludedAt(who.key)),
       ];
     };
 

@@ -60,7 +60,7 @@ export function judgeStation(store: Store, station: CountedStation, from: Minute
   const stored = between(store.blocks.days(station.key, from, until), from, until);
   const allDays = from <= station.first && until > station.last ? stored : undefined;
   const history: History = {
-    first: station.first,
+    first: store.baselines.firstIncluded(station),
     cutoff: station.cutoff,
     baseline: (grid, end) => store.baselines.get(station, grid, end, allDays),
   };

@@ -38,7 +38,7 @@ export function newMonitor(
     detectors,
     // Doubling the sensitivity lowers each threshold by a fifth.
     strictness: sensitivity ** (-1 / 3),
-    excluded: store.periods.excludedAt(station.key),
+    excluded: store.periods.atypicalAt(station.key),
     isHoliday: store.calendar.of(settings),
   };
   return new Monitor(incidentDetectors(detectors, loadDetectorModules(detectorModules)), setting, from);

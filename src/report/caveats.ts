@@ -79,11 +79,20 @@ function fewSamplesCaveat(tally: Tally, { sigma }: Rule): string[] {
   ];
 }
 
+function unjudgedCaveat(stations: readonly CountedStation[]): string[] {
+  const due = stations.filter(({ dueFrom }) => typeof dueFrom === 'number').length;
+  return due === 0
+    ? []
+    : [
+        `${counted(due, 'station has', 'stations have')} yet to be judged, so totals, verdicts and incidents are out of date. If no command is running, doctor finishes that.`,
+      ];
+}
+
 /** In plain words, how much was unscored or rests on few samples, and why. One paragraph each. */
 export function caveats(
   stations: readonly CountedStation[],
   rule: Rule,
   tally = sumTallies(stations.map((station) => station.tally)),
 ): string[] {
-  return [...unscoredCaveat(tally, stations, rule), ...fewSamplesCaveat(tally, rule)];
+  return [...unjudgedCaveat(stations), ...unscoredCaveat(tally, stations, rule), ...fewSamplesCaveat(tally, rule)];
 }

@@ -56,6 +56,7 @@ export const FIGURE_FIELDS: Fields<FigureRow> = {
   missingDays: ({ days }) => days.missing,
   flaggedChecks: ({ checks }) => checks.flatMap(({ check, result }) => (result === 'flagged' ? check : [])).join(' '),
   ...asInReport('history', 'anomalies', 'normal', 'unscored', 'anomalyPercent', 'incidents'),
+  excludedDays: ({ days }) => days.excluded,
 };
 
 /** As much of them as a terminal has room for. */

@@ -54,6 +54,7 @@ export function basisSentence({ days, first, last, whyNoAadt }: PeriodFigures): 
     days.partial > 0 && counted(days.partial, 'partial day'),
     days.zeros > 0 && `${counted(days.zeros, 'day')} with a run of zeros`,
     days.fault > 0 && `${counted(days.fault, 'day')} with a counter fault`,
+    days.excluded > 0 && counted(days.excluded, 'excluded day'),
     days.missing > 0 && `${counted(days.missing, 'day')} without counts`,
   ].filter(Boolean);
   return [

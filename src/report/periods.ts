@@ -11,11 +11,12 @@ export const PERIOD_FIELDS: Fields<StoredPeriod> = {
   since: ({ since }) => (since === DAWN ? null : formatTime(since)),
   until: ({ until }) => (until === DUSK ? null : formatTime(until)),
   note: ({ note }) => note || null,
+  realTraffic: ({ realTraffic }) => realTraffic,
 };
 
 export const PERIOD_COLUMNS: readonly Column<StoredPeriod>[] = [
   { heading: 'period', cell: ({ id }) => String(id), align: 'right' },
-  { heading: 'kind', cell: ({ kind }) => kind },
+  { heading: 'kind', cell: ({ kind, realTraffic }) => (realTraffic ? `${kind} (real traffic)` : kind) },
   { heading: 'station', cell: ({ station }) => station ?? 'all' },
   { heading: 'since', cell: ({ since }) => (since === DAWN ? 'always' : formatMoment(since)) },
   { heading: 'until', cell: ({ until }) => (until === DUSK ? 'further notice' : formatMoment(until)) },

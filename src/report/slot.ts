@@ -7,6 +7,7 @@ import { type VerdictName, verdictName } from '../counts/verdict.js';
 import { DAWN, DUSK, type Minute } from '../counts/wall-clock.js';
 import type { CountedStation } from '../store/stations.js';
 import type { Store } from '../store/store.js';
+import { touchesAny } from './forecast/series.js';
 import { verdictLookup } from './series.js';
 
 const MOST_BINS = 10;
@@ -74,10 +75,13 @@ export function slotFigures(store: Store, station: CountedStation, slot: Slot): 
     return cell === undefined ? [] : [{ day, cell, start: cellStart(day, cell), volume: day.volumes[cell]! }];
   });
 
+  const excluded = store.periods.excludedAt(station.key);
   const latestByLength = new Map(counts.map((count) => [count.day.minutes, count]));
   return [...latestByLength].map(([minutes, latest]) => {
     const own = counts.filter(({ day }) => day.minutes === minutes);
-    const history = own.filter(({ start }) => start < until).map(({ start, volume }) => ({ start, volume }));
+    const history = own
+      .filter(({ start }) => start < until && !touchesAny(excluded, start, minutes))
+      .map(({ start, volume }) => ({ start, volume }));
     const judged = own.flatMap(({ day, cell, start, volume }) => {
       const code = codeAt(day, cell);
       return start >= until && start <= station.last && code ? [{ start, volume, verdict: verdictName(code) }] : [];

@@ -1,9 +1,10 @@
 import { LRUCache } from 'lru-cache';
-import { Baseline } from '../counts/baseline.js';
+import { Baseline, withoutPeriods } from '../counts/baseline.js';
 import { type DayCounts, type DayGrid, dividesDay } from '../counts/day-counts.js';
 import { resampledBefore } from '../counts/resample.js';
-import { DAWN, type Minute, timeOfDay } from '../counts/wall-clock.js';
+import { DAWN, DUSK, type Minute, timeOfDay } from '../counts/wall-clock.js';
 import type { Blocks } from './blocks.js';
+import type { Periods } from './periods.js';
 import type { Settings } from './settings.js';
 import type { Sql } from './sql.js';
 import { VarintReader, VarintWriter } from './varint.js';
@@ -60,7 +61,7 @@ function decode(baseline: Baseline, bytes: Buffer): Baseline {
   return baseline;
 }
 
-/** Baselines from the memo, else from their table, else from the counts. */
+/** Baselines from the memo, else from their table, else from the counts that are not excluded. */
 export class Baselines {
   readonly stats: MemoStats = { hits: 0, misses: 0, built: 0 };
   private unsaved: (Address & { revision: number; slots: Buffer })[] = [];
@@ -78,6 +79,7 @@ export class Baselines {
     private readonly sql: Sql,
     private readonly blocks: Blocks,
     private readonly settings: Settings,
+    private readonly periods: Periods,
   ) {}
 
   /**
@@ -97,6 +99,14 @@ export class Baselines {
     baseline = this.stored(address) ?? this.build(address, owner.historyRevision, allDays);
     this.memo.set(memoKey, baseline);
     return baseline;
+  }
+
+  /** Where a station's history begins: at its first count that is not excluded. */
+  firstIncluded({ key, first }: { readonly key: number; readonly first: Minute }): Minute {
+    let time = first;
+    for (const { since, until } of this.periods.excludedAt(key))
+      if (since <= time && time < until) time = this.blocks.firstCountFrom(key, until) ?? DUSK;
+    return time;
   }
 
   /** Writes the baselines built since the last call, unless their history has changed meanwhile. */
@@ -153,7 +163,7 @@ export class Baselines {
 
   private fromCounts({ station, minutes, phase, until }: Address, allDays?: readonly DayCounts[]): Baseline {
     const baseline = this.empty(minutes);
-    const days = allDays ?? this.blocks.days(station, DAWN, until);
+    const days = withoutPeriods(allDays ?? this.blocks.days(station, DAWN, until), this.periods.excludedAt(station));
     for (const day of resampledBefore(days, this.settings.get().resample, until))
       if (day.minutes === minutes && timeOfDay(day.start) === phase) baseline.learn(day, until);
     return baseline;

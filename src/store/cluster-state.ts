@@ -7,6 +7,8 @@ import type { Sql } from './sql.js';
 /** A period kept out of what is normal, in terms that hold in any state. */
 export interface Exclusion extends Period {
   readonly station: StationIdentity | null;
+  /** Absent from those stored before there were two kinds, which are all of real traffic. */
+  readonly realTraffic?: boolean;
 }
 
 type Added = Pick<Accounts, 'counts' | 'repeated' | 'corrected'> & { readonly first: Minute; readonly last: Minute };

@@ -1,6 +1,7 @@
 import type { Incident, Severity } from '../counts/incident.js';
 import type { Related } from '../counts/related.js';
 import { DAWN, DUSK, type Minute } from '../counts/wall-clock.js';
+import { EXCLUDED, type Periods } from './periods.js';
 import type { Sql } from './sql.js';
 import { withRelated } from './surroundings.js';
 
@@ -95,7 +96,10 @@ const ORDERS = {
 
 /** Every incident there has been. None is ever deleted, so that what people noted on it stays. */
 export class Incidents {
-  constructor(private readonly sql: Sql) {}
+  constructor(
+    private readonly sql: Sql,
+    private readonly periods: Periods,
+  ) {}
 
   private select(condition: string, ...values: (string | number)[]): StoredIncident[] {
     return withRelated(this.sql, this.sql.all<Row>(`${SELECT} WHERE ${condition}`, ...values).map(fromRow));
@@ -160,12 +164,19 @@ export class Incidents {
     )!;
   }
 
-  /** When a station's counts cannot be trusted: its counter faults, muted ones too, unless a person dismissed them. */
-  faults(station: number): StoredIncident[] {
-    return this.select(
-      `i.station = ? AND i.cause = 'counter' AND i.kind <> 'missing' AND i.status <> 'withdrawn'
-       AND i.feedback IS NOT 'dismissed' ORDER BY i.opened, i.kind`,
+  /**
+   * When a station's counts cannot be trusted: its counter faults, muted ones too, unless a person dismissed them, and
+   * then its excluded periods, of the kind `EXCLUDED`. Each lasts until `end + minutes`.
+   */
+  faults(station: number): Pick<Incident, 'kind' | 'start' | 'end' | 'minutes'>[] {
+    const excluded = this.periods
+      .excludedAt(station)
+      .map(({ since, until }) => ({ kind: EXCLUDED, start: since, end: until, minutes: 0 }));
+    const found = this.sql.all<(typeof excluded)[number]>(
+      `SELECT kind, start, end, minutes FROM incidents WHERE station = ? AND cause = 'counter' AND kind <> 'missing'
+       AND status <> 'withdrawn' AND feedback IS NOT 'dismissed' ORDER BY opened, kind`,
       station,
     );
+    return [...found, ...excluded];
   }
 }

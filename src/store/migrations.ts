@@ -348,6 +348,10 @@ const MIGRATIONS: readonly string[] = [
     offset INTEGER NOT NULL                       -- for a log, its length in bytes at that moment
   ) STRICT, WITHOUT ROWID;
   `,
+  `
+  ALTER TABLE periods ADD COLUMN real_traffic INTEGER NOT NULL DEFAULT 0;
+  UPDATE periods SET real_traffic = 1 WHERE kind = 'exclude';
+  `,
 ];
 
 /** The version of a database that is ours and not too new. Writes nothing. */

@@ -1,6 +1,8 @@
-import { existsSync, mkdirSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import Database from 'better-sqlite3';
+import { codeOf } from '../counts/failure.js';
 import { Anomalies } from './anomalies.js';
 import { AreaLinks } from './area-links.js';
 import { Baselines } from './baselines.js';
@@ -44,6 +46,11 @@ const WAL_BYTES = 16 * 1024 * 1024;
 /** Up to this size every page is looked at before a command writes, which takes under a second. */
 const CHECKED_BYTES = 256 * 1024 * 1024;
 
+/** The tables that judging writes. Of those with a row or more for each station, an overlay needs only its stations'. */
+const JUDGED_TABLES = ['settings', 'stations', 'incidents', 'unlinked_days', 'feeds', 'holidays', 'weather_effects'];
+const JUDGED_STATION_TABLES = ['baselines', 'verdicts', 'anomalies', 'checkpoints'];
+const EVENT_TABLES = ['events', 'incident_events'];
+
 /** A state folder: its database, table by table. */
 export class Store {
   readonly settings: Settings;
@@ -82,6 +89,7 @@ export class Store {
   private constructor(
     readonly folder: string,
     private readonly db: Database.Database,
+    private readonly onClose?: () => void,
   ) {
     const sql = new Sql(db);
     this.settings = new Settings(sql);
@@ -97,17 +105,17 @@ export class Store {
     this.secondPasses = new SecondPasses(sql);
     this.cutoffSteps = new CutoffSteps(sql);
     this.blocks = new Blocks(sql);
-    this.baselines = new Baselines(sql, this.blocks, this.settings);
+    this.periods = new Periods(sql);
+    this.baselines = new Baselines(sql, this.blocks, this.settings, this.periods);
     this.verdicts = new Verdicts(sql);
     this.anomalies = new Anomalies(sql);
     this.events = new Events(sql);
-    this.incidents = new Incidents(sql);
+    this.incidents = new Incidents(sql, this.periods);
     this.areaLinks = new AreaLinks(sql);
     this.incidentChanges = new IncidentChanges(sql, this.areaLinks);
     this.incidentEvents = new IncidentEvents(sql, this.incidents);
     this.checkpoints = new Checkpoints(sql);
     this.feeds = new Feeds(sql);
-    this.periods = new Periods(sql);
     this.calendar = new Calendar(sql);
     this.fileEvents = new FileEvents(sql);
     this.outbox = new Outbox(sql);
@@ -142,6 +150,28 @@ export class Store {
     return store;
   }
 
+  /** As `open`. A read-only state of an earlier version cannot be migrated, so a migrated copy stands in for it. */
+  static openToRead(folder: string): Store {
+    try {
+      return Store.open(folder);
+    } catch (error) {
+      if (codeOf(error) !== 'SQLITE_READONLY') throw error;
+    }
+    const scratch = mkdtempSync(join(tmpdir(), 'atrwatch-'));
+    const remove = () => rmSync(scratch, { recursive: true, force: true });
+    const original = new Database(join(folder, DATABASE), { readonly: true });
+    try {
+      original.prepare('VACUUM INTO ?').run(join(scratch, DATABASE));
+      Store.open(scratch).close();
+      return new Store(folder, new Database(join(scratch, DATABASE), { readonly: true }), remove);
+    } catch (error) {
+      remove();
+      throw error;
+    } finally {
+      original.close();
+    }
+  }
+
   /** Stands in for a state that has not been made yet, and leaves nothing on the disk. */
   static empty(folder: string): Store {
     return Store.on(folder, new Database(':memory:'));
@@ -153,6 +183,31 @@ export class Store {
       db.exec(`PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA journal_size_limit = ${WAL_BYTES}`);
       migrate(db);
       return new Store(folder, db);
+    } catch (error) {
+      db.close();
+      throw error;
+    }
+  }
+
+  /**
+   * The state as of this moment, on a read-only connection on which counts can be judged all the same: SQLite finds a
+   * temporary table before a stored one of the same name. It blocks no writer, and what is written to it goes when it
+   * is closed. It has no past events, and given `stations`, only their verdicts.
+   */
+  overlay(stations?: readonly number[]): Store {
+    const db = new Database(this.db.name, { readonly: true, timeout: LOCK_WAIT_MS });
+    try {
+      db.exec('BEGIN');
+      const schemaOf = db.prepare('SELECT sql FROM main.sqlite_schema WHERE tbl_name = ? AND sql NOT NULL').pluck();
+      const copy = (table: string, condition: string) => {
+        for (const statement of schemaOf.all(table) as string[])
+          db.exec(statement.replace(/^CREATE (TABLE|TRIGGER|(?:UNIQUE )?INDEX) /, 'CREATE $1 temp.'));
+        db.exec(`INSERT INTO temp.${table} SELECT * FROM main.${table} WHERE ${condition}`);
+      };
+      for (const table of JUDGED_TABLES) copy(table, 'true');
+      for (const table of JUDGED_STATION_TABLES) copy(table, stations ? `station IN (${stations})` : 'true');
+      for (const table of EVENT_TABLES) copy(table, 'false');
+      return new Store(this.folder, db);
     } catch (error) {
       db.close();
       throw error;
@@ -171,12 +226,24 @@ export class Store {
 
   /** As `write`, without waiting for the disk: for pending work, which the `write` that accepts it carries there. */
   draft<T>(work: () => T): T {
+    if (this.db.inTransaction) return this.write(work);
     this.db.exec('PRAGMA synchronous = NORMAL');
     try {
       return this.write(work);
     } finally {
       this.db.exec('PRAGMA synchronous = FULL');
     }
+  }
+
+  /** The stations that any run has yet to judge. */
+  unjudged(): number[] {
+    return this.stations.runsWithWorkDue().flatMap((run) => this.stations.dueTo(run));
+  }
+
+  /** The stations that runs which have died left to judge. */
+  leftUnjudged(): number[] {
+    const dead = this.stations.runsWithWorkDue().filter((run) => !this.locks.isAlive(run));
+    return dead.flatMap((run) => this.stations.dueTo(run));
   }
 
   /** Whether a run that has died left files pending or stations to judge. */
@@ -205,5 +272,6 @@ export class Store {
 
   close(): void {
     this.db.close();
+    this.onClose?.();
   }
 }

@@ -47,13 +47,14 @@ test('--speed streams all stations together in time order, to the same result', 
 test.each([
   ['SIGINT', 130],
   ['SIGKILL', 'SIGKILL'],
-])('a slow stream holds back what is not yet due, and after %s the next command finishes it', async (signal, code) => {
+])('a slow stream holds back what is not yet due, and after %s the next writer finishes it', async (signal, code) => {
   const { start, json, log } = network();
   const replay = start(['replay', 'counts.csv', '--speed', '1']);
   await until(() => log().length > 0);
   expect(await json('tail')).toHaveLength(1);
   expect((await replay.stop(signal)).code).toBe(code);
-  expect(await json('tail')).toHaveLength(6);
+  expect([(await json('tail')).length, log().length]).toEqual([6, 1]);
+  await json('doctor');
   expect(log()).toHaveLength(6);
 });
 

@@ -20,9 +20,9 @@ test('a setting is remembered, and a new value has the counts judged again', asy
   const { json, run, log } = withCounts();
   expect(await json('replay', 'counts.csv', '--sigma', '3')).toMatchObject({ anomalies: 1 });
   expect(await json('replay', 'counts.csv')).toMatchObject({ anomalies: 1 });
-  const { stdout, stderr } = await run('report', '--sigma', '1', '--format', 'json');
+  const { stderr } = await run('doctor', '--sigma', '1');
   expect(stderr).toContain('--sigma changes from 3 to 1, so the stored counts are judged again');
-  expect([JSON.parse(stdout)[0].anomalies, log().length]).toEqual([3, 3]);
+  expect([(await json('report'))[0].anomalies, log().length]).toEqual([3, 3]);
   expect(await json('report', '--min-samples', '4')).toMatchObject([{ anomalies: 0, unscored: 3 }]);
 });
 

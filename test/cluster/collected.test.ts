@@ -17,7 +17,7 @@ test('takes settings and exclusions from the collected state, and keeps feedback
     ['incidents', 'ack', id],
     ['incidents', 'mute', 'B-SB'],
     ['incidents', 'exclude', 'A', '--since', '2024-01-08', '--until', '2024-01-29'],
-    ['report', '--sigma', '3'],
+    ['doctor', '--sigma', '3'],
   ];
   for (const change of changes) await place.json(...change);
   const collector = cluster.start('collect', '--serve', '--port', '0');

@@ -45,7 +45,7 @@ describe('an export that is ingested into a new state', () => {
   );
 
   test.each(READABLE)('never takes an estimate in %s for a count', async (format) => {
-    const store = await readBack(plain(series(24 * 14, 60, (at) => (at % 50 === 30 ? undefined : 10))));
+    const store = await readBack(plain(series(24 * 14, 60, (at) => (at % 50 === 30 ? undefined : 10 + (at % 3)))));
     const { bytes, outcome } = await exported(store, { format, fill: true });
     expect(outcome.estimates).toBe(7);
     expect(await countsIn(await readBack(bytes))).toEqual(await countsIn(store));

@@ -84,7 +84,8 @@ test('an incident that the cut-off passes is history, not withdrawn, and a fault
   const [{ id }] = incidentsIn(own);
   await own.replay(plain([['A', '2025-01-01T00:00', 9]]));
   expect([incidentsIn(own), own.station().incidents, told(own)]).toEqual([[], 0, ['STUCK medium closed']]);
-  expect(own.store.incidents.faults(own.station().key)).toMatchObject([{ id, status: 'history' }]);
+  expect(own.store.incidents.faults(own.station().key)).toMatchObject([{ kind: 'stuck' }]);
+  expect(incidentsIn(own, { all: true, kinds: ['stuck'] })).toMatchObject([{ id, status: 'history' }]);
 });
 
 test('a muted station raises no line, and its incidents show again when the mute is lifted', async () => {
@@ -97,7 +98,7 @@ test('a muted station raises no line, and its incidents show again when the mute
   expect(incidentsIn(own)).toMatchObject([{ kind: 'drop' }]);
 });
 
-test('an excluded period is no part of what is normal, and the bare rule takes no notice', async () => {
+test('a period of real traffic is no part of what is normal, and the bare rule takes no notice', async () => {
   const week = (from, peak) => street({ from, days: 7, peak });
   const own = state();
   await own.replay(plain([...week('2019-05-06', 1200), ...week('2020-05-04', 200), ...week('2021-05-03', 1200)]));
@@ -105,7 +106,7 @@ test('an excluded period is no part of what is normal, and the bare rule takes n
   expect(incidentsIn(own, { all: true, kinds: ['missing'] })).toEqual([]);
   expect(incidentsIn(own).map(({ kind }) => kind)).toContain('shift');
   const period = { kind: 'exclude', key: null, since: parseMoment('2020'), until: parseMoment('2021'), note: '' };
-  await own.run((run) => addPeriod(run, period));
+  await own.run((run) => addPeriod(run, { ...period, realTraffic: true }));
   expect([incidentsIn(own), own.station().tally]).toEqual([[], tally]);
 });
 

@@ -68,14 +68,17 @@ test.each([
   },
 );
 
-test('a line that a killed writer left torn is made whole by the next command, even one that only reads', async () => {
+test('a line that a killed writer left torn is made whole by the next writer, and not by a command that shows', async () => {
   for (let DIE_AT = 1; ; DIE_AT++) {
     const place = await withHistory();
     place.write('inbox/a.csv', HEADER + monday('01', 500));
     const { code } = await place.start(['watch', 'inbox', '--once'], { DIE_AT }, DIE).ended;
     expect(code).toBe('SIGKILL');
     if (statSync(place.path('state/anomalies.log')).size === 0) continue;
-    await place.json('stations');
+    const torn = place.log();
+    expect(await place.json('tail')).toMatchObject([{ volume: 500 }]);
+    expect(place.log()).toEqual(torn);
+    await place.json('doctor');
     expect(place.log()).toEqual(['2024-01-01T08:00  A  HIGH  500  expected 100 ± 20 (n=3)  z=40.0']);
     return;
   }

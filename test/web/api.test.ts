@@ -205,6 +205,11 @@ test('an incident is excluded once it has closed, and says so only while all of 
   await act('exclude');
   expect(await shown()).toMatchObject({ excluded: true });
   expect(await server.get('/api/periods')).toMatchObject([{ since: '2024-02-05T09:00', until: '2024-02-06T00:00' }]);
+  await server.post(`/api/incidents/${id}/exclude`, '{"realTraffic": true}');
+  expect([await shown(), await server.get('/api/periods')]).toMatchObject([
+    { realTraffic: true },
+    [{ realTraffic: true }],
+  ]);
   await act('lift');
   expect(await shown()).toMatchObject({ excluded: false, status: 'closed' });
   await exclude({ since: '2024-02', until: '2024-03' });

@@ -114,6 +114,8 @@ test('on a phone, behind a token: files are dragged in and previewed, and odd na
   await button('✓ Dismissed').waitFor();
   await button('Exclude the period').click();
   await button('✓ Excluded').waitFor();
+  await button('Real but unusual').click();
+  await button('✓ Real but unusual').waitFor();
   await fits();
 
   for (const path of ['/', '/stations', '/incidents?show=all']) {

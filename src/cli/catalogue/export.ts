@@ -20,7 +20,7 @@ export const EXPORT_OPTIONS = {
   since: { kind: is.moment, help: 'Only rows that begin at or after this date or time' },
   until: { kind: is.moment, help: 'Only rows that begin before this date or time, which is itself left out' },
   per: { kind: is.oneOf('hour|day', ['hour', 'day']), help: 'Sum the counts of each hour, or of each day' },
-  clean: { kind: is.onOrOff, help: 'Leave out the counts within counter faults' },
+  clean: { kind: is.onOrOff, help: 'Leave out the counts within counter faults and excluded periods' },
   fill: { kind: is.onOrOff, help: 'Estimate the counts in gaps of up to a week, and mark each estimate' },
   out: {
     kind: is.text('FILE'),

@@ -27,6 +27,10 @@ export const INCIDENTS_OPTIONS = {
   lines: { kind: is.wholeFrom(0), short: 'n', help: 'How many to show', otherwise: '20 in a table, else all' },
   all: { kind: is.onOrOff, help: 'Show every one, also the withdrawn, dismissed and muted, and those in history' },
   note: { kind: is.text('TEXT'), help: 'What to record with ack, dismiss, restore, note, mute or exclude' },
+  realTraffic: {
+    kind: is.onOrOff,
+    help: "With exclude: the counts are right, as in roadworks. They stay in the figures and the baseline, and only out of the detectors' learning",
+  },
 } as const satisfies Options;
 
 export const INCIDENTS = command({
@@ -44,7 +48,14 @@ export const INCIDENTS = command({
     ['incidents --kind dead,stuck --since 2024-03-01', 'Broken counters since March'],
     ['incidents ack kqmz --note "Water main"', 'Acknowledge one, by the start of its id'],
     ['incidents mute 34512-NB --until 2024-06-01', "Hide a station's incidents until June"],
-    ['incidents exclude --since 2020-03-15 --until 2021-01-01', 'Keep a period out of what is normal'],
+    [
+      'incidents exclude 34512-NB --since 2024-03-04 --until 2024-03-11',
+      'Take bad counts out of the figures and the baseline',
+    ],
+    [
+      'incidents exclude --since 2020-03-15 --until 2021-01-01 --real-traffic',
+      'Keep the detectors from learning an unusual time',
+    ],
   ],
   load: () => import('../commands/incidents/incidents.js'),
 });

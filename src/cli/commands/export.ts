@@ -8,7 +8,7 @@ import type { Store } from '../../store/store.js';
 import type { Action, Invocation } from '../catalogue/command.js';
 import type { EXPORT_OPTIONS } from '../catalogue/export.js';
 import { note, shownPath, voice, warn } from '../output/terminal.js';
-import { reading, stationsIn, tellIfEmpty } from '../state.js';
+import { showing, stationsIn, tellIfEmpty } from '../state.js';
 import { stopSignal } from '../stop.js';
 
 type Options = Invocation<typeof EXPORT_OPTIONS>['options'];
@@ -30,7 +30,7 @@ function chosenStations(store: Store, options: Options) {
 export const run: Action<typeof EXPORT_OPTIONS> = ({ options }) => {
   const out = options.out === '-' ? undefined : options.out;
   const request = { ...options, format: formatOf(options.format, out) };
-  return reading(options, async (store) => {
+  return showing(options, async (store) => {
     const isEmpty = tellIfEmpty(store, options);
     const exported = await openExport(store, chosenStations(store, options), request);
     if (out === undefined) await writeExport(exported, process.stdout);

@@ -7,7 +7,7 @@ import type { FORECAST_OPTIONS } from '../catalogue/forecast.js';
 import type { Given } from '../options/options.js';
 import { dataLines, objectLines } from '../output/formats.js';
 import { print, screen, voice } from '../output/terminal.js';
-import { oneStationIn, reading, stationNamed, tellIfEmpty } from '../state.js';
+import { oneStationIn, showing, stationNamed, tellIfEmpty } from '../state.js';
 
 function requestOf(options: Given<typeof FORECAST_OPTIONS>) {
   const { per, origin, since, until, backtest } = options;
@@ -22,7 +22,7 @@ export const run: Action<typeof FORECAST_OPTIONS> = ({ options }) => {
   const name = oneStationIn(options);
   if (name === '') throw new UsageError('forecast needs a station, as in: forecast 34512-NB');
   const { format = 'table' } = options;
-  return reading(options, async (store) => {
+  return showing(options, async (store) => {
     if (tellIfEmpty(store, options)) return 1;
     const station = stationNamed(store, name, options);
     if (options.backtest) {

@@ -8,12 +8,12 @@ import type { STATIONS_OPTIONS } from '../catalogue/catalogue.js';
 import type { Action } from '../catalogue/command.js';
 import { dataLines } from '../output/formats.js';
 import { note, print, screen } from '../output/terminal.js';
-import { reading, tellIfEmpty } from '../state.js';
+import { showing, tellIfEmpty } from '../state.js';
 
 const ROWS_SHOWN = 40;
 
 export const run: Action<typeof STATIONS_OPTIONS> = ({ options, words }) =>
-  reading(options, async (store) => {
+  showing(options, async (store) => {
     const { format = 'table', all } = options;
     const text = words.join(' ');
     const found = text === '' ? store.stations.counted() : searchStations(store.stations.counted(), text);

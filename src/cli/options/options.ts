@@ -54,7 +54,7 @@ export const COMMON = {
   verbose: { kind: is.onOrOff, help: "Also show the baseline memo's hits and misses" },
 } as const satisfies Options;
 
-/** They are remembered with the state. Any command that shows verdicts takes them, and a new value has the counts judged again. */
+/** They are remembered with the state. A command that only shows verdicts takes them too, and shows what would be. */
 export const RULE = {
   sigma: {
     kind: is.sigmas,

@@ -14,12 +14,18 @@ const covers = ({ since, until }: StoredPeriod, { start, end, minutes }: StoredI
 /** One made for it is at its station alone, and begins with it. Late counts may have lengthened the incident since. */
 const isFor = ({ key, since }: StoredPeriod, { start }: StoredIncident) => key !== null && since === start;
 
-/** The exclusion that holds the whole of an incident as it now stands. */
-export const exclusionOf = (store: Store, incident: StoredIncident): StoredPeriod | undefined =>
-  exclusionsAt(store, incident).find((period) => covers(period, incident));
+/** The exclusion that holds the whole of an incident as it now stands. One of real traffic counts last. */
+export function exclusionOf(store: Store, incident: StoredIncident): StoredPeriod | undefined {
+  const covering = exclusionsAt(store, incident).filter((period) => covers(period, incident));
+  return covering.find(({ realTraffic }) => !realTraffic) ?? covering[0];
+}
 
-/** Keeps the periods of incidents out of what is normal. If one is still open, none is excluded. */
-export async function excludeIncidents(run: Run, incidents: readonly StoredIncident[], note: string | undefined) {
+/** Excludes the periods of incidents. If one is still open, none is excluded. */
+export async function excludeIncidents(
+  run: Run,
+  incidents: readonly StoredIncident[],
+  { note, realTraffic = false }: { note?: string | undefined; realTraffic?: boolean | undefined },
+) {
   const open = incidents.find(({ status }) => status === 'open');
   if (open)
     throw new Failure(
@@ -30,7 +36,12 @@ export async function excludeIncidents(run: Run, incidents: readonly StoredIncid
     const { id, key, start, end, minutes } = incident;
     respond(run.store, id, { note });
     const period = { key, since: start, until: end + minutes, note: note ?? `incident ${id}` };
-    periods.push(exclusionOf(run.store, incident) ?? (await addPeriod(run, { kind: 'exclude', ...period })));
+    const present = exclusionOf(run.store, incident);
+    periods.push(
+      present?.realTraffic === realTraffic
+        ? present
+        : await addPeriod(run, { kind: 'exclude', ...period, realTraffic }),
+    );
   }
   return periods;
 }

@@ -33,9 +33,12 @@ export function respond(
 }
 
 /** Muting changes only what is shown. An exclusion changes what is normal from its start on. */
-export function markAffected({ store, id }: Run, { kind, key, since }: NewPeriod): void {
+export function markAffected({ store, id }: Run, { kind, key, since, realTraffic }: NewPeriod): void {
   if (kind === 'mute') return;
-  for (const own of key === null ? store.stations.counted() : [{ key }]) store.stations.markDue(own.key, since, id);
+  for (const own of key === null ? store.stations.counted() : [{ key }]) {
+    if (!realTraffic) store.baselines.invalidate(own.key);
+    store.stations.markDue(own.key, since, id);
+  }
 }
 
 type Asked = Omit<NewPeriod, 'since'> & { readonly since: Minute | undefined };
@@ -46,15 +49,27 @@ function usualStart({ stations }: Store, { key, until }: Asked): Minute {
   return latest < until ? latest : DAWN;
 }
 
-/** Mutes a station for a period, or excludes one from what is normal. */
+const isOtherKindOf = ({ kind, key, since, until, realTraffic = false }: NewPeriod, other: StoredPeriod) =>
+  other.kind === kind &&
+  other.key === key &&
+  other.since === since &&
+  other.until === until &&
+  other.realTraffic !== realTraffic;
+
+/** Mutes a station for a period, or excludes one. An exclusion of the other kind for the same period gives way to it. */
 export async function addPeriod(run: Run, asked: Asked): Promise<StoredPeriod> {
   const { store } = run;
   const period = { ...asked, since: asked.since ?? usualStart(store, asked) };
   if (period.until <= period.since)
     throw new UsageError(`a period that begins at ${formatMoment(period.since)} must end after that`);
   const id = store.write(() => {
+    const replaced = store.periods.list().find((stored) => isOtherKindOf(period, stored));
+    if (replaced) {
+      store.periods.remove(replaced.id);
+      markAffected(run, replaced);
+    }
     markAffected(run, period);
-    return store.periods.add({ ...period, note: tidy(period.note) });
+    return store.periods.add({ ...period, note: tidy(period.note) || (replaced?.note ?? '') });
   });
   await settle(run);
   return store.periods.list().find((stored) => stored.id === id)!;

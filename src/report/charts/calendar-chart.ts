@@ -58,6 +58,7 @@ export function calendarChart({ title, days }: CalendarChart): Markup {
       html`<text x="${pixels(LEFT + COLUMN * (0.9 + ((month + 0.5) * 52.2) / MONTHS))}" y="11" text-anchor="middle">${monthName(month)}</text>`,
   );
   if (days.some(({ flaw }) => flaw === 'partial')) keys.push(['partial day', cross(6, 0, false)]);
+  if (days.some(({ flaw }) => flaw === 'excluded')) keys.push(['excluded day', cross(6, 0, false)]);
   if (days.some(isFault)) keys.push(['counter fault or zeros', cross(6, 0, true)]);
   return figure(
     { title, width: FULL_WIDTH, height: TOP + years.length * YEAR },

@@ -6,7 +6,7 @@ import { carrierOf, isSummed, resampled, resampledBefore } from '../../counts/re
 import { Verdict, verdictName } from '../../counts/verdict.js';
 import { dayStart, type Minute } from '../../counts/wall-clock.js';
 import type { Part } from './dates.js';
-import { faultAt, faultsNear } from './faults.js';
+import { faultAt, faultsNear, withoutExcluded } from './faults.js';
 import { baselinesFrom } from './history.js';
 import { bandOf, type ExportRow } from './row.js';
 import type { Snapshot } from './snapshot.js';
@@ -31,7 +31,8 @@ export function countRows(snapshot: Snapshot, period: Period): (date: Minute, pa
   const { station, settings, days } = snapshot;
   const { resample, minSamples } = settings;
   const verdictAt = verdictsOf(snapshot);
-  const baselineOf = baselinesFrom((until) => resampledBefore(days, resample, until));
+  const history = withoutExcluded(days, snapshot.faults);
+  const baselineOf = baselinesFrom((until) => resampledBefore(history, resample, until));
 
   return (date, parts) => {
     const faults = faultsNear(snapshot.faults, date);

@@ -1,8 +1,10 @@
+import { withoutPeriods } from '../../counts/baseline.js';
 import { BLANK, cellStart, type DayCounts } from '../../counts/day-counts.js';
 import type { Period } from '../../counts/incident.js';
 import { DAY, type Minute } from '../../counts/wall-clock.js';
+import { EXCLUDED } from '../../store/periods.js';
 
-/** A time in which a counter could not be trusted. */
+/** A time in which a counter could not be trusted, or that a person has excluded. */
 export interface Fault extends Period {
   readonly kind: string;
 }
@@ -17,6 +19,13 @@ export function faultAt(faults: readonly Fault[], start: Minute, minutes: number
   for (const fault of faults) if (touches(fault, start, minutes)) return fault.kind;
   return null;
 }
+
+/** The counts that the rule's baselines are made of. */
+export const withoutExcluded = (days: readonly DayCounts[], faults: readonly Fault[]): readonly DayCounts[] =>
+  withoutPeriods(
+    days,
+    faults.filter(({ kind }) => kind === EXCLUDED),
+  );
 
 /** Blanks each count that touches a fault, and tells `onRemoved` when it began. */
 export function withoutFaults(

@@ -3,6 +3,7 @@ import type { Period } from '../../counts/incident.js';
 import { DAY, dayStart, type Minute, timeOfDay } from '../../counts/wall-clock.js';
 import { isWithin, type Part, skippedNear } from './dates.js';
 import { Estimator } from './estimator.js';
+import { withoutFaults } from './faults.js';
 import { gapsIn, type Stretch } from './gaps.js';
 import type { Outcome } from './selection.js';
 import type { Snapshot } from './snapshot.js';
@@ -29,7 +30,12 @@ export function estimatesFor(snapshot: Snapshot, kept: readonly DayCounts[], per
     }
     const { minutes } = gap.grid;
     const kind = gridKey({ start: timeOfDay(gap.grid.start), minutes });
-    const estimator = estimators.get(kind) ?? new Estimator(kept, gap.grid);
+    const estimator =
+      estimators.get(kind) ??
+      new Estimator(
+        withoutFaults(kept, snapshot.faults, () => {}),
+        gap.grid,
+      );
     estimators.set(kind, estimator);
 
     const times = timesIn(gap);

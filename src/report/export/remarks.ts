@@ -11,7 +11,7 @@ export function remarksOn(outcome: Outcome, { format, per = 'hour', clean, fill 
   const partRemedy = format === 'tmg' ? 'left blank' : 'given no volume; countedVolume has the part that was counted';
   return {
     notes: said(
-      clean && `--clean left out ${counted(cleaned, 'count')} within counter faults`,
+      clean && `--clean left out ${counted(cleaned, 'count')} within counter faults and excluded periods`,
       fill && `--fill made ${counted(estimates, 'estimate')}`,
       longGaps > 0 && `not filled: ${counted(longGaps, 'gap')} of more than ${LONGEST_GAP_DAYS} days`,
       unknownGaps > 0 && `not wholly filled: ${counted(unknownGaps, 'gap')} with no like counts in the weeks around`,

@@ -9,7 +9,7 @@ export interface Selection {
   readonly until?: Minute | undefined;
   /** Sums in place of counts. */
   readonly per?: keyof typeof PERIOD_MINUTES | undefined;
-  /** Counts within counter faults are left out. */
+  /** Counts within counter faults and excluded periods are left out. */
   readonly clean?: boolean | undefined;
   /** Short gaps get estimates, those that `clean` leaves too. */
   readonly fill?: boolean | undefined;

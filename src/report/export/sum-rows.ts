@@ -6,7 +6,7 @@ import type { Period } from '../../counts/incident.js';
 import { Verdict, verdictName } from '../../counts/verdict.js';
 import { DAWN, DAY, type Minute, timeOfDay } from '../../counts/wall-clock.js';
 import { byDate, isWithin, type Part, skippedNear } from './dates.js';
-import { faultAt, faultsNear } from './faults.js';
+import { faultAt, faultsNear, withoutExcluded } from './faults.js';
 import { baselinesFrom } from './history.js';
 import { bandOf, type ExportRow } from './row.js';
 import type { Outcome } from './selection.js';
@@ -38,7 +38,7 @@ export function sumRows(snapshot: Snapshot, period: Period, minutes: number, out
   // A date that lies wholly before the cut-off is the same in every later history, and is summed once.
   const history = new Map<Minute, DayCounts>();
   const baseline = baselinesFrom((until) => {
-    for (const [date, parts] of byDate(between(snapshot.days, DAWN, until)))
+    for (const [date, parts] of byDate(between(withoutExcluded(snapshot.days, snapshot.faults), DAWN, until)))
       if (!history.has(date) || date + DAY > cutoff) history.set(date, summed(date, parts).day);
     return [...history.values()];
   });

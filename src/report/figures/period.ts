@@ -55,7 +55,14 @@ function previousCount(usable: readonly CheckedDay[], first: number): readonly C
 export function periodFigures(period: string, days: readonly CheckedDay[], around: Surroundings): PeriodFigures {
   const [first, last] = [days[0]!.date, days.at(-1)!.date];
   const usable = days.filter(isUsable);
-  const kinds = { usable: 0, partial: 0, zeros: 0, fault: 0, missing: (last - first) / DAY + 1 - days.length };
+  const kinds = {
+    usable: 0,
+    partial: 0,
+    zeros: 0,
+    fault: 0,
+    excluded: 0,
+    missing: (last - first) / DAY + 1 - days.length,
+  };
   for (const { flaw } of days) kinds[flaw ?? 'usable']++;
   const annual = annualFigures(days, usable);
   const months = monthFigures(days, around.usableByMonth, annual.aadt);

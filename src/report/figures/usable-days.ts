@@ -1,5 +1,6 @@
 import type { Incident, Period } from '../../counts/incident.js';
 import { DAY, HOUR, type Minute, weekdayOf } from '../../counts/wall-clock.js';
+import { EXCLUDED } from '../../store/periods.js';
 import { type Month, monthOf, monthStart } from '../calendar.js';
 import { HOURS, type TrafficDay } from './traffic-day.js';
 
@@ -7,7 +8,7 @@ import { HOURS, type TrafficDay } from './traffic-day.js';
 const ZERO_HOURS = 7;
 
 /** Why a day stays out of the averages. Where several apply, the first of these is given. */
-export type Flaw = 'fault' | 'zeros' | 'partial';
+export type Flaw = 'excluded' | 'fault' | 'zeros' | 'partial';
 
 export type Fault = Pick<Incident, 'kind' | 'start' | 'end' | 'minutes'>;
 
@@ -42,7 +43,7 @@ function markDates(reasons: Map<Minute, string>, { since, until }: Period, reaso
 export function checkedDays(days: readonly TrafficDay[], faults: readonly Fault[]): CheckedDay[] {
   const [faulty, zeros] = [new Map<Minute, string>(), new Map<Minute, string>()];
   for (const { kind, start, end, minutes } of faults)
-    markDates(faulty, { since: start, until: end + minutes }, `counter fault: ${kind}`);
+    markDates(faulty, { since: start, until: end + minutes }, kind === EXCLUDED ? EXCLUDED : `counter fault: ${kind}`);
   for (const run of zeroRuns(days)) markDates(zeros, run, `${(run.until - run.since) / HOUR} zero hours in a row`);
 
   let [month, monthEnd] = [0, Number.NEGATIVE_INFINITY];
@@ -51,7 +52,16 @@ export function checkedDays(days: readonly TrafficDay[], faults: readonly Fault[
       month = monthOf(date);
       monthEnd = monthStart(month + 1);
     }
-    const flaw = faulty.has(date) ? 'fault' : zeros.has(date) ? 'zeros' : minutes < DAY ? 'partial' : null;
+    const flaw =
+      faulty.get(date) === EXCLUDED
+        ? 'excluded'
+        : faulty.has(date)
+          ? 'fault'
+          : zeros.has(date)
+            ? 'zeros'
+            : minutes < DAY
+              ? 'partial'
+              : null;
     const reason =
       flaw && (faulty.get(date) ?? zeros.get(date) ?? `${Number((minutes / HOUR).toFixed(2))} of 24 hours counted`);
     // Spreading the day instead would be a third of the time that a station's figures take.

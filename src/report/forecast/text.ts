@@ -28,7 +28,7 @@ export function backtestText(station: CountedStation, test: Backtest, canvas: Ca
   const basis =
     `${counted(test.origins, 'forecast')} of ${counted(test.hours, 'hour')}, made daily from ${test.first} to ${test.last}, ` +
     `against ${counted(test.counts, 'count')} of ${counted(test.minutes, 'minute')} with a mean of ${grouped(Math.round(test.meanVolume))}.` +
-    (test.faulty > 0 ? ` Not scored: ${grouped(test.faulty)} within counter faults.` : '');
+    (test.faulty > 0 ? ` Not scored: ${grouped(test.faulty)} within counter faults and excluded periods.` : '');
   const columns: Column<readonly [string, number]>[] = [
     { heading: 'method', cell: ([name]) => name },
     { heading: 'mean absolute error', cell: ([, error]) => error.toFixed(1), align: 'right' },

@@ -40,7 +40,10 @@ export function answerTo(thrown: unknown, folder: string, note: (message: string
 
 export async function answered(route: Route, input: Record<string, unknown>, context: Context): Promise<Answer> {
   try {
-    return answerOf(await route.answer(input, context));
+    const unjudged = route.method === 'get' ? context.store.unjudged().length : 0;
+    const reply = await route.answer(input, context);
+    const headers = { ...reply.headers, 'x-unjudged-stations': String(unjudged) };
+    return answerOf(unjudged > 0 ? { ...reply, headers } : reply);
   } catch (error) {
     return answerTo(error, context.settings.folder, context.note);
   }

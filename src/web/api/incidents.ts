@@ -11,6 +11,7 @@ import type { Feedback, StoredIncident } from '../../store/incidents.js';
 import type { Store } from '../../store/store.js';
 import { flag, keysOf, listOf, NOTE, PERIOD, STATION, text } from './inputs.js';
 import { page, paging } from './paging.js';
+import { REAL_TRAFFIC } from './periods.js';
 import { type Context, Rebuff, type Reply, route } from './route.js';
 import * as shapes from './shapes.js';
 
@@ -45,9 +46,6 @@ const giving =
   (feedback: Feedback | null | undefined): Deed =>
   ({ id }, note, { store }) =>
     respond(store, id, { feedback, note });
-
-const exclude: Deed = (incident, note, { writing }) =>
-  writing('incidents', (run) => excludeIncidents(run, [incident], note));
 
 const lift: Deed = (incident, note, { writing }) => writing('incidents', (run) => liftExclusion(run, incident, note));
 
@@ -100,6 +98,18 @@ export const INCIDENT_ROUTES = [
   action('dismiss', 'Say that it is a false alarm', giving('dismissed')),
   action('restore', 'Take an acknowledgement or a dismissal back', giving(null)),
   action('note', 'Add a note', giving(undefined), NOTE),
-  action('exclude', "Once it has closed, keep its period out of its station's normal traffic", exclude),
+  route({
+    method: 'post',
+    path: '/incidents/{id}/exclude',
+    summary: "Once it has closed, take its period out of its station's figures, baseline and detectors' learning",
+    input: z.strictObject({ id: ID, note: NOTE.optional(), realTraffic: REAL_TRAFFIC }),
+    gives: shapes.INCIDENT_ROW,
+    lane: 'edits',
+    async answer({ id, ...request }, { store, writing }) {
+      const incident = incidentWith(store, id);
+      await writing('incidents', (run) => excludeIncidents(run, [incident], request));
+      return oneRow(store, incident.id);
+    },
+  }),
   action('lift', 'Take that exclusion back', lift),
 ];

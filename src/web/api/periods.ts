@@ -1,32 +1,23 @@
 import { z } from 'zod';
-import { DUSK, type Minute } from '../../counts/wall-clock.js';
+import { DUSK } from '../../counts/wall-clock.js';
 import { addPeriod, liftPeriod } from '../../pipeline/feedback/feedback.js';
 import { PERIOD_FIELDS } from '../../report/periods.js';
 import { rowOf } from '../../report/rows.js';
-import type { PeriodKind } from '../../store/periods.js';
 import { keysOf, moment, NOTE, PERIOD, STATION, whole } from './inputs.js';
 import { page, paging } from './paging.js';
-import { Rebuff, route } from './route.js';
+import { type Context, Rebuff, type Reply, route } from './route.js';
 import * as shapes from './shapes.js';
 
 const WHERE = { station: STATION.optional().describe('Every station, if left out'), note: NOTE.optional() };
-const BOUNDED = { since: moment, until: moment.describe('It is itself left out') };
 
-const adding = (kind: PeriodKind, summary: string, period: Record<'since' | 'until', z.ZodType<Minute | undefined>>) =>
-  route({
-    method: 'post',
-    path: `/periods/${kind}`,
-    summary,
-    input: z.strictObject({ ...WHERE, ...period }),
-    gives: shapes.PERIOD_ROW,
-    lane: 'edits',
-    async answer({ station, since, until = DUSK, note = '' }, { store, writing }) {
-      const [key = null] = keysOf(store, station) ?? [];
-      if (key === null && until === DUSK) throw new Rebuff(400, 'mute needs a station, or until to mute them all');
-      const added = await writing('incidents', (run) => addPeriod(run, { kind, key, since, until, note }));
-      return { json: rowOf(PERIOD_FIELDS, added) };
-    },
-  });
+export const REAL_TRAFFIC = z
+  .boolean()
+  .optional()
+  .describe("The counts are right, as in roadworks: they only stay out of the detectors' learning");
+
+async function add(period: Parameters<typeof addPeriod>[1], { writing }: Context): Promise<Reply> {
+  return { json: rowOf(PERIOD_FIELDS, await writing('incidents', (run) => addPeriod(run, period))) };
+}
 
 export const PERIOD_ROUTES = [
   route({
@@ -37,8 +28,36 @@ export const PERIOD_ROUTES = [
     gives: z.array(shapes.PERIOD_ROW),
     answer: (input, { store }) => page(store.periods.list(), input, (period) => rowOf(PERIOD_FIELDS, period)),
   }),
-  adding('mute', 'Hide the incidents that open in a period, by default from the latest count on', PERIOD),
-  adding('exclude', 'Keep a period out of what is normal', BOUNDED),
+  route({
+    method: 'post',
+    path: '/periods/mute',
+    summary: 'Hide the incidents that open in a period, by default from the latest count on',
+    input: z.strictObject({ ...WHERE, ...PERIOD }),
+    gives: shapes.PERIOD_ROW,
+    lane: 'edits',
+    answer({ station, since, until = DUSK, note = '' }, context) {
+      const [key = null] = keysOf(context.store, station) ?? [];
+      if (key === null && until === DUSK) throw new Rebuff(400, 'mute needs a station, or until to mute them all');
+      return add({ kind: 'mute', key, since, until, note }, context);
+    },
+  }),
+  route({
+    method: 'post',
+    path: '/periods/exclude',
+    summary: "Take a period out of the figures, the rule's baseline and the detectors' learning",
+    input: z.strictObject({
+      ...WHERE,
+      since: moment,
+      until: moment.describe('It is itself left out'),
+      realTraffic: REAL_TRAFFIC,
+    }),
+    gives: shapes.PERIOD_ROW,
+    lane: 'edits',
+    answer({ station, since, until, note = '', realTraffic }, context) {
+      const [key = null] = keysOf(context.store, station) ?? [];
+      return add({ kind: 'exclude', key, since, until, note, realTraffic }, context);
+    },
+  }),
   route({
     method: 'post',
     path: '/periods/{id}/lift',

@@ -47,6 +47,7 @@ export const INCIDENT_ROW = having({
 export const PERIOD_ROW = having({
   ...{ id: int(), kind: z.enum(['mute', 'exclude']), station: string().nullable() },
   ...{ since: time.nullable(), until: time.nullable(), note: string().nullable() },
+  realTraffic: boolean().describe("Whether it is an exclusion from the detectors' learning alone"),
 });
 
 export const FILE_ROW = having({

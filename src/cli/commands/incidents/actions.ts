@@ -30,7 +30,7 @@ function respondTo(action: string, ids: readonly string[], options: Options): Pr
   if (ids.length === 0) throw new UsageError(`${action} needs an incident's id, as in: incidents ${action} kqmz`);
   if (action === 'note' && options.note === undefined) throw new UsageError('note needs --note TEXT');
   const response = { feedback: RESPONSES.get(action), note: options.note };
-  return reading(options, (store) =>
+  return writing('incidents', options, ({ store }) =>
     printIncidents(
       store.write(() => ids.map((id) => respond(store, id, response))),
       options.format ?? 'table',
@@ -44,7 +44,7 @@ async function tellAdded(periods: readonly StoredPeriod[], options: Options): Pr
 }
 
 function addPeriods(kind: PeriodKind, words: readonly string[], options: Options): Promise<void> {
-  const { since, until = DUSK, note: text = '' } = options;
+  const { since, until = DUSK, note: text = '', realTraffic } = options;
   const named = [...(options.station ?? []), ...(words.length > 0 ? [words.join(' ')] : [])];
   if (kind === 'exclude' && (since === undefined || until === DUSK))
     throw new UsageError("exclude needs an incident's id, or --since and --until");
@@ -53,7 +53,7 @@ function addPeriods(kind: PeriodKind, words: readonly string[], options: Options
     const keys =
       named.length === 0 ? [null] : stationsIn(run.store, { ...options, station: named })!.map(({ key }) => key);
     const periods: StoredPeriod[] = [];
-    for (const key of keys) periods.push(await addPeriod(run, { kind, key, since, until, note: text }));
+    for (const key of keys) periods.push(await addPeriod(run, { kind, key, since, until, note: text, realTraffic }));
     await tellAdded(periods, options);
   });
 }
@@ -61,7 +61,7 @@ function addPeriods(kind: PeriodKind, words: readonly string[], options: Options
 const exclude = (ids: readonly string[], options: Options) =>
   writing('incidents', options, async (run) => {
     const incidents = ids.map((id) => incidentNamed(run.store, id));
-    await tellAdded(await excludeIncidents(run, incidents, options.note), options);
+    await tellAdded(await excludeIncidents(run, incidents, options), options);
   });
 
 function lift(numbers: readonly string[], options: Options): Promise<void> {

@@ -14,7 +14,7 @@ import { likeliest } from '../../options/likeliest.js';
 import { INCIDENT_ACTIONS } from '../../options/options.js';
 import { looksLikeId, printIncidents } from '../../output/incident-lines.js';
 import { note, print, screen } from '../../output/terminal.js';
-import { commandLine, reading, stationsIn, tellIfEmpty } from '../../state.js';
+import { commandLine, showing, stationsIn, tellIfEmpty } from '../../state.js';
 
 type Options = Invocation<typeof INCIDENTS_OPTIONS>['options'];
 
@@ -62,9 +62,11 @@ async function listNamed(store: Store, words: readonly string[], options: Option
 }
 
 export const run: Action<typeof INCIDENTS_OPTIONS> = async ({ options, words }) => {
+  if (options.realTraffic && words[0] !== 'exclude') throw new UsageError('--real-traffic is for incidents exclude');
   if (INCIDENT_ACTIONS.includes(words[0] ?? '')) await (await import('./actions.js')).act(words, options);
   else if (options.note !== undefined)
     throw new UsageError('--note needs an action and an incident, as in: incidents note ID --note TEXT');
-  else await reading(options, (store) => listNamed(store, words, options));
+  // The rule's settings have no bearing on incidents.
+  else await showing(options, (store) => listNamed(store, words, options), {});
   return 0;
 };

@@ -19,7 +19,7 @@ import type { REPORT_OPTIONS } from '../../catalogue/report.js';
 import type { Format } from '../../options/options.js';
 import { dataLines, objectText } from '../../output/formats.js';
 import { note, PAPER, print, screen, voice } from '../../output/terminal.js';
-import { commandLine, oneStationIn, reading, stationNamed, tellIfEmpty } from '../../state.js';
+import { commandLine, oneStationIn, showing, stationNamed, tellIfEmpty } from '../../state.js';
 import { type Document, formOf, isDocument, save } from './target.js';
 
 type Options = Invocation<typeof REPORT_OPTIONS>['options'];
@@ -53,9 +53,10 @@ const orderOf = ({ sort, top, form, figures }: Request) =>
 
 function subjectOf(store: Store, request: Request) {
   const { name, top, slot, period } = request;
-  const due = store.stations.runsWithWorkDue().flatMap((run) => store.stations.dueTo(run)).length;
+  const named = name === '' ? undefined : stationNamed(store, name, request);
+  const due = store.unjudged().filter((key) => !named || key === named.key).length;
   if (due > 0) voice.note(`another run is still judging ${counted(due, 'station')}, so some figures will change`);
-  if (name !== '') return stationReport(store, stationNamed(store, name, request), { period, slot });
+  if (named) return stationReport(store, named, { period, slot });
 
   const stored = top === undefined || period ? store.stations.counted() : store.stations.mostCounted(top);
   const present = period ? stored.flatMap((station) => within(store, station, period) ?? []) : stored;
@@ -120,7 +121,7 @@ function stationLines(store: Store, report: StationReport, request: Request, for
 export const run: Action<typeof REPORT_OPTIONS> = ({ options }) => {
   const request = requestOf(options);
   const { form, out } = request;
-  return reading(options, async (store) => {
+  return showing(options, async (store) => {
     tellIfEmpty(store, options);
     if (isDocument(form)) {
       const { writeDocument } = await import('./documents.js');

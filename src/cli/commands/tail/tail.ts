@@ -9,8 +9,17 @@ import type { TAIL_OPTIONS } from '../../catalogue/catalogue.js';
 import type { Action, Invocation } from '../../catalogue/command.js';
 import type { Format } from '../../options/options.js';
 import { dataLine, dataLines } from '../../output/formats.js';
-import { note, print } from '../../output/terminal.js';
-import { reading, stateFolder, stationsIn, tellIfEmpty } from '../../state.js';
+import { note, print, voice } from '../../output/terminal.js';
+import {
+  commandLine,
+  differingFlags,
+  reading,
+  settingsIn,
+  showing,
+  stateFolder,
+  stationsIn,
+  tellIfEmpty,
+} from '../../state.js';
 import { stopSignal, untilStopped } from '../../stop.js';
 import { ANOMALIES, INCIDENTS, type Tailed } from './tailed.js';
 
@@ -39,6 +48,23 @@ function tellIfNone<Item>(tailed: Tailed<Item>, store: Store, filter: AnomalyFil
   );
 }
 
+/** The rule's settings have no bearing on incidents. */
+const settingsOf = (options: Options) => (options.incidents ? {} : settingsIn(options));
+
+/** What is followed is the log, which is written under the stored settings alone. */
+function checkFollowable(store: Store, options: Options): void {
+  const flags = differingFlags(store, settingsOf(options));
+  if (flags.length > 0)
+    throw new UsageError(
+      `-f follows the log, which is not written with ${flags.join(' ')}. Leave out that setting or -f, or store it first: ${commandLine(options, 'doctor', ...flags)}`,
+    );
+  const left = store.leftUnjudged().length;
+  if (left > 0)
+    voice.note(
+      `an earlier run or an upgrade left ${counted(left, 'station')} to judge. Their lines will come with the next run, such as: ${commandLine(options, 'doctor')}`,
+    );
+}
+
 /** Follows one database, until a restore puts another in its place. */
 async function follow<Item>(
   tailed: Tailed<Item>,
@@ -55,6 +81,7 @@ async function follow<Item>(
 
   const identity = Store.identity(folder);
   await reading(options, async (store) => {
+    if (isFirst && !isNew) checkFollowable(store, options);
     // In a state that has no counts yet, a name cannot be told from a typing slip.
     while (options.station && !store.stations.hasAny()) await setTimeout(LOOK_EVERY_MS, undefined, { signal });
     const ids = stationsIn(store, options)?.map(({ id }) => id);
@@ -87,12 +114,14 @@ async function tail<Item>(tailed: Tailed<Item>, options: Options): Promise<numbe
   if (options.all && options.lines !== undefined) throw new UsageError('give --all or -n, not both');
   if (options.follow && options.until !== undefined) throw new UsageError('give -f or --until, not both');
   if (options.follow) await untilStopped(followOn(tailed, options, stopSignal()));
-  else
-    await reading(options, async (store) => {
+  else {
+    const show = (store: Store) => {
       const filter = filterOf(store, options);
       tellIfNone(tailed, store, filter, options);
-      await print(linesOf(tailed, options.format ?? 'table', tailed.latest(store, filter)));
-    });
+      return print(linesOf(tailed, options.format ?? 'table', tailed.latest(store, filter)));
+    };
+    await showing(options, show, settingsOf(options));
+  }
   return 0;
 }
 

@@ -19,6 +19,7 @@ export const INCIDENT_VIEW_ROUTE = route({
       ...rowOf(INCIDENT_FIELDS, incident),
       areaStations: incident.areaStations,
       excluded: exclusionOf(store, incident) !== undefined,
+      realTraffic: exclusionOf(store, incident)?.realTraffic ?? false,
       datedNotes: incident.notes.map(({ at, text }) => ({ at: new Date(at).toISOString(), text })),
     };
     return { json };

@@ -60,6 +60,7 @@ export const OVERVIEW_ROUTE = route({
           files: store.fileEvents.latest(LATEST_SHOWN).map(({ file }) => fileRow(store.ledger.get(file))),
         },
         lastCount: last === DAWN ? null : formatTime(last),
+        unjudged: store.unjudged().length,
         failingAlerts: store.outbox.states().flatMap(({ route, error }) => (error ? { route, error } : [])),
       };
       return { json };

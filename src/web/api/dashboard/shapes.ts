@@ -8,6 +8,7 @@ const { string, number, int, boolean, looseObject: having } = z;
 export const INCIDENT = INCIDENT_ROW.extend({
   areaStations: int(),
   excluded: boolean().describe('Whether the whole of its period is kept out of normal traffic'),
+  realTraffic: boolean().describe('Whether it is excluded as real traffic, and so stays in the figures'),
   datedNotes: z.array(having({ at: string(), text: string() })),
 });
 
@@ -42,5 +43,6 @@ export const OVERVIEW = having({
   worstOpen: z.array(INCIDENT_ROW),
   latest: having({ incidents: z.array(INCIDENT_ROW), anomalies: z.array(ANOMALY_ROW), files: z.array(FILE_ROW) }),
   lastCount: time.nullable(),
+  unjudged: int().describe('The stations whose verdicts are out of date'),
   failingAlerts: z.array(having({ route: string(), error: string() })),
 });

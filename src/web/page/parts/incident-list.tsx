@@ -16,10 +16,13 @@ export const periodOf = ({ start, end, minutes }: IncidentRow) => ({
 /** Does something to an incident, and says whether that worked. */
 export function useAction(id: string) {
   const [state, setState] = useState<{ isBusy: boolean; error?: string }>({ isBusy: false });
-  const act = async (name: string, note?: string) => {
+  const act = async (name: string, note?: string, fields: object = {}) => {
     if (state.isBusy) return false;
     setState({ isBusy: true });
-    const error = await post(`${incidentPath(id)}/${name}`, note ? { note } : {}).then(() => undefined, messageOf);
+    const error = await post(`${incidentPath(id)}/${name}`, note ? { ...fields, note } : fields).then(
+      () => undefined,
+      messageOf,
+    );
     setState({ isBusy: false, ...(error && { error }) });
     refresh();
     return error === undefined;

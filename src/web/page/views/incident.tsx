@@ -49,24 +49,31 @@ function Facts({ incident }: { incident: Incident }) {
 }
 
 function Details({ incident }: { incident: Incident }) {
-  const { id, kind, severity, station, name, summary, feedback, excluded, status, replacedBy } = incident;
+  const { id, kind, severity, station, name, summary, feedback, excluded, realTraffic, status, replacedBy } = incident;
   // A note can be sent while a button's deed is still on its way.
   const [buttons, form] = [useAction(id), useAction(id)];
   const [note, setNote] = useState('');
   const doing =
-    ({ act }: typeof form, deed: string) =>
+    ({ act }: typeof form, deed: string, fields?: object) =>
     async (event: Event) => {
       event.preventDefault();
       // What has been typed meanwhile was not sent, and stays.
-      if (await act(deed, note.trim())) setNote((typed) => (typed.startsWith(note) ? typed.slice(note.length) : typed));
+      if (await act(deed, note.trim(), fields))
+        setNote((typed) => (typed.startsWith(note) ? typed.slice(note.length) : typed));
     };
-  const toggle = (isOn: boolean, [deed, label]: string[], [undo, done]: string[], hint: string, look?: string) => (
+  const toggle = (
+    isOn: boolean,
+    [deed, label]: string[],
+    [undo, done]: string[],
+    hint: string,
+    { look, fields }: { look?: string; fields?: object } = {},
+  ) => (
     <button
       type="button"
       class={isOn ? 'on' : look}
       title={isOn ? 'Take it back' : hint}
       aria-busy={buttons.isBusy}
-      onClick={doing(buttons, isOn ? undo! : deed!)}
+      onClick={isOn ? doing(buttons, undo!) : doing(buttons, deed!, fields)}
     >
       {isOn ? `✓ ${done}` : label}
     </button>
@@ -88,15 +95,23 @@ function Details({ incident }: { incident: Incident }) {
             ['ack', 'Acknowledge'],
             ['restore', 'Acknowledged'],
             'Someone has seen it',
-            'primary',
+            { look: 'primary' },
           )}
           {toggle(feedback === 'dismissed', ['dismiss', 'Dismiss'], ['restore', 'Dismissed'], 'It is a false alarm')}
           {(excluded || status !== 'open') &&
             toggle(
-              excluded,
+              excluded && !realTraffic,
               ['exclude', 'Exclude the period'],
               ['lift', 'Excluded'],
-              'Keep this period out of what incidents take as normal here',
+              'The counts are wrong: take them out of the figures and of what is normal here',
+            )}
+          {(excluded || status !== 'open') &&
+            toggle(
+              realTraffic,
+              ['exclude', 'Real but unusual'],
+              ['lift', 'Real but unusual'],
+              'The counts are right: keep them in the figures, and out of what incidents take as normal here',
+              { fields: { realTraffic: true } },
             )}
         </div>
       </div>

@@ -6,7 +6,7 @@ import { StationMap } from '../map/station-map.js';
 import { Ago } from '../parts/ago.js';
 import { ANOMALY_FEED, FILE_FEED } from '../parts/feed.js';
 import { IncidentList } from '../parts/incident-list.js';
-import { Await, Card, Empty, Tile } from '../parts/states.js';
+import { Await, Card, Empty, Notice, Tile } from '../parts/states.js';
 import { Sign, STATES, StateLabel, SYMBOLS } from '../parts/symbols.js';
 import { Table } from '../parts/table.js';
 import { stationPath, useQuery, useTitle, withQuery } from '../router.js';
@@ -131,6 +131,12 @@ export function OverviewView({ overview }: { overview: Loaded<Overview> }) {
             </div>
           ) : (
             <>
+              {data.unjudged > 0 && (
+                <Notice>
+                  {counted(data.unjudged, 'station has', 'stations have')} yet to be judged. If this stays, a run has
+                  stopped: <code>atrwatch doctor</code> finishes its work.
+                </Notice>
+              )}
               <Headlines {...data} />
               <div class="watchroom">
                 <Stations {...data} />
