@@ -163,8 +163,8 @@ export async function readTable(table: Recognised, options: TableOptions): Promi
     const marks = choices.timeMarks ?? (hasWholeDays ? 'start' : (hints.timeMarks ?? 'start'));
     if (earlier?.timeMarks && marks !== earlier.timeMarks) throw inDoubt();
     const intervals = intervalsOf(collected, { interval: hints.interval, storedInterval, earlier }, warn);
-    const { isAfterChange, values } = collected;
-    const placing = { marks, zone: values.times.zone, intervals, isAfterChange, hasWholeDays };
+    const { counts, values } = collected;
+    const placing = { marks, zone: values.times.zone, intervals, offsets: counts.offsets, hasWholeDays };
     for (const oddity of odditiesOf(collected, hints, marks)) warn(oddity);
     const isRate = ({ column }: VolumeColumn) =>
       /veh\w*\s*\/\s*h|vph|per hour|flow ?rate|intensidad/i.test(

@@ -4,6 +4,7 @@ import { counted } from '../counts/words.js';
 import { updateLogs } from '../outputs/logs.js';
 import type { SettingChange } from '../store/settings.js';
 import type { Store } from '../store/store.js';
+import { changeZone } from './change-zone.js';
 import { dropMonitoring } from './commit.js';
 import { loadDetectorModules } from './detector-modules.js';
 import { markAllDue } from './due.js';
@@ -20,12 +21,14 @@ interface RunOptions {
   readonly settling?: Run['settling'];
 }
 
+/** They shape ids and times. Outside a cluster, the zone can still change. */
 export const FIXED = ['byPoint', 'timezone'] as const;
 
 export const dashed = (name: string) => `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
-function refuseIfFixed({ name, from }: SettingChange, folder: string): void {
+function refuseIfFixed({ name, from, to }: SettingChange, { folder, cluster }: Store): void {
   if (!FIXED.some((fixed) => fixed === name)) return;
+  if (name === 'timezone' && to !== null && cluster.entry() === undefined) return;
   const stored = from ? `with ${dashed(name)}${from === true ? '' : ` ${from}`}` : `without ${dashed(name)}`;
   throw new UsageError(
     `the counts in ${folder} were stored ${stored}, and that cannot change. Leave the setting out, or give another --state`,
@@ -37,10 +40,13 @@ export function applySettings(run: Run, given: Partial<StateSettings>): void {
   const { store, voice } = run;
   if (given.holidays) store.calendar.check(given.holidays);
   loadDetectorModules(given.detectorModules ?? []);
+  let moved = 0;
   const changes = store.write(() => {
     const hasCounts = store.stations.hasAny();
     const found = hasCounts ? store.settings.changes(given) : [];
-    for (const change of found) refuseIfFixed(change, store.folder);
+    for (const change of found) refuseIfFixed(change, store);
+    const zone = found.find(({ name }) => name === 'timezone');
+    if (zone) moved = changeZone(run, String(zone.to), zone.from !== null);
     // A run that stored nothing has fixed nothing.
     if (!hasCounts) for (const name of FIXED) store.settings.forget(name);
     store.settings.remember(given);
@@ -58,6 +64,8 @@ export function applySettings(run: Run, given: Partial<StateSettings>): void {
       `${dashed(name)} changes from ${String(from || '') || 'unset'} to ${String(to || '') || 'unset'}`,
   );
   if (told.length > 0) voice.note(`${told.join(' and ')}, so the stored counts are judged again`);
+  if (moved > 0)
+    voice.note(`at ${counted(moved, 'station')}, the counts that came in UTC or with an offset are now on that clock`);
 }
 
 /** Takes over from runs that died: their unaccepted files go, and their stations become this run's to judge. */

@@ -10,6 +10,7 @@ import { InputFile } from '../input/input-file.js';
 import { type FileCounts, readCounts } from '../input/read-counts.js';
 import { countsRejected, Refusal, type Reject } from '../input/refusal.js';
 import type { Store } from '../store/store.js';
+import { OffsetCheck } from './offset-check.js';
 
 import { knownCounts } from './read.js';
 
@@ -83,6 +84,7 @@ export async function inspect(
       },
       name,
     );
+    new OffsetCheck(store).check(file.stations, settings.timezone);
     const stations = file.stations.map(inspectStation);
     return {
       ...file,

@@ -3,7 +3,6 @@ import {
   BLANK,
   between,
   type Correction,
-  type Count,
   cellStart,
   countsIn,
   type DayCounts,
@@ -11,6 +10,14 @@ import {
   gridStart,
   spanOf,
 } from '../counts/day-counts.js';
+import {
+  areTwoInstants,
+  NO_OFFSET,
+  type OffsetCount,
+  type OffsetDay,
+  type Offsets,
+  offsetOf,
+} from '../counts/offsets.js';
 import type { StationDetails } from '../counts/station.js';
 import { DAWN, DAY, DUSK, dayStart, type Minute } from '../counts/wall-clock.js';
 import type { FileStation } from '../input/gather/file-counts.js';
@@ -55,7 +62,11 @@ type Selection = (station: FileStation) => Minute;
  * A feed's small file may hold only the second pass through a repeated hour, and nothing in it shows that. It is so
  * if another volume is already stored for the time. Takes such counts out of `days`, and returns them.
  */
-function takeSecondPass({ undecided }: StationDays, days: readonly DayCounts[], stored: readonly DayCounts[]): Count[] {
+function takeSecondPass(
+  { undecided }: StationDays,
+  days: readonly DayCounts[],
+  stored: readonly DayCounts[],
+): OffsetCount[] {
   return undecided.flatMap(({ start, minutes }) => {
     const [arriving, before] = [days, stored].map((some) =>
       some.find((day) => day.minutes === minutes && day.start === gridStart(start, minutes)),
@@ -65,9 +76,41 @@ function takeSecondPass({ undecided }: StationDays, days: readonly DayCounts[], 
     const volume = arriving.volumes[cell]!;
     if (volume === BLANK || [BLANK, volume].includes(before.volumes[cell]!)) return [];
     arriving.volumes[cell] = BLANK;
-    return [{ start, minutes, volume }];
+    return [{ start, minutes, volume, offset: NO_OFFSET }];
   });
 }
+
+/**
+ * Finds the cells in which an arriving and a stored count are two instants. The later is taken out of its day: it is
+ * `late` if it was arriving, and `displaced` if it was stored.
+ */
+function partInstants(
+  days: readonly OffsetDay[],
+  stored: readonly DayCounts[],
+  storedOffsets: (day: OffsetDay) => Offsets | undefined,
+) {
+  const [late, displaced]: [OffsetCount[], OffsetCount[]] = [[], []];
+  const under = new Map(stored.map((day) => [gridKey(day), day.volumes]));
+  for (const day of days) {
+    const before = day.offsets === NO_OFFSET ? undefined : under.get(gridKey(day));
+    const offsets = before && storedOffsets(day);
+    if (!before || offsets === undefined) continue;
+    for (const [cell, volume] of day.volumes.entries()) {
+      const [own, other] = [offsetOf(day.offsets, cell), offsetOf(offsets, cell)];
+      if (volume === BLANK || !areTwoInstants(own, other)) continue;
+      const [list, volumes, offset] = own < other ? [late, day.volumes, own] : [displaced, before, other];
+      list.push({ start: cellStart(day, cell), minutes: day.minutes, volume: volumes[cell]!, offset });
+      volumes[cell] = BLANK;
+    }
+  }
+  return { late, displaced };
+}
+
+/** The counts that begin before a time, with their offsets. */
+const daysBefore = (days: readonly OffsetDay[], until: Minute): readonly OffsetDay[] =>
+  until === DUSK
+    ? days
+    : days.flatMap((day) => between([day], DAWN, until).map((part) => ({ ...part, offsets: day.offsets })));
 
 /** Sorts the counts that a file holds for one station into new, repeated and corrected. */
 export function compare(
@@ -111,13 +154,14 @@ function* prepare({ store, id: run }: Run, stations: readonly FileStation[], sel
     const until = selection(station);
     if (until === DAWN) continue;
     const arriving = station.days();
-    const wanted = between(arriving.days, DAWN, until);
+    const wanted = daysBefore(arriving.days, until);
     const key = store.stations.keyIfKnown(station.id);
     const stored =
       key === undefined || !wanted[0] ? [] : store.blocks.days(key, wanted[0].start, station.last + 1, run);
-    const late = takeSecondPass(arriving, wanted, stored);
+    const { late, displaced } = partInstants(wanted, stored, (day) => store.blocks.otherOffsets(key!, day, run));
+    late.push(...takeSecondPass(arriving, wanted, stored));
     const days = late.length === 0 ? wanted : wanted.filter(spanOf);
-    const { repeated, ...compared } = compare(arriving, days, stored);
+    const { counts, repeated, ...compared } = compare(arriving, days, stored);
     const secondPass = [...arriving.secondPass, ...late];
     yield {
       station,
@@ -125,7 +169,9 @@ function* prepare({ store, id: run }: Run, stations: readonly FileStation[], sel
       days,
       span: spanOfAll(days),
       secondPass,
-      repeated: repeated + late.length,
+      displaced,
+      counts: counts - displaced.length,
+      repeated: repeated + late.length + displaced.length,
       ...compared,
     };
   }
@@ -148,19 +194,20 @@ export async function load(
 
   for (const slice of slices(store, prepare(run, file.stations, selection))) {
     store.draft(() => {
-      for (const { station, known, days, span, held, counts, repeated, corrections, secondPass } of slice) {
+      for (const { station, known, days, span, held, counts, repeated, corrections, secondPass, displaced } of slice) {
         const key = known ?? store.stations.keyOf(station);
-        for (const day of days) store.blocks.add(key, id, day);
+        for (const day of days) store.blocks.add(key, id, day, day.offsets);
         if (span) store.ledger.addSpan(id, { station: key, ...span, counts: held });
         store.corrections.add(id, key, corrections);
         store.secondPasses.add(id, key, secondPass);
+        store.secondPasses.add(id, key, displaced, true);
         // Not the station itself, whose `days` would keep the whole file in memory.
         const { name, area, place, last, end } = station;
         contributions.push({ key, details: { name, area, place }, last, end, span });
         taken.counts += counts;
         taken.repeated += repeated;
         taken.corrected += corrections.length;
-        taken.secondPass += secondPass.length;
+        taken.secondPass += secondPass.length + displaced.length;
       }
     });
     if (contributions.length < file.stations.length)

@@ -11,6 +11,7 @@ import type { Store } from '../store/store.js';
 import type { TakenFile } from '../store/taken.js';
 import { contextFiles } from './context/handler.js';
 import { type FileHandler, handle } from './handlers.js';
+import { OffsetCheck } from './offset-check.js';
 import type { Run } from './run.js';
 
 /** A file that has been read and not yet stored. */
@@ -50,6 +51,7 @@ export class BatchReader {
   private readonly intervals = new Map<string, number>();
   /** What names the stations that a file leaves unnamed. */
   naming: Pick<ReadOptions, 'root' | 'isUpload' | 'known'> = {};
+  private readonly offsets: OffsetCheck;
 
   constructor(
     private readonly run: Run,
@@ -57,7 +59,9 @@ export class BatchReader {
     /** The id of a series that neither its file nor a mapping names. */
     private readonly spareName?: string,
     private readonly handlers: readonly FileHandler[] = [contextFiles()],
-  ) {}
+  ) {
+    this.offsets = new OffsetCheck(run.store);
+  }
 
   /** Undefined if the file is refused, or is of another kind. `name` is what the ledger calls it, if not its path. */
   async read(given: string, name?: string): Promise<ReadFile | undefined> {
@@ -122,6 +126,7 @@ export class BatchReader {
   }
 
   private noted(counts: FileCounts): FileCounts {
+    this.offsets.check(counts.stations);
     for (const { id, minutes } of counts.stations) this.intervals.set(id, minutes);
     return counts;
   }

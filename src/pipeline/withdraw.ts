@@ -4,7 +4,7 @@ import { dueMarker } from './due.js';
 import type { Run } from './run.js';
 
 /** A station that has no counts left has no verdicts either, and its anomalies are told as cleared. */
-function retire({ store }: Run, key: number): void {
+export function retire({ store }: Run, key: number): void {
   const { cleared } = store.anomalies.replace(key, DAWN, DUSK, []);
   store.events.append([{ kind: 'cleared', station: key, anomalies: cleared, sigma: store.settings.get().sigma }]);
   dropMonitoring(store, store.stations.get(key));

@@ -1,4 +1,5 @@
-import { BLANK, cellStart, cellsBefore, type DayCounts, emptyDay, spanOf } from '../counts/day-counts.js';
+import { BLANK, cellStart, cellsBefore, type DayCounts, type DayGrid, emptyDay, spanOf } from '../counts/day-counts.js';
+import { NO_OFFSET, type OffsetDay, type Offsets, offsetOf } from '../counts/offsets.js';
 import { DAWN, DAY, DUSK, dayStart, type Minute } from '../counts/wall-clock.js';
 import type { FileSpan } from './ledger.js';
 import type { Sql } from './sql.js';
@@ -44,18 +45,68 @@ function decode(blocks: Buffer): DayCounts[] {
   return days;
 }
 
+/** Null for none, a number where all of a day's counts have the same, else JSON: each cell at which it changes, and to what. */
+type StoredOffsets = number | string | null;
+
+function encodeOffsets({ volumes }: DayCounts, offsets: Offsets): StoredOffsets {
+  if (typeof offsets === 'number') return offsets === NO_OFFSET ? null : offsets;
+  const runs: [cell: number, offset: number][] = [];
+  for (const [cell, offset] of offsets.entries())
+    if (volumes[cell] !== BLANK && offset !== runs.at(-1)?.[1]) runs.push([cell, offset]);
+  if (runs.length > 1) return JSON.stringify(runs);
+  return runs[0]![1] === NO_OFFSET ? null : runs[0]![1];
+}
+
+interface BlockRow {
+  readonly volumes: Buffer;
+  readonly offsets: StoredOffsets;
+}
+
+function withOffsets({ volumes, offsets: stored }: BlockRow): OffsetDay {
+  const day = decode(volumes)[0]!;
+  if (typeof stored !== 'string') return { ...day, offsets: stored ?? NO_OFFSET };
+  const offsets = new Int16Array(day.volumes.length);
+  for (const [cell, offset] of JSON.parse(stored) as [number, number][]) offsets.fill(offset, cell);
+  return { ...day, offsets };
+}
+
 /** The counts, as one block for each station, day and file. A later file's block overlays an earlier one's. */
 export class Blocks {
   constructor(private readonly sql: Sql) {}
 
-  add(station: number, file: number, day: DayCounts): void {
-    this.sql.run('INSERT INTO blocks VALUES (?, ?, ?, ?, ?)', station, day.start, day.minutes, file, encode(day));
+  add(station: number, file: number, day: DayCounts, offsets: Offsets): void {
+    this.sql.run(
+      'INSERT INTO blocks VALUES (?, ?, ?, ?, ?, ?)',
+      station,
+      day.start,
+      day.minutes,
+      file,
+      encode(day),
+      encodeOffsets(day, offsets),
+    );
+  }
+
+  remove(station: number, file: number, { start, minutes }: DayGrid): void {
+    this.sql.run(
+      'DELETE FROM blocks WHERE (station, start, minutes, file) = (?, ?, ?, ?)',
+      station,
+      start,
+      minutes,
+      file,
+    );
   }
 
   /** For an entry that stands for a stream, and so gets the same day again and again. */
   put(station: number, file: number, day: DayCounts): void {
     const { start, minutes } = day;
-    this.sql.run('INSERT OR REPLACE INTO blocks VALUES (?, ?, ?, ?, ?)', station, start, minutes, file, encode(day));
+    this.sql.run(
+      'INSERT OR REPLACE INTO blocks VALUES (?, ?, ?, ?, ?, NULL)',
+      station,
+      start,
+      minutes,
+      file,
+      encode(day),
+    );
   }
 
   /**
@@ -89,6 +140,63 @@ export class Blocks {
         JSON.stringify(files),
       )
       .map((row) => ({ ...decode(row.volumes)[0]!, file: row.file }));
+  }
+
+  /** All of a station's blocks, each file's in time order. */
+  byFile(station: number): Map<number, OffsetDay[]> {
+    const files = new Map<number, OffsetDay[]>();
+    const select = 'SELECT file, volumes, offsets FROM blocks WHERE station = ? ORDER BY start, minutes';
+    for (const row of this.sql.all<BlockRow & { file: number }>(select, station))
+      files.get(row.file)?.push(withOffsets(row)) ?? files.set(row.file, [withOffsets(row)]);
+    return files;
+  }
+
+  hasOffsets(): boolean {
+    return (
+      this.sql.get('SELECT 1 FROM blocks INDEXED BY blocks_offsets WHERE offsets IS NOT NULL LIMIT 1') !== undefined
+    );
+  }
+
+  /** Whether a station has counts that are known to have come without an offset. */
+  hasWallClockTimes(station: number): boolean {
+    const select = `SELECT 1 FROM ${ACCEPTED} AND b.offsets IS NULL AND NOT f.offsets_unknown LIMIT 1`;
+    return this.sql.get(select, station, ANY_RANK) !== undefined;
+  }
+
+  /** A station's latest block with each offset. */
+  latestByOffset(station: number): OffsetDay[] {
+    const next = (after: StoredOffsets) =>
+      this.sql.get<BlockRow>(
+        `SELECT b.volumes, b.offsets FROM ${ACCEPTED} AND b.offsets > ? ORDER BY b.offsets, b.start DESC LIMIT 1`,
+        station,
+        ANY_RANK,
+        after,
+      );
+    const days: OffsetDay[] = [];
+    for (let row = next(NO_OFFSET); row; row = next(row.offsets)) days.push(withOffsets(row));
+    return days;
+  }
+
+  /** The offsets of the winning volumes on a day's grid, as `days` sees them. Undefined if none can differ from the day's own. */
+  otherOffsets(
+    station: number,
+    { start, minutes, volumes, offsets: own }: OffsetDay,
+    run: string,
+  ): Offsets | undefined {
+    const where = 'b.station = :station AND b.start = :start AND b.minutes = :minutes';
+    const grid = { station, start, minutes };
+    const other = `SELECT 1 FROM blocks b WHERE ${where} AND +b.offsets <> :own`;
+    if (typeof own === 'number' && !this.sql.get(other, { ...grid, own })) return undefined;
+    const rows = this.sql.all<BlockRow>(
+      `SELECT b.volumes, b.offsets FROM blocks b CROSS JOIN files f ON f.id = b.file
+       WHERE ${where} AND (f.rank IS NOT NULL OR f.run = :run) ORDER BY f.rank NULLS LAST, f.id`,
+      { ...grid, run },
+    );
+    const offsets = new Int16Array(volumes.length).fill(NO_OFFSET);
+    for (const layer of rows.map(withOffsets))
+      for (const [cell, volume] of layer.volumes.entries())
+        if (volume !== BLANK) offsets[cell] = offsetOf(layer.offsets, cell);
+    return offsets;
   }
 
   /** The start of a station's first count at or after a time, among the files of lower rank than one. */
@@ -154,7 +262,10 @@ export class Blocks {
     );
   }
 
-  /** Drops the blocks that `file` holds unchanged from an earlier reading of its bytes, so that reading again takes no room. */
+  /**
+   * Drops the blocks that `file` holds unchanged from an earlier reading of its bytes, so that reading again takes no room.
+   * Instants stay, since a change of zone works out each entry's span and cut-offs from its own blocks.
+   */
   dropSuperseded(file: number): void {
     const earlier = this.sql.value<number>(
       `SELECT earlier.id FROM files now CROSS JOIN files earlier INDEXED BY files_sha256 ON earlier.sha256 = now.sha256
@@ -168,7 +279,7 @@ export class Blocks {
          SELECT old.station, old.start, old.minutes, old.file FROM file_stations s
          CROSS JOIN blocks old ON old.station = s.station AND old.start BETWEEN s.first - ${DAY} AND s.last AND old.file = s.file
          CROSS JOIN blocks new ON (new.station, new.start, new.minutes, new.file) = (old.station, old.start, old.minutes, ?)
-         WHERE s.file = ? AND new.volumes = old.volumes)`,
+         WHERE s.file = ? AND new.volumes = old.volumes AND old.offsets IS NULL)`,
       file,
       earlier,
     );

@@ -351,6 +351,16 @@ const MIGRATIONS: readonly string[] = [
   `
   ALTER TABLE periods ADD COLUMN real_traffic INTEGER NOT NULL DEFAULT 0;
   UPDATE periods SET real_traffic = 1 WHERE kind = 'exclude';
+  -- The minutes by which a block's times are ahead of UTC, if they came as instants; JSON where its cells differ.
+  ALTER TABLE blocks ADD COLUMN offsets ANY;
+  CREATE INDEX blocks_offsets ON blocks (station, offsets, start DESC) WHERE offsets IS NOT NULL;
+  ALTER TABLE second_passes ADD COLUMN offset INTEGER;
+  ALTER TABLE second_passes ADD COLUMN displaced INTEGER NOT NULL DEFAULT 0;
+  CREATE INDEX second_passes_station ON second_passes (station, file);
+  -- Version 1 kept no offsets. The layouts named here have none.
+  ALTER TABLE files ADD COLUMN offsets_unknown INTEGER NOT NULL DEFAULT 0;
+  UPDATE files SET offsets_unknown = 1 WHERE held IS NULL AND counts + repeated + corrected > 0
+    AND layout NOT IN ('nyc-atr', 'nyc-wide', 'scats', 'tmg', 'pems', 'midas', 'boston');
   `,
 ];
 

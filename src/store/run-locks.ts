@@ -56,9 +56,9 @@ export class RunLocks {
     }
   }
 
-  /** Whether any writer is alive. */
-  areHeld(): boolean {
-    return existsSync(this.folder) && readdirSync(this.folder).some((run) => this.isAlive(run));
+  /** Whether any writer is alive, other than `except`. */
+  areHeld(except?: string): boolean {
+    return existsSync(this.folder) && readdirSync(this.folder).some((run) => run !== except && this.isAlive(run));
   }
 
   /** Removes the files of runs that were killed. */

@@ -1,4 +1,5 @@
 import type { Count } from '../counts/day-counts.js';
+import { NO_OFFSET, type OffsetCount } from '../counts/offsets.js';
 import type { Sql } from './sql.js';
 
 export interface SecondPass extends Count {
@@ -10,9 +11,31 @@ export interface SecondPass extends Count {
 export class SecondPasses {
   constructor(private readonly sql: Sql) {}
 
-  add(file: number, station: number, counts: readonly Count[]): void {
-    for (const { start, minutes, volume } of counts)
-      this.sql.run('INSERT INTO second_passes VALUES (?, ?, ?, ?, ?)', file, station, start, minutes, volume);
+  /** `isDisplaced` for those of an earlier file, which stay in its blocks, under the first pass that this one brought. */
+  add(file: number, station: number, counts: readonly OffsetCount[], isDisplaced = false): void {
+    for (const { start, minutes, volume, offset } of counts)
+      this.sql.run(
+        'INSERT INTO second_passes VALUES (?, ?, ?, ?, ?, ?, ?)',
+        file,
+        station,
+        start,
+        minutes,
+        volume,
+        offset === NO_OFFSET ? null : offset,
+        Number(isDisplaced),
+      );
+  }
+
+  /** Removes those with an offset, and returns them. */
+  takeInstants(file: number, station: number): { own: OffsetCount[]; displaced: OffsetCount[] } {
+    const where = 'FROM second_passes WHERE file = ? AND station = ? AND offset IS NOT NULL';
+    const select = `SELECT start, minutes, volume, offset ${where} AND displaced = ? ORDER BY rowid`;
+    const taken = {
+      own: this.sql.all<OffsetCount>(select, file, station, 0),
+      displaced: this.sql.all<OffsetCount>(select, file, station, 1),
+    };
+    this.sql.run(`DELETE ${where}`, file, station);
+    return taken;
   }
 
   of(files: readonly number[]): SecondPass[] {

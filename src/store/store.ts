@@ -38,6 +38,7 @@ import { TakenFiles } from './taken.js';
 import { UnsentFiles } from './unsent-files.js';
 import { Verdicts } from './verdicts.js';
 import { Weather } from './weather.js';
+import { ZoneChange } from './zone-change.js';
 
 const LOCK_WAIT_MS = 60_000;
 
@@ -64,6 +65,7 @@ export class Store {
   readonly roadEvents: RoadEvents;
   readonly corrections: Corrections;
   readonly secondPasses: SecondPasses;
+  readonly zoneChange: ZoneChange;
   readonly cutoffSteps: CutoffSteps;
   readonly blocks: Blocks;
   readonly baselines: Baselines;
@@ -103,6 +105,7 @@ export class Store {
     this.roadEvents = new RoadEvents(sql);
     this.corrections = new Corrections(sql);
     this.secondPasses = new SecondPasses(sql);
+    this.zoneChange = new ZoneChange(sql);
     this.cutoffSteps = new CutoffSteps(sql);
     this.blocks = new Blocks(sql);
     this.periods = new Periods(sql);

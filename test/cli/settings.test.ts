@@ -57,7 +57,7 @@ test.each([
   expect(await run('report')).toMatchObject({ code: 2, stderr: expect.stringMatching(message) });
 });
 
-test('--by-point and --timezone are fixed once counts are stored, and not before', async () => {
+test('--by-point is fixed once counts are stored, and --timezone is not', async () => {
   const { run, json, write } = workplace();
   write('nyc.csv', atr([{}]));
   await run('ingest', 'missing.csv', '--timezone', 'Europe/Paris');
@@ -68,8 +68,8 @@ test('--by-point and --timezone are fixed once counts are stored, and not before
     stderr: expect.stringContaining('stored with --by-point'),
   });
   expect(await run('ingest', 'nyc.csv', '--timezone', 'Europe/Paris')).toMatchObject({
-    code: 2,
-    stderr: expect.stringContaining('stored without --timezone'),
+    code: 0,
+    stderr: expect.stringContaining('--timezone changes from unset to Europe/Paris'),
   });
 });
 

@@ -77,10 +77,63 @@ test('a file that covers more than the repeated hour still corrects it', async (
   expect([summaryOf(outcome).corrected, held(own)]).toEqual([1, [1, 9, -1]]);
 });
 
-test('without --timezone the repeated hour is a correction', async () => {
-  expect(summaryOf(await state().ingest(autumn(['01:00-04:00', 2], ['01:00-05:00', 3])))).toMatchObject({
-    corrected: 1,
-  });
+const [summer, winter] = [
+  autumn(['00:00-04:00', 1], ['01:00-04:00', 2]),
+  autumn(['01:00-05:00', 3], ['02:00-05:00', 4]),
+];
+const shuffled = [
+  ['01:00-05:00', 3],
+  ['00:00-04:00', 1],
+  ['02:00-05:00', 4],
+  ['01:00-04:00', 2],
+];
+
+test.each([
+  ['in one file', autumn(...shuffled)],
+  [
+    'on one line of JSON',
+    JSON.stringify(
+      shuffled.map(([time, volume]) => ({ station: 'A', timestamp: `2023-11-05T${time}`, minutes: 60, volume })),
+    ),
+  ],
+  ['in two files', [summer, winter]],
+  ['in two files, the later first', [winter, summer]],
+  [
+    'stamped at the end',
+    csv(
+      'station,end time,volume,minutes',
+      ...['01:00-04:00', '01:00-05:00', '02:00-05:00', '03:00-05:00'].map((time, at) => [
+        'A',
+        `2023-11-05T${time}`,
+        at + 1,
+        60,
+      ]),
+    ),
+  ],
+])('without --timezone, offsets tell the two passes apart %s', async (_, files) => {
+  const own = state();
+  expect(summaryOf(await own.ingest(files))).toMatchObject({ counts: 3, repeated: 1, secondPass: 1, corrected: 0 });
+  expect(held(own)).toEqual([1, 2, 4, '01:00 3']);
+});
+
+test('without --timezone, the same instant is still corrected', async () => {
+  const own = state();
+  await own.ingest([summer, winter]);
+  expect(summaryOf(await own.ingest(autumn(['01:00-04:00', 9])))).toMatchObject({ corrected: 1, secondPass: 0 });
+  expect(held(own)).toEqual([1, 9, 4, '01:00 3']);
+});
+
+test.each([null, timezone])('the scanner keeps both passes, with the zone %s', async (zone) => {
+  const rows = Array.from({ length: 200 }, (_, at) =>
+    shuffled.map(([time, volume]) => [`S${at % 50}`, `2023-11-05T${time}`, volume]),
+  ).flat();
+  const { stations, counts } = await read(plain(rows, 60), { timezone: zone });
+  expect(new Set(counts.map((count) => count.slice(-10)))).toEqual(new Set(['00:00 60 1', '01:00 60 2', '02:00 60 4']));
+  expect(stations.flatMap(({ days }) => days().corrections)).toEqual([]);
+});
+
+test('without --timezone or offsets, the later of the two passes is stored', async () => {
+  expect(summaryOf(await state().ingest(autumn(['01:00', 2], ['01:00', 3])))).toMatchObject({ corrected: 1 });
 });
 
 test.each(['', 0])('%j for the skipped hour is neither a count nor missing', async (filler) => {

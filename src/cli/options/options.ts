@@ -98,7 +98,7 @@ export const DETECTING = {
 export const JUDGING = {
   ...DETECTING,
   byPoint: { kind: is.onOrOff, help: "Make NYC's WktGeom point part of the station id. Fixed once counts are stored" },
-  timezone: { kind: is.timeZone, help: 'Convert times with an offset or Z to this zone. Fixed once counts are stored' },
+  timezone: { kind: is.timeZone, help: 'Convert times with an offset or Z to this zone, stored ones too' },
 } as const satisfies Options;
 
 /** How to read values. These can be set for all files at once. */

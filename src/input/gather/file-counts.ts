@@ -1,5 +1,6 @@
 import { LINE, RECORD, SERIES, START, VOLUME } from '../../counts/batch.js';
 import { BLANK } from '../../counts/day-counts.js';
+import { extendSpan, type OffsetSpan, offsetOf } from '../../counts/offsets.js';
 import type { StationDetails, StationIdentity } from '../../counts/station.js';
 import { DAWN, DAY, DUSK, formatDate, type Minute } from '../../counts/wall-clock.js';
 import { byText, counted } from '../../counts/words.js';
@@ -20,6 +21,8 @@ export interface FileStation extends StationIdentity, StationDetails {
   readonly end: Minute;
   /** Its volume cells that hold a number. */
   readonly cells: number;
+  /** The offsets with which its times are written. */
+  readonly offsets: readonly OffsetSpan[];
   /** Built on demand, so that only one station's days are in memory at a time. */
   days(): StationDays;
 }
@@ -30,19 +33,28 @@ export interface Gathered {
   readonly placing: Placing;
 }
 
-/** The stats of a table's series, once each time is the start of its interval. */
-function placedStats({ collected: { counts }, placing }: Gathered, notes: ClockNotes): readonly SeriesStats[] {
-  if (movesNothing(placing)) return counts.stats;
-  const stats = counts.stats.map(() => new SeriesStats());
+/** The stats of a table's series, once each time is the start of its interval; and their offsets, if those differ. */
+function placedStats({ collected: { counts }, placing }: Gathered, notes: ClockNotes) {
+  const isMixed = placing.offsets.only === undefined;
+  if (movesNothing(placing) && !isMixed) return { stats: counts.stats, spans: undefined };
+  const stats = movesNothing(placing) ? counts.stats : counts.stats.map(() => new SeriesStats());
+  const spans = isMixed ? stats.map((): OffsetSpan[] => []) : undefined;
   for (const id of counts.stations())
-    for (const records of placed(() => counts.recordsOf(id), placing, notes)) addToStats(stats, records);
-  return stats;
+    for (const { records, offsets } of placed(() => counts.recordsOf(id), placing, notes)) {
+      if (stats !== counts.stats) addToStats(stats, records);
+      for (let at = 0; spans && at < records.length; at += RECORD) {
+        const series = records[at + SERIES]!;
+        if (series >= 0 && records[at + VOLUME]! > BLANK)
+          extendSpan(spans[series]!, offsetOf(offsets, at / RECORD), records[at + START]!, placing.intervals[series]!);
+      }
+    }
+  return { stats, spans };
 }
 
 function offGridWarning(stations: readonly (readonly StationRecords[])[]): string | undefined {
   let [counts, line] = [0, DUSK];
   for (const { slices, placing } of stations.flat())
-    for (const records of placed(slices, placing, { undecided: [] }))
+    for (const { records } of placed(slices, placing, { undecided: [] }))
       for (let at = 0; at < records.length; at += RECORD) {
         const series = records[at + SERIES]!;
         const minutes = placing.intervals[series < 0 ? ~series : series]!;
@@ -59,6 +71,7 @@ function offGridWarning(stations: readonly (readonly StationRecords[])[]): strin
 /** One station, as its series add up. */
 class Held {
   readonly tables: StationRecords[] = [];
+  readonly offsets: OffsetSpan[] = [];
   first = DUSK;
   last = DAWN;
   minutes = 0;
@@ -77,12 +90,14 @@ class Held {
     series: SeriesSeen,
     { cells, first, last, step }: SeriesStats,
     minutes: number,
+    offsets: readonly OffsetSpan[] | undefined,
   ): void {
     if (this.tables.at(-1)?.placing !== placing)
       this.tables.push({ placing, slices: () => collected.counts.recordsOf(series.station.id) });
     if (series.latest >= this.latest.latest) [this.latest, this.reader] = [series, collected.reader];
     if (cells === 0) return;
     this.cells += cells;
+    this.offsets.push(...(offsets ?? [{ offset: placing.offsets.only!, minutes, first, last }]));
     this.first = Math.min(this.first, first);
     this.end = Math.max(this.end, last + minutes);
     if (last > this.last) [this.last, this.minutes] = [last, minutes];
@@ -90,11 +105,25 @@ class Held {
   }
 
   get station(): FileStation {
-    const { first, last, minutes, end, cells, tables } = this;
+    const { first, last, minutes, end, cells, offsets, tables } = this;
     const { latestRow, station } = this.latest;
     const { id, site, direction } = station;
     const { name, area, place } = this.reader.details(typeof latestRow === 'function' ? latestRow() : latestRow);
-    return { id, site, direction, name, area, place, first, last, minutes, end, cells, days: () => daysOf(tables) };
+    return {
+      id,
+      site,
+      direction,
+      name,
+      area,
+      place,
+      first,
+      last,
+      minutes,
+      end,
+      cells,
+      offsets,
+      days: () => daysOf(tables),
+    };
   }
 }
 
@@ -106,6 +135,15 @@ function checkSpan({ id, first, last }: FileStation): void {
     );
 }
 
+/** Counts of 20 or 30 seconds would each pass for a correction of the last, and most of the traffic would be lost. */
+function checkSeconds({ id, cells, days }: FileStation): void {
+  const { repeated, corrections } = days();
+  if ((repeated + corrections.length) * 3 > cells)
+    throw new Refusal(
+      `many times of ${id} differ only in their seconds, and a count is at least a minute long; sum them to whole minutes`,
+    );
+}
+
 /** Sorts a file's counts by station, in id order. A station with nothing but blanks is left out. */
 export function stationsOf(
   tables: readonly Gathered[],
@@ -114,14 +152,16 @@ export function stationsOf(
   const found = new Map<string, Held>();
   const notes: ClockNotes = { undecided: [] };
   let blank = 0;
-  for (const table of tables)
-    for (const [number, stats] of placedStats(table, notes).entries()) {
+  for (const table of tables) {
+    const { stats: all, spans } = placedStats(table, notes);
+    for (const [number, stats] of all.entries()) {
       const series = table.collected.series[number]!;
       const held = found.get(series.station.id) ?? new Held(series, table.collected.reader);
       found.set(series.station.id, held);
-      held.add(table, series, stats, table.placing.intervals[number]!);
+      held.add(table, series, stats, table.placing.intervals[number]!, spans?.[number]);
       blank += stats.blank;
     }
+  }
   checkStations(found.size);
 
   const filled = [...found.keys()]
@@ -130,6 +170,7 @@ export function stationsOf(
     .filter(({ cells }) => cells > 0);
   const stations = filled.map(({ station }) => station);
   for (const station of stations) checkSpan(station);
+  if (tables.some(({ collected }) => collected.values.times.splitsMinutes)) stations.forEach(checkSeconds);
   const offGrid = offGridWarning(filled.filter(({ isOffGrid }) => isOffGrid).map(({ tables }) => tables));
   if (offGrid) warn(offGrid);
   if (notes.impossibleLine !== undefined)

@@ -1,4 +1,5 @@
 import { BLANK } from '../../counts/day-counts.js';
+import { NO_OFFSET } from '../../counts/offsets.js';
 import { DAWN, formatTime, type Minute } from '../../counts/wall-clock.js';
 import { grouped, tidy } from '../../counts/words.js';
 import { field } from '../layouts/columns/columns.js';
@@ -44,8 +45,6 @@ export class RowCollector implements RowSink {
   readonly series: SeriesSeen[] = [];
   readonly rejects: Reject[] = [];
   readonly labels: Labels;
-  /** For the lines at a clock change whose offset says so: whether the clocks had gone back yet. */
-  readonly isAfterChange = new Map<number, boolean>();
   /** The volume cells that hold a number or are blank. */
   readable = 0;
   /** The rows that end before their last volume. */
@@ -91,11 +90,11 @@ export class RowCollector implements RowSink {
     row: Row,
     line: number,
   ): { series: number; start: Minute | undefined; volume: number | undefined } | undefined {
-    const { values, isAfterChange, rejects } = this;
+    const { values, rejects } = this;
     const [seconds, rounded, rejected] = [values.times.withSeconds, values.volumes.rounded, rejects.length];
     if (!this.take(row, line) || rejects.length > rejected || this.reader.isEstimate?.(row)) return undefined;
     const { series, start, volume } = this.taken;
-    const isPlainTime = values.times.withSeconds === seconds && !isAfterChange.has(line);
+    const isPlainTime = values.times.withSeconds === seconds;
     return {
       series,
       start: isPlainTime ? start : undefined,
@@ -147,10 +146,7 @@ export class RowCollector implements RowSink {
     const series = this.seriesOf(row, start, line);
     if (typeof series === 'string') return series;
     if (row.length < this.fullWidth && this.cutShort.rows++ === 0) this.cutShort.line = line;
-    const { offset, zone } = values.times;
-    const change = offset === undefined ? undefined : zone?.changeNear(start);
-    if (change && start >= change.from && start <= change.until)
-      this.isAfterChange.set(line, offset === change.offsetAfter);
+    const offset = values.times.offset ?? NO_OFFSET;
 
     const isEstimate = reader.isEstimate?.(row);
     for (const { column, after, channel } of reader.volumes) {
@@ -164,7 +160,7 @@ export class RowCollector implements RowSink {
         this.refuseRow(this.textOf(row), line, where + volume, 1);
       } else this.readable++;
       taken.volume = typeof volume === 'string' ? REJECTED : volume;
-      if (!isAhead) this.counts.push(series + channel, start + after, taken.volume, line);
+      if (!isAhead) this.counts.push(series + channel, start + after, taken.volume, line, offset);
     }
     taken.series = series;
     taken.start = start;

@@ -3,6 +3,7 @@ import type { Minute } from '../../counts/wall-clock.js';
 import { byText, grouped } from '../../counts/words.js';
 import { LIMITS } from '../limits.js';
 import { Refusal } from '../refusal.js';
+import { RecordOffsets } from './record-offsets.js';
 import { addToStats, SeriesStats } from './series-stats.js';
 import type { Shelf, Spool } from './spool.js';
 
@@ -19,6 +20,7 @@ export function checkStations(stations: number): void {
 export class SortedCounts {
   /** By series, of the counts that have been sealed. */
   readonly stats: SeriesStats[] = [];
+  readonly offsets = new RecordOffsets(this.stats);
   private readonly batch = new CountBatch();
   private readonly runs: (Omit<Grouped, 'records'> & { shelf: Shelf })[] = [];
   private readonly groups = new Map<string, number>();
@@ -47,7 +49,8 @@ export class SortedCounts {
     return this.groupOf.push(group) - 1;
   }
 
-  push(series: number, start: Minute, volume: number, line: number): void {
+  push(series: number, start: Minute, volume: number, line: number, offset: number): void {
+    this.offsets.add(series, offset);
     this.batch.push(series, start, volume, line);
     if (this.batch.size >= this.runLength) this.seal();
   }

@@ -1,3 +1,4 @@
+import { NO_OFFSET } from '../../counts/offsets.js';
 import { DAY, type Minute } from '../../counts/wall-clock.js';
 import type { RowCollector } from '../gather/row-collector.js';
 import type { Row } from '../tables/table.js';
@@ -5,7 +6,7 @@ import { textOfBytes } from '../tables/text.js';
 import { CR } from './ascii.js';
 import type { Block } from './blocks.js';
 import { OddRows, plainCells } from './odd-rows.js';
-import { AMOUNT, KEY, MANY_LINES, NEXT, ODD_QUOTES, SCANNED, type ScanPlan, TIME } from './plan.js';
+import { AMOUNT, KEY, MANY_LINES, NEXT, ODD_QUOTES, OFFSET, SCANNED, type ScanPlan, TIME } from './plan.js';
 
 /** No series, start or volume is this. */
 const UNKNOWN = -(2 ** 31);
@@ -17,6 +18,8 @@ const MOST_ODD = { lines: 500, share: 0.2 };
 /** What one scanner's tokens stand for, as far as the ordinary reader has shown. */
 export class Meanings {
   values = new Int32Array(64).fill(UNKNOWN);
+  /** Of the tokens that are times. */
+  readonly offsets: number[] = [];
 
   learn(token: number, value: number): void {
     if (token >= this.values.length) {
@@ -57,8 +60,7 @@ export class Absorber {
     const end = count * SCANNED;
     let at = 0;
     while (at < end) {
-      if (this.line + 1 >= this.firstLine && !this.odd.isOpen)
-        at = this.takeKnown(block.lines, at, end, meanings.values);
+      if (this.line + 1 >= this.firstLine && !this.odd.isOpen) at = this.takeKnown(block.lines, at, end, meanings);
       if (at === end || !this.takeOther(block, at, meanings)) break;
       at += SCANNED;
     }
@@ -84,7 +86,7 @@ export class Absorber {
   }
 
   /** The hot loop. Returns where it met a row that it cannot take. */
-  private takeKnown(lines: Int32Array, from: number, end: number, known: Int32Array): number {
+  private takeKnown(lines: Int32Array, from: number, end: number, { values: known, offsets }: Meanings): number {
     const { collected } = this;
     const { counts, values } = collected;
     const { horizon } = values;
@@ -103,7 +105,7 @@ export class Absorber {
       const start = time < 0 ? known[~time]! : time;
       const volume = amount < 0 ? known[~amount]! : amount;
       if (series === UNKNOWN || start === UNKNOWN || volume === UNKNOWN || start > horizon) break;
-      counts.push(series, start, volume, ++line);
+      counts.push(series, start, volume, ++line, time < 0 ? offsets[~time]! : lines[at + OFFSET]!);
       if (amount > largest) largest = amount;
       if (!hasMidnight && time >= 0 && time % DAY === 0) hasMidnight = true;
       if (start < floors[series]!) continue;
@@ -150,6 +152,7 @@ export class Absorber {
     meanings.learn(key, taken.series);
     this.floors.learn(taken.series, seen.latest);
     if (time < 0 && taken.start !== undefined) meanings.learn(~time, taken.start);
+    if (time < 0) meanings.offsets[~time] = this.collected.values.times.offset ?? NO_OFFSET;
     if (amount < 0 && taken.volume !== undefined) meanings.learn(~amount, taken.volume);
     return true;
   }

@@ -1,3 +1,4 @@
+import { NO_OFFSET } from '../../counts/offsets.js';
 import { DAY, HOUR, midnightOf } from '../../counts/wall-clock.js';
 import { COLON, DASH, PLUS, POINT, QUOTE, SPACE, T, Z, ZERO } from './ascii.js';
 import { UNUSUAL } from './plan.js';
@@ -36,6 +37,16 @@ function pairAt(bytes: Uint8Array, at: number): number {
   const tens = bytes[at]! - ZERO;
   const ones = bytes[at + 1]! - ZERO;
   return tens >>> 0 > 9 || ones >>> 0 > 9 ? -10_000 : tens * 10 + ones;
+}
+
+/** The offset of a time that `isoAt` has read, and that ends before `until`. */
+export function offsetAt(bytes: Uint8Array, until: number): number {
+  const end = bytes[until - 1] === QUOTE ? until - 1 : until;
+  if (bytes[end - 1] === Z) return 0;
+  const sign = bytes[end - 6];
+  if (sign !== PLUS && sign !== DASH) return NO_OFFSET;
+  const size = pairAt(bytes, end - 5) * HOUR + pairAt(bytes, end - 2);
+  return sign === DASH ? 0 - size : size;
 }
 
 /** `2024-01-31T08:15` or with a space; then perhaps `:00` and `.000`; then perhaps `Z` or `+01:00`. */

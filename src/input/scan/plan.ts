@@ -13,19 +13,21 @@ export interface RegularColumns {
 export interface ScanPlan extends RegularColumns {
   readonly delimiter: string;
   readonly width: number;
-  /** Whether a time's offset may be passed over, as it is without `--timezone`. */
+  /** Whether a time's offset leaves it as written, as it is without `--timezone`. */
   readonly ignoresOffsets: boolean;
 }
 
-// A scanner writes four numbers for each line. A start or a volume that it can read is itself, 0 or more. Any other
+// A scanner writes five numbers for each line. A start or a volume that it can read is itself, 0 or more. Any other
 // spelling is the bitwise complement of a token, whose meaning the scanner leaves to the ordinary reader.
 
-export const SCANNED = 4;
+export const SCANNED = 5;
 export const KEY = 0;
 export const TIME = 1;
 export const AMOUNT = 2;
 /** Where the next line begins. */
 export const NEXT = 3;
+/** The offset of a time that the scanner has read itself. */
+export const OFFSET = 4;
 
 /** For a cell that is not in one of the commonest spellings. */
 export const UNUSUAL = -1;

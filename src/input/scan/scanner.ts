@@ -1,6 +1,19 @@
+import { NO_OFFSET } from '../../counts/offsets.js';
 import { CR, LF, QUOTE, ZERO } from './ascii.js';
-import { isoAt, minuteOf, wholeAt } from './numbers.js';
-import { AMOUNT, KEY, MANY_LINES, NEXT, ODD_QUOTES, OTHER_ROW, SCANNED, type ScanPlan, TIME, UNUSUAL } from './plan.js';
+import { isoAt, minuteOf, offsetAt, wholeAt } from './numbers.js';
+import {
+  AMOUNT,
+  KEY,
+  MANY_LINES,
+  NEXT,
+  ODD_QUOTES,
+  OFFSET,
+  OTHER_ROW,
+  SCANNED,
+  type ScanPlan,
+  TIME,
+  UNUSUAL,
+} from './plan.js';
 import { NO_TAIL, Tails } from './tails.js';
 import { NO_TOKEN, Tokens } from './tokens.js';
 
@@ -158,6 +171,8 @@ export class Scanner {
       volume = ~token;
     }
     lines[out + TIME] = time;
+    lines[out + OFFSET] =
+      time >= 0 && this.plan.timeForm === 'iso' ? offsetAt(bytes, until[this.time[0]!]!) : NO_OFFSET;
     lines[out + AMOUNT] = volume;
     return key === NO_TOKEN ? OTHER_ROW : key;
   }

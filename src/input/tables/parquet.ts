@@ -16,10 +16,18 @@ import { type Row, SAMPLE_ROWS, type Table } from './table.js';
 const KIND = 'Parquet file';
 const PER_MILLISECOND = { MILLIS: 1, MICROS: 1e3, NANOS: 1e6 };
 
-/** How one column's values are written as text. A time that is stored as UTC keeps its `Z`. */
-function writerFor({ logical_type: logical, converted_type: converted }: SchemaElement): (value: unknown) => string {
+/**
+ * How one column's values are written as text. A time that is stored as UTC keeps its `Z`. The format gives INT96 no
+ * zone, but Spark and Hive, which write it, normalise it to UTC.
+ */
+function writerFor({
+  type,
+  logical_type: logical,
+  converted_type: converted,
+}: SchemaElement): (value: unknown) => string {
   const unit = logical?.type === 'TIME' ? logical.unit : /^TIME_(MILLIS|MICROS)$/.exec(converted ?? '')?.[1];
-  const isUtc = logical?.type === 'TIMESTAMP' ? logical.isAdjustedToUTC : converted?.startsWith('TIMESTAMP');
+  const isUtc =
+    logical?.type === 'TIMESTAMP' ? logical.isAdjustedToUTC : type === 'INT96' || converted?.startsWith('TIMESTAMP');
   return (value) => {
     if (value instanceof Date) return momentText(value.getTime()) + (isUtc ? 'Z' : '');
     if (unit === undefined || value === null || value === undefined) return cellText(value);
@@ -64,7 +72,11 @@ export async function parquetTable(content: Content): Promise<Table> {
       const length = Number(group.num_rows);
       const columns = header.map(() => [] as unknown[]);
       await parquetRead({
-        ...{ file, metadata, compressors, rowStart: first, rowEnd: first + length },
+        file,
+        metadata,
+        compressors,
+        rowStart: first,
+        rowEnd: first + length,
         onChunk({ columnName, columnData, rowStart }) {
           const column = columns[header.indexOf(columnName)] ?? [];
           for (let index = 0; index < columnData.length; index++) column[rowStart - first + index] = columnData[index];

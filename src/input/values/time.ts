@@ -33,19 +33,23 @@ function namedMonthDate(text: string): Minute | undefined {
 
 function offsetMinutes(zone: string): number {
   const [, sign, hours = 0, minutes = 0] = /([+-])(\d\d):?(\d\d)?/.exec(zone) ?? [];
-  return (sign === '-' ? -1 : 1) * (Number(hours) * HOUR + Number(minutes));
+  const size = Number(hours) * HOUR + Number(minutes);
+  return sign === '-' ? 0 - size : size;
 }
 
 /** Reads a file's dates and times, and notes meanwhile the dates whose order the whole file must settle. */
 export class TimeReader {
   /** How many times had seconds, which are dropped. */
   withSeconds = 0;
+  /** Whether two times in a row differed only in their seconds. */
+  splitsMinutes = false;
   /** Whether any time was seconds since 1970, which are UTC, with no zone to put it in. */
   hasEpochsAsUtc = false;
   /** Whether midnight was written as 00:00, and as 24:00. */
   readonly midnights = { opening: false, closing: false };
   /** The minutes by which the last time read is ahead of UTC, if it said. */
   offset: number | undefined;
+  private readonly previous = { minute: Number.NaN, second: 0 };
   private readonly rewrite: ReturnType<typeof compileDateFormat>;
   private readonly unordered = new Map<string, number>();
   private readonly dates = new Map<string, Minute | undefined>();
@@ -143,6 +147,9 @@ export class TimeReader {
     const whole = Math.round(seconds);
     if (whole % 60 !== 0) this.withSeconds++;
     const minute = time + Math.floor(whole / 60);
+    this.splitsMinutes ||= minute === this.previous.minute && whole % 60 !== this.previous.second;
+    this.previous.minute = minute;
+    this.previous.second = whole % 60;
     this.offset = zone === undefined ? undefined : offsetMinutes(zone);
     if (this.offset === undefined || !this.zone) return minute;
     const utc = minute - this.offset;

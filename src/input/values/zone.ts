@@ -15,6 +15,7 @@ export interface ClockChange {
 /** A time zone, with its clock changes. */
 export class Zone {
   private static readonly known = new Map<string, Zone>();
+  private static lastFound: Zone | undefined;
   private readonly format: Intl.DateTimeFormat;
   private readonly offsets = new Map<Minute, number>();
   private readonly changes = new Map<Minute, ClockChange | null>();
@@ -27,6 +28,14 @@ export class Zone {
     const zone = Zone.known.get(name) ?? new Zone(name);
     Zone.known.set(name, zone);
     return zone;
+  }
+
+  /** Whether any of the world's zones passes a test. The one that passed last is tried first, since each is slow to set up. */
+  static some(passes: (zone: Zone) => boolean): boolean {
+    if (Zone.lastFound && passes(Zone.lastFound)) return true;
+    const name = Intl.supportedValuesOf('timeZone').find((own) => passes(Zone.named(own)));
+    if (name !== undefined) Zone.lastFound = Zone.named(name);
+    return name !== undefined;
   }
 
   /** Minutes ahead of UTC. */

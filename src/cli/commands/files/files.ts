@@ -82,7 +82,7 @@ export const run: Action<typeof FILES_OPTIONS> = ({ options }) => {
           items: store.secondPasses.of(ids),
           fields: SECOND_PASS_FIELDS,
           columns: SECOND_PASS_COLUMNS,
-          ifNone: 'No count is of an hour that the clocks repeated. Only a state with --timezone can tell.',
+          ifNone: 'No count is of an hour that the clocks repeated. Only offsets or --timezone can tell.',
         },
         options,
       );

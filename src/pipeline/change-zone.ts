@@ -1,0 +1,158 @@
+import { BLANK, type Count, type DayCounts, gridKey, gridStart, overlay } from '../counts/day-counts.js';
+import { UsageError } from '../counts/failure.js';
+import { countsOn, NO_OFFSET, type OffsetCount, type OffsetDay, offsetOf } from '../counts/offsets.js';
+import { DAWN, DAY, DUSK, type Minute } from '../counts/wall-clock.js';
+import { firstFew } from '../counts/words.js';
+import { onClockOf } from '../input/gather/placing.js';
+import { daysOfCounts } from '../input/gather/station-days.js';
+import { Zone } from '../input/values/zone.js';
+import type { Store } from '../store/store.js';
+import { redoCutoff } from './cutoffs.js';
+import { compare, spanOfAll } from './load.js';
+import type { Run } from './run.js';
+import { retire } from './withdraw.js';
+
+/** The files whose weather or road events were put on another clock than the zone's. They keep no offsets. */
+function contextOffClock({ weather, zoneChange }: Store, zone: Zone, hadZone: boolean): string[] {
+  const sources = weather.sources().filter(({ clock, first, last }) => {
+    const name = /^moved to (\S+)/.exec(clock)?.[1];
+    for (let day = first; name !== undefined && day <= last; day += DAY)
+      if (Zone.named(name).offsetAt(day) !== zone.offsetAt(day)) return true;
+    return false;
+  });
+  return [...new Set([...sources.map(({ path }) => path), ...(hadZone ? zoneChange.roadEventFiles() : [])])];
+}
+
+function refuseIfUnsafe({ store, id }: Run, zone: Zone, hadZone: boolean): void {
+  const refuse = (reason: string) => {
+    throw new UsageError(`--timezone cannot change in ${store.folder}: ${reason}`);
+  };
+  const remedy = 'Undo each with files --forget and take it again with --timezone, or give another --state';
+  const unknown = store.zoneChange.filesOfUnknownOffsets();
+  if (unknown.length > 0)
+    refuse(`an earlier version stored ${firstFew(unknown)}, and did not record which times were UTC. ${remedy}`);
+  const context = contextOffClock(store, zone, hadZone);
+  if (context.length > 0) refuse(`the times of ${firstFew(context)} were put on another clock. ${remedy}`);
+  // It may have read a file on the old clock, and be about to store it.
+  if (store.locks.areHeld(id)) refuse('a watcher or another command is writing to it. Stop that first');
+}
+
+/** The day and the cell in which a count lies, among days by their grid. */
+function cellOf<Day extends DayCounts>(days: ReadonlyMap<number, Day>, { start, minutes }: Count) {
+  const first = gridStart(start, minutes);
+  return { day: days.get(gridKey({ start: first, minutes })), cell: (start - first) / minutes };
+}
+
+/** The days of a station's files so far, laid over each other. */
+class Layers {
+  private readonly days = new Map<number, DayCounts>();
+
+  /** Lays a file's days on top, and tells how they compare with what they cover, as `load` does. */
+  add(days: readonly DayCounts[], displaced: readonly Count[] = []) {
+    for (const count of displaced) {
+      const { day, cell } = cellOf(this.days, count);
+      if (day) day.volumes[cell] = BLANK;
+    }
+    const under = days.flatMap((day) => this.days.get(gridKey(day)) ?? []);
+    for (const day of overlay([...under, ...days])) this.days.set(gridKey(day), day);
+    const compared = compare({ corrections: [], repeated: 0 }, days, under);
+    return { ...compared, counts: compared.counts - displaced.length };
+  }
+}
+
+const lastOf = (counts: readonly OffsetCount[]) => counts.reduce((last, { start }) => Math.max(last, start), DAWN);
+const endOf = (counts: readonly OffsetCount[]) =>
+  counts.reduce((end, { start, minutes }) => Math.max(end, start + minutes), DAWN);
+
+/** Stores one file's counts at a station again. Returns how far its last count and their end moved. */
+function moveFile(
+  store: Store,
+  zone: Zone,
+  key: number,
+  file: number,
+  old: readonly OffsetDay[],
+  layers: Record<'before' | 'after', Layers>,
+) {
+  const { blocks, secondPasses, zoneChange } = store;
+  const marks = zoneChange.timeMarksOf(file);
+  const move = (count: OffsetCount) => {
+    const { start, minutes, volume, offset } = count;
+    const local =
+      offset === NO_OFFSET ? { start, offset, isSecondPass: false } : onClockOf(zone, start - offset, minutes, marks);
+    return { minutes, volume, ...local };
+  };
+  const { own: setAside, displaced } = secondPasses.takeInstants(file, key);
+  const counts = [...old.flatMap((day) => [...countsOn(day)]), ...setAside];
+  const moved = counts.map(move);
+  const { days, secondPass, corrections, repeated } = daysOfCounts(moved);
+  const [before, after] = [layers.before.add(old, displaced), layers.after.add(days)];
+
+  if (counts.some(({ offset }) => offset !== NO_OFFSET)) {
+    for (const day of old) blocks.remove(key, file, day);
+    for (const day of days) blocks.add(key, file, day, day.offsets);
+    secondPasses.add(file, key, secondPass);
+    const span = spanOfAll(days);
+    zoneChange.replaceSpan(file, key, span && { ...span, counts: after.held });
+  }
+
+  const byGrid = new Map(old.map((day) => [gridKey(day), day]));
+  const recorded = zoneChange.takeCorrections(file, key).map((correction) => {
+    const { day, cell } = cellOf(byGrid, correction);
+    const offset = day ? offsetOf(day.offsets, cell) : NO_OFFSET;
+    return { ...correction, start: move({ ...correction, offset }).start };
+  });
+  // The record may tell of a file that has been forgotten since, so it stays unless other counts now meet.
+  const replacedIn = (compared: typeof before) => compared.corrections.map(({ replaced }) => replaced).join();
+  const kept =
+    replacedIn(before) === replacedIn(after)
+      ? recorded
+      : [...recorded.filter(({ line }) => line !== null), ...after.corrections];
+  store.corrections.add(file, key, [...kept, ...corrections.map((correction) => ({ ...correction, line: null }))]);
+  const oldSecondPasses = setAside.length + displaced.length;
+  zoneChange.addToAccounts(file, {
+    counts: after.counts - before.counts,
+    repeated: after.repeated + repeated - before.repeated - oldSecondPasses,
+    secondPass: secondPass.length - oldSecondPasses,
+  });
+  return { last: lastOf(moved) - lastOf(counts), end: endOf(moved) - endOf(counts) };
+}
+
+function moveStation(run: Run, zone: Zone, key: number): void {
+  const { store } = run;
+  const { blocks, stations, cutoffSteps } = store;
+  const layers = { before: new Layers(), after: new Layers() };
+  const shifts = new Map<number | null, { last: Minute; end: Minute }>();
+  const byFile = blocks.byFile(key);
+  for (const file of store.zoneChange.filesAt(key))
+    shifts.set(file, moveFile(store, zone, key, file, byFile.get(file) ?? [], layers));
+
+  const steps = cutoffSteps.of(key).map((step) => {
+    const { last, end } = shifts.get(step.file) ?? { last: 0, end: 0 };
+    return { ...step, last: step.last + last, end: step.end + end };
+  });
+  const [first, last] = [blocks.firstCountFrom(key, DAWN), blocks.lastCount(key)];
+  if (first === undefined || last === undefined) retire(run, key);
+  else stations.setReach(key, first, last);
+  cutoffSteps.replace(key, steps);
+  redoCutoff(run, key, []);
+  store.baselines.invalidate(key);
+  store.feeds.remove(key);
+  stations.markDue(key, DAWN, run.id);
+}
+
+/**
+ * Puts the stored counts that came as instants on a zone's clock, and leaves their stations due. Call it inside the
+ * transaction that remembers the zone, so that a crash leaves all on one clock. Returns how many stations have such counts.
+ */
+export function changeZone(run: Run, name: string, hadZone: boolean): number {
+  const zone = Zone.named(name);
+  refuseIfUnsafe(run, zone, hadZone);
+  const keys = run.store.zoneChange.stationsWithInstants();
+  for (const [done, key] of keys.entries()) {
+    run.voice.progress('moving counts', done / keys.length);
+    moveStation(run, zone, key);
+  }
+  run.store.zoneChange.restateSpans();
+  if (keys.length > 0) run.store.areaLinks.sitesChanged(DAWN, DUSK);
+  return keys.length;
+}

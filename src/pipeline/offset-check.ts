@@ -1,0 +1,68 @@
+import { countsOn, extendSpan, NO_OFFSET, type OffsetSpan } from '../counts/offsets.js';
+import { formatTime, HOUR } from '../counts/wall-clock.js';
+import type { FileStation } from '../input/gather/file-counts.js';
+import { Refusal } from '../input/refusal.js';
+import { Zone } from '../input/values/zone.js';
+import type { Store } from '../store/store.js';
+
+const BARE: readonly OffsetSpan[] = [{ offset: NO_OFFSET, minutes: 0, first: 0, last: 0 }];
+
+function written({ offset, last }: OffsetSpan): string {
+  if (offset === NO_OFFSET) return 'without an offset';
+  const size = formatTime(Math.abs(offset)).slice(11);
+  return `${offset === 0 ? 'in UTC' : `at ${offset < 0 ? '-' : '+'}${size}`} (${formatTime(last)})`;
+}
+
+/** A count that is stamped at its end has the offset of its end. */
+const fits = (zone: Zone, { offset, minutes, first, last }: OffsetSpan) =>
+  [first, last].every((start) => [start, start + minutes].some((time) => zone.offsetAt(time - offset) === offset));
+
+/** Two of a station's ways of writing times that cannot both be its wall clock, if there are such. */
+function clash(spans: readonly OffsetSpan[]): [OffsetSpan, OffsetSpan] | undefined {
+  const stated = spans.filter(({ offset }) => offset !== NO_OFFSET).sort((a, b) => a.offset - b.offset);
+  const [least, most] = [stated[0], stated.at(-1)];
+  if (!least || !most) return undefined;
+  // An offset other than 0 is the local clock's own, but UTC is written anywhere.
+  if (least.offset === most.offset)
+    return least.offset === 0 && stated.length < spans.length ? [BARE[0]!, most] : undefined;
+  const isDaylightSaving =
+    most.offset - least.offset <= HOUR && Zone.some((zone) => stated.every((span) => fits(zone, span)));
+  return isDaylightSaving ? undefined : [least, most];
+}
+
+/** Without a zone, times are stored as written. This refuses a file that would put one station on two clocks. */
+export class OffsetCheck {
+  /** By station, those of the files that have passed and may not be stored yet. */
+  private readonly earlier = new Map<string, readonly OffsetSpan[]>();
+
+  constructor(private readonly store: Store) {}
+
+  check(stations: readonly FileStation[], timezone = this.store.settings.get().timezone): void {
+    if (timezone !== null) return;
+    const hasStored = this.store.blocks.hasOffsets();
+    const passed = stations.map(({ id, offsets }) => {
+      const spans: OffsetSpan[] = [];
+      for (const { offset, minutes, first, last } of [...(this.earlier.get(id) ?? []), ...offsets])
+        for (const start of [first, last]) extendSpan(spans, offset, start, minutes);
+      const isBare = !hasStored && spans.every(({ offset }) => offset === NO_OFFSET);
+      const found = isBare ? undefined : clash([...spans, ...this.stored(id)]);
+      if (found)
+        throw new Refusal(
+          `the times of ${id}, here and in earlier files, are written both ${found.map(written).join(' and ')}. ` +
+            "Give the zone of the stations' clocks, as in --timezone America/New_York, and all are put on that clock",
+        );
+      return { id, spans };
+    });
+    for (const { id, spans } of passed) this.earlier.set(id, spans);
+  }
+
+  private stored(id: string): readonly OffsetSpan[] {
+    const { stations, blocks } = this.store;
+    const key = stations.keyIfKnown(id);
+    if (key === undefined) return [];
+    const spans: OffsetSpan[] = [];
+    for (const day of blocks.latestByOffset(key))
+      for (const { offset, start, minutes } of countsOn(day)) extendSpan(spans, offset, start, minutes);
+    return spans.length === 0 && blocks.hasWallClockTimes(key) ? BARE : spans;
+  }
+}
