@@ -46,8 +46,11 @@ function isBuilt() {
 }
 
 const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
-if (major < 20 || (major === 20 && minor < 19))
-  giveUp(`atrwatch needs Node 20.19 or later, and this is ${process.version}`);
+/** @type {string} */
+const supported = readJson('package.json').engines.node;
+const releases = [...supported.matchAll(/\^(\d+)\.(\d+)/g)].map((match) => match.slice(1).map(Number));
+if (!releases.some(([line, least = 0]) => major === line && minor >= least))
+  giveUp(`atrwatch needs Node ${supported}, and this is ${process.version}`);
 
 // As npm's `prepare` step this only builds, and npm itself sees to SQLite wherever the package ends up.
 const isPreparing = process.argv.includes('--build-only');

@@ -1,5 +1,5 @@
 import zoneOfPlace from '@photostructure/tz-lookup';
-import { placeOf } from '../counts/distance.js';
+import { type Located, placeOf } from '../counts/distance.js';
 import type { Place } from '../counts/station.js';
 import { Zone } from '../input/values/zone.js';
 import type { Store } from '../store/store.js';
@@ -8,19 +8,14 @@ import type { Store } from '../store/store.js';
 export type ZoneAt = (place: Place | undefined) => Zone | undefined;
 
 /** The zone given, else the state's, else the place's, else the one in which all the stations lie. */
-export function localZones(store: Store, given: string | undefined): ZoneAt {
+export function localZones(store: Store, given: string | undefined, arriving: readonly Located[] = []): ZoneAt {
   const stated = given ?? (store.settings.get().timezone || undefined);
   const lookUp = ({ lat, lon }: Place) => zoneOfPlace(lat, lon);
   let shared: string[] | undefined;
   return (place) => {
     if (stated !== undefined || place) return Zone.named(stated ?? lookUp(place!));
     shared ??= [
-      ...new Set(
-        store.stations
-          .counted()
-          .flatMap((station) => placeOf(station) ?? [])
-          .map(lookUp),
-      ),
+      ...new Set([...store.stations.counted(), ...arriving].flatMap((station) => placeOf(station) ?? []).map(lookUp)),
     ];
     return shared.length === 1 ? Zone.named(shared[0]!) : undefined;
   };

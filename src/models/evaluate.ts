@@ -4,6 +4,7 @@ import { type Scores, scoresOf } from '../learn/metrics/scores.js';
 import { type Curves, curvesOf } from './curves.js';
 import { mapped } from './features/derive.js';
 import { Growing } from './features/growing.js';
+import { Overlap } from './features/overlap.js';
 import { readColumns } from './features/read-columns.js';
 import { Sieve, tooFew } from './features/sieve.js';
 import type { Model } from './model.js';
@@ -32,8 +33,11 @@ export class Evaluator {
   private readonly targets = new Growing(Float64Array);
   private readonly answers = new Growing(Float64Array);
 
-  constructor(private readonly scorer: Scorer) {
-    this.sieve = new Sieve(scorer.model.recipe, scorer.model.classes);
+  constructor(
+    private readonly scorer: Scorer,
+    files = 1,
+  ) {
+    this.sieve = new Sieve(scorer.model.recipe, scorer.model.classes, files > 1 ? new Overlap() : undefined);
   }
 
   /** Gives the warnings. */
@@ -41,11 +45,13 @@ export class Evaluator {
     const { scorer, sieve } = this;
     const [reading, known] = [scorer.reading(hints), sieve.classes.length];
     const needed = [...reading.needed, ...sieveColumnsOf(reading.recipe)];
-    const { records, remarks, passedOver } = await readColumns(file, { ...reading, needed, welcome: [] }, (columns) => {
+    const wanted = { ...reading, needed, welcome: [], wholeRows: sieve.overlap !== undefined };
+    const { records, remarks, passedOver } = await readColumns(file, wanted, (columns) => {
       const { rows, targets } = sieve.sift(columns);
       for (const target of targets) this.targets.push(target);
       for (const answer of scorer.answers(columns, rows)) this.answers.push(answer);
     });
+    sieve.overlap?.endFile();
     this.records += records;
     const unknown = firstFew(sieve.classes.slice(known));
     return [

@@ -1,3 +1,4 @@
+import type { Located } from '../counts/distance.js';
 import type { Minute } from '../counts/wall-clock.js';
 import type { Guidance } from '../input/hints.js';
 import type { InputFile } from '../input/input-file.js';
@@ -15,6 +16,8 @@ export interface Offer {
   readonly entry: number;
   /** Where the file has grown, the lines that were taken before. Else 0. */
   readonly linesBefore: number;
+  /** The stations of earlier files of its batch, which are not stored yet. */
+  readonly arriving?: readonly Located[] | undefined;
 }
 
 /** What a handler made of a file. */
@@ -49,7 +52,7 @@ export interface FileHandler {
 /** Offers a file to the handlers, and accepts it if any takes it. Returns its ledger entry. */
 export async function handle(
   handlers: readonly FileHandler[],
-  { run, file, guidance }: Pick<Offer, 'run' | 'file' | 'guidance'>,
+  { run, file, guidance, arriving }: Pick<Offer, 'run' | 'file' | 'guidance' | 'arriving'>,
   grownFrom?: TakenFile,
 ): Promise<number | undefined> {
   const { store } = run;
@@ -59,7 +62,7 @@ export async function handle(
   try {
     const results: Handled[] = [];
     for (const handler of handlers) {
-      const handled = await handler.load({ run, file, guidance, entry, linesBefore });
+      const handled = await handler.load({ run, file, guidance, entry, linesBefore, arriving });
       if (handled) results.push(handled);
     }
     if (results.length === 0) return undefined;

@@ -1,4 +1,5 @@
 import { basename, dirname, resolve, sep } from 'node:path';
+import type { Located } from '../counts/distance.js';
 import { dayStart } from '../counts/wall-clock.js';
 import type { Dialect } from '../input/dialect.js';
 import type { Taken } from '../input/growth.js';
@@ -52,6 +53,7 @@ export class BatchReader {
   /** What names the stations that a file leaves unnamed. */
   naming: Pick<ReadOptions, 'root' | 'isUpload' | 'known'> = {};
   private readonly offsets: OffsetCheck;
+  private readonly places = new Map<string, Located>();
 
   constructor(
     private readonly run: Run,
@@ -88,7 +90,7 @@ export class BatchReader {
       return this.noted(await readCounts(file, { ...this.optionsFor(file), onTable }));
     } catch (error) {
       if (!(error instanceof Claimed || error instanceof Refusal)) throw error;
-      const entry = await handle(handlers, { run, file, guidance }, grownFrom);
+      const entry = await handle(handlers, { run, file, guidance, arriving: [...this.places.values()] }, grownFrom);
       if (entry !== undefined) return void this.others.push(entry);
       if (error instanceof Refusal) throw error;
     }
@@ -128,6 +130,7 @@ export class BatchReader {
   private noted(counts: FileCounts): FileCounts {
     this.offsets.check(counts.stations);
     for (const { id, minutes } of counts.stations) this.intervals.set(id, minutes);
+    for (const { id, place } of counts.stations) if (place) this.places.set(id, place);
     return counts;
   }
 }

@@ -6,7 +6,7 @@ import type { Sql } from './sql.js';
 
 type Choice = Pick<VerdictSettings, 'holidays' | 'holidayDates'>;
 
-/** Holidays. A region's are kept in the state, so that they are looked up once and no upgrade changes them. */
+/** Holidays. A region's are kept in the state, so that they are looked up once and only a migration changes them. */
 export class Calendar {
   private unsaved: [region: string, year: number, dates: string][] = [];
   private memo = { choice: '', years: new Map<Minute, Set<Minute>>() };

@@ -361,6 +361,13 @@ const MIGRATIONS: readonly string[] = [
   ALTER TABLE files ADD COLUMN offsets_unknown INTEGER NOT NULL DEFAULT 0;
   UPDATE files SET offsets_unknown = 1 WHERE held IS NULL AND counts + repeated + corrected > 0
     AND layout NOT IN ('nyc-atr', 'nyc-wide', 'scats', 'tmg', 'pems', 'midas', 'boston');
+  -- Version 1 kept a region's holidays without its bank holidays. They are looked up again, and its stations judged again.
+  UPDATE stations SET due_from = min(coalesce(due_from, cutoff), cutoff - (cutoff % 1440 + 1440) % 1440),
+      due_run = 'migration', revision = revision + 1
+    WHERE first IS NOT NULL AND cutoff IS NOT NULL
+      AND (SELECT value ->> '$' FROM settings WHERE name = 'holidays') NOT IN ('US', 'none');
+  DELETE FROM checkpoints WHERE station IN (SELECT key FROM stations WHERE due_run = 'migration');
+  DELETE FROM holidays;
   `,
 ];
 

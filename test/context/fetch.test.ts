@@ -78,16 +78,16 @@ test("the day's limit stops it at once, and the next fetch goes on from there", 
   expect(state.waits).toEqual([]);
 });
 
-test('it pauses before it would make 600 calls in a minute, at a call for each 14 days', async () => {
-  const [{ url, asked }, notes, waits] = [await weatherService({ 24: limit('Hourly') }), [], []];
+test('it pauses before it would make 600 calls in a minute, at a call for each 14 days of 10 variables', async () => {
+  const [{ url, asked }, notes, waits] = [await weatherService({ 59: limit('Hourly') }), [], []];
   const clock = { now: () => waits.length * 60_001, wait: async (ms) => waits.push([asked.length, ms]) };
   const signal = new AbortController().signal;
   const client = new OpenMeteo({ server: url, signal, clock, note: (text) => notes.push(text) });
   const year = () => client.get({ service: 'forecast', query: { past_days: 0, forecast_days: 1 }, days: 366 });
-  while (asked.length < 23) await year();
+  while (asked.length < 58) await year();
   await expect(year()).rejects.toThrow('Hourly');
-  // 22 years are 575 calls, and 23 are 601.
-  expect([waits, notes]).toEqual([[[22, 60_001]], [expect.stringContaining('waiting 60 s')]]);
+  // 57 years of 4 variables are 596 calls, and 58 are 607.
+  expect([waits, notes]).toEqual([[[57, 60_001]], [expect.stringContaining('waiting 60 s')]]);
 });
 
 test.each([

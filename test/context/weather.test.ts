@@ -1,5 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { pastArrivals } from '../../src/counts/cutoff.js';
+import { parseMoment } from '../../src/counts/wall-clock.js';
+import { readingsOf } from '../../src/counts/weather.js';
+import { takeFiles } from '../../src/pipeline/take.js';
 import { contextState, hourlyWeather } from '../support/context.js';
 import { csv } from '../support/files.js';
 
@@ -107,7 +111,7 @@ test('an impossible or unreadable reading is rejected alone, with its line', asy
   ]);
 });
 
-test('named columns, day-first dates and quarter hours: amounts add up, a repeat does not, and units are said to be assumed', async () => {
+test('named columns, day-first dates and quarter hours: amounts add up, a repeat does not, and the units found are named', async () => {
   const state = contextState();
   const rows = ['13.01.2023,08:00,60,0.1', '13.01.2023,08:15,76,0.1', '13.01.2023,08:15,76,0.1'];
   const hints = { timeColumn: ['Tag', 'Uhr'], temperatureColumn: 'Luft', rainColumn: 'Regen' };
@@ -116,10 +120,10 @@ test('named columns, day-first dates and quarter hours: amounts add up, a repeat
   expect(state.at('2023-01-13T08:00')).toEqual({ low: 20, high: 20, precipitation: 5.08 });
 });
 
-test('days that are warmest at 20:00 draw a warning, and adding the file again with its zone moves them', async () => {
+test('days that are warmest at 20:00 are refused while no zone is known, and moved once it is given', async () => {
   const state = contextState();
   expect((await state.add(hourlyWeather(15))).warnings).toEqual([]);
-  expect((await state.add(hourlyWeather(20))).warnings[0]).toMatch(/warmest around 20:00.*--zone UTC/);
+  expect((await state.add(hourlyWeather(20))).reason).toMatch(/warmest around 20:00.*--zone UTC.*--timezone/);
   expect((await state.add(hourlyWeather(20), { zone: 'UTC' })).reason).toContain('--timezone');
   expect((await state.add(hourlyWeather(20), { zone: 'UTC', timezone: 'America/New_York' })).warnings).toEqual([]);
   expect(state.store.weather.sources()).toHaveLength(2);
@@ -137,4 +141,63 @@ test.each([
   const state = contextState();
   expect(await state.add(content)).toMatchObject({ status: 'refused', reason: expect.stringContaining(reason) });
   expect(state.store.ledger.listing()).toHaveLength(1);
+});
+
+const OPEN_METEO = 'time,temperature_2m (°C),precipitation (mm)';
+const stationsAt = (...places) =>
+  csv('station,timestamp,minutes,volume,lat,lon', ...places.map((at, id) => `S${id},2023-07-01T08:00,60,5,${at}`));
+const take = (state, ...contents) => {
+  const paths = contents.map((content, at) => state.folder.write(`taken-${at}.csv`, content));
+  return state.act((run) => takeFiles(run, paths, {}, pastArrivals));
+};
+
+test('weather in UTC that does not say so is moved to the zone of the counts that come with it', async () => {
+  const state = contextState();
+  await take(state, stationsAt('40.7,-74'), hourlyWeather(20, OPEN_METEO));
+  expect(state.at('2023-07-02T12:00').precipitation).toBe(0);
+  // Open-Meteo's rain of 16:00 UTC fell in the hour before.
+  expect(state.at('2023-07-02T11:00').precipitation).toBe(6);
+  expect(state.at('2023-07-02T16:00').high).toBe(25);
+});
+
+test.each([
+  ['warmest at 15:00 in New York', hourlyWeather(15, OPEN_METEO), 'America/New_York', 'accepted'],
+  ['warmest at 14:00 in Berlin, as either clock could be', hourlyWeather(14, OPEN_METEO), 'Europe/Berlin', 'refused'],
+  ['too short to show', hourlyWeather(15, OPEN_METEO, 2), 'America/New_York', 'refused'],
+  ['warmest at 04:00, on neither clock', hourlyWeather(4), 'America/New_York', 'refused'],
+])('weather with no zone, %s', async (_, content, timezone, status) => {
+  const state = contextState();
+  expect(await state.add(content, { timezone })).toMatchObject({ status });
+  expect((await state.add(content, { timezone, zone: timezone })).status).toBe('accepted');
+});
+
+test.each([
+  ['a winter that either scale could have', 'date,temp,rain', '2023-01-10,32,1', 'temperature and precipitation'],
+  ['rain alone', 'date,rain', '2023-01-10,1', 'precipitation'],
+  ['snow beside °C, which may be in cm or mm', 'date,temp_c,snow', '2023-01-10,-2,1', 'snow'],
+])('%s is refused until --units', async (_, header, row, unknown) => {
+  const state = contextState();
+  const { reason } = await state.add(csv(header, row));
+  for (const word of [...unknown.split(' and '), '--units']) expect(reason).toContain(word);
+  expect(await state.add(csv(header, row), { units: 'us' })).toMatchObject({ status: 'accepted', warnings: [] });
+});
+
+test.each([
+  ['a summer in °C', 'date,temp,rain,snow', '2023-07-10,20,2,0', { high: 20, precipitation: 2 }],
+  ['a summer in °F', 'date,temp,rain', '2023-07-10,68,1', { high: 20, precipitation: 25.4 }],
+  ['°F beside inches', 'date,temp,rain (in)', '2023-01-10,32,1', { high: 0, precipitation: 25.4 }],
+  ["OpenWeather's kelvin and mm", 'date,temp,snow_1h', '2023-01-10,273.15,20', { high: 0, snowfall: 2 }],
+])('the units of %s are told from the file', async (_, header, row, readings) => {
+  const state = contextState();
+  await state.add(csv(header, row));
+  const day = state.store.weather.days(state.store.weather.sources()).get(parseMoment(row.slice(0, 10)));
+  for (const [measure, value] of Object.entries(readings))
+    expect(readingsOf(day.readings, measure).reduce((a, b) => (measure === 'high' ? b : a + b))).toBeCloseTo(value, 3);
+});
+
+test('weather with no place is refused until --place, where the stations lie far apart', async () => {
+  const state = contextState();
+  await take(state, stationsAt('40.7,-74', '47.6,-122.3'));
+  expect((await state.add(hourlyWeather(15))).reason).toContain('--place');
+  expect((await state.add(hourlyWeather(15), { place: { lat: 47.5, lon: -122.3 } })).status).toBe('accepted');
 });

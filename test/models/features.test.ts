@@ -132,5 +132,5 @@ test('filters leave rows out, and count them', async () => {
   const text = 'delay,a,b,c\n1,,1,1.0\n2,X,1,y\n3,,3,y\n4,,,y\n5,,2,z\n,,1,y\n7,w,2,Y\n';
   const { values } = await read(text, ['delay', 'a', 'b', 'c'], (columns) => sieve.sift(columns).targets);
   expect(values).toEqual([1, 7]);
-  expect(sieve.leftOut).toEqual({ filtered: 4, noTarget: 1, unmatched: 0 });
+  expect(sieve.leftOut).toEqual({ filtered: 4, noTarget: 1, unmatched: 0, repeated: 0 });
 });

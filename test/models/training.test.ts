@@ -7,6 +7,7 @@ import { loadModel, modelText } from '../../src/models/file/model-file.js';
 import { loadRecipe } from '../../src/models/recipe/load.js';
 import { Scorer } from '../../src/models/scorer.js';
 import { foldsOf, splitRows } from '../../src/models/training/split.js';
+import { train } from '../../src/models/training/train.js';
 import { scratch } from '../support/scratch.js';
 import { bytesOf, csvOf, jams, recipeOf, trained } from './jams.js';
 
@@ -208,4 +209,44 @@ test('a model file that is newer, cut short or does not hold together is refused
   ).toThrow('its predictor does not fit');
   await spoiled((json) => json.encoding.numbers.pop()).toThrow('its encoding does not fit');
   await spoiled((json) => json.baseline.fill('x')).toThrow('baseline.0: expected number');
+});
+
+test('records that overlapping exports share are trained on and tested once', async () => {
+  const [folder, all] = [scratch(), jams()];
+  const paths = [all.slice(0, 300), all.slice(200)].map((some, at) => folder.write(`${at}.csv`, csvOf(some)));
+  const options = { learners: ['linear'], split: 'random', seed: 1, folds: 3, tune: false, hints: {} };
+  const { model, leftOut } = await train(recipeOf(), paths, options, { warn() {}, note() {}, progress() {} });
+  expect([model.training.trainRows, model.training.testRows, leftOut.repeated]).toEqual([320, 80, 100]);
+
+  const evaluated = async (records) => {
+    const evaluator = new Evaluator(new Scorer(model), 2);
+    for (const some of [records.slice(0, 300), records.slice(200)]) await evaluator.add(bytesOf(csvOf(some)));
+    return evaluator.finish().rows;
+  };
+  expect(await evaluated(all)).toBe(400);
+  // With no id or time, different events look alike, and none is left out.
+  expect(await evaluated(all.map(({ lanes, weather }) => ({ lanes, weather, lat: 40.7, delay: lanes })))).toBe(500);
+});
+
+test('a model remembers --decimal for delimited text that does not show its mark', async () => {
+  const whole = jams().map((jam) => ({ ...jam, lat: 40, delay: Math.round(jam.delay) }));
+  const { model } = await trained(recipeOf(), whole, { learners: ['linear'], hints: { decimal: 'comma' } });
+  const scorer = new Scorer(await reloaded(modelText(model)));
+  const predicted = async (text) => {
+    const found = [];
+    await scorer.scoreFile(bytesOf(text), (batch) => found.push(...batch));
+    return found[0].prediction;
+  };
+  const right = await predicted('lanes,lat,weather\n1.25,40,Rain\n');
+  expect(await predicted('lanes;lat;weather\n1,250;40;Rain\n')).toBe(right);
+  expect(await predicted('lanes,lat,weather\n"1,250",40,Rain\n')).toBe(right);
+  await expect(predicted('lanes,lat,weather\n1.250,40,Rain\n')).rejects.toThrow('--decimal');
+  expect(await predicted('[{"lanes":"1.250","lat":40,"weather":"Rain"}]')).toBe(right);
+});
+
+test('a feature that is mostly unreadable is refused, and a time that is only copied is not', async () => {
+  const scorer = new Scorer((await trained(recipeOf(), jams(), { learners: ['linear'] })).model);
+  const scored = (change) => scorer.scoreFile(bytesOf(csvOf(jams(30).map((jam) => ({ ...jam, ...change })))), () => {});
+  await expect(scored({ lanes: '2 lanes' })).rejects.toThrow(/is not a number, nor is most of lanes/);
+  expect((await scored({ start: 'soon' })).records).toBe(30);
 });

@@ -23,7 +23,7 @@ function scoreTable(scorer: Scorer, table: Table): Found {
   if (lines.length !== rows.length) throw new Refusal('it does not have a line for each row');
   const { recipe, lookup } = scorer.model;
   const spelling = {
-    number: numberReader(decimal, delimiter),
+    number: numberReader(decimal, delimiter, recipe.decimal),
     times: new TimeReader(dateOrder, undefined, dateFormat),
     dateFormat,
   };

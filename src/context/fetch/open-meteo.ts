@@ -1,13 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Failure, messageOf } from '../../counts/failure.js';
+import { Failure, messageOf, UsageError } from '../../counts/failure.js';
 import { isObject } from '../../counts/json.js';
 import { printable } from '../../counts/words.js';
+import { fetchViaProxy } from '../../input/http.js';
 
 export const HOSTS = { archive: 'https://archive-api.open-meteo.com', forecast: 'https://api.open-meteo.com' } as const;
-const VARIABLES = 'temperature_2m,precipitation,snowfall,snow_depth';
+const VARIABLES = ['temperature_2m', 'precipitation', 'snowfall', 'snow_depth'];
 
-/** The free service allows fewer than 600 calls a minute. A request counts as one for each 14 days that it spans. */
-const [CALLS_A_MINUTE, DAYS_A_CALL] = [600, 14];
+/** The free service allows fewer than 600 calls a minute. */
+const CALLS_A_MINUTE = 600;
+/** As `calculateQueryWeight` in Open-Meteo's source: 14 days of 10 variables are a call, and no request is less. */
+const callsFor = (days: number) => Math.max(1, (days / 14) * (VARIABLES.length / 10));
 const MINUTE_MS = 60_000;
 const TIMEOUT_MS = 2 * MINUTE_MS;
 const LONG_WAIT_MS = 5000;
@@ -64,7 +67,7 @@ export class OpenMeteo {
   private async answer(url: URL) {
     const { signal } = this.connection;
     try {
-      const response = await fetch(url, { signal: AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT_MS)]) });
+      const response = await fetchViaProxy(url, { signal: AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT_MS)]) });
       const body = await response.text();
       // The service sends its status first, so one that fails under load while it writes the rest still says 200.
       const isCutOff = response.ok && (body === '' || body.includes('Unexpected error while streaming data'));
@@ -75,6 +78,7 @@ export class OpenMeteo {
       };
     } catch (error) {
       signal.throwIfAborted();
+      if (error instanceof UsageError) throw error;
       return { status: 0, body: messageOf((error instanceof Error && error.cause) || error), retryAfter: Number.NaN };
     }
   }
@@ -84,10 +88,10 @@ export class OpenMeteo {
     const { server, note } = this.connection;
     const url = new URL(`${(server ?? HOSTS[service]).replace(/\/+$/, '')}/v1/${service}`);
     // A named zone would get today's offset all the year round, so UTC is asked for.
-    for (const [name, value] of Object.entries({ ...query, hourly: VARIABLES, timezone: 'GMT' }))
+    for (const [name, value] of Object.entries({ ...query, hourly: VARIABLES.join(), timezone: 'GMT' }))
       url.searchParams.set(name, String(value));
     for (let tries = 1; ; tries++) {
-      await this.pace(Math.max(1, days / DAYS_A_CALL));
+      await this.pace(callsFor(days));
       const { status, body, retryAfter } = await this.answer(url);
       if (status === 200)
         try {

@@ -1,4 +1,4 @@
-import { DAWN, DAY, DUSK, HOUR, type Minute, timeOfDay } from '../../counts/wall-clock.js';
+import { DAWN, DAY, DUSK, HOUR, type Minute, MS_PER_MINUTE, timeOfDay } from '../../counts/wall-clock.js';
 import { isAmount, type Measure } from '../../counts/weather.js';
 import { Refusal, type Reject } from '../../input/refusal.js';
 import type { ContextTable } from '../find-context.js';
@@ -44,19 +44,9 @@ function clockOf({ rows, place }: SiteRows, { hints, zoneAt }: Reading) {
   return { isDaily, step: isDaily ? DAY : Math.min(step ?? HOUR, LONGEST_STEP), clock, local, isUnstated: !isStated };
 }
 
-function doubtZone(series: WeatherSeries, { table, warnings }: Reading): void {
-  const warmest = warmestHour(series);
-  const isOff = warmest !== undefined && (warmest < AFTERNOON[0] || warmest > AFTERNOON[1]);
-  if (!isOff && table.layout !== 'open-meteo') return;
-  const why = isOff
-    ? `its days are warmest around ${String(Math.round(warmest) % 24).padStart(2, '0')}:00, so it is probably in UTC`
-    : 'Open-Meteo writes UTC unless asked not to';
-  warnings.add(
-    `it states no time zone and is taken as local time, but ${why}. To line it up with the counts, add it again: context add FILE --zone UTC`,
-  );
-}
+type Converters = readonly ((value: number) => number)[];
 
-function seriesOf(site: SiteRows, converters: readonly ((value: number) => number)[], reading: Reading): WeatherSeries {
+function seriesOf(site: SiteRows, converters: Converters, reading: Reading) {
   const { table, hints, rejects } = reading;
   const { isDaily, step, clock, local, isUnstated } = clockOf(site, reading);
   const grids = new DayGrids(isDaily ? DAY : HOUR, step);
@@ -86,9 +76,45 @@ function seriesOf(site: SiteRows, converters: readonly ((value: number) => numbe
   }
   const { lon = null, lat = null } = hints.place ?? site.place ?? {};
   const series = { name: site.name, lon, lat, minutes: grids.minutes, clock, days: grids.days };
-  if (isUnstated && !isDaily) doubtZone(series, reading);
-  return series;
+  return { series, lacksZone: isUnstated && !isDaily };
 }
+
+/** Undefined where too few days show it. */
+function isWarmestInAfternoon(series: WeatherSeries): boolean | undefined {
+  const warmest = warmestHour(series);
+  return warmest === undefined ? undefined : warmest >= AFTERNOON[0] && warmest <= AFTERNOON[1];
+}
+
+/** Times with no zone are local, unless the hour at which the days are warmest shows them to be UTC. */
+function localSeriesOf(site: SiteRows, converters: Converters, reading: Reading): WeatherSeries {
+  const { table, hints, zoneAt } = reading;
+  const { series, lacksZone } = seriesOf(site, converters, reading);
+  if (!lacksZone) return series;
+  const isLocal = isWarmestInAfternoon(series);
+  // Open-Meteo writes UTC unless asked not to, so its times must be shown to be local.
+  if (isLocal !== false && table.layout !== 'open-meteo') return series;
+
+  const zone = zoneAt(hints.place ?? site.place);
+  if (zone && site.rows.every(({ time }) => zone.offsetAt(time) === 0) && isLocal !== false) return series;
+  const moved =
+    zone && seriesOf(site, converters, { ...reading, hints: { ...hints, zone: 'UTC' }, rejects: [] }).series;
+  const isUtc = moved && isWarmestInAfternoon(moved);
+  if (isLocal && isUtc === false) return series;
+  if (moved && isUtc && isLocal === false) {
+    reading.warnings.add(`it states no time zone, and its warmest hours show it to be in UTC, so it is ${moved.clock}`);
+    return moved;
+  }
+  const why =
+    isLocal === false
+      ? `its days are warmest around ${String(Math.round(warmestHour(series)!) % 24).padStart(2, '0')}:00, so it is not in local time`
+      : 'Open-Meteo writes UTC unless asked not to';
+  throw new Refusal(
+    `it states no time zone, and ${why}; give the zone of its times, as in --zone UTC` +
+      (zone ? '' : ", and that of the stations' clock, as in --timezone America/New_York"),
+  );
+}
+
+const isSummer = (time: Minute) => [5, 6, 7].includes(new Date(time * MS_PER_MINUTE).getUTCMonth());
 
 /** Reads a table of weather: a series for each place in it. */
 export async function readWeather(table: ContextTable, hints: ContextHints, zoneAt: ZoneAt) {
@@ -109,10 +135,13 @@ export async function readWeather(table: ContextTable, hints: ContextHints, zone
       ...own,
       values: sites.flatMap((site) => site.rows.map(({ values }) => values[at]!)),
     }));
-    const converters = convertersFor(written, { given, isGhcn: layout.startsWith('ghcn') }, (text) =>
+    const hasSummer = sites.some(
+      (site) => site.rows.filter(({ time }) => isSummer(time)).length > site.rows.length / 10,
+    );
+    const converters = convertersFor(written, { given, isGhcn: layout.startsWith('ghcn'), hasSummer }, (text) =>
       reading.warnings.add(text),
     );
-    return sites.map((site) => seriesOf(site, converters, reading)).filter(({ days }) => days.size > 0);
+    return sites.map((site) => localSeriesOf(site, converters, reading)).filter(({ days }) => days.size > 0);
   });
   const rejects = reading.rejects.sort((a, b) => a.line - b.line);
   if (series.length === 0)

@@ -45,6 +45,8 @@ const hasFraction = (values: readonly number[], scale = 1) =>
 /** More than a stray few of them. */
 const oftenAbove = (values: readonly number[], most: number) =>
   values.filter((value) => value > most).length > values.length / 50;
+const isKelvin = (degrees: readonly number[]) =>
+  degrees.length > 0 && degrees.filter((value) => value > 200 && value < 335).length > 0.9 * degrees.length;
 
 /** NOAA writes °F whole and inches to two decimals; °C and mm to one decimal; and tenths whole. */
 function ghcnSystem(columns: readonly Written[]): UnitSystem {
@@ -56,34 +58,68 @@ function ghcnSystem(columns: readonly Written[]): UnitSystem {
   throw new Refusal('its values do not show which units NOAA wrote it in; give --units metric, us or tenths');
 }
 
-/** How to bring each column to °C, mm and cm. What is neither stated nor shown by the values is assumed, and `warn`ed of. */
+/** The system that the headings of other columns state, if they agree. */
+function statedSystem(columns: readonly Written[]): UnitSystem | undefined {
+  const isUs = columns.flatMap(({ unit }) => (unit === undefined || unit === 'tenths' ? [] : /^(f|in)/.test(unit)));
+  return new Set(isUs).size === 1 ? (isUs[0] ? 'us' : 'metric') : undefined;
+}
+
+/** The units that a file's temperatures and other headings show. Those that they leave open are undefined. */
+function shownUnits(columns: readonly Written[], open: readonly Written[], hasSummer: boolean) {
+  const degrees = valuesOf(open, 'temperature');
+  const stated = statedSystem(columns);
+  if (isKelvin(degrees)) {
+    // Kelvin is OpenWeather's default, whose rain and snow are both in mm.
+    const amount = stated === 'us' ? undefined : 'mm';
+    return { temperature: 'k', precipitation: amount, snow: amount };
+  }
+  if (oftenAbove(degrees, 135)) return {};
+  // Where °F is used, summer passes 50 °F. In winter the two scales overlap.
+  const shown = oftenAbove(degrees, 50) ? 'us' : hasSummer && degrees.length > 0 ? 'metric' : undefined;
+  if (shown && stated && shown !== stated) return { temperature: SYSTEMS[shown].temperature };
+  const system = shown ?? stated;
+  // Metric files have snow in cm or in mm.
+  return system ? { ...SYSTEMS[system], ...(system === 'metric' && { snow: undefined }) } : {};
+}
+
+const unitText = (family: Family, unit: string) =>
+  family !== 'temperature' ? unit.replace('in', 'inches') : unit === 'k' ? 'kelvin' : `°${unit.toUpperCase()}`;
+
+/** How to bring each column to °C, mm and cm. Throws a Refusal if a unit is neither stated, given nor shown by the values. */
 export function convertersFor(
   columns: readonly Written[],
-  { given, isGhcn }: { given: UnitSystem | undefined; isGhcn: boolean },
+  { given, isGhcn, hasSummer }: { given: UnitSystem | undefined; isGhcn: boolean; hasSummer: boolean },
   warn: (message: string) => void,
 ): Convert[] {
   const stated = columns.map(({ quantity, unit }) => (unit === undefined ? unit : converter(familyOf(quantity), unit)));
   const open = columns.filter((_, at) => !stated[at]);
   if (open.length === 0) return stated as Convert[];
 
-  const degrees = valuesOf(open, 'temperature');
-  const isKelvin = !isGhcn && given !== 'tenths' && degrees.filter((value) => value > 200).length > degrees.length / 2;
-  const isUs = columns.some(({ unit }) => /^(f|in)/.test(unit ?? '')) || (!isKelvin && oftenAbove(degrees, 50));
-  const system = given ?? (isGhcn ? ghcnSystem(open) : isUs ? 'us' : 'metric');
+  const system = given ?? (isGhcn ? ghcnSystem(open) : undefined);
+  const units: { [family in Family]?: string | undefined } = system
+    ? { ...SYSTEMS[system] }
+    : shownUnits(columns, open, hasSummer);
   // NOAA's metric files have snow in mm.
-  const units = {
-    ...SYSTEMS[system],
-    ...(isGhcn && system === 'metric' && { snow: 'mm' }),
-    ...(isKelvin && { temperature: 'k' }),
-  };
-  if (!given && !isGhcn) {
-    const named = [...new Set(open.map(({ quantity }) => familyOf(quantity)))].map((family) => {
-      const unit = units[family];
-      return `${family} in ${family !== 'temperature' ? unit.replace('in', 'inches') : unit === 'k' ? 'kelvin' : `°${unit.toUpperCase()}`}`;
-    });
-    warn(
-      `it states no units, and is read with ${named.join(', ')}; if that is wrong, give --units or put them in the headings, as in "snow (mm)"`,
+  if (isGhcn && system === 'metric') units.snow = 'mm';
+  if (!isGhcn && given !== 'tenths' && isKelvin(valuesOf(open, 'temperature'))) units.temperature = 'k';
+
+  // No rain or snow is the same in any unit.
+  const families = [...new Set(open.map(({ quantity }) => familyOf(quantity)))].filter((family) =>
+    valuesOf(open, family).some((value) => value !== 0 || family === 'temperature'),
+  );
+  const unknown = families.filter((family) => !units[family]);
+  if (unknown.length > 0)
+    throw new Refusal(
+      `it does not show the unit of its ${unknown.join(' and ')}; give --units metric (°C, mm, snow in cm) or ` +
+        '--units us (°F, inches), or put each unit in its heading, as in "snow (mm)"',
     );
-  }
-  return columns.map(({ quantity }, at) => stated[at] ?? converter(familyOf(quantity), units[familyOf(quantity)])!);
+  if (!system && families.length > 0)
+    warn(
+      `by its values and other headings, it has ${families.map((family) => `${family} in ${unitText(family, units[family]!)}`).join(', ')}; ` +
+        '--units, or a heading such as "snow (mm)", says otherwise',
+    );
+  return columns.map(({ quantity }, at) => {
+    const family = familyOf(quantity);
+    return stated[at] ?? converter(family, units[family] ?? SYSTEMS.metric[family])!;
+  });
 }

@@ -1,5 +1,6 @@
 import { formatTime } from '../../counts/wall-clock.js';
 import { quoted } from '../../counts/words.js';
+import { Refusal } from '../../input/refusal.js';
 import type { Recipe } from '../recipe/schema.js';
 import { own, sourcesOf, stepOf } from '../recipe/sources.js';
 import { isAbsent, levelOf } from '../records/cells.js';
@@ -20,7 +21,12 @@ interface Source {
   readonly spelling: Spelling;
   readonly remarks: Remarks;
   readonly windows: Windows;
+  /** Whether the result rests on a column, so that the file is refused if most of that cannot be read. */
+  readonly isNeeded?: (name: string) => boolean;
 }
+
+/** Fewer unreadable cells may be stray ones, even where they are most of a small file's. */
+const TELLING_CELLS = 10;
 
 function kept<T>(memo: Map<string, T>, name: string, make: () => T): T {
   if (!memo.has(name)) memo.set(name, make());
@@ -33,6 +39,7 @@ export class Columns implements Operands {
   private readonly made = new Map<string, Column>();
   private readonly asNumbers = new Map<string, Float64Array>();
   private readonly asTimes = new Map<string, Times>();
+  private readonly unreadCells = new Map<string, number>();
   private found: (readonly string[] | undefined)[] | undefined;
 
   constructor(
@@ -104,6 +111,13 @@ export class Columns implements Operands {
   }
 
   doubt(name: string, expected: string, row: number, cell: string): number {
+    const unread = (this.unreadCells.get(name) ?? 0) + 1;
+    this.unreadCells.set(name, unread);
+    if (unread >= TELLING_CELLS && unread > this.length / 2 && this.source.isNeeded?.(name))
+      throw new Refusal(
+        `line ${this.batch.lines[row]}: ${quoted(cell)} is not ${expected}, nor is most of ${name}; ` +
+          (expected.includes('date') ? 'give --date-format' : 'mend the column, and leave missing values blank'),
+      );
     const kind = `in ${name}: not ${expected}, so taken as missing`;
     this.source.remarks.add('value', kind, this.batch.lines[row]!, quoted(cell));
     return Number.NaN;

@@ -17,6 +17,8 @@ export interface Reading {
   readonly welcome?: readonly string[];
   /** Nothing is said of the lines up to this one. */
   readonly afterLine?: number | undefined;
+  /** Every cell of a row is read, and not only those of these columns. */
+  readonly wholeRows?: boolean;
 }
 
 export interface FileRead {
@@ -43,18 +45,21 @@ export async function readColumns(file: Bytes, reading: Reading, take: (columns:
   const [remarks, all] = [new Remarks(), [...needed, ...welcome]];
   remarks.after = reading.afterLine ?? 0;
   let [records, lines] = [0, 0];
+  const neededSources = sourcesOf(recipe, needed);
+  const optional = [...welcome, ...sourcesOf(recipe, welcome)].filter((name) => !neededSources.includes(name));
+  const isNeeded = (name: string) => !optional.includes(name);
   let habits: DateHabits = {};
-  const passedOver = await forEachTable(file, { columns: sourcesOf(recipe, needed), ...hints }, async (table) => {
+  const passedOver = await forEachTable(file, { columns: neededSources, ...hints }, async (table) => {
     const places = placesIn(table.headings, recipe, all);
     const dates = dateSourcesOf(recipe, all).flatMap((column) => places.get(column) ?? []);
     const spelling = await spellingOf(table, dates, hints, recipe);
     habits = earliestHabits(habits, spelling);
-    const source = { recipe, lookup, places, spelling, remarks, windows: new Map() };
+    const source = { recipe, lookup, places, spelling, remarks, windows: new Map(), isNeeded };
     const takeBatch = (batch: RowBatch) => {
       records += batch.rows.length;
       take(new Columns(batch, source));
     };
-    lines += await table.read(takeBatch, remarks, { places: [...places.values()] });
+    lines += await table.read(takeBatch, remarks, reading.wholeRows ? {} : { places: [...places.values()] });
   });
   return { records, lines, remarks, passedOver, dates: habits };
 }

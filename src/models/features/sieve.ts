@@ -4,6 +4,7 @@ import type { Filter, Recipe } from '../recipe/schema.js';
 import { detached, isAbsent, levelName, levelOf } from '../records/cells.js';
 import type { Columns } from './columns.js';
 import { byCell, mapped } from './derive.js';
+import type { Overlap } from './overlap.js';
 
 export const MOST_CLASSES = 50;
 
@@ -23,12 +24,14 @@ function passing({ column, is, isNot, min, max }: Filter, columns: Columns): (ro
 export class Sieve {
   /** Each as it was first spelled. */
   readonly classes: string[];
-  readonly leftOut = { filtered: 0, unmatched: 0, noTarget: 0 };
+  readonly leftOut = { filtered: 0, unmatched: 0, noTarget: 0, repeated: 0 };
   private readonly codes: Map<string, number>;
 
   constructor(
     private readonly recipe: Recipe,
     classes: readonly string[] = [],
+    /** For the records of several files. */
+    readonly overlap?: Overlap,
   ) {
     this.classes = [...classes];
     this.codes = new Map(classes.map((name, code) => [levelOf(name), code]));
@@ -41,7 +44,8 @@ export class Sieve {
     const [values, cells] = task === 'regression' ? [columns.numbers(target)] : [undefined, columns.texts(target)];
     const rows: number[] = [];
     for (let row = 0; row < columns.length; row++)
-      if (values ? Number.isNaN(values[row]) : isAbsent(cells![row]!)) this.leftOut.noTarget++;
+      if (this.overlap?.isShared(columns.batch.rows[row]!)) this.leftOut.repeated++;
+      else if (values ? Number.isNaN(values[row]) : isAbsent(cells![row]!)) this.leftOut.noTarget++;
       else if (!tests.every((passes) => passes(row))) this.leftOut.filtered++;
       else if (join?.unmatched === 'drop' && !columns.matches[row]) this.leftOut.unmatched++;
       else rows.push(row);
@@ -61,8 +65,13 @@ export class Sieve {
 }
 
 /** `12 with no target, 3 filtered out`, or nothing. */
-export function leftOutText({ noTarget, filtered, unmatched }: Sieve['leftOut']): string {
-  const reasons = { 'with no target': noTarget, 'filtered out': filtered, 'not in the look-up table': unmatched };
+export function leftOutText({ noTarget, filtered, unmatched, repeated }: Sieve['leftOut']): string {
+  const reasons = {
+    'with no target': noTarget,
+    'filtered out': filtered,
+    'not in the look-up table': unmatched,
+    'that an earlier file has': repeated,
+  };
   return Object.entries(reasons)
     .flatMap(([reason, rows]) => (rows > 0 ? [`${grouped(rows)} ${reason}`] : []))
     .join(', ');

@@ -55,6 +55,7 @@ export const RECIPE = z.strictObject({
   place: place.optional(),
   dateOrder: z.enum(DATE_ORDERS).optional(),
   dateFormat: name.refine(compileDateFormat, 'is not a format such as DD.MM.YYYY HHmm').optional(),
+  decimal: z.enum(['point', 'comma']).optional(),
   join: JOIN.optional(),
   derive: z.record(name, STEP).default({}),
   filters: z.array(FILTER).default([]),

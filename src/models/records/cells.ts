@@ -59,9 +59,19 @@ const bare = (cell: string) =>
 /** Gives NaN for a missing value, and undefined for what is no number. */
 export type NumberReader = (cell: string, line: number) => number | undefined;
 
-export function numberReader(mark: DecimalMark | undefined, delimiter: string): NumberReader {
-  // Where the file does not show its mark, only semicolons put a point in doubt, and only commas clear a comma.
-  const doubted = mark !== undefined || delimiter === ',' ? '' : delimiter === ';' ? '.,' : ',';
+/** The marks that could be either for thousands or for a fraction, in a table that does not show its own. */
+function doubtedMarks(delimiter: string, customary: DecimalMark | undefined): string {
+  // A file with commas between its cells may well come from another program than the model's files did.
+  if (delimiter === ',') return customary === 'comma' ? '.' : '';
+  if (customary) return '';
+  return delimiter === ';' ? '.,' : ',';
+}
+
+/** `customary` is a recipe's mark. It holds for delimited text alone, since JSON and workbooks have their own. */
+export function numberReader(shown: DecimalMark | undefined, delimiter: string, customary?: DecimalMark): NumberReader {
+  const habit = delimiter === '' ? undefined : customary;
+  const mark = shown ?? habit;
+  const doubted = shown ? '' : doubtedMarks(delimiter, habit);
   const isPointPlain = mark === 'point' || (mark === undefined && !doubted.includes('.'));
   const order = mark === 'comma' ? (['comma', 'point'] as const) : (['point', 'comma'] as const);
   return (cell, line) => {

@@ -65,12 +65,12 @@ export async function spellingOf(
   table: RecordTable,
   dates: readonly number[],
   hints: RecordHints,
-  { dateOrder: customary, dateFormat: usual }: DateHabits,
+  { dateOrder: customary, dateFormat: usual, decimal }: Omit<RecordHints, 'sheet'>,
 ): Promise<Spelling> {
   const dateFormat = hints.dateFormat ?? (usual && !hints.dateOrder && isIn(usual, table, dates) ? usual : undefined);
   const dateOrder = hints.dateOrder ?? (dateFormat ? undefined : await dateOrderIn(table, dates, customary));
   return {
-    number: numberReader(hints.decimal ?? decimalMarkIn(table.sample), table.delimiter),
+    number: numberReader(hints.decimal ?? decimalMarkIn(table.sample), table.delimiter, decimal),
     times: new TimeReader(dateOrder ?? customary ?? 'mdy', undefined, dateFormat),
     dateOrder,
     dateFormat,

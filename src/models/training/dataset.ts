@@ -4,6 +4,7 @@ import { quoted } from '../../counts/words.js';
 import { type Frame, FrameBuilder } from '../features/frame.js';
 import { Growing } from '../features/growing.js';
 import { inputsOf } from '../features/inputs.js';
+import { Overlap } from '../features/overlap.js';
 import { type Reading, readColumns } from '../features/read-columns.js';
 import { Sieve, tooFew } from '../features/sieve.js';
 import { featureColumnsOf, sieveColumnsOf } from '../recipe/sources.js';
@@ -45,7 +46,8 @@ export async function readDataset(
   listener: Listener,
 ): Promise<Dataset> {
   const { recipe } = reading;
-  const [frame, sieve] = [new FrameBuilder(inputsOf(recipe), true), new Sieve(recipe)];
+  const overlap = paths.length > 1 ? new Overlap() : undefined;
+  const [frame, sieve] = [new FrameBuilder(inputsOf(recipe), true), new Sieve(recipe, [], overlap)];
   const [allTargets, keys] = [new Growing(Float64Array), new Growing(Float64Array)];
   // The time is looked at even where it is not needed, so that the model knows the order of its dates.
   const welcome = recipe.time === undefined ? [] : [recipe.time];
@@ -61,7 +63,7 @@ export async function readDataset(
       // Its records would be both trained and tested on.
       if (twin !== undefined) return void listener.warn(`${path}: it is a copy of ${twin}, and is left out`);
       files.set(sha256, path);
-      return readColumns(file, { ...reading, needed, welcome }, (columns) => {
+      return readColumns(file, { ...reading, needed, welcome, wholeRows: overlap !== undefined }, (columns) => {
         const { rows, targets } = sieve.sift(columns);
         const order = split === 'time' ? columns.times(recipe.time!).wall : columns.batch.indexes;
         frame.add(columns, rows);
@@ -72,6 +74,7 @@ export async function readDataset(
       });
     });
     if (!read) continue;
+    overlap?.endFile();
     for (const remark of [...read.passedOver, ...read.remarks.all]) listener.warn(`${path}: ${remark}`);
     records += read.records;
     dates = earliestHabits(dates, read.dates);

@@ -128,7 +128,7 @@ export async function train(
   const suspects = features.filter((feature) => !recipe.known.some((name) => isSameColumn(recipe, name, feature)));
   const leakage = strengthsOf(suspects, fitting, rows.fitted, randomFor(5)).filter(({ share }) => share >= LEAKING);
   const model: Model = {
-    recipe: { ...recipe, ...earliestHabits(dataset.dates, recipe) },
+    recipe: { ...recipe, ...earliestHabits(dataset.dates, recipe), decimal: hints.decimal ?? recipe.decimal },
     ...{ lookup, encoding: fitting.encoding, classes, learner, settings, predictor, baseline },
     training: {
       ...{ files: dataset.files, split, seed, trainRows: rows.fitted.length, testRows: rows.held.length },

@@ -4,7 +4,7 @@ import type { Channel } from './channel.js';
 import { slack } from './channels/slack.js';
 import { webhook } from './channels/webhook.js';
 import type { Route } from './routes.js';
-import { secretOf, urlOf } from './secrets.js';
+import { secretOf, signingKeyOf, urlOf } from './secrets.js';
 
 interface Surroundings {
   readonly env: NodeJS.ProcessEnv;
@@ -34,8 +34,7 @@ export async function connect(route: Route, { env, dashboard, rowOf }: Surroundi
         route.url === undefined ? urlFromEnv(HTTP, 'a "url", or else one') : urlOf(route, route.url, 'url', HTTP);
       if (route.url !== undefined && url.password !== '')
         throw new UsageError(`the alert ${route.name}: a URL with a password belongs in ${route.urlEnv}, not in url`);
-      const advice = `make one, and give the receiver the same: export ${route.secretEnv}=$(openssl rand -hex 24)`;
-      return webhook(url, secretOf(route, route.secretEnv, env, 'a signing secret', advice), dashboard, rowOf);
+      return webhook(url, signingKeyOf(route, route.secretEnv, env), dashboard, rowOf);
     }
   }
 }

@@ -15,6 +15,20 @@ export function secretOf(
   return value;
 }
 
+const KEY_PREFIX = 'whsec_';
+
+/** Standard Webhooks writes a key as `whsec_` and base64. Any other text is itself the key. */
+export function signingKeyOf(route: Route, variable: string, env: NodeJS.ProcessEnv): Buffer {
+  const advice = `make one, and give the receiver the same: export ${variable}=${KEY_PREFIX}$(openssl rand -base64 32)`;
+  const secret = secretOf(route, variable, env, 'a signing secret', advice);
+  if (!secret.startsWith(KEY_PREFIX)) return Buffer.from(secret);
+  const encoded = secret.slice(KEY_PREFIX.length);
+  // Node would skip what is not base64, and sign with what is left, even nothing.
+  if (!/^[\w+/-]{2,}={0,2}$/.test(encoded))
+    throw new UsageError(`the alert ${route.name}: what follows ${KEY_PREFIX} in ${variable} is not base64; ${advice}`);
+  return Buffer.from(encoded, 'base64');
+}
+
 /** `source` says where the text came from. The text itself is never shown. */
 export function urlOf({ name }: Route, text: string, source: string, schemes: readonly string[]): URL {
   const url = URL.parse(text);

@@ -5,12 +5,16 @@ import type { ContextHints } from '../../context/hints.js';
 import { localZones } from '../../context/local-zone.js';
 import { readWeather } from '../../context/weather/read-weather.js';
 import { weatherHeld } from '../../context/weather/series.js';
+import { metresBetween, placeOf } from '../../counts/distance.js';
+import type { Place } from '../../counts/station.js';
 import { searchStations } from '../../counts/station-search.js';
 import { DAWN, DUSK } from '../../counts/wall-clock.js';
 import { counted, firstFew, quoted } from '../../counts/words.js';
 import { hintsFor } from '../../input/hints.js';
 import { STANDARD_INPUT } from '../../input/input-file.js';
+import { Refusal } from '../../input/refusal.js';
 import type { Store } from '../../store/store.js';
+import { WEATHER_METRES } from '../../store/weather.js';
 import type { Handled, Offer } from '../handlers.js';
 import { replaceContext } from './change.js';
 
@@ -21,6 +25,19 @@ function unknownNames(store: Store, names: ReadonlySet<string>): string[] {
   return unknown.length === 0
     ? []
     : [`no station matches ${firstFew(unknown.map(quoted))}, so the events there explain nothing yet; check the names`];
+}
+
+/** Weather with no place is for every station, which it cannot be where they lie far apart. */
+function refuseIfFarApart(store: Store): void {
+  const places = store.stations.counted().flatMap((station) => placeOf(station) ?? []);
+  const furthestFrom = (from: Place) =>
+    places.reduce((far, place) => (metresBetween(from, place) > metresBetween(from, far) ? place : far));
+  const edge = places[0] && furthestFrom(places[0]);
+  if (edge && metresBetween(edge, furthestFrom(edge)) > 2 * WEATHER_METRES)
+    throw new Refusal(
+      `it does not say where its weather was, and the stations lie over ${(2 * WEATHER_METRES) / 1000} km apart; ` +
+        'give its place, as in --place 47.45,-122.31',
+    );
 }
 
 /** Reads a file's weather or road events into its pending entry. A file that has grown is read whole. */
@@ -39,7 +56,7 @@ export async function loadContext(offer: Offer, isAskedFor: boolean): Promise<Ha
     if (share < 1) voice.progress(`reading ${basename(file.path)}`, share, file.size);
   };
 
-  const zoneAt = localZones(store, hints.timezone);
+  const zoneAt = localZones(store, hints.timezone, offer.arriving);
   const total = { events: 0, lines: 0, skipped: 0, first: DUSK, last: DAWN };
   const [held, layouts]: [string[], Set<string>] = [[], new Set()];
   const [rejects, warnings]: [Handled['rejects'][], string[]] = [[], [...found.passedOver]];
@@ -49,6 +66,7 @@ export async function loadContext(offer: Offer, isAskedFor: boolean): Promise<Ha
         ? await readWeather(table, hints, zoneAt)
         : await readEvents(table, hints, zoneAt, (events) => store.draft(() => store.roadEvents.add(entry, events)));
     if ('series' in result) {
+      if (result.series.some(({ lat }) => lat === null)) refuseIfFarApart(store);
       for (const series of result.series) store.draft(() => store.weather.add(entry, series, series.days));
       held.push(weatherHeld(result.series));
     } else {

@@ -15,7 +15,7 @@ export const run: Action<typeof EVALUATE_OPTIONS> = async ({ options, words }) =
   checkOutput(out, [...paths, model, join]);
   const format = out === undefined ? (options.format ?? 'table') : formatFor(out, options.format);
   const scorer = await scorerFor(model, join);
-  const evaluator = new Evaluator(scorer);
+  const evaluator = new Evaluator(scorer, paths.length);
   for (const path of paths)
     await usingFile(path, async (file) => {
       for (const warning of await evaluator.add(withProgress(file), options)) warn(`${path}: ${warning}`);

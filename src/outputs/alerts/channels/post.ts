@@ -1,5 +1,7 @@
 import { STATUS_CODES } from 'node:http';
-import { codeOf } from '../../../counts/failure.js';
+import type { Response } from 'undici';
+import { codeOf, UsageError } from '../../../counts/failure.js';
+import { fetchViaProxy } from '../../../input/http.js';
 import { PATIENCE_MS, Undelivered } from '../channel.js';
 import { loginOf } from '../secrets.js';
 
@@ -32,7 +34,7 @@ export async function post(url: URL, body: string, headers: Record<string, strin
   let response: Response;
   let cause: string;
   try {
-    response = await fetch(url.origin + url.pathname + url.search, {
+    response = await fetchViaProxy(url.origin + url.pathname + url.search, {
       method: 'POST',
       headers: {
         'content-type': 'application/json',
@@ -48,6 +50,7 @@ export async function post(url: URL, body: string, headers: Record<string, strin
     cause = await causeIn(response, url);
   } catch (error) {
     signal.throwIfAborted();
+    if (error instanceof UsageError) throw new Undelivered(error.message);
     throw new Undelivered(
       attempt.signal.aborted
         ? `the receiver did not answer within ${PATIENCE_MS / 1000} s`

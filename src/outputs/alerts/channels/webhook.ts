@@ -4,16 +4,13 @@ import type { Channel } from '../channel.js';
 import { linkTo, wordingOf } from '../wording.js';
 import { post } from './post.js';
 
-const KEY_PREFIX = 'whsec_';
-
 /** JSON for a program, signed as the Standard Webhooks specification has it. */
 export function webhook(
   url: URL,
-  secret: string,
+  key: Buffer,
   dashboard: string | undefined,
   rowOf: (incident: StoredIncident) => object,
 ): Channel {
-  const key = secret.startsWith(KEY_PREFIX) ? Buffer.from(secret.slice(KEY_PREFIX.length), 'base64') : secret;
   return {
     most: 500,
     send(message, signal) {

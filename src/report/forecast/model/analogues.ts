@@ -3,6 +3,8 @@ import { type IsHoliday, type Occasion, occasionOf } from './occasions.js';
 
 /** A few vehicles more or less are chance. */
 export const CHANCE_VEHICLES = 10;
+/** A count supports a volume of so many times its own. */
+export const MOST_GROWTH = 1.25;
 
 /** Remembers how each hour compared with its usual volume, to tell what the same day did in earlier years. */
 export class Analogues {
@@ -19,13 +21,20 @@ export class Analogues {
     return occasion;
   }
 
-  /** The shares by which this hour lay above its usual volume in earlier years, in rising order. */
-  excesses(time: Minute): number[] {
+  /**
+   * The shares by which this hour lay above its usual volume in earlier years, in rising order. A rise over a far lower
+   * volume than the hour's `usual` of today, as when a closed road reopened, is not multiplied up to today's.
+   */
+  excesses(time: Minute, usual: number): number[] {
     const at = 2 * Math.floor(timeOfDay(time) / HOUR);
     const excesses: number[] = [];
     for (const date of this.occasionOf(time).analogues) {
       const sums = this.hours.get(date);
-      if (sums?.[at + 1]) excesses.push((sums[at]! - sums[at + 1]!) / (sums[at + 1]! + CHANCE_VEHICLES));
+      if (!sums?.[at + 1]) continue;
+      const [counted, usualThen] = [sums[at]!, sums[at + 1]!];
+      const excess = (counted - usualThen) / (usualThen + CHANCE_VEHICLES);
+      const most = MOST_GROWTH * Math.max(1, counted / (usual + CHANCE_VEHICLES)) - 1;
+      excesses.push(Math.min(excess, most));
     }
     return excesses.sort((a, b) => a - b);
   }

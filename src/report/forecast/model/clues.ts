@@ -1,4 +1,4 @@
-import { DAWN, DAY, HOUR, type Minute } from '../../../counts/wall-clock.js';
+import { DAWN, DAY, HOUR, type Minute, timeOfDay } from '../../../counts/wall-clock.js';
 import { Analogues, CHANCE_VEHICLES } from './analogues.js';
 import { clamped, FadingMeans, median } from './fading.js';
 import type { IsHoliday, Occasion } from './occasions.js';
@@ -47,6 +47,8 @@ export class Clues {
   private readonly shifts: Shifts;
   /** Over each memory: the excess over the usual volume, and that volume. */
   private readonly levels = LEVELS.map((level) => ({ ...level, sums: new FadingMeans(2, level.memory) }));
+  /** The times of day that have been counted on a day other than a holiday. */
+  private readonly hasOrdinary = new Set<number>();
   private end = DAWN;
 
   constructor(
@@ -74,7 +76,7 @@ export class Clues {
     const usual = profile.usual(time);
     if (Number.isNaN(usual)) return undefined;
     const { kind } = analogues.occasionOf(time);
-    const excesses = analogues.excesses(time);
+    const excesses = analogues.excesses(time, usual * Math.max(1, HOUR / this.minutes));
     const isKnown = excesses.length > 0;
     const earlier = usual * median(excesses);
     const trusted = (earlier * excesses.length) / (excesses.length + 1);
@@ -102,7 +104,9 @@ export class Clues {
     const { kind } = analogues.occasionOf(time);
     const usual = profile.usual(time);
     const isNew = !profile.knows(time, time);
-    if (!isNew) analogues.learn(time, volume, usual);
+    // A usual volume that rests on a holiday alone would make an ordinary day look like a surge, year after year.
+    if (!isNew && this.hasOrdinary.has(timeOfDay(time))) analogues.learn(time, volume, usual);
+    if (kind !== 'holiday') this.hasOrdinary.add(timeOfDay(time));
     if (!isNew && kind !== 'holiday') {
       for (const { sums, most } of this.levels) {
         sums.add(0, time, clamped(volume - usual, most * usual + CHANCE_VEHICLES));

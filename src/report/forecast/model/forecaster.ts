@@ -1,4 +1,5 @@
-import { DAWN, DAY, HOUR, type Minute } from '../../../counts/wall-clock.js';
+import { DAWN, DAY, HOUR, type Minute, timeOfDay } from '../../../counts/wall-clock.js';
+import { CHANCE_VEHICLES, MOST_GROWTH } from './analogues.js';
 import { Blend } from './blend.js';
 import { Clues, type Outlook } from './clues.js';
 import { Errors } from './errors.js';
@@ -30,6 +31,9 @@ export class Forecaster {
   private readonly runs = new Runs();
   private readonly share: number;
   private readonly ranges;
+  /** The highest count that it learned from, and that of each time of day. */
+  private highest = 0;
+  private readonly highestAt = new Map<number, number>();
   /** The end of the last count that it learned from. */
   end = DAWN;
 
@@ -52,7 +56,9 @@ export class Forecaster {
     const outlook = this.clues.outlook(time);
     if (!outlook) return undefined;
     const { blend, errors } = this.ranges.find(({ reach }) => time - this.end < reach)!;
-    const middle = Math.max(0, outlook.usual + blend.of(outlook.clues));
+    // Clues that each are sound can add up to a volume that the station has never had.
+    const most = Math.min(this.highest, MOST_GROWTH * (this.highestAt.get(timeOfDay(time)) ?? 0) + CHANCE_VEHICLES);
+    const middle = Math.max(0, Math.min(most, outlook.usual + blend.of(outlook.clues)));
     const scale = errors.scale(time, outlook);
     const [low95 = 0, low80 = 0, high80 = 0, high95 = 0] = errors.bounds.map((bound, at) =>
       Math.max(0, Math.round(middle + scale * (at < 2 ? Math.min(0, bound) : Math.max(0, bound)))),
@@ -81,6 +87,8 @@ export class Forecaster {
       blend.learn(outlook.clues, excess, scale, this.share);
     }
     this.clues.learn(time, volume);
+    this.highest = Math.max(this.highest, volume);
+    this.highestAt.set(timeOfDay(time), Math.max(this.highestAt.get(timeOfDay(time)) ?? 0, volume));
     this.end = time + this.minutes;
   }
 }
