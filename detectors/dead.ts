@@ -1,6 +1,8 @@
+import { BLANK } from '../src/counts/day-counts.js';
+import { isMidday } from '../src/counts/padding.js';
 import { DAY, HOUR, type Minute } from '../src/counts/wall-clock.js';
-import { type Case, type Docket, file, openCase } from './incidents/docket.js';
-import { hourAt, timeAt } from './incidents/scene.js';
+import { type Case, type Docket, file, openCase, pastEnd } from './incidents/docket.js';
+import { hourAt, type Scene, timeAt } from './incidents/scene.js';
 import type { IncidentDetector } from './incidents/watch.js';
 import { about, duration, lengthOf, severityOfChange, severityOfFault, worst } from './incidents/wording.js';
 
@@ -10,6 +12,10 @@ const [EVIDENCE, LEAST_VEHICLES] = [14, 40];
 const TRICKLE = 0.2;
 /** However deep a drop, so much of the traffic is still due in it, or zeros could never prove a fault there. */
 const LEAST_LEFT = 0.03;
+/** The least share of a station's mean flow that one would expect by day and by night. */
+const [DAY_SHARE, NIGHT_SHARE] = [0.15, 0.003];
+/** Zeros that come again over this share of their length a day later are the station's usual night. */
+const REPEATED = 0.75;
 
 interface State {
   /** The run of zeros: its start, minutes, the vehicles due in it, and how unlikely it is as −log p. */
@@ -25,8 +31,28 @@ interface State {
   counted: number;
 }
 
-/** The least share of a station's mean flow that one would expect by day and by night. */
-const leastShare = (hour: number) => (hour >= 7 && hour < 21 ? 0.15 : 0.003);
+/** The fewest vehicles that one would expect in a count for which there is no expected volume to trust. */
+function leastDue(state: State, scene: Scene, at: number): number {
+  const { minutes, norm } = scene;
+  const due = scene.expected[at]!;
+  const dayBefore = scene.volumes[at - scene.cells];
+  // A path may be empty or shut for much of the day.
+  const wasEmpty = Number.isNaN(due) ? dayBefore === 0 && state.minutes < DAY : norm.isStale && due < minutes / HOUR;
+  if (wasEmpty) return 0;
+  const hour = hourAt(scene, at);
+  const isDay = Number.isNaN(due) && dayBefore === BLANK ? isMidday(hour) : hour >= 7 && hour < 21;
+  const flow = (minutes * state.vehicles) / state.counted;
+  return Math.max((isDay ? DAY_SHARE : NIGHT_SHARE) * flow, (norm.isStale && due / 10) || 0);
+}
+
+/** Takes back yesterday's incident if no history stood behind it, and the zeros from `start` to `until` repeat it. */
+function withdrawRepeated(docket: Docket, start: Minute, until: Minute): void {
+  const at = docket.findLastIndex(({ kind, isOpen, expected }) => kind === 'dead' && !isOpen && Number.isNaN(expected));
+  if (at < 0) return;
+  const earlier = docket[at]!;
+  const overlap = Math.min(pastEnd(earlier), until - DAY) - Math.max(earlier.start, start - DAY);
+  if (overlap >= REPEATED * lengthOf(earlier) && until - start < DAY) docket.splice(at, 1);
+}
 
 const displacesTheDay = ({ kind, isOpen }: Case) => isOpen && (kind === 'clock' || kind === 'swap');
 
@@ -69,14 +95,12 @@ export const dead: IncidentDetector<State> = {
 
       const due = scene.expected[at]!;
       const isKnown = !Number.isNaN(due) && !scene.norm.isStale && !docket.some(displacesTheDay);
-      const flow = (minutes * state.vehicles) / state.counted;
       if (state.minutes === 0) {
         state.start = time;
         state.share = shareLeft(docket);
       }
-      const mean = isKnown
-        ? due * state.share
-        : Math.max(leastShare(hourAt(scene, at)) * flow, (scene.norm.isStale && due / 10) || 0);
+      const mean = isKnown ? due * state.share : leastDue(state, scene, at);
+      if (Number.isNaN(due)) withdrawRepeated(docket, state.start, time + minutes);
       // The chance of a zero from a negative binomial whose variance is `noise` times its mean.
       const noise = Math.max(1.01, isKnown ? scene.noise[at]! : 1 + mean / 10);
       const evidence = (mean * Math.log(noise)) / (noise - 1);

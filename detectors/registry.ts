@@ -18,8 +18,8 @@ export const DETECTORS: readonly Detector[] = [sigma];
 /** In the order in which they see a count. Faults come first, since a faulty count says nothing of the road. */
 const INCIDENT_DETECTORS: readonly IncidentDetector[] = [missing, dead, stuck, clock, swap, dropAndSurge, svm, shift];
 
-/** Those that `--detectors` names, then the user's own. `shift` also makes the comparison, so it is always there. */
+/** Those that `--detectors` names, then the user's own. */
 export const incidentDetectors = (names: readonly string[], own: readonly CustomDetector[]): IncidentDetector[] => [
-  ...INCIDENT_DETECTORS.filter((one) => one === shift || one.kinds.some((kind) => names.includes(kind))),
+  ...INCIDENT_DETECTORS.filter((one) => one.kinds.some((kind) => names.includes(kind))),
   ...own.map(custom),
 ];

@@ -24,8 +24,6 @@ const RECENT_DAYS = 7;
 const USUAL_WEEKS = 10;
 
 interface State {
-  readonly history: Week;
-  readonly judged: Week;
   /** The count studies before the present one, the last day of those, and the present one. */
   readonly earlier: Week;
   earlierUntil: Minute;
@@ -132,28 +130,33 @@ function retire(state: State): void {
   addDay(usual, weekday, volume);
 }
 
-function endDay(state: State, scene: Scene, at: number, { cutoff, excluded, strictness, detectors }: Setting): void {
+function endDay(state: State, scene: Scene, at: number, { excluded, strictness }: Setting): void {
   const [sound, expected] = [soundCounts(scene, excluded), scene.expected.subarray(scene.cells)];
   const counts = dayVolume(sound, expected);
   if (!(counts > 0)) return;
   // A wet week is no shift.
   const volume = scene.weather ? dayVolume(weatherless(scene, sound), expected) : counts;
   const [day, weekday] = [scene.start, weekdayOf(scene.start)];
-  addDay(day < cutoff ? state.history : state.judged, weekday, counts);
   addDay(state.study, weekday, volume);
   if (state.recent.push({ day, volume }) > RECENT_DAYS) retire(state);
-  if (!detectors.includes('shift')) return;
   if (day - state.studyStart < STUDY_LENGTH) testStudy(state, scene, at, strictness);
   testRun(state, scene, at, strictness);
 }
 
-/** A lasting new level or a slow drift, in daily volumes. It also keeps the comparison that `report` shows. */
+/** A lasting new level or a slow drift, in daily volumes. */
 export const shift: IncidentDetector<State> = {
   kinds: ['shift'],
   newState: () => ({
-    ...{ history: newWeek(), judged: newWeek(), earlier: newWeek(), study: newWeek(), usual: newWeek() },
-    ...{ former: newWeek(), shiftedAt: DAWN },
-    ...{ earlierUntil: DAWN, studyStart: DAWN, recent: [], variance: 0.06 ** 2, samples: 0 },
+    earlier: newWeek(),
+    earlierUntil: DAWN,
+    study: newWeek(),
+    studyStart: DAWN,
+    recent: [],
+    usual: newWeek(),
+    former: newWeek(),
+    shiftedAt: DAWN,
+    variance: 0.06 ** 2,
+    samples: 0,
   }),
   watch: (state, scene, setting) => ({
     count(at) {
@@ -174,9 +177,6 @@ export const shift: IncidentDetector<State> = {
       endDay(state, scene, at, setting);
       for (const known of scene.docket)
         if (known.kind === 'shift' && time - known.start >= STUDY_LENGTH / 2 - DAY / 2) known.isOpen = false;
-    },
-    conclude(outlook) {
-      outlook.comparison = compare(state.judged, state.history);
     },
   }),
   describe({ observed, expected, detail: { days = 1, text, severity } }) {

@@ -1,5 +1,4 @@
 import { BLANK } from '../../src/counts/day-counts.js';
-import type { Comparison } from '../../src/counts/incident.js';
 
 /** Daily volumes by weekday: their sums, then their numbers. */
 export type Week = number[];
@@ -22,6 +21,13 @@ export function likeDays(week: Week, weekday: number): number {
     days += week[7 + like]!;
   }
   return volume / days;
+}
+
+interface Comparison {
+  readonly days: number;
+  readonly dailyVolume: number;
+  readonly earlierDays: number;
+  readonly earlierDailyVolume: number;
 }
 
 /** Each later day beside the earlier days that are like it. Where none are alike, all beside all. */

@@ -22,7 +22,7 @@ import type { IncidentDetector, Outlook, Setting, Watch } from './watch.js';
 import { lengthOf } from './wording.js';
 
 /** Raise it with any change to what the detectors find or remember. Older checkpoints are then thrown away. */
-export const CHECKPOINT_VERSION = 2;
+export const CHECKPOINT_VERSION = 3;
 
 /** All that the detectors know between two days. It is plain data. */
 export interface Checkpoint {
@@ -142,7 +142,7 @@ export class Monitor {
   }
 
   outlook(): Outlook {
-    const outlook = { comparison: null, feed: null, weatherEffects: weatherEffects(this.checkpoint.scene) };
+    const outlook = { feed: null, weatherEffects: weatherEffects(this.checkpoint.scene) };
     for (const watch of this.watches) watch.conclude?.(outlook);
     return outlook;
   }

@@ -1,4 +1,4 @@
-import type { Cause, Comparison, Period, Severity } from '../../src/counts/incident.js';
+import type { Cause, Period, Severity } from '../../src/counts/incident.js';
 import type { Minute } from '../../src/counts/wall-clock.js';
 import type { WeatherEffect, WeatherOn } from '../../src/counts/weather.js';
 import type { Case } from './docket.js';
@@ -27,7 +27,6 @@ export interface Description {
 
 /** What is known of a station as a whole, after its latest count. */
 export interface Outlook {
-  comparison: Comparison | null;
   weatherEffects: readonly WeatherEffect[] | null;
   /** If it counts without a break: when it has, and the length of its latest count. */
   feed: (Period & { readonly minutes: number }) | null;

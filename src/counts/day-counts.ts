@@ -86,6 +86,49 @@ export function oneGridADate(days: readonly DayCounts[]): DayCounts[] {
   return chosen;
 }
 
+/** Blanks each count that overlaps a longer one, or one of its own length on an earlier grid. Give one date's days. */
+function withoutOverlaps(parts: readonly DayCounts[]): DayCounts[] {
+  const isCovered = new Uint8Array(2 * DAY);
+  const kept = new Map<DayCounts, DayCounts>();
+  for (const part of parts.toSorted((a, b) => b.minutes - a.minutes)) {
+    const volumes = part.volumes.map((volume, cell) => {
+      const from = timeOfDay(part.start) + cell * part.minutes;
+      const minutes = isCovered.subarray(from, from + part.minutes);
+      if (volume === BLANK || minutes.includes(1)) return BLANK;
+      minutes.fill(1);
+      return volume;
+    });
+    kept.set(part, { start: part.start, minutes: part.minutes, volumes });
+  }
+  // Grids that do not line up leave holes between them, and then one alone may cover more.
+  const [fullest] = oneGridADate(parts);
+  const covered = [...kept.values()].reduce((total, part) => total + countsIn(part) * part.minutes, 0);
+  const isAlone = countsIn(fullest!) * fullest!.minutes > covered;
+  return parts.map((part) => (!isAlone ? kept.get(part)! : part === fullest ? part : emptyDay(part)));
+}
+
+/** Of days in time order, the same days with each minute in one count at most, so that they can be summed. */
+export function countedOnce(days: readonly DayCounts[]): DayCounts[] {
+  const once: DayCounts[] = [];
+  for (let from = 0, until = 1; from < days.length; from = until++) {
+    const end = dayStart(days[from]!.start) + DAY;
+    while (until < days.length && days[until]!.start < end) until++;
+    if (until - from === 1) once.push(days[from]!);
+    else once.push(...withoutOverlaps(days.slice(from, until)));
+  }
+  return once;
+}
+
+export function volumeOf({ volumes }: DayCounts): number {
+  let volume = 0;
+  for (let cell = 0; cell < volumes.length; cell++) if (volumes[cell] !== BLANK) volume += volumes[cell]!;
+  return volume;
+}
+
+/** What each day adds to its station's total, by `gridKey`. */
+export const volumesByGrid = (days: readonly DayCounts[]): Map<number, number> =>
+  new Map(countedOnce(days).map((day) => [gridKey(day), volumeOf(day)]));
+
 export interface Count {
   readonly start: Minute;
   readonly minutes: number;

@@ -54,17 +54,6 @@ export interface Incident {
   readonly expected: number | null;
 }
 
-/** A station's judged days beside the same weekdays of its history. Partial days, holidays and faults are left out. */
-export interface Comparison {
-  readonly days: number;
-  readonly dailyVolume: number;
-  readonly earlierDays: number;
-  readonly earlierDailyVolume: number;
-}
-
-export const changePercent = ({ dailyVolume, earlierDailyVolume }: Comparison): number =>
-  100 * (dailyVolume / earlierDailyVolume - 1);
-
 /** A time in `[since, until)`. */
 export interface Period {
   readonly since: Minute;

@@ -75,7 +75,7 @@ export function finishForTheDead({ store, id, voice }: Run): void {
   for (const run of store.stations.runsWithWorkDue().filter(isDead))
     store.write(() => store.stations.handOver(run, id));
   const due = store.stations.dueTo(id).length;
-  if (due > 0) voice.note(`an earlier run stopped before it had judged ${counted(due, 'station')}; finishing that now`);
+  if (due > 0) voice.note(`an earlier run or an upgrade left ${counted(due, 'station')} to judge; finishing that now`);
   store.locks.sweep();
   updateLogs(store);
 }

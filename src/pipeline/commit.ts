@@ -31,7 +31,6 @@ function storeVerdicts(store: Store, { station, from, until, sigma, days, anomal
 export function dropMonitoring(store: Store, station: Station): void {
   store.checkpoints.remove(station.key);
   store.feeds.remove(station.key);
-  store.stations.setComparison(station.key, null);
   store.weather.setEffects(station.key, null);
   store.incidentEvents.tell(store.incidentChanges.replace(station, [], DAWN, DUSK), false);
 }
@@ -41,11 +40,10 @@ function storeIncidents(store: Store, { station, until, monitoring }: Judgement,
   const incidents = monitoring.incidents.map((own) =>
     own.isOpen && own.end < over() ? { ...own, isOpen: false } : own,
   );
-  const { from, checkpoint, comparison, feed } = monitoring;
+  const { from, checkpoint, feed } = monitoring;
   const { key, dueLive } = station;
   if (checkpoint === undefined) store.checkpoints.remove(key);
   else if (checkpoint !== 'kept') store.checkpoints.put(key, checkpoint);
-  if (comparison ?? station.comparison) store.stations.setComparison(key, comparison);
   store.weather.setEffects(key, monitoring.weatherEffects);
   if (feed) store.feeds.hear(key, feed, dueLive ? Date.now() : null);
   else store.feeds.remove(key);

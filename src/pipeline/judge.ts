@@ -1,6 +1,6 @@
 import type { History } from '../../detectors/detector.js';
 import { DETECTORS } from '../../detectors/registry.js';
-import { BLANK, between, cellsBefore, type DayCounts } from '../counts/day-counts.js';
+import { BLANK, between, cellsBefore, type DayCounts, gridKey, volumesByGrid } from '../counts/day-counts.js';
 import { carrierOf, isSummed, resampled, type SummedDay } from '../counts/resample.js';
 import { newBytes } from '../counts/slabs.js';
 import { type Anomaly, type DayVerdicts, findsIncidents, Verdict } from '../counts/verdict.js';
@@ -23,23 +23,19 @@ export interface Judgement {
   readonly monitoring: Monitoring | undefined;
 }
 
+type MarkedDay = Omit<DayVerdicts, 'volume'>;
+
 /** A day with its history marked, and the rest left to the detectors. */
-function markHistory(day: DayCounts, cutoff: Minute): DayVerdicts {
+function markHistory(day: DayCounts, cutoff: Minute): MarkedDay {
   const { start, minutes, volumes } = day;
   const verdicts = newBytes(volumes.length);
   const historyCells = cellsBefore(day, cutoff);
-  let volume = 0;
-  for (let cell = 0; cell < volumes.length; cell++) {
-    const own = volumes[cell]!;
-    if (own === BLANK) continue;
-    volume += own;
-    if (cell < historyCells) verdicts[cell] = Verdict.history;
-  }
-  return { start, minutes, verdicts, volume };
+  for (let cell = 0; cell < historyCells; cell++) if (volumes[cell] !== BLANK) verdicts[cell] = Verdict.history;
+  return { start, minutes, verdicts };
 }
 
 /** Puts the verdicts on a day's sums onto the counts that were summed. */
-function handDown(day: SummedDay, verdicts: Uint8Array, cutoff: Minute): DayVerdicts[] {
+function handDown(day: SummedDay, verdicts: Uint8Array, cutoff: Minute): MarkedDay[] {
   const firstWhole = cellsBefore(day, cutoff);
   return day.parts.map((part) => {
     const marked = markHistory(part, cutoff);
@@ -66,11 +62,18 @@ export function judgeStation(store: Store, station: CountedStation, from: Minute
   };
   const judges = DETECTORS.map((detector) => detector.begin(history, settings));
   const anomalies: Anomaly[] = [];
-  const days = resampled(stored, settings.resample).flatMap((day) => {
+  const judged = resampled(stored, settings.resample).flatMap((day) => {
     const marked = markHistory(day, station.cutoff);
     for (const judgeDay of judges) judgeDay(day, { verdicts: marked.verdicts, anomalies });
     return isSummed(day) ? handDown(day, marked.verdicts, station.cutoff) : marked;
   });
+  const volumes = volumesByGrid(stored);
+  const days = judged.map(({ start, minutes, verdicts }) => ({
+    start,
+    minutes,
+    verdicts,
+    volume: volumes.get(gridKey({ start, minutes }))!,
+  }));
   anomalies.sort((a, b) => a.start - b.start);
   const monitoring = findsIncidents(settings)
     ? monitorStation(store, settings, station, { from, until, due: stored })

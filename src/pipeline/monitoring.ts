@@ -5,6 +5,7 @@ import type { Outlook, Setting } from '../../detectors/incidents/watch.js';
 import { incidentDetectors } from '../../detectors/registry.js';
 import { type DayCounts, gridKey, oneGridADate } from '../counts/day-counts.js';
 import type { Incident } from '../counts/incident.js';
+import { hasZero, PADDING_MARGIN, paddingKnownUntil, withoutPadding } from '../counts/padding.js';
 import { oppositeOf } from '../counts/station.js';
 import type { VerdictSettings } from '../counts/verdict.js';
 import { DAWN, DAY, dayStart, type Minute } from '../counts/wall-clock.js';
@@ -81,7 +82,11 @@ export function monitorStation(
   const resumed = from > first ? store.checkpoints.get(key, CHECKPOINT_VERSION, Math.min(from, latest)) : undefined;
   const since = resumed?.day ?? DAWN;
   const earlier = from > Math.max(first, since) ? store.blocks.days(key, since, from) : [];
-  const { days, opposite } = paired(store, settings, id, oneGridADate([...earlier, ...due]), since, until);
+  const own = [...earlier, ...due];
+  const before = resumed && own.some(hasZero) ? store.blocks.days(key, since - PADDING_MARGIN, since) : [];
+  const stored = oneGridADate([...before, ...own]);
+  const unpadded = withoutPadding(stored).filter(({ start }) => start >= since);
+  const { days, opposite } = paired(store, settings, id, unpadded, since, until);
   const last = days.at(-1);
   if (!last) return undefined;
 
@@ -89,8 +94,9 @@ export function monitorStation(
   const weather = store.weather.at({ lon, lat }, dayStart(days[0]!.start) - DAY, last.start + 1);
   const monitor = newMonitor(store, settings, { key, station: id, opposite, cutoff, weather }, start);
   let checkpoint: Monitoring['checkpoint'] = resumed && 'kept';
-  for (const day of days) {
-    if (day === last && days.length > (resumed ? 1 : DAYS_WORTH_A_CHECKPOINT))
+  const known = paddingKnownUntil(stored);
+  for (const [at, day] of days.entries()) {
+    if (day.start === known && at >= (resumed ? 1 : DAYS_WORTH_A_CHECKPOINT))
       checkpoint = { day: dayStart(day.start), version: CHECKPOINT_VERSION, state: serialize(monitor.checkpoint) };
     monitor.take(day, day.opposite);
   }

@@ -2,9 +2,9 @@ import type { Period } from '../counts/incident.js';
 import { DAY, parseMoment } from '../counts/wall-clock.js';
 import type { CountedStation } from '../store/stations.js';
 import type { Store } from '../store/store.js';
-import type { PeriodFigures } from './figures/period.js';
+import { averagedDayCount, type PeriodFigures } from './figures/period.js';
 import { stationTraffic } from './figures/station-figures.js';
-import { type Fields, REPORT_FIELDS } from './rows.js';
+import { type Fields, VERDICT_FIELDS } from './rows.js';
 import { type Table, tableOf } from './tables/table.js';
 import { within } from './within.js';
 
@@ -25,7 +25,7 @@ export const figureRows = (store: Store, stations: readonly CountedStation[], pe
   });
 
 const asInReport = (...names: string[]): Fields<FigureRow> =>
-  Object.fromEntries(names.map((name) => [name, ({ station }: FigureRow) => REPORT_FIELDS[name]!(station)]));
+  Object.fromEntries(names.map((name) => [name, ({ station }: FigureRow) => VERDICT_FIELDS[name]!(station)]));
 
 /** Scripts rely on these names: add to them, never change them. */
 export const FIGURE_FIELDS: Fields<FigureRow> = {
@@ -65,7 +65,7 @@ export const figureRowTable = (rows: readonly FigureRow[]): Table =>
     ['station', 'text', ({ station }) => station.id],
     ['name', 'prose', ({ station }) => station.name],
     ['period', 'text', ({ period }) => period],
-    ['days', 'whole', ({ days }) => days.usable],
+    ['days', 'whole', averagedDayCount],
     ['AADT', 'whole', ({ aadt }) => aadt],
     ['unadj. ADT', 'whole', ({ adt }) => adt],
     ['change', 'change', ({ change }) => change?.percent],

@@ -2,8 +2,9 @@ import { anomalyPercent, countsOf } from '../counts/tally.js';
 import { formatMoment, formatTime } from '../counts/wall-clock.js';
 import { counted, grouped } from '../counts/words.js';
 import type { CountedStation } from '../store/stations.js';
+import { sum } from './figures/averages.js';
 import type { Peak } from './figures/peaks.js';
-import { daysIn, type PeriodFigures } from './figures/period.js';
+import { averagedDayCount, daysIn, type PeriodFigures } from './figures/period.js';
 import { percentCell, signedPercent, wholeCell } from './text.js';
 
 export interface Headline {
@@ -28,16 +29,15 @@ const yearsOf = (first: string, last: string) => [...new Set([first.slice(0, 4),
 export function headlines(figures: PeriodFigures): Headline[] {
   const { aadt, aadtSimple, adt, weekdayAdt, weekendAdt, k30, hour30, split, change, days } = figures;
   const among = (from: number, until: number) =>
-    counted(
-      figures.weekdays.slice(from, until).reduce((total, own) => total + own.days, 0),
-      'day',
-    );
+    aadt === null && days.partial > 0
+      ? 'unadjusted'
+      : `mean of ${counted(sum(figures.weekdays.slice(from, until).map((own) => own.days)), 'day')}`;
   return [
     aadt === null
-      ? adt !== null && line('ADT', wholeCell(adt), `unadjusted, ${counted(days.usable, 'day')}`)
+      ? adt !== null && line('ADT', wholeCell(adt), `unadjusted, ${counted(averagedDayCount(figures), 'day')}`)
       : line('AADT', wholeCell(aadt), `AASHTO; simple ${wholeCell(aadtSimple)}`),
-    weekdayAdt !== null && line('Mon–Fri', wholeCell(weekdayAdt), `mean of ${among(0, 5)}`),
-    weekendAdt !== null && line('Sat–Sun', wholeCell(weekendAdt), `mean of ${among(5, 7)}`),
+    weekdayAdt !== null && line('Mon–Fri', wholeCell(weekdayAdt), among(0, 5)),
+    weekendAdt !== null && line('Sat–Sun', wholeCell(weekendAdt), among(5, 7)),
     change &&
       line('Change', signedPercent(change.percent), `on ${yearsOf(change.first, change.last)}, same ${change.basis}`),
     peakLine('AM peak', figures.amPeak),
@@ -49,18 +49,22 @@ export function headlines(figures: PeriodFigures): Headline[] {
 }
 
 /** How many days the averages rest on, and what was left out. */
-export function basisSentence({ days, first, last, whyNoAadt }: PeriodFigures): string {
+export function basisSentence(figures: PeriodFigures): string {
+  const { days, first, last, adt, whyNoAadt } = figures;
+  const partial = days.partial > 0 && counted(days.partial, 'partial day');
+  const usesPartial = averagedDayCount(figures) > days.usable;
+  const used = [days.usable > 0 && counted(days.usable, 'usable day'), usesPartial && partial].filter(Boolean);
   const out = [
-    days.partial > 0 && counted(days.partial, 'partial day'),
+    !usesPartial && partial,
     days.zeros > 0 && `${counted(days.zeros, 'day')} with a run of zeros`,
     days.fault > 0 && `${counted(days.fault, 'day')} with a counter fault`,
     days.excluded > 0 && counted(days.excluded, 'excluded day'),
     days.missing > 0 && `${counted(days.missing, 'day')} without counts`,
   ].filter(Boolean);
   return [
-    `${days.usable === 0 ? 'No usable day' : counted(days.usable, 'usable day')} ${first === last ? `on ${first}` : `from ${first} to ${last}`}.`,
+    `${used.join(' and ') || 'No usable day'} ${first === last ? `on ${first}` : `from ${first} to ${last}`}.`,
     out.length > 0 && `Left out: ${out.join(', ')}.`,
-    days.usable > 0 && whyNoAadt !== null && `No AADT: ${whyNoAadt}.`,
+    adt !== null && whyNoAadt !== null && `No AADT: ${whyNoAadt}.`,
   ]
     .filter(Boolean)
     .join(' ');

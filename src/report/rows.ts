@@ -1,5 +1,5 @@
 import { type AnomalyEvent, sideOf, zOf } from '../counts/anomaly-text.js';
-import { changePercent } from '../counts/incident.js';
+import type { Period } from '../counts/incident.js';
 import { anomalyPercent, countsOf } from '../counts/tally.js';
 import type { Anomaly } from '../counts/verdict.js';
 import { formatTime, type Minute } from '../counts/wall-clock.js';
@@ -8,6 +8,9 @@ import type { FileEntry } from '../store/ledger.js';
 import type { FileReject } from '../store/rejects.js';
 import type { SecondPass } from '../store/second-passes.js';
 import type { CountedStation } from '../store/stations.js';
+import type { Store } from '../store/store.js';
+import type { Change } from './figures/change.js';
+import { stationChange } from './figures/station-figures.js';
 
 // The rows of every list as JSON and CSV show them. Scripts rely on these names: add to them, never change them.
 
@@ -22,7 +25,7 @@ export const rowOf = <Item>(fields: Fields<Item>, item: Item) => {
   return row;
 };
 
-export const REPORT_FIELDS: Fields<CountedStation> = {
+export const VERDICT_FIELDS: Fields<CountedStation> = {
   station: ({ id }) => id,
   name: ({ name }) => name,
   history: ({ tally }) => tally.history,
@@ -33,10 +36,23 @@ export const REPORT_FIELDS: Fields<CountedStation> = {
   fewSamples: ({ tally }) => tally.fewSamples,
   counts: ({ tally }) => countsOf(tally),
   incidents: ({ incidents }) => incidents,
-  dailyVolume: ({ comparison }) => comparison?.dailyVolume ?? null,
-  earlierDailyVolume: ({ comparison }) => comparison?.earlierDailyVolume ?? null,
-  changePercent: ({ comparison }) => comparison && changePercent(comparison),
 };
+
+export const changeFields = <Item>(changeOf: (item: Item) => Change | null): Fields<Item> => ({
+  dailyVolume: (item) => changeOf(item)?.dailyVolume ?? null,
+  earlierDailyVolume: (item) => changeOf(item)?.earlierDailyVolume ?? null,
+  changePercent: (item) => changeOf(item)?.percent ?? null,
+});
+
+/** A station's row in a report. Its change is worked out from its counts, once for the three fields. */
+export function reportFields(store: Store, period?: Period): Fields<CountedStation> {
+  let last: { station: CountedStation; change: Change | null } | undefined;
+  const changeOf = (station: CountedStation) => {
+    if (last?.station !== station) last = { station, change: stationChange(store, station, period) };
+    return last.change;
+  };
+  return { ...VERDICT_FIELDS, ...changeFields(changeOf) };
+}
 
 export const STATION_FIELDS: Fields<CountedStation> = {
   station: ({ id }) => id,

@@ -82,7 +82,7 @@ export function stationText(store: Store, report: StationReport, inFull: boolean
     tableText(
       dayTable(
         'Days left out',
-        traffic.days().filter(({ usable }) => !usable),
+        traffic.days().filter(({ averaged }) => !averaged),
       ),
       canvas,
     ),

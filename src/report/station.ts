@@ -8,9 +8,10 @@ import type { IncidentFilter, StoredIncident } from '../store/incidents.js';
 import type { CountedStation } from '../store/stations.js';
 import type { Store } from '../store/store.js';
 import { caveats } from './caveats.js';
+import type { PeriodFigures } from './figures/period.js';
 import { allFigures, type StationTraffic, stationTraffic } from './figures/station-figures.js';
 import { INCIDENT_FIELDS } from './incidents.js';
-import { ANOMALY_FIELDS, REPORT_FIELDS, rowOf, STATION_FIELDS } from './rows.js';
+import { ANOMALY_FIELDS, changeFields, rowOf, STATION_FIELDS, VERDICT_FIELDS } from './rows.js';
 import { type SlotCount, type SlotFigures, slotFigures } from './slot.js';
 import { periodText, within } from './within.js';
 
@@ -66,7 +67,11 @@ const stamped = <Count extends SlotCount>({ start, ...rest }: Count) => ({ times
 /** The report as one JSON object. Scripts rely on these names: add to them, never change them. */
 export function stationObject({ station, settings, traffic, incidents, worst, slot, weatherEffects }: StationReport) {
   return {
-    ...rowOf(REPORT_FIELDS, station),
+    ...rowOf(VERDICT_FIELDS, station),
+    ...rowOf(
+      changeFields(({ change }: PeriodFigures) => change),
+      traffic.figures(),
+    ),
     ...rowOf(STATION_FIELDS, station),
     sigma: settings.sigma,
     minSamples: settings.minSamples,

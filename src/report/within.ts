@@ -1,4 +1,4 @@
-import { BLANK, between, cellsBefore, spanOf } from '../counts/day-counts.js';
+import { between, cellsBefore, countedOnce, spanOf, volumeOf } from '../counts/day-counts.js';
 import { UsageError } from '../counts/failure.js';
 import type { Period } from '../counts/incident.js';
 import { tallyOf } from '../counts/tally.js';
@@ -33,11 +33,11 @@ export function within(store: Store, station: CountedStation, period: Period | u
   const days = between(store.blocks.days(station.key, dayStart(since), until), since, until);
   if (days.length === 0) return undefined;
 
-  let [first, last, volume] = [DUSK, DAWN, 0];
+  const volume = countedOnce(days).reduce((total, day) => total + volumeOf(day), 0);
+  let [first, last] = [DUSK, DAWN];
   for (const day of days) {
     const span = spanOf(day)!;
     [first, last] = [Math.min(first, span.first), Math.max(last, span.last)];
-    for (const own of day.volumes) if (own !== BLANK) volume += own;
   }
   const byCode: number[] = Array(VERDICT_CODES).fill(0);
   for (const day of store.verdicts.days(station.key, dayStart(since), until))
@@ -45,6 +45,5 @@ export function within(store: Store, station: CountedStation, period: Period | u
   const incidents = store.incidents
     .list({ stations: [station.key], ...period, all: true })
     .filter(({ status }) => status === 'open' || status === 'closed').length;
-  // The stored comparison is of all the judged days.
-  return { ...station, first, last, volume, byCode, tally: tallyOf(byCode), incidents, comparison: null };
+  return { ...station, first, last, volume, byCode, tally: tallyOf(byCode), incidents };
 }

@@ -1,5 +1,6 @@
 import type { Database } from 'better-sqlite3';
 import { codeOf, Failure } from '../counts/failure.js';
+import { recountVolumes } from './recount-volumes.js';
 
 /** "ATRW", in the database's header. */
 const APPLICATION_ID = 0x41545257;
@@ -361,13 +362,13 @@ const MIGRATIONS: readonly string[] = [
   ALTER TABLE files ADD COLUMN offsets_unknown INTEGER NOT NULL DEFAULT 0;
   UPDATE files SET offsets_unknown = 1 WHERE held IS NULL AND counts + repeated + corrected > 0
     AND layout NOT IN ('nyc-atr', 'nyc-wide', 'scats', 'tmg', 'pems', 'midas', 'boston');
-  -- Version 1 kept a region's holidays without its bank holidays. They are looked up again, and its stations judged again.
-  UPDATE stations SET due_from = min(coalesce(due_from, cutoff), cutoff - (cutoff % 1440 + 1440) % 1440),
-      due_run = 'migration', revision = revision + 1
-    WHERE first IS NOT NULL AND cutoff IS NOT NULL
-      AND (SELECT value ->> '$' FROM settings WHERE name = 'holidays') NOT IN ('US', 'none');
-  DELETE FROM checkpoints WHERE station IN (SELECT key FROM stations WHERE due_run = 'migration');
+  ALTER TABLE stations DROP COLUMN comparison;
+  -- Version 1 lacked bank holidays, and took the zeros that pad a short count for incidents. With no checkpoint, the next
+  -- writer looks for incidents from the start.
   DELETE FROM holidays;
+  DELETE FROM checkpoints;
+  UPDATE stations SET due_from = coalesce(due_from, last - (last % 1440 + 1440) % 1440), due_run = coalesce(due_run, 'upgrade')
+    WHERE first IS NOT NULL;
   `,
 ];
 
@@ -407,6 +408,7 @@ export function migrate(db: Database): void {
   db.transaction(() => {
     // Another process may have got here first.
     for (const migration of MIGRATIONS.slice(checkVersion(db))) db.exec(migration);
+    if (version === 1) recountVolumes(db);
     db.pragma(`application_id = ${APPLICATION_ID}`);
     db.pragma(`user_version = ${MIGRATIONS.length}`);
   }).immediate();

@@ -1,4 +1,3 @@
-import type { Comparison } from '../counts/incident.js';
 import type { StationIdentity } from '../counts/station.js';
 import type { Searchable } from '../counts/station-search.js';
 import { type Tally, tallyOf } from '../counts/tally.js';
@@ -26,7 +25,6 @@ export interface Station extends Searchable {
   readonly tally: Tally;
   /** How many it has that are open or closed. */
   readonly incidents: number;
-  readonly comparison: Comparison | null;
 }
 
 /** A station that has counts. */
@@ -40,15 +38,14 @@ export type Reach = Pick<Station, 'key' | 'id' | 'cutoff' | 'last'>;
 
 export const isCounted = (station: Station): station is CountedStation => station.first !== null;
 
-type StationRow = Omit<Station, 'tally' | 'byCode' | 'comparison'> & { verdicts: string; comparison: string | null };
+type StationRow = Omit<Station, 'tally' | 'byCode'> & { verdicts: string };
 
 const SELECT = `SELECT key, id, direction, name, area, lon, lat, first, last, cutoff, revision,
-  history_revision AS historyRevision, due_from AS dueFrom, due_live AS dueLive, volume, verdicts, incidents, comparison FROM stations`;
+  history_revision AS historyRevision, due_from AS dueFrom, due_live AS dueLive, volume, verdicts, incidents FROM stations`;
 
 function fromRow(row: StationRow): Station {
   const byCode: number[] = JSON.parse(row.verdicts);
-  const comparison: Comparison | null = row.comparison === null ? null : JSON.parse(row.comparison);
-  return Object.assign(row as Omit<StationRow, 'comparison'>, { byCode, tally: tallyOf(byCode), comparison });
+  return Object.assign(row, { byCode, tally: tallyOf(byCode) });
 }
 
 export class Stations {
@@ -171,10 +168,6 @@ export class Stations {
 
   handOver(from: string, to: string): void {
     this.sql.run('UPDATE stations SET due_run = ? WHERE due_run = ?', to, from);
-  }
-
-  setComparison(key: number, comparison: Comparison | null): void {
-    this.sql.run('UPDATE stations SET comparison = ? WHERE key = ?', comparison && JSON.stringify(comparison), key);
   }
 
   /** Records a judging of a station that has not changed since it was read. `dueFrom` is the first day still to judge, or null. */

@@ -23,8 +23,8 @@ export function findingsIn(folder) {
     return store.read(() => ({
       stations: store.stations
         .counted()
-        .map(({ id, name, direction, lon, lat, first, last, cutoff, volume, tally, comparison }) => ({
-          ...{ id, name, direction, lon, lat, first, last, cutoff, volume, tally, comparison },
+        .map(({ id, name, direction, lon, lat, first, last, cutoff, volume, tally }) => ({
+          ...{ id, name, direction, lon, lat, first, last, cutoff, volume, tally },
         })),
       anomalies: [...store.anomalies.latest({})],
       incidents: store.incidents.list().map(({ key, ...incident }) => incident),

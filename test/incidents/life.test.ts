@@ -129,12 +129,12 @@ test('a station that the others leave behind is missing, and that gap keeps its 
 
 test('an incident at the end of a short count closes once the others have counted on for a week', async () => {
   const own = state();
-  await own.watch(plain(during(street({ days: 3 }), '2024-01-03T12:00', '2025', () => 0)));
+  await own.watch(plain(during(street({ days: 3 }), '2024-01-03T12:00', '2025', () => 97)));
   await own.watch(plain(street({ id: 'B', days: 10 })));
-  expect(told(own)).toEqual(['DEAD high open']);
+  expect(told(own)).toEqual(['STUCK high open']);
   await own.watch(plain(street({ id: 'B', days: 12 })));
   await own.run(examine, { sensitivity: 1.1 });
-  expect(told(own)).toEqual(['DEAD high open', 'DEAD high closed']);
+  expect(told(own)).toEqual(['STUCK high open', 'STUCK high closed']);
 });
 
 test('a count of some weeks is not missing because another began later', async () => {
@@ -165,5 +165,5 @@ test('going back to the bare rule withdraws them all, and doctor finds an incide
   expect((await own.run(examine)).mended).toEqual([{ station: 'A', fault: 'its incidents' }]);
   expect(incidentsIn(own)).toEqual([before]);
   await own.run(async () => {}, { detectors: ['sigma'] });
-  expect([incidentsIn(own), own.station().comparison]).toEqual([[], null]);
+  expect(incidentsIn(own)).toEqual([]);
 });

@@ -51,7 +51,6 @@ const answer = (own) => ({
   incidents: incidentsIn(own)
     .filter(({ kind, status }) => kind !== 'missing' || status !== 'open')
     .map(({ key, ...rest }) => rest),
-  comparisons: own.store.stations.counted().map(({ comparison }) => comparison),
 });
 
 test('the split into files, their order and restarts do not change the incidents', async () => {

@@ -9,7 +9,7 @@ const zeros = (...hours) => flat(100, Object.fromEntries(hours.map((hour) => [ho
 
 test('seven zero hours in a row spoil the days that they touch, even over midnight, and six do not', async () => {
   const rows = [
-    ...day('2024-01-01', zeros(0, 1, 2, 3, 4, 5)),
+    ...day('2024-01-01', zeros(4, 5, 6, 7, 8, 9)),
     ...day('2024-01-02', zeros(21, 22, 23)),
     ...day('2024-01-03', zeros(0, 1, 2, 3)),
   ];

@@ -10,25 +10,25 @@ describe('a short count', () => {
   test('has an ADT, weekday and weekend means, and no AADT', async () => {
     // Monday to the next Monday: six days of 2,400 and two of 1,200.
     const { figures } = await reported(days('2024-01-01', 8, week));
-    expect(figures).toMatchObject({ period: '2024', adt: 2100, weekdayAdt: 2400, weekendAdt: 1200 });
+    expect(figures).toMatchObject({ period: '2024', adt: near(14_400 / 7), weekdayAdt: 2400, weekendAdt: 1200 });
     expect(figures).toMatchObject({ aadt: null, aadtSimple: null, k30: null });
     expect(figures.whyNoAadt).toBe('11 months of the 12 have no usable day');
     // The second Monday weighs no more than the other days: (5 · 2,400 + 2 · 1,200) / 7.
     expect(figures.months).toMatchObject([
-      { month: '2024-01', days: 8, adt: 2100, madt: near(14_400 / 7), factor: null },
+      { month: '2024-01', days: 8, adt: near(14_400 / 7), madt: near(14_400 / 7), factor: null },
     ]);
     expect(figures.weekdays[0]).toEqual({ weekday: 'Mon', days: 2, adt: 2400, factor: near(6 / 7) });
     expect(figures.weekdays[6]).toEqual({ weekday: 'Sun', days: 1, adt: 1200, factor: near(12 / 7) });
   });
 
-  test('leaves partial days out, counts them, and says how complete it is', async () => {
+  test('uses the hours of partial days, counts those days, and says how complete it is', async () => {
     const report = await reported([
       ...day('2024-01-01', flat(100)),
       ...day('2024-01-02', [...flat(900, {}, 6), ...flat(null, {}, 18)]),
       ...day('2024-01-04', flat(200)),
     ]);
     expect(report.figures).toMatchObject({
-      adt: 3600,
+      adt: 6 * 400 + 18 * 150,
       days: { usable: 2, partial: 1, missing: 1, zeros: 0, fault: 0 },
       completenessPercent: (100 * 54) / 96,
     });
@@ -70,19 +70,19 @@ describe('a short count', () => {
     expect(figures).toMatchObject({ adt: 2000, amPeak: null, pmPeak: null });
   });
 
-  test('takes the split from the days that are usable in both directions', async () => {
+  test('takes the split from the hours that were counted in both directions', async () => {
     const { figures } = await reported(
       [
         ...days('2024-01-01', 2, () => flat(50, { 8: 350 }), 'X-NB'),
         ...day('2024-01-01', flat(40, { 8: 80 }), 'X-SB'),
-        ...day('2024-01-02', flat(900, { 0: null }), 'X-SB'),
+        ...day('2024-01-02', flat(40, { 0: null, 8: 80 }), 'X-SB'),
       ],
       { id: 'X-NB' },
     );
     // 1,500 of 2,500, and at 08:00 350 of 430.
     expect(figures.split).toEqual({
       opposite: 'X-SB',
-      days: 1,
+      days: 2,
       twoWayAdt: 2500,
       percent: 60,
       peakHour: '08:00',
@@ -96,7 +96,14 @@ describe('a short count', () => {
       ...days('2021-03-01', 7, week),
       ...days('2024-01-01', 2, () => flat(110)),
     ]);
-    expect(figures.change).toEqual({ percent: near(10), first: '2021-03-01', last: '2021-03-07', basis: 'weekdays' });
+    expect(figures.change).toEqual({
+      percent: near(10),
+      dailyVolume: 2640,
+      earlierDailyVolume: 2400,
+      first: '2021-03-01',
+      last: '2021-03-07',
+      basis: 'weekdays',
+    });
     expect(years.map(({ period, change }) => [period, change?.basis])).toEqual([
       ['2021', undefined],
       ['2024', 'weekdays'],
@@ -115,7 +122,7 @@ describe('a short count', () => {
     });
     expect(report.figures).toMatchObject({
       period: '2024-01-02 to 2024-01-04',
-      adt: 840,
+      adt: 12 * 35 + 12 * 30,
       days: { usable: 2, partial: 1 },
     });
     await expect(reported(rows, { since: '2025' })).rejects.toThrow(

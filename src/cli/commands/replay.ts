@@ -2,7 +2,7 @@ import { counted } from '../../counts/words.js';
 import { type ReplayOutcome, replay } from '../../pipeline/replay/replay.js';
 import { incidentDigest } from '../../report/incidents.js';
 import { networkTable, sorted } from '../../report/network.js';
-import { REPORT_FIELDS, rowOf } from '../../report/rows.js';
+import { reportFields, rowOf } from '../../report/rows.js';
 import { paragraph, sections } from '../../report/text.js';
 import type { Store } from '../../store/store.js';
 import type { REPLAY_OPTIONS } from '../catalogue/catalogue.js';
@@ -31,14 +31,15 @@ function printOutcome(store: Store, outcome: ReplayOutcome, options: Options): P
   }
   const order = top !== undefined ? 'counts' : format === 'table' ? 'anomalies' : 'station';
   const stations = sorted(outcome.stations, order);
-  if (format === 'csv') return print(dataLines(format, REPORT_FIELDS, stations));
+  const fields = reportFields(store);
+  if (format === 'csv') return print(dataLines(format, fields, stations));
   const view = { order, all: top !== undefined, allCommand: commandLine(options, 'report', '--all') } as const;
   return printSummary(store, outcome, options, {
     lines: sections(
       stations.length === 0 ? [] : incidentDigest(store, incidentsOf(outcome), WORST_SHOWN, screen()),
       networkTable(stations, view, screen()),
     ),
-    fields: { report: stations.map((station) => rowOf(REPORT_FIELDS, station)) },
+    fields: format === 'table' ? {} : { report: stations.map((station) => rowOf(fields, station)) },
   });
 }
 

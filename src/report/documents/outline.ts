@@ -30,9 +30,9 @@ export interface Outline {
 
 const method = ({ sigma, resample }: StateSettings): string =>
   `An anomaly is a ${resample === 0 ? 'count' : `${resample}-minute sum`} outside the mean ± ${sigma} standard deviations of the station's history for the same ` +
-  'weekday and time. Averages are of usable days: whole, with no counter fault and no run of seven zero hours. ' +
-  "AADT is AASHTO's average of averages, given only where each weekday of each month has a usable day; ADT is " +
-  'adjusted for nothing. Volumes are of one station, so as a rule of one direction. Times are local. ';
+  'weekday and time. Averages are of usable days: whole, with no counter fault and no unusual run of seven zero hours. ' +
+  "AADT is AASHTO's average of averages, given only where each weekday of each month has a usable day; without it, ADT " +
+  'uses the hours of partial days too, weighs each weekday once, and is adjusted for no season. Volumes are of one station, so as a rule of one direction. Times are local. ';
 
 export function stationOutline(report: StationReport): Outline {
   const { station, settings, worst, weatherEffects } = report;
@@ -69,7 +69,7 @@ export function stationOutline(report: StationReport): Outline {
         ? one.dayTable('Days', days)
         : one.dayTable(
             'Days left out',
-            days.filter(({ usable }) => !usable),
+            days.filter(({ averaged }) => !averaged),
           ),
     ],
   };

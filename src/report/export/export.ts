@@ -63,7 +63,7 @@ export async function openExport(
   if (format === 'geojson') {
     const chosen = counting();
     outcome.rows = chosen.length;
-    return ofText(geojson(chosen));
+    return ofText(geojson(store, chosen));
   }
   if (format === 'tmg') {
     const { keys, warnings } = tmgKeys(request.tmgId === undefined ? counting() : stations, request);

@@ -1,5 +1,6 @@
 import { BLANK, type DayCounts, emptyDay, gridKey, gridStart } from '../../counts/day-counts.js';
 import type { Period } from '../../counts/incident.js';
+import { withoutPadding } from '../../counts/padding.js';
 import { DAY, dayStart, type Minute, timeOfDay } from '../../counts/wall-clock.js';
 import { isWithin, type Part, skippedNear } from './dates.js';
 import { Estimator } from './estimator.js';
@@ -21,7 +22,8 @@ function timesIn({ since, until, grid: { start, minutes } }: Stretch): Minute[] 
 export function estimatesFor(snapshot: Snapshot, kept: readonly DayCounts[], period: Period, outcome: Outcome): Part[] {
   const estimators = new Map<number, Estimator>();
   const parts = new Map<number, Part>();
-  for (const gap of gapsIn(kept, snapshot.days)) {
+  // No counter was there during the padding, so the ends of a station's counts are no gap.
+  for (const gap of gapsIn(kept, withoutPadding(snapshot.days))) {
     // A day's sum needs all its estimates, even where the period ends within it.
     if (gap.until <= period.since || dayStart(gap.since) >= period.until) continue;
     if (gap.until - gap.since > LONGEST_GAP_DAYS * DAY) {

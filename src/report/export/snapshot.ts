@@ -1,5 +1,6 @@
 import type { DayCounts } from '../../counts/day-counts.js';
 import type { Period } from '../../counts/incident.js';
+import { paddingOf } from '../../counts/padding.js';
 import type { DayVerdicts, StateSettings } from '../../counts/verdict.js';
 import { DAWN, DUSK, dayStart } from '../../counts/wall-clock.js';
 import { type CountedStation, isCounted } from '../../store/stations.js';
@@ -22,14 +23,16 @@ export function snapshotOf(store: Store, key: number, { since, until }: Period):
   return store.read(() => {
     const station = store.stations.get(key);
     if (!isCounted(station) || dayStart(station.first) >= until || station.last < dayStart(since)) return undefined;
+    const days = store.blocks.days(key, DAWN, DUSK);
     return {
       station,
       settings: store.settings.get(),
-      days: store.blocks.days(key, DAWN, DUSK),
+      days,
       verdicts: store.verdicts.days(key, dayStart(since), station.dueFrom ?? DUSK),
       faults: store.incidents
         .faults(key)
-        .map(({ kind, start, end, minutes }) => ({ kind, since: start, until: end + minutes })),
+        .map(({ kind, start, end, minutes }) => ({ kind, since: start, until: end + minutes }))
+        .concat(paddingOf(days).map((zeros) => ({ kind: 'padding', ...zeros }))),
     };
   });
 }

@@ -28,9 +28,11 @@ export interface AnnualFigures {
   readonly weekdays: readonly WeekdayFigures[];
 }
 
+const isOverAYear = (days: readonly CheckedDay[]) => days.at(-1)!.date - days[0]!.date >= 366 * DAY;
+
 function whyNoAadt(usable: readonly CheckedDay[], cells: readonly (number | null)[]): string | null {
-  if (usable.length === 0) return 'no day is usable';
-  if (usable.at(-1)!.date - usable[0]!.date >= 366 * DAY) return 'the period is longer than a year';
+  if (usable.length === 0) return 'no whole day is usable';
+  if (isOverAYear(usable)) return 'the period is longer than a year';
   const months = Array.from({ length: MONTHS }, (_, month) => cells.slice(month * WEEK, (month + 1) * WEEK));
   const empty = months.filter((week) => week.every((cell) => cell === null)).length;
   if (empty > 0) return `${counted(empty, 'month')} of the 12 ${empty === 1 ? 'has' : 'have'} no usable day`;
@@ -54,9 +56,9 @@ function designHour(days: readonly CheckedDay[]): number | null {
 const weekdayAverages = (cells: readonly (number | null)[]) =>
   WEEKDAY_NAMES.map((_, weekday) => meanOfAll(cells.filter((_, at) => at % WEEK === weekday)));
 
-/** Of one year's usable days. */
+/** Of a period's usable days. Null where they lack a weekday of some month, or span over a year. */
 export const aadtOf = (usable: readonly CheckedDay[]): number | null =>
-  usable.length < MONTHS * WEEK ? null : meanOfAll(weekdayAverages(byMonthAndWeekday(usable)));
+  usable.length < MONTHS * WEEK || isOverAYear(usable) ? null : meanOfAll(weekdayAverages(byMonthAndWeekday(usable)));
 
 /** What needs every weekday of every month, and the weekdays' figures, which are better for having them. */
 export function annualFigures(days: readonly CheckedDay[], usable: readonly CheckedDay[]): AnnualFigures {

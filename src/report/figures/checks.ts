@@ -1,10 +1,11 @@
+import type { Period } from '../../counts/incident.js';
 import { DAY, formatDate, formatTime, HOUR } from '../../counts/wall-clock.js';
 import { counted } from '../../counts/words.js';
 import { formatMonth } from '../calendar.js';
 import { signedPercent } from '../text.js';
 import type { MonthFigures } from './months.js';
 import type { Split } from './split.js';
-import { type CheckedDay, zeroRuns } from './usable-days.js';
+import type { CheckedDay } from './usable-days.js';
 
 /** In percent: the most that one direction may carry, and that a month may differ from the year before. */
 const WIDEST_SPLIT = 60;
@@ -44,13 +45,20 @@ function missingWeekdays(days: readonly CheckedDay[], months: readonly MonthFigu
   });
 }
 
-export function checksOf(days: readonly CheckedDay[], months: readonly MonthFigures[], split: Split | null): Check[] {
+export function checksOf(
+  days: readonly CheckedDay[],
+  months: readonly MonthFigures[],
+  split: Split | null,
+  zeroRuns: readonly Period[],
+): Check[] {
   const compared = months.filter(({ changePercent }) => changePercent !== null);
   return [
     outcome(
       'zeros',
       true,
-      zeroRuns(days).map(({ since, until }) => `${counted((until - since) / HOUR, 'hour')} from ${formatTime(since)}`),
+      zeroRuns
+        .filter(({ since, until }) => until > days[0]!.date && since < days.at(-1)!.date + DAY)
+        .map(({ since, until }) => `${counted((until - since) / HOUR, 'hour')} from ${formatTime(since)}`),
     ),
     outcome(
       'incomplete',

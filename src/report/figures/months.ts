@@ -1,12 +1,13 @@
 import { formatMonth, type Month, WEEKDAY_NAMES } from '../calendar.js';
+import { adtOf } from './average-day.js';
 import { byWeekday, groupedBy, MONTHS, meanOfAll, meanVolume, ratio } from './averages.js';
 import { weekdayChange } from './change.js';
-import { type CheckedDay, isUsable } from './usable-days.js';
+import { type CheckedDay, isSound, isUsable } from './usable-days.js';
 
 export interface MonthFigures {
   /** `2019-10` */
   readonly month: string;
-  /** How many are usable, and their mean. */
+  /** How many are usable. */
   readonly days: number;
   readonly adt: number | null;
   /** The average of the seven weekdays' averages. */
@@ -32,7 +33,7 @@ export function monthFigures(
     return {
       month: formatMonth(month),
       days: usable.length,
-      adt: meanVolume(usable),
+      adt: aadt === null ? adtOf(all.filter(isSound)) : meanVolume(usable),
       madt,
       factor: ratio(aadt, madt),
       missingWeekdays: WEEKDAY_NAMES.filter((_, weekday) => averages[weekday] === null),

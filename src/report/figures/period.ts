@@ -1,13 +1,15 @@
-import { DAY, formatDate, yearStart } from '../../counts/wall-clock.js';
+import type { Period } from '../../counts/incident.js';
+import { DAY, formatDate } from '../../counts/wall-clock.js';
 import type { Month } from '../calendar.js';
-import { type AnnualFigures, annualFigures } from './annual.js';
+import { type AnnualFigures, aadtOf, annualFigures } from './annual.js';
+import { adtOf } from './average-day.js';
 import { isWeekday, meanVolume, sum } from './averages.js';
-import { type Change, changeOn } from './change.js';
+import { type Change, changeOf } from './change.js';
 import { type Check, checksOf } from './checks.js';
 import { type MonthFigures, monthFigures } from './months.js';
 import { type Peaks, peaksOf } from './peaks.js';
 import { type Opposite, type Split, splitOf } from './split.js';
-import { type CheckedDay, type Flaw, isUsable } from './usable-days.js';
+import { type CheckedDay, type Flaw, isSound, isUsable } from './usable-days.js';
 
 /** A station's figures for a year or another period. Scripts rely on these names: add to them, never change them. */
 export interface PeriodFigures extends AnnualFigures, Peaks {
@@ -20,7 +22,7 @@ export interface PeriodFigures extends AnnualFigures, Peaks {
   readonly days: Readonly<Record<'usable' | Flaw | 'missing', number>>;
   /** The share of the time in those days that was counted. */
   readonly completenessPercent: number;
-  /** Means of the usable days, adjusted for nothing. */
+  /** Adjusted for no season. Beside an AADT they are the plain means of the usable days. */
   readonly adt: number | null;
   readonly weekdayAdt: number | null;
   readonly weekendAdt: number | null;
@@ -32,24 +34,26 @@ export interface PeriodFigures extends AnnualFigures, Peaks {
 
 export const daysIn = ({ days }: PeriodFigures): number => sum(Object.values(days));
 
-/** What a period is set beside: the station's usable days of all time, and its other direction. */
+/** How many days the averages rest on. */
+export const averagedDayCount = ({ days, adt, aadt }: PeriodFigures): number =>
+  days.usable + (adt !== null && aadt === null ? days.partial : 0);
+
+/** What a period is set beside: the station's days and runs of zeros of all time, and its other direction. */
 interface Surroundings {
-  readonly usable: readonly CheckedDay[];
+  readonly sound: readonly CheckedDay[];
+  readonly zeroRuns: readonly Period[];
   readonly usableByMonth: ReadonlyMap<Month, readonly CheckedDay[]>;
   readonly opposite: Opposite | undefined;
 }
 
-/** The latest earlier year with usable days; but where the period's own year has earlier ones, the 365 days before it. */
-function previousCount(usable: readonly CheckedDay[], first: number): readonly CheckedDay[] {
-  const end = usable.findLastIndex(({ date }) => date < first) + 1;
-  if (end === 0) return [];
-  const latest = yearStart(usable[end - 1]!.date);
-  const since = latest < yearStart(first) ? latest : first - 365 * DAY;
-  return usable.slice(
-    usable.findIndex(({ date }) => date >= since),
-    end,
-  );
+/** A year with an AADT can spare its partial days. Any shorter count needs all its hours. */
+export function averagedDays(days: readonly CheckedDay[]): CheckedDay[] {
+  const usable = days.filter(isUsable);
+  return aadtOf(usable) === null ? days.filter(isSound) : usable;
 }
+
+export const periodChange = (days: readonly CheckedDay[], sound: readonly CheckedDay[]): Change | null =>
+  changeOf(days.filter(isSound), sound, days[0]!.date);
 
 /** Give at least one day. */
 export function periodFigures(period: string, days: readonly CheckedDay[], around: Surroundings): PeriodFigures {
@@ -66,21 +70,23 @@ export function periodFigures(period: string, days: readonly CheckedDay[], aroun
   for (const { flaw } of days) kinds[flaw ?? 'usable']++;
   const annual = annualFigures(days, usable);
   const months = monthFigures(days, around.usableByMonth, annual.aadt);
-  const split = splitOf(usable, around.opposite);
+  const averaged = averagedDays(days);
+  const average = annual.aadt === null ? adtOf : meanVolume;
+  const split = splitOf(averaged, around.opposite);
   return {
     period,
     first: formatDate(first),
     last: formatDate(last),
     days: kinds,
     completenessPercent: (100 * sum(days.map(({ minutes }) => minutes))) / (last + DAY - first),
-    adt: meanVolume(usable),
-    weekdayAdt: meanVolume(usable.filter(isWeekday)),
-    weekendAdt: meanVolume(usable.filter((day) => !isWeekday(day))),
-    ...peaksOf(usable),
+    adt: average(averaged),
+    weekdayAdt: average(averaged.filter(isWeekday)),
+    weekendAdt: average(averaged.filter((day) => !isWeekday(day))),
+    ...peaksOf(averaged),
     split,
-    change: changeOn(previousCount(around.usable, first), usable),
+    change: periodChange(days, around.sound),
     ...annual,
     months,
-    checks: checksOf(days, months, split),
+    checks: checksOf(days, months, split, around.zeroRuns),
   };
 }

@@ -1,5 +1,7 @@
-import { groupedBy, isWeekday, WEEK } from './averages.js';
-import { HOURS } from './traffic-day.js';
+import { HOUR } from '../../counts/wall-clock.js';
+import { cellMeans, commonInterval } from './average-day.js';
+import { groupedBy, isWeekday, sum, WEEK } from './averages.js';
+import { cellsOf, HOURS, hasHours } from './traffic-day.js';
 import type { CheckedDay } from './usable-days.js';
 
 /** The mean volume of each hour from midnight. Null where there is no day to take it from. */
@@ -12,23 +14,24 @@ export interface Profile {
   readonly week: readonly Hourly[];
 }
 
-/** Cell by cell, over some days that are cut alike. */
-export function totalsOf(days: readonly ArrayLike<number>[], cells: number): Float64Array {
-  const totals = new Float64Array(cells);
-  for (const day of days) for (let cell = 0; cell < cells; cell++) totals[cell]! += day[cell]!;
-  return totals;
+function hourlyMeans(days: readonly CheckedDay[]): Hourly {
+  const hourly = days.filter(hasHours);
+  if (hourly.length === 0) return null;
+  const hours = cellMeans(hourly.map((day) => day.hours));
+  if (!hours.includes(Number.NaN)) return [...hours];
+  // A count from 10:15 to 10:15 has that hour in two parts.
+  const minutes = commonInterval(hourly);
+  if (HOUR % minutes !== 0) return null;
+  const [cells, perHour] = [[...cellMeans(hourly.map((day) => cellsOf(day, minutes)))], HOUR / minutes];
+  if (cells.includes(Number.NaN)) return null;
+  return Array.from({ length: HOURS }, (_, hour) => sum(cells.slice(hour * perHour, (hour + 1) * perHour)));
 }
 
-export function hourlyMeans(days: readonly CheckedDay[]): Hourly {
-  const hours = days.filter(({ hasAllHours }) => hasAllHours).map((day) => day.hours);
-  return hours.length === 0 ? null : Array.from(totalsOf(hours, HOURS), (total) => total / hours.length);
-}
-
-export function profileOf(usable: readonly CheckedDay[]): Profile {
-  const byWeekday = groupedBy(usable, ({ weekday }) => weekday);
+export function profileOf(days: readonly CheckedDay[]): Profile {
+  const byWeekday = groupedBy(days, ({ weekday }) => weekday);
   return {
-    weekday: hourlyMeans(usable.filter(isWeekday)),
-    weekend: hourlyMeans(usable.filter((day) => !isWeekday(day))),
+    weekday: hourlyMeans(days.filter(isWeekday)),
+    weekend: hourlyMeans(days.filter((day) => !isWeekday(day))),
     week: Array.from({ length: WEEK }, (_, weekday) => hourlyMeans(byWeekday.get(weekday) ?? [])),
   };
 }

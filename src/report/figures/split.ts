@@ -1,18 +1,18 @@
 import { formatClock, HOUR, type Minute } from '../../counts/wall-clock.js';
-import { isWeekday, sum } from './averages.js';
-import { hourlyMeans } from './profile.js';
+import { averageVolume, cellLength, cellMeans, inCells, sharedWith } from './average-day.js';
+import { isWeekday } from './averages.js';
 import type { CheckedDay } from './usable-days.js';
 
 /** The other direction of the same road. */
 export interface Opposite {
   readonly id: string;
-  /** By date. */
-  readonly usable: ReadonlyMap<Minute, CheckedDay>;
+  /** Its days with no fault or run of zeros, by date. */
+  readonly days: ReadonlyMap<Minute, CheckedDay>;
 }
 
 export interface Split {
   readonly opposite: string;
-  /** Those that are usable in both directions. */
+  /** Those that were counted in both directions. */
   readonly days: number;
   readonly twoWayAdt: number;
   /** This direction's share of it. */
@@ -22,24 +22,43 @@ export interface Split {
   readonly peakPercent: number | null;
 }
 
-export function splitOf(usable: readonly CheckedDay[], opposite: Opposite | undefined): Split | null {
-  if (!opposite) return null;
-  const shared = usable.filter(({ date }) => opposite.usable.has(date));
-  const facing = ({ date }: CheckedDay) => opposite.usable.get(date)!;
-  const own = sum(shared.map(({ volume }) => volume));
-  const both = own + sum(shared.map((day) => facing(day).volume));
-  if (both === 0) return null;
+/** Each direction's cells, in the times that both have. */
+function bothWays(days: readonly CheckedDay[], facing: readonly CheckedDay[], minutes: number) {
+  const [here, there] = [inCells(days, minutes), inCells(facing, minutes)];
+  return [
+    here.map((day, at) => sharedWith(day, there[at]!)),
+    there.map((day, at) => sharedWith(day, here[at]!)),
+  ] as const;
+}
 
-  const weekdays = shared.filter((day) => isWeekday(day) && day.hasAllHours && facing(day).hasAllHours);
-  const [here, there] = [hourlyMeans(weekdays), hourlyMeans(weekdays.map(facing))];
-  const twoWay = here && there ? here.map((volume, hour) => volume + there[hour]!) : [];
-  const peak = twoWay.indexOf(Math.max(...twoWay));
+function peakOf(
+  weekdays: readonly CheckedDay[],
+  facing: readonly CheckedDay[],
+): Pick<Split, 'peakHour' | 'peakPercent'> {
+  const none = { peakHour: null, peakPercent: null };
+  if (weekdays.length === 0) return none;
+  const [here, there] = bothWays(weekdays, facing, HOUR).map((days) => cellMeans(days.map(({ cells }) => cells)));
+  const twoWay = here!.map((volume, hour) => volume + there![hour]!);
+  const most = Math.max(...twoWay);
+  if (!(most > 0)) return none;
+  const peak = twoWay.indexOf(most);
+  return { peakHour: formatClock(peak * HOUR + weekdays[0]!.offset), peakPercent: (100 * here![peak]!) / most };
+}
+
+export function splitOf(averaged: readonly CheckedDay[], opposite: Opposite | undefined): Split | null {
+  if (!opposite) return null;
+  const shared = averaged.filter(({ date }) => opposite.days.has(date));
+  const facing = (days: readonly CheckedDay[]) => days.map(({ date }) => opposite.days.get(date)!);
+  const [here, there] = bothWays(shared, facing(shared), cellLength([...shared, ...facing(shared)]));
+  const own = averageVolume(here) ?? 0;
+  const both = own + (averageVolume(there) ?? 0);
+  if (both === 0) return null;
+  const weekdays = shared.filter(isWeekday);
   return {
     opposite: opposite.id,
     days: shared.length,
-    twoWayAdt: both / shared.length,
+    twoWayAdt: both,
     percent: (100 * own) / both,
-    peakHour: here && formatClock(peak * HOUR + weekdays[0]!.offset),
-    peakPercent: here && (100 * here[peak]!) / twoWay[peak]!,
+    ...peakOf(weekdays, facing(weekdays)),
   };
 }

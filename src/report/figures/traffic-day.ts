@@ -1,4 +1,4 @@
-import { BLANK, type DayCounts } from '../../counts/day-counts.js';
+import { BLANK, countedOnce, countsIn, type DayCounts, volumeOf } from '../../counts/day-counts.js';
 import { DAY, dayStart, HOUR, type Minute } from '../../counts/wall-clock.js';
 
 export const HOURS = 24;
@@ -14,7 +14,6 @@ export interface TrafficDay {
   readonly volume: number;
   /** NaN for an hour that is not held whole. */
   readonly hours: Float64Array;
-  readonly hasAllHours: boolean;
   /** The stored counts, the longest interval first. */
   readonly parts: readonly DayCounts[];
 }
@@ -39,36 +38,20 @@ function fillZeros(hours: Float64Array, { minutes, volumes }: DayCounts): void {
       hours.fill(0, Math.ceil((cell * minutes) / HOUR), Math.floor(((cell + 1) * minutes) / HOUR));
 }
 
-function held(cells: Float64Array | Int32Array): { minutes: number; volume: number } {
-  let count = 0;
-  let volume = 0;
-  for (let cell = 0; cell < cells.length; cell++) {
-    // Neither NaN nor a blank passes.
-    if (!(cells[cell]! >= 0)) continue;
-    count++;
-    volume += cells[cell]!;
-  }
-  return { minutes: (count * DAY) / cells.length, volume };
-}
-
 function trafficDay(parts: readonly DayCounts[], hours: Float64Array): TrafficDay {
   for (const part of parts) if (part.minutes > HOUR) fillZeros(hours, part);
   for (const part of parts) fill(hours, part);
-  let best = held(hours);
-  const hasAllHours = best.minutes === DAY;
-  if (!hasAllHours)
-    for (const { volumes } of parts) {
-      const own = held(volumes);
-      if (own.minutes > best.minutes) best = own;
-    }
+  const once = countedOnce(parts);
   const date = dayStart(parts[0]!.start);
   return {
     date,
     offset: parts[0]!.start - date,
-    minutes: best.minutes,
-    volume: best.volume,
+    minutes: Math.min(
+      DAY,
+      once.reduce((total, part) => total + countsIn(part) * part.minutes, 0),
+    ),
+    volume: once.reduce((total, part) => total + volumeOf(part), 0),
     hours,
-    hasAllHours,
     parts,
   };
 }
@@ -87,12 +70,14 @@ export function trafficDays(stored: readonly DayCounts[]): TrafficDay[] {
   return days;
 }
 
-/** A day's 96 quarter hours, if it was counted finely enough to have them all. */
-export function quartersOf({ parts }: TrafficDay): ArrayLike<number> | undefined {
-  const finest = parts.at(-1)!;
-  if (finest.minutes > QUARTER) return undefined;
-  if (finest.minutes === QUARTER) return finest.volumes.includes(BLANK) ? undefined : finest.volumes;
-  const quarters = new Float64Array(DAY / QUARTER).fill(Number.NaN);
-  for (const part of parts) fill(quarters, part);
-  return quarters.includes(Number.NaN) ? undefined : quarters;
+/** A day's volume in each period of so many minutes. NaN for one that is not held whole, or not so finely. */
+export function cellsOf(day: TrafficDay, minutes: number): Float64Array {
+  if (minutes === HOUR) return day.hours;
+  if (minutes === DAY) return Float64Array.of(day.minutes === DAY ? day.volume : Number.NaN);
+  const cells = new Float64Array(DAY / minutes).fill(Number.NaN);
+  for (const part of day.parts) fill(cells, part);
+  return cells;
 }
+
+/** Whether some of its counts sum to hours. */
+export const hasHours = ({ parts }: TrafficDay): boolean => parts.some(({ minutes }) => HOUR % minutes === 0);

@@ -1,5 +1,6 @@
 import type { DayCounts } from '../../counts/day-counts.js';
 import { Failure } from '../../counts/failure.js';
+import { paddingOf } from '../../counts/padding.js';
 import { DAWN, DUSK, formatMoment, type Minute } from '../../counts/wall-clock.js';
 import { quoted } from '../../counts/words.js';
 import type { CountedStation } from '../../store/stations.js';
@@ -51,7 +52,9 @@ export function sourceOf(
   }));
   const { grid, counts } = seriesOn(days, gridOf(days, id, until, settings.resample, per));
   const { minutes } = grid;
-  const faults = incidents.map(({ start, end, minutes }) => ({ since: start, until: end + minutes }));
+  const faults = incidents
+    .map(({ start, end, minutes }) => ({ since: start, until: end + minutes }))
+    .concat(paddingOf(days));
   // Later counts decide what an incident turns out to be, so only a forecast from the last count may know.
   const unsound = origin === undefined ? [...faults, ...excluded] : excluded;
 

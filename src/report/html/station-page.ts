@@ -80,7 +80,7 @@ export function stationPage(store: Store, report: StationReport, { stations, sit
   // Month factors need a whole year, which the latest seldom is.
   const whole = figures.aadt === null ? years.findLast(({ aadt }) => aadt !== null) : undefined;
   const firstDrawn = years.at(-CALENDAR_YEARS)?.first ?? '';
-  const leftOut = days.filter(({ usable, date }) => !usable && date >= figures.first && date <= figures.last);
+  const leftOut = days.filter(({ averaged, date }) => !averaged && date >= figures.first && date <= figures.last);
 
   return page({
     kicker: [
@@ -113,7 +113,7 @@ export function stationPage(store: Store, report: StationReport, { stations, sit
         isPlaced(station) ? beside(slot, locationMap(station, stations, site?.links)) : slot,
         titled(tables.anomalyTable(worst, settings.sigma), 5),
       ),
-      figures.days.usable > 0 &&
+      figures.adt !== null &&
         section(
           `Days and months, ${figures.period}`,
           (profile.weekday ?? profile.weekend) &&

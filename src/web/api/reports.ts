@@ -9,7 +9,7 @@ import { networkPage } from '../../report/html/network-page.js';
 import { stationPage } from '../../report/html/station-page.js';
 import { ORDERS, sorted } from '../../report/network.js';
 import { networkReport } from '../../report/network-report.js';
-import { REPORT_FIELDS, rowOf } from '../../report/rows.js';
+import { reportFields, rowOf } from '../../report/rows.js';
 import { stationObject, stationReport } from '../../report/station.js';
 import { periodOf, within } from '../../report/within.js';
 import type { Store } from '../../store/store.js';
@@ -44,7 +44,8 @@ function networkDocument(
   format: string,
 ) {
   if (format === 'csv') {
-    const rows = [Object.keys(REPORT_FIELDS), ...stations.map((one) => Object.values(rowOf(REPORT_FIELDS, one)))];
+    const fields = reportFields(store, periodOf(since, until));
+    const rows = [Object.keys(fields), ...stations.map((one) => Object.values(rowOf(fields, one)))];
     return `${rows.map(csvLine).join('\n')}\n`;
   }
   if (stations.length === 0) throw new Rebuff(404, 'there are no counts to report on');
@@ -77,7 +78,8 @@ export const REPORT_ROUTES = [
         const all = stationsIn(store, rest);
         return sorted(q === undefined ? all : searchStations(all, q), sort);
       };
-      if (format === 'json') return store.read(() => page(chosen(), rest, (one) => rowOf(REPORT_FIELDS, one)));
+      const fields = reportFields(store, periodOf(rest.since, rest.until));
+      if (format === 'json') return store.read(() => page(chosen(), rest, (one) => rowOf(fields, one)));
       const made = store.read(() => networkDocument(store, chosen(), rest, format));
       await save(file, format, made);
       return { download: `network-report.${format}` };

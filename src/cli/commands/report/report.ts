@@ -6,7 +6,7 @@ import { caveats } from '../../../report/caveats.js';
 import { FIGURE_FIELDS, figureRows, figureRowTable } from '../../../report/figure-rows.js';
 import { incidentDigest } from '../../../report/incidents.js';
 import { networkTable, sorted } from '../../../report/network.js';
-import { REPORT_FIELDS } from '../../../report/rows.js';
+import { reportFields } from '../../../report/rows.js';
 import { type StationReport, stationObject, stationReport } from '../../../report/station.js';
 import { stationText } from '../../../report/station-text.js';
 import { tableText } from '../../../report/tables/table.js';
@@ -91,7 +91,7 @@ function networkLines(
 ) {
   const { top, all, out, period, figures } = request;
   if (figures) return figureLines(store, stations, request, format, canvas);
-  if (format !== 'table') return [...dataLines(format, REPORT_FIELDS, stations)];
+  if (format !== 'table') return [...dataLines(format, reportFields(store, period), stations)];
   if (stations.length === 0) return [];
   const view = {
     order: orderOf(request),

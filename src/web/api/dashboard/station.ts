@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { DAY, formatTime, type Minute } from '../../../counts/wall-clock.js';
 import { caveats } from '../../../report/caveats.js';
-import { REPORT_FIELDS, rowOf, STATION_FIELDS } from '../../../report/rows.js';
+import { reportFields, rowOf, STATION_FIELDS } from '../../../report/rows.js';
 import type { CountedStation } from '../../../store/stations.js';
 import type { Store } from '../../../store/store.js';
 import { STATION, stationNamed } from '../inputs.js';
@@ -30,7 +30,7 @@ export const STATION_VIEW_ROUTE = route({
   answer(input, { store }) {
     const station = stationNamed(store, input.station, 'Try the search above');
     const json = {
-      ...{ ...rowOf(STATION_FIELDS, station), ...rowOf(REPORT_FIELDS, station) },
+      ...{ ...rowOf(STATION_FIELDS, station), ...rowOf(reportFields(store), station) },
       ...{ spans: spansOf(store, station), siblings: store.stations.siblingIds(station.key) },
       notes: caveats([station], store.settings.get()),
     };

@@ -1,0 +1,25 @@
+import { join } from 'node:path';
+import Database from 'better-sqlite3';
+import { expect, test } from 'vitest';
+import { DAWN, DUSK } from '../../src/counts/wall-clock.js';
+import { examine } from '../../src/pipeline/doctor.js';
+import { recountVolumes } from '../../src/store/recount-volumes.js';
+import { day, flat } from '../report/support.js';
+import { plain } from '../support/files.js';
+import { state } from '../support/state.js';
+
+test('a total that holds a day once for each interval length comes to hold it once', async () => {
+  const own = state();
+  const { store } = own;
+  await own.ingest(plain([...day('2024-01-01', flat(100)), ...day('2024-01-01', flat(25, {}, 96))]));
+  const { key } = own.station();
+  const doubled = store.verdicts.days(key, DAWN, DUSK).map((stored) => ({ ...stored, volume: 2400 }));
+  store.write(() => store.stations.recordJudged(own.station(), store.verdicts.replace(key, DAWN, DUSK, doubled), null));
+  expect(own.station().volume).toBe(4800);
+
+  const db = new Database(join(store.folder, 'atrwatch.db'));
+  recountVolumes(db);
+  db.close();
+  expect(own.station().volume).toBe(2400);
+  expect((await own.run(examine)).mended).toEqual([]);
+});
