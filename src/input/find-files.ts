@@ -21,6 +21,15 @@ export function statOf(path: string): Stats | undefined {
   }
 }
 
+/** In milliseconds, or 0 for what is out of reach. Unlike the ctime, a move or a change of owner leaves it as it is. */
+export const modifiedAt = (path: string): number => statOf(path)?.mtimeMs ?? 0;
+
+/** The order in which files found together would have arrived: by modification time, then path. */
+export const oldestFirst = (paths: Iterable<string>, timeOf = modifiedAt): string[] =>
+  Array.from(paths, (path) => ({ path, time: timeOf(path) }))
+    .sort((a, b) => a.time - b.time || byText(a.path, b.path))
+    .map(({ path }) => path);
+
 /** What a link leads to, unless that is in the state. Merely closing its database would drop the locks on it. */
 function targetOf(link: string, state: string): Stats | undefined {
   try {

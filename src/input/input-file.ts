@@ -3,7 +3,8 @@ import { closeSync, fstatSync, openSync, readSync, type Stats, statSync } from '
 import { tmpdir } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { codeOf, messageOf } from '../counts/failure.js';
-import type { Content } from './containers/content.js';
+import type { Content, Unpacking } from './containers/content.js';
+import { type MemberHash, memberHashes } from './containers/members.js';
 import { CutShort, Refusal } from './refusal.js';
 import { openScratchFile, writeWhole } from './scratch-file.js';
 
@@ -36,6 +37,8 @@ export interface Fingerprint {
   readonly sha256: string;
   /** Only ever a hint: it is used again, and a large one has been rounded. */
   readonly inode: number;
+  /** If it is a gzip or zip, the files in it that are read. */
+  readonly members: readonly MemberHash[];
 }
 
 let standardInput: Promise<number> | undefined;
@@ -67,6 +70,7 @@ async function descriptorOf(path: string): Promise<number> {
 /** An open file. Every pass over it sees the same bytes, even if it grows or is renamed over meanwhile. */
 export class InputFile {
   private sha256: string | undefined;
+  private unpacking: Unpacking = { hashes: new Map(), skipped: new Set(), isOldestFirst: false };
   /** Called as reading goes on, with the share that is done. It may throw, to stop it. */
   onProgress: ((share: number) => void) | undefined;
 
@@ -97,7 +101,14 @@ export class InputFile {
       size: this.size,
       chunks: (room) => this.chunks(room),
       seekable: this,
+      unpacking: this.unpacking,
     };
+  }
+
+  /** From now on a zip is read as the watcher would take its files: the oldest first, and without these. */
+  skipMembers(members: readonly MemberHash[]): void {
+    const skipped = new Set(members.map(({ position }) => position));
+    this.unpacking = { hashes: this.unpacking.hashes, skipped, isOldestFirst: true };
   }
 
   /** The same file, if it ended here. */
@@ -129,13 +140,18 @@ export class InputFile {
   /** Throws if its bytes have been written over since they were hashed. Growth, a rename or deletion do no harm. */
   async checkUnchanged(): Promise<void> {
     if (changedAt(fstatSync(this.descriptor)) === this.modified) return;
-    const again = await new InputFile(this.path, this.descriptor, this.size, this.modified, this.inode).fingerprint();
-    if (again.sha256 !== (await this.fingerprint()).sha256) throw changed();
+    const again = new InputFile(this.path, this.descriptor, this.size, this.modified, this.inode);
+    if ((await again.hash()) !== (await this.hash())) throw changed();
   }
 
   async fingerprint(): Promise<Fingerprint> {
+    const members = await memberHashes(this.content);
+    return { bytes: this.size, modified: this.modified, inode: this.inode, sha256: await this.hash(), members };
+  }
+
+  private async hash(): Promise<string> {
     if (this.sha256 === undefined) for await (const _ of this.chunks());
-    return { bytes: this.size, modified: this.modified, inode: this.inode, sha256: this.sha256 ?? '' };
+    return this.sha256 ?? '';
   }
 
   /** Less than `length` only at the end of the file. */

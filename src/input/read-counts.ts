@@ -127,7 +127,7 @@ async function readParts(file: InputFile, options: PartOptions, mapping: Chosen)
         throw new Refusal(inPart(part.part, error.message), rejectsIn(part.part, error.rejects));
       passedOver.push(inPart(part.part, error.message));
     }
-  if (parts.length === 0) throw new Refusal(passedOver[0] ?? 'it holds no table; check that the export finished');
+  if (parts.length === 0) throw new Unrecognised(passedOver[0] ?? 'it holds no table; check that the export finished');
   return { parts, passedOver };
 }
 

@@ -1,28 +1,37 @@
 import { type CutoffRule, historyEnd } from '../counts/cutoff.js';
+import { gridStart } from '../counts/day-counts.js';
 import { DAWN, DUSK } from '../counts/wall-clock.js';
+import type { Store } from '../store/store.js';
 import { placeCutoffs } from './cutoffs.js';
-import { dueMarker, markAllDue, markMoved } from './due.js';
+import { dueMarker, followingHolidays, markMoved } from './due.js';
 import type { LoadedFile } from './load.js';
 import type { Run } from './run.js';
 import { withdraw } from './withdraw.js';
 
-/** NYC's files bring the holidays of the United States with them, unless a region has been chosen. */
-function adoptHolidays(run: Run, files: readonly LoadedFile[]): void {
-  const { settings, ledger } = run.store;
-  if (settings.get().holidays !== null || !files.some(({ id }) => ledger.get(id).layout?.startsWith('nyc-'))) return;
-  settings.remember({ holidays: 'US' });
-  markAllDue(run);
+/** A loaded file. If it was found before others that have overtaken it, `after` is the last entry that came before it. */
+export type ArrivedFile = LoadedFile & { readonly after?: number | undefined };
+
+/** Lines that are read late, or read again, are no newer than the corrections that arrived after them. */
+function keepLaterCorrections({ ledger, corrections, blocks }: Store, file: number, after: number): void {
+  ledger.rankAfter(file, after);
+  corrections.keepOnly(file, (station, { start, minutes, volume }) => {
+    const grid = gridStart(start, minutes);
+    const day = blocks.days(station, grid, grid + 1).find((own) => own.minutes === minutes);
+    return day?.volumes[(start - grid) / minutes] === volume;
+  });
 }
 
 /** Makes loaded files visible, in order, and marks their stations as due. Their cut-offs must be in place. */
-export function accept(run: Run, files: readonly LoadedFile[], batch = files[0]?.id): void {
+export function accept(run: Run, files: readonly ArrivedFile[], batch = files[0]?.id): void {
   const { store } = run;
   const markDue = dueMarker(run);
-  adoptHolidays(run, files);
+  followingHolidays(run, () => {
+    for (const { id } of files) store.ledger.accept(id, batch ?? id);
+  });
   const reach = { first: DUSK, last: DAWN };
-  for (const { id, contributions, growth } of files) {
-    store.ledger.accept(id, batch ?? id);
-    store.blocks.dropSuperseded(id);
+  for (const { id, contributions, growth, after } of files) {
+    // Only then is it plain which blocks go back if this reading is forgotten.
+    if (store.taken.earlierReading(id)?.isAlike) store.blocks.dropSuperseded(id);
     for (const { key, span, details } of contributions) {
       if (!span) continue;
       const { cutoff, last } = store.stations.reachOf(key);
@@ -35,6 +44,9 @@ export function accept(run: Run, files: readonly LoadedFile[], batch = files[0]?
       reach.last = Math.max(reach.last, span.last);
     }
     if (growth) withdraw(run, growth.replaces);
+    // A file that is read again at each growth would move every later entry each time, mostly for nothing.
+    const place = growth?.replaces.length && store.ledger.get(id).corrected > 0 ? growth.replaces[0] : after;
+    if (place !== undefined) keepLaterCorrections(store, id, place);
   }
   store.areaLinks.sitesChanged(reach.first, reach.last);
 }

@@ -1,13 +1,20 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Incident } from '../counts/incident.js';
 import { countsOf, tallyOf } from '../counts/tally.js';
-import { VERDICT_CODES } from '../counts/verdict.js';
+import { findsIncidents, VERDICT_CODES } from '../counts/verdict.js';
 import { DAWN, DUSK } from '../counts/wall-clock.js';
+import { isListed, isSilence } from '../store/incident-changes.js';
+import type { StoredIncident } from '../store/incidents.js';
 import { type CountedStation, isCounted } from '../store/stations.js';
 import type { Store } from '../store/store.js';
+import { dropMonitoring } from './commit.js';
 import { judgeStation } from './judge.js';
+import type { Monitoring } from './monitoring.js';
 import type { Run } from './run.js';
 import { settle } from './settle.js';
+import { baselessSilences, redoSilences } from './silences.js';
+import { linkAreaEvents } from './survey/area-events.js';
+import { overBefore } from './survey/left-open.js';
 
 interface Diagnosis {
   readonly stations: number;
@@ -17,8 +24,53 @@ interface Diagnosis {
   readonly mended: readonly { readonly station: string; readonly fault: string }[];
 }
 
-const outline = (incidents: readonly Omit<Incident, 'isOpen' | 'isHistory'>[]) =>
-  incidents.map(({ kind, openedAt, start, end, summary }) => `${openedAt} ${kind} ${start} ${end} ${summary}`).sort();
+type Outlined = Omit<Incident, 'isOpen' | 'isHistory'> & Pick<StoredIncident, 'status'>;
+
+const outline = (incidents: readonly Outlined[]) =>
+  incidents
+    .map(({ kind, openedAt, start, end, status, severity, summary }) =>
+      [openedAt, kind, start, end, status, severity, summary].join(' '),
+    )
+    .sort();
+
+function holdsIncidents(store: Store, station: CountedStation, monitoring: Monitoring | undefined): boolean {
+  const all = store.incidents.list({ stations: [station.key], all: true });
+  if (all.filter(({ status }) => isListed(status)).length !== station.incidents) return false;
+  const over = overBefore(store, DUSK);
+  const found = (monitoring?.incidents ?? []).map(
+    (own): Outlined => ({
+      ...own,
+      status: own.isHistory ? 'history' : own.isOpen && own.end >= over ? 'open' : 'closed',
+    }),
+  );
+  const stored = all.filter((own) => own.status !== 'withdrawn' && !isSilence(own, monitoring?.feed?.until));
+  return isDeepStrictEqual(outline(stored), outline(found));
+}
+
+/** Mends the incidents that depend on other stations, or whose own station has no counts. */
+function mendAcrossStations(store: Store): Diagnosis['mended'] {
+  const stations = store.write(() => {
+    const empty = store.stations.uncountedWithIncidents();
+    for (const station of empty) dropMonitoring(store, station);
+    const silent = baselessSilences(store);
+    redoSilences(store, silent);
+    return [...empty.map(({ id }) => id), ...silent.map(({ station }) => station)];
+  });
+  linkAreaEvents(store);
+  const links = new Map(store.incidentChanges.links().map(({ id, areaEvent }) => [id, areaEvent]));
+  store.write(() => store.areaLinks.sitesChanged(DAWN, DUSK));
+  linkAreaEvents(store);
+  const relinked = store.incidentChanges
+    .links()
+    .filter(({ id, areaEvent }) => links.has(id) && links.get(id) !== areaEvent);
+  return [
+    ...stations.map((station) => ({ station, fault: 'its incidents' })),
+    ...[...new Set(relinked.map(({ station }) => station))].map((station) => ({
+      station,
+      fault: 'its area-wide events',
+    })),
+  ];
+}
 
 /** What at a station does not follow from its counts, if anything. */
 function faultAt(store: Store, station: CountedStation): string | undefined {
@@ -35,10 +87,7 @@ function faultAt(store: Store, station: CountedStation): string | undefined {
   if (volume !== station.volume || !isDeepStrictEqual(tallyOf(byCode), station.tally)) return 'its totals';
   if (!store.verdicts.holds(key, days)) return 'its verdicts';
   if (!store.anomalies.holds(key, anomalies)) return 'its anomalies';
-  const stored = store.incidents
-    .list({ stations: [key], all: true })
-    .filter(({ status, start }) => status !== 'withdrawn' && start !== monitoring?.feed?.until);
-  return isDeepStrictEqual(outline(stored), outline(monitoring?.incidents ?? [])) ? undefined : 'its incidents';
+  return holdsIncidents(store, station, monitoring) ? undefined : 'its incidents';
 }
 
 /** Works out again all that is derived from the counts, and puts right what differs. The database must be sound. */
@@ -59,6 +108,8 @@ export async function examine(run: Run): Promise<Diagnosis> {
         store.verdicts.removeAll(key);
         store.anomalies.dropUnreadable(key);
         store.stations.clearTotals(key);
+        if (!findsIncidents(store.settings.get())) dropMonitoring(store, store.stations.get(key));
+        store.incidentChanges.recount(key);
         store.stations.setReach(
           key,
           store.blocks.firstCountFrom(key, DAWN) ?? DAWN,
@@ -69,6 +120,8 @@ export async function examine(run: Run): Promise<Diagnosis> {
     }
     await run.pause();
   }
+  await settle(run);
+  mended.push(...mendAcrossStations(store));
   await settle(run);
   const counts = store.stations.counted().reduce((total, { tally }) => total + countsOf(tally), 0);
   return { stations: keys.length, counts, baselines: store.baselines.count(), mended };

@@ -24,6 +24,15 @@ export function markAllDue({ store, id: run }: Run): void {
   }
 }
 
+/** Accepts or forgets files by `change`. If that switches the holidays that files bring, every station is due. */
+export function followingHolidays(run: Run, change: () => void): void {
+  const { settings } = run.store;
+  const { holidays } = settings.get();
+  change();
+  settings.letGo();
+  if (settings.get().holidays !== holidays) markAllDue(run);
+}
+
 /** A station that has moved has other neighbours, and other weather. */
 export function markMoved({ store, id: run }: Run, key: number): void {
   const station = store.stations.get(key);

@@ -12,7 +12,7 @@ export interface Voice {
   progress(task: string, share: number, bytes?: number): void;
 }
 
-const LIVE_COMMANDS = ['watch', 'serve', 'upload'];
+export const LIVE_COMMANDS = ['watch', 'serve', 'upload'];
 
 /** One process's turn as a writer to a state. What it leaves unfinished is finished by the next. */
 export class Run implements Author {

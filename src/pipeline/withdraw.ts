@@ -1,6 +1,10 @@
+import { countsIn } from '../counts/day-counts.js';
 import { DAWN, DUSK, type Minute } from '../counts/wall-clock.js';
+import type { Store } from '../store/store.js';
 import { dropMonitoring } from './commit.js';
-import { dueMarker } from './due.js';
+import { replaceContext } from './context/change.js';
+import { redoCutoff } from './cutoffs.js';
+import { dueMarker, followingHolidays, markMoved } from './due.js';
 import type { Run } from './run.js';
 
 /** A station that has no counts left has no verdicts either, and its anomalies are told as cleared. */
@@ -13,6 +17,16 @@ export function retire({ store }: Run, key: number): void {
   store.cutoffSteps.replace(key, []);
 }
 
+/** Bytes that were read twice are stored once, under the later entry. Before that goes, the earlier gets its counts back. */
+function returnSharedCounts({ taken, ledger, blocks }: Store, file: number): void {
+  const earlier = taken.earlierReading(file)?.id;
+  if (earlier === undefined) return;
+  for (const span of ledger.spans(earlier)) {
+    const layers = blocks.layers(span.station, span.first, span.last, [earlier]);
+    if (layers.reduce((held, day) => held + countsIn(day), 0) < span.counts) taken.returnBlocks(file, earlier, span);
+  }
+}
+
 /**
  * Takes the counts of some ledger entries out of the store, so that what lay under them shows again. Call it inside a
  * transaction. Returns the keys of their stations.
@@ -21,6 +35,7 @@ export function withdraw(run: Run, files: readonly number[]): number[] {
   const { blocks, ledger, stations, baselines, areaLinks } = run.store;
   const dueFrom = new Map<number, Minute>();
   for (const file of files) {
+    returnSharedCounts(run.store, file);
     for (const span of ledger.spans(file)) {
       blocks.discard(file, span);
       dueFrom.set(span.station, Math.min(span.first, dueFrom.get(span.station) ?? DUSK));
@@ -38,4 +53,17 @@ export function withdraw(run: Run, files: readonly number[]): number[] {
     markDue(key, from);
   }
   return [...dueFrom.keys()];
+}
+
+/** That, and all else that the entries brought: context, predictions, names, places, holidays and cut-offs. */
+export function undo(run: Run, entries: readonly number[], reason?: string): number[] {
+  const { store } = run;
+  const placed = store.cutoffSteps.stationsOf(entries);
+  const keys = withdraw(run, entries);
+  replaceContext(run, entries);
+  store.predictions.drop(entries);
+  for (const key of store.details.restore(keys, entries)) markMoved(run, key);
+  followingHolidays(run, () => store.ledger.markForgotten(entries, reason));
+  for (const key of new Set([...keys, ...placed])) redoCutoff(run, key, entries);
+  return keys;
 }

@@ -69,7 +69,7 @@ export class ClusterState {
 
   /** A worker keeps no logs. The collector finds for itself what there is to tell. */
   dropEvents(): void {
-    for (const table of ['events', 'incident_events', 'replaced_details']) this.sql.run(`DELETE FROM ${table}`);
+    for (const table of ['events', 'incident_events']) this.sql.run(`DELETE FROM ${table}`);
   }
 
   /** A copy of the whole database, made a little at a time so that the process stays awake. */

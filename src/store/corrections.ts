@@ -24,6 +24,18 @@ export class Corrections {
       );
   }
 
+  /** Those that a file made of other files' volumes, and that are not kept, become repeats in its entry. */
+  keepOnly(file: number, isKept: (station: number, correction: Correction) => boolean): void {
+    const made = this.sql.all<Correction & { rowid: number; station: number }>(
+      'SELECT rowid, station, start, minutes, replaced, volume, line FROM corrections WHERE file = ? AND line IS NULL',
+      file,
+    );
+    for (const { rowid } of made.filter((own) => !isKept(own.station, own))) {
+      this.sql.run('DELETE FROM corrections WHERE rowid = ?', rowid);
+      this.sql.run('UPDATE files SET corrected = corrected - 1, repeated = repeated + 1 WHERE id = ?', file);
+    }
+  }
+
   of(files: readonly number[]): FileCorrection[] {
     return this.sql.all(
       `SELECT f.path, s.id AS station, c.start, c.minutes, c.replaced, c.volume, c.line

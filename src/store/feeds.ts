@@ -6,6 +6,7 @@ import type { Sql } from './sql.js';
 export interface Feed {
   readonly key: number;
   readonly station: string;
+  readonly since: Minute;
   /** The end of its latest count, which is `minutes` long. */
   readonly until: Minute;
   readonly minutes: number;
@@ -44,7 +45,7 @@ export class Feeds {
   /** Those that end before a time, and have no counts waiting to be judged. */
   endingBefore(time: Minute): Feed[] {
     return this.sql.all(
-      `SELECT s.key, s.id AS station, f.until, f.minutes, f.stride, f.heard_at AS heardAt,
+      `SELECT s.key, s.id AS station, f.since, f.until, f.minutes, f.stride, f.heard_at AS heardAt,
          (SELECT end + minutes FROM incidents WHERE station = s.key AND end >= f.until AND status = 'open') AS silentUntil
        FROM feeds f CROSS JOIN stations s ON s.key = f.station WHERE f.until < ? AND s.due_from IS NULL ORDER BY f.until, s.id`,
       time,

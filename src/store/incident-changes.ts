@@ -32,7 +32,13 @@ export interface Changed {
 
 type Before = Pick<StoredIncident, 'status' | 'severity'>;
 
-const isListed = (status: Status | undefined) => status === 'open' || status === 'closed';
+type Stored = Pick<StoredIncident, 'id' | 'kind' | 'start' | 'end' | 'status'> & { readonly opened: Minute };
+
+/** Whether it is the silence after a station's last count, which ends at `from`. The survey finds those, and no detector. */
+export const isSilence = (incident: Pick<Stored, 'kind' | 'start' | 'status'>, from: Minute | undefined): boolean =>
+  incident.kind === 'missing' && incident.status === 'open' && incident.start === from;
+
+export const isListed = (status: Status | undefined) => status === 'open' || status === 'closed';
 
 function changeFrom(before: Before | undefined, { status, severity }: Before): Change | undefined {
   if (before?.status === 'open' && status !== 'open') return 'closed';
@@ -80,21 +86,46 @@ export class IncidentChanges {
   replace(station: Owner, found: readonly Incident[], from: Minute, until: Minute, silentFrom?: Minute): Changed[] {
     const byId = new Map(found.map((incident) => [incidentId(station.id, incident), incident]));
     const gone = this.sql
-      .all<{ id: string; opened: Minute; start: Minute; end: Minute; status: Status }>(
-        `SELECT id, opened, start, end, status FROM incidents WHERE station = ? AND opened < ? AND (status = 'open' OR status != 'withdrawn' AND end >= ?)
+      .all<Stored>(
+        `SELECT id, kind, opened, start, end, status FROM incidents WHERE station = ? AND opened < ? AND (status = 'open' OR status != 'withdrawn' AND end >= ?)
          ORDER BY opened, kind`,
         station.key,
         until,
         from,
       )
-      .filter(({ id, start }) => !byId.has(id) && start !== silentFrom);
+      .filter((stored) => !byId.has(stored.id) && !isSilence(stored, silentFrom));
     const changes = [...byId].flatMap(([id, incident]) => this.put(station, incident, id));
     for (const { id, opened } of gone)
       this.withdraw(id, [...byId].find(([, { openedAt }]) => openedAt === opened)?.[0]);
-    const told = gone.filter(({ status }) => isListed(status));
-    this.count(station, -told.length);
-    for (const { start } of told) this.areaLinks.incidentChanged(start);
-    return [...told.map(({ id, end }): Changed => ({ id, change: 'withdrawn', end })), ...changes];
+    return [...this.withdrawn(station, gone), ...changes];
+  }
+
+  /** Withdraws the silence that is open from a time on. */
+  withdrawSilence(station: Owner, from: Minute): Changed[] {
+    const gone = this.sql
+      .all<Stored>(
+        'SELECT id, kind, opened, start, end, status FROM incidents WHERE station = ? AND end >= ?',
+        station.key,
+        from,
+      )
+      .filter((stored) => isSilence(stored, from));
+    for (const { id } of gone) this.withdraw(id, undefined);
+    return this.withdrawn(station, gone);
+  }
+
+  /** Sets a station's number of incidents to those that are listed. */
+  recount(key: number): void {
+    this.sql.run(
+      "UPDATE stations SET incidents = (SELECT count(*) FROM incidents WHERE station = key AND status IN ('open', 'closed')) WHERE key = ?",
+      key,
+    );
+  }
+
+  /** Each incident's station and area-wide event. */
+  links(): Pick<StoredIncident, 'id' | 'station' | 'areaEvent'>[] {
+    return this.sql.all(
+      'SELECT i.id, s.id AS station, i.area_event AS areaEvent FROM incidents i CROSS JOIN stations s ON s.key = i.station',
+    );
   }
 
   /** The open ones, other than silences, that end before a time. */
@@ -123,6 +154,14 @@ export class IncidentChanges {
         id,
         successor,
       );
+  }
+
+  /** What follows from some incidents having been withdrawn. */
+  private withdrawn(station: Owner, gone: readonly Stored[]): Changed[] {
+    const told = gone.filter(({ status }) => isListed(status));
+    this.count(station, -told.length);
+    for (const { start } of told) this.areaLinks.incidentChanged(start);
+    return told.map(({ id, end }) => ({ id, change: 'withdrawn', end }));
   }
 
   private count({ key }: Owner, added: number): void {

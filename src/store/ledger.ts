@@ -100,7 +100,14 @@ export class Ledger {
   }
 
   addSpan(file: number, { station, first, last, counts }: FileSpan): void {
-    this.sql.run('INSERT INTO file_stations VALUES (?, ?, ?, ?, ?)', file, station, first, last, counts);
+    this.sql.run(
+      'INSERT INTO file_stations (file, station, first, last, counts) VALUES (?, ?, ?, ?, ?)',
+      file,
+      station,
+      first,
+      last,
+      counts,
+    );
   }
 
   recordAccounts(id: number, accounts: Accounts, warnings: readonly string[]): void {
@@ -121,6 +128,17 @@ export class Ledger {
     );
   }
 
+  /** Puts an accepted entry over those up to an id, and under all that came after them. */
+  rankAfter(id: number, other: number): void {
+    const below =
+      'SELECT rank FROM files WHERE rank > 0 AND id <> ? AND coalesce(came_after, id) <= ? ORDER BY rank DESC LIMIT 1';
+    const rank = this.sql.value<number>(below, id, other) ?? 0;
+    // Ranks are unique at every step of an update, so they go by way of the negative numbers.
+    this.sql.run('UPDATE files SET rank = -rank - 1 WHERE rank > ?', rank);
+    this.sql.run('UPDATE files SET rank = ?, came_after = ? WHERE id = ?', rank + 1, other, id);
+    this.sql.run('UPDATE files SET rank = -rank WHERE rank < 0');
+  }
+
   recordAnomalies(id: number, anomalies: number): void {
     this.sql.run('UPDATE files SET anomalies = ? WHERE id = ?', anomalies, id);
   }
@@ -138,7 +156,7 @@ export class Ledger {
     original: Pick<FileEntry, 'id' | 'path' | 'status'>,
   ): number {
     const id = this.add(author, path, 'duplicate');
-    this.recordFingerprint(id, fingerprint);
+    this.recordFingerprint(id, fingerprint, false);
     this.sql.run(
       'UPDATE files SET same_as = ?, reason = ? WHERE id = ?',
       original.id,
@@ -148,7 +166,19 @@ export class Ledger {
     return id;
   }
 
-  recordFingerprint(id: number, { bytes, modified, sha256, inode }: Fingerprint): void {
+  recordFingerprint(id: number, fingerprint: Fingerprint, isTaken = true): void {
+    this.recordTouch(id, fingerprint);
+    this.recordMembers(id, fingerprint.members, isTaken);
+  }
+
+  /** `isTaken` is false for those whose bytes another entry had taken. */
+  recordMembers(id: number, members: Fingerprint['members'], isTaken: boolean): void {
+    for (const { sha256, part } of members)
+      this.sql.run('INSERT OR IGNORE INTO file_members VALUES (?, ?, ?, ?)', id, sha256, part, Number(isTaken));
+  }
+
+  /** Notes a file's present times, and leaves its members as they were recorded. */
+  recordTouch(id: number, { bytes, modified, sha256, inode }: Fingerprint): void {
     this.sql.run(
       'UPDATE files SET bytes = ?, modified_at = ?, sha256 = ?, inode = ? WHERE id = ?',
       bytes,
@@ -163,6 +193,10 @@ export class Ledger {
     const row = this.sql.get<EntryRow>(`${SELECT} WHERE id = ?`, id);
     if (!row) throw new Error(`no file has the id ${id}`);
     return fromRow(row);
+  }
+
+  lastId(): number {
+    return this.sql.value<number | null>('SELECT max(id) FROM files') ?? 0;
   }
 
   settledIds(): number[] {
@@ -204,18 +238,23 @@ export class Ledger {
     };
   }
 
-  markForgotten(entries: readonly number[]): void {
+  markForgotten(entries: readonly number[], reason: string | null = null): void {
     for (const id of entries) {
-      this.sql.run("UPDATE files SET status = 'forgotten', rank = NULL WHERE id = ?", id);
+      this.sql.run("UPDATE files SET status = 'forgotten', rank = NULL, reason = ? WHERE id = ?", reason, id);
       this.sql.run('DELETE FROM corrections WHERE file = ?', id);
     }
   }
 
+  /** For entries that took only the first part of a copy. Those bytes were never a file, and stand for none. */
+  dropHashes(entries: readonly number[]): void {
+    for (const id of entries) this.sql.run('UPDATE files SET sha256 = NULL WHERE id = ?', id);
+  }
+
   /** For a handler's entry whose bytes a later one has taken in its place. */
   markReadAgain(id: number): void {
-    this.markForgotten([id]);
+    this.markForgotten([id], 'a later reading took its place');
     this.dropRecords(id);
-    this.sql.run("UPDATE files SET warnings = '[]', reason = 'a later reading took its place' WHERE id = ?", id);
+    this.sql.run("UPDATE files SET warnings = '[]' WHERE id = ?", id);
   }
 
   /** Drops what an entry left out or set aside, when its lines are read again or forgotten. */

@@ -369,6 +369,41 @@ const MIGRATIONS: readonly string[] = [
   DELETE FROM checkpoints;
   UPDATE stations SET due_from = coalesce(due_from, last - (last % 1440 + 1440) % 1440), due_run = coalesce(due_run, 'upgrade')
     WHERE first IS NOT NULL;
+  CREATE TABLE file_members (                     -- the files in a gzip or zip, by their unpacked bytes
+    file INTEGER NOT NULL REFERENCES files ON DELETE CASCADE,
+    sha256 TEXT NOT NULL,
+    part TEXT NOT NULL,                           -- its path in a zip
+    taken INTEGER NOT NULL,                       -- 0 where another entry had taken those bytes
+    PRIMARY KEY (file, sha256, part)
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX file_members_sha256 ON file_members (sha256);
+
+  -- 1 for a packed file that was taken before its members were hashed.
+  ALTER TABLE files ADD COLUMN unhashed INTEGER NOT NULL DEFAULT 0;
+  UPDATE files SET unhashed = 1 WHERE dialect ->> '$[0].containers[0]' IS NOT NULL;
+  CREATE INDEX files_unhashed ON files (last) WHERE unhashed;
+
+  -- For an entry that was read late or again, the last entry that came before its lines did.
+  ALTER TABLE files ADD COLUMN came_after INTEGER;
+
+  -- The holidays that NYC's files bring now follow from the ledger, and go with those files.
+  CREATE INDEX files_nyc ON files (id) WHERE status = 'accepted' AND layout GLOB 'nyc-*';
+  DELETE FROM settings WHERE name = 'holidays' AND value = '"US"'
+    AND EXISTS (SELECT 1 FROM files WHERE status = 'accepted' AND layout GLOB 'nyc-*');
+
+  -- What each file gave as a station's name and place: what the next change replaced, or else what the station has.
+  ALTER TABLE file_stations ADD COLUMN name TEXT NOT NULL DEFAULT '';
+  ALTER TABLE file_stations ADD COLUMN area TEXT NOT NULL DEFAULT '';
+  ALTER TABLE file_stations ADD COLUMN lon REAL;
+  ALTER TABLE file_stations ADD COLUMN lat REAL;
+  UPDATE file_stations AS own SET (name, area, lon, lat) = (
+    SELECT name, area, lon, lat FROM (
+      SELECT name, area, lon, lat, file FROM replaced_details WHERE station = own.station AND file > own.file
+      UNION ALL SELECT name, area, lon, lat, NULL FROM stations WHERE key = own.station)
+    ORDER BY file NULLS LAST LIMIT 1)
+  WHERE EXISTS (SELECT 1 FROM replaced_details WHERE station = own.station AND file = own.file)
+    OR NOT EXISTS (SELECT 1 FROM replaced_details WHERE station = own.station AND file < own.file);
+  DROP TABLE replaced_details;
   `,
 ];
 

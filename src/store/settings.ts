@@ -7,7 +7,10 @@ export interface SettingChange {
   readonly to: StateSettings[keyof StateSettings];
 }
 
-/** The settings that the user has given. The rest follow the defaults. */
+const HAS_NYC_FILE =
+  "SELECT 1 FROM files INDEXED BY files_nyc WHERE status = 'accepted' AND layout GLOB 'nyc-*' LIMIT 1";
+
+/** The settings that the user has given. The rest follow the defaults, and the files that are stored. */
 export class Settings {
   /** As the present transaction has read them. Judging asks for each station. */
   private held: StateSettings | undefined;
@@ -18,11 +21,13 @@ export class Settings {
     if (this.held) return this.held;
     const given = this.sql.value<string>('SELECT json_group_object(name, json(value)) FROM settings')!;
     const settings = { ...DEFAULT_SETTINGS, ...JSON.parse(given) };
+    // NYC's files bring the holidays of the United States with them, unless a region has been chosen.
+    if (settings.holidays === null && this.sql.get(HAS_NYC_FILE)) settings.holidays = 'US';
     if (this.sql.db.inTransaction) this.held = settings;
     return settings;
   }
 
-  /** Call it as a transaction ends. */
+  /** Call it as a transaction ends, and after a file is accepted or forgotten. */
   letGo(): void {
     this.held = undefined;
   }

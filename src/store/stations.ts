@@ -92,6 +92,12 @@ export class Stations {
     return this.sql.all<StationRow>(`${SELECT} WHERE first IS NOT NULL ORDER BY id`).map(fromRow).filter(isCounted);
   }
 
+  /** There are none in a sound state. */
+  uncountedWithIncidents(): Station[] {
+    const has = "EXISTS (SELECT 1 FROM incidents WHERE station = key AND status <> 'withdrawn')";
+    return this.sql.all<StationRow>(`${SELECT} WHERE first IS NULL AND ${has} ORDER BY id`).map(fromRow);
+  }
+
   /** So many with most counts, the lower id winning a tie. In id order, and far quicker than sorting them all. */
   mostCounted(limit: number): CountedStation[] {
     const most = `SELECT key FROM stations WHERE first IS NOT NULL

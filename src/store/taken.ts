@@ -1,5 +1,6 @@
+import { DAY, type Minute } from '../counts/wall-clock.js';
 import type { Taken } from '../input/growth.js';
-import type { FileEntry } from './ledger.js';
+import type { FileEntry, FileSpan } from './ledger.js';
 import type { Sql } from './sql.js';
 
 /** The latest part of a file that has been taken. */
@@ -21,6 +22,8 @@ const LATEST_OF =
   "SELECT * FROM files WHERE inode = ? AND status IN ('accepted', 'forgotten') ORDER BY id DESC LIMIT 1";
 
 export interface Original extends Pick<FileEntry, 'id' | 'path' | 'status'> {
+  /** Its path, and then the member's if the bytes lay in a zip. */
+  readonly source: string;
   /** 1 if its stations are named by its file. */
   readonly isUnnamed: number;
 }
@@ -59,15 +62,49 @@ export class TakenFiles {
     return row && { ...row, dialect: JSON.parse(row.dialects)[0], warnings: JSON.parse(row.warnings) };
   }
 
-  /** The entries that took all of these bytes, or that `run` is about to accept. One at the same path comes first. */
-  takenBytes(sha256: string, path: string, run: string): Original[] {
+  /** The entries that took all of these bytes, packed or not, or that `run` is about to accept. The forgotten come last. */
+  takenBytes(sha256: string, run: string): Original[] {
     return this.sql.all(
-      `SELECT id, path, status, dialect ->> '$[0].isUnnamed' AS isUnnamed FROM files
-       WHERE sha256 = ? AND skipped = 0 AND (status IN ('accepted', 'forgotten') OR (status = 'pending' AND run = ?))
-       ORDER BY status = 'forgotten', path = ? DESC, id DESC`,
-      sha256,
-      run,
+      `SELECT id, path, status, path || iif(own.part = '', '', '/' || own.part) AS source,
+         EXISTS (SELECT 1 FROM json_each(dialect) WHERE value ->> 'isUnnamed' AND instr(value ->> 'part', own.part) = 1) AS isUnnamed
+       FROM (SELECT id AS file, '' AS part FROM files WHERE sha256 = :sha256
+         UNION ALL SELECT file, part FROM file_members WHERE sha256 = :sha256 AND taken) own CROSS JOIN files ON id = own.file
+       WHERE skipped = 0 AND (status IN ('accepted', 'forgotten') OR (status = 'pending' AND run = :run))
+       ORDER BY status = 'forgotten', id DESC`,
+      { sha256, run },
+    );
+  }
+
+  /** The hashes of the last file that was at a path before an entry, and of its members. */
+  hashesAt(path: string, before: number): string[] {
+    return this.sql.column(
+      `WITH latest AS (SELECT id, sha256 FROM files WHERE path = ? AND id < ? AND status NOT IN ('refused', 'pending') ORDER BY id DESC LIMIT 1)
+       SELECT sha256 FROM latest WHERE sha256 IS NOT NULL
+       UNION SELECT m.sha256 FROM latest CROSS JOIN file_members m ON m.file = latest.id`,
       path,
+      before,
+    );
+  }
+
+  /** The packed files whose members were never hashed, and that had one of this name or else as many cells. */
+  packedUnhashed(name: string, last: Minute, cells: number): Original[] {
+    return this.sql.all(
+      `SELECT id, path, status, path AS source, 0 AS isUnnamed FROM files INDEXED BY files_unhashed
+       WHERE unhashed AND last >= :last AND first <= :last AND status = 'accepted' AND (counts + repeated + corrected = :cells
+         OR EXISTS (SELECT 1 FROM json_each(dialect) WHERE substr('/' || (value ->> 'part'), -1 - length(:name)) = '/' || :name))
+       ORDER BY id DESC`,
+      { name, last, cells },
+    );
+  }
+
+  /** For a file that was refused and has not changed since: the id just below that of the first file to arrive after it. */
+  placeOfRefused(path: string, modified: number): number | undefined {
+    const refusal =
+      "SELECT 1 FROM files INDEXED BY files_refused WHERE path = ? AND status = 'refused' AND seen_at >= ?";
+    if (!this.sql.get(refusal, path, Math.floor(modified))) return undefined;
+    return this.sql.value<number>(
+      'SELECT id - 1 FROM files WHERE modified_at > ? AND rank IS NOT NULL ORDER BY id LIMIT 1',
+      modified,
     );
   }
 
@@ -85,14 +122,31 @@ export class TakenFiles {
     );
   }
 
-  /** Those, and the entries of each other time that the same bytes were read from the same path. */
-  readingsOf(entry: number): number[] {
-    const roots = this.sql.column<number>(
-      `SELECT DISTINCT coalesce(other.root, other.id) FROM files own CROSS JOIN files other ON other.sha256 = own.sha256 AND other.path = own.path
-       WHERE own.id IN (SELECT value FROM json_each(?)) AND other.status = 'accepted'`,
-      JSON.stringify(this.partsOf(entry)),
+  /** The last time before an entry that the same bytes were accepted from the same path, and whether they were read alike. */
+  earlierReading(entry: number): { id: number; isAlike: number } | undefined {
+    return this.sql.get(
+      `SELECT old.id, (old.dialect, old.first, old.last, old.stations) IS (new.dialect, new.first, new.last, new.stations) AS isAlike
+       FROM files new CROSS JOIN files old INDEXED BY files_sha256 ON old.sha256 = new.sha256
+       WHERE new.id = ? AND old.path = new.path AND old.rank < new.rank AND old.root IS NULL ORDER BY old.rank DESC LIMIT 1`,
+      entry,
     );
-    return roots.flatMap((root) => this.partsOf(root));
+  }
+
+  /** Gives an earlier reading the blocks of a station that it lost to a later one, which held them unchanged. */
+  returnBlocks(from: number, to: number, { station, first, last }: FileSpan): void {
+    this.sql.run(
+      `UPDATE OR IGNORE blocks SET file = :to WHERE station = :station AND start > :first - ${DAY} AND start <= :last AND file = :from`,
+      { from, to, station, first, last },
+    );
+  }
+
+  /** How far each batch of accepted files brought some stations, in order. */
+  deliveries(stations: readonly number[]): { station: number; last: Minute; command: string; seenAt: number }[] {
+    return this.sql.all(
+      `SELECT s.station, max(s.last) AS last, f.command, f.seen_at AS seenAt FROM file_stations s CROSS JOIN files f ON f.id = s.file
+       WHERE s.station IN (SELECT value FROM json_each(?)) AND f.rank IS NOT NULL GROUP BY s.station, f.batch ORDER BY f.rank`,
+      JSON.stringify(stations),
+    );
   }
 
   /** The handlers' entries that a new one stands in for: the file before it grew, and other readings of its bytes. */

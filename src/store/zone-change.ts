@@ -51,10 +51,11 @@ export class ZoneChange {
   }
 
   replaceSpan(file: number, station: number, span: Omit<FileSpan, 'station'> | undefined): void {
-    this.sql.run('DELETE FROM file_stations WHERE file = ? AND station = ?', file, station);
-    if (span)
+    if (!span) this.sql.run('DELETE FROM file_stations WHERE file = ? AND station = ?', file, station);
+    else
       this.sql.run(
-        'INSERT INTO file_stations (file, station, first, last, counts) VALUES (:file, :station, :first, :last, :counts)',
+        `INSERT INTO file_stations (file, station, first, last, counts) VALUES (:file, :station, :first, :last, :counts)
+         ON CONFLICT DO UPDATE SET (first, last, counts) = (:first, :last, :counts)`,
         { ...span, file, station },
       );
   }

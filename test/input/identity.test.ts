@@ -71,6 +71,16 @@ describe('two places are two stations', () => {
     expect(volumes()).toEqual({ elm: sum(road(4, ELM)), oak: sum(road(4, OAK)) });
   });
 
+  test('a watcher names them by its subfolders, and takes a copy under any name for a copy', async () => {
+    const { write, watch, volumes } = town();
+    const dead = series(road(4, ELM).map(([time]) => [time, 0]));
+    write({ 'inbox/elm/counts.csv': series(road(4, ELM)), 'inbox/ash/counts.csv': dead, 'inbox/oak/counts.csv': dead });
+    await watch([]);
+    write({ 'inbox/for the council.csv': series(road(4, ELM)) });
+    await watch([]);
+    expect(volumes()).toEqual({ ash: 0, elm: sum(road(4, ELM)), oak: 0 });
+  });
+
   test('at two interval lengths', async () => {
     const { add, volumes } = town();
     await add('TH_55.csv', series(road(4, ELM)));

@@ -81,13 +81,14 @@ test('every route is in the OpenAPI description, and answers as that says', asyn
   for (const { method, path } of PROMISED_ROUTES)
     expect(paths[`/api${path}`][method].responses[200].content, path).toBeDefined();
   expect(Object.keys(paths).join()).not.toContain('dashboard');
+  const { file: spare } = (await server.post('/api/counts', soundTuesday('spare'))).json;
   for (const { method, path, gives, takesFile } of ROUTES) {
     const period = (await server.get('/api/periods'))[0]?.id;
     const filled = path
       .replace('{station}', encodeURIComponent(ODD))
-      .replace('{id}', path.includes('incidents') ? id : path.includes('files') ? '1' : period);
+      .replace('{id}', path.includes('incidents') ? id : path.includes('files') ? spare.id : period);
     const given = path.startsWith('/periods') ? { since: '2030', until: '2031' } : { note: 'Seen' };
-    const fields = JSON.stringify(path === '/periods/{id}/lift' ? {} : given);
+    const fields = JSON.stringify(['/periods/{id}/lift', '/files/{id}/forget'].includes(path) ? {} : given);
     const file = path === '/predict' ? csvOf(jams(20, 2)) : soundTuesday('A');
     const body = takesFile ? file : method === 'post' ? fields : undefined;
     const query = path === '/counts' && method === 'get' ? '?station=A' : '';

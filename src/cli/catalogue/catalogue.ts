@@ -84,7 +84,7 @@ export const FILES_OPTIONS = {
   },
   forget: {
     kind: is.text('FILE'),
-    help: 'Undo a file: its counts go, and the values and cut-offs that it replaced come back',
+    help: 'Undo a file, given by its path or its id, as if it had never come',
   },
   all: { kind: is.onOrOff, help: 'Show every row in the table. CSV and JSON always hold them all' },
 } as const satisfies Options;

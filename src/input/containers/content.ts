@@ -7,6 +7,15 @@ export interface Seekable {
   read(position: number, length: number): Promise<Buffer>;
 }
 
+/** What all that is packed in one file shares. Each member goes by its `position`. */
+export interface Unpacking {
+  /** Of the members that have been read to their end. */
+  readonly hashes: Map<string, string>;
+  readonly skipped: ReadonlySet<string>;
+  /** Whether a zip's members are read by modification time before path. */
+  readonly isOldestFirst: boolean;
+}
+
 /** The bytes of a file, or of something packed in one. They can be read any number of times. */
 export interface Content {
   /** Its path; or, in an archive, the archive's path and then its own. */
@@ -15,6 +24,9 @@ export interface Content {
   readonly part: string;
   /** What it was unpacked from, outermost first. */
   readonly containers: readonly string[];
+  /** Its index in each zip that it lies in. Names will not do, since a zip may hold one twice. */
+  readonly position?: string | undefined;
+  readonly unpacking?: Unpacking | undefined;
   /** `room` offers memory for each next chunk, which may spare a copy. */
   chunks(room?: () => Buffer): AsyncIterable<Buffer>;
   /** Its length, where that is known beforehand. */

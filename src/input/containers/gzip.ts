@@ -24,9 +24,11 @@ async function* gunzip(packed: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   }
 }
 
-export const gunzipped = ({ path, part, containers, chunks }: Content): Content => ({
+export const gunzipped = ({ path, part, containers, position, unpacking, chunks }: Content): Content => ({
   path,
   part,
   containers: [...containers, 'gzip'],
+  position,
+  unpacking,
   chunks: () => gunzip(chunks()),
 });

@@ -1,5 +1,3 @@
-import { basename } from 'node:path';
-import { isNotInput } from '../find-files.js';
 import { LIMITS } from '../limits.js';
 import { Refusal, Unrecognised } from '../refusal.js';
 import { qualifierFrom } from '../series-name.js';
@@ -7,6 +5,7 @@ import type { Table } from '../tables/table.js';
 import { textTable } from '../tables/text-table.js';
 import { type Content, headOf, seekableOf } from './content.js';
 import { gunzipped } from './gzip.js';
+import { beginsWith, contentsOfZip, hashing, MAGIC, within } from './members.js';
 
 /** A file, or one file or sheet within it. */
 export interface Part extends Pick<Content, 'path' | 'part' | 'containers'> {
@@ -18,10 +17,6 @@ export interface Part extends Pick<Content, 'path' | 'part' | 'containers'> {
 }
 
 const HEAD_BYTES = 256 * 1024;
-
-const MAGIC = { gzip: ['\x1f\x8b'], zip: ['PK\x03\x04', 'PK\x05\x06'], parquet: ['PAR1\x15', 'PAR1\x19'] };
-
-const beginsWith = (head: Buffer, magic: string) => head.toString('latin1', 0, magic.length) === magic;
 
 /** Whether these first bytes are of a format that marks its own end, and so says when it is cut short. */
 export const isPacked = (head: Buffer): boolean =>
@@ -38,8 +33,6 @@ const UNREAD = [
   ['\x28\xb5\x2f\xfd', 'packed with zstd; unpack it, or pipe it in as -'],
   ['BZh91AY', 'packed with bzip2; unpack it, or pipe it in as -'],
 ] as const;
-
-const within = (outer: string, inner: string) => (outer === '' ? inner : `${outer}/${inner}`);
 
 const unread = (content: Content, what: string): Part => ({
   ...content,
@@ -70,12 +63,10 @@ async function* partsOfZip(content: Content, sheet: string | undefined): AsyncGe
   } else if (has('[Content_Types].xml') || has('mimetype'))
     yield unread(content, 'an office document, but not an .xlsx workbook; save it as .xlsx or CSV');
   else
-    for (const { name, chunks } of members) {
-      if (name.startsWith('__MACOSX/') || isNotInput(basename(name))) continue;
-      const [path, part] = [within(content.path, name), within(content.part, name)];
+    for (const { name, content: member } of contentsOfZip(content, members)) {
       try {
         const folder = hasSites ? folderOf(name) : '';
-        for await (const inner of partsOf({ path, part, containers: [...content.containers, 'zip'], chunks }, sheet))
+        for await (const inner of partsOf(member, sheet))
           yield { ...inner, qualifier: [folder, inner.qualifier].filter(Boolean).join('-') };
       } catch (error) {
         throw error instanceof Refusal ? new Refusal(`${name}: ${error.message}`) : error;
@@ -97,5 +88,5 @@ export async function* partsOf(content: Content, sheet: string | undefined): Asy
   else if (MAGIC.zip.some(begins)) yield* partsOfZip(content, sheet);
   else if (MAGIC.parquet.some(begins))
     yield { ...content, table: async () => (await import('../tables/parquet.js')).parquetTable(content) };
-  else yield { ...content, text: content, table: () => textTable(content) };
+  else yield { ...content, text: content, table: () => textTable(hashing(content)) };
 }

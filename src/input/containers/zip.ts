@@ -13,6 +13,8 @@ export interface Member {
   readonly name: string;
   /** Unpacked. Reading fails if the archive has it wrong. */
   readonly size: number;
+  /** In milliseconds. */
+  readonly modified: number;
   chunks(): AsyncIterable<Buffer>;
 }
 
@@ -57,7 +59,12 @@ export async function membersOf(bytes: Seekable): Promise<Member[]> {
     for await (const entry of zip.eachEntry()) {
       const name = yauzl.getFileNameLowLevel(entry.generalPurposeBitFlag, entry.fileNameRaw, entry.extraFields, false);
       if (!name.endsWith('/'))
-        members.push({ name: printable(name), size: entry.uncompressedSize, chunks: () => unpack(zip, entry) });
+        members.push({
+          name: printable(name),
+          size: entry.uncompressedSize,
+          modified: entry.getLastModDate().getTime(),
+          chunks: () => unpack(zip, entry),
+        });
     }
   } catch (error) {
     throw damaged(KIND, error);

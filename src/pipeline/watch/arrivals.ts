@@ -1,16 +1,17 @@
-import { basename } from 'node:path';
 import { statOf } from '../../input/find-files.js';
 import { completeBytes } from '../../input/growth.js';
 import type { Guidance } from '../../input/hints.js';
-import { changedAt, InputFile } from '../../input/input-file.js';
+import { changedAt, type Fingerprint, InputFile } from '../../input/input-file.js';
 import type { FileCounts } from '../../input/read-counts.js';
-import { CutShort, Refusal } from '../../input/refusal.js';
-import { nameFromPath } from '../../input/series-name.js';
+import { CutShort, Refusal, Unrecognised } from '../../input/refusal.js';
 import type { Original, TakenFile } from '../../store/taken.js';
+import type { ArrivedFile } from '../accept.js';
 import type { FileHandler } from '../handlers.js';
-import { type Growth, type LoadedFile, load } from '../load.js';
+import { type Growth, load } from '../load.js';
 import { BatchReader } from '../read.js';
 import type { Run } from '../run.js';
+import { undo } from '../withdraw.js';
+import { Copies } from './copies.js';
 import type { Sighting, Sightings } from './sightings.js';
 
 /** A file that ends on a whole line and cannot be read may only be early in its copying. So long is given to the rest. */
@@ -29,18 +30,9 @@ export interface Patience {
   readonly remind?: (path: string, afterMs: number) => void;
 }
 
-/**
- * Whether an entry with the same bytes stands for the file at a path. Two dead counters' files differ only in the names
- * that say whose they are. And a forgotten file stays so when it is moved, but may be dropped again under a new name.
- */
-function isSameFile(original: Original, path: string): boolean {
-  if (original.status === 'forgotten') return basename(original.path) === basename(path);
-  return !original.isUnnamed || nameFromPath(original.path).id === nameFromPath(path).id;
-}
-
 /** Files found together in the watched folder: whatever is new in each, loaded and waiting to be accepted. */
 export class Arrivals {
-  readonly loaded: LoadedFile[] = [];
+  readonly loaded: ArrivedFile[] = [];
   readonly duplicates: number[] = [];
   readonly unchanged: string[] = [];
   /** The entries that had already taken the bytes of the duplicates, the unchanged and the grown. */
@@ -74,7 +66,7 @@ export class Arrivals {
         if (complete < whole.size || (whole.size === 0 && remind)) waitMs = leftOf(settleMs);
         const mayHold = waitMs > 0 && remind !== undefined && whole.size > SMALL_BYTES && sightings.mayHold(path);
         if (mayHold && sightings.isHeld(path)) return;
-        if (complete > 0 || waitMs <= 0) await this.take(whole.upTo(complete), mayHold);
+        if (complete > 0 || waitMs <= 0) await this.take(whole.upTo(complete), mayHold, sighting.after);
       });
       if (waitMs <= 0) sighting.fate = 'taken';
     } catch (error) {
@@ -91,6 +83,7 @@ export class Arrivals {
     } finally {
       this.run.spool.clear();
     }
+    if (sighting.fate !== 'taken') sighting.after ??= this.run.store.ledger.lastId();
     if (waitMs <= 0) return;
     if (remind) remind(path, waitMs);
     else this.run.voice.note(`${path} is still being written, and its last line is left for the next time`);
@@ -106,29 +99,45 @@ export class Arrivals {
     return true;
   }
 
-  private async take(file: InputFile, mayHold: boolean): Promise<void> {
-    const { store, id: run } = this.run;
+  private async take(file: InputFile, mayHold: boolean, waitingAfter: number | undefined): Promise<void> {
+    const { store } = this.run;
     const { path } = file;
     const latest = store.taken.latestTaken(path, file.inode);
     const isLonger = latest !== undefined && latest.bytes < file.size;
     const hasGrown = isLonger && (await file.hashOfFirst(latest.bytes)) === latest.sha256;
     const fingerprint = await file.fingerprint();
-    const known = store.taken.latestWith(path, fingerprint.sha256);
-    const standsFor = (original: Original) => known !== undefined || isSameFile(original, path);
-    const original = hasGrown ? undefined : store.taken.takenBytes(fingerprint.sha256, path, run).find(standsFor);
-    if (original) {
-      this.originals.add(original.id);
-      store.draft(() => {
-        if (known === undefined) this.duplicates.push(store.ledger.addDuplicate(this.run, path, fingerprint, original));
-        else store.ledger.recordFingerprint(known, fingerprint);
+    const copies = new Copies(this.run, path, fingerprint, hasGrown ? latest.root : undefined);
+    const original = copies.originalOf();
+    if (original && !hasGrown) return this.passOver(path, fingerprint, [original]);
+    if (original && hasGrown && original.id < latest.root) {
+      // What was taken for a new file was the beginning of a copy.
+      store.write(() => {
+        const parts = store.taken.partsOf(latest.root);
+        undo(this.run, parts, 'it was the first part of a copy');
+        store.ledger.dropHashes(parts);
       });
-      return;
+      return this.passOver(path, fingerprint, [original]);
     }
+
+    const known = hasGrown ? [] : fingerprint.members.map((member) => copies.originalOf(member));
+    const originals = known.filter((own) => own !== undefined);
+    if (originals.length > 0 && originals.length === known.length) return this.passOver(path, fingerprint, originals);
+    const skipped = fingerprint.members.filter((_, at) => known[at]);
+    file.skipMembers(skipped);
 
     const addition =
       hasGrown && latest.dialect ? await this.reader.addition(file, { ...latest, dialect: latest.dialect }) : undefined;
-    const counts = addition ?? (await this.reader.counts(file, hasGrown ? latest : undefined));
+    let counts: FileCounts | undefined;
+    try {
+      counts = addition ?? (await this.reader.counts(file, hasGrown ? latest : undefined));
+    } catch (error) {
+      // All that is new in the archive is a read-me or the like.
+      if (error instanceof Unrecognised && originals.length > 0) return this.passOver(path, fingerprint, originals);
+      throw error;
+    }
     if (!counts) return;
+    const unpacked = hasGrown ? undefined : copies.originalByCounts(counts);
+    if (unpacked) return this.passOver(path, fingerprint, [unpacked]);
     await file.checkUnchanged();
     // A new station's cut-off comes from its latest year, and this may be only the first year of a copy under way.
     if (mayHold && !hasGrown && counts.stations.some(({ id }) => (store.stations.byId(id)?.cutoff ?? null) === null))
@@ -136,7 +145,24 @@ export class Arrivals {
     if (hasGrown) this.originals.add(latest.root);
     const growth = hasGrown ? this.growthOf(latest, counts, addition !== undefined) : undefined;
     const warnings = counts.warnings.filter((warning) => !(hasGrown && latest.warnings.includes(warning)));
-    this.loaded.push(await load(this.run, { path, counts: { ...counts, warnings }, growth }));
+    const after = waitingAfter ?? store.taken.placeOfRefused(path, file.modified);
+    const loaded = await load(this.run, { path, counts: { ...counts, warnings }, growth });
+    if (skipped.length > 0) store.draft(() => store.ledger.recordMembers(loaded.id, skipped, false));
+    for (const { id } of originals) this.originals.add(id);
+    this.loaded.push({ ...loaded, after });
+  }
+
+  /** Notes that other entries have taken all that a file holds. */
+  private passOver(path: string, fingerprint: Fingerprint, originals: readonly Original[]): void {
+    const { store } = this.run;
+    for (const { id } of originals) this.originals.add(id);
+    // The latest may still be pending, and its duplicates go with it if it is never accepted.
+    const original = originals.reduce((latest, own) => (own.id > latest.id ? own : latest));
+    const touched = store.taken.latestWith(path, fingerprint.sha256);
+    store.draft(() => {
+      if (touched !== undefined) store.ledger.recordTouch(touched, fingerprint);
+      else this.duplicates.push(store.ledger.addDuplicate(this.run, path, fingerprint, original));
+    });
   }
 
   private growthOf(latest: TakenFile, counts: FileCounts, isAddition: boolean): Growth {

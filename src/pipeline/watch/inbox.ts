@@ -1,6 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { latestYearIfNew } from '../../counts/cutoff.js';
 import type { Minute } from '../../counts/wall-clock.js';
+import { oldestFirst } from '../../input/find-files.js';
 import type { Guidance } from '../../input/hints.js';
 import type { Reach } from '../../store/stations.js';
 import { accept } from '../accept.js';
@@ -42,19 +43,20 @@ function applyFrom(run: Run, files: Iterable<number>, from: Minute): void {
 }
 
 /**
- * Takes what is new in files that were found together. Their cut-offs come from all of them; they are then accepted
- * and judged as many at a time, and as often, as the pacer allows.
+ * Takes what is new in files that were found together, the oldest first. Their cut-offs come from all of them; they are
+ * then accepted and judged as many at a time, and as often, as the pacer allows.
  */
 export async function takeArrivals(
   run: Run,
   paths: readonly string[],
   pace: Patience & { readonly pacer: Pacer },
-  options: WatchOptions,
+  options: WatchOptions & { readonly root?: string },
 ): Promise<void> {
   const { guidance, from, onBatch } = options;
   const { pacer, sightings } = pace;
   const arrivals = new Arrivals(run, guidance, pace, options.handlers);
-  for (const [done, path] of paths.entries()) {
+  arrivals.reader.naming = { root: options.root };
+  for (const [done, path] of oldestFirst(paths).entries()) {
     await arrivals.add(path);
     if (paths.length > 100) run.voice.progress('taking files', done / paths.length);
   }

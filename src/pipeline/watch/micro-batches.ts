@@ -1,5 +1,5 @@
 import { defer, EMPTY, exhaustMap, type Observable, of, repeat, switchMap, tap, timer } from 'rxjs';
-import { byText } from '../../counts/words.js';
+import { modifiedAt, oldestFirst } from '../../input/find-files.js';
 
 /** Files that arrive within this long of each other were dropped together. */
 const GATHER_MS = 15;
@@ -35,9 +35,10 @@ export function microBatches<T>(
   handle: (paths: string[]) => Promise<T>,
 ): (paths: Observable<string>) => Observable<T> {
   return (paths) => {
-    const waiting = new Set<string>();
+    // With the modification time that each had when it was last announced.
+    const waiting = new Map<string, number>();
     const nextBatch = () => {
-      const batch = [...waiting].sort(byText).slice(0, pacer.trigger.maxFiles);
+      const batch = oldestFirst(waiting.keys(), (path) => waiting.get(path)!).slice(0, pacer.trigger.maxFiles);
       for (const path of batch) waiting.delete(path);
       pacer.begin();
       return handle(batch);
@@ -48,7 +49,7 @@ export function microBatches<T>(
       repeat({ delay: () => (waiting.size > 0 ? of(0) : EMPTY) }),
     );
     return paths.pipe(
-      tap((path) => waiting.add(path)),
+      tap((path) => waiting.set(path, modifiedAt(path))),
       exhaustMap(() => drain),
     );
   };

@@ -40,5 +40,10 @@ export async function takePresent(run: Run, folder: string, options: WatchOption
   const pacer = new Pacer(trigger);
   pacer.begin();
   const settleMsOf = (path: string) => (hasWaited(path) ? 0 : settleMs);
-  await takeArrivals(run, paths, { pacer, sightings: new Sightings(), settleMsOf }, options);
+  await takeArrivals(
+    run,
+    paths,
+    { pacer, sightings: new Sightings(), settleMsOf },
+    { ...options, root: resolve(folder) },
+  );
 }

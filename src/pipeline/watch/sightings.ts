@@ -8,6 +8,8 @@ export interface Sighting {
   readonly since: number;
   /** `open` while there is, or may be, something to take. */
   fate: 'open' | 'taken' | 'refused';
+  /** If some of it had to wait, the ledger's last entry at that moment. */
+  after?: number;
 }
 
 /** What the watcher knows of the files in its folder, so that an event or a rescan that brings no news costs nothing. */

@@ -47,7 +47,7 @@ class Watcher {
 
   constructor(
     private readonly run: Run,
-    private readonly options: LiveOptions,
+    private readonly options: LiveOptions & { readonly root: string },
   ) {
     this.pacer = new Pacer(options.trigger);
     this.guidance = options.guidance;
@@ -122,7 +122,7 @@ class Watcher {
 export async function watchFolder(run: Run, folder: string, options: LiveOptions): Promise<void> {
   const { store, signal, voice } = run;
   signal.throwIfAborted();
-  const watcher = new Watcher(run, options);
+  const watcher = new Watcher(run, { ...options, root: resolve(folder) });
   const stopped = fromEvent(signal, 'abort');
   const events = folderEvents(folder, {
     stateFolder: store.folder,

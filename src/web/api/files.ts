@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { forget } from '../../pipeline/forget.js';
 import { FILE_FIELDS, REJECT_FIELDS, rowOf } from '../../report/rows.js';
 import type { FileEntry } from '../../store/ledger.js';
 import type { Store } from '../../store/store.js';
@@ -8,6 +9,19 @@ import { Rebuff, route } from './route.js';
 import * as shapes from './shapes.js';
 
 const ID = whole(1, Number.MAX_SAFE_INTEGER);
+
+const FORGOTTEN = z.looseObject({
+  id: z.int(),
+  file: z.string(),
+  counts: z.int(),
+  corrected: z.int(),
+  stations: z.int(),
+  stationsGone: z.int().describe('Those that have no counts left'),
+  raised: z.int(),
+  cleared: z.int(),
+  stillHeldBy: z.int().nullable().describe('An earlier entry with the same bytes and name, whose counts stay'),
+  holidaysOff: z.string().nullable().describe('The region whose holidays it had switched on, if they are off now'),
+});
 
 /** What a file has grown by goes under the file's own id. */
 export const fileRow = (file: FileEntry) => ({ id: file.root ?? file.id, ...rowOf(FILE_FIELDS, file) });
@@ -63,6 +77,21 @@ export const FILE_ROUTES = [
     answer({ id, ...paged }, { store }) {
       const entries = [...new Set([fileWith(store, id).id, ...store.taken.partsOf(id)])];
       return page(store.rejects.of(entries), paged, (reject) => rowOf(REJECT_FIELDS, reject));
+    },
+  }),
+  route({
+    method: 'post',
+    path: '/files/{id}/forget',
+    summary: 'Undo one entry of the ledger, as files --forget does',
+    input: z.strictObject({ id: ID }),
+    gives: FORGOTTEN,
+    // It may have every station judged again, and must not hold up feedback meanwhile.
+    lane: 'uploads',
+    async answer({ id }, { store, writing, note }) {
+      fileWith(store, id);
+      const { file, ...figures } = await writing('forget', (run) => forget(run, id));
+      note(`${file.path}: forgotten`);
+      return { json: { id, file: file.path, counts: file.counts, corrected: file.corrected, ...figures } };
     },
   }),
 ];

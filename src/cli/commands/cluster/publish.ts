@@ -5,6 +5,7 @@ import { csvLine } from '../../../counts/csv-text.js';
 import { latestYearIfNew, pastArrivals } from '../../../counts/cutoff.js';
 import { UsageError } from '../../../counts/failure.js';
 import { counted } from '../../../counts/words.js';
+import { oldestFirst } from '../../../input/find-files.js';
 import type { FileHandler } from '../../../pipeline/handlers.js';
 import type { FileResult, Outcome } from '../../../pipeline/outcome.js';
 import type { Run } from '../../../pipeline/run.js';
@@ -95,7 +96,7 @@ export const run: Action<typeof PUBLISH_OPTIONS> = async (invocation) => {
     signal,
   };
   if (!options.watch) {
-    const paths = namedFiles(words, options);
+    const paths = words.flatMap((word) => oldestFirst(namedFiles([word], options)));
     return inCluster(options, { role: 'publish', signal, patienceMs: PATIENCE_MS }, async (cluster) => {
       const handlers = await handlersFor(cluster.link, options.model);
       const code = await publishing(cluster, own, (run) => named(run, paths, options, handlers));

@@ -90,8 +90,8 @@ export const run: Action<typeof FILES_OPTIONS> = ({ options }) => {
       await list(
         {
           items: store.ledger.listing(),
-          fields: FILE_FIELDS,
-          columns: FILE_COLUMNS,
+          fields: { ...FILE_FIELDS, id: ({ id }) => id },
+          columns: [{ heading: 'id', cell: ({ id }) => String(id), align: 'right' }, ...FILE_COLUMNS],
           ifNone: `No file has been read into ${store.folder} yet.`,
           remarks: remarksOn,
         },

@@ -12,12 +12,15 @@ export function forgetFile(given: string, options: Basics): Promise<number> {
   return writing('forget', options, async (run) => {
     const { format = 'table' } = options;
     const { file, ...figures } = await forget(run, given);
-    const { stations, stationsGone, cleared, raised } = figures;
-    const row = { file: file.path, counts: file.counts, corrected: file.corrected, ...figures };
+    const { stations, stationsGone, cleared, raised, stillHeldBy, holidaysOff } = figures;
+    const row = { file: file.path, counts: file.counts, corrected: file.corrected, ...figures, id: file.id };
     const sentences = [
       `Forgot ${shownPath(file.path)}, which had added ${counted(file.counts, 'count')} and corrected ${file.corrected} at ${counted(stations, 'station')}.`,
       stationsGone > 0 && `${counted(stationsGone, 'station has', 'stations have')} no counts left.`,
       `${counted(cleared, 'anomaly', 'anomalies')} cleared, ${raised} raised.`,
+      stillHeldBy !== null &&
+        `The same bytes were taken before, and those counts stay. To undo that too: files --forget ${stillHeldBy}.`,
+      holidaysOff !== null && `The holidays of ${holidaysOff} came with it, and are off again.`,
       'The file itself is untouched, and the watcher passes over it unless its content changes.',
     ];
     if (file.held !== null) sentences.splice(0, 3, `Forgot ${shownPath(file.path)}, which held ${file.held}.`);
