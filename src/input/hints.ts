@@ -6,6 +6,13 @@ export const TIME_MARKS = ['start', 'end', 'within'] as const;
 /** Where in its interval a row's time lies. */
 export type TimeMarks = (typeof TIME_MARKS)[number];
 
+export const VOLUME_KINDS = ['counts', 'running-total', 'per-hour'] as const;
+/** What the numbers in a volume column are. */
+export type VolumeKind = (typeof VOLUME_KINDS)[number];
+
+/** What `--missing-value` takes. */
+export const MISSING_VALUE = /^(\d{1,10}|none)$/;
+
 /** What the user says about how to read a file. A column is given by its heading, or by its number from 1. */
 export interface ReadHints {
   readonly interval?: number | undefined;
@@ -13,6 +20,9 @@ export interface ReadHints {
   readonly dateFormat?: string | undefined;
   readonly decimal?: DecimalMark | undefined;
   readonly timeMarks?: TimeMarks | undefined;
+  readonly volumes?: VolumeKind | undefined;
+  /** The numbers that stand for no count, or `none`. They take the place of the usual codes. */
+  readonly missingValue?: readonly string[] | undefined;
   /** The id of a series that the file leaves unnamed. */
   readonly station?: string | undefined;
   readonly stationColumn?: readonly string[] | undefined;

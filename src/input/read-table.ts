@@ -1,14 +1,15 @@
 import type { IdentitySettings } from '../counts/verdict.js';
-import { DAY, HOUR, MS_PER_MINUTE } from '../counts/wall-clock.js';
+import { DAY, MS_PER_MINUTE } from '../counts/wall-clock.js';
 import { counted, quoted } from '../counts/words.js';
 import { checkContradictions } from './gather/contradictions.js';
 import type { Gathered } from './gather/file-counts.js';
 import { RowCollector } from './gather/row-collector.js';
 import { type IntervalSources, intervalsOf } from './gather/series-intervals.js';
 import { gcd } from './gather/series-stats.js';
+import { type Readings, type StoredVolumes, settleVolumes } from './gather/settle-volumes.js';
 import type { Spool } from './gather/spool.js';
 import type { ReadHints } from './hints.js';
-import type { Findings, RowReader, VolumeColumn } from './layouts/layout.js';
+import type { Findings, RowReader } from './layouts/layout.js';
 import { NO_COUNTS, type Recognised } from './layouts/recognise.js';
 import { Refusal, Unrecognised } from './refusal.js';
 import { readRows, type ScanTuning, USUAL_TUNING } from './scan/scan-rows.js';
@@ -28,6 +29,7 @@ export interface TableOptions extends IdentitySettings, Pick<IntervalSources, 's
   /** Takes the place of that name, and unlike `hints.station` has no say in what the columns are. */
   readonly spareName?: string | undefined;
   readonly spool: Spool;
+  readonly storedVolumes?: StoredVolumes | undefined;
   /** Null keeps every row from the scanner. */
   readonly tuning?: ScanTuning | null | undefined;
   /** If these rows are what a file has grown by: the choices of its earlier part, which they must bear out. */
@@ -44,6 +46,7 @@ export interface Choices extends Findings {
   readonly interval?: number | undefined;
   /** The longest interval on whose round multiples all its times lie. */
   readonly step?: number | undefined;
+  readonly readings?: Readings | undefined;
 }
 
 export interface TableCounts extends Gathered {
@@ -166,17 +169,10 @@ export async function readTable(table: Recognised, options: TableOptions): Promi
     const { counts, values } = collected;
     const placing = { marks, zone: values.times.zone, intervals, offsets: counts.offsets, hasWholeDays };
     for (const oddity of odditiesOf(collected, hints, marks)) warn(oddity);
-    const isRate = ({ column }: VolumeColumn) =>
-      /veh\w*\s*\/\s*h|vph|per hour|flow ?rate|intensidad/i.test(
-        `${table.columns.headings[column]} ${table.lowerRow?.[column] ?? ''}`,
-      );
-    if (volumes.some(isRate) && intervals.some((minutes) => minutes > 0 && minutes !== HOUR))
-      warn(
-        'its volumes are headed as rates an hour, and its intervals are not hours. They are stored as they stand, as if they were counts',
-      );
+    const readings = settleVolumes(collected, intervals, options, warn);
     await checkContradictions({ collected, placing }, hints, warn);
     const [interval, another] = new Set([earlier?.interval, ...intervals].filter(Boolean));
     const kept = { timeMarks: marks, step, dates: values.times.evidence, interval: another ? undefined : interval };
-    return { collected, placing, choices: { ...choices, ...kept }, lines, warnings };
+    return { collected, placing, choices: { ...choices, ...kept, readings }, lines, warnings };
   }
 }

@@ -79,6 +79,7 @@ export async function inspect(
           known: knownCounts(store, null),
           isUpload: name !== path,
           storedInterval: (station) => store.blocks.latestInterval(station),
+          storedVolumes: store.storedVolumes(null),
           onTable: (dialect) => seen.set(dialect.part, dialect),
         });
       },

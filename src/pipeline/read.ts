@@ -124,6 +124,7 @@ export class BatchReader {
       known: knownCounts(store, this.run.id),
       ...this.naming,
       storedInterval: (station) => this.intervals.get(station) ?? store.blocks.latestInterval(station),
+      storedVolumes: store.storedVolumes(this.run.id),
     };
   }
 

@@ -20,7 +20,7 @@ test('finds what a watcher does, from history, dropped files and a correction', 
   };
   await drop('1.csv', upTo(after(rows, CUT), '2024-02-21'));
   await drop('2.csv', after(rows, '2024-02-21'));
-  await drop('3.csv', [['A', '2024-02-13T08:00', 999]]);
+  await drop('3.csv', [['A', '2024-02-13T08:00', 990]]);
 
   const alone = cluster.alone(['ingest', 'history.csv'], ['watch', 'inbox', '--once']);
   const hook = await hookReceiver();
@@ -34,7 +34,7 @@ test('finds what a watcher does, from history, dropped files and a correction', 
     expect.arrayContaining(['A drop', 'B-NB swap', 'B-SB swap', 'C missing']),
   );
   expect(incidentEventsIn(place.path('state')).every(({ isLive }) => isLive)).toBe(true);
-  expect(await place.json('files', '--corrections')).toMatchObject([{ station: 'A', volume: 999 }]);
+  expect(await place.json('files', '--corrections')).toMatchObject([{ station: 'A', volume: 990 }]);
 
   // A publisher that starts again sends nothing twice.
   await publisher.stop();

@@ -81,9 +81,9 @@ describe('several tables in one file', () => {
   });
 
   test('what holds no counts is passed over with a warning, and a reject names its part', async () => {
-    const file = await read(zip({ 'README.txt': 'Counts of 2024', 'a.csv': `${one(1)}A,2024-01-08T08:15,-1,15` }));
+    const file = await read(zip({ 'README.txt': 'Counts of 2024', 'a.csv': `${one(1)}A,2024-01-08T08:15,-4,15` }));
     expect(file.warnings).toEqual([expect.stringContaining('passed over README.txt')]);
-    expect(file.rejects).toMatchObject([{ line: 3, reason: 'a.csv: the volume -1 is negative' }]);
+    expect(file.rejects).toMatchObject([{ line: 3, reason: 'a.csv: the volume -4 is negative' }]);
   });
 
   test('one that is ambiguous refuses them all', async () => {

@@ -26,11 +26,9 @@ describe("FHWA's TMG records", () => {
 
   test.each([
     [1, 'construction'],
-    [2, 'the counter'],
     [3, 'weather affected'],
     [4, 'construction or other activity changed'],
     [5, 'weather changed'],
-    [8, 'its meaning is unknown'],
   ])('with restriction code %i are read, with a warning', async (code, meaning) => {
     expect(await read(`3061U00012352202401082${volumes}${code}\n`)).toMatchObject({
       counts: EXPECTED,
@@ -38,13 +36,28 @@ describe("FHWA's TMG records", () => {
     });
   });
 
+  test('with restriction code 2, a problem of the counter, are blank', async () => {
+    expect(await read(`3061U00012352202401082${volumes}0\n3061U00012352202401093${volumes}2\n`)).toMatchObject({
+      counts: EXPECTED,
+      blank: 24,
+      warnings: [expect.stringMatching(/^24 volumes are marked .* "restrictions", .*line 2/)],
+    });
+  });
+
+  test('with a restriction code that the guide lacks are rejected', async () => {
+    expect(await read(`3061U00012352202401082${volumes}0\n3061U00012352202401093${volumes}8\n`)).toMatchObject({
+      counts: EXPECTED,
+      rejects: [{ line: 2, counts: 24, reason: expect.stringContaining('code 8 is not known') }],
+    });
+  });
+
   test('blank hours are missing, lane 0 is all lanes, and a cut or foreign record is rejected', async () => {
-    const record = `3061U000123102401082${' '.repeat(5)}${volumes.slice(5)}2`;
+    const record = `3061U000123102401082${' '.repeat(5)}${volumes.slice(5)}1`;
     const file = await read([record, record, record.slice(0, 90), `C${record.slice(1)}`].join('\n'));
     expect(file).toMatchObject({
       blank: 2,
       stations: [{ id: '06-000123-NB' }],
-      warnings: [expect.stringContaining('code 2')],
+      warnings: [expect.stringContaining('code 1')],
     });
     expect(file.rejects.map(({ line, counts }) => [line, counts])).toEqual([
       [3, 24],

@@ -300,13 +300,6 @@ test.each([
 });
 
 test.each([
-  ['a running total', 'site,time,count', (time, at) => ['A', time, 5000 + 40 * at], /only ever rises/],
-  ['a code for a fault', 'site,time,count', (time, at) => ['A', time, at === 7 ? 9999 : 40], /volumes are 9999/],
-])('%s draws a warning', async (_, header, row, warning) => {
-  expect((await read(hourly(header, row))).warnings).toEqual([expect.stringMatching(warning)]);
-});
-
-test.each([
   '101-1,101-2,102-1',
   '13-4175,13-4176,13-4177',
   'Bus Station,Car Park,Van Ness',

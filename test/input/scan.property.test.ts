@@ -87,6 +87,7 @@ const LAYOUTS = [
     ),
   ],
   ['name,station,timestamp,volume', joined(name, id, stamp, volume)],
+  ['station,timestamp,volume,valid', joined(id, stamp, volume, mostly(fixed('Y'), 'N', '"N" ', '0', ''))],
   [
     'station,date,time,minutes,volume,name',
     joined(

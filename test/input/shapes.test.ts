@@ -144,7 +144,6 @@ describe('a row a count', () => {
       (time, at) => ['X', time, a(at), 99],
       /"total flow" holds numbers/,
     ],
-    ['a rate an hour', 'site,time,Flow (veh/h)', (time, at) => ['X', time, a(at)], /rates an hour/],
     ['UTC with no --timezone', 'site,time UTC,count', (time, at) => ['X', time, a(at)], /headed UTC/],
     [
       'counts that contradict each other',
@@ -395,18 +394,4 @@ describe('a row a day', () => {
     );
     expect(file).toMatchObject({ layout: 'counters', stations: { length: 24 } });
   });
-});
-
-test.each([
-  ['valid', 'Y', 'N', 1],
-  ['Status', 'ok', 'bad', 1],
-  ['is_faulty', 'false', 'true', 1],
-  ['valid', 'Y', 'Y', 0],
-  ['status', 'A', 'N', 0],
-])('a column %s of %s and %s draws %i warnings that it marks bad rows', async (heading, usual, odd, times) => {
-  const { warnings, counts } = await read(
-    table(`station,timestamp,volume,${heading}`, (time, at) => ['A', time, a(at), at === 3 ? odd : usual]),
-  );
-  expect(counts).toEqual(series('A', a));
-  expect(warnings).toEqual(Array(times).fill(expect.stringContaining(`"${heading}" seems to mark bad rows`)));
 });

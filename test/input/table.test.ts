@@ -34,7 +34,7 @@ test.each([
 });
 
 test('a station called Total is one where there is no other to sum, and its bad rows are rejects', async () => {
-  const file = await read(`${HEADER}\ntotal,2024-01-08T08:00,30,15\ntotal,2024-01-08T08:15,-1,15\n`);
+  const file = await read(`${HEADER}\ntotal,2024-01-08T08:00,30,15\ntotal,2024-01-08T08:15,-2,15\n`);
   expect([file.counts.length, file.rejects.length]).toEqual([1, 1]);
 });
 

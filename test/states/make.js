@@ -60,10 +60,26 @@ const save = (name, header, rows) => {
   writeFileSync(join(work, name), [header, ...rows, ''].join('\n'));
 };
 const isClosed = (hour) => hour >= 37 * 24 + 9 && hour < 37 * 24 + 15;
-save('inbox/elm/counts.csv', 'time,volume', hours('2023-11-27', 42 * 24, (volume, hour) => [isClosed(hour) ? 30 + hour % 7 : volume]));
-save('inbox/camera_2011.csv', 'time,volume', hours('2024-01-01', 48, (volume) => [volume]));
-save('inbox/park.csv', 'time,Walkers,Horses', hours('2024-01-01', 48, (volume, hour) => [volume, hour % 5]));
-save('inbox/weather.csv', 'time,temperature (C),rain (mm)', hours('2024-01-01', 96, (_, hour) => [hour % 9, Number(hour % 30 === 0)]));
+save(
+  'inbox/elm/counts.csv',
+  'time,volume',
+  hours('2023-11-27', 42 * 24, (volume, hour) => [isClosed(hour) ? 30 + (hour % 7) : volume]),
+);
+save(
+  'inbox/camera_2011.csv',
+  'time,volume',
+  hours('2024-01-01', 48, (volume) => [volume]),
+);
+save(
+  'inbox/park.csv',
+  'time,Walkers,Horses',
+  hours('2024-01-01', 48, (volume, hour) => [volume, hour % 5]),
+);
+save(
+  'inbox/weather.csv',
+  'time,temperature (C),rain (mm)',
+  hours('2024-01-01', 96, (_, hour) => [hour % 9, Number(hour % 30 === 0)]),
+);
 atrwatch('watch', 'inbox', '--once');
 const [closure] = JSON.parse(atrwatch('incidents', '--station', 'counts', '--format', 'json'));
 atrwatch('incidents', 'ack', closure.id, '--note', 'A water main broke');

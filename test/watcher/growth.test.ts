@@ -125,7 +125,7 @@ test("years of a new station's counts wait while they are being copied, so that 
   const text =
     HEADER +
     stamps(3 * 8760, 60, '2022-01-01T00:00')
-      .map((time) => `A,${time},60,${time < '2023' ? 1 : time < '2024' ? 999 : 500}\n`)
+      .map((time) => `A,${time},60,${time < '2023' ? 1 : time < '2024' ? 990 : 500}\n`)
       .join('');
   const cut = text.indexOf('2023-12-01');
   const watcher = await watch('--settle', '600');

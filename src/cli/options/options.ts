@@ -1,5 +1,5 @@
 import { DEFAULT_SETTINGS } from '../../counts/verdict.js';
-import { TIME_MARKS } from '../../input/hints.js';
+import { MISSING_VALUE, TIME_MARKS, VOLUME_KINDS } from '../../input/hints.js';
 import { DATE_ORDERS } from '../../input/values/date-order.js';
 import * as is from './values.js';
 
@@ -116,6 +116,13 @@ export const SPELLING = {
 
 const COLUMN: is.ValueKind<string> = { ...is.text('COLUMN'), types: ['string', 'number'] };
 
+const MISSING: is.ValueKind<string> = {
+  placeholder: 'N',
+  expected: 'a whole number, or none',
+  types: ['number', 'string'],
+  parse: (given) => MISSING_VALUE.exec(given)?.[0],
+};
+
 /** What a mapping can say of its files. Each is a flag too. */
 export const HINTS = {
   ...SPELLING,
@@ -142,6 +149,16 @@ export const HINTS = {
     help: "The time's column. Repeat it for a date and a time of day, or for year, month, day, hour and minute",
   },
   volumeColumn: { kind: COLUMN, many: true, help: "The volume's column. Repeat it if each is a counter" },
+  volumes: {
+    kind: is.oneOf('KIND', VOLUME_KINDS),
+    help: `What the volumes are, where the file leaves it open: ${VOLUME_KINDS.join(', ')}`,
+  },
+  missingValue: {
+    kind: MISSING,
+    many: true,
+    help: 'A number that stands for no count, or none. Repeat it for several',
+    otherwise: 'codes such as 9999, where the road cannot carry them',
+  },
   sheet: { kind: is.text('NAME'), help: 'The one sheet of a workbook to read' },
 } as const satisfies Options;
 

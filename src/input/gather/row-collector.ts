@@ -3,13 +3,15 @@ import { NO_OFFSET } from '../../counts/offsets.js';
 import { DAWN, formatTime, type Minute } from '../../counts/wall-clock.js';
 import { grouped, tidy } from '../../counts/words.js';
 import { field } from '../layouts/columns/columns.js';
+import { findMarks, type Mark, markSetIn, marksByVolume } from '../layouts/columns/marks.js';
 import { columnsWith, type RowReader, type Series, STATION_ROLES, TIME_ROLES } from '../layouts/layout.js';
 import type { Recognised } from '../layouts/recognise.js';
 import { LIMITS } from '../limits.js';
 import { countsRejected, Refusal, type Reject } from '../refusal.js';
 import { isBlank, type Row, type RowSink } from '../tables/table.js';
+import { IMPOSSIBLE_CODE } from '../values/no-count.js';
 import type { TimeReader } from '../values/time.js';
-import type { VolumeReader } from '../values/volume.js';
+import { isMissing, type VolumeReader } from '../values/volume.js';
 import { furnitureTest } from './furniture.js';
 import { Labels } from './labels.js';
 import { checkStations, SortedCounts } from './sorted-counts.js';
@@ -30,6 +32,8 @@ export interface SeriesSeen extends Series {
   /** The row of its latest count, which names and places the station; or a way to make it from less memory. */
   latestRow: Row | (() => Row);
   latest: Minute;
+  /** The first column of its volumes. */
+  readonly column: number;
 }
 
 interface ValueReaders {
@@ -49,9 +53,16 @@ export class RowCollector implements RowSink {
   readable = 0;
   /** The rows that end before their last volume. */
   readonly cutShort = { rows: 0, line: 0 };
+  /** The columns that can mark a count as invalid. */
+  readonly marks: readonly Mark[];
+  /** The volume cells that held something and were left blank, by the reason. */
+  readonly blanked = new Map<string, { cells: number; line: number }>();
+  private readonly marksOf: readonly (readonly Mark[])[];
+  /** By channel. */
+  private readonly firstColumns: number[] = [];
   /** A row needs at least this many fields. */
   private readonly width: number;
-  private readonly taken = { series: 0, start: 0, volume: 0 };
+  private readonly taken = { series: 0, start: 0, volume: 0, isBlanked: false };
   private readonly fullWidth: number;
   private readonly seriesByKey = new Map<string, number>();
   private readonly isFurniture: ReturnType<typeof furnitureTest>;
@@ -68,6 +79,9 @@ export class RowCollector implements RowSink {
     // Programs leave out the empty cells at a row's end. Anywhere else, a short row has lost something.
     const mayEndEarly = volumes.length > 1 || this.fullWidth === table.columns.keys.length;
     this.width = mayEndEarly ? Math.max(...keys, (volumes[0] ?? 0) - 1) + 1 : this.fullWidth;
+    this.marks = findMarks(table.columns, reader);
+    this.marksOf = marksByVolume(this.marks, reader.volumes);
+    for (const { channel, column } of reader.volumes) this.firstColumns[channel] ??= column;
     this.counts = new SortedCounts(spool);
     this.labels = new Labels(reader.roles);
     this.isFurniture = furnitureTest(table, reader, this.fullWidth);
@@ -92,7 +106,7 @@ export class RowCollector implements RowSink {
   ): { series: number; start: Minute | undefined; volume: number | undefined } | undefined {
     const { values, rejects } = this;
     const [seconds, rounded, rejected] = [values.times.withSeconds, values.volumes.rounded, rejects.length];
-    if (!this.take(row, line) || rejects.length > rejected || this.reader.isEstimate?.(row)) return undefined;
+    if (!this.take(row, line) || rejects.length > rejected || this.taken.isBlanked) return undefined;
     const { series, start, volume } = this.taken;
     const isPlainTime = values.times.withSeconds === seconds;
     return {
@@ -148,12 +162,14 @@ export class RowCollector implements RowSink {
     if (row.length < this.fullWidth && this.cutShort.rows++ === 0) this.cutShort.line = line;
     const offset = values.times.offset ?? NO_OFFSET;
 
-    const isEstimate = reader.isEstimate?.(row);
+    taken.isBlanked = false;
+    let index = 0;
     for (const { column, after, channel } of reader.volumes) {
+      const marks = this.marksOf[index++]!;
       const isAhead = start + after > values.horizon;
       const volume = isAhead
         ? `${formatTime(start + after)} is more than two days ahead of the clock`
-        : values.volumes.read(isEstimate ? '' : field(row, column), line);
+        : this.volumeOf(field(row, column), markSetIn(row, marks), line);
       if (typeof volume === 'string') {
         const where =
           reader.volumes.length > 1 ? `column ${tidy(field(this.table.columns.headings, column)) || column + 1}: ` : '';
@@ -165,6 +181,22 @@ export class RowCollector implements RowSink {
     taken.series = series;
     taken.start = start;
     return undefined;
+  }
+
+  private volumeOf(text: string, mark: Mark | undefined, line: number): number | string {
+    if (!mark) {
+      const volume = this.values.volumes.read(text, line);
+      if (typeof volume === 'number' || !IMPOSSIBLE_CODE.test(text)) return volume;
+    }
+    this.taken.isBlanked = true;
+    if (isMissing(text)) return BLANK;
+    const reason = mark
+      ? `marked as invalid or not observed in column ${this.table.columns.shown(mark.column)}`
+      : `${text.trim()}, a code for no count`;
+    const tally = this.blanked.get(reason) ?? { cells: 0, line };
+    tally.cells++;
+    this.blanked.set(reason, tally);
+    return BLANK;
   }
 
   private misshapen(row: Row): string | undefined {
@@ -183,9 +215,9 @@ export class RowCollector implements RowSink {
       if (typeof all === 'string') return all;
       number = this.series.length;
       checkStations(number / SERIES_A_STATION);
-      for (const series of all) {
-        this.counts.addSeries(series.station.id);
-        this.series.push({ station: series.station, interval: series.interval, latestRow: row, latest: DAWN });
+      for (const [channel, { station, interval }] of all.entries()) {
+        this.counts.addSeries(station.id);
+        this.series.push({ station, interval, latestRow: row, latest: DAWN, column: this.firstColumns[channel]! });
       }
       this.seriesByKey.set(key, number);
     }

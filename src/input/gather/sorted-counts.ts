@@ -1,4 +1,5 @@
-import { CountBatch, type Grouped, RECORD } from '../../counts/batch.js';
+import { CountBatch, type Grouped, RECORD, SERIES, START, VOLUME } from '../../counts/batch.js';
+import { BLANK } from '../../counts/day-counts.js';
 import type { Minute } from '../../counts/wall-clock.js';
 import { byText, grouped } from '../../counts/words.js';
 import { LIMITS } from '../limits.js';
@@ -23,6 +24,8 @@ export class SortedCounts {
   readonly offsets = new RecordOffsets(this.stats);
   private readonly batch = new CountBatch();
   private readonly runs: (Omit<Grouped, 'records'> & { shelf: Shelf })[] = [];
+  /** The stations whose records have been changed since they were sorted. */
+  private readonly rewritten = new Map<string, { shelf: Shelf; length: number }>();
   private readonly groups = new Map<string, number>();
   private readonly ids: string[] = [];
   private readonly groupOf: number[] = [];
@@ -69,6 +72,27 @@ export class SortedCounts {
     this.runs.push({ from, until, shelf: spool.keep(records) });
   }
 
+  /** Changes each number of one of a station's series. Call it after `seal`. */
+  rewrite(station: string, series: number, change: (start: Minute, volume: number) => number): void {
+    let length = 0;
+    for (const slice of this.recordsOf(station)) length += slice.length;
+    const records = this.spool.room(length).subarray(0, length);
+    let end = 0;
+    for (const slice of this.recordsOf(station)) {
+      records.set(slice, end);
+      end += slice.length;
+    }
+    const seen = new Set<number>();
+    for (let at = 0; at < length; at += RECORD) {
+      seen.add(records[at + SERIES]!);
+      if (records[at + SERIES] === series && records[at + VOLUME]! > BLANK)
+        records[at + VOLUME] = change(records[at + START]!, records[at + VOLUME]!);
+    }
+    for (const own of seen) this.stats[own] = new SeriesStats();
+    addToStats(this.stats, records);
+    this.rewritten.set(station, { shelf: this.spool.keep(records), length });
+  }
+
   /** In id order, which is the quickest in which to read them. */
   stations(): string[] {
     return this.order.map((group) => this.ids[group]!);
@@ -76,6 +100,8 @@ export class SortedCounts {
 
   /** A station's records in the order in which they were read, a slice at a time. Each is good until the next. */
   *recordsOf(station: string): Generator<Int32Array> {
+    const changed = this.rewritten.get(station);
+    if (changed) return yield changed.shelf(0, changed.length);
     const group = this.groups.get(station) ?? -1;
     for (const { from, until, shelf } of this.runs)
       if (group < from.length && from[group]! < until[group]!) yield shelf(from[group]!, until[group]!);

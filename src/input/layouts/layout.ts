@@ -7,6 +7,7 @@ import type { Row } from '../tables/table.js';
 import type { DateOrder } from '../values/date-order.js';
 import type { TimeReader } from '../values/time.js';
 import type { Columns } from './columns/columns.js';
+import type { Mark } from './columns/marks.js';
 
 /** Counts of one station that share an interval length. */
 export interface Series {
@@ -77,8 +78,8 @@ export interface RowReader {
   /** One for each channel. */
   series(row: Row, start: Minute, line: number): readonly Series[] | string;
   details(row: Row): StationDetails;
-  /** Whether the row's volumes were estimated and not counted. All that this hangs on is in `regular.series`. */
-  readonly isEstimate?: ((row: Row) => boolean) | undefined;
+  /** The columns that mark invalid counts, where the format has its own. Otherwise they are found by their headings. */
+  readonly marks?: readonly Mark[];
   /** For a row that has no readable time: whether it is part of the form, and holds no count. */
   isFurniture?(row: Row, line: number): boolean;
   /** Called after the last row. If `counters` differs from `volumes`, the file is read again. */

@@ -30,7 +30,7 @@ export const pems: Layout = {
     'Total Flow': columns.has('totalflow'),
   }),
 
-  async open(columns, { times, warn }) {
+  async open(columns, { times }) {
     const [time, station, volume] = [
       columns.findOnly('timestamp'),
       columns.findOnly('station'),
@@ -47,12 +47,7 @@ export const pems: Layout = {
       roles: { time: [time], station: [station], name, area: [district], status: [observed] },
       volumes: [{ column: volume, after: 0, channel: 0 }],
 
-      start(row, line) {
-        if (row[observed] === '0' && row[volume] !== '')
-          warn('some of its flows have a % Observed of 0, and so are estimates by PeMS. They are read as counts');
-        return times.read(field(row, time), line);
-      },
-
+      start: (row, line) => times.read(field(row, time), line),
       seriesKey: (row) => field(row, station),
 
       series(row) {

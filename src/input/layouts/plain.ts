@@ -2,8 +2,6 @@ import type { ReadHints } from '../hints.js';
 import { Refusal } from '../refusal.js';
 import { channelOf } from './columns/channels.js';
 import { type Columns, field } from './columns/columns.js';
-import { warnOfBadRows, warnOfOddVolumes } from './columns/doubts.js';
-import { estimateMarks } from './columns/estimates.js';
 import { findStation } from './columns/find-station.js';
 import { findTime } from './columns/find-time.js';
 import { findVolumes } from './columns/find-volumes.js';
@@ -44,6 +42,10 @@ export const plain: Layout = {
       throw new Refusal(
         `any of the columns ${columns.shown(...candidates)} could hold the volumes; give --volume-column`,
       );
+    if (volumes.isGuess && candidates.every((column) => columns.profile(column).kind === 'fraction'))
+      throw new Refusal(
+        `column ${columns.shown(...candidates)} holds fractions, and nothing says that they are counts; give --volume-column if they are`,
+      );
     if (volumes.isGuess && stations.hasColumn)
       warn(`column ${columns.shown(...candidates)} is taken for the volumes; --volume-column settles it`);
     if (volumes.doubtful.length > 0)
@@ -75,17 +77,13 @@ export const plain: Layout = {
     );
     const unread = candidates.filter((column) => !counters.includes(column));
     const roles = { ...time.roles, ...stations.roles, 'total or its part': unread };
-    const { marks, isEstimate } = estimateMarks(columns, warn);
-    warnOfBadRows(columns, [...columnsWith(roles), ...counters], warn);
-    if (!context.hasStoredIds) warnOfOddVolumes(columns, counters, stations, warn);
-    const keys = [...columnsWith(roles, STATION_ROLES), ...marks];
+    const keys = columnsWith(roles, STATION_ROLES);
 
     return {
       shape: candidates.length > 1 ? 'counters' : stations.hasColumn ? 'plain' : 'series',
       roles,
       volumes: counters.map((column, channel) => ({ column, after: 0, channel })),
       regular: candidates.length === 1 ? time.regular(keys, candidates[0]!) : undefined,
-      isEstimate,
       usesTitles: time.looksUp,
       isUnnamed: !stations.hasColumn && channels.some(({ needsSite }) => needsSite),
       spare: stations.spare([...columnsWith({ ...roles, name: [], area: [] }), ...counters]),

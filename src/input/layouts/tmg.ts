@@ -9,9 +9,10 @@ import type { Layout } from './layout.js';
 
 /** By the guide's code: clockwise from north, and then 9 and 0 for two opposite directions combined. */
 export const TMG_DIRECTIONS = ['EW', 'NB', 'NEB', 'EB', 'SEB', 'SB', 'SWB', 'WB', 'NWB', 'NS'];
+/** The one restriction code that speaks against the counts. Under the others the traffic is real, if unusual. */
+const COUNTER_PROBLEM = '2';
 const RESTRICTIONS = new Map([
   ['1', 'construction or other activity affected the traffic'],
-  ['2', 'the counter had a problem'],
   ['3', 'weather affected the traffic'],
   ['4', 'construction or other activity changed the pattern of the traffic'],
   ['5', 'weather changed the pattern of the traffic'],
@@ -57,16 +58,17 @@ export const tmg: Layout = {
         ...{ station: keys.slice(0, 2), direction: keys.slice(2, 3), lane: keys.slice(3) },
       },
       volumes: at(...hourKeys).map((column, hour) => ({ column, after: hour * HOUR, channel: 0 })),
+      marks: [{ column: restriction, isSet: (code) => code.trim() === COUNTER_PROBLEM }],
 
       start(row) {
         const text = (column: number) => field(row, column).trim();
         if (!/^[3V]?$/i.test(text(type))) return `the record type ${quoted(text(type))} is not that of volumes, 3 or V`;
         if (text(increment) !== '') return 'the record has a time increment, and only hourly records are read';
         const code = text(restriction);
-        if (/^[1-9]$/.test(code))
-          warn(
-            `some records have restriction code ${code}: ${RESTRICTIONS.get(code) ?? 'its meaning is unknown'}. They are read as they are`,
-          );
+        if (/^[6-9]$/.test(code))
+          return `the restriction code ${code} is not known; make it 0 if the counts are sound, or 2 if they are not`;
+        if (RESTRICTIONS.has(code))
+          warn(`some records have restriction code ${code}: ${RESTRICTIONS.get(code)}. They are read as real traffic`);
         const start = midnightOf(fullYear(text(year)), plainInteger(text(month)), plainInteger(text(day)));
         const isDate = /^(\d\d?|\d{4})$/.test(text(year)) && !Number.isNaN(start);
         return isDate ? start : `the date ${quoted([year, month, day].map(text).join('-'))} does not exist`;

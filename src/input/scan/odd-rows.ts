@@ -1,5 +1,5 @@
 import { CsvError, parse } from 'csv-parse/sync';
-import { type CsvShape, checkLongRow, csvOptions } from '../tables/csv-rows.js';
+import { type CsvShape, checkLongRow, csvOptions, unquoted } from '../tables/csv-rows.js';
 import type { Row } from '../tables/table.js';
 
 /** A quote that stays open for longer is csv-parse's to follow. */
@@ -16,7 +16,9 @@ export function plainCells(line: string, delimiter: string): Row {
       while (line[end] === '"');
     else end = line.includes(delimiter, at) ? line.indexOf(delimiter, at) : line.length;
     const cell = line.slice(at, end);
-    cells.push(isQuoted ? cell.slice(1, -1).replaceAll('""', '"') : delimiter === '\t' ? cell : cell.trimStart());
+    cells.push(
+      isQuoted ? unquoted(cell.slice(1, -1).replaceAll('""', '"')) : delimiter === '\t' ? cell : cell.trimStart(),
+    );
     at = end + 1;
   }
   return cells;
@@ -50,6 +52,6 @@ export class OddRows {
     }
     if (this.lines.length > 1) checkLongRow(cells, this.firstLine, this.shape);
     this.lines = [];
-    return cells;
+    return cells.map(unquoted);
   }
 }

@@ -31,12 +31,13 @@ export const USUAL_TUNING: ScanTuning = {
 const BLOCKS_A_THREAD = 4;
 
 /** The plan for a table whose rows are regular enough to scan. */
-function planOf({ reader, table, values }: RowCollector): ScanPlan | undefined {
+function planOf({ reader, table, values, marks }: RowCollector): ScanPlan | undefined {
   const { delimiter } = table.splitting;
   const isOneByte = /^[\t -~]$/.test(delimiter) && !/[ "]/.test(delimiter);
-  return reader.regular && isOneByte
-    ? { ...reader.regular, delimiter, width: table.columns.keys.length, ignoresOffsets: !values.times.zone }
-    : undefined;
+  if (!reader.regular || !isOneByte) return undefined;
+  // A mark is part of a row's key, and the key of a marked row is never learned, so the collector sees each of them.
+  const series = [...new Set([...reader.regular.series, ...marks.map(({ column }) => column)])];
+  return { ...reader.regular, series, delimiter, width: table.columns.keys.length, ignoresOffsets: !values.times.zone };
 }
 
 async function scanBytes(content: Content, plan: ScanPlan, absorber: Absorber, tuning: ScanTuning): Promise<boolean> {

@@ -15,6 +15,10 @@ export const csvOptions = (delimiter: string) =>
     max_record_size: LIMITS.lineBytes,
   }) as const;
 
+/** csv-parse leaves the quotes on `"elm" `, because they do not end the cell. Its `rtrim` would fail on `"Elm" Street`. */
+export const unquoted = (cell: string): string =>
+  cell[0] === '"' ? cell.replace(/^"(.*)"[ \t\u00a0]+$/s, '$1') : cell;
+
 export interface CsvShape {
   readonly delimiter: string;
   /** The number of the header's cells. */
@@ -55,7 +59,7 @@ class RowParser extends Parser {
 
   override push(cells: string[] | null): boolean {
     if (!cells) return true;
-    this.rows.push({ cells, first: this.rowStart, last: this.info.lines });
+    this.rows.push({ cells: cells.map(unquoted), first: this.rowStart, last: this.info.lines });
     this.previous = { last: this.info.lines, empty: this.info.empty_lines };
     return true;
   }

@@ -1,5 +1,5 @@
 import { CsvError, parse } from 'csv-parse/sync';
-import { csvOptions } from './csv-rows.js';
+import { csvOptions, unquoted } from './csv-rows.js';
 import { splitRows } from './plain-lines.js';
 import type { NumberedRow, Splitting, Table, Text } from './table.js';
 import { isWide, textOf } from './text.js';
@@ -11,7 +11,8 @@ const WRAPPED_LINES = 6;
 
 function parsed(text: string, delimiter: string, relax_quotes: boolean): string[][] | undefined {
   try {
-    return parse(text, { ...csvOptions(delimiter), relax_quotes, skip_empty_lines: false });
+    const rows = parse(text, { ...csvOptions(delimiter), relax_quotes, skip_empty_lines: false });
+    return rows.map((cells) => cells.map(unquoted));
   } catch (error) {
     if (error instanceof CsvError) return undefined;
     throw error;

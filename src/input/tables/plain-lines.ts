@@ -1,6 +1,6 @@
 import { LIMITS } from '../limits.js';
 import { LF, QUOTE } from '../scan/ascii.js';
-import { type CsvShape, parseRows } from './csv-rows.js';
+import { type CsvShape, parseRows, unquoted } from './csv-rows.js';
 import type { RowSink } from './table.js';
 
 /**
@@ -21,7 +21,7 @@ export function cellsOf(line: string, delimiter: string, wanted?: Uint8Array): s
       end = close + 1;
       if (close < 0 || (end < line.length && line[end] !== delimiter)) return undefined;
       const text = isWanted ? line.slice(at + 1, close) : '';
-      cells.push(close === next ? text : text.replaceAll('""', '"'));
+      cells.push(close === next ? text : unquoted(text.replaceAll('""', '"')));
       quote = line.indexOf('"', end);
     } else {
       end = line.indexOf(delimiter, at);

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { latestYearIfNew, pastArrivals } from '../../counts/cutoff.js';
 import { dividesDay } from '../../counts/day-counts.js';
 import { tidy } from '../../counts/words.js';
-import { type Guidance, type ReadHints, TIME_MARKS } from '../../input/hints.js';
+import { type Guidance, MISSING_VALUE, type ReadHints, TIME_MARKS, VOLUME_KINDS } from '../../input/hints.js';
 import { compileDateFormat } from '../../input/values/date-format.js';
 import { DATE_ORDERS } from '../../input/values/date-order.js';
 import { inspect } from '../../pipeline/inspect.js';
@@ -36,6 +36,8 @@ export const READING = {
   directionColumn: text.optional().describe("The direction's column, by heading or number"),
   timeColumn: columns("The time's"),
   volumeColumn: columns("The volumes'"),
+  volumes: z.enum(VOLUME_KINDS).optional().describe('What the volumes are, where the file leaves it open'),
+  missingValue: listOf(text.regex(MISSING_VALUE)).optional().describe('The numbers that stand for no count, or none'),
   sheet: text.optional().describe('The one sheet of a workbook to read'),
   decimal: z.enum(['point', 'comma']).optional().describe('The decimal mark, where the file leaves it open'),
 };

@@ -37,6 +37,22 @@ const CONTEXT =
 const FILLER = setOf(`all main of the is in at air road surface max min high low h c f k mm cm m km s v deg name data
   depth level point per number no num # direction dir lane hourly daily`);
 
+/** How a column marks a bad count: by a no, by a yes, by any number but zero, or only by a word such as `error`. */
+export type MarkKind = 'valid' | 'invalid' | 'error code' | 'status';
+
+const VALID = setOf('valid validity good ok usable observed gultig gueltig valide validite valido valida geldig');
+const INVALID =
+  setOf(`invalid bad fault faulty error err failed suspect missing malfunction estimated imputed interpolated
+  ungultig ungueltig fehler fehlerhaft storung ausfall invalide erreur panne invalido errore ongeldig fout storing`);
+const STATUS =
+  setOf(`status state quality flag flags qc qa health zustand qualitat etat statut qualite estado calidad stato
+  qualita kwaliteit`);
+/** What a mark's heading may call the count or its counter. */
+const SUBJECT =
+  setOf(`is has data count counts volume vol flow value record row reading measurement detector sensor counter
+  device loop station site code indicator % percent pct of de du la del daten messwert zahlung detektor comptage compteur
+  capteur donnee donnees mesure debit dato datos`);
+
 const DIRECTIONS = new Map(
   Object.entries({
     NB: 'nb north northbound n',
@@ -96,9 +112,28 @@ export const saysId = (words: Words): boolean =>
 export const saysMeasure = (words: Words): boolean =>
   words.some((word, at) => MEASURE.has(word) && !STREET.has(words[at + 1] ?? ''));
 
+export const withoutSubject = (words: Words): Words => words.filter((word) => !SUBJECT.has(word));
+
+/** If a heading is that of a mark: its kind, and the words that name what it is about, unless that is the row's count. */
+export function markHeading(words: Words): { kind: MarkKind; subject: Words } | undefined {
+  const isMark = (word: string) => VALID.has(word) || INVALID.has(word) || STATUS.has(word);
+  if (!words.some(isMark)) return undefined;
+  const invalid = words.includes('code') ? 'error code' : 'invalid';
+  const kind = anyOf(INVALID)(words) ? invalid : anyOf(VALID)(words) ? 'valid' : 'status';
+  return { kind, subject: withoutSubject(words).filter((word) => !isMark(word)) };
+}
+
+/** "Tulsa OK" and "Bad Tölz" may be counters, and "Observed Volume" is one. */
+const saysMark = (words: Words): boolean =>
+  (markHeading(words)?.subject.length === 0 && !saysVolume(words)) ||
+  /^(invalid|validity|faulty|qc|imputed|gultig|ungultig|fehler|valide|invalide|statut|estado)$/.test(
+    words.at(-1) ?? '',
+  );
+
 /** Whether the column tells of a count's circumstances, and is neither a count nor a station. */
 export const saysContext = (words: Words): boolean =>
   saysMeasure(words) ||
+  saysMark(words) ||
   (anyOf(CONTEXT)(words) &&
     words.every(
       (word) =>

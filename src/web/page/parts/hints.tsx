@@ -16,6 +16,7 @@ const CHOICES = {
   dateOrder: ['Date order', { dmy: 'Day first', mdy: 'Month first', ymd: 'Year first' }],
   decimal: ['Decimal mark', { point: 'Point', comma: 'Comma' }],
   timeMarks: ['Time marks', { start: 'The start', end: 'The end', within: 'A time within' }],
+  volumes: ['Volumes', { counts: 'Counts', 'running-total': 'A running total', 'per-hour': 'Rates an hour' }],
 } as const;
 
 /** How to read a file that has been misread. */

@@ -1,0 +1,93 @@
+import type { Row } from '../../tables/table.js';
+import { columnsWith, type RowReader, type VolumeColumn } from '../layout.js';
+import { type Columns, field } from './columns.js';
+import { type MarkKind, markHeading, withoutSubject, wordsOf } from './vocabulary.js';
+
+/** A column that can say that a row's volumes are invalid, or were not observed. */
+export interface Mark {
+  readonly column: number;
+  /** The volume columns that it speaks of. Absent if it speaks of all. */
+  readonly volumes?: readonly number[] | undefined;
+  isSet(cell: string): boolean;
+}
+
+const anyOf = (words: string) => new RegExp(`^(${words.trim().split(/\s+/).join('|')})$`);
+
+// These match a cell in lower case, with no accents or spaces.
+const NO = anyOf('n no f false non faux nein falsch nee falso nao');
+const YES = anyOf('y yes t true x oui vrai j ja wahr s si sim vero verdadero');
+const BAD = anyOf(`bad invalid(ated)? notvalid notok nok err(or)?\\d* erroneous fault(y)? fail(ed|ure)? suspect rejected
+  malfunction(ing)? broken defective corrupt(ed)? offline outage outofservice missing nodata unobserved notobserved
+  estimated? imputed interpolated (sensor|detector|counter|device|loop|comms?)(error|fault|fail(ed|ure)?)
+  invalide nonvalide erreur errone(e)? defaut (en)?panne horsservice manquant(e)? estime(e)?
+  ungultig ungueltig fehler(haft)? defekt storung gestort ausfall unplausibel geschatzt
+  invalid[oa] no(n)?valid[oa] errone[oa] averia fallo estimad[oa] errore guasto ongeldig fout storing`);
+
+const ZERO = /^0+([.,]0*)? ?%?$/;
+const ONE = /^-?1([.,]0*)?$/;
+const NUMBER = /^-?\d+([.,]\d*)?$/;
+/** Such a column has a few values, and a file that has more is not worth remembering them for. */
+const MAX_REMEMBERED = 1000;
+
+function testFor(kind: MarkKind, columns: Columns, column: number): (cell: string) => boolean {
+  // An `error` of 0 to 20 is an amount, and its 1 is no yes.
+  const isAmount = columns
+    .profile(column)
+    .values.some((cell) => NUMBER.test(cell) && !ZERO.test(cell) && !ONE.test(cell));
+  const test = (cell: string) => {
+    const word = wordsOf(cell).join('');
+    if (BAD.test(word)) return true;
+    if (kind === 'valid') return NO.test(word) || ZERO.test(cell);
+    if (kind === 'error code') return NUMBER.test(cell) && !ZERO.test(cell);
+    return kind === 'invalid' && (YES.test(word) || (!isAmount && ONE.test(cell)));
+  };
+  const known = new Map<string, boolean>();
+  return (cell) => {
+    let isSet = known.get(cell);
+    if (isSet === undefined) {
+      isSet = test(cell.trim());
+      if (known.size < MAX_REMEMBERED) known.set(cell, isSet);
+    }
+    return isSet;
+  };
+}
+
+/** The volume columns that a mark names: `Elm St` for `Elm St status`, or `101 (Elm St)` for `101-status`. */
+function volumesNamed(subject: string, names: ReadonlyMap<number, string>): number[] {
+  const having = (test: (name: string) => boolean) => [...names].filter(([, name]) => test(name)).map(([at]) => at);
+  const same = having((name) => name === subject);
+  return same.length > 0 || !/\d/.test(subject) ? same : having((name) => name.startsWith(`${subject} `));
+}
+
+/** The marks that are about a table's counts. One about anything else, such as `speed_valid` or `Etat arc`, is none. */
+export function findMarks(columns: Columns, { roles, volumes, marks }: RowReader): readonly Mark[] {
+  if (marks) return marks;
+  const names = new Map(volumes.map(({ column }) => [column, withoutSubject(columns.words(column)).join(' ')]));
+  const taken = new Set([...columnsWith({ ...roles, status: [] }), ...names.keys()]);
+  const headed = columns.all.flatMap((column) => {
+    const heading = taken.has(column) ? undefined : markHeading(columns.words(column));
+    return heading ? [{ column, kind: heading.kind, subject: heading.subject.join(' ') }] : [];
+  });
+  // `Elm St,Status,Oak St,Status`, whose second a data frame calls `Status.1`.
+  const following = headed.filter(({ column, subject }) => names.has(column - 1) && /^\d*$/.test(subject));
+  const areInPairs = following.length > 1 && following[0]!.subject === '';
+
+  const found = headed.flatMap((own): Mark[] => {
+    const { column, kind, subject } = own;
+    const isPaired = areInPairs && following.includes(own);
+    const named = isPaired ? [column - 1] : subject === '' ? undefined : volumesNamed(subject, names);
+    return named?.length === 0 ? [] : [{ column, volumes: named, isSet: testFor(kind, columns, column) }];
+  });
+  // `export --fill` marks an estimate twice, and a user may have dropped the column `estimated`.
+  const verdict = columns.find('verdict');
+  return verdict < 0 ? found : [...found, { column: verdict, isSet: (cell) => cell.trim() === 'estimated' }];
+}
+
+/** For each volume column, the marks that speak of it. */
+export const marksByVolume = (marks: readonly Mark[], volumes: readonly VolumeColumn[]): Mark[][] =>
+  volumes.map(({ column }) => marks.filter((mark) => mark.volumes?.includes(column) ?? true));
+
+export function markSetIn(row: Row, marks: readonly Mark[]): Mark | undefined {
+  for (const mark of marks) if (mark.isSet(field(row, mark.column))) return mark;
+  return undefined;
+}
