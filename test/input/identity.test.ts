@@ -115,6 +115,7 @@ describe('two places are two stations', () => {
   test.each([
     ['Walkers', 4, 'canal-WALKERS', 'park-WALKERS'],
     ['Walkers', 18, 'canal-WALKERS', 'park-WALKERS'],
+    ['Cars', 4, 'canal-CARS', 'park-CARS'],
     ['Wanderer', 4, 'Wanderer', 'park-WANDERER'],
   ])('with the heading %s at each, the second on day %i', async (heading, day, ...ids) => {
     const { add, volumes } = town();

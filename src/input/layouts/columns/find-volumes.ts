@@ -68,7 +68,11 @@ export function findVolumes(
   );
   if (whole !== undefined && named.some(isClass) && others.every(isClass)) return leaving([whole]);
   if (others.length === 0 && usual !== ABSENT && numeric.includes(usual)) return leaving([usual]);
-  const saysSo = named.some((column) => saysVolume(words(column)) && !saysTotal(words(column)));
+  // `Cyclists` is one way of travel, so the columns beside it may be others. `Volume` leaves no room for more.
+  const saysSo = named.some((column) => {
+    const heading = words(column);
+    return saysVolume(heading) && !saysTotal(heading) && (hasStation || !saysNoMotor(heading));
+  });
   if (saysSo || (hasStation && totals.length > 0)) return leaving(named);
 
   const variesAsCountsDo = (column: number) => {

@@ -2,7 +2,7 @@ import { Refusal } from '../../refusal.js';
 import type { Row } from '../../tables/table.js';
 import { plainInteger } from '../../values/volume.js';
 import { type Columns, field } from './columns.js';
-import { directionOf, saysTotal, tellingWords, type Words, withoutTotal } from './vocabulary.js';
+import { directionOf, saysLane, saysNoMotor, saysTotal, tellingWords, type Words, withoutTotal } from './vocabulary.js';
 
 /** A total with no heading to say so stands beside at most so many of its parts, or else sums all the other columns. */
 const MOST_PARTS = 16;
@@ -38,8 +38,12 @@ function claimsOn(columns: Columns, candidates: readonly number[]): Claim[] {
   const stems = new Map(candidates.map((column) => [column, stemOf(column)]));
   const byFirstWord = new Map<string | undefined, number[]>();
   for (const [column, [first]] of stems) byFirstWord.get(first)?.push(column) ?? byFirstWord.set(first, [column]);
+  // `Cyclists` may be the total of `NB` and `SB`, and never of `Walkers` or `Cars`.
+  const isMode = (column: number) => saysNoMotor(columns.words(column)) && !saysTotal(columns.words(column));
+  const isWay = (column: number) => directionOf(stems.get(column)![0] ?? '') || saysLane(stems.get(column)!);
   const under = (total: number) => {
     const stem = stems.get(total)!;
+    if (stem.length === 0 && isMode(total)) return candidates.filter(isWay);
     const near = stem.length === 0 ? candidates : byFirstWord.get(stem[0])!;
     return near.filter((column) => beginsWith(stems.get(column)!, stem));
   };
@@ -63,7 +67,7 @@ function claimsOn(columns: Columns, candidates: readonly number[]): Claim[] {
 
   return candidates.flatMap((total, at) => {
     const own = children.get(total)!.filter((column) => !isHeaded(column));
-    const isGrand = stems.get(total)!.length === 0 || own.length === 0;
+    const isGrand = (stems.get(total)!.length === 0 && !isMode(total)) || own.length === 0;
     const parts = isGrand ? sites.filter((column) => column !== total) : own;
     const beside = Array.from({ length: MOST_PARTS - 1 }, (_, extra) => extra + 2).flatMap((size) =>
       [candidates.slice(Math.max(0, at - size), at), candidates.slice(at + 1, at + 1 + size)].filter(
