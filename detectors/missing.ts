@@ -1,4 +1,5 @@
 import type { Incident } from '../src/counts/incident.js';
+import { leastSilence } from '../src/counts/strays.js';
 import { DAWN, DAY, dayStart, HOUR, type Minute } from '../src/counts/wall-clock.js';
 import type { Case } from './incidents/docket.js';
 import { LONG_BREAK, timeAt } from './incidents/scene.js';
@@ -7,9 +8,6 @@ import { duration, lengthOf } from './incidents/wording.js';
 
 /** A station is continuous with more than two weeks of nearly whole days in the last four. A short count has fewer. */
 const [LEAST_DAYS, OF_DAYS, WHOLE] = [15, 28, 0.9 * DAY];
-
-/** So long a silence is an incident. */
-export const leastSilence = (minutes: number): number => Math.max(2, Math.ceil((3 * HOUR) / minutes)) * minutes;
 
 interface State {
   wholeDays: Minute[];

@@ -1,14 +1,21 @@
 import type { IdentitySettings } from '../counts/verdict.js';
-import { DAY, MS_PER_MINUTE } from '../counts/wall-clock.js';
+import { DAY, DUSK, MS_PER_MINUTE } from '../counts/wall-clock.js';
 import { counted, quoted } from '../counts/words.js';
 import { checkContradictions } from './gather/contradictions.js';
 import type { Gathered } from './gather/file-counts.js';
 import { RowCollector } from './gather/row-collector.js';
-import { type IntervalSources, intervalsOf } from './gather/series-intervals.js';
+import {
+  type IntervalSources,
+  intervalsOf,
+  namesLastMinutes,
+  type Revisions,
+  revised,
+} from './gather/series-intervals.js';
 import { gcd } from './gather/series-stats.js';
 import { type Readings, type StoredVolumes, settleVolumes } from './gather/settle-volumes.js';
 import type { Spool } from './gather/spool.js';
 import type { ReadHints } from './hints.js';
+import { type Heritable, Inheritance } from './inherit.js';
 import type { Findings, RowReader } from './layouts/layout.js';
 import { NO_COUNTS, type Recognised } from './layouts/recognise.js';
 import { Refusal, Unrecognised } from './refusal.js';
@@ -22,7 +29,7 @@ import { Zone } from './values/zone.js';
 
 export const AHEAD_OF_CLOCK = 2 * DAY;
 
-export interface TableOptions extends IdentitySettings, Pick<IntervalSources, 'storedInterval'> {
+export interface TableOptions extends IdentitySettings, Pick<IntervalSources, 'storedInterval' | 'history'> {
   readonly hints: ReadHints;
   readonly names: StationNames;
   readonly qualifier: string;
@@ -41,6 +48,10 @@ export interface TableOptions extends IdentitySettings, Pick<IntervalSources, 's
 export interface Choices extends Findings {
   readonly dateOrder?: DateOrder | undefined;
   readonly decimal?: DecimalMark | undefined;
+  /** The decimal mark that its volumes show, even if none hangs on it. */
+  readonly decimalShown?: DecimalMark | undefined;
+  /** The choices that were taken from its stations' other files. */
+  readonly inherited?: readonly Heritable[] | undefined;
   /** The dates that their order rests on, and the interval if all counts have the same: for reading on later. */
   readonly dates?: TimeReader['evidence'] | undefined;
   readonly interval?: number | undefined;
@@ -69,7 +80,7 @@ async function pastStrayQuotes(collected: RowCollector, error: unknown): Promise
 const inDoubt = () => new Refusal('its new rows put the earlier ones in doubt');
 
 /** Makes ready to read a table from end to end, on one assumption about each open choice. */
-async function openTable(table: Recognised, options: TableOptions, assumed: Choices) {
+async function openTable(table: Recognised, options: TableOptions, assumed: Choices, revisions?: Revisions) {
   const { hints, names, qualifier, spareName, byPoint, timezone, storedInterval, spool } = options;
   const zone = timezone === null ? undefined : Zone.named(timezone);
   const now = Math.floor(Date.now() / MS_PER_MINUTE);
@@ -95,19 +106,24 @@ async function openTable(table: Recognised, options: TableOptions, assumed: Choi
   });
   options.onOpen?.(reader);
   const horizon = now + (zone?.offsetAt(now) ?? 0) + AHEAD_OF_CLOCK;
-  return { collected: new RowCollector(table, reader, { times, volumes, horizon }, spool), warnings, warn };
+  const rows = revisions ? revised(reader, revisions) : reader;
+  return { collected: new RowCollector(table, rows, { times, volumes, horizon }, spool), warnings, warn };
 }
 
 /** What a pass shows of the choice that it got wrong, if it got one wrong. Each rests on those before it. */
-function reconsider({ table, reader, values }: RowCollector, assumed: Choices, hints: ReadHints) {
+async function reconsider(collected: RowCollector, assumed: Choices, hints: ReadHints, inheritance: Inheritance) {
+  const { reader, values } = collected;
   const { times, volumes } = values;
-  const dateOrder = hints.dateOrder ?? times.settle(table.layout.dateOrder);
+  const dateOrder = hints.dateOrder ?? (await inheritance.dateOrder());
   if (dateOrder && dateOrder !== times.order) return { isSettled: false, choices: { ...assumed, dateOrder } };
   const found = reader.findings?.() ?? {};
   if (found.counters && `${found.counters}` !== `${reader.volumes.map(({ column }) => column)}`)
     return { isSettled: false, choices: { ...assumed, counters: found.counters } };
-  const decimal = hints.decimal ?? volumes.settle(table.splitting.delimiter);
-  return { isSettled: !decimal || decimal === volumes.mark, choices: { ...found, dateOrder, decimal } };
+  const decimal = hints.decimal ?? (await inheritance.decimal());
+  return {
+    isSettled: !decimal || decimal === volumes.mark,
+    choices: { ...found, dateOrder, decimal, decimalShown: volumes.shownMark },
+  };
 }
 
 function odditiesOf({ values: { times }, cutShort, reader }: RowCollector, { station }: ReadHints, marks: string) {
@@ -128,10 +144,11 @@ function odditiesOf({ values: { times }, cutShort, reader }: RowCollector, { sta
 
 /** Reads one table. A second pass is the price of a wrong assumption, and most files never pay it. */
 export async function readTable(table: Recognised, options: TableOptions): Promise<TableCounts> {
-  const { hints, earlier, storedInterval } = options;
+  const { hints, earlier, storedInterval, history } = options;
+  let revisions: Revisions | undefined;
   let assumed: Choices = earlier ?? { dateOrder: hints.dateOrder, decimal: hints.decimal };
   for (let pass = 1; ; pass++) {
-    const { collected, warnings, warn } = await openTable(table, options, assumed);
+    const { collected, warnings, warn } = await openTable(table, options, assumed, revisions);
     // In the wrong order of day and month, most rows may fail long before the end.
     const lines = await readRows(collected, options.tuning === undefined ? USUAL_TUNING : options.tuning)
       .catch((error) => (earlier ? pastStrayQuotes(collected, error) : Promise.reject(error)))
@@ -139,10 +156,9 @@ export async function readTable(table: Recognised, options: TableOptions): Promi
         const isHopeless = error instanceof Refusal && error.rejects.length > 0;
         return isHopeless ? error : Promise.reject(error);
       });
-    const { isSettled, choices } = reconsider(collected, assumed, {
-      ...hints,
-      decimal: hints.decimal ?? earlier?.decimal,
-    });
+    const inheritance = new Inheritance(collected, history);
+    const given = { ...hints, decimal: hints.decimal ?? earlier?.decimal };
+    const { isSettled, choices } = await reconsider(collected, assumed, given, inheritance);
     if (earlier && (!isSettled || choices.decimal !== earlier.decimal)) throw inDoubt();
     if (!isSettled && pass < 5) {
       assumed = { ...assumed, ...choices, timeMarks: undefined };
@@ -163,16 +179,44 @@ export async function readTable(table: Recognised, options: TableOptions): Promi
     if (earlier && hangsOnGaps && step < (earlier.step ?? DAY) && step < (earlier.interval ?? DAY)) throw inDoubt();
     const { roles, volumes } = collected.reader;
     const hasWholeDays = volumes.some(({ after }) => after > 0) && !(roles.time ?? roles['time of day'] ?? roles.hour);
-    const marks = choices.timeMarks ?? (hasWholeDays ? 'start' : (hints.timeMarks ?? 'start'));
+    // A table that begins at 24:00 may only spell its first midnight so.
+    const earliest = collected.counts.stats.reduce((least, { first }) => Math.min(least, first), DUSK);
+    const closes = choices.marksOpen === '24:00' && (earlier !== undefined || earliest % DAY !== 0);
+    if (closes)
+      warn('it has 24:00 and no 00:00, so each time is taken to close its interval; --time-marks start says otherwise');
+    const shown = closes ? 'end' : await inheritance.timeMarks(choices);
+    const written = shown ?? (hasWholeDays ? 'start' : (hints.timeMarks ?? 'start'));
+    const sources = {
+      interval: hints.interval,
+      marks: written,
+      isRevised: revisions !== undefined,
+      storedInterval,
+      history,
+      earlier,
+    };
+    const intervals = intervalsOf(collected, sources, warn);
+    if (!Array.isArray(intervals)) {
+      [revisions, assumed] = [intervals, earlier ?? { ...assumed, ...choices, timeMarks: undefined }];
+      continue;
+    }
+    const isWithin = shown === 'start' && choices.marksOpen && namesLastMinutes(collected, intervals);
+    const marks = isWithin ? 'within' : written;
     if (earlier?.timeMarks && marks !== earlier.timeMarks) throw inDoubt();
-    const intervals = intervalsOf(collected, { interval: hints.interval, storedInterval, earlier }, warn);
     const { counts, values } = collected;
     const placing = { marks, zone: values.times.zone, intervals, offsets: counts.offsets, hasWholeDays };
     for (const oddity of odditiesOf(collected, hints, marks)) warn(oddity);
     const readings = settleVolumes(collected, intervals, options, warn);
     await checkContradictions({ collected, placing }, hints, warn);
     const [interval, another] = new Set([earlier?.interval, ...intervals].filter(Boolean));
-    const kept = { timeMarks: marks, step, dates: values.times.evidence, interval: another ? undefined : interval };
-    return { collected, placing, choices: { ...choices, ...kept, readings }, lines, warnings };
+    const inherited = [...inheritance.inherited, ...(earlier?.inherited?.filter((name) => name === 'decimal') ?? [])];
+    const dates = values.times.evidence;
+    const kept = { timeMarks: marks, step, dates, interval: another ? undefined : interval, inherited, readings };
+    return {
+      collected,
+      placing,
+      choices: { ...choices, ...kept, ...((closes || isWithin) && { marksOpen: undefined }) },
+      lines,
+      warnings,
+    };
   }
 }

@@ -1,5 +1,6 @@
 import { type CutoffRule, cutoffUnder, latestYear, latestYearIfNew } from '../counts/cutoff.js';
-import { DAWN, type Minute, yearStart } from '../counts/wall-clock.js';
+import { type Interval, withoutStrays } from '../counts/strays.js';
+import { DAWN, DUSK, type Minute, yearStart } from '../counts/wall-clock.js';
 import type { CutoffStep } from '../store/cutoff-steps.js';
 import type { Reach } from '../store/stations.js';
 import type { Store } from '../store/store.js';
@@ -14,6 +15,28 @@ function moveCutoff({ store, id: run }: Run, station: Reach, cutoff: Minute | nu
   if (station.last === null || cutoff === null) return;
   store.baselines.invalidate(station.key);
   store.stations.markDue(station.key, Math.min(station.cutoff ?? cutoff, cutoff), run);
+}
+
+type Latest = Pick<CutoffStep, 'last' | 'end'>;
+
+/** How far a station has got with some arrivals. `real` is its last count before any strays. */
+function reachWith(arriving: readonly Latest[], stored: Minute | undefined, real: Interval | undefined) {
+  const own = arriving.map((latest) => withoutStrays(latest, real));
+  return {
+    last: own.reduce((latest, { last }) => Math.max(latest, last), Math.min(stored ?? DAWN, real?.start ?? DUSK)),
+    arrivingEnd: own.reduce((latest, { end }) => Math.max(latest, end), DAWN),
+  };
+}
+
+/** The first count from a cut-off on, among the files of lower rank than one. A stray holds no cut-off back. */
+function firstJudged({ blocks, cutoffSteps, history }: Store, key: number, cutoff: Minute | null, before?: number) {
+  const first = blocks.firstCountFrom(key, cutoff ?? DAWN, before);
+  if (first === undefined) return undefined;
+  // Ingested counts may since have come right up to it, so it is also looked at as it was when it came.
+  const came = cutoffSteps.of(key).find(({ last }) => last === first)?.rank;
+  const isStrayAt = (rank: number) => (history.lastBeforeStraysAt(key, rank)?.start ?? DUSK) < first;
+  if (isStrayAt((before ?? Number.MAX_SAFE_INTEGER) - 1)) return undefined;
+  return came && isStrayAt(came) ? blocks.firstCountFrom(key, first + 1, before) : first;
 }
 
 /** `--from`, for a station that no new file brings. */
@@ -36,10 +59,12 @@ function batchToRejoin({ cutoffSteps }: Store, { key, cutoff }: Reach, last: Min
 /** Applies a rule to each station of some files, taken together. Returns the stations that it found new. */
 export function placeCutoffs(run: Run, files: readonly LoadedFile[], rule: CutoffRule): Reach[] {
   const { store } = run;
-  const arrivals = new Map<number, { file: LoadedFile; last: Minute; end: Minute }[]>();
+  const arrivals = new Map<number, (Latest & { file: LoadedFile; stored: Minute | undefined })[]>();
   for (const file of files)
-    for (const { key, last, end } of file.contributions)
-      arrivals.get(key)?.push({ file, last, end }) ?? arrivals.set(key, [{ file, last, end }]);
+    for (const { key, last, end, span } of file.contributions) {
+      const arrival = { file, last, end, stored: span?.last };
+      arrivals.get(key)?.push(arrival) ?? arrivals.set(key, [arrival]);
+    }
 
   return [...arrivals].flatMap(([key, own]) => {
     const station = store.stations.reachOf(key);
@@ -47,11 +72,13 @@ export function placeCutoffs(run: Run, files: readonly LoadedFile[], rule: Cutof
     if (rule === latestYearIfNew && station.cutoff !== null && !rejoined) return [];
     const batch = (rule === latestYearIfNew && rejoined) || files[0]!.id;
     for (const { file, last, end } of own) store.cutoffSteps.add(key, { file: file.id, batch, rule, last, end });
+    const real = typeof rule === 'number' ? undefined : store.history.lastBeforeStrays(key, run.id);
+    // `replay --into` stores only history, whose last count is not the station's.
+    const isWhole = own.every(({ last, stored = DAWN }) => stored >= last);
     const cutoff = cutoffUnder(rule === latestYearIfNew ? latestYear : rule, {
       cutoff: station.cutoff,
-      last: own.reduce((latest, { last }) => Math.max(latest, last), station.last ?? DAWN),
-      arrivingEnd: own.reduce((latest, { end }) => Math.max(latest, end), DAWN),
-      firstJudged: () => store.blocks.firstCountFrom(key, station.cutoff ?? DAWN),
+      ...reachWith(own, station.last ?? undefined, isWhole ? real : undefined),
+      firstJudged: () => firstJudged(store, key, station.cutoff),
     });
     moveCutoff(run, station, cutoff);
     return station.cutoff === null || rule === latestYearIfNew ? [{ ...station, cutoff }] : [];
@@ -69,7 +96,7 @@ function firstSteps({ blocks, ledger, taken }: Store, key: number, steps: readon
 
 /** Gives a station the cut-off that it would have if some files, whose counts are gone, had never come. */
 export function redoCutoff(run: Run, key: number, without: readonly number[]): void {
-  const { cutoffSteps, blocks, stations } = run.store;
+  const { cutoffSteps, blocks, history, stations } = run.store;
   const left = cutoffSteps.of(key).filter(({ file }) => file === null || !without.includes(file));
   const all = [...firstSteps(run.store, key, left), ...left];
   cutoffSteps.replace(key, all.some(({ file }) => file !== null) ? all : []);
@@ -81,11 +108,13 @@ export function redoCutoff(run: Run, key: number, without: readonly number[]): v
     while (batch !== null && steps[until]?.batch === batch) until++;
     const [together, before] = [steps.slice(from, until), rank ?? Number.MAX_SAFE_INTEGER];
     const earlier: Minute | null = cutoff;
+    const after = together.reduce((latest, step) => Math.max(latest, step.rank ?? 0), 0);
+    const isWhole = together.every(({ last }) => last <= (blocks.lastCount(key, after + 1) ?? DAWN));
+    const real = isWhole ? history.lastBeforeStraysAt(key, after) : undefined;
     cutoff = cutoffUnder(rule, {
       cutoff,
-      last: together.reduce((latest, { last }) => Math.max(latest, last), blocks.lastCount(key, before) ?? DAWN),
-      arrivingEnd: together.reduce((latest, { end }) => Math.max(latest, end), DAWN),
-      firstJudged: () => blocks.firstCountFrom(key, earlier ?? DAWN, before),
+      ...reachWith(together, blocks.lastCount(key, before), real),
+      firstJudged: () => firstJudged(run.store, key, earlier, before),
     });
   }
   moveCutoff(run, stations.reachOf(key), cutoff);

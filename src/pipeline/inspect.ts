@@ -10,8 +10,8 @@ import { InputFile } from '../input/input-file.js';
 import { type FileCounts, readCounts } from '../input/read-counts.js';
 import { countsRejected, Refusal, type Reject } from '../input/refusal.js';
 import type { Store } from '../store/store.js';
+import { BatchHistory } from './batch-history.js';
 import { OffsetCheck } from './offset-check.js';
-
 import { knownCounts } from './read.js';
 
 const COUNTS_SHOWN = 5;
@@ -80,6 +80,7 @@ export async function inspect(
           isUpload: name !== path,
           storedInterval: (station) => store.blocks.latestInterval(station),
           storedVolumes: store.storedVolumes(null),
+          history: new BatchHistory(store, null),
           onTable: (dialect) => seen.set(dialect.part, dialect),
         });
       },

@@ -3,12 +3,13 @@ import { CHECKPOINT_VERSION, type Checkpoint, Monitor, unsettledFrom } from '../
 import type { PairedDay } from '../../detectors/incidents/planting.js';
 import type { Outlook, Setting } from '../../detectors/incidents/watch.js';
 import { incidentDetectors } from '../../detectors/registry.js';
-import { type DayCounts, gridKey, oneGridADate } from '../counts/day-counts.js';
+import { between, type DayCounts, gridKey, oneGridADate } from '../counts/day-counts.js';
 import type { Incident } from '../counts/incident.js';
 import { hasZero, PADDING_MARGIN, paddingKnownUntil, withoutPadding } from '../counts/padding.js';
 import { oppositeOf } from '../counts/station.js';
+import { lastBeforeStrays } from '../counts/strays.js';
 import type { VerdictSettings } from '../counts/verdict.js';
-import { DAWN, DAY, dayStart, type Minute } from '../counts/wall-clock.js';
+import { DAWN, DAY, DUSK, dayStart, type Minute } from '../counts/wall-clock.js';
 import type { PackedCheckpoint } from '../store/checkpoints.js';
 import type { CountedStation } from '../store/stations.js';
 import type { Store } from '../store/store.js';
@@ -76,13 +77,18 @@ export function paired(
 export function monitorStation(
   store: Store,
   settings: VerdictSettings,
-  { key, id, cutoff, first, last: latest, lon, lat }: CountedStation,
+  { key, id, cutoff, first, last: lastStored, lon, lat }: CountedStation,
   { from, until, due }: { from: Minute; until: Minute; due: readonly DayCounts[] },
 ): Monitoring | undefined {
+  // Strays wait until the station's other counts reach them.
+  const real = lastBeforeStrays((days) =>
+    due.length >= days && until > lastStored ? due.slice(-days) : store.history.daysNear(key, DUSK, days, null),
+  );
+  const latest = real?.start ?? lastStored;
   const resumed = from > first ? store.checkpoints.get(key, CHECKPOINT_VERSION, Math.min(from, latest)) : undefined;
   const since = resumed?.day ?? DAWN;
   const earlier = from > Math.max(first, since) ? store.blocks.days(key, since, from) : [];
-  const own = [...earlier, ...due];
+  const own = real ? between([...earlier, ...due], DAWN, real.start + 1) : [...earlier, ...due];
   const before = resumed && own.some(hasZero) ? store.blocks.days(key, since - PADDING_MARGIN, since) : [];
   const stored = oneGridADate([...before, ...own]);
   const unpadded = withoutPadding(stored).filter(({ start }) => start >= since);

@@ -10,6 +10,7 @@ import { countsRejected, Refusal } from '../input/refusal.js';
 import type { KnownCounts } from '../input/station-names.js';
 import type { Store } from '../store/store.js';
 import type { TakenFile } from '../store/taken.js';
+import { BatchHistory } from './batch-history.js';
 import { contextFiles } from './context/handler.js';
 import { type FileHandler, handle } from './handlers.js';
 import { OffsetCheck } from './offset-check.js';
@@ -48,8 +49,7 @@ class Claimed extends Error {}
 export class BatchReader {
   /** The ledger entries of the refused, and of those that a handler took. */
   readonly others: number[] = [];
-  /** Earlier files of the batch are not stored yet, but tell a station's interval as well as stored counts do. */
-  private readonly intervals = new Map<string, number>();
+  readonly history: BatchHistory;
   /** What names the stations that a file leaves unnamed. */
   naming: Pick<ReadOptions, 'root' | 'isUpload' | 'known'> = {};
   private readonly offsets: OffsetCheck;
@@ -63,6 +63,12 @@ export class BatchReader {
     private readonly handlers: readonly FileHandler[] = [contextFiles()],
   ) {
     this.offsets = new OffsetCheck(run.store);
+    this.history = new BatchHistory(run.store, run.id);
+  }
+
+  /** Names the files of the batch, so that a later one can settle what an earlier one leaves open. */
+  expect(paths: readonly string[]): void {
+    this.history.expect(paths, (file) => this.optionsFor(file));
   }
 
   /** Undefined if the file is refused, or is of another kind. `name` is what the ledger calls it, if not its path. */
@@ -123,14 +129,15 @@ export class BatchReader {
       ...{ ...store.settings.get(), guidance: this.guidance, spareName: this.spareName, spool },
       known: knownCounts(store, this.run.id),
       ...this.naming,
-      storedInterval: (station) => this.intervals.get(station) ?? store.blocks.latestInterval(station),
+      storedInterval: (station) => this.history.interval(station),
+      history: this.history,
       storedVolumes: store.storedVolumes(this.run.id),
     };
   }
 
   private noted(counts: FileCounts): FileCounts {
     this.offsets.check(counts.stations);
-    for (const { id, minutes } of counts.stations) this.intervals.set(id, minutes);
+    this.history.note(counts);
     for (const { id, place } of counts.stations) if (place) this.places.set(id, place);
     return counts;
   }

@@ -19,6 +19,7 @@ export async function takeFiles(
 ): Promise<Outcome> {
   const reader = new BatchReader(run, guidance, undefined, handlers);
   reader.naming = { root: commonFolder(paths), isUpload: name !== undefined };
+  reader.expect(paths);
   const loaded: LoadedFile[] = [];
   for (const path of paths) {
     const file = await reader.read(path, name);

@@ -34,6 +34,7 @@ import { Settings } from './settings.js';
 import { Sources } from './sources.js';
 import { Sql } from './sql.js';
 import { DATABASE, damagedState } from './state-errors.js';
+import { StationHistory } from './station-history.js';
 import { Stations } from './stations.js';
 import { storedVolumes } from './stored-volumes.js';
 import { TakenFiles } from './taken.js';
@@ -71,6 +72,7 @@ export class Store {
   readonly cutoffSteps: CutoffSteps;
   readonly blocks: Blocks;
   readonly storedVolumes: (run: string | null) => StoredVolumes;
+  readonly history: StationHistory;
   readonly baselines: Baselines;
   readonly verdicts: Verdicts;
   readonly anomalies: Anomalies;
@@ -111,6 +113,7 @@ export class Store {
     this.zoneChange = new ZoneChange(sql);
     this.cutoffSteps = new CutoffSteps(sql);
     this.blocks = new Blocks(sql);
+    this.history = new StationHistory(sql, this.blocks);
     this.periods = new Periods(sql);
     this.storedVolumes = (run) => storedVolumes(sql, this.stations, this.blocks, run);
     this.baselines = new Baselines(sql, this.blocks, this.settings, this.periods);

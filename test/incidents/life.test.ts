@@ -82,7 +82,7 @@ test('an incident that the cut-off passes is history, not withdrawn, and a fault
     '2025',
   );
   const [{ id }] = incidentsIn(own);
-  await own.replay(plain([['A', '2025-01-01T00:00', 9]]));
+  await own.replay(plain(street({ from: '2025-01-01', days: 1 }).slice(0, 2)));
   expect([incidentsIn(own), own.station().incidents, told(own)]).toEqual([[], 0, ['STUCK medium closed']]);
   expect(own.store.incidents.faults(own.station().key)).toMatchObject([{ kind: 'stuck' }]);
   expect(incidentsIn(own, { all: true, kinds: ['stuck'] })).toMatchObject([{ id, status: 'history' }]);

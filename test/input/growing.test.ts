@@ -22,7 +22,7 @@ test('rows that stand by themselves are read alone', async () => {
 
 test.each([
   ['a date that is carried down', (at) => [at === 0 ? '2024-03-13' : '', at, 40]],
-  ['hours that turn out to run from 1 to 24', (at) => ['2024-03-13', at + 1, 40]],
+  ['hours that turn out to run from 1 to 24', (at) => ['2024-03-13', ((at + 6) % 24) + 1, 40]],
   ['a new label that names a direction', (at) => (at === 12 ? 'Southbound' : ['2024-03-13', at, 40])],
 ])('a file with %s is read whole again', async (_, row) => {
   expect(await additionTo('Date,Hour,Count', row)).toBeUndefined();

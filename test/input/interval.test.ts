@@ -30,10 +30,11 @@ test("a station with one row takes its file's interval", async () => {
   expect(await intervals(spaced({ A: every(5, 6), B: [0] }))).toEqual([5, 5]);
 });
 
-test('with few rows the stored counts decide, and with many the file does', async () => {
+test('the stored interval decides where no volumes show a change, unless the rows are closer', async () => {
   expect(await intervals(spaced({ A: [0] }), stored(15))).toEqual([15]);
   expect(await intervals(spaced({ A: [0, 60, 120] }), stored(15))).toEqual([15]);
-  expect(await intervals(spaced({ A: every(60, 24) }), stored(15))).toEqual([60]);
+  expect(await intervals(spaced({ A: every(60, 24) }), stored(15))).toEqual([15]);
+  expect(await intervals(spaced({ A: every(15, 24) }), stored(60))).toEqual([15]);
 });
 
 test.each([
@@ -67,11 +68,4 @@ test('a stated length that does not divide a day is rejected', async () => {
     ]),
   );
   expect(rejects).toMatchObject([{ line: 3, reason: expect.stringContaining('divides a day') }]);
-});
-
-test('a spacing that changes for long draws a warning, and a short stretch does not', async () => {
-  const warnings = async (hourly) =>
-    (await read(spaced({ A: [...every(15, 960), ...every(60, hourly, 14_400)] }))).warnings;
-  expect(await warnings(100)).toEqual([expect.stringContaining('add a minutes column')]);
-  expect(await warnings(25)).toEqual([]);
 });

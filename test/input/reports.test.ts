@@ -90,10 +90,9 @@ describe('a column a day', () => {
     await expect(read(text, { timezone: 'America/New_York' })).rejects.toThrow(/local clock/);
   });
 
-  test('times that pass midnight, and a column that is no date, each draw a warning', async () => {
+  test('a column that is no date draws a warning', async () => {
     expect((await read(week('Time,3/12/2024,3/13/2024,3/14', (hour) => clock((hour + 7) % 24)))).warnings).toEqual([
       expect.stringContaining('"3/14" holds numbers'),
-      expect.stringContaining('pass midnight'),
     ]);
   });
 
@@ -168,9 +167,13 @@ describe('a row an hour', () => {
     expect(counts).toEqual([0, 2, 4].map((tens, at) => `counts 2024-01-08T07:${tens}0 20 ${at + 1}`));
   });
 
-  test('headings that may be counters draw a warning', async () => {
-    const { warnings } = await read(csv('Time,15,30,45,60', '2024-01-08 07:00,3,1,2,9'));
-    expect(warnings).toEqual([expect.stringContaining('taken for quarters')]);
+  test('headings that may be counters are refused if their totals are far apart', async () => {
+    const text = (cells) =>
+      csv('Date,Hour,15,30,45,60', ...Array.from({ length: 24 }, (_, at) => `2024-01-08,${at},${cells}`));
+    await expect(read(text('3,40,200,9'))).rejects.toThrow(/--interval 15.*--volume-column/);
+    expect((await read(text('3,40,200,9'), { interval: 15 })).counts).toHaveLength(96);
+    expect((await read(text('3,40,200,9'), { volumeColumn: ['3', '4', '5', '6'] })).stations).toHaveLength(4);
+    expect((await read(text('38,40,45,41'))).counts).toHaveLength(96);
   });
 
   test('a row a day is not one', async () => {

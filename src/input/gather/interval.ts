@@ -1,15 +1,14 @@
 import { dividesDay } from '../../counts/day-counts.js';
 import { DAY, HOUR, timeOfDay } from '../../counts/wall-clock.js';
 
-/** This many equal gaps in a file outweigh what the station's stored counts say. */
-const TELLING_GAPS = 4;
+/** This many equal gaps show a spacing. */
+export const TELLING_GAPS = 4;
 /** This many will do where nothing else is known. */
 const LEAST_GAPS = 2;
 /** A few stray times do not make a finer interval. */
 const NEARLY_ALL = 0.9;
-/** So many equal gaps in a row, over this share of a series, look like an interval length and not like missing counts. */
-const LONG_RUN = 20;
-const NOTABLE_SHARE = 0.05;
+/** So many rows even out the chance in their volumes. */
+export const LONG_RUN = 20;
 
 /** NYC's Vol is 15 minutes, unless the study's minutes need a finer interval. */
 export function quarterOrFiner(starts: Int32Array): number {
@@ -23,7 +22,7 @@ export function quarterOrFiner(starts: Int32Array): number {
 export interface Gaps {
   /** How often each gap occurs. */
   readonly sizes: ReadonlyMap<number, number>;
-  /** The gaps that come in long unbroken runs. */
+  /** The gaps that come several times running. */
   readonly runs: readonly number[];
 }
 
@@ -47,16 +46,15 @@ function distinct(starts: Int32Array, step: number): Int32Array {
 export function gapsOf(starts: Int32Array, step: number, spansDays = false): Gaps {
   const sorted = distinct(starts, step);
   const sizes = new Map<number, number>();
-  const inRuns = new Map<number, number>();
+  const runs = new Set<number>();
   for (let from = 1, until = 1; from < sorted.length; from = until) {
     const gap = sorted[from]! - sorted[from - 1]!;
     while (until < sorted.length && sorted[until]! - sorted[until - 1]! === gap) until++;
     if (gap > DAY || (gap === DAY && spansDays)) continue;
     sizes.set(gap, (sizes.get(gap) ?? 0) + until - from);
-    if (until - from >= LONG_RUN) inRuns.set(gap, (inRuns.get(gap) ?? 0) + until - from);
+    if (until - from >= TELLING_GAPS) runs.add(gap);
   }
-  const runs = [...inRuns].filter(([, times]) => times >= NOTABLE_SHARE * sorted.length).map(([gap]) => gap);
-  return { sizes, runs };
+  return { sizes, runs: [...runs] };
 }
 
 /** The gaps of all a file's series together. */
@@ -66,30 +64,49 @@ export function pooled(all: readonly Gaps[]): Gaps {
   return { sizes, runs: [] };
 }
 
+const total = ({ sizes }: Gaps, counts: (gap: number) => boolean) =>
+  [...sizes].reduce((sum, [gap, times]) => (counts(gap) ? sum + times : sum), 0);
+
 /** The commonest gap, if it can be an interval: most gaps are it, or nearly all are multiples of it. */
-function commonest({ sizes }: Gaps): number | undefined {
-  const [top] = [...sizes].sort(([gapA, timesA], [gapB, timesB]) => timesB - timesA || gapA - gapB);
+function commonest(gaps: Gaps): number | undefined {
+  const [top] = [...gaps.sizes].sort(([gapA, timesA], [gapB, timesB]) => timesB - timesA || gapA - gapB);
   if (!top || !dividesDay(top[0])) return undefined;
-  const total = (counts: (gap: number) => boolean) =>
-    [...sizes].reduce((sum, [gap, times]) => (counts(gap) ? sum + times : sum), 0);
-  const all = total(() => true);
-  return top[1] * 2 > all || total((gap) => gap % top[0] === 0) >= NEARLY_ALL * all ? top[0] : undefined;
+  const all = total(gaps, () => true);
+  return top[1] * 2 > all || total(gaps, (gap) => gap % top[0] === 0) >= NEARLY_ALL * all ? top[0] : undefined;
 }
 
 /** An interval, unless counts of that length would overlap. */
 export const unlessOverlapping = ({ sizes }: Gaps, minutes: number | undefined): number | undefined =>
   minutes !== undefined && [...sizes.keys()].every((gap) => gap >= minutes) ? minutes : undefined;
 
-/** A series' interval from its own gaps, its file's and its station's stored counts. Undefined if none tells. */
-export function intervalFromGaps(own: Gaps, file: Gaps, stored: () => number | undefined): number | undefined {
+/** Whether counts of some length would overlap more often than a few stray times explain. */
+export const overlapsOften = (gaps: Gaps, minutes: number): boolean =>
+  total(gaps, (gap) => gap < minutes) > Math.max(LEAST_GAPS, (1 - NEARLY_ALL) * total(gaps, () => true));
+
+/** The closest spacing that the rows keep to. Missing rows can make a multiple of it the commonest gap. */
+export function spacingOf(gaps: Gaps): number | undefined {
+  const { sizes, runs } = gaps;
+  const fits = (minutes: number) =>
+    dividesDay(minutes) && total(gaps, (gap) => gap % minutes === 0) >= NEARLY_ALL * total(gaps, () => true);
+  const top = commonest(gaps);
+  const isCommon = (gap: number) => sizes.get(gap)! >= TELLING_GAPS && overlapsOften(gaps, gap + 1);
+  // Counts of two or three hours are so rare that one gap of an hour outweighs them.
+  const closer = [...sizes.keys()].filter(
+    (gap) => gap < (top ?? DAY) && (runs.includes(gap) || isCommon(gap) || (gap === HOUR && top && top < DAY)),
+  );
+  return closer.sort((a, b) => a - b).find((gap) => gap >= (top && top > 5 ? 5 : 1) && fits(gap)) ?? top;
+}
+
+/** A series' spacing from its own gaps, its file's and its station's stored interval. Undefined if none tells. */
+export function intervalFromGaps(own: Gaps, file: Gaps, stored: number | undefined): number | undefined {
   const seen = (gap: number | undefined, times: number) =>
     gap !== undefined && (file.sizes.get(gap) ?? 0) >= times ? gap : undefined;
-  const [ownGap, fileGap] = [commonest(own), commonest(file)];
+  const [ownGap, fileGap] = [spacingOf(own), commonest(file)];
   const isTelling = ownGap !== undefined && (ownGap === fileGap || (own.sizes.get(ownGap) ?? 0) >= TELLING_GAPS);
   return (
     (isTelling ? seen(ownGap, TELLING_GAPS) : undefined) ??
-    unlessOverlapping(own, stored()) ??
+    unlessOverlapping(own, stored) ??
     unlessOverlapping(own, seen(fileGap, LEAST_GAPS)) ??
-    seen(ownGap, LEAST_GAPS)
+    (ownGap === HOUR && total(own, () => true) >= TELLING_GAPS ? HOUR : seen(ownGap, LEAST_GAPS))
   );
 }

@@ -124,7 +124,7 @@ export const dayColumns: Layout = {
       throw new Refusal(`column ${columns.shown(twice.column)} is the same day as another; remove one`);
     warnOfUnread(columns, columns.all, [...read, ...columnsWith(roles)], 'a day', warn);
 
-    let previous = { key: '', start: first };
+    const clocks = new Map<string, { opening: Minute; latest: Minute }>();
     const start = (row: Row, line: number): Minute | string => {
       if (fault !== undefined || !hasClock) return fault ?? first;
       const own = time.startOn(first, row, line);
@@ -133,11 +133,12 @@ export const dayColumns: Layout = {
         throw new Refusal(
           'its times of day have an offset, which may change from one column to the next; write them on the local clock',
         );
+      // A column's date is that of its first row, so a clock that goes back before that row's has passed midnight.
       const key = stations.key(row);
-      if (key === previous.key && own < previous.start - DAY / 2)
-        warn("its times pass midnight, and all are taken to be of their column's date");
-      previous = { key, start: own };
-      return own;
+      const { opening, latest } = clocks.get(key) ?? { opening: own, latest: own };
+      const placed = own < opening && own < latest - DAY / 2 ? own + DAY : own;
+      clocks.set(key, { opening, latest: placed });
+      return placed;
     };
 
     return {
@@ -171,7 +172,7 @@ export const dayColumns: Layout = {
           throw new Refusal(`line ${line} is a second header, with other dates; split the file there`);
         return false;
       },
-      findings: () => ({ timeMarks: time.marks() }),
+      findings: () => time.marks(),
     };
   },
 };

@@ -1,4 +1,4 @@
-import { type Minute, timeOfDay } from '../../counts/wall-clock.js';
+import { DAY, type Minute, timeOfDay } from '../../counts/wall-clock.js';
 import { quoted } from '../../counts/words.js';
 import type { ReadHints } from '../hints.js';
 import { Refusal } from '../refusal.js';
@@ -48,11 +48,12 @@ export const dayRows: Layout = {
     const read = intervals.map(({ column }) => column);
     const twice = intervals.find(({ after }, at) => intervals.findIndex((other) => other.after === after) < at);
     if (twice) throw new Refusal(`column ${columns.shown(twice.column)} is the same interval as another; remove one`);
-    const wraps = intervals.filter(({ after }, at) => after < (intervals[at - 1]?.after ?? 0));
-    if (wraps.length === 1)
-      warn(
-        `its columns pass midnight at ${columns.shown(wraps[0]!.column)}, and all are taken to be of the row's date`,
-      );
+    // Columns that run on through midnight, as those of a count from noon to noon do, reach into the next day.
+    const runsOn = intervals.every(({ after }, at) => after === (intervals[0]!.after + at * minutes) % DAY);
+    const placed = intervals.map(({ column, after }, at) => ({
+      column,
+      after: runsOn ? intervals[0]!.after + at * minutes : after,
+    }));
     const stations = new RowStations(columns, findStation(columns, hints, date, read), context);
     const [from, until] = [Math.min(...read) - 1, Math.max(...read) + 1];
     const taken = [...read, ...columnsWith({ ...date, ...stations.roles })];
@@ -63,7 +64,7 @@ export const dayRows: Layout = {
 
     return {
       roles,
-      volumes: intervals.map((interval) => ({ ...interval, channel: 0 })),
+      volumes: placed.map((interval) => ({ ...interval, channel: 0 })),
       isUnnamed: !stations.hasColumn,
       spare: stations.spare([...columnsWith({ ...roles, name: [], area: [] }), ...read]),
       start: (row, line) => parts?.start(row, line) ?? wholeDay(field(row, date.date![0]!), line, times),

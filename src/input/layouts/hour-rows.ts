@@ -1,6 +1,6 @@
 import { HOUR } from '../../counts/wall-clock.js';
 import { Refusal } from '../refusal.js';
-import { ABSENT, type Columns } from './columns/columns.js';
+import { ABSENT, type Columns, field } from './columns/columns.js';
 import { warnOfUnread } from './columns/doubts.js';
 import { findStation } from './columns/find-station.js';
 import { findTime } from './columns/find-time.js';
@@ -31,6 +31,13 @@ function partsOf(columns: Columns): number[] {
   return isWholeHour ? marked.map(({ column }) => column) : [];
 }
 
+/** Over some hours, each quarter has about the same traffic. Counters and classes of speed seldom do. */
+function areUnlike({ sample }: Columns, read: readonly number[]): boolean {
+  const totals = read.map((column) => sample.reduce((total, row) => total + (Number(field(row, column)) || 0), 0));
+  const [least, most] = [Math.min(...totals), Math.max(...totals)];
+  return sample.length >= 6 && most > 1.5 * least + 6 * Math.sqrt(most);
+}
+
 /** A row an hour, with a column for each of its quarters or other parts. */
 export const hourRows: Layout = {
   name: 'hour-rows',
@@ -53,9 +60,10 @@ export const hourRows: Layout = {
     const roles = { ...time.roles, ...stations.roles };
     const others = columns.all.filter((column) => !/^hour(ly)?(count|vol(ume)?)?$/.test(columns.keys[column]!));
     warnOfUnread(columns, others, [...read, ...columnsWith(roles)], 'a part of the hour', context.warn);
-    if (columns.headings[read[0]!]!.trim() === '15')
-      context.warn(
-        `its columns ${columns.shown(...read)} are taken for quarters of an hour. If they are counters, give --volume-column for each`,
+    if (!/[:a-z]/i.test(columns.headings[read[0]!]!) && context.hints.interval !== minutes && areUnlike(columns, read))
+      throw new Refusal(
+        `its columns ${columns.shown(...read)} are headed like quarters of an hour, but their totals are far apart; ` +
+          'give --interval 15 if they are quarters, or --volume-column for each if they are counters',
       );
 
     return {
@@ -78,7 +86,8 @@ export const hourRows: Layout = {
       },
       details: (row) => stations.details(row),
       findings() {
-        if (time.marks() === 'start') return { timeMarks: 'start' };
+        const { timeMarks, marksOpen } = time.marks();
+        if (timeMarks === 'start' && marksOpen !== 'hours from 1' && marksOpen !== '24:00') return { timeMarks };
         throw new Refusal(
           'its columns are parts of an hour, and its times seem to close the hour; write the start of each hour, or give --time-marks start',
         );

@@ -52,6 +52,8 @@ export interface Findings {
   /** Of the columns that could be counters, those that are. */
   readonly counters?: readonly number[] | undefined;
   readonly timeMarks?: TimeMarks | undefined;
+  /** What the times are, if they leave those marks open: clock times, some with 24:00, or hours with no 0 or 24. */
+  readonly marksOpen?: 'clock' | '24:00' | 'hours' | 'hours from 1' | undefined;
 }
 
 /** Reads the rows under one header. Where a method returns text, the row is rejected for that reason. */

@@ -108,7 +108,7 @@ export const plain: Layout = {
       },
 
       details: (row) => stations.details(row),
-      findings: () => ({ counters: totals?.counters(isStored, warn, true), timeMarks: time.marks() }),
+      findings: () => ({ counters: totals?.counters(isStored, warn, true), ...time.marks() }),
     };
   },
 };

@@ -16,6 +16,13 @@ export function dateInOrder(text: string, order: DateOrder): Minute {
   return midnightOf(fullYear(c), Number(month), Number(day));
 }
 
+/** Whether all these dates exist in an order. */
+export const readsIn = (dates: readonly string[], order: DateOrder): boolean =>
+  dates.every((date) => !Number.isNaN(dateInOrder(date, order)));
+
+export const isAmbiguous = (dates: readonly string[]): boolean =>
+  dates.length > 0 && DATE_ORDERS.filter((order) => readsIn(dates, order)).length > 1;
+
 const NAMES = { mdy: 'month first', dmy: 'day first', ymd: 'year first' };
 
 function runsOn(days: readonly Minute[]): boolean {

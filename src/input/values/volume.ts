@@ -62,6 +62,11 @@ export class VolumeReader {
     this.hasBareThousands ||= volume >= 1000;
   }
 
+  /** The decimal mark, if some volumes can be read with only one. */
+  get shownMark(): DecimalMark | undefined {
+    return this.shown.size === 1 ? [...this.shown][0] : undefined;
+  }
+
   /** The decimal mark that the whole file supports, if any volume needs one. Refuses where that is open. */
   settle(delimiter: string): DecimalMark | undefined {
     const [doubt, otherDoubt] = this.doubts;

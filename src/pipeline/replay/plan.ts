@@ -1,10 +1,12 @@
 import { type CutoffRule, cutoffUnder } from '../../counts/cutoff.js';
 import { between, countsIn, type DayCounts, overlay } from '../../counts/day-counts.js';
 import { pickStation } from '../../counts/station-search.js';
+import { type Interval, lastBeforeStrays, withoutStrays } from '../../counts/strays.js';
 import { DAWN, DUSK, type Minute } from '../../counts/wall-clock.js';
 import { byText } from '../../counts/words.js';
 import type { FileStation } from '../../input/gather/file-counts.js';
 import type { Store } from '../../store/store.js';
+import type { LoadedFile } from '../load.js';
 import type { ReadFile } from '../read.js';
 import { Stream } from './stream.js';
 
@@ -25,6 +27,8 @@ interface Candidate {
 interface ReplayPlan {
   /** The cut-off of each station that takes part, by id. */
   readonly cutoffs: ReadonlyMap<string, Minute>;
+  /** A file as it bears on those cut-offs. Its strays cannot be told from what is stored, if that is only its history. */
+  withoutStrays(file: LoadedFile): LoadedFile;
   /** Their counts from the cut-off on. */
   stream(): Stream;
 }
@@ -63,14 +67,29 @@ export function planReplay(
   choice: StationChoice,
   rule: CutoffRule,
 ): ReplayPlan {
+  const lastReal = new Map<string, Interval | undefined>();
   const chosen = choose(candidatesIn(files), choice).map((candidate) => {
-    const { id, last, end } = candidate.station;
+    const { id } = candidate.station;
     const stored = store.stations.byId(id);
-    const arrival = { cutoff: stored?.cutoff ?? null, last: Math.max(last, stored?.last ?? DAWN), arrivingEnd: end };
+    const own = candidate.days();
+    const real = lastBeforeStrays((days) =>
+      overlay([...(stored ? store.history.daysNear(stored.key, DUSK, days, null) : []), ...own.slice(-days)]),
+    );
+    lastReal.set(id, real);
+    const { last, end } = withoutStrays(candidate.station, real);
+    const latest = real?.start ?? Math.max(last, stored?.last ?? DAWN);
+    const arrival = { cutoff: stored?.cutoff ?? null, last: latest, arrivingEnd: end };
     return { ...candidate, cutoff: cutoffUnder(rule, { ...arrival, firstJudged: () => undefined }) };
   });
   return {
     cutoffs: new Map(chosen.map(({ station, cutoff }) => [station.id, cutoff])),
+    withoutStrays: (file) => ({
+      ...file,
+      contributions: file.contributions.map((own) => ({
+        ...own,
+        ...withoutStrays(own, lastReal.get(store.stations.idOf(own.key))),
+      })),
+    }),
     stream() {
       const stream = new Stream();
       for (const { station, days, cutoff } of chosen) stream.add(station, between(days(), cutoff, DUSK));

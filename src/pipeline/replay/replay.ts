@@ -70,9 +70,11 @@ async function readAll(run: Run, paths: readonly string[], { guidance, stations 
   const readWith = async (reader: BatchReader) => {
     reader.naming = { root: commonFolder(paths), known: new UnstoredCounts(knownCounts(run.store, run.id)) };
     const files: ReadFile[] = [];
+    reader.expect(paths);
     for (const path of paths) {
       const file = await reader.read(path);
       if (file) files.push(file);
+      if (file) reader.history.keep(file.counts);
     }
     return { files, reader };
   };
@@ -103,7 +105,7 @@ export async function replay(run: Run, paths: readonly string[], options: Replay
   };
   const loaded: LoadedFile[] = [];
   for (const file of files) loaded.push(await load(run, file, storedUntil));
-  acceptUnder(run, loaded, rule);
+  acceptUnder(run, loaded.map(plan.withoutStrays), rule);
   if (speed === undefined && into === undefined) return conclude(run, loaded, reader.others);
 
   const stream = plan.stream();

@@ -1,12 +1,11 @@
-import { DAWN, DAY, DUSK, type Minute } from '../../counts/wall-clock.js';
+import { DAY, DUSK, type Minute } from '../../counts/wall-clock.js';
 import type { Store } from '../../store/store.js';
 
 /** A short count that ends in the middle of an incident would leave it open for good. */
 const PATIENCE = 7 * DAY;
 
 /** An incident that ends before this is over, since other stations have counted on for a week. A stream says how far it is. */
-export const overBefore = ({ stations }: Store, until: Minute): Minute =>
-  Math.min(stations.latest() ?? DAWN, until) - PATIENCE;
+export const overBefore = ({ history }: Store, until: Minute): Minute => Math.min(history.latest(), until) - PATIENCE;
 
 export function closeLeftOpen(store: Store, isLive: boolean, until: Minute): void {
   const { incidentChanges, incidentEvents } = store;

@@ -1,4 +1,5 @@
-import { leastSilence, silence } from '../../../detectors/missing.js';
+import { silence } from '../../../detectors/missing.js';
+import { leastSilence } from '../../counts/strays.js';
 import { DAWN, DAY, DUSK, HOUR, type Minute, MS_PER_MINUTE } from '../../counts/wall-clock.js';
 import { Zone } from '../../input/values/zone.js';
 import type { Feed } from '../../store/feeds.js';

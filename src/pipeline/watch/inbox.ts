@@ -56,7 +56,9 @@ export async function takeArrivals(
   const { pacer, sightings } = pace;
   const arrivals = new Arrivals(run, guidance, pace, options.handlers);
   arrivals.reader.naming = { root: options.root };
-  for (const [done, path] of oldestFirst(paths).entries()) {
+  const ordered = oldestFirst(paths);
+  arrivals.reader.expect(ordered);
+  for (const [done, path] of ordered.entries()) {
     await arrivals.add(path);
     if (paths.length > 100) run.voice.progress('taking files', done / paths.length);
   }

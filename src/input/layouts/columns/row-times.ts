@@ -2,13 +2,20 @@ import { dividesDay } from '../../../counts/day-counts.js';
 import type { StationIdentity } from '../../../counts/station.js';
 import { DAY, dayStart, formatDate, HOUR, type Minute, timeOfDay } from '../../../counts/wall-clock.js';
 import { quoted } from '../../../counts/words.js';
-import type { TimeMarks } from '../../hints.js';
 import type { RegularColumns } from '../../scan/plan.js';
 import { isBlank, type Row } from '../../tables/table.js';
 import { monthNamed } from '../../values/date-format.js';
 import { fullYear } from '../../values/date-order.js';
 import type { TimeReader } from '../../values/time.js';
-import { columnsWith, type LayoutContext, type Role, type Roles, type Series, TIME_ROLES } from '../layout.js';
+import {
+  columnsWith,
+  type Findings,
+  type LayoutContext,
+  type Role,
+  type Roles,
+  type Series,
+  TIME_ROLES,
+} from '../layout.js';
 import { clockRange, twoDigits, whole } from './clocks.js';
 import { ABSENT, type Columns, field, present } from './columns.js';
 import { dateInTitles, holdsDate } from './find-time.js';
@@ -18,6 +25,8 @@ import { saysEnd, saysUtc } from './vocabulary.js';
 
 const MIDNIGHT = /^(00?:00(:00)?|12(:00){0,2} ?a\.?m\.?)$/i;
 const EVENING = /^(23:|11.*p)/i;
+const FIRST_HOUR = /^(00?:|0?1:00(?!.*p)|12:.*a)/i;
+const START_WORD = /start|begin|^from$/;
 const HAS_ZONE = /(z|utc|gmt|:\d\d(\.\d+)?[+-]\d\d(:?\d\d)?)\s*$/i;
 
 /** Reads each row's start, and its length where the row states one, from the columns that `findTime` chose. */
@@ -30,8 +39,9 @@ export class RowTimes {
   private readonly hasRanges: boolean;
   /** Whether `8.15` is written for 8:15, so that `0.15` is no share of the day. */
   private readonly hasPoints: boolean;
-  /** Whether a date's rows run up to 00:00, which is then the end of that day. */
-  private readonly endsAtMidnight: boolean;
+  /** Whether a date's rows run up to 00:00, which is then the end of that day. Undefined until one is met. */
+  private endsAtMidnight: boolean | undefined;
+  private evening: Minute | undefined;
   private readonly isUtc: boolean;
   /** Whether a date is written only on the first row of its day, as merged cells and pivot tables leave it. */
   private readonly carriesDates: boolean;
@@ -61,7 +71,9 @@ export class RowTimes {
     const rows = roles.date ? columns.sample.map((row) => ({ date: this.dateOf(row), clock: this.clockOf(row) })) : [];
     const midnights = [...rows.keys()].filter((at) => MIDNIGHT.test(rows[at]!.clock));
     const followsEvening = (at: number) => rows[at - 1]?.date === rows[at]!.date && EVENING.test(rows[at - 1]!.clock);
-    this.endsAtMidnight = midnights.length > 0 && midnights.every(followsEvening);
+    this.endsAtMidnight =
+      roles.date && midnights.length === 0 ? undefined : midnights.length > 0 && midnights.every(followsEvening);
+    if (!holdsDate(roles)) this.endsAtMidnight = this.isOneDayToMidnight();
     const undated = rows.filter(({ date, clock }) => isBlank(date) && clock !== '');
     const hasClock = this.at['time of day'] !== ABSENT || this.at.hour !== ABSENT;
     // Where a date is written on two rows running, the blank ones are simply missing.
@@ -71,6 +83,13 @@ export class RowTimes {
       !isBlank(rows.find(({ clock }) => /\d/.test(clock))?.date ?? '') &&
       !isRepeated &&
       undated.length * 3 > rows.length * 2;
+  }
+
+  /** Whether times with no date beside them run from the first hour of a day to a last row of 00:00. */
+  private isOneDayToMidnight(): boolean {
+    const clocks = this.columns.sample.map((row) => this.clockOf(row)).filter((clock) => /^\d/.test(clock));
+    const last = clocks.findIndex((clock) => MIDNIGHT.test(clock));
+    return last === clocks.length - 1 && EVENING.test(clocks[last - 1] ?? '') && FIRST_HOUR.test(clocks[0]!);
   }
 
   /** Whether a row's date may stand above it. */
@@ -137,6 +156,10 @@ export class RowTimes {
   /** The row's time of day, on a day that is known from elsewhere. */
   startOn(day: Minute, row: Row, line: number, clock = this.clockOf(row)): Minute | string {
     if (clock === '') return 'the time is blank';
+    if (this.endsAtMidnight === undefined) {
+      if (MIDNIGHT.test(clock)) this.endsAtMidnight = this.evening === day;
+      this.evening = EVENING.test(clock) ? day : undefined;
+    }
     const start = this.times.read(
       this.zoned(`${formatDate(day)}T${this.endsAtMidnight && MIDNIGHT.test(clock) ? '24:00' : clock}`),
       line,
@@ -191,28 +214,33 @@ export class RowTimes {
   }
 
   /** Where in its interval a time lies. Call it after the last row. */
-  marks(): TimeMarks {
+  marks(): Pick<Findings, 'timeMarks' | 'marksOpen'> {
     const { columns, context, at } = this;
-    if (context.hints.timeMarks) return context.hints.timeMarks;
+    if (context.hints.timeMarks) return { timeMarks: context.hints.timeMarks };
+    const words = columnsWith(this.roles, TIME_ROLES).map((column) => columns.words(column));
+    if (words.some(saysEnd)) return { timeMarks: 'end' };
+    const saysStart = words.flat().some((word) => START_WORD.test(word));
+    if (saysStart || at.end !== ABSENT || this.hasRanges) return { timeMarks: 'start' };
+
+    const { opening, closing } = this.times.midnights;
+    const { timeMarks: earlier, marksOpen: wasOpen } = context.found;
     // Hours that began at 1 may yet run to 24 as the file grows.
     const hasMidnight = () => columns.sample.some((row) => MIDNIGHT.test(this.clockOf(row)));
-    const { timeMarks: earlier } = context.found;
-    if (earlier && (earlier !== 'start' || hasMidnight())) return earlier;
-    const closing = columnsWith(this.roles, TIME_ROLES).find((column) => saysEnd(columns.words(column)));
-    if (closing !== undefined && this.roles.date && this.times.midnights.opening && !hasMidnight())
+    if (earlier && !wasOpen && (earlier !== 'start' || hasMidnight())) return { timeMarks: earlier };
+    const isNumbered = (at.hour !== ABSENT && at.minute === ABSENT && at['AM or PM'] === ABSENT) || this.clockIsHours;
+    if (closing && !opening && !isNumbered) return { timeMarks: 'start', marksOpen: '24:00' };
+    if (closing && !opening) {
       context.warn(
-        'its times close their intervals, and 00:00 is taken to close the day before its date. If it closes that date, write 24:00',
+        'its hours run from 1 to 24, so each is taken to close its interval; --time-marks start says otherwise',
       );
-    if (closing !== undefined) return 'end';
-    const { opening, closing: hasTwentyFour } = this.times.midnights;
-    if (opening || !hasTwentyFour || this.statesLength) return 'start';
-    const isNumbered = (at.hour !== ABSENT && at.minute === ABSENT) || this.clockIsHours;
-    context.warn(
-      isNumbered
-        ? 'its hours run from 1 to 24, so each is taken to close its interval; --time-marks start says otherwise'
-        : 'it has 24:00 and no 00:00, and each time is taken to open its interval. If they close it, give --time-marks end',
-    );
-    return isNumbered ? 'end' : 'start';
+      return { timeMarks: 'end' };
+    }
+    // A time of 00:00 may close the day before, but an hour numbered 0 closes nothing.
+    if (!isNumbered) return { timeMarks: 'start', marksOpen: this.statesLength ? undefined : 'clock' };
+    const hours = columns.profile(at.hour === ABSENT ? at['time of day'] : at.hour).values;
+    if (opening || hours.some((hour) => HOUR_RANGE.test(hour))) return { timeMarks: 'start' };
+    const isFromOne = hours.some((hour) => Number(whole(hour)) === 1);
+    return { timeMarks: 'start', marksOpen: isFromOne ? 'hours from 1' : 'hours' };
   }
 
   private dateOf(row: Row): string {

@@ -1,0 +1,92 @@
+import { resolve } from 'node:path';
+import { type DayCounts, overlay } from '../counts/day-counts.js';
+import type { Minute } from '../counts/wall-clock.js';
+import type { Dialect } from '../input/dialect.js';
+import { statOf } from '../input/find-files.js';
+import type { FileStation } from '../input/gather/file-counts.js';
+import { Spool } from '../input/gather/spool.js';
+import type { History } from '../input/history.js';
+import { InputFile } from '../input/input-file.js';
+import { type FileCounts, type ReadOptions, readCounts } from '../input/read-counts.js';
+import { Refusal } from '../input/refusal.js';
+import type { Store } from '../store/store.js';
+
+/** By station, the dialects of each of its files. */
+type Dialects = Map<string, (readonly Dialect[])[]>;
+
+/** What is known of each station: from the state, and from the files of one batch, which are not accepted yet. */
+export class BatchHistory implements History {
+  private readonly intervals = new Map<string, number>();
+  private readonly read: Dialects = new Map();
+  private readonly kept = new Map<string, FileStation>();
+  private readonly foreseen: Dialects = new Map();
+  private unread: string[] = [];
+  private optionsFor: ((file: InputFile) => ReadOptions) | undefined;
+
+  constructor(
+    private readonly store: Store,
+    private readonly run: string | null,
+  ) {}
+
+  expect(paths: readonly string[], optionsFor: (file: InputFile) => ReadOptions): void {
+    this.unread = paths.length > 1 ? paths.toReversed() : [];
+    this.optionsFor = optionsFor;
+  }
+
+  note(counts: FileCounts): void {
+    for (const { id, minutes } of counts.stations) this.intervals.set(id, minutes);
+    addDialects(this.read, counts);
+  }
+
+  /** For a file whose counts stay in the spool, and are not loaded before the next is read. */
+  keep({ stations }: FileCounts): void {
+    for (const station of stations) this.kept.set(station.id, station);
+  }
+
+  interval(station: string): number | undefined {
+    return this.intervals.get(station) ?? this.store.blocks.latestInterval(station);
+  }
+
+  lastCount(station: string): Minute | undefined {
+    const key = this.intervals.has(station) ? undefined : this.store.stations.keyIfKnown(station);
+    return key === undefined ? undefined : (this.store.stations.reachOf(key).last ?? undefined);
+  }
+
+  daysNear(station: string, time: Minute, days: number): DayCounts[] {
+    const key = this.store.stations.keyIfKnown(station);
+    const stored = key === undefined ? [] : this.store.history.daysNear(key, time, days, this.run);
+    const kept = this.kept.get(station)?.days().days;
+    return kept ? overlay([...stored, ...kept]) : stored;
+  }
+
+  *dialects(station: string): Generator<Dialect> {
+    const read = this.read.get(station) ?? [];
+    for (let at = read.length - 1; at >= 0; at--) yield* read[at]!;
+    const key = this.store.stations.keyIfKnown(station);
+    if (key !== undefined) yield* this.store.history.dialects(key, this.run);
+    for (const dialects of this.foreseen.get(station)?.toReversed() ?? []) yield* dialects;
+  }
+
+  /** Each file is read ahead once at most, so a batch takes at worst twice as long. */
+  async readAhead(): Promise<boolean> {
+    const [given, store, optionsFor] = [this.unread.pop(), this.store, this.optionsFor];
+    if (given === undefined || !optionsFor) return false;
+    const path = resolve(given);
+    // A pipe can be read only once, and a forgotten file may still lie in the folder.
+    if (!statOf(path)?.isFile() || store.history.hasTaken(path)) return true;
+    const spool = new Spool(store.folder);
+    try {
+      const read = (file: InputFile) => readCounts(file, { ...optionsFor(file), spool, history: undefined });
+      addDialects(this.foreseen, await InputFile.use(path, read));
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+    } finally {
+      spool.clear();
+    }
+    return true;
+  }
+}
+
+function addDialects(all: Dialects, { stations, dialects }: FileCounts): void {
+  for (const { id } of stations) all.get(id)?.push(dialects) ?? all.set(id, [dialects]);
+}
