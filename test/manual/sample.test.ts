@@ -44,7 +44,7 @@ test('those that end by themselves run, on the sample and on files of the names 
   write('backups/older.db', '');
   write('odd.csv', csv('When,a,b,c', ...stamps(8).map((time) => [time, 1, 2, 3])));
   for (const name of ['weather.csv', 'hourly.csv'])
-    write(name, csv('time,temperature_2m (°C),precipitation (mm)', ...stamps(48, 60).map((time) => [time, 4, 0])));
+    write(name, csv('time,temperature (°C),precipitation (mm)', ...stamps(48, 60).map((time) => [time, 4, 0])));
   write(
     'crashes.csv',
     csv('start,end,latitude,longitude,description', '2024-04-05 14:00,2024-04-05 15:00,40.7,-73.9,Crash'),

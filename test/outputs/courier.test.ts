@@ -55,8 +55,8 @@ test('a route for high incidents hears of one when it worsens to high, and of no
   expect(idsIn(sent)).toEqual(['a']);
 });
 
-const deadAtTheEnd = plain(
-  during(street({ days: 3, minutes: 60 }), '2024-01-03T12:00', '2025', () => 0),
+const stuckAtTheEnd = plain(
+  during(street({ days: 3, minutes: 60 }), '2024-01-03T12:00', '2025', () => 17),
   60,
 );
 const subjectsOf = (sent) => sent.map((message) => wordingOf(message, undefined, 5).subject);
@@ -64,22 +64,22 @@ const subjectsOf = (sent) => sent.map((message) => wordingOf(message, undefined,
 test("an incident that a short count's end leaves open is told as closed, once other stations have counted on", async () => {
   const own = state(undefined, 'watch');
   const { courier, sent } = courierOn(own.store, {});
-  for (const file of [deadAtTheEnd, plain(street({ id: 'B', days: 12, minutes: 60 }), 60)]) {
+  for (const file of [stuckAtTheEnd, plain(street({ id: 'B', days: 12, minutes: 60 }), 60)]) {
     await own.watch(file);
     await courier.deliver(signal);
   }
-  expect(subjectsOf(sent)).toEqual(['[high] dead opened at A', '[high] dead closed at A']);
+  expect(subjectsOf(sent)).toEqual(['[high] stuck opened at A', '[high] stuck closed at A']);
 });
 
 test('a replay is told only to a route that asks for replays, and not of an incident that was dismissed while it waited', async () => {
   const own = state(undefined, 'replay');
   const routes = [{}, { name: 'asking', replays: true }, { name: 'late', replays: true }];
   const [usual, asking, late] = routes.map((route) => courierOn(own.store, route));
-  await own.replay(deadAtTheEnd);
+  await own.replay(stuckAtTheEnd);
   for (const { courier } of [usual, asking]) await courier.deliver(signal);
   respond(own.store, asking.sent[0].events[0].incident.id, { feedback: 'dismissed' });
   await late.courier.deliver(signal);
-  expect([usual, asking, late].map(({ sent }) => subjectsOf(sent))).toEqual([[], ['[high] dead opened at A'], []]);
+  expect([usual, asking, late].map(({ sent }) => subjectsOf(sent))).toEqual([[], ['[high] stuck opened at A'], []]);
 });
 
 /** Makes a courier's rounds until the test ends, and gives what it says. */

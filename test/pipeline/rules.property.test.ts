@@ -64,7 +64,10 @@ function expectSame(product, naive) {
       (wanted) => own.filter(({ verdict }) => verdict === wanted).length,
     );
     expect(tally).toMatchObject({ history, anomalies, normal, unscored });
-    expect(volume).toBe(own.reduce((total, count) => total + count.volume, 0));
+    const startOf = ({ time }) => Date.parse(`${time}Z`) / 60_000;
+    const overlaps = (a, b) => startOf(a) < startOf(b) + b.minutes && startOf(b) < startOf(a) + a.minutes;
+    const once = own.filter((count) => !own.some((other) => other.minutes > count.minutes && overlaps(count, other)));
+    expect(volume).toBe(once.reduce((total, count) => total + count.volume, 0));
   }
 
   const anomalies = expected.filter(({ verdict }) => verdict === 'anomaly');

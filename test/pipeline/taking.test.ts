@@ -66,7 +66,7 @@ describe('repeats', () => {
   test('every volume cell is accounted for, and each replaced value stays on record', async () => {
     const { replay, store } = state();
     const first = [at(MONDAY, 1), at(MONDAY, 1), at(MONDAY, 2), at('2024-01-01T08:15', 5), at('2024-01-01T08:30', '')];
-    const second = [at(MONDAY, 3), at('2024-01-01T08:15', 5), at('2024-01-01T08:45', -1), [...at(MONDAY, 9), 60]];
+    const second = [at(MONDAY, 3), at('2024-01-01T08:15', 5), at('2024-01-01T08:45', -7), [...at(MONDAY, 9), 60]];
     const outcome = await replay([plain(first), plain(second)]);
     expect(summaryOf(outcome)).toMatchObject({
       files: 2,

@@ -33,7 +33,7 @@ test('the real files of road events load, and every row is an event or a reject'
   for (const [at, { events }] of sources.entries()) expect(files[at].rejected / events).toBeLessThan(0.04);
 });
 
-test("New York's hourly weather draws a warning, and with its zone is warmest in the stations' afternoon", async () => {
+test("New York's hourly weather is found to be in UTC, and is warmest in the stations' afternoon", async () => {
   const place = workplace();
   await place.json('ingest', realData('counts/nyc-atr-upper-west-side.csv.gz'));
   const add = async (...args) => {
@@ -54,9 +54,9 @@ test("New York's hourly weather draws a warning, and with its zone is warmest in
     return { warning, warmest: sums.indexOf(Math.max(...sums)) };
   };
   const before = await add();
-  expect(before.warning).toContain('probably in UTC');
-  expect(await add('--zone', 'UTC')).toEqual({ warning: null, warmest: before.warmest - 4 });
-  expect([14, 15, 16]).toContain(before.warmest - 4);
+  expect(before.warning).toContain('show it to be in UTC');
+  expect(await add('--zone', 'UTC')).toEqual({ warning: null, warmest: before.warmest });
+  expect([14, 15, 16]).toContain(before.warmest);
 });
 
 test('on Fremont Bridge the weather takes a fifth off the error, and raises recall at no higher alert load', async () => {

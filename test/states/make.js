@@ -1,4 +1,4 @@
-// Makes the kept state of a checkout's format version from generated counts: node test/states/make.js [CHECKOUT]
+// Makes the kept state of the present format version from generated counts: node test/states/make.js
 // One that has been released is never made again. A new version gets a folder of its own.
 import { execFileSync } from 'node:child_process';
 import {
@@ -18,7 +18,7 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import Database from 'better-sqlite3';
 
-const root = process.argv[2] ?? fileURLToPath(new URL('../..', import.meta.url));
+const root = fileURLToPath(new URL('../..', import.meta.url));
 const work = realpathSync(mkdtempSync(join(tmpdir(), 'atrwatch-')));
 const node = (script, ...args) =>
   execFileSync(process.execPath, [join(root, script), ...args], {
@@ -31,13 +31,13 @@ const drop = (name, ...lines) =>
   writeFileSync(join(work, 'inbox', name), ['station,timestamp,minutes,volume', ...lines, ''].join('\n'));
 
 // Something in every table: a correction, a reject, a repeated hour, a new name, growth, a copy, a refusal, an undoing.
-if (!process.argv[2]) node('bin/setup.js');
+node('bin/setup.js');
 node('dist/generate.js', '--stations', '2', '--years', '4', '--days', '8', '--out', 'counts.csv');
 atrwatch('replay', 'counts.csv', '--timezone', 'America/New_York', '--sigma', '2.5');
 mkdirSync(join(work, 'inbox'));
-drop('a.csv', '900001-NB,2024-01-01T08:00,15,70000', '900001-NB,2024-01-09T08:00,15,-1');
+drop('a.csv', '900001-NB,2024-01-01T08:00,15,70000', '900001-NB,2024-01-09T08:00,15,-7');
 drop('b.csv', 'hourly,2023-11-05T00:00,60,5', 'hourly,2023-11-05T01:00,60,6', 'hourly,2023-11-05T01:00,60,7');
-drop('wrong.csv', '900001-SB,2024-01-01T08:00,15,9999');
+drop('wrong.csv', '900001-SB,2024-01-01T08:00,15,9876');
 writeFileSync(
   join(work, 'inbox/name.csv'),
   'station,timestamp,minutes,volume,name\n900001-SB,2024-01-09T00:00,15,9,Renamed Avenue\n',
@@ -81,9 +81,9 @@ save(
   hours('2024-01-01', 96, (_, hour) => [hour % 9, Number(hour % 30 === 0)]),
 );
 atrwatch('watch', 'inbox', '--once');
-const [closure] = JSON.parse(atrwatch('incidents', '--station', 'counts', '--format', 'json'));
+const [closure] = JSON.parse(atrwatch('incidents', '--station', 'elm', '--format', 'json'));
 atrwatch('incidents', 'ack', closure.id, '--note', 'A water main broke');
-atrwatch('incidents', 'exclude', 'counts', '--since', '2023-12-11', '--until', '2023-12-13', '--note', 'A fair');
+atrwatch('incidents', 'exclude', 'elm', '--since', '2023-12-11', '--until', '2023-12-13', '--note', 'A fair');
 atrwatch('incidents', 'mute', '900001-SB', '--until', '2024-02-01', '--note', 'Loop to be cut again');
 drop('empty.csv');
 try {
@@ -109,7 +109,7 @@ const COMMANDS = [
   'files --rejects',
   'files --corrections',
   'files --clock-changes',
-  'incidents --station counts',
+  'incidents --station elm',
   'incidents periods',
   'context list',
 ];

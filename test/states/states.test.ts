@@ -25,19 +25,64 @@ function schemaOf({ path }) {
   return schema;
 }
 
+/** These are worked out from the counts each time, and their methods may improve. */
+const DERIVED = ['changePercent', 'dailyVolume', 'earlierDailyVolume', 'incidents'];
+const stored = (row) => Object.fromEntries(Object.entries(row).filter(([field]) => !DERIVED.includes(field)));
+
 test.each(VERSIONS)('the kept state %s opens whole, and can be worked on', async (version) => {
   const { json, write, log } = restored(version);
-  for (const [command, output] of Object.entries(JSON.parse(kept(version, 'outputs.json')))) {
-    expect(output.length).toBeGreaterThan(0);
-    expect(await json(...command.split(' ')), command).toMatchObject(output);
-  }
+  const expectWhole = async () => {
+    for (const [command, output] of Object.entries(JSON.parse(kept(version, 'outputs.json')))) {
+      expect(output.length).toBeGreaterThan(0);
+      expect(await json(...command.split(' ')), command).toMatchObject(output.map(stored));
+    }
+  };
+  await expectWhole();
   expect((await json('doctor')).mended).toEqual([]);
+  await expectWhole();
 
   const before = log();
   write('inbox/next.csv', plain([['900001-NB', '2024-01-16T08:00', 50_000]]));
   expect(await json('watch', 'inbox', '--once')).toMatchObject({ anomalies: 1 });
   expect(log().slice(0, -1)).toEqual(before);
   expect(await json('files', '--forget', '/counts/inbox/a.csv')).toMatchObject({ counts: 1, corrected: 1 });
+});
+
+test('a period that version 1 excluded is real traffic, and an incident keeps its note', async () => {
+  const { json } = restored('v1');
+  expect(await json('incidents', 'periods')).toContainEqual(
+    expect.objectContaining({ note: 'A fair', realTraffic: true }),
+  );
+  expect(await json('incidents', '--station', 'counts')).toMatchObject([
+    { feedback: 'acknowledged', notes: 'A water main broke' },
+  ]);
+});
+
+test('the ids that version 1 gave keep receiving their files', async () => {
+  const { json, write, path } = restored('v1');
+  const db = new Database(path('state/atrwatch.db'));
+  db.prepare("UPDATE files SET path = replace(path, '/counts/inbox', ?)").run(path('inbox'));
+  db.close();
+  const counts = async () => Object.fromEntries((await json('stations')).map((row) => [row.station, row.counts]));
+  const before = await counts();
+  const day = (header, cells) =>
+    [
+      header,
+      ...Array.from({ length: 24 }, (_, hour) => `2024-01-20 ${hour}:00,${cells(40 + ((hour * 7) % 23))}`),
+      '',
+    ].join('\n');
+  write('inbox/elm/counts.csv', day('time,volume', String));
+  write(
+    'inbox/camera_2011.csv',
+    day('time,volume', (volume) => volume + 9),
+  );
+  write(
+    'inbox/park.csv',
+    day('time,Walkers,Horses', (volume) => `${volume},${volume % 5}`),
+  );
+  await json('watch', 'inbox', '--once');
+  const grown = ['counts', 'camera', 'Walkers', 'Horses'].map((id) => [id, before[id] + 24]);
+  expect(await counts()).toEqual({ ...before, ...Object.fromEntries(grown) });
 });
 
 test('the present version has its kept state, and a schema that changes needs a new version', () => {

@@ -21,7 +21,7 @@ function sqlite(path, sql) {
 test('the database is in WAL mode, and has a version', () => {
   const path = state().folder.path('state/atrwatch.db');
   expect(sqlite(path, 'SELECT * FROM pragma_journal_mode')).toBe('wal');
-  expect(sqlite(path, 'SELECT * FROM pragma_user_version')).toBe(1);
+  expect(sqlite(path, 'SELECT * FROM pragma_user_version')).toBe(2);
 });
 
 test.each([

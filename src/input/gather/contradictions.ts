@@ -70,7 +70,7 @@ export async function checkContradictions(
 
   const earlier = new Map<string, { row: Row; label: Label | undefined }>();
   const witnesses = spare.map((column): Witness => ({ column, values: new Set(), differsIn: [] }));
-  const clash = { rows: 0, line: 0 };
+  const clash = { rows: 0, line: 0, times: new Set<string>() };
   /** For each clash with a label between its rows, the one above the later row. */
   const parting: Label[] = [];
   let label: Label | undefined;
@@ -90,6 +90,7 @@ export async function checkContradictions(
     const other = before.row;
     if (clash.rows === ROWS_PROBED || reader.volumes.every(({ column }) => row[column] === other[column])) return;
     if (clash.rows++ === 0) clash.line = line;
+    clash.times.add(key);
     if (label && label !== before.label) parting.push(label);
     for (const { column, values, differsIn } of witnesses) {
       if (field(row, column) !== field(other, column)) differsIn.push(clash.rows);
@@ -102,8 +103,8 @@ export async function checkContradictions(
   if (telling.length === 0 && parting[0] && parting.length >= NEARLY_ALL * clash.rows) throw headsAnother(parting[0]);
   const isSettled = (reader.isUnnamed ? hints.station : hints.stationColumn) !== undefined;
   const isSecondSeries =
-    clash.rows >= (reader.isUnnamed ? MIN_CLASHES.unnamed : MIN_CLASHES.named) &&
-    (reader.isUnnamed || clash.rows >= NEARLY_ALL * earlier.size);
+    clash.times.size >= (reader.isUnnamed ? MIN_CLASHES.unnamed : MIN_CLASHES.named) &&
+    (reader.isUnnamed || clash.times.size >= NEARLY_ALL * earlier.size);
   const flags = (columns: readonly number[]) =>
     columns.map((column) => `--station-column ${table.columns.shown(column)}`).join(' ');
   const named = columnsWith(reader.roles, ['station']);
