@@ -63,15 +63,15 @@ const commands = {
     main: 'src/cli/main.ts',
     index: 'src/index.ts',
     'web-server': 'src/web/threads/server-worker.ts',
-    'web-lane': 'src/web/threads/lane-worker.ts',
+    'web-lane': 'src/web/threads/pool-worker.ts',
   },
 };
 // These need no store, and are each a file of their own.
 const alone = await build({
   ...shared,
   entryPoints: {
-    'scan-worker': 'src/input/scan/worker.ts',
-    'trial-worker': 'src/models/training/trial-worker.ts',
+    'scan-worker': 'src/formats/scan/worker.ts',
+    'trial-worker': 'src/ml/training/trial-worker.ts',
     generate: 'fixtures/generator/main.ts',
   },
 });

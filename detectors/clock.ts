@@ -1,7 +1,7 @@
-import { BLANK } from '../src/counts/day-counts.js';
-import { HOUR } from '../src/counts/wall-clock.js';
-import { isIdle, misfitOf, newRival, type Rival, weigh } from './incidents/rival.js';
-import type { IncidentDetector } from './incidents/watch.js';
+import { BLANK } from '../src/domain/day-counts.js';
+import { HOUR } from '../src/domain/time.js';
+import type { IncidentDetector } from './incidents/detector.js';
+import { isIdle, misfitOf, newRival, type Rival, weigh } from './incidents/likelihood-ratio.js';
 import { duration, lengthOf, severityOfFault } from './incidents/wording.js';
 
 /** The minutes by which a clock is ahead: summer time forgotten either way, and AM for PM. */

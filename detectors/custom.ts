@@ -1,12 +1,12 @@
-import { BLANK } from '../src/counts/day-counts.js';
-import { messageOf } from '../src/counts/failure.js';
-import { SEVERITIES } from '../src/counts/incident.js';
-import { formatTime } from '../src/counts/wall-clock.js';
-import { tidy } from '../src/counts/words.js';
+import { BLANK } from '../src/domain/day-counts.js';
+import { SEVERITIES } from '../src/domain/incident.js';
+import { formatTime } from '../src/domain/time.js';
+import { messageOf } from '../src/util/errors.js';
+import { tidy } from '../src/util/text.js';
 import type { CustomDetector, Finding, WatchedCount } from '../types/detector.js';
-import { file, openCase, pastEnd } from './incidents/docket.js';
-import { type Scene, timeAt } from './incidents/scene.js';
-import type { IncidentDetector } from './incidents/watch.js';
+import type { IncidentDetector } from './incidents/detector.js';
+import { file, openCase, pastEnd } from './incidents/open-incidents.js';
+import { type Scene, timeAt } from './incidents/station-state.js';
 import { worst } from './incidents/wording.js';
 
 function countAt(scene: Scene, station: string, at: number): WatchedCount {

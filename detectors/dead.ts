@@ -1,9 +1,9 @@
-import { BLANK } from '../src/counts/day-counts.js';
-import { isMidday } from '../src/counts/padding.js';
-import { DAY, HOUR, type Minute } from '../src/counts/wall-clock.js';
-import { type Case, type Docket, file, openCase, pastEnd } from './incidents/docket.js';
-import { hourAt, type Scene, timeAt } from './incidents/scene.js';
-import type { IncidentDetector } from './incidents/watch.js';
+import { BLANK } from '../src/domain/day-counts.js';
+import { isMidday } from '../src/domain/padding.js';
+import { DAY, HOUR, type Minute } from '../src/domain/time.js';
+import type { IncidentDetector } from './incidents/detector.js';
+import { type Case, type Docket, file, openCase, pastEnd } from './incidents/open-incidents.js';
+import { hourAt, type Scene, timeAt } from './incidents/station-state.js';
 import { about, duration, lengthOf, severityOfChange, severityOfFault, worst } from './incidents/wording.js';
 
 /** As −log p, about one in a million; and the fewest vehicles that must have been due. */

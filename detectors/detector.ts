@@ -1,7 +1,7 @@
-import type { Baseline } from '../src/counts/baseline.js';
-import type { DayCounts, DayGrid } from '../src/counts/day-counts.js';
-import type { Anomaly, VerdictSettings } from '../src/counts/verdict.js';
-import type { Minute } from '../src/counts/wall-clock.js';
+import type { Baseline } from '../src/domain/baseline.js';
+import type { DayCounts, DayGrid } from '../src/domain/day-counts.js';
+import type { Minute } from '../src/domain/time.js';
+import type { Anomaly, VerdictSettings } from '../src/domain/verdict.js';
 
 /** What a detector may read of a station's past. */
 export interface History {

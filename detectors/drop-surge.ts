@@ -1,10 +1,10 @@
-import { HOUR, weekdayOf } from '../src/counts/wall-clock.js';
-import { explainedUntil, file, isRoadEvent } from './incidents/docket.js';
+import { HOUR, weekdayOf } from '../src/domain/time.js';
+import type { IncidentDetector, Setting } from './incidents/detector.js';
 import { type Course, courseOf, follow, likeliestStart } from './incidents/extent.js';
-import { doubtOf, returned } from './incidents/norm.js';
+import { explainedUntil, file, isRoadEvent } from './incidents/open-incidents.js';
 import { addCount, disown } from './incidents/running-sums.js';
-import { indexFrom, type Scene, timeAt, totals } from './incidents/scene.js';
-import type { IncidentDetector, Setting } from './incidents/watch.js';
+import { doubtOf, returned } from './incidents/seasonal-model.js';
+import { indexFrom, type Scene, timeAt, totals } from './incidents/station-state.js';
 import { type Departure, newWindowState, type WindowState, Windows } from './incidents/windows.js';
 import { about, against, duration, lengthOf, severityOfChange } from './incidents/wording.js';
 import { mayBeWeather } from './weather/expect.js';

@@ -1,9 +1,9 @@
-import type { Incident } from '../src/counts/incident.js';
-import { leastSilence } from '../src/counts/strays.js';
-import { DAWN, DAY, dayStart, HOUR, type Minute } from '../src/counts/wall-clock.js';
-import type { Case } from './incidents/docket.js';
-import { LONG_BREAK, timeAt } from './incidents/scene.js';
-import type { IncidentDetector } from './incidents/watch.js';
+import type { Incident } from '../src/domain/incident.js';
+import { leastSilence } from '../src/domain/strays.js';
+import { DAWN, DAY, dayStart, HOUR, type Minute } from '../src/domain/time.js';
+import type { IncidentDetector } from './incidents/detector.js';
+import type { Case } from './incidents/open-incidents.js';
+import { LONG_BREAK, timeAt } from './incidents/station-state.js';
 import { duration, lengthOf } from './incidents/wording.js';
 
 /** A station is continuous with more than two weeks of nearly whole days in the last four. A short count has fewer. */

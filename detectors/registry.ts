@@ -4,7 +4,7 @@ import { custom } from './custom.js';
 import { dead } from './dead.js';
 import type { Detector } from './detector.js';
 import { dropAndSurge } from './drop-surge.js';
-import type { IncidentDetector } from './incidents/watch.js';
+import type { IncidentDetector } from './incidents/detector.js';
 import { missing } from './missing.js';
 import { shift } from './shift.js';
 import { sigma } from './sigma.js';

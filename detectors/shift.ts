@@ -1,10 +1,10 @@
-import { DAWN, DAY, formatDate, type Minute, weekdayOf } from '../src/counts/wall-clock.js';
-import { counted } from '../src/counts/words.js';
+import { DAWN, DAY, formatDate, type Minute, weekdayOf } from '../src/domain/time.js';
+import { counted } from '../src/util/text.js';
 import { addDay, compare, dayVolume, likeDays, newWeek, type Week } from './incidents/day-totals.js';
-import { type Case, file } from './incidents/docket.js';
-import { loosen } from './incidents/norm.js';
-import { LONG_BREAK, type Scene, soundCounts, timeAt } from './incidents/scene.js';
-import type { IncidentDetector, Setting } from './incidents/watch.js';
+import type { IncidentDetector, Setting } from './incidents/detector.js';
+import { type Case, file } from './incidents/open-incidents.js';
+import { loosen } from './incidents/seasonal-model.js';
+import { LONG_BREAK, type Scene, soundCounts, timeAt } from './incidents/station-state.js';
 import { about, against } from './incidents/wording.js';
 import { weatherless } from './weather/expect.js';
 

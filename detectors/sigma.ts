@@ -1,7 +1,7 @@
-import { Baseline } from '../src/counts/baseline.js';
-import { historyEnd } from '../src/counts/cutoff.js';
-import { BLANK, cellStart, cellsBefore } from '../src/counts/day-counts.js';
-import { scoredVerdict, Verdict } from '../src/counts/verdict.js';
+import { Baseline } from '../src/domain/baseline.js';
+import { historyEnd } from '../src/domain/cutoff.js';
+import { BLANK, cellStart, cellsBefore } from '../src/domain/day-counts.js';
+import { scoredVerdict, Verdict } from '../src/domain/verdict.js';
 import type { Detector } from './detector.js';
 
 /** k has at most this many decimals, so that it is an exact fraction. */

@@ -1,8 +1,8 @@
-import { DAY, HOUR, type Minute } from '../src/counts/wall-clock.js';
-import { counted, grouped } from '../src/counts/words.js';
-import { file, openCase } from './incidents/docket.js';
-import { timeAt } from './incidents/scene.js';
-import type { IncidentDetector } from './incidents/watch.js';
+import { DAY, HOUR, type Minute } from '../src/domain/time.js';
+import { counted, grouped } from '../src/util/text.js';
+import type { IncidentDetector } from './incidents/detector.js';
+import { file, openCase } from './incidents/open-incidents.js';
+import { timeAt } from './incidents/station-state.js';
 import { duration, lengthOf, severityOfFault } from './incidents/wording.js';
 
 /** As −log p: about one in nine million. */

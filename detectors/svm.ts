@@ -1,10 +1,10 @@
-import { historyEnd } from '../src/counts/cutoff.js';
-import { BLANK } from '../src/counts/day-counts.js';
-import { DAWN, DAY, HOUR, type Minute, timeOfDay } from '../src/counts/wall-clock.js';
+import { historyEnd } from '../src/domain/cutoff.js';
+import { BLANK } from '../src/domain/day-counts.js';
+import { DAWN, DAY, HOUR, type Minute, timeOfDay } from '../src/domain/time.js';
 import { dropAndSurge } from './drop-surge.js';
-import { explainedUntil, file, openCase, pastEnd } from './incidents/docket.js';
-import { indexFrom, type Scene, timeAt, totals } from './incidents/scene.js';
-import type { IncidentDetector } from './incidents/watch.js';
+import type { IncidentDetector } from './incidents/detector.js';
+import { explainedUntil, file, openCase, pastEnd } from './incidents/open-incidents.js';
+import { indexFrom, type Scene, timeAt, totals } from './incidents/station-state.js';
 import { likeness, type OneClassModel, trainOneClass } from './svm/one-class.js';
 
 const WINDOW = 3 * HOUR;

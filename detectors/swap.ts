@@ -1,8 +1,8 @@
-import { BLANK } from '../src/counts/day-counts.js';
-import { isWeekend } from '../src/counts/wall-clock.js';
-import { isIdle, misfitOf, newRival, type Rival, weigh } from './incidents/rival.js';
-import { hourAt } from './incidents/scene.js';
-import type { IncidentDetector } from './incidents/watch.js';
+import { BLANK } from '../src/domain/day-counts.js';
+import { isWeekend } from '../src/domain/time.js';
+import type { IncidentDetector } from './incidents/detector.js';
+import { isIdle, misfitOf, newRival, type Rival, weigh } from './incidents/likelihood-ratio.js';
+import { hourAt } from './incidents/station-state.js';
 import { duration, lengthOf, severityOfFault } from './incidents/wording.js';
 
 /** The split between the directions is remembered over about so many like days, and trusted from two. */

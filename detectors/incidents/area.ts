@@ -1,5 +1,5 @@
-import { oppositeOf } from '../../src/counts/station.js';
-import { HOUR, type Minute } from '../../src/counts/wall-clock.js';
+import { oppositeOf } from '../../src/domain/station.js';
+import { HOUR, type Minute } from '../../src/domain/time.js';
 
 /** A stretch of road. Its directions are one site, since a closure of both is no area-wide event. */
 export interface Site {

@@ -1,4 +1,4 @@
-import { BLANK } from '../../src/counts/day-counts.js';
+import { BLANK } from '../../src/domain/day-counts.js';
 
 /** Daily volumes by weekday: their sums, then their numbers. */
 export type Week = number[];

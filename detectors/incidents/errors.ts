@@ -1,6 +1,6 @@
-import { BLANK } from '../../src/counts/day-counts.js';
-import type { Minute } from '../../src/counts/wall-clock.js';
-import { indexFrom, type Scene } from './scene.js';
+import { BLANK } from '../../src/domain/day-counts.js';
+import type { Minute } from '../../src/domain/time.js';
+import { indexFrom, type Scene } from './station-state.js';
 
 /** How far counts lay from what was expected of them as their day began. */
 export interface ExpectationErrors {

@@ -1,7 +1,7 @@
-import { BLANK } from '../../src/counts/day-counts.js';
-import { DAY, HOUR } from '../../src/counts/wall-clock.js';
-import { type Case, pastEnd } from './docket.js';
-import { indexFrom, type Scene, timeAt, totals } from './scene.js';
+import { BLANK } from '../../src/domain/day-counts.js';
+import { DAY, HOUR } from '../../src/domain/time.js';
+import { type Case, pastEnd } from './open-incidents.js';
+import { indexFrom, type Scene, timeAt, totals } from './station-state.js';
 import type { Departure } from './windows.js';
 import { lengthOf } from './wording.js';
 

@@ -1,5 +1,5 @@
-import { BLANK, type DayCounts } from '../../src/counts/day-counts.js';
-import type { Incident } from '../../src/counts/incident.js';
+import { BLANK, type DayCounts } from '../../src/domain/day-counts.js';
+import type { Incident } from '../../src/domain/incident.js';
 import {
   DAWN,
   DAY,
@@ -10,15 +10,15 @@ import {
   type Minute,
   timeOfDay,
   weekdayOf,
-} from '../../src/counts/wall-clock.js';
+} from '../../src/domain/time.js';
 import { weatherEffects } from '../weather/effects.js';
 import { expectWeather, snowVolume, weatherFactor } from '../weather/expect.js';
 import { learnWeather } from '../weather/learn.js';
 import { dayRatio } from './day-totals.js';
-import { CASE_MEMORY, type Case, isRoadEvent, pastEnd } from './docket.js';
-import { forecast, holidayVolume, jump, learn, loosen, regrid } from './norm.js';
-import { LONG_BREAK, newScene, type Scene, soundCounts, turnTo } from './scene.js';
-import type { IncidentDetector, Outlook, Setting, Watch } from './watch.js';
+import type { IncidentDetector, Outlook, Setting, Watch } from './detector.js';
+import { CASE_MEMORY, type Case, isRoadEvent, pastEnd } from './open-incidents.js';
+import { forecast, holidayVolume, jump, learn, loosen, regrid } from './seasonal-model.js';
+import { LONG_BREAK, newScene, type Scene, soundCounts, turnTo } from './station-state.js';
 import { lengthOf } from './wording.js';
 
 /** Raise it with any change to what the detectors find or remember. Older checkpoints are then thrown away. */

@@ -1,4 +1,4 @@
-import type { Scene } from './scene.js';
+import type { Scene } from './station-state.js';
 
 /**
  * What is kept before each index of the scene. Volumes counted and due are each weighted against their noise. The far

@@ -1,5 +1,5 @@
-import { DAY, HOUR, isWeekend } from '../../src/counts/wall-clock.js';
-import { doubtHabit, type Habit, learnHabit, newHabit } from './habit.js';
+import { DAY, HOUR, isWeekend } from '../../src/domain/time.js';
+import { doubtHabit, type Habit, learnHabit, newHabit } from './residual-variance.js';
 import {
   COUNTED,
   DUE,
@@ -13,7 +13,7 @@ import {
   STRIDE,
   turnSums,
 } from './running-sums.js';
-import { hourAt, type Scene } from './scene.js';
+import { hourAt, type Scene } from './station-state.js';
 
 const WINDOWS = [15, 30, HOUR, 2 * HOUR, 3 * HOUR, 5 * HOUR, 8 * HOUR, 14 * HOUR, DAY];
 /** The window from which a station's usual spread is read. */

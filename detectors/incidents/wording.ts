@@ -1,7 +1,7 @@
-import { SEVERITIES, type Severity } from '../../src/counts/incident.js';
-import { DAY, HOUR } from '../../src/counts/wall-clock.js';
-import { counted, grouped } from '../../src/counts/words.js';
-import { type Case, pastEnd } from './docket.js';
+import { SEVERITIES, type Severity } from '../../src/domain/incident.js';
+import { DAY, HOUR } from '../../src/domain/time.js';
+import { counted, grouped } from '../../src/util/text.js';
+import { type Case, pastEnd } from './open-incidents.js';
 
 export const lengthOf = (known: Pick<Case, 'start' | 'end' | 'minutes'>): number => pastEnd(known) - known.start;
 

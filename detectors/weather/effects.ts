@@ -1,6 +1,6 @@
-import type { WeatherEffect } from '../../src/counts/weather.js';
-import { forecast } from '../incidents/norm.js';
-import type { Scene } from '../incidents/scene.js';
+import type { WeatherEffect } from '../../src/domain/weather.js';
+import { forecast } from '../incidents/seasonal-model.js';
+import type { Scene } from '../incidents/station-state.js';
 import { hourOf } from './expect.js';
 import { featuresOf } from './features.js';
 import { dot, spreadOf } from './regression.js';

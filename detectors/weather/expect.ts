@@ -1,7 +1,7 @@
-import { BLANK } from '../../src/counts/day-counts.js';
-import { DAY, dayStart, HOUR, isWeekend, timeOfDay } from '../../src/counts/wall-clock.js';
-import type { WeatherOn } from '../../src/counts/weather.js';
-import type { Scene } from '../incidents/scene.js';
+import { BLANK } from '../../src/domain/day-counts.js';
+import { DAY, dayStart, HOUR, isWeekend, timeOfDay } from '../../src/domain/time.js';
+import type { WeatherOn } from '../../src/domain/weather.js';
+import type { Scene } from '../incidents/station-state.js';
 import { FIRST_SNOW, hourlyFeatures, meanOf } from './features.js';
 import { dot, spreadOf } from './regression.js';
 import { inputsAt, newResponse, PARTS, weightsAt } from './response.js';

@@ -1,4 +1,4 @@
-import { type Measure, readingsOf, type WeatherDay } from '../../src/counts/weather.js';
+import { type Measure, readingsOf, type WeatherDay } from '../../src/domain/weather.js';
 
 /** What the response is a function of, in °C, mm and cm. NaN where it is not known. */
 interface Conditions {

@@ -1,6 +1,6 @@
-import { BLANK } from '../../src/counts/day-counts.js';
-import { isWeekend } from '../../src/counts/wall-clock.js';
-import type { Scene } from '../incidents/scene.js';
+import { BLANK } from '../../src/domain/day-counts.js';
+import { isWeekend } from '../../src/domain/time.js';
+import type { Scene } from '../incidents/station-state.js';
 import { hourOf, weatherFactor, weatherless } from './expect.js';
 import { KINDS_OF_DAY, meanOf } from './features.js';
 import { dot, observe } from './regression.js';

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import yargs from 'yargs';
-import { type Canvas, paragraph, sections } from '../report/text.js';
+import { COMMON, flagOf, helpOf, JUDGING, type Options, READING, RULE, SERVING } from '../app/options/options.js';
+import { type Canvas, paragraph, sections } from '../render/text.js';
+import { PACKAGE_ROOT } from '../util/package-root.js';
 import { COMMANDS, FAMILIES, TOPICS } from './catalogue/catalogue.js';
 import { type Command, optionsOf } from './catalogue/command.js';
-import { COMMON, flagOf, helpOf, JUDGING, type Options, READING, RULE, SERVING } from './options/options.js';
-import { PACKAGE_ROOT } from './package-root.js';
 
 // yargs has had this since 17.7, and its published types have not.
 declare module 'yargs' {

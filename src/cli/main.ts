@@ -1,6 +1,6 @@
-import { codeOf, Failure, messageOf, UsageError } from '../counts/failure.js';
+import { resolveOptions } from '../app/options/config.js';
+import { codeOf, Failure, messageOf, UsageError } from '../util/errors.js';
 import { optionsOf } from './catalogue/command.js';
-import { resolveOptions } from './options/config.js';
 import { clearProgress, fail, note, print, screen } from './output/terminal.js';
 import { parseArguments } from './parse.js';
 import { isStop } from './stop.js';

@@ -1,11 +1,11 @@
 import { parseArgs } from 'node:util';
-import { UsageError } from '../counts/failure.js';
-import { quoted } from '../counts/words.js';
+import { COMMON, flagOf, type Options, RULE, STATION_WORDS } from '../app/options/options.js';
+import { onOrOff } from '../app/options/values.js';
+import { likeliest } from '../util/did-you-mean.js';
+import { UsageError } from '../util/errors.js';
+import { quoted } from '../util/text.js';
 import { COMMANDS, FAMILIES } from './catalogue/catalogue.js';
 import { type Command, optionsOf } from './catalogue/command.js';
-import { likeliest } from './options/likeliest.js';
-import { COMMON, flagOf, type Options, RULE, STATION_WORDS } from './options/options.js';
-import { onOrOff } from './options/values.js';
 
 /** What a command line asks for. */
 type Parsed =

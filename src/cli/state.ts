@@ -1,14 +1,14 @@
 import { join, resolve } from 'node:path';
-import { Failure, UsageError } from '../counts/failure.js';
-import { pickStation } from '../counts/station-search.js';
-import { DEFAULT_SETTINGS, type StateSettings } from '../counts/verdict.js';
-import { counted, grouped } from '../counts/words.js';
-import type { Run } from '../pipeline/run.js';
+import { DEFAULT_STATE, flagOf, type Given, type JUDGING } from '../app/options/options.js';
+import { pickStation } from '../domain/station-search.js';
+import { DEFAULT_SETTINGS, type StateSettings } from '../domain/verdict.js';
+import type { Run } from '../pipeline/session.js';
 import { explainStoreError } from '../store/state-errors.js';
 import { type CountedStation, isCounted } from '../store/stations.js';
 import { Store } from '../store/store.js';
+import { Failure, UsageError } from '../util/errors.js';
+import { counted, grouped } from '../util/text.js';
 import type { Basics } from './catalogue/command.js';
-import { DEFAULT_STATE, flagOf, type Given, type JUDGING } from './options/options.js';
 import { note, shellWord, shownPath, voice } from './output/terminal.js';
 import { stopSignal } from './stop.js';
 

@@ -1,7 +1,7 @@
-import { type CutoffRule, latestYearIfNew, pastArrivals } from '../counts/cutoff.js';
-import { BLANK, type Correction, type DayCounts, emptyDay, gridKey, gridStart } from '../counts/day-counts.js';
-import type { StationDetails, StationIdentity } from '../counts/station.js';
-import { type Minute, parseMoment, yearStart } from '../counts/wall-clock.js';
+import { type CutoffRule, latestYearIfNew, pastArrivals } from '../domain/cutoff.js';
+import { BLANK, type Correction, type DayCounts, emptyDay, gridKey, gridStart } from '../domain/day-counts.js';
+import type { StationDetails, StationIdentity } from '../domain/station.js';
+import { type Minute, parseMoment, yearStart } from '../domain/time.js';
 import type { Series } from './message.js';
 
 /** A day from its first count to its last. */

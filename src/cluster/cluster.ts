@@ -1,10 +1,10 @@
 import { join } from 'node:path';
-import { Failure, UsageError } from '../counts/failure.js';
-import type { StateSettings } from '../counts/verdict.js';
+import type { StateSettings } from '../domain/verdict.js';
 import { dashed, FIXED } from '../pipeline/begin.js';
 import { loadDetectorModules } from '../pipeline/detector-modules.js';
 import { Store } from '../store/store.js';
-import { CHARTER, type Charter, charterOf, type Wishes } from './founding.js';
+import { Failure, UsageError } from '../util/errors.js';
+import { CHARTER, type Charter, charterOf, type Wishes } from './config.js';
 import { Control, type Entry } from './nats/control.js';
 import { Link, type LinkOptions } from './nats/link.js';
 import type { Channel } from './nats/names.js';

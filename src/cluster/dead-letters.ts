@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { groupedBy } from '../report/figures/averages.js';
+import { groupedBy } from '../analytics/figures/averages.js';
 import { type Fault, itemsIn } from './message.js';
 import type { Link } from './nats/link.js';
 import type { Channel } from './nats/names.js';

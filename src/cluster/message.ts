@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { dividesDay, MAX_VOLUME } from '../counts/day-counts.js';
-import { formatTime, type Minute, MS_PER_MINUTE, parseMoment } from '../counts/wall-clock.js';
-import { quoted, tidy } from '../counts/words.js';
-import { AHEAD_OF_CLOCK } from '../input/read-table.js';
-import { TimeReader } from '../input/values/time.js';
-import { Zone } from '../input/values/zone.js';
+import { dividesDay, MAX_VOLUME } from '../domain/day-counts.js';
+import { formatTime, type Minute, MS_PER_MINUTE, parseMoment } from '../domain/time.js';
+import { Zone } from '../domain/time-zone.js';
+import { AHEAD_OF_CLOCK } from '../formats/read-table.js';
+import { TimeReader } from '../formats/values/time.js';
+import { quoted, tidy } from '../util/text.js';
 
 // The JSON form of counts. Other systems send it: add to it, never change it.
 

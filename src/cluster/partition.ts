@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
-import { oppositeAmong } from '../counts/station.js';
-import type { Charter } from './founding.js';
+import { oppositeAmong } from '../domain/station.js';
+import type { Charter } from './config.js';
 
 /** A running cluster's stations are where this put them, so it goes by the charter alone, and can never change. */
 export class Partitioning {

@@ -1,11 +1,11 @@
 import { hash } from 'node:crypto';
-import { DEFAULT_SETTINGS, type StateSettings } from '../counts/verdict.js';
-import { byText } from '../counts/words.js';
+import { markAffected } from '../app/feedback/feedback.js';
+import { DEFAULT_SETTINGS, type StateSettings } from '../domain/verdict.js';
 import { applySettings, dashed } from '../pipeline/begin.js';
-import { markAffected } from '../pipeline/feedback/feedback.js';
-import type { Run } from '../pipeline/run.js';
+import type { Run } from '../pipeline/session.js';
 import type { Exclusion } from '../store/cluster-state.js';
 import type { Store } from '../store/store.js';
+import { byText } from '../util/text.js';
 
 /** All that shapes verdicts, apart from counts and cut-offs. A cluster has one. */
 export interface Policy {

@@ -1,8 +1,8 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
-import type { StationDetails } from '../counts/station.js';
-import type { Minute } from '../counts/wall-clock.js';
-import type { Judgement } from '../pipeline/judge.js';
-import type { Monitoring } from '../pipeline/monitoring.js';
+import type { StationDetails } from '../domain/station.js';
+import type { Minute } from '../domain/time.js';
+import type { Judgement } from '../pipeline/detect.js';
+import type { Monitoring } from '../pipeline/detect-incidents.js';
 import type { CountedStation } from '../store/stations.js';
 import type { Arrival } from './arrival.js';
 

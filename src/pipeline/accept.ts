@@ -1,11 +1,11 @@
-import { type CutoffRule, historyEnd } from '../counts/cutoff.js';
-import { gridStart } from '../counts/day-counts.js';
-import { DAWN, DUSK } from '../counts/wall-clock.js';
+import { type CutoffRule, historyEnd } from '../domain/cutoff.js';
+import { gridStart } from '../domain/day-counts.js';
+import { DAWN, DUSK } from '../domain/time.js';
 import type { Store } from '../store/store.js';
 import { placeCutoffs } from './cutoffs.js';
-import { dueMarker, followingHolidays, markMoved } from './due.js';
+import { dueMarker, followingHolidays, markMoved } from './invalidation.js';
 import type { LoadedFile } from './load.js';
-import type { Run } from './run.js';
+import type { Run } from './session.js';
 import { withdraw } from './withdraw.js';
 
 /** A loaded file. If it was found before others that have overtaken it, `after` is the last entry that came before it. */

@@ -1,14 +1,14 @@
 import { resolve } from 'node:path';
-import { type DayCounts, overlay } from '../counts/day-counts.js';
-import type { Minute } from '../counts/wall-clock.js';
-import type { Dialect } from '../input/dialect.js';
-import { statOf } from '../input/find-files.js';
-import type { FileStation } from '../input/gather/file-counts.js';
-import { Spool } from '../input/gather/spool.js';
-import type { History } from '../input/history.js';
-import { InputFile } from '../input/input-file.js';
-import { type FileCounts, type ReadOptions, readCounts } from '../input/read-counts.js';
-import { Refusal } from '../input/refusal.js';
+import { type DayCounts, overlay } from '../domain/day-counts.js';
+import type { Minute } from '../domain/time.js';
+import type { FileStation } from '../formats/collect/file-counts.js';
+import { Spool } from '../formats/collect/spool.js';
+import type { Dialect } from '../formats/dialect.js';
+import { statOf } from '../formats/find-files.js';
+import type { History } from '../formats/history.js';
+import { InputFile } from '../formats/input-file.js';
+import { type FileCounts, type ReadOptions, readCounts } from '../formats/read-counts.js';
+import { Refusal } from '../formats/refusal.js';
 import type { Store } from '../store/store.js';
 
 /** By station, the dialects of each of its files. */

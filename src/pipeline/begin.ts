@@ -1,15 +1,15 @@
-import { UsageError } from '../counts/failure.js';
-import { findsIncidents, type StateSettings } from '../counts/verdict.js';
-import { counted } from '../counts/words.js';
-import { updateLogs } from '../outputs/logs.js';
+import { findsIncidents, type StateSettings } from '../domain/verdict.js';
+import { updateLogs } from '../sinks/logs.js';
 import type { SettingChange } from '../store/settings.js';
 import type { Store } from '../store/store.js';
+import { UsageError } from '../util/errors.js';
+import { counted } from '../util/text.js';
 import { changeZone } from './change-zone.js';
 import { dropMonitoring } from './commit.js';
 import { loadDetectorModules } from './detector-modules.js';
-import { markAllDue } from './due.js';
+import { markAllDue } from './invalidation.js';
 import { discardPending } from './load.js';
-import { Run, type Voice } from './run.js';
+import { Run, type Voice } from './session.js';
 import { settle } from './settle.js';
 
 interface RunOptions {

@@ -1,15 +1,15 @@
-import { BLANK, type Count, type DayCounts, gridKey, gridStart, overlay } from '../counts/day-counts.js';
-import { UsageError } from '../counts/failure.js';
-import { countsOn, NO_OFFSET, type OffsetCount, type OffsetDay, offsetOf } from '../counts/offsets.js';
-import { DAWN, DAY, DUSK, type Minute } from '../counts/wall-clock.js';
-import { firstFew } from '../counts/words.js';
-import { onClockOf } from '../input/gather/placing.js';
-import { daysOfCounts } from '../input/gather/station-days.js';
-import { Zone } from '../input/values/zone.js';
+import { BLANK, type Count, type DayCounts, gridKey, gridStart, overlay } from '../domain/day-counts.js';
+import { countsOn, NO_OFFSET, type OffsetCount, type OffsetDay, offsetOf } from '../domain/offsets.js';
+import { DAWN, DAY, DUSK, type Minute } from '../domain/time.js';
+import { Zone } from '../domain/time-zone.js';
+import { onClockOf } from '../formats/collect/placing.js';
+import { daysOfCounts } from '../formats/collect/station-days.js';
 import type { Store } from '../store/store.js';
+import { UsageError } from '../util/errors.js';
+import { firstFew } from '../util/text.js';
 import { redoCutoff } from './cutoffs.js';
 import { compare, spanOfAll } from './load.js';
-import type { Run } from './run.js';
+import type { Run } from './session.js';
 import { retire } from './withdraw.js';
 
 /** The files whose weather or road events were put on another clock than the zone's. They keep no offsets. */

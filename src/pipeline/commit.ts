@@ -1,10 +1,10 @@
-import { DAWN, DUSK, dayStart, type Minute } from '../counts/wall-clock.js';
+import { DAWN, DUSK, dayStart, type Minute } from '../domain/time.js';
 import type { NewEvents } from '../store/events.js';
 import type { Changed } from '../store/incident-changes.js';
 import type { Station } from '../store/stations.js';
 import type { Store } from '../store/store.js';
-import type { Judgement } from './judge.js';
-import { overBefore } from './survey/left-open.js';
+import { overBefore } from './cross-station/left-open.js';
+import type { Judgement } from './detect.js';
 
 /** The order in which events are told. */
 type Telling = 'by station' | 'by time';

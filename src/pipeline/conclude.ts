@@ -1,6 +1,6 @@
 import type { LoadedFile } from './load.js';
 import { type Outcome, outcomeOf } from './outcome.js';
-import type { Run } from './run.js';
+import type { Run } from './session.js';
 import { settle } from './settle.js';
 
 /** Judges what accepted files made due, and says what they came to. `others` are entries refused or duplicate. */

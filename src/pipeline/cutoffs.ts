@@ -1,11 +1,11 @@
-import { type CutoffRule, cutoffUnder, latestYear, latestYearIfNew } from '../counts/cutoff.js';
-import { type Interval, withoutStrays } from '../counts/strays.js';
-import { DAWN, DUSK, type Minute, yearStart } from '../counts/wall-clock.js';
+import { type CutoffRule, cutoffUnder, latestYear, latestYearIfNew } from '../domain/cutoff.js';
+import { type Interval, withoutStrays } from '../domain/strays.js';
+import { DAWN, DUSK, type Minute, yearStart } from '../domain/time.js';
 import type { CutoffStep } from '../store/cutoff-steps.js';
 import type { Reach } from '../store/stations.js';
 import type { Store } from '../store/store.js';
 import type { LoadedFile } from './load.js';
-import type { Run } from './run.js';
+import type { Run } from './session.js';
 
 // Call each of these inside a transaction.
 

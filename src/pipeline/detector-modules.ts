@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type { CustomDetector } from '../../types/detector.js';
-import { Failure, messageOf } from '../counts/failure.js';
-import { KINDS } from '../counts/incident.js';
+import { KINDS } from '../domain/incident.js';
+import { Failure, messageOf } from '../util/errors.js';
 
 const ADVICE = 'Mend it, or take it out with: doctor --detector-modules none';
 

@@ -1,11 +1,11 @@
-import type { Located } from '../counts/distance.js';
-import type { Minute } from '../counts/wall-clock.js';
-import type { Guidance } from '../input/hints.js';
-import type { InputFile } from '../input/input-file.js';
-import type { Reject } from '../input/refusal.js';
-import type { Row } from '../input/tables/table.js';
-import type { TakenFile } from '../store/taken.js';
-import type { Run } from './run.js';
+import type { Located } from '../domain/distance.js';
+import type { Minute } from '../domain/time.js';
+import type { InputFile } from '../formats/input-file.js';
+import type { Guidance } from '../formats/read-config.js';
+import type { Reject } from '../formats/refusal.js';
+import type { Row } from '../formats/tables/table.js';
+import type { TakenFile } from '../store/ingested-files.js';
+import type { Run } from './session.js';
 
 /** A file that holds no counts, as it is put to a handler. */
 export interface Offer {

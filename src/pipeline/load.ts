@@ -9,7 +9,7 @@ import {
   gridKey,
   gridStart,
   spanOf,
-} from '../counts/day-counts.js';
+} from '../domain/day-counts.js';
 import {
   areTwoInstants,
   NO_OFFSET,
@@ -17,15 +17,15 @@ import {
   type OffsetDay,
   type Offsets,
   offsetOf,
-} from '../counts/offsets.js';
-import type { StationDetails } from '../counts/station.js';
-import { DAWN, DAY, DUSK, dayStart, type Minute } from '../counts/wall-clock.js';
-import type { FileStation } from '../input/gather/file-counts.js';
-import type { StationDays } from '../input/gather/station-days.js';
-import { countsRejected, Refusal } from '../input/refusal.js';
+} from '../domain/offsets.js';
+import type { StationDetails } from '../domain/station.js';
+import { DAWN, DAY, DUSK, dayStart, type Minute } from '../domain/time.js';
+import type { FileStation } from '../formats/collect/file-counts.js';
+import type { StationDays } from '../formats/collect/station-days.js';
+import { countsRejected, Refusal } from '../formats/refusal.js';
 import type { Store } from '../store/store.js';
 import type { ReadFile } from './read.js';
-import { type Run, slices } from './run.js';
+import { type Run, slices } from './session.js';
 
 /** What a file brings to one station. */
 export interface Contribution {

@@ -1,8 +1,8 @@
-import { countsOn, extendSpan, NO_OFFSET, type OffsetSpan } from '../counts/offsets.js';
-import { formatTime, HOUR } from '../counts/wall-clock.js';
-import type { FileStation } from '../input/gather/file-counts.js';
-import { Refusal } from '../input/refusal.js';
-import { Zone } from '../input/values/zone.js';
+import { countsOn, extendSpan, NO_OFFSET, type OffsetSpan } from '../domain/offsets.js';
+import { formatTime, HOUR } from '../domain/time.js';
+import { Zone } from '../domain/time-zone.js';
+import type { FileStation } from '../formats/collect/file-counts.js';
+import { Refusal } from '../formats/refusal.js';
 import type { Store } from '../store/store.js';
 
 const BARE: readonly OffsetSpan[] = [{ offset: NO_OFFSET, minutes: 0, first: 0, last: 0 }];

@@ -1,11 +1,11 @@
-import { BLANK, type DayCounts, gridKey, overlay } from '../counts/day-counts.js';
-import { countsOf, type Tally, tallyOf } from '../counts/tally.js';
-import { VERDICT_CODES } from '../counts/verdict.js';
-import { dayStart, type Minute } from '../counts/wall-clock.js';
-import { byText } from '../counts/words.js';
+import { BLANK, type DayCounts, gridKey, overlay } from '../domain/day-counts.js';
+import { countsOf, type Tally, tallyOf } from '../domain/tally.js';
+import { dayStart, type Minute } from '../domain/time.js';
+import { VERDICT_CODES } from '../domain/verdict.js';
 import type { FileEntry } from '../store/ledger.js';
 import { type CountedStation, isCounted, type Station } from '../store/stations.js';
 import type { Store } from '../store/store.js';
+import { byText } from '../util/text.js';
 
 export interface FileResult extends FileEntry {
   /** The verdicts on the counts that it holds. */

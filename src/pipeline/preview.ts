@@ -1,11 +1,11 @@
-import { findsIncidents, type StateSettings } from '../counts/verdict.js';
-import { DUSK } from '../counts/wall-clock.js';
+import { DUSK } from '../domain/time.js';
+import { findsIncidents, type StateSettings } from '../domain/verdict.js';
 import type { Store } from '../store/store.js';
 import { commit, dropMonitoring } from './commit.js';
-import { judge } from './judge.js';
-import { linkAreaEvents } from './survey/area-events.js';
-import { closeLeftOpen } from './survey/left-open.js';
-import { noticeSilences } from './survey/silence.js';
+import { linkAreaEvents } from './cross-station/area-events.js';
+import { closeLeftOpen } from './cross-station/left-open.js';
+import { noticeSilences } from './cross-station/silence.js';
+import { judge } from './detect.js';
 
 const RUN = 'preview';
 

@@ -1,20 +1,20 @@
 import { basename, dirname, resolve, sep } from 'node:path';
-import type { Located } from '../counts/distance.js';
-import { dayStart } from '../counts/wall-clock.js';
-import type { Dialect } from '../input/dialect.js';
-import type { Taken } from '../input/growth.js';
-import type { Guidance } from '../input/hints.js';
-import { InputFile, STANDARD_INPUT } from '../input/input-file.js';
-import { type FileCounts, type ReadOptions, readAddition, readCounts } from '../input/read-counts.js';
-import { countsRejected, Refusal } from '../input/refusal.js';
-import type { KnownCounts } from '../input/station-names.js';
+import type { Located } from '../domain/distance.js';
+import { dayStart } from '../domain/time.js';
+import type { Dialect } from '../formats/dialect.js';
+import type { Taken } from '../formats/growth.js';
+import { InputFile, STANDARD_INPUT } from '../formats/input-file.js';
+import type { Guidance } from '../formats/read-config.js';
+import { type FileCounts, type ReadOptions, readAddition, readCounts } from '../formats/read-counts.js';
+import { countsRejected, Refusal } from '../formats/refusal.js';
+import type { KnownCounts } from '../formats/station-names.js';
+import type { TakenFile } from '../store/ingested-files.js';
 import type { Store } from '../store/store.js';
-import type { TakenFile } from '../store/taken.js';
 import { BatchHistory } from './batch-history.js';
-import { contextFiles } from './context/handler.js';
+import { contextFiles } from './enrichment/handler.js';
 import { type FileHandler, handle } from './handlers.js';
 import { OffsetCheck } from './offset-check.js';
-import type { Run } from './run.js';
+import type { Run } from './session.js';
 
 /** A file that has been read and not yet stored. */
 export interface ReadFile {

@@ -1,9 +1,9 @@
-import { DUSK, type Minute } from '../counts/wall-clock.js';
-import { updateLogs } from '../outputs/logs.js';
+import { DUSK, type Minute } from '../domain/time.js';
+import { updateLogs } from '../sinks/logs.js';
 import { commit } from './commit.js';
-import { judge } from './judge.js';
-import { type Run, slices } from './run.js';
-import { survey } from './survey/survey.js';
+import { survey } from './cross-station/survey.js';
+import { judge } from './detect.js';
+import { type Run, slices } from './session.js';
 
 function* judgements({ store, voice }: Run, stations: readonly number[], until: Minute) {
   for (const [done, key] of stations.entries()) {

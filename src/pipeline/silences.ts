@@ -1,7 +1,7 @@
-import { DAWN, DUSK } from '../counts/wall-clock.js';
+import { DAWN, DUSK } from '../domain/time.js';
 import type { Feed } from '../store/feeds.js';
 import type { Store } from '../store/store.js';
-import { silences, timeAt } from './survey/silence.js';
+import { silences, timeAt } from './cross-station/silence.js';
 
 // The survey only opens and lengthens the silence after a station's last count. These take one back.
 

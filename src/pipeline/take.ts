@@ -1,12 +1,12 @@
-import type { CutoffRule } from '../counts/cutoff.js';
-import type { Guidance } from '../input/hints.js';
+import type { CutoffRule } from '../domain/cutoff.js';
+import type { Guidance } from '../formats/read-config.js';
 import { acceptUnder } from './accept.js';
 import { conclude } from './conclude.js';
 import type { FileHandler } from './handlers.js';
 import { type LoadedFile, load } from './load.js';
 import type { Outcome } from './outcome.js';
 import { BatchReader, commonFolder } from './read.js';
-import type { Run } from './run.js';
+import type { Run } from './session.js';
 
 /** The whole way for files named to a command, which always have the last word: read, load, accept, judge. */
 export async function takeFiles(

@@ -1,11 +1,11 @@
-import { countsIn } from '../counts/day-counts.js';
-import { DAWN, DUSK, type Minute } from '../counts/wall-clock.js';
+import { countsIn } from '../domain/day-counts.js';
+import { DAWN, DUSK, type Minute } from '../domain/time.js';
 import type { Store } from '../store/store.js';
 import { dropMonitoring } from './commit.js';
-import { replaceContext } from './context/change.js';
 import { redoCutoff } from './cutoffs.js';
-import { dueMarker, followingHolidays, markMoved } from './due.js';
-import type { Run } from './run.js';
+import { replaceContext } from './enrichment/change.js';
+import { dueMarker, followingHolidays, markMoved } from './invalidation.js';
+import type { Run } from './session.js';
 
 /** A station that has no counts left has no verdicts either, and its anomalies are told as cleared. */
 export function retire({ store }: Run, key: number): void {

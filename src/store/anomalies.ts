@@ -1,6 +1,6 @@
-import { gridKey } from '../counts/day-counts.js';
-import type { Anomaly } from '../counts/verdict.js';
-import { DAWN, DUSK, type Minute } from '../counts/wall-clock.js';
+import { gridKey } from '../domain/day-counts.js';
+import { DAWN, DUSK, type Minute } from '../domain/time.js';
+import type { Anomaly } from '../domain/verdict.js';
 import { ANOMALY_CODEC } from './anomaly-codec.js';
 import { type PageRow, Pages, pageOf } from './pages.js';
 import type { Sql } from './sql.js';

@@ -1,4 +1,4 @@
-import type { Anomaly } from '../counts/verdict.js';
+import type { Anomaly } from '../domain/verdict.js';
 import type { Codec } from './pages.js';
 import { VarintReader, VarintWriter } from './varint.js';
 

@@ -1,5 +1,5 @@
 import type { Member, Site } from '../../detectors/incidents/area.js';
-import { DAY, dayStart, HOUR, type Minute } from '../counts/wall-clock.js';
+import { DAY, dayStart, HOUR, type Minute } from '../domain/time.js';
 import type { Sql } from './sql.js';
 
 /** Incidents are linked a day at a time, from an hour at which few events begin. */

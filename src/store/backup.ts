@@ -1,8 +1,8 @@
 import { closeSync, existsSync, openSync, readSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import Database from 'better-sqlite3';
-import { codeOf, Failure, messageOf } from '../counts/failure.js';
-import { syncToDisk } from './durable.js';
+import { codeOf, Failure, messageOf } from '../util/errors.js';
+import { syncToDisk } from '../util/files.js';
 import { checkVersion } from './migrations.js';
 import { DATABASE } from './state-errors.js';
 import type { Store } from './store.js';

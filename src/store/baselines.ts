@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache';
-import { Baseline, withoutPeriods } from '../counts/baseline.js';
-import { type DayCounts, type DayGrid, dividesDay } from '../counts/day-counts.js';
-import { resampledBefore } from '../counts/resample.js';
-import { DAWN, DUSK, type Minute, timeOfDay } from '../counts/wall-clock.js';
+import { Baseline, withoutPeriods } from '../domain/baseline.js';
+import { type DayCounts, type DayGrid, dividesDay } from '../domain/day-counts.js';
+import { resampledBefore } from '../domain/resample.js';
+import { DAWN, DUSK, type Minute, timeOfDay } from '../domain/time.js';
 import type { Blocks } from './blocks.js';
 import type { Periods } from './periods.js';
 import type { Settings } from './settings.js';

@@ -1,6 +1,6 @@
-import { BLANK, cellStart, cellsBefore, type DayCounts, type DayGrid, emptyDay, spanOf } from '../counts/day-counts.js';
-import { NO_OFFSET, type OffsetDay, type Offsets, offsetOf } from '../counts/offsets.js';
-import { DAWN, DAY, DUSK, dayStart, type Minute } from '../counts/wall-clock.js';
+import { BLANK, cellStart, cellsBefore, type DayCounts, type DayGrid, emptyDay, spanOf } from '../domain/day-counts.js';
+import { NO_OFFSET, type OffsetDay, type Offsets, offsetOf } from '../domain/offsets.js';
+import { DAWN, DAY, DUSK, dayStart, type Minute } from '../domain/time.js';
 import type { FileSpan } from './ledger.js';
 import type { Sql } from './sql.js';
 import { VarintReader, VarintWriter } from './varint.js';

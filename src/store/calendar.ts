@@ -1,7 +1,7 @@
-import { ownHolidays, unitedStatesHolidays } from '../counts/holidays.js';
-import type { VerdictSettings } from '../counts/verdict.js';
-import { dayStart, type Minute, MS_PER_MINUTE, yearStart } from '../counts/wall-clock.js';
-import { regionalHolidays } from '../input/regional-holidays.js';
+import { ownHolidays, unitedStatesHolidays } from '../domain/holidays.js';
+import { dayStart, type Minute, MS_PER_MINUTE, yearStart } from '../domain/time.js';
+import type { VerdictSettings } from '../domain/verdict.js';
+import { regionalHolidays } from './regional-holidays.js';
 import type { Sql } from './sql.js';
 
 type Choice = Pick<VerdictSettings, 'holidays' | 'holidayDates'>;

@@ -1,4 +1,4 @@
-import type { Minute } from '../counts/wall-clock.js';
+import type { Minute } from '../domain/time.js';
 import type { Sql } from './sql.js';
 
 /** What the incident detectors knew as a day began, as `v8.serialize` gives it. */

@@ -1,6 +1,6 @@
-import type { Period } from '../counts/incident.js';
-import type { StationIdentity } from '../counts/station.js';
-import type { Minute } from '../counts/wall-clock.js';
+import type { Period } from '../domain/incident.js';
+import type { StationIdentity } from '../domain/station.js';
+import type { Minute } from '../domain/time.js';
 import type { Accounts, Author } from './ledger.js';
 import type { Sql } from './sql.js';
 

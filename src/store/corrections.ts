@@ -1,4 +1,4 @@
-import type { Correction } from '../counts/day-counts.js';
+import type { Correction } from '../domain/day-counts.js';
 import type { Sql } from './sql.js';
 
 export interface FileCorrection extends Correction {

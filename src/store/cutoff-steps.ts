@@ -1,5 +1,5 @@
-import type { CutoffRule } from '../counts/cutoff.js';
-import type { Minute } from '../counts/wall-clock.js';
+import type { CutoffRule } from '../domain/cutoff.js';
+import type { Minute } from '../domain/time.js';
 import type { Sql } from './sql.js';
 
 export interface CutoffStep {

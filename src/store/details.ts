@@ -1,5 +1,5 @@
-import type { StationDetails } from '../counts/station.js';
-import type { Minute } from '../counts/wall-clock.js';
+import type { StationDetails } from '../domain/station.js';
+import type { Minute } from '../domain/time.js';
 import type { Sql } from './sql.js';
 
 interface Held {

@@ -1,6 +1,6 @@
-import type { AnomalyEvent } from '../counts/anomaly-text.js';
-import type { Anomaly } from '../counts/verdict.js';
-import { DAWN } from '../counts/wall-clock.js';
+import type { AnomalyEvent } from '../domain/anomaly-text.js';
+import { DAWN } from '../domain/time.js';
+import type { Anomaly } from '../domain/verdict.js';
 import { ANOMALY_CODEC } from './anomaly-codec.js';
 import type { Sql } from './sql.js';
 

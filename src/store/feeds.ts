@@ -1,5 +1,5 @@
-import type { Period } from '../counts/incident.js';
-import type { Minute } from '../counts/wall-clock.js';
+import type { Period } from '../domain/incident.js';
+import type { Minute } from '../domain/time.js';
 import type { Sql } from './sql.js';
 
 /** A station that counts without a break. */

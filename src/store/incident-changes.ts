@@ -1,5 +1,5 @@
-import { type Change, type Incident, SEVERITIES } from '../counts/incident.js';
-import type { Minute } from '../counts/wall-clock.js';
+import { type Change, type Incident, SEVERITIES } from '../domain/incident.js';
+import type { Minute } from '../domain/time.js';
 import type { AreaLinks } from './area-links.js';
 import type { Status, StoredIncident } from './incidents.js';
 import type { Sql } from './sql.js';

@@ -1,4 +1,4 @@
-import type { Change } from '../counts/incident.js';
+import type { Change } from '../domain/incident.js';
 import type { Changed } from './incident-changes.js';
 import type { Incidents, StoredIncident } from './incidents.js';
 import type { Sql } from './sql.js';

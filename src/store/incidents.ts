@@ -1,9 +1,9 @@
-import type { Incident, Severity } from '../counts/incident.js';
-import type { Related } from '../counts/related.js';
-import { DAWN, DUSK, type Minute } from '../counts/wall-clock.js';
+import type { Incident, Severity } from '../domain/incident.js';
+import type { Related } from '../domain/related.js';
+import { DAWN, DUSK, type Minute } from '../domain/time.js';
 import { EXCLUDED, type Periods } from './periods.js';
+import { withRelated } from './related.js';
 import type { Sql } from './sql.js';
-import { withRelated } from './surroundings.js';
 
 export type Status = 'open' | 'closed' | 'withdrawn' | 'history';
 export type Feedback = 'acknowledged' | 'dismissed';

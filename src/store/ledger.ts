@@ -1,6 +1,6 @@
-import type { Minute } from '../counts/wall-clock.js';
-import type { Fingerprint } from '../input/input-file.js';
-import type { FileCounts } from '../input/read-counts.js';
+import type { Minute } from '../domain/time.js';
+import type { Fingerprint } from '../formats/input-file.js';
+import type { FileCounts } from '../formats/read-counts.js';
 import type { Sql } from './sql.js';
 
 /** Where each volume cell of a file went: all but `rounded` and `secondPass` add up to the cells read. */

@@ -1,5 +1,5 @@
 import type { Database } from 'better-sqlite3';
-import { codeOf, Failure } from '../counts/failure.js';
+import { codeOf, Failure } from '../util/errors.js';
 import { recountVolumes } from './recount-volumes.js';
 
 /** "ATRW", in the database's header. */

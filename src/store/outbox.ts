@@ -1,4 +1,4 @@
-import type { Minute } from '../counts/wall-clock.js';
+import type { Minute } from '../domain/time.js';
 import type { IncidentEvent } from './incident-events.js';
 import type { Sql } from './sql.js';
 

@@ -1,5 +1,5 @@
-import { type DayGrid, gridKey } from '../counts/day-counts.js';
-import { DAWN, DAY, DUSK, type Minute } from '../counts/wall-clock.js';
+import { type DayGrid, gridKey } from '../domain/day-counts.js';
+import { DAWN, DAY, DUSK, type Minute } from '../domain/time.js';
 import type { Sql } from './sql.js';
 
 /** A page holds one station's items for so long. A live feed rewrites a page for each file, so it is kept small. */

@@ -1,4 +1,4 @@
-import type { Period } from '../counts/incident.js';
+import type { Period } from '../domain/incident.js';
 import type { Sql } from './sql.js';
 
 export type PeriodKind = 'mute' | 'exclude';

@@ -1,4 +1,4 @@
-import type { Prediction } from '../counts/prediction.js';
+import type { Prediction } from '../domain/prediction.js';
 import type { Sql } from './sql.js';
 
 /** Which model made a prediction: its recipe's title, and the hash of its file. */

@@ -1,6 +1,6 @@
 import type { Database } from 'better-sqlite3';
-import { gridKey, volumesByGrid } from '../counts/day-counts.js';
-import { DAWN, DAY, DUSK } from '../counts/wall-clock.js';
+import { gridKey, volumesByGrid } from '../domain/day-counts.js';
+import { DAWN, DAY, DUSK } from '../domain/time.js';
 import { Blocks } from './blocks.js';
 import { Sql } from './sql.js';
 import { Verdicts } from './verdicts.js';

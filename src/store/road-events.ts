@@ -1,7 +1,7 @@
-import { METRES_A_DEGREE } from '../counts/distance.js';
-import { DEFAULT_NEARNESS, type Nearness, type RoadEvent } from '../counts/road-event.js';
-import type { Place } from '../counts/station.js';
-import { HOUR, type Minute } from '../counts/wall-clock.js';
+import { METRES_A_DEGREE } from '../domain/distance.js';
+import { DEFAULT_NEARNESS, type Nearness, type RoadEvent } from '../domain/road-event.js';
+import type { Place } from '../domain/station.js';
+import { HOUR, type Minute } from '../domain/time.js';
 import type { Sql } from './sql.js';
 
 interface EventSource {

@@ -1,5 +1,5 @@
-import type { Count } from '../counts/day-counts.js';
-import { NO_OFFSET, type OffsetCount } from '../counts/offsets.js';
+import type { Count } from '../domain/day-counts.js';
+import { NO_OFFSET, type OffsetCount } from '../domain/offsets.js';
 import type { Sql } from './sql.js';
 
 export interface SecondPass extends Count {

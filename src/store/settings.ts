@@ -1,4 +1,4 @@
-import { DEFAULT_SETTINGS, type StateSettings } from '../counts/verdict.js';
+import { DEFAULT_SETTINGS, type StateSettings } from '../domain/verdict.js';
 import type { Sql } from './sql.js';
 
 export interface SettingChange {

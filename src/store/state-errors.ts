@@ -1,4 +1,4 @@
-import { codeOf, Failure, messageOf } from '../counts/failure.js';
+import { codeOf, Failure, messageOf } from '../util/errors.js';
 
 export const DATABASE = 'atrwatch.db';
 

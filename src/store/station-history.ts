@@ -1,7 +1,7 @@
-import { type DayCounts, overlay } from '../counts/day-counts.js';
-import { type Interval, lastBeforeStrays } from '../counts/strays.js';
-import { DAWN, DUSK, dayStart, type Minute } from '../counts/wall-clock.js';
-import type { Dialect } from '../input/dialect.js';
+import { type DayCounts, overlay } from '../domain/day-counts.js';
+import { type Interval, lastBeforeStrays } from '../domain/strays.js';
+import { DAWN, DUSK, dayStart, type Minute } from '../domain/time.js';
+import type { Dialect } from '../formats/dialect.js';
 import type { Blocks } from './blocks.js';
 import type { Sql } from './sql.js';
 

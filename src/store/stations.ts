@@ -1,8 +1,8 @@
-import type { StationIdentity } from '../counts/station.js';
-import type { Searchable } from '../counts/station-search.js';
-import { type Tally, tallyOf } from '../counts/tally.js';
-import { Verdict } from '../counts/verdict.js';
-import { dayStart, type Minute } from '../counts/wall-clock.js';
+import type { StationIdentity } from '../domain/station.js';
+import type { Searchable } from '../domain/station-search.js';
+import { type Tally, tallyOf } from '../domain/tally.js';
+import { dayStart, type Minute } from '../domain/time.js';
+import { Verdict } from '../domain/verdict.js';
 import type { Sql } from './sql.js';
 import type { TotalsChange } from './verdicts.js';
 

@@ -1,4 +1,4 @@
-import type { Reading, Readings, StoredVolumes } from '../input/gather/settle-volumes.js';
+import type { Reading, Readings, StoredVolumes } from '../formats/collect/settle-volumes.js';
 import type { Blocks } from './blocks.js';
 import type { Sql } from './sql.js';
 import type { Stations } from './stations.js';

@@ -1,6 +1,6 @@
-import { newBytes } from '../counts/slabs.js';
-import { type DayVerdicts, VERDICT_CODES } from '../counts/verdict.js';
-import { DAY, type Minute } from '../counts/wall-clock.js';
+import { DAY, type Minute } from '../domain/time.js';
+import { type DayVerdicts, VERDICT_CODES } from '../domain/verdict.js';
+import { newBytes } from '../util/array-pool.js';
 import { type Codec, Pages } from './pages.js';
 import type { Sql } from './sql.js';
 import { VarintReader, VarintWriter } from './varint.js';

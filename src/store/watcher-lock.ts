@@ -1,8 +1,8 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { codeOf, Failure } from '../counts/failure.js';
-import { holdLock } from './run-locks.js';
+import { codeOf, Failure } from '../util/errors.js';
+import { holdLock } from './session-locks.js';
 
 /** Two that start together each hold the lock for a moment, to look at it. */
 const WAIT_MS = 300;

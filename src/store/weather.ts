@@ -1,13 +1,13 @@
 import { endianness } from 'node:os';
-import { type Located, metresBetween, placeOf } from '../counts/distance.js';
-import { DAWN, DUSK, type Minute } from '../counts/wall-clock.js';
+import { type Located, metresBetween, placeOf } from '../domain/distance.js';
+import { DAWN, DUSK, type Minute } from '../domain/time.js';
 import {
   mergeReadings,
   type Readings,
   type WeatherDay,
   type WeatherEffect,
   type WeatherOn,
-} from '../counts/weather.js';
+} from '../domain/weather.js';
 import type { Sql } from './sql.js';
 
 /** Weather from further away than this says too little of a station. */

@@ -1,5 +1,5 @@
-import type { Correction } from '../counts/day-counts.js';
-import type { TimeMarks } from '../input/hints.js';
+import type { Correction } from '../domain/day-counts.js';
+import type { TimeMarks } from '../formats/read-config.js';
 import type { Accounts, FileSpan } from './ledger.js';
 import type { Sql } from './sql.js';
 

@@ -2,8 +2,8 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
 import type { MiddlewareHandler } from 'hono';
-import { quoted } from '../counts/words.js';
-import { isLoopback } from '../outputs/loopback.js';
+import { isLoopback } from '../util/network.js';
+import { quoted } from '../util/text.js';
 import { Rebuff } from './api/route.js';
 import { TOKEN_VARIABLE, type WebSettings } from './settings.js';
 

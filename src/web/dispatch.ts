@@ -6,7 +6,7 @@ import { ROUTES } from './api/routes.js';
 import type { CurrentStore } from './current-store.js';
 import { download, type Exchange, respond } from './respond.js';
 import type { WebSettings } from './settings.js';
-import type { Lanes } from './threads/lanes.js';
+import type { Lanes } from './threads/pools.js';
 import { makeRoomFor, receiveFile, receiveJson, transitPath } from './transit.js';
 
 export interface Backing {

@@ -1,6 +1,6 @@
 import { Counter, Gauge, Registry } from 'prom-client';
-import { SEVERITIES } from '../counts/incident.js';
-import { sumTallies } from '../counts/tally.js';
+import { SEVERITIES } from '../domain/incident.js';
+import { sumTallies } from '../domain/tally.js';
 import type { MemoStats } from '../store/baselines.js';
 import type { Store } from '../store/store.js';
 import type { CurrentStore } from './current-store.js';

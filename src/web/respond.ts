@@ -5,7 +5,7 @@ import { gzip } from 'node:zlib';
 import type { HttpBindings } from '@hono/node-server';
 import type { Context } from 'hono';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
-import { isLoopback } from '../outputs/loopback.js';
+import { isLoopback } from '../util/network.js';
 import type { Answer } from './api/answer.js';
 
 export type Exchange = Context<{ Bindings: HttpBindings }>;

@@ -1,6 +1,6 @@
 import { Worker } from 'node:worker_threads';
-import { Failure } from '../counts/failure.js';
 import type { MemoStats } from '../store/baselines.js';
+import { Failure } from '../util/errors.js';
 import type { WebSettings } from './settings.js';
 import { type FromServer, memoMeter, type ToServer } from './threads/messages.js';
 

@@ -1,4 +1,4 @@
-import type { Guidance } from '../input/hints.js';
+import type { Guidance } from '../formats/read-config.js';
 
 /** A model as it was when the server started. */
 export interface ServedModel {

@@ -3,8 +3,8 @@ import { readdirSync, rmSync } from 'node:fs';
 import { type FileHandle, mkdir, open } from 'node:fs/promises';
 import type { IncomingMessage } from 'node:http';
 import { dirname, join } from 'node:path';
-import { statOf } from '../input/find-files.js';
-import { megabytes } from '../input/limits.js';
+import { statOf } from '../formats/find-files.js';
+import { megabytes } from '../formats/limits.js';
 import { Rebuff } from './api/route.js';
 
 // Uploads and downloads wait on the disk, under names of the server's own.

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
+import { resolveOptions } from '../../src/app/options/config.js';
 import { COMMANDS } from '../../src/cli/catalogue/catalogue.js';
 import { optionsOf } from '../../src/cli/catalogue/command.js';
 import { helpText } from '../../src/cli/help.js';
-import { resolveOptions } from '../../src/cli/options/config.js';
 import { progressLine } from '../../src/cli/output/progress-line.js';
 import { PAPER } from '../../src/cli/output/terminal.js';
 import { parseArguments } from '../../src/cli/parse.js';

@@ -4,7 +4,7 @@ import { arrivalsOf } from '../../src/cluster/arrival.js';
 import { shareOf } from '../../src/cluster/leases.js';
 import { seriesIn } from '../../src/cluster/message.js';
 import { packResults, unpackResults } from '../../src/cluster/results.js';
-import { formatTime } from '../../src/counts/wall-clock.js';
+import { formatTime } from '../../src/domain/time.js';
 import { partitionOf } from './support.js';
 
 const COUNT = { station: 'A', timestamp: '2024-04-16T07:30', minutes: 15, volume: 96 };

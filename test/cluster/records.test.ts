@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { modelText } from '../../src/models/file/model-file.js';
+import { modelText } from '../../src/ml/file/model-file.js';
 import { csvOf, jams, recipeOf, trained } from '../models/jams.js';
 import { clustered, needsNats } from './support.js';
 

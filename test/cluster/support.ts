@@ -2,7 +2,7 @@ import { type JetStreamManager, jetstreamManager } from '@nats-io/jetstream';
 import { connect } from '@nats-io/transport-node';
 import { expect, onTestFinished, vi } from 'vitest';
 import { Partitioning } from '../../src/cluster/partition.js';
-import { DIRECTION_PAIRS } from '../../src/counts/station.js';
+import { DIRECTION_PAIRS } from '../../src/domain/station.js';
 import { Store } from '../../src/store/store.js';
 import { workplace } from '../support/command.js';
 import { NATS_SERVER, startServers } from '../support/nats-servers.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { likeness, trainOneClass } from '../../detectors/svm/one-class.js';
-import { seeded } from '../../src/learn/random.js';
+import { seeded } from '../../src/ml/random.js';
 
 test('of three points on a line, the ends carry the weight, as the closed form has it', () => {
   const model = trainOneClass([[0], [-0.5], [0.5]], 0.3);

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { sigma } from '../../detectors/sigma.js';
-import { Baseline } from '../../src/counts/baseline.js';
-import { DEFAULT_SETTINGS, verdictName } from '../../src/counts/verdict.js';
-import { DAY, parseMoment } from '../../src/counts/wall-clock.js';
+import { Baseline } from '../../src/domain/baseline.js';
+import { DAY, parseMoment } from '../../src/domain/time.js';
+import { DEFAULT_SETTINGS, verdictName } from '../../src/domain/verdict.js';
 
 const CUTOFF = parseMoment('2024-01-01');
 const weekly = (weeks, volume) => ({ start: CUTOFF + weeks * 7 * DAY, minutes: DAY, volumes: Int32Array.of(volume) });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { parquetReadObjects } from 'hyparquet';
 import { describe, expect, test } from 'vitest';
-import { csvLine } from '../../src/counts/csv-text.js';
+import { csvLine } from '../../src/util/csv.js';
 import { atr, plain, stamps } from '../support/files.js';
 import { EFFORT } from '../support/outside.js';
 import { state } from '../support/state.js';

@@ -1,6 +1,6 @@
 import { parse } from 'csv-parse/sync';
-import { parseMoment } from '../../src/counts/wall-clock.js';
-import { openExport } from '../../src/report/export/export.js';
+import { openExport } from '../../src/app/export.js';
+import { parseMoment } from '../../src/domain/time.js';
 import { stamps } from '../support/files.js';
 
 /** The bytes of an export of every station, with what became of the counts. */

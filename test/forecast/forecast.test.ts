@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { DAY, formatTime, parseMoment } from '../../src/counts/wall-clock.js';
-import { backtestStation } from '../../src/report/forecast/backtest.js';
+import { backtestStation } from '../../src/analytics/forecast/backtest.js';
+import { DAY, formatTime, parseMoment } from '../../src/domain/time.js';
 import { workplace } from '../support/command.js';
 import { plain } from '../support/files.js';
 import { state } from '../support/state.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { DAY, parseMoment } from '../../src/counts/wall-clock.js';
-import { backtestStation } from '../../src/report/forecast/backtest.js';
+import { backtestStation } from '../../src/analytics/forecast/backtest.js';
+import { DAY, parseMoment } from '../../src/domain/time.js';
 import { stationOf, street } from './support.js';
 
 const JUDGED = { from: '2024-01-01', settings: { holidays: 'US' } };

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { unitedStatesHolidays } from '../../src/counts/holidays.js';
-import { DAY, dayStart, HOUR, parseMoment, timeOfDay } from '../../src/counts/wall-clock.js';
-import { Forecaster } from '../../src/report/forecast/model/forecaster.js';
+import { Forecaster } from '../../src/analytics/forecast/model/forecaster.js';
+import { unitedStatesHolidays } from '../../src/domain/holidays.js';
+import { DAY, dayStart, HOUR, parseMoment, timeOfDay } from '../../src/domain/time.js';
 import { usual } from './support.js';
 
 const HOLIDAYS = new Set([2017, 2018, 2019, 2020, 2021].flatMap(unitedStatesHolidays));

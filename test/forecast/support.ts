@@ -1,5 +1,5 @@
-import { DAY, formatTime, parseMoment } from '../../src/counts/wall-clock.js';
-import { forecastStation } from '../../src/report/forecast/forecast.js';
+import { forecastStation } from '../../src/analytics/forecast/forecast.js';
+import { DAY, formatTime, parseMoment } from '../../src/domain/time.js';
 import { plain } from '../support/files.js';
 import { state } from '../support/state.js';
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { DUSK, parseMoment } from '../../src/counts/wall-clock.js';
-import { addPeriod } from '../../src/pipeline/feedback/feedback.js';
-import { forget } from '../../src/pipeline/forget.js';
+import { addPeriod } from '../../src/app/feedback/feedback.js';
+import { forget } from '../../src/app/forget.js';
+import { DUSK, parseMoment } from '../../src/domain/time.js';
 import { csv, plain } from '../support/files.js';
 import { state } from '../support/state.js';
 import { after, during, incidentsIn, street, upTo } from '../support/traffic.js';

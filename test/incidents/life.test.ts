@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { DAWN, DUSK, parseMoment } from '../../src/counts/wall-clock.js';
-import { examine } from '../../src/pipeline/doctor.js';
-import { addPeriod, liftPeriod, respond } from '../../src/pipeline/feedback/feedback.js';
-import { forget } from '../../src/pipeline/forget.js';
-import { survey } from '../../src/pipeline/survey/survey.js';
+import { examine } from '../../src/app/doctor.js';
+import { addPeriod, liftPeriod, respond } from '../../src/app/feedback/feedback.js';
+import { forget } from '../../src/app/forget.js';
+import { DAWN, DUSK, parseMoment } from '../../src/domain/time.js';
+import { survey } from '../../src/pipeline/cross-station/survey.js';
 import { plain } from '../support/files.js';
 import { state } from '../support/state.js';
 import { after, during, incidentsIn, street, upTo } from '../support/traffic.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { formatTime, parseMoment } from '../../src/counts/wall-clock.js';
+import { formatTime, parseMoment } from '../../src/domain/time.js';
 import { plain } from '../support/files.js';
 import { state } from '../support/state.js';
 import { after, during, incidentsIn, street, upTo } from '../support/traffic.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { COMMON, flagOf, helpOf, isSetting, RULE, TAKING } from '../../src/app/options/options.js';
 import { COMMANDS } from '../../src/cli/catalogue/catalogue.js';
-import { COMMON, flagOf, helpOf, isSetting, RULE, TAKING } from '../../src/cli/options/options.js';
 
 const { verbose, ...general } = COMMON;
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { seeded } from '../../src/learn/random.js';
-import crashType from '../../src/models/recipes/crash-type.json' with { type: 'json' };
+import { seeded } from '../../src/ml/random.js';
+import crashType from '../../src/ml/recipes/crash-type.json' with { type: 'json' };
 import { csvOf, DELAY, jams } from '../models/jams.js';
 import { workplace } from '../support/command.js';
 import { goesOn, linesOf, play } from './lines.js';

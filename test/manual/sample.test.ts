@@ -1,7 +1,7 @@
 import { cpSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { resolveOptions } from '../../src/app/options/config.js';
 import { optionsOf } from '../../src/cli/catalogue/command.js';
-import { resolveOptions } from '../../src/cli/options/config.js';
 import { parseArguments } from '../../src/cli/parse.js';
 import { ROOT, workplace } from '../support/command.js';
 import { csv, history, plain, stamps } from '../support/files.js';

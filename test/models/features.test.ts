@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { sequence } from '../../src/learn/matrix.js';
-import { Encoder } from '../../src/models/features/encoder.js';
-import { fitEncoding } from '../../src/models/features/encoding.js';
-import { FrameBuilder } from '../../src/models/features/frame.js';
-import { inputsOf } from '../../src/models/features/inputs.js';
-import { Sieve } from '../../src/models/features/sieve.js';
+import { Encoder } from '../../src/ml/features/encoder.js';
+import { fitEncoding } from '../../src/ml/features/encoding.js';
+import { FrameBuilder } from '../../src/ml/features/frame.js';
+import { inputsOf } from '../../src/ml/features/inputs.js';
+import { Sieve } from '../../src/ml/features/sieve.js';
+import { sequence } from '../../src/ml/matrix.js';
 import { read, recipeOf } from './jams.js';
 
 const made = (step, text) => read(text, ['made'], (columns) => columns.texts('made'), { derive: { made: step } });

@@ -1,9 +1,10 @@
 // Generated records of traffic jams, and ways to put them through the engine.
-import { seeded } from '../../src/learn/random.js';
-import { readColumns } from '../../src/models/features/read-columns.js';
-import { recipeFrom } from '../../src/models/recipe/load.js';
-import { inMemory } from '../../src/models/records/record-table.js';
-import { train } from '../../src/models/training/train.js';
+
+import { inMemory } from '../../src/formats/records/record-table.js';
+import { readColumns } from '../../src/ml/features/read-columns.js';
+import { seeded } from '../../src/ml/random.js';
+import { recipeFrom } from '../../src/ml/recipe/load.js';
+import { train } from '../../src/ml/training/train.js';
 import { scratch } from '../support/scratch.js';
 
 /** One each seven hours. The delay is 2 a lane and 3 for rain, give or take a half; `cleared` follows from it. */

@@ -1,10 +1,10 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { textTable } from '../../src/input/tables/text-table.js';
-import { TimeReader } from '../../src/input/values/time.js';
-import { readRows } from '../../src/models/records/split-lines.js';
-import { usualNumber, usualOffset, usualTime } from '../../src/models/records/usual-cells.js';
+import { readRows } from '../../src/formats/records/split-lines.js';
+import { usualNumber, usualOffset, usualTime } from '../../src/formats/records/usual-cells.js';
+import { textTable } from '../../src/formats/tables/text-table.js';
+import { TimeReader } from '../../src/formats/values/time.js';
 import { bytesOf, read } from './jams.js';
 
 const numbers = (text, hints = {}) =>

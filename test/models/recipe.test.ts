@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { loadRecipe, recipeFrom } from '../../src/models/recipe/load.js';
+import { loadRecipe, recipeFrom } from '../../src/ml/recipe/load.js';
 import { scratch } from '../support/scratch.js';
 import { recipeOf } from './jams.js';
 

@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
-import { UsageError } from '../../src/counts/failure.js';
-import { sequence } from '../../src/learn/matrix.js';
-import { seeded } from '../../src/learn/random.js';
-import { Evaluator } from '../../src/models/evaluate.js';
-import { loadModel, modelText } from '../../src/models/file/model-file.js';
-import { loadRecipe } from '../../src/models/recipe/load.js';
-import { Scorer } from '../../src/models/scorer.js';
-import { foldsOf, splitRows } from '../../src/models/training/split.js';
-import { train } from '../../src/models/training/train.js';
+import { Evaluator } from '../../src/ml/evaluate.js';
+import { loadModel, modelText } from '../../src/ml/file/model-file.js';
+import { sequence } from '../../src/ml/matrix.js';
+import { seeded } from '../../src/ml/random.js';
+import { loadRecipe } from '../../src/ml/recipe/load.js';
+import { Scorer } from '../../src/ml/scorer.js';
+import { foldsOf, splitRows } from '../../src/ml/training/split.js';
+import { train } from '../../src/ml/training/train.js';
+import { UsageError } from '../../src/util/errors.js';
 import { scratch } from '../support/scratch.js';
 import { bytesOf, csvOf, jams, recipeOf, trained } from './jams.js';
 

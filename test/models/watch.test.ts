@@ -1,6 +1,6 @@
 import { appendFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { modelText } from '../../src/models/file/model-file.js';
+import { modelText } from '../../src/ml/file/model-file.js';
 import { Store } from '../../src/store/store.js';
 import { until, workplace } from '../support/command.js';
 import { HEADER, monday } from '../support/watching.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { DAWN, DUSK, formatTime } from '../../src/counts/wall-clock.js';
-import { summaryOf } from '../../src/report/summary.js';
+import { DAWN, DUSK, formatTime } from '../../src/domain/time.js';
+import { summaryOf } from '../../src/render/summary.js';
 import { csv, plain } from '../support/files.js';
 import { read } from '../support/read.js';
 import { state } from '../support/state.js';

@@ -1,9 +1,9 @@
 import Database from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
-import { DUSK } from '../../src/counts/wall-clock.js';
-import { examine } from '../../src/pipeline/doctor.js';
-import { forget } from '../../src/pipeline/forget.js';
-import { survey } from '../../src/pipeline/survey/survey.js';
+import { examine } from '../../src/app/doctor.js';
+import { forget } from '../../src/app/forget.js';
+import { DUSK } from '../../src/domain/time.js';
+import { survey } from '../../src/pipeline/cross-station/survey.js';
 import { atr } from '../support/files.js';
 import { deadMonday, pastWeeks, traffic } from '../support/serving.js';
 import { state } from '../support/state.js';

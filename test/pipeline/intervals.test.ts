@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { pastArrivals } from '../../src/counts/cutoff.js';
-import { BLANK, cellStart } from '../../src/counts/day-counts.js';
-import { DAWN, DUSK, formatTime, parseMoment } from '../../src/counts/wall-clock.js';
-import { forget } from '../../src/pipeline/forget.js';
+import { forget } from '../../src/app/forget.js';
+import { pastArrivals } from '../../src/domain/cutoff.js';
+import { BLANK, cellStart } from '../../src/domain/day-counts.js';
+import { DAWN, DUSK, formatTime, parseMoment } from '../../src/domain/time.js';
 import { takeFiles } from '../../src/pipeline/take.js';
 import { csv } from '../support/files.js';
 import { state } from '../support/state.js';

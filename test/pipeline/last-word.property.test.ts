@@ -2,9 +2,9 @@ import { mkdirSync, readFileSync, renameSync, rmSync, utimesSync } from 'node:fs
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { DAWN, DAY, DUSK, formatDate, parseMoment } from '../../src/counts/wall-clock.js';
-import { examine } from '../../src/pipeline/doctor.js';
-import { forget } from '../../src/pipeline/forget.js';
+import { examine } from '../../src/app/doctor.js';
+import { forget } from '../../src/app/forget.js';
+import { DAWN, DAY, DUSK, formatDate, parseMoment } from '../../src/domain/time.js';
 import { atr, plain } from '../support/files.js';
 import { EFFORT } from '../support/outside.js';
 import { zip } from '../support/packing.js';

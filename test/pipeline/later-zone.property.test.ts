@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { DAWN, DAY, DUSK, formatTime, HOUR, parseMoment } from '../../src/counts/wall-clock.js';
-import { Zone } from '../../src/input/values/zone.js';
-import { examine } from '../../src/pipeline/doctor.js';
-import { forget } from '../../src/pipeline/forget.js';
+import { examine } from '../../src/app/doctor.js';
+import { forget } from '../../src/app/forget.js';
+import { DAWN, DAY, DUSK, formatTime, HOUR, parseMoment } from '../../src/domain/time.js';
+import { Zone } from '../../src/domain/time-zone.js';
 import { plain } from '../support/files.js';
 import { EFFORT } from '../support/outside.js';
 import { state } from '../support/state.js';

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { DAWN, DUSK, formatTime } from '../../src/counts/wall-clock.js';
-import { forget } from '../../src/pipeline/forget.js';
+import { forget } from '../../src/app/forget.js';
+import { DAWN, DUSK, formatTime } from '../../src/domain/time.js';
 import { csv, plain } from '../support/files.js';
 import { parquet } from '../support/packing.js';
 import { read } from '../support/read.js';

@@ -1,9 +1,9 @@
 import { Subject } from 'rxjs';
 import { afterEach, expect, test, vi } from 'vitest';
-import { emptyDay } from '../../src/counts/day-counts.js';
-import { DAY } from '../../src/counts/wall-clock.js';
-import { Stream } from '../../src/pipeline/replay/stream.js';
-import { microBatches, Pacer } from '../../src/pipeline/watch/micro-batches.js';
+import { emptyDay } from '../../src/domain/day-counts.js';
+import { DAY } from '../../src/domain/time.js';
+import { Stream } from '../../src/sources/replay/stream.js';
+import { microBatches, Pacer } from '../../src/sources/watched-folder/micro-batches.js';
 
 afterEach(() => vi.useRealTimers());
 

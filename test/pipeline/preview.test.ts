@@ -1,7 +1,7 @@
 import Database from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
+import { stationObject, stationReport } from '../../src/analytics/station-report.js';
 import { preview } from '../../src/pipeline/preview.js';
-import { stationObject, stationReport } from '../../src/report/station.js';
 import { workplace } from '../support/command.js';
 import { history, plain } from '../support/files.js';
 import { serving } from '../support/serving.js';

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { parseSlot } from '../../src/counts/slot.js';
-import { countsOf } from '../../src/counts/tally.js';
-import { DAWN, DUSK } from '../../src/counts/wall-clock.js';
-import { caveats } from '../../src/report/caveats.js';
-import { slotFigures } from '../../src/report/slot.js';
+import { slotFigures } from '../../src/analytics/slot.js';
+import { parseSlot } from '../../src/domain/slot.js';
+import { countsOf } from '../../src/domain/tally.js';
+import { DAWN, DUSK } from '../../src/domain/time.js';
+import { caveats } from '../../src/render/caveats.js';
 import { plain, stamps } from '../support/files.js';
 import { state } from '../support/state.js';
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { cellStart } from '../../src/counts/day-counts.js';
-import { verdictName } from '../../src/counts/verdict.js';
-import { DAWN, DUSK, formatTime } from '../../src/counts/wall-clock.js';
+import { cellStart } from '../../src/domain/day-counts.js';
+import { DAWN, DUSK, formatTime } from '../../src/domain/time.js';
+import { verdictName } from '../../src/domain/verdict.js';
 import { plain } from '../support/files.js';
 import { Naive } from '../support/naive.js';
 import { state } from '../support/state.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { formatTime } from '../../src/counts/wall-clock.js';
-import { forget } from '../../src/pipeline/forget.js';
+import { forget } from '../../src/app/forget.js';
+import { formatTime } from '../../src/domain/time.js';
 import { csv, plain } from '../support/files.js';
 import { state } from '../support/state.js';
 import { after, during, incidentsIn, street, upTo } from '../support/traffic.js';

@@ -1,13 +1,13 @@
 import { describe, expect, test } from 'vitest';
-import { latestYear } from '../../src/counts/cutoff.js';
-import { DUSK, formatTime } from '../../src/counts/wall-clock.js';
+import { latestYear } from '../../src/domain/cutoff.js';
+import { DUSK, formatTime } from '../../src/domain/time.js';
 import { acceptUnder } from '../../src/pipeline/accept.js';
 import { commit } from '../../src/pipeline/commit.js';
-import { judge } from '../../src/pipeline/judge.js';
+import { judge } from '../../src/pipeline/detect.js';
 import { load } from '../../src/pipeline/load.js';
 import { BatchReader } from '../../src/pipeline/read.js';
-import { Run } from '../../src/pipeline/run.js';
-import { summaryOf } from '../../src/report/summary.js';
+import { Run } from '../../src/pipeline/session.js';
+import { summaryOf } from '../../src/render/summary.js';
 import { history, plain } from '../support/files.js';
 import { state } from '../support/state.js';
 

@@ -1,7 +1,7 @@
 import { cpSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { parseMoment } from '../../src/counts/wall-clock.js';
-import { readingsOf } from '../../src/counts/weather.js';
+import { parseMoment } from '../../src/domain/time.js';
+import { readingsOf } from '../../src/domain/weather.js';
 import { Store } from '../../src/store/store.js';
 import { linesOf, wordsOf } from '../manual/lines.js';
 import { workplace } from '../support/command.js';

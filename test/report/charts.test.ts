@@ -1,9 +1,9 @@
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
-import { DAWN, DUSK } from '../../src/counts/wall-clock.js';
-import { straysAmong } from '../../src/report/charts/map.js';
-import { volumeChart } from '../../src/report/charts/volume-chart.js';
-import { seriesOf } from '../../src/report/series.js';
+import { seriesOf } from '../../src/analytics/series.js';
+import { DAWN, DUSK } from '../../src/domain/time.js';
+import { straysAmong } from '../../src/render/charts/map.js';
+import { volumeChart } from '../../src/render/charts/volume-chart.js';
 import { ROOT } from '../support/command.js';
 import { history, plain } from '../support/files.js';
 import { state } from '../support/state.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { stationObject } from '../../src/report/station.js';
+import { stationObject } from '../../src/analytics/station-report.js';
 import { plain } from '../support/files.js';
 import { state } from '../support/state.js';
 import { day, days, flat, reported, reportOn } from './support.js';

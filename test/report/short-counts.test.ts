@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { basisSentence } from '../../src/report/headlines.js';
-import { reportFields, rowOf } from '../../src/report/rows.js';
-import { stationObject } from '../../src/report/station.js';
+import { stationObject } from '../../src/analytics/station-report.js';
+import { basisSentence } from '../../src/render/headlines.js';
+import { reportFields, rowOf } from '../../src/render/rows.js';
 import { plain } from '../support/files.js';
 import { state } from '../support/state.js';
 import { after, street, upTo } from '../support/traffic.js';

@@ -1,8 +1,8 @@
 // Days of traffic, made up for the tests.
 
-import { parseMoment } from '../../src/counts/wall-clock.js';
-import { stationObject, stationReport } from '../../src/report/station.js';
-import { periodOf } from '../../src/report/within.js';
+import { stationObject, stationReport } from '../../src/analytics/station-report.js';
+import { periodOf } from '../../src/analytics/within.js';
+import { parseMoment } from '../../src/domain/time.js';
 import { plain, stamps } from '../support/files.js';
 import { state } from '../support/state.js';
 

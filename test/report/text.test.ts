@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { tallyOf } from '../../src/counts/tally.js';
-import { DEFAULT_SETTINGS, Verdict } from '../../src/counts/verdict.js';
-import { parseMoment } from '../../src/counts/wall-clock.js';
-import { caveats } from '../../src/report/caveats.js';
-import { networkTable } from '../../src/report/network.js';
+import { tallyOf } from '../../src/domain/tally.js';
+import { parseMoment } from '../../src/domain/time.js';
+import { DEFAULT_SETTINGS, Verdict } from '../../src/domain/verdict.js';
+import { caveats } from '../../src/render/caveats.js';
+import { networkTable } from '../../src/render/network.js';
 
 function station(verdicts, id = 'A') {
   const byCode = [];

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { DAWN, DAY, DUSK } from '../../src/counts/wall-clock.js';
+import { DAWN, DAY, DUSK } from '../../src/domain/time.js';
 import { Store } from '../../src/store/store.js';
 
 const day = fc.integer({ min: 0, max: 70 });

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
-import { DAWN, DUSK } from '../../src/counts/wall-clock.js';
-import { examine } from '../../src/pipeline/doctor.js';
+import { examine } from '../../src/app/doctor.js';
+import { DAWN, DUSK } from '../../src/domain/time.js';
 import { recountVolumes } from '../../src/store/recount-volumes.js';
 import { day, flat } from '../report/support.js';
 import { plain } from '../support/files.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
-import { parseMoment } from '../../src/counts/wall-clock.js';
+import { parseMoment } from '../../src/domain/time.js';
 import { takeFiles } from '../../src/pipeline/take.js';
 import { Store } from '../../src/store/store.js';
 import { VarintReader, VarintWriter } from '../../src/store/varint.js';

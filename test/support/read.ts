@@ -1,8 +1,8 @@
-import { BLANK, cellStart } from '../../src/counts/day-counts.js';
-import { formatTime } from '../../src/counts/wall-clock.js';
-import { Spool } from '../../src/input/gather/spool.js';
-import { InputFile } from '../../src/input/input-file.js';
-import { readCounts } from '../../src/input/read-counts.js';
+import { BLANK, cellStart } from '../../src/domain/day-counts.js';
+import { formatTime } from '../../src/domain/time.js';
+import { Spool } from '../../src/formats/collect/spool.js';
+import { InputFile } from '../../src/formats/input-file.js';
+import { readCounts } from '../../src/formats/read-counts.js';
 import { scratch } from './scratch.js';
 
 /**

@@ -1,10 +1,10 @@
 import { onTestFinished } from 'vitest';
-import { pastArrivals } from '../../src/counts/cutoff.js';
-import { parseMoment } from '../../src/counts/wall-clock.js';
+import { pastArrivals } from '../../src/domain/cutoff.js';
+import { parseMoment } from '../../src/domain/time.js';
 import { withRun } from '../../src/pipeline/begin.js';
-import { replay } from '../../src/pipeline/replay/replay.js';
 import { takeFiles } from '../../src/pipeline/take.js';
-import { takePresent } from '../../src/pipeline/watch/present.js';
+import { replay } from '../../src/sources/replay/replay.js';
+import { takePresent } from '../../src/sources/watched-folder/present.js';
 import { Store } from '../../src/store/store.js';
 import { scratch } from './scratch.js';
 

@@ -1,5 +1,5 @@
 import { gaussian } from '../../fixtures/generator/chance.js';
-import { formatTime, parseMoment, weekdayOf } from '../../src/counts/wall-clock.js';
+import { formatTime, parseMoment, weekdayOf } from '../../src/domain/time.js';
 
 // Generated counts of a commuter street, for the tests of incidents.
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { DAY, formatTime } from '../../src/counts/wall-clock.js';
+import { DAY, formatTime } from '../../src/domain/time.js';
 import { countJson } from '../../src/web/api/count-json.js';
 
 const { constantFrom: oneOf, record } = fc;

@@ -1,4 +1,4 @@
-import { modelText } from '../../src/models/file/model-file.js';
+import { modelText } from '../../src/ml/file/model-file.js';
 import { jams, recipeOf, trained } from '../models/jams.js';
 
 /** `grade` has classes. `cleared` needs columns that the other two do not. */

@@ -11,8 +11,8 @@ import {
   STATION_WORDS,
   TAKING,
   WATCHING,
-} from '../options/options.js';
-import * as is from '../options/values.js';
+} from '../../app/options/options.js';
+import * as is from '../../app/options/values.js';
 import { CLUSTER_COMMANDS } from './cluster.js';
 import { type Command, command } from './command.js';
 import { CONTEXT_COMMANDS } from './context.js';

@@ -1,5 +1,5 @@
-import { ALERTING, FROM, JUDGING, NATS, type Options, SERVING, TAKING, WATCHING } from '../options/options.js';
-import * as is from '../options/values.js';
+import { ALERTING, FROM, JUDGING, NATS, type Options, SERVING, TAKING, WATCHING } from '../../app/options/options.js';
+import * as is from '../../app/options/values.js';
 import { type Command, command } from './command.js';
 
 const ACCESS = {

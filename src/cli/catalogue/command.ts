@@ -1,5 +1,5 @@
-import type { Mapping } from '../../input/hints.js';
-import { COMMON, type Given, type Options, RULE } from '../options/options.js';
+import { COMMON, type Given, type Options, RULE } from '../../app/options/options.js';
+import type { Mapping } from '../../formats/read-config.js';
 
 /** What every command is given. */
 export type Basics = Given<typeof COMMON & typeof RULE> & {

@@ -1,7 +1,7 @@
-import { DEFAULT_NEARNESS } from '../../counts/road-event.js';
-import { CONTEXT_HINTS } from '../options/context-options.js';
-import { HINTS, type Options, READING } from '../options/options.js';
-import * as is from '../options/values.js';
+import { CONTEXT_HINTS } from '../../app/options/context-options.js';
+import { HINTS, type Options, READING } from '../../app/options/options.js';
+import * as is from '../../app/options/values.js';
+import { DEFAULT_NEARNESS } from '../../domain/road-event.js';
 import { type Command, command } from './command.js';
 
 const { timeColumn, dateOrder, dateFormat, timeMarks, sheet } = HINTS;

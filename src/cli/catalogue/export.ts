@@ -1,6 +1,6 @@
-import { FORMAT_NAMES, USUAL_EXTENSIONS } from '../../report/export/format.js';
-import { type Options, STATION, STATION_WORDS } from '../options/options.js';
-import * as is from '../options/values.js';
+import { type Options, STATION, STATION_WORDS } from '../../app/options/options.js';
+import * as is from '../../app/options/values.js';
+import { FORMAT_NAMES, USUAL_EXTENSIONS } from '../../render/export/format.js';
 import { command } from './command.js';
 
 const fipsCode: is.ValueKind<string> = {

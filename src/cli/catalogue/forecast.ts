@@ -1,5 +1,5 @@
-import { JUDGING, ONE_STATION, type Options, STATION_WORDS } from '../options/options.js';
-import * as is from '../options/values.js';
+import { JUDGING, ONE_STATION, type Options, STATION_WORDS } from '../../app/options/options.js';
+import * as is from '../../app/options/values.js';
 import { command } from './command.js';
 
 export const FORECAST_OPTIONS = {

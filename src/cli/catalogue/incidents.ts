@@ -1,4 +1,3 @@
-import { INCIDENT_ORDERS, SEVERITIES } from '../../counts/incident.js';
 import {
   DETECTING,
   FILE_WORDS,
@@ -8,8 +7,9 @@ import {
   type Options,
   READING,
   STATION,
-} from '../options/options.js';
-import * as is from '../options/values.js';
+} from '../../app/options/options.js';
+import * as is from '../../app/options/values.js';
+import { INCIDENT_ORDERS, SEVERITIES } from '../../domain/incident.js';
 import { command } from './command.js';
 
 export const INCIDENTS_OPTIONS = {

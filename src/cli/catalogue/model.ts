@@ -1,7 +1,7 @@
-import { LEARNER_NAMES } from '../../learn/names.js';
-import { MODEL_DEFAULTS, SHORTEST_RECIPE, SPLITS } from '../../models/training/choices.js';
-import { HINTS, type Options } from '../options/options.js';
-import * as is from '../options/values.js';
+import { HINTS, type Options } from '../../app/options/options.js';
+import * as is from '../../app/options/values.js';
+import { LEARNER_NAMES } from '../../ml/names.js';
+import { MODEL_DEFAULTS, SHORTEST_RECIPE, SPLITS } from '../../ml/training/choices.js';
 import { type Command, command } from './command.js';
 
 const { dateOrder, dateFormat, decimal, sheet } = HINTS;

@@ -1,6 +1,6 @@
-import { ORDERS } from '../../report/network.js';
-import { ONE_STATION, type Options, STATION_WORDS } from '../options/options.js';
-import * as is from '../options/values.js';
+import { ONE_STATION, type Options, STATION_WORDS } from '../../app/options/options.js';
+import * as is from '../../app/options/values.js';
+import { ORDERS } from '../../render/network.js';
 import { command } from './command.js';
 
 export const REPORT_OPTIONS = {

@@ -1,4 +1,4 @@
-import { JUDGING } from '../options/options.js';
+import { JUDGING } from '../../app/options/options.js';
 import { type Command, command } from './command.js';
 
 export const INIT_OPTIONS = JUDGING;

@@ -1,5 +1,5 @@
-import { ALERTING, JUDGING, type Options, SERVING, SPELLING } from '../options/options.js';
-import * as is from '../options/values.js';
+import { ALERTING, JUDGING, type Options, SERVING, SPELLING } from '../../app/options/options.js';
+import * as is from '../../app/options/values.js';
 import { type Command, command } from './command.js';
 
 export const SERVE_OPTIONS = {

@@ -1,6 +1,6 @@
-import { UsageError } from '../../counts/failure.js';
+import { flagOf } from '../../app/options/options.js';
+import { UsageError } from '../../util/errors.js';
 import { type Action, type Command, optionsOf } from '../catalogue/command.js';
-import { flagOf } from '../options/options.js';
 import { print } from '../output/terminal.js';
 
 // The scripts hold every word, so that a tab starts no process.

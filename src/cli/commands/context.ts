@@ -1,11 +1,11 @@
-import { UsageError } from '../../counts/failure.js';
-import { counted, grouped } from '../../counts/words.js';
-import { type ContextSource, contextSources, SOURCE_COLUMNS, SOURCE_FIELDS } from '../../report/context-sources.js';
-import { FILE_FIELDS } from '../../report/rows.js';
-import { fileSentence } from '../../report/summary.js';
-import { paragraph, sections, table } from '../../report/text.js';
+import { type ContextSource, contextSources, SOURCE_COLUMNS, SOURCE_FIELDS } from '../../render/context-sources.js';
+import { FILE_FIELDS } from '../../render/rows.js';
+import { fileSentence } from '../../render/summary.js';
+import { paragraph, sections, table } from '../../render/text.js';
 import type { Store } from '../../store/store.js';
 import { WEATHER_METRES } from '../../store/weather.js';
+import { UsageError } from '../../util/errors.js';
+import { counted, grouped } from '../../util/text.js';
 import type { Action, Basics } from '../catalogue/command.js';
 import type { ADD_OPTIONS, FETCH_OPTIONS, SET_OPTIONS } from '../catalogue/context.js';
 import { dataLines } from '../output/formats.js';
@@ -29,7 +29,7 @@ function printSources(sources: readonly ContextSource[], { format = 'table' }: B
 
 export const add: Action<typeof ADD_OPTIONS> = ({ options, words: paths }) =>
   writing('context', forState(options), async (run) => {
-    const { addContext } = await import('../../pipeline/context/add.js');
+    const { addContext } = await import('../../pipeline/enrichment/add.js');
     const { store } = run;
     const { format = 'table' } = options;
     const outcome = await addContext(run, namedFiles(paths, options), options);
@@ -58,7 +58,7 @@ export const list: Action<Record<never, never>> = ({ options }) =>
 export const fetch: Action<typeof FETCH_OPTIONS> = ({ options }) => {
   requireState(options);
   return writing('context', forState(options), async (run) => {
-    const { fetchWeather } = await import('../../pipeline/context/fetch-weather.js');
+    const { fetchWeather } = await import('../../pipeline/enrichment/fetch-weather.js');
     const paths = await fetchWeather(run, { server: undefined, ...options });
     const fetched = contextSources(run.store).filter(({ path }) => paths.includes(path));
     await printSources(fetched, options, 'Weather data by Open-Meteo.com, under CC BY 4.0.');

@@ -1,6 +1,6 @@
-import { counted } from '../../counts/words.js';
-import { examine } from '../../pipeline/doctor.js';
-import { paragraph } from '../../report/text.js';
+import { examine } from '../../app/doctor.js';
+import { paragraph } from '../../render/text.js';
+import { counted } from '../../util/text.js';
 import type { Action } from '../catalogue/command.js';
 import { dataLines, objectText } from '../output/formats.js';
 import { print, screen } from '../output/terminal.js';

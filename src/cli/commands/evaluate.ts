@@ -1,13 +1,13 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { latestYear } from '../../counts/cutoff.js';
-import { Failure } from '../../counts/failure.js';
-import { evaluate } from '../../pipeline/evaluate.js';
-import type { Run } from '../../pipeline/run.js';
+import { evaluate } from '../../analytics/detector-evaluation.js';
+import { latestYear } from '../../domain/cutoff.js';
+import type { Run } from '../../pipeline/session.js';
 import { takeFiles } from '../../pipeline/take.js';
-import { evaluationFields, evaluationText } from '../../report/evaluation.js';
+import { evaluationFields, evaluationText } from '../../render/evaluation.js';
 import type { Store } from '../../store/store.js';
+import { Failure } from '../../util/errors.js';
 import type { Action, Invocation } from '../catalogue/command.js';
 import type { EVALUATE_OPTIONS } from '../catalogue/incidents.js';
 import { dataLines } from '../output/formats.js';

@@ -1,10 +1,10 @@
-import { UsageError } from '../../counts/failure.js';
-import { counted } from '../../counts/words.js';
-import { openExport } from '../../report/export/export.js';
-import { type ExportFormat, formatOfPath, USUAL_EXTENSIONS } from '../../report/export/format.js';
-import { remarksOn } from '../../report/export/remarks.js';
-import { saveExport, writeExport } from '../../report/export/save.js';
+import { openExport } from '../../app/export.js';
+import { type ExportFormat, formatOfPath, USUAL_EXTENSIONS } from '../../render/export/format.js';
+import { remarksOn } from '../../render/export/remarks.js';
+import { saveExport, writeExport } from '../../render/export/save.js';
 import type { Store } from '../../store/store.js';
+import { UsageError } from '../../util/errors.js';
+import { counted } from '../../util/text.js';
 import type { Action, Invocation } from '../catalogue/command.js';
 import type { EXPORT_OPTIONS } from '../catalogue/export.js';
 import { note, shownPath, voice, warn } from '../output/terminal.js';

@@ -1,10 +1,10 @@
-import { UsageError } from '../../counts/failure.js';
-import { backtestStation } from '../../report/forecast/backtest.js';
-import { FORECAST_FIELDS, forecastStation, horizonOf } from '../../report/forecast/forecast.js';
-import { backtestText, forecastText } from '../../report/forecast/text.js';
+import { backtestStation } from '../../analytics/forecast/backtest.js';
+import { FORECAST_FIELDS, forecastStation, horizonOf } from '../../analytics/forecast/forecast.js';
+import type { Given } from '../../app/options/options.js';
+import { backtestText, forecastText } from '../../render/forecast-text.js';
+import { UsageError } from '../../util/errors.js';
 import type { Action } from '../catalogue/command.js';
 import type { FORECAST_OPTIONS } from '../catalogue/forecast.js';
-import type { Given } from '../options/options.js';
 import { dataLines, objectLines } from '../output/formats.js';
 import { print, screen, voice } from '../output/terminal.js';
 import { oneStationIn, showing, stationNamed, tellIfEmpty } from '../state.js';

@@ -1,8 +1,8 @@
-import { pastArrivals } from '../../counts/cutoff.js';
-import { counted } from '../../counts/words.js';
+import type { TAKING } from '../../app/options/options.js';
+import { pastArrivals } from '../../domain/cutoff.js';
 import { takeFiles } from '../../pipeline/take.js';
+import { counted } from '../../util/text.js';
 import type { Action } from '../catalogue/command.js';
-import type { TAKING } from '../options/options.js';
 import { voice } from '../output/terminal.js';
 import { tellMemo, writing } from '../state.js';
 import { exitCode, guidanceIn, namedFiles, printSummary, tellProblems } from '../taking.js';

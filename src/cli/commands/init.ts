@@ -1,10 +1,10 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, resolve, sep } from 'node:path';
-import { Failure, messageOf } from '../../counts/failure.js';
+import { configSchema } from '../../app/options/config-schema.js';
+import { DEFAULT_CONFIG, DEFAULT_STATE, SETTINGS } from '../../app/options/options.js';
+import { Failure, messageOf } from '../../util/errors.js';
 import type { Action } from '../catalogue/command.js';
 import type { INIT_OPTIONS } from '../catalogue/setup.js';
-import { configSchema } from '../options/config-schema.js';
-import { DEFAULT_CONFIG, DEFAULT_STATE, SETTINGS } from '../options/options.js';
 import { print } from '../output/terminal.js';
 
 const SCHEMA = 'atrwatch.schema.json';

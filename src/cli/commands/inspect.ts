@@ -1,8 +1,8 @@
-import { UsageError } from '../../counts/failure.js';
-import { statOf } from '../../input/find-files.js';
+import { statOf } from '../../formats/find-files.js';
 import { inspect } from '../../pipeline/inspect.js';
-import { INSPECTED_FIELDS, inspectionObject } from '../../report/inspection.js';
-import { inspectionText } from '../../report/inspection-text.js';
+import { INSPECTED_FIELDS, inspectionObject } from '../../render/inspection.js';
+import { inspectionText } from '../../render/inspection-text.js';
+import { UsageError } from '../../util/errors.js';
 import type { INSPECT_OPTIONS } from '../catalogue/catalogue.js';
 import type { Action } from '../catalogue/command.js';
 import { dataLines, objectText } from '../output/formats.js';

@@ -1,10 +1,10 @@
-import { counted } from '../../counts/words.js';
-import { type ReplayOutcome, replay } from '../../pipeline/replay/replay.js';
-import { incidentDigest } from '../../report/incidents.js';
-import { networkTable, sorted } from '../../report/network.js';
-import { reportFields, rowOf } from '../../report/rows.js';
-import { paragraph, sections } from '../../report/text.js';
+import { incidentDigest } from '../../render/incidents.js';
+import { networkTable, sorted } from '../../render/network.js';
+import { reportFields, rowOf } from '../../render/rows.js';
+import { paragraph, sections } from '../../render/text.js';
+import { type ReplayOutcome, replay } from '../../sources/replay/replay.js';
 import type { Store } from '../../store/store.js';
+import { counted } from '../../util/text.js';
 import type { REPLAY_OPTIONS } from '../catalogue/catalogue.js';
 import type { Action, Invocation } from '../catalogue/command.js';
 import { colouredLine, feedOf } from '../output/anomaly-feed.js';

@@ -1,9 +1,9 @@
-import { searchStations } from '../../counts/station-search.js';
-import { counted, quoted } from '../../counts/words.js';
-import { STATION_COLUMNS } from '../../report/lists.js';
-import { sorted } from '../../report/network.js';
-import { STATION_FIELDS } from '../../report/rows.js';
-import { paragraph, table } from '../../report/text.js';
+import { searchStations } from '../../domain/station-search.js';
+import { STATION_COLUMNS } from '../../render/lists.js';
+import { sorted } from '../../render/network.js';
+import { STATION_FIELDS } from '../../render/rows.js';
+import { paragraph, table } from '../../render/text.js';
+import { counted, quoted } from '../../util/text.js';
 import type { STATIONS_OPTIONS } from '../catalogue/catalogue.js';
 import type { Action } from '../catalogue/command.js';
 import { dataLines } from '../output/formats.js';

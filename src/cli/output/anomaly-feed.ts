@@ -1,4 +1,4 @@
-import { type AnomalyEvent, anomalyLine, sideOf } from '../../counts/anomaly-text.js';
+import { type AnomalyEvent, anomalyLine, sideOf } from '../../domain/anomaly-text.js';
 import { colours } from './terminal.js';
 
 const EVENTS_AT_ONCE = 5000;

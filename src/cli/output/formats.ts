@@ -1,6 +1,6 @@
-import { csvLine } from '../../counts/csv-text.js';
-import { type Fields, rowOf } from '../../report/rows.js';
-import type { Format } from '../options/options.js';
+import type { Format } from '../../app/options/options.js';
+import { type Fields, rowOf } from '../../render/rows.js';
+import { csvLine } from '../../util/csv.js';
 
 type DataFormat = Exclude<Format, 'table'>;
 

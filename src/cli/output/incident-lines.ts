@@ -1,11 +1,11 @@
-import type { Change } from '../../counts/incident.js';
-import { incidentLine } from '../../counts/incident-text.js';
-import { grouped } from '../../counts/words.js';
-import { INCIDENT_FIELDS, incidentTable } from '../../report/incidents.js';
+import type { Format } from '../../app/options/options.js';
+import type { Change } from '../../domain/incident.js';
+import { incidentLine } from '../../domain/incident-text.js';
+import { INCIDENT_FIELDS, incidentTable } from '../../render/incidents.js';
 import type { IncidentEvent } from '../../store/incident-events.js';
 import type { StoredIncident } from '../../store/incidents.js';
 import type { Store } from '../../store/store.js';
-import type { Format } from '../options/options.js';
+import { grouped } from '../../util/text.js';
 import { feedOf } from './anomaly-feed.js';
 import { dataLines } from './formats.js';
 import { colours, note, print, screen } from './terminal.js';

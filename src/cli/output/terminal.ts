@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { isAbsolute, relative } from 'node:path';
 import picocolors from 'picocolors';
-import { printable } from '../../counts/words.js';
-import type { Voice } from '../../pipeline/run.js';
-import type { Canvas } from '../../report/text.js';
+import type { Voice } from '../../pipeline/session.js';
+import type { Canvas } from '../../render/text.js';
+import { printable } from '../../util/text.js';
 import { progressLine } from './progress-line.js';
 
 const { stdout, stderr, env } = process;

@@ -1,15 +1,15 @@
 import { setMaxListeners } from 'node:events';
-import { Undelivered } from '../../outputs/alerts/channel.js';
-import { connect } from '../../outputs/alerts/connect.js';
-import { Courier } from '../../outputs/alerts/courier.js';
-import { makeRounds } from '../../outputs/alerts/rounds.js';
-import { type Route, routesIn } from '../../outputs/alerts/routes.js';
-import { doubtsOn } from '../../outputs/alerts/selection.js';
-import { INCIDENT_FIELDS } from '../../report/incidents.js';
-import { rowOf } from '../../report/rows.js';
+import { DEFAULT_CONFIG } from '../../app/options/options.js';
+import { INCIDENT_FIELDS } from '../../render/incidents.js';
+import { rowOf } from '../../render/rows.js';
+import { Undelivered } from '../../sinks/alerts/channel.js';
+import { connect } from '../../sinks/alerts/connect.js';
+import { makeRounds } from '../../sinks/alerts/rounds.js';
+import { type Route, routesIn } from '../../sinks/alerts/routes.js';
+import { doubtsOn } from '../../sinks/alerts/selection.js';
+import { Courier } from '../../sinks/alerts/sender.js';
 import { Store } from '../../store/store.js';
 import type { Basics } from '../catalogue/command.js';
-import { DEFAULT_CONFIG } from '../options/options.js';
 import { note, voice, warn } from '../output/terminal.js';
 import { withStore } from '../state.js';
 

@@ -1,10 +1,10 @@
 import { parse } from 'node:path';
-import { UsageError } from '../../counts/failure.js';
-import { eventFiles, NOTHING_SCORED } from '../../models/event-files.js';
-import { type LoadedModel, loadModel } from '../../models/file/model-file.js';
-import { MissingColumns } from '../../models/records/header.js';
-import { contextFiles } from '../../pipeline/context/handler.js';
+import { MissingColumns } from '../../formats/records/header.js';
+import { type LoadedModel, loadModel } from '../../ml/file/model-file.js';
+import { contextFiles } from '../../pipeline/enrichment/handler.js';
 import type { FileHandler, Handled } from '../../pipeline/handlers.js';
+import { eventFiles, NOTHING_SCORED } from '../../pipeline/record-files.js';
+import { UsageError } from '../../util/errors.js';
 import { servedModel } from '../../web/scoring/served-model.js';
 import type { ServedModel } from '../../web/settings.js';
 

@@ -1,5 +1,5 @@
-import { Failure } from '../../counts/failure.js';
-import type { Run } from '../../pipeline/run.js';
+import type { Run } from '../../pipeline/session.js';
+import { Failure } from '../../util/errors.js';
 import type { Cluster } from '../cluster.js';
 import { adopt, type Policy, policyOf, premiseOf, rebased } from '../policy.js';
 

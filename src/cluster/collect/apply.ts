@@ -1,10 +1,10 @@
-import { DUSK } from '../../counts/wall-clock.js';
+import { DUSK } from '../../domain/time.js';
 import { commit } from '../../pipeline/commit.js';
-import type { Run } from '../../pipeline/run.js';
+import type { Run } from '../../pipeline/session.js';
 import { isCounted } from '../../store/stations.js';
+import { takeIn } from '../ingest.js';
 import { policyOf, premiseOf } from '../policy.js';
 import { judgementOf, type Results } from '../results.js';
-import { takeIn } from '../take-in.js';
 
 /**
  * Stores a worker's results, but for the stations that already have these or later ones. Call it inside a transaction.

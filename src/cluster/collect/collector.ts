@@ -1,10 +1,10 @@
 import { hostname } from 'node:os';
-import { Failure } from '../../counts/failure.js';
-import { updateLogs } from '../../outputs/logs.js';
 import { finishForTheDead } from '../../pipeline/begin.js';
-import type { Run } from '../../pipeline/run.js';
+import { linkAreaEvents } from '../../pipeline/cross-station/area-events.js';
+import type { Run } from '../../pipeline/session.js';
 import { judgeDue } from '../../pipeline/settle.js';
-import { linkAreaEvents } from '../../pipeline/survey/area-events.js';
+import { updateLogs } from '../../sinks/logs.js';
+import { Failure } from '../../util/errors.js';
 import type { Cluster } from '../cluster.js';
 import { sendDead } from '../dead-letters.js';
 import { BEAT_MS, type Lease, Meter } from '../leases.js';

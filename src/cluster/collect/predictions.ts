@@ -1,4 +1,4 @@
-import type { Run } from '../../pipeline/run.js';
+import type { Run } from '../../pipeline/session.js';
 import { itemsIn } from '../message.js';
 import type { Message } from '../nats/reader.js';
 import { SCORED, type Scored } from '../records/scored.js';

@@ -1,5 +1,5 @@
-import type { Run } from '../../pipeline/run.js';
-import { survey } from '../../pipeline/survey/survey.js';
+import { survey } from '../../pipeline/cross-station/survey.js';
+import type { Run } from '../../pipeline/session.js';
 import type { Cluster } from '../cluster.js';
 import { upstreamOf } from '../status.js';
 

@@ -7,8 +7,8 @@ import {
   nkeyAuthenticator,
   nkeys,
 } from '@nats-io/transport-node';
-import { Failure, messageOf, UsageError } from '../../counts/failure.js';
-import { percentDecoded } from '../../counts/words.js';
+import { Failure, messageOf, UsageError } from '../../util/errors.js';
+import { percentDecoded } from '../../util/text.js';
 import { connect } from './transport.js';
 
 /** How to reach the servers. The names are those of the `nats` command's flags. */

@@ -1,8 +1,8 @@
 import { setTimeout } from 'node:timers/promises';
 import { JetStreamApiCodes, JetStreamApiError, type JetStreamManager, jetstreamManager } from '@nats-io/jetstream';
 import { errors, type NatsConnection, type ServerInfo } from '@nats-io/transport-node';
-import { Failure, messageOf } from '../../counts/failure.js';
-import type { Voice } from '../../pipeline/run.js';
+import type { Voice } from '../../pipeline/session.js';
+import { Failure, messageOf } from '../../util/errors.js';
 import { type Access, connectTo, Unreachable } from './connect.js';
 import { type Channel, type Names, namesOf } from './names.js';
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Subscription } from '@nats-io/transport-node';
-import { Failure } from '../../counts/failure.js';
+import { Failure } from '../../util/errors.js';
 import type { Link } from './link.js';
 import type { Channel } from './names.js';
 

@@ -1,5 +1,5 @@
-import { Refusal } from '../../input/refusal.js';
-import { contextFiles } from '../../pipeline/context/handler.js';
+import { Refusal } from '../../formats/refusal.js';
+import { contextFiles } from '../../pipeline/enrichment/handler.js';
 import type { FileHandler } from '../../pipeline/handlers.js';
 import type { Link } from '../nats/link.js';
 

@@ -1,10 +1,10 @@
 import { basename, join } from 'node:path';
-import { pastArrivals } from '../../counts/cutoff.js';
-import { BLANK, cellsBefore, spanOf } from '../../counts/day-counts.js';
-import type { StateSettings } from '../../counts/verdict.js';
-import { formatTime } from '../../counts/wall-clock.js';
+import { pastArrivals } from '../../domain/cutoff.js';
+import { BLANK, cellsBefore, spanOf } from '../../domain/day-counts.js';
+import { formatTime } from '../../domain/time.js';
+import type { StateSettings } from '../../domain/verdict.js';
 import { withRun } from '../../pipeline/begin.js';
-import type { Run } from '../../pipeline/run.js';
+import type { Run } from '../../pipeline/session.js';
 import { explainStoreError } from '../../store/state-errors.js';
 import { Store } from '../../store/store.js';
 import type { Unsent } from '../../store/unsent-files.js';

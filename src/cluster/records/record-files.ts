@@ -1,14 +1,14 @@
-import { counted } from '../../counts/words.js';
-import { hintsFor } from '../../input/hints.js';
-import { eventFiles } from '../../models/event-files.js';
-import { placesIn } from '../../models/features/read-columns.js';
-import { dateSourcesOf } from '../../models/recipe/sources.js';
-import { decimalMarkIn } from '../../models/records/cells.js';
-import { forEachTable } from '../../models/records/record-table.js';
-import { Remarks } from '../../models/records/remarks.js';
-import { spellingOf } from '../../models/records/spelling.js';
-import type { Scorer } from '../../models/scorer.js';
+import { hintsFor } from '../../formats/read-config.js';
+import { decimalMarkIn } from '../../formats/records/cells.js';
+import { forEachTable } from '../../formats/records/record-table.js';
+import { Remarks } from '../../formats/records/remarks.js';
+import { spellingOf } from '../../formats/records/spelling.js';
+import { placesIn } from '../../ml/features/read-columns.js';
+import { dateSourcesOf } from '../../ml/recipe/sources.js';
+import type { Scorer } from '../../ml/scorer.js';
 import type { FileHandler, Handled, Offer } from '../../pipeline/handlers.js';
+import { eventFiles } from '../../pipeline/record-files.js';
+import { counted } from '../../util/text.js';
 import { modelForCluster, type Table } from './table.js';
 
 /** Puts a file's records into the outbox, with only the columns that the model reads. */

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { UsageError } from '../../counts/failure.js';
-import { DATE_ORDERS } from '../../input/values/date-order.js';
-import { type LoadedModel, loadModel } from '../../models/file/model-file.js';
+import { DATE_ORDERS } from '../../formats/values/date-order.js';
+import { type LoadedModel, loadModel } from '../../ml/file/model-file.js';
+import { UsageError } from '../../util/errors.js';
 
 /** Some rows of a file of records, with what the whole file showed of how they are spelled. Only publishers send it. */
 export const TABLE = z.object({

@@ -1,19 +1,19 @@
 import { hash } from 'node:crypto';
-import { DUSK } from '../../counts/wall-clock.js';
+import { groupedBy } from '../../analytics/figures/averages.js';
+import { DUSK } from '../../domain/time.js';
 import { commit } from '../../pipeline/commit.js';
-import { judge } from '../../pipeline/judge.js';
-import { type Run, slices } from '../../pipeline/run.js';
-import { groupedBy } from '../../report/figures/averages.js';
+import { judge } from '../../pipeline/detect.js';
+import { type Run, slices } from '../../pipeline/session.js';
 import type { Store } from '../../store/store.js';
 import { type Arrival, arrivalsOf } from '../arrival.js';
 import type { Cluster } from '../cluster.js';
 import { sendDead } from '../dead-letters.js';
+import { takeIn } from '../ingest.js';
 import { type Series, seriesIn, seriesText } from '../message.js';
 import type { Message } from '../nats/reader.js';
 import type { Partitioning } from '../partition.js';
 import { policyOf, premiseOf } from '../policy.js';
 import { packResults, resultOf } from '../results.js';
-import { takeIn } from '../take-in.js';
 import type { Shift } from './job.js';
 
 /** The last message that a partition's state holds, and the last piece from the intake. */

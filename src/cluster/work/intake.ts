@@ -1,4 +1,4 @@
-import { DAY } from '../../counts/wall-clock.js';
+import { DAY } from '../../domain/time.js';
 import { sendDead } from '../dead-letters.js';
 import { Dispatch } from '../dispatch.js';
 import { type Series, seriesIn } from '../message.js';

@@ -1,9 +1,9 @@
 import { rmSync } from 'node:fs';
-import { Failure } from '../../counts/failure.js';
 import { withRun } from '../../pipeline/begin.js';
-import type { Run } from '../../pipeline/run.js';
+import type { Run } from '../../pipeline/session.js';
 import { explainStoreError, StateFault } from '../../store/state-errors.js';
 import { Store } from '../../store/store.js';
+import { Failure } from '../../util/errors.js';
 import { Reader, Trimmed } from '../nats/reader.js';
 import { adopt } from '../policy.js';
 import { judgeAndPublish, placeOf, takeMessages } from './batch.js';

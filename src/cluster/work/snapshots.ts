@@ -5,10 +5,10 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
 import { Objm } from '@nats-io/obj';
-import { Failure } from '../../counts/failure.js';
-import { syncToDisk } from '../../store/durable.js';
 import { DATABASE } from '../../store/state-errors.js';
 import type { Store } from '../../store/store.js';
+import { Failure } from '../../util/errors.js';
+import { syncToDisk } from '../../util/files.js';
 import type { Cluster } from '../cluster.js';
 import { messageFrom } from '../nats/reader.js';
 

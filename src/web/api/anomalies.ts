@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { rowOf, TAIL_FIELDS } from '../../report/rows.js';
+import { rowOf, TAIL_FIELDS } from '../../render/rows.js';
 import { keysOf, PERIOD, STATION } from './inputs.js';
 import { pageInTime, paging } from './paging.js';
 import { route } from './route.js';

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
-import { Failure, messageOf } from '../../counts/failure.js';
-import { firstFew, quoted } from '../../counts/words.js';
 import { explainStoreError, StateFault } from '../../store/state-errors.js';
+import { Failure, messageOf } from '../../util/errors.js';
+import { firstFew, quoted } from '../../util/text.js';
 import { type Context, Rebuff, type Reply, type Route } from './route.js';
 
 /** A reply whose JSON has been made into bytes, by the thread that worked it out. */

@@ -1,5 +1,5 @@
-import { DAY, dayStart, formatClock, formatDate, timeOfDay } from '../../counts/wall-clock.js';
-import type { ExportRow } from '../../report/export/row.js';
+import type { ExportRow } from '../../analytics/export/row.js';
+import { DAY, dayStart, formatClock, formatDate, timeOfDay } from '../../domain/time.js';
 
 /** Encodes a part of a row once for each key. */
 function part(

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { batchesOf } from '../../report/export/batches.js';
-import { openExport } from '../../report/export/export.js';
-import type { ExportRow } from '../../report/export/row.js';
-import { saveExport } from '../../report/export/save.js';
-import { emptyOutcome, type Selection } from '../../report/export/selection.js';
+import { batchesOf } from '../../analytics/export/batches.js';
+import type { ExportRow } from '../../analytics/export/row.js';
+import { emptyOutcome, type Selection } from '../../analytics/export/selection.js';
+import { openExport } from '../../app/export.js';
+import { saveExport } from '../../render/export/save.js';
 import type { CountedStation } from '../../store/stations.js';
 import type { Store } from '../../store/store.js';
 import { countJson } from './count-json.js';

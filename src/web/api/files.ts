@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { forget } from '../../pipeline/forget.js';
-import { FILE_FIELDS, REJECT_FIELDS, rowOf } from '../../report/rows.js';
+import { forget } from '../../app/forget.js';
+import { FILE_FIELDS, REJECT_FIELDS, rowOf } from '../../render/rows.js';
 import type { FileEntry } from '../../store/ledger.js';
 import type { Store } from '../../store/store.js';
 import { flag, text, whole } from './inputs.js';

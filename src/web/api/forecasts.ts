@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { FORECAST_FIELDS, forecastStation, horizonOf } from '../../report/forecast/forecast.js';
-import { rowOf } from '../../report/rows.js';
+import { FORECAST_FIELDS, forecastStation, horizonOf } from '../../analytics/forecast/forecast.js';
+import { rowOf } from '../../render/rows.js';
 import { moment, PER, STATION, stationNamed, whole } from './inputs.js';
 import { route } from './route.js';
 import * as shapes from './shapes.js';

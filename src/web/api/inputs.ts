@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { Failure } from '../../counts/failure.js';
-import { pickStation, searchStations } from '../../counts/station-search.js';
-import { parseMoment } from '../../counts/wall-clock.js';
+import { pickStation, searchStations } from '../../domain/station-search.js';
+import { parseMoment } from '../../domain/time.js';
 import { type CountedStation, isCounted } from '../../store/stations.js';
 import type { Store } from '../../store/store.js';
+import { Failure } from '../../util/errors.js';
 import { Rebuff } from './route.js';
 
 export const text = z.string().min(1).max(500);

@@ -1,4 +1,4 @@
-import { formatTime, type Minute } from '../../counts/wall-clock.js';
+import { formatTime, type Minute } from '../../domain/time.js';
 import { whole } from './inputs.js';
 import type { Reply } from './route.js';
 

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { DUSK } from '../../counts/wall-clock.js';
-import { addPeriod, liftPeriod } from '../../pipeline/feedback/feedback.js';
-import { PERIOD_FIELDS } from '../../report/periods.js';
-import { rowOf } from '../../report/rows.js';
+import { addPeriod, liftPeriod } from '../../app/feedback/feedback.js';
+import { DUSK } from '../../domain/time.js';
+import { PERIOD_FIELDS } from '../../render/periods.js';
+import { rowOf } from '../../render/rows.js';
 import { keysOf, moment, NOTE, PERIOD, STATION, whole } from './inputs.js';
 import { page, paging } from './paging.js';
 import { type Context, Rebuff, type Reply, route } from './route.js';

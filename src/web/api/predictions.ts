@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { quoted } from '../../counts/words.js';
-import { hintsFor } from '../../input/hints.js';
+import { hintsFor } from '../../formats/read-config.js';
+import { quoted } from '../../util/text.js';
 import type { ServedModel, WebSettings } from '../settings.js';
 import { text, whole } from './inputs.js';
 import { paging } from './paging.js';

@@ -1,18 +1,18 @@
 import { writeFileSync } from 'node:fs';
 import { z } from 'zod';
-import { csvLine } from '../../counts/csv-text.js';
-import { searchStations } from '../../counts/station-search.js';
-import type { Minute } from '../../counts/wall-clock.js';
-import { markdown } from '../../report/documents/markdown.js';
-import { networkOutline, stationOutline } from '../../report/documents/outline.js';
-import { networkPage } from '../../report/html/network-page.js';
-import { stationPage } from '../../report/html/station-page.js';
-import { ORDERS, sorted } from '../../report/network.js';
-import { networkReport } from '../../report/network-report.js';
-import { reportFields, rowOf } from '../../report/rows.js';
-import { stationObject, stationReport } from '../../report/station.js';
-import { periodOf, within } from '../../report/within.js';
+import { networkReport } from '../../analytics/network-report.js';
+import { stationObject, stationReport } from '../../analytics/station-report.js';
+import { periodOf, within } from '../../analytics/within.js';
+import { searchStations } from '../../domain/station-search.js';
+import type { Minute } from '../../domain/time.js';
+import { markdown } from '../../render/documents/markdown.js';
+import { networkOutline, stationOutline } from '../../render/documents/outline.js';
+import { networkPage } from '../../render/html/network-page.js';
+import { stationPage } from '../../render/html/station-page.js';
+import { ORDERS, sorted } from '../../render/network.js';
+import { reportFields, rowOf } from '../../render/rows.js';
 import type { Store } from '../../store/store.js';
+import { csvLine } from '../../util/csv.js';
 import { PERIOD, STATION, stationNamed, text } from './inputs.js';
 import { page, paging } from './paging.js';
 import { Rebuff, route } from './route.js';
@@ -34,7 +34,7 @@ const reportOn = (store: Store, { station, since, until }: Asked & { station: st
 async function save(file: string, format: string, made: string | ReturnType<typeof stationOutline>): Promise<void> {
   if (typeof made === 'string') writeFileSync(file, made);
   else if (format === 'md') writeFileSync(file, markdown(made));
-  else writeFileSync(file, await (await import('../../report/documents/workbook.js')).workbook(made));
+  else writeFileSync(file, await (await import('../../render/documents/workbook.js')).workbook(made));
 }
 
 function networkDocument(

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { Run } from '../../pipeline/run.js';
+import type { Run } from '../../pipeline/session.js';
 import type { Store } from '../../store/store.js';
 import type { WebSettings } from '../settings.js';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { SEVERITIES } from '../../counts/incident.js';
+import { SEVERITIES } from '../../domain/incident.js';
 
 // What the API promises of its rows. They are those of the commands' JSON, and may have more fields than these.
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { searchStations } from '../../counts/station-search.js';
-import { rowOf, STATION_FIELDS } from '../../report/rows.js';
+import { searchStations } from '../../domain/station-search.js';
+import { rowOf, STATION_FIELDS } from '../../render/rows.js';
 import { STATION, stationNamed, text } from './inputs.js';
 import { page, paging } from './paging.js';
 import { route } from './route.js';

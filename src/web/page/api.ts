@@ -1,6 +1,6 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { z } from 'zod';
-import { messageOf } from '../../counts/failure.js';
+import { messageOf } from '../../util/errors.js';
 import type * as own from '../api/dashboard/shapes.js';
 import type * as predicting from '../api/prediction-shapes.js';
 import type * as shapes from '../api/shapes.js';

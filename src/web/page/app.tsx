@@ -1,6 +1,6 @@
 import { useEffect, useErrorBoundary } from 'preact/hooks';
-import { messageOf } from '../../counts/failure.js';
-import { grouped, percentDecoded } from '../../counts/words.js';
+import { messageOf } from '../../util/errors.js';
+import { grouped, percentDecoded } from '../../util/text.js';
 import { type Loaded, type Overview, useApi } from './api.js';
 import { useCell } from './cell.js';
 import { connection } from './live.js';

@@ -1,6 +1,6 @@
-import { DAY, formatClock, formatDate, HOUR, type Minute, parseMoment, weekdayOf } from '../../counts/wall-clock.js';
-import { counted, grouped } from '../../counts/words.js';
-import { monthName, monthOf, WEEKDAY_NAMES } from '../../report/calendar.js';
+import { monthName, monthOf, WEEKDAY_NAMES } from '../../domain/calendar.js';
+import { DAY, formatClock, formatDate, HOUR, type Minute, parseMoment, weekdayOf } from '../../domain/time.js';
+import { counted, grouped } from '../../util/text.js';
 
 // A count's time is its station's wall clock, so none of these goes through the browser's zone.
 

@@ -1,5 +1,5 @@
 import { render } from 'preact';
-import { CHART_STYLES } from '../../report/charts/styles.js';
+import { CHART_STYLES } from '../../render/charts/styles.js';
 import { App } from './app.js';
 import { followEvents } from './live.js';
 import { catchLinks } from './router.js';

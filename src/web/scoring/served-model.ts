@@ -1,9 +1,9 @@
 import { deserialize, serialize } from 'node:v8';
-import type { LoadedModel } from '../../models/file/model-file.js';
-import { titleOf } from '../../models/model.js';
-import { summaryOf } from '../../models/results.js';
-import { Scorer } from '../../models/scorer.js';
-import { verdictOf } from '../../models/text/measures.js';
+import type { LoadedModel } from '../../ml/file/model-file.js';
+import { titleOf } from '../../ml/model.js';
+import { Scorer } from '../../ml/scorer.js';
+import { summaryOf } from '../../render/models/results.js';
+import { verdictOf } from '../../render/models/text/measures.js';
 import type { ServedModel } from '../settings.js';
 
 export function servedModel(name: string, model: LoadedModel): ServedModel {

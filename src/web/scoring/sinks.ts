@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
-import { csvLine } from '../../counts/csv-text.js';
-import type { Prediction } from '../../counts/prediction.js';
-import { seeded } from '../../learn/random.js';
-import { predictionFields } from '../../models/text/prediction-rows.js';
+import type { Prediction } from '../../domain/prediction.js';
+import { seeded } from '../../ml/random.js';
+import { predictionFields } from '../../render/models/text/prediction-rows.js';
+import { csvLine } from '../../util/csv.js';
 import type { Reply } from '../api/route.js';
 
 /** Where a file's predictions go as they are made, so that a large file's are never all in memory. */

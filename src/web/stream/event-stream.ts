@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
-import { messageOf } from '../../counts/failure.js';
 import type { Store } from '../../store/store.js';
+import { messageOf } from '../../util/errors.js';
 import { Rebuff } from '../api/route.js';
 import type { CurrentStore } from '../current-store.js';
 import { CHANGE, FEEDS } from './feeds.js';

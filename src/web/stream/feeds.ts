@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { INCIDENT_FIELDS } from '../../report/incidents.js';
-import { rowOf, TAIL_FIELDS } from '../../report/rows.js';
+import { INCIDENT_FIELDS } from '../../render/incidents.js';
+import { rowOf, TAIL_FIELDS } from '../../render/rows.js';
 import type { Store } from '../../store/store.js';
 import { fileRow } from '../api/files.js';
 import { listOf } from '../api/inputs.js';

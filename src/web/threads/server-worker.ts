@@ -2,15 +2,15 @@
 import type { Server } from 'node:http';
 import { parentPort, workerData } from 'node:worker_threads';
 import { serve } from '@hono/node-server';
-import { codeOf, messageOf } from '../../counts/failure.js';
+import { codeOf, messageOf } from '../../util/errors.js';
 import { appOf } from '../app.js';
 import { CurrentStore } from '../current-store.js';
 import { Metrics } from '../metrics.js';
 import type { WebSettings } from '../settings.js';
 import { EventStream } from '../stream/event-stream.js';
 import { sweepTransit } from '../transit.js';
-import { Lanes } from './lanes.js';
 import type { FromServer, ToServer } from './messages.js';
+import { Lanes } from './pools.js';
 
 /** A large upload on a slow line needs longer than Node's five minutes. */
 const REQUEST_MS = 60 * 60 * 1000;

@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { loadModel } from '../../../src/models/file/model-file.js';
-import { VERSION } from '../../../src/models/file/schema.js';
-import { STEP } from '../../../src/models/recipe/steps.js';
-import { Scorer } from '../../../src/models/scorer.js';
+import { loadModel } from '../../../src/ml/file/model-file.js';
+import { VERSION } from '../../../src/ml/file/schema.js';
+import { STEP } from '../../../src/ml/recipe/steps.js';
+import { Scorer } from '../../../src/ml/scorer.js';
 import { scratch } from '../../support/scratch.js';
 import { bytesOf } from '../jams.js';
 

@@ -1,9 +1,9 @@
+import type { Given } from '../../../app/options/options.js';
 import { Cluster } from '../../../cluster/cluster.js';
 import type { Access } from '../../../cluster/nats/connect.js';
-import { UsageError } from '../../../counts/failure.js';
+import { UsageError } from '../../../util/errors.js';
 import type { JOINING } from '../../catalogue/cluster.js';
 import type { Basics } from '../../catalogue/command.js';
-import type { Given } from '../../options/options.js';
 import { voice } from '../../output/terminal.js';
 import { settingsIn } from '../../state.js';
 

@@ -1,12 +1,12 @@
+import type { Format } from '../../../app/options/options.js';
 import type { Cluster } from '../../../cluster/cluster.js';
 import { type DeadLetter, deadLetters } from '../../../cluster/dead-letters.js';
 import { lackingWorkers, type Standing, statusOf } from '../../../cluster/status.js';
-import { counted, grouped } from '../../../counts/words.js';
-import type { Fields } from '../../../report/rows.js';
-import { type Column, paragraph, sections, table } from '../../../report/text.js';
+import type { Fields } from '../../../render/rows.js';
+import { type Column, paragraph, sections, table } from '../../../render/text.js';
+import { counted, grouped } from '../../../util/text.js';
 import type { STATUS_OPTIONS } from '../../catalogue/cluster.js';
 import type { Action } from '../../catalogue/command.js';
-import type { Format } from '../../options/options.js';
 import { dataLines, objectText } from '../../output/formats.js';
 import { note, print, screen, voice } from '../../output/terminal.js';
 import { stopSignal } from '../../stop.js';

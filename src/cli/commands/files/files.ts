@@ -1,15 +1,15 @@
-import { UsageError } from '../../../counts/failure.js';
-import { grouped } from '../../../counts/words.js';
-import { CORRECTION_COLUMNS, FILE_COLUMNS, REJECT_COLUMNS, SECOND_PASS_COLUMNS } from '../../../report/lists.js';
+import { CORRECTION_COLUMNS, FILE_COLUMNS, REJECT_COLUMNS, SECOND_PASS_COLUMNS } from '../../../render/lists.js';
 import {
   CORRECTION_FIELDS,
   FILE_FIELDS,
   type Fields,
   REJECT_FIELDS,
   SECOND_PASS_FIELDS,
-} from '../../../report/rows.js';
-import { type Column, paragraph, sections, table } from '../../../report/text.js';
+} from '../../../render/rows.js';
+import { type Column, paragraph, sections, table } from '../../../render/text.js';
 import type { FileEntry } from '../../../store/ledger.js';
+import { UsageError } from '../../../util/errors.js';
+import { grouped } from '../../../util/text.js';
 import type { FILES_OPTIONS } from '../../catalogue/catalogue.js';
 import type { Action, Invocation } from '../../catalogue/command.js';
 import { dataLines } from '../../output/formats.js';

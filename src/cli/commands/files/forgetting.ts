@@ -1,6 +1,6 @@
-import { counted } from '../../../counts/words.js';
-import { forget } from '../../../pipeline/forget.js';
-import { paragraph } from '../../../report/text.js';
+import { forget } from '../../../app/forget.js';
+import { paragraph } from '../../../render/text.js';
+import { counted } from '../../../util/text.js';
 import type { Basics } from '../../catalogue/command.js';
 import { objectLines } from '../../output/formats.js';
 import { print, screen, shownPath } from '../../output/terminal.js';

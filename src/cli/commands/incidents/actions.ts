@@ -1,12 +1,12 @@
-import { UsageError } from '../../../counts/failure.js';
-import { DUSK } from '../../../counts/wall-clock.js';
-import { excludeIncidents } from '../../../pipeline/feedback/exclusions.js';
-import { addPeriod, incidentNamed, liftPeriod, respond } from '../../../pipeline/feedback/feedback.js';
-import { PERIOD_COLUMNS, PERIOD_FIELDS } from '../../../report/periods.js';
-import { table } from '../../../report/text.js';
+import { excludeIncidents } from '../../../app/feedback/exclusions.js';
+import { addPeriod, incidentNamed, liftPeriod, respond } from '../../../app/feedback/feedback.js';
+import { DUSK } from '../../../domain/time.js';
+import { PERIOD_COLUMNS, PERIOD_FIELDS } from '../../../render/periods.js';
+import { table } from '../../../render/text.js';
 import type { Feedback } from '../../../store/incidents.js';
 import type { PeriodKind, StoredPeriod } from '../../../store/periods.js';
 import type { Store } from '../../../store/store.js';
+import { UsageError } from '../../../util/errors.js';
 import type { Invocation } from '../../catalogue/command.js';
 import type { INCIDENTS_OPTIONS } from '../../catalogue/incidents.js';
 import { dataLines } from '../../output/formats.js';

@@ -1,7 +1,7 @@
-import { Evaluator } from '../../../models/evaluate.js';
-import { evaluationResults } from '../../../models/results.js';
-import { cautionsOf } from '../../../models/text/measures.js';
-import { usingFile } from '../../../models/using-file.js';
+import { Evaluator } from '../../../ml/evaluate.js';
+import { usingFile } from '../../../ml/using-file.js';
+import { evaluationResults } from '../../../render/models/results.js';
+import { cautionsOf } from '../../../render/models/text/measures.js';
 import type { Action } from '../../catalogue/command.js';
 import type { EVALUATE_OPTIONS } from '../../catalogue/model.js';
 import { PAPER, print, screen, warn } from '../../output/terminal.js';

@@ -1,7 +1,7 @@
-import { Failure, UsageError } from '../../../counts/failure.js';
-import type { Prediction } from '../../../counts/prediction.js';
-import { PREDICTION_COLUMNS, predictionFields } from '../../../models/text/prediction-rows.js';
-import { usingFile } from '../../../models/using-file.js';
+import type { Prediction } from '../../../domain/prediction.js';
+import { usingFile } from '../../../ml/using-file.js';
+import { PREDICTION_COLUMNS, predictionFields } from '../../../render/models/text/prediction-rows.js';
+import { Failure, UsageError } from '../../../util/errors.js';
 import type { Action } from '../../catalogue/command.js';
 import type { PREDICT_OPTIONS } from '../../catalogue/model.js';
 import { clearProgress, fail, note, PAPER, screen, warn } from '../../output/terminal.js';

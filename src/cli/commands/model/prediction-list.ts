@@ -1,8 +1,8 @@
-import { csvLine } from '../../../counts/csv-text.js';
-import { grouped } from '../../../counts/words.js';
-import type { Fields } from '../../../report/rows.js';
-import { type Canvas, type Column, table } from '../../../report/text.js';
-import type { Format } from '../../options/options.js';
+import type { Format } from '../../../app/options/options.js';
+import type { Fields } from '../../../render/rows.js';
+import { type Canvas, type Column, table } from '../../../render/text.js';
+import { csvLine } from '../../../util/csv.js';
+import { grouped } from '../../../util/text.js';
 
 /** Makes the lines of a list whose items come in batches. */
 interface List<Item> {

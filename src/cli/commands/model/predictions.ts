@@ -1,8 +1,8 @@
-import { UsageError } from '../../../counts/failure.js';
-import { PREDICTION_COLUMNS, predictionFields } from '../../../models/text/prediction-rows.js';
-import type { Fields } from '../../../report/rows.js';
-import type { Column } from '../../../report/text.js';
+import { PREDICTION_COLUMNS, predictionFields } from '../../../render/models/text/prediction-rows.js';
+import type { Fields } from '../../../render/rows.js';
+import type { Column } from '../../../render/text.js';
 import type { StoredPrediction } from '../../../store/predictions.js';
+import { UsageError } from '../../../util/errors.js';
 import type { Action } from '../../catalogue/command.js';
 import type { PREDICTIONS_OPTIONS } from '../../catalogue/model.js';
 import { note, print, screen, shownPath } from '../../output/terminal.js';

@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
-import { UsageError } from '../../../counts/failure.js';
-import type { InputFile } from '../../../input/input-file.js';
-import { loadModel } from '../../../models/file/model-file.js';
-import { readLookup } from '../../../models/records/lookup.js';
-import { Scorer } from '../../../models/scorer.js';
+import type { InputFile } from '../../../formats/input-file.js';
+import { readLookup } from '../../../formats/records/lookup.js';
+import { loadModel } from '../../../ml/file/model-file.js';
+import { Scorer } from '../../../ml/scorer.js';
+import { UsageError } from '../../../util/errors.js';
 import { voice, warn } from '../../output/terminal.js';
 
 export async function scorerFor(path: string, join: string | undefined): Promise<Scorer> {

@@ -1,6 +1,6 @@
-import { UsageError } from '../../../counts/failure.js';
-import { SHIPPED } from '../../../models/recipes/shipped.js';
-import { table } from '../../../report/text.js';
+import { SHIPPED } from '../../../ml/recipes/shipped.js';
+import { table } from '../../../render/text.js';
+import { UsageError } from '../../../util/errors.js';
 import type { Action } from '../../catalogue/command.js';
 import { dataLines, objectText } from '../../output/formats.js';
 import { print, screen } from '../../output/terminal.js';

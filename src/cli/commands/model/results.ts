@@ -1,8 +1,8 @@
-import { resultsPage } from '../../../models/html/results-page.js';
-import { entriesOf, entryFields, type Results } from '../../../models/results.js';
-import { resultsText } from '../../../models/text/results-text.js';
-import type { Canvas } from '../../../report/text.js';
-import type { Format } from '../../options/options.js';
+import type { Format } from '../../../app/options/options.js';
+import { resultsPage } from '../../../render/models/html/results-page.js';
+import { entriesOf, entryFields, type Results } from '../../../render/models/results.js';
+import { resultsText } from '../../../render/models/text/results-text.js';
+import type { Canvas } from '../../../render/text.js';
 import { dataLines, objectText } from '../../output/formats.js';
 
 export function resultsLines(results: Results, format: Format | 'html', canvas: Canvas): Iterable<string> {

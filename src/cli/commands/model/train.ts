@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
-import { UsageError } from '../../../counts/failure.js';
-import { modelText } from '../../../models/file/model-file.js';
-import { loadRecipe } from '../../../models/recipe/load.js';
-import { trainingResults } from '../../../models/results.js';
-import { cautionsOf } from '../../../models/text/measures.js';
-import { MODEL_DEFAULTS, SHORTEST_RECIPE } from '../../../models/training/choices.js';
-import { train } from '../../../models/training/train.js';
+import { modelText } from '../../../ml/file/model-file.js';
+import { loadRecipe } from '../../../ml/recipe/load.js';
+import { MODEL_DEFAULTS, SHORTEST_RECIPE } from '../../../ml/training/choices.js';
+import { train } from '../../../ml/training/train.js';
+import { trainingResults } from '../../../render/models/results.js';
+import { cautionsOf } from '../../../render/models/text/measures.js';
+import { UsageError } from '../../../util/errors.js';
 import type { Action } from '../../catalogue/command.js';
 import type { TRAIN_OPTIONS } from '../../catalogue/model.js';
 import { note, PAPER, print, screen, voice, warn } from '../../output/terminal.js';

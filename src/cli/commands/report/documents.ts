@@ -1,16 +1,16 @@
 import { join } from 'node:path';
-import { Failure } from '../../../counts/failure.js';
-import type { Period } from '../../../counts/incident.js';
-import { counted } from '../../../counts/words.js';
-import { markdown } from '../../../report/documents/markdown.js';
-import { networkOutline, stationOutline } from '../../../report/documents/outline.js';
-import { networkPage } from '../../../report/html/network-page.js';
-import { INDEX, sitePages } from '../../../report/html/site.js';
-import { stationPage } from '../../../report/html/station-page.js';
-import { networkReport } from '../../../report/network-report.js';
-import type { StationReport } from '../../../report/station.js';
+import { networkReport } from '../../../analytics/network-report.js';
+import type { StationReport } from '../../../analytics/station-report.js';
+import type { Period } from '../../../domain/incident.js';
+import { markdown } from '../../../render/documents/markdown.js';
+import { networkOutline, stationOutline } from '../../../render/documents/outline.js';
+import { networkPage } from '../../../render/html/network-page.js';
+import { INDEX, sitePages } from '../../../render/html/site.js';
+import { stationPage } from '../../../render/html/station-page.js';
 import type { CountedStation } from '../../../store/stations.js';
 import type { Store } from '../../../store/store.js';
+import { Failure } from '../../../util/errors.js';
+import { counted } from '../../../util/text.js';
 import { note, voice } from '../../output/terminal.js';
 import { type Document, save } from './target.js';
 
@@ -41,6 +41,6 @@ export async function writeDocument(store: Store, subject: Subject, form: Docume
   if (typeof made === 'number') return note(`Wrote ${join(out, INDEX)} and ${counted(made, 'station page')}.`);
   if (typeof made === 'string') save(out, made);
   else if (form === 'md') save(out, markdown(made));
-  else save(out, await (await import('../../../report/documents/workbook.js')).workbook(made));
+  else save(out, await (await import('../../../render/documents/workbook.js')).workbook(made));
   note(`Wrote ${out}.`);
 }

@@ -1,8 +1,8 @@
 import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, extname } from 'node:path';
-import { Failure, messageOf, UsageError } from '../../../counts/failure.js';
+import type { Format } from '../../../app/options/options.js';
 import { DATABASE } from '../../../store/state-errors.js';
-import type { Format } from '../../options/options.js';
+import { Failure, messageOf, UsageError } from '../../../util/errors.js';
 
 /** A `site` is a folder of pages. */
 export type Document = 'html' | 'md' | 'xlsx' | 'site';

@@ -1,13 +1,13 @@
 import { setTimeout } from 'node:timers/promises';
-import { UsageError } from '../../../counts/failure.js';
-import { sumTallies } from '../../../counts/tally.js';
-import { DAWN } from '../../../counts/wall-clock.js';
-import { counted } from '../../../counts/words.js';
+import type { Format } from '../../../app/options/options.js';
+import { sumTallies } from '../../../domain/tally.js';
+import { DAWN } from '../../../domain/time.js';
 import type { AnomalyFilter } from '../../../store/anomalies.js';
 import { Store } from '../../../store/store.js';
+import { UsageError } from '../../../util/errors.js';
+import { counted } from '../../../util/text.js';
 import type { TAIL_OPTIONS } from '../../catalogue/catalogue.js';
 import type { Action, Invocation } from '../../catalogue/command.js';
-import type { Format } from '../../options/options.js';
 import { dataLine, dataLines } from '../../output/formats.js';
 import { note, print, voice } from '../../output/terminal.js';
 import {

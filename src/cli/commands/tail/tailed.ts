@@ -1,8 +1,8 @@
-import type { AnomalyEvent } from '../../../counts/anomaly-text.js';
-import type { Change } from '../../../counts/incident.js';
-import type { Minute } from '../../../counts/wall-clock.js';
-import { INCIDENT_FIELDS } from '../../../report/incidents.js';
-import { type Fields, TAIL_FIELDS } from '../../../report/rows.js';
+import type { AnomalyEvent } from '../../../domain/anomaly-text.js';
+import type { Change } from '../../../domain/incident.js';
+import type { Minute } from '../../../domain/time.js';
+import { INCIDENT_FIELDS } from '../../../render/incidents.js';
+import { type Fields, TAIL_FIELDS } from '../../../render/rows.js';
 import type { AnomalyFilter } from '../../../store/anomalies.js';
 import type { StoredIncident } from '../../../store/incidents.js';
 import type { Store } from '../../../store/store.js';

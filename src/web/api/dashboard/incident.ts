@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { exclusionOf } from '../../../pipeline/feedback/exclusions.js';
-import { INCIDENT_FIELDS } from '../../../report/incidents.js';
-import { rowOf } from '../../../report/rows.js';
+import { exclusionOf } from '../../../app/feedback/exclusions.js';
+import { INCIDENT_FIELDS } from '../../../render/incidents.js';
+import { rowOf } from '../../../render/rows.js';
 import { incidentWith } from '../incidents.js';
 import { text } from '../inputs.js';
 import { route } from '../route.js';

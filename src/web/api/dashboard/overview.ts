@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { SEVERITIES } from '../../../counts/incident.js';
-import { findsIncidents } from '../../../counts/verdict.js';
-import { DAWN, DAY, formatTime } from '../../../counts/wall-clock.js';
-import { INCIDENT_FIELDS } from '../../../report/incidents.js';
-import { rowOf, TAIL_FIELDS } from '../../../report/rows.js';
+import { SEVERITIES } from '../../../domain/incident.js';
+import { DAWN, DAY, formatTime } from '../../../domain/time.js';
+import { findsIncidents } from '../../../domain/verdict.js';
+import { INCIDENT_FIELDS } from '../../../render/incidents.js';
+import { rowOf, TAIL_FIELDS } from '../../../render/rows.js';
 import type { Mark } from '../../../store/incidents.js';
 import type { CountedStation } from '../../../store/stations.js';
 import { fileRow } from '../files.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { DAY, dayStart, formatTime, HOUR, type Minute } from '../../../counts/wall-clock.js';
+import { DAY, dayStart, formatTime, HOUR, type Minute } from '../../../domain/time.js';
 import type { Store } from '../../../store/store.js';
 import { rowsOf } from '../counts.js';
 import { PERIOD, STATION, stationNamed, whole } from '../inputs.js';

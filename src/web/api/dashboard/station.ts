@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { DAY, formatTime, type Minute } from '../../../counts/wall-clock.js';
-import { caveats } from '../../../report/caveats.js';
-import { reportFields, rowOf, STATION_FIELDS } from '../../../report/rows.js';
+import { DAY, formatTime, type Minute } from '../../../domain/time.js';
+import { caveats } from '../../../render/caveats.js';
+import { reportFields, rowOf, STATION_FIELDS } from '../../../render/rows.js';
 import type { CountedStation } from '../../../store/stations.js';
 import type { Store } from '../../../store/store.js';
 import { STATION, stationNamed } from '../inputs.js';

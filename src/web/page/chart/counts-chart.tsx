@@ -1,7 +1,7 @@
 import { useMemo, useState } from 'preact/hooks';
-import type { Period } from '../../../counts/incident.js';
-import { DAY, formatMoment, HOUR, parseMoment } from '../../../counts/wall-clock.js';
-import { counted } from '../../../counts/words.js';
+import type { Period } from '../../../domain/incident.js';
+import { DAY, formatMoment, HOUR, parseMoment } from '../../../domain/time.js';
+import { counted } from '../../../util/text.js';
 import { apiUrl, type Forecast, type IncidentRow, type Series, type Station, useApi } from '../api.js';
 import { dateText, dayText, figure, monthText, timeText } from '../format.js';
 import { Await, Card, Empty } from '../parts/states.js';

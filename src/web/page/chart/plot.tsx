@@ -1,8 +1,8 @@
 import { useEffect, useRef } from 'preact/hooks';
 import uPlot from 'uplot';
-import type { Period } from '../../../counts/incident.js';
-import { grouped } from '../../../counts/words.js';
-import { timeAxis } from '../../../report/charts/scale.js';
+import type { Period } from '../../../domain/incident.js';
+import { timeAxis } from '../../../render/charts/scale.js';
+import { grouped } from '../../../util/text.js';
 import { colour, isDark, useCell } from '../cell.js';
 import { drawLabels, drawPeriods, drawPoints } from './marks.js';
 import { moved, resized } from './range.js';

@@ -1,5 +1,5 @@
-import type { Period } from '../../../counts/incident.js';
-import { DAY, dayStart, formatMoment, HOUR, parseMoment } from '../../../counts/wall-clock.js';
+import type { Period } from '../../../domain/incident.js';
+import { DAY, dayStart, formatMoment, HOUR, parseMoment } from '../../../domain/time.js';
 import type { Station } from '../api.js';
 import { useQuery } from '../router.js';
 

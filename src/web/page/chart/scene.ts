@@ -1,6 +1,6 @@
 import type { AlignedData } from 'uplot';
-import type { Period } from '../../../counts/incident.js';
-import { type Minute, parseMoment } from '../../../counts/wall-clock.js';
+import type { Period } from '../../../domain/incident.js';
+import { type Minute, parseMoment } from '../../../domain/time.js';
 import type { Forecast, IncidentRow, Series } from '../api.js';
 import { periodOf } from '../parts/incident-list.js';
 

@@ -1,7 +1,7 @@
 import { control, type Map as LeafletMap, latLngBounds, map as newMap, popup, tileLayer, tooltip } from 'leaflet';
 import { render } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { html } from '../../../report/html/markup.js';
+import { html } from '../../../render/html/markup.js';
 import type { Overview } from '../api.js';
 import { isDark, useCell } from '../cell.js';
 import { go } from '../router.js';

@@ -1,4 +1,4 @@
-import { counted } from '../../../counts/words.js';
+import { counted } from '../../../util/text.js';
 import type { AnomalyRow, FileRow } from '../api.js';
 import { baseName, capitalised, figure, stampText } from '../format.js';
 import { stationPath, withQuery } from '../router.js';

@@ -1,12 +1,12 @@
 import { useMemo } from 'preact/hooks';
-import { calendarChart } from '../../../report/charts/calendar-chart.js';
-import { profileChart } from '../../../report/charts/traffic-charts.js';
-import { weekChart } from '../../../report/charts/week-chart.js';
-import type { StationFigures } from '../../../report/figures/station-figures.js';
-import { basisSentence, headlines } from '../../../report/headlines.js';
-import { type Content, html } from '../../../report/html/markup.js';
-import { tableHtml } from '../../../report/html/table.js';
-import { checkTable, yearTable } from '../../../report/tables/figure-tables.js';
+import type { StationFigures } from '../../../analytics/figures/station-figures.js';
+import { calendarChart } from '../../../render/charts/calendar-chart.js';
+import { profileChart } from '../../../render/charts/traffic-charts.js';
+import { weekChart } from '../../../render/charts/week-chart.js';
+import { basisSentence, headlines } from '../../../render/headlines.js';
+import { type Content, html } from '../../../render/html/markup.js';
+import { tableHtml } from '../../../render/html/table.js';
+import { checkTable, yearTable } from '../../../render/tables/figure-tables.js';
 import { Card, Tile } from './states.js';
 
 const CALENDAR_YEARS = 12;

@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
-import { messageOf } from '../../../counts/failure.js';
-import { parseMoment } from '../../../counts/wall-clock.js';
+import { parseMoment } from '../../../domain/time.js';
+import { messageOf } from '../../../util/errors.js';
 import { type IncidentRow, post } from '../api.js';
 import { capitalised, kindText, lengthText, nameBeside, sentence, timeText } from '../format.js';
 import { refresh } from '../live.js';

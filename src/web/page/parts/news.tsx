@@ -1,5 +1,5 @@
 import { useEffect } from 'preact/hooks';
-import { counted } from '../../../counts/words.js';
+import { counted } from '../../../util/text.js';
 import { useCell } from '../cell.js';
 import { kindText } from '../format.js';
 import { news } from '../live.js';

@@ -1,4 +1,4 @@
-import { counted, firstFew } from '../../../counts/words.js';
+import { counted, firstFew } from '../../../util/text.js';
 import type { Inspection, RejectRow } from '../api.js';
 import { datesText, figure, sentence, stampText } from '../format.js';
 import { Notice, Tile } from './states.js';

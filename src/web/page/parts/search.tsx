@@ -1,5 +1,5 @@
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { searchStations } from '../../../counts/station-search.js';
+import { searchStations } from '../../../domain/station-search.js';
 import type { MapStation } from '../api.js';
 import { nameBeside } from '../format.js';
 import { go, stationPath } from '../router.js';

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact';
-import { grouped } from '../../../counts/words.js';
+import { grouped } from '../../../util/text.js';
 import { useQuery } from '../router.js';
 
 export interface Column<Row> {

@@ -1,6 +1,6 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { messageOf } from '../../../counts/failure.js';
-import { counted } from '../../../counts/words.js';
+import { messageOf } from '../../../util/errors.js';
+import { counted } from '../../../util/text.js';
 import { apiUrl, type Inspection, type Upload } from '../api.js';
 import { sentence, sizeText } from '../format.js';
 import { refresh } from '../live.js';

@@ -1,6 +1,6 @@
-import type { WeatherEffect } from '../../../counts/weather.js';
-import { cellText, isNumeric, type Value } from '../../../report/tables/table.js';
-import { WEATHER_REMARK, weatherTable } from '../../../report/tables/weather-table.js';
+import type { WeatherEffect } from '../../../domain/weather.js';
+import { cellText, isNumeric, type Value } from '../../../render/tables/table.js';
+import { WEATHER_REMARK, weatherTable } from '../../../render/tables/weather-table.js';
 import { Card } from './states.js';
 import { Table } from './table.js';
 

@@ -1,4 +1,4 @@
-import { counted, grouped } from '../../../counts/words.js';
+import { counted, grouped } from '../../../util/text.js';
 import type { ModelRow } from '../api.js';
 import { Card } from '../parts/states.js';
 import { ScoreSheet } from './scores.js';

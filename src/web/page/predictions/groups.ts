@@ -1,4 +1,4 @@
-import { figureOf } from '../../../models/text/measure-text.js';
+import { figureOf } from '../../../render/models/text/measure-text.js';
 import type { ModelRow, PredictionRow } from '../api.js';
 import { type Shape, SYMBOLS } from '../parts/symbols.js';
 

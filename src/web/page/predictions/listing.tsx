@@ -1,5 +1,5 @@
 import { useMemo } from 'preact/hooks';
-import { counted, grouped } from '../../../counts/words.js';
+import { counted, grouped } from '../../../util/text.js';
 import type { ModelRow, Overview, PredictionRow } from '../api.js';
 import { baseName, stampText } from '../format.js';
 import type { Pin } from '../map/dots.js';

@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
-import { messageOf } from '../../../counts/failure.js';
-import { counted, grouped } from '../../../counts/words.js';
+import { messageOf } from '../../../util/errors.js';
+import { counted, grouped } from '../../../util/text.js';
 import { apiUrl, type ModelRow, type Overview, type Scored } from '../api.js';
 import { sentence, sizeText } from '../format.js';
 import { Choice } from '../parts/filters.js';

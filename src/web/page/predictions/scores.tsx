@@ -1,5 +1,5 @@
-import { grouped } from '../../../counts/words.js';
-import { MEASURE_NAMES, measureOf, measuresIn, measureText } from '../../../models/text/measure-text.js';
+import { MEASURE_NAMES, measureOf, measuresIn, measureText } from '../../../render/models/text/measure-text.js';
+import { grouped } from '../../../util/text.js';
 import type { ModelRow } from '../api.js';
 import { capitalised } from '../format.js';
 import { Tile } from '../parts/states.js';

@@ -1,5 +1,5 @@
 import { useMemo } from 'preact/hooks';
-import { counted, grouped } from '../../../counts/words.js';
+import { counted, grouped } from '../../../util/text.js';
 import { type ModelRow, type Overview, type StoredPrediction, useApi } from '../api.js';
 import { Await } from '../parts/states.js';
 import { Listing } from './listing.js';

@@ -1,5 +1,5 @@
 import { useEffect, useRef } from 'preact/hooks';
-import { counted } from '../../../counts/words.js';
+import { counted } from '../../../util/text.js';
 import { type FileRow, type Loaded, type Overview, useApi } from '../api.js';
 import { useCell } from '../cell.js';
 import { capitalised, datesText, figure } from '../format.js';

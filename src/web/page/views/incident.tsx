@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
-import { DAY, dayStart } from '../../../counts/wall-clock.js';
-import { counted } from '../../../counts/words.js';
+import { DAY, dayStart } from '../../../domain/time.js';
+import { counted } from '../../../util/text.js';
 import { type Incident, type Station, useApi } from '../api.js';
 import { CountsChart } from '../chart/counts-chart.js';
 import { figure, kindText, lengthText, nameBeside, sentence, stampText, timeText } from '../format.js';

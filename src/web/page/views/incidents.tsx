@@ -1,7 +1,7 @@
 import { useState } from 'preact/hooks';
-import { KINDS } from '../../../counts/incident.js';
-import { DAY, formatDate, parseMoment } from '../../../counts/wall-clock.js';
-import { counted } from '../../../counts/words.js';
+import { KINDS } from '../../../domain/incident.js';
+import { DAY, formatDate, parseMoment } from '../../../domain/time.js';
+import { counted } from '../../../util/text.js';
 import { type IncidentRow, useApi } from '../api.js';
 import { kindText } from '../format.js';
 import { Choice, Day, Words } from '../parts/filters.js';

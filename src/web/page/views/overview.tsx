@@ -1,5 +1,5 @@
 import { useMemo } from 'preact/hooks';
-import { counted, grouped } from '../../../counts/words.js';
+import { counted, grouped } from '../../../util/text.js';
 import type { Loaded, MapStation, Overview } from '../api.js';
 import { baseName, stampText } from '../format.js';
 import { StationMap } from '../map/station-map.js';

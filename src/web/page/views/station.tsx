@@ -1,8 +1,8 @@
-import { DAY } from '../../../counts/wall-clock.js';
-import type { WeatherEffect } from '../../../counts/weather.js';
-import { counted } from '../../../counts/words.js';
-import type { StationFigures } from '../../../report/figures/station-figures.js';
-import { percentCell } from '../../../report/text.js';
+import type { StationFigures } from '../../../analytics/figures/station-figures.js';
+import { DAY } from '../../../domain/time.js';
+import type { WeatherEffect } from '../../../domain/weather.js';
+import { percentCell } from '../../../render/text.js';
+import { counted } from '../../../util/text.js';
 import { type IncidentRow, type Loaded, type Overview, type Station, useApi } from '../api.js';
 import { CountsChart } from '../chart/counts-chart.js';
 import { endOf } from '../chart/range.js';

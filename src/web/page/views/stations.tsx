@@ -1,6 +1,6 @@
 import { useMemo } from 'preact/hooks';
-import { counted } from '../../../counts/words.js';
-import { percentCell, signedPercent } from '../../../report/text.js';
+import { percentCell, signedPercent } from '../../../render/text.js';
+import { counted } from '../../../util/text.js';
 import { type Loaded, type Overview, type ReportRow, useApi } from '../api.js';
 import { figure, nameBeside } from '../format.js';
 import { Downloads } from '../parts/downloads.js';

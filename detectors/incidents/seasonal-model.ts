@@ -1,0 +1,204 @@
+import { BLANK } from '../../src/domain/day-counts.js';
+import { DAY, HOUR } from '../../src/domain/time.js';
+
+/** Rows 0 to 6 are the weekdays. Then come all working days pooled, and both days of the weekend. */
+const ROWS = 9;
+const poolOf = (weekday: number) => (weekday < 5 ? 7 : 8);
+const SUNDAY = 6;
+/** The days over which a weekday's shape fades and a pooled one, and the share of a day's surprise that the level takes. */
+const [WEEKDAY_MEMORY, POOL_MEMORY, LEVEL_GAIN] = [13, 6, 0.25];
+/** How far one weekday's hour is apt to lie from its pool's, and a shape that rests on no like day from the truth. */
+const [WORKDAYS_DIFFER, WEEKEND_DIFFERS, DOUBT] = [0.1, 0.25, 0.09];
+/** Until an hour's noise is known, counts stray by chance and by this share. That counts for so many hours, of so many. */
+const [ASSUMED_SPREAD, NOISE_PRIOR, NOISE_MEMORY] = [0.08, 6, 30];
+/** The most that a count is learned as: in standard deviations for the mean, and in their squares for the noise. */
+const [CLIP, NOISE_CLIP] = [2.5, 13];
+const [HOLIDAY_LOW, HOLIDAY_HIGH] = [0.6, 1.2];
+/** So many days in a row, each off by such a ratio, are a new level. The former one is remembered for so many days. */
+const [STRAY_DAYS, STRAY, FORMER_DAYS, FORMER_GAIN] = [4, 1.14, 42, 0.05];
+
+/** What is normal at a station: a level, times a shape for each weekday. Every mean fades, so it follows the seasons. */
+export interface Norm {
+  cells: number;
+  level: number;
+  /** The level is from another time, and the next day's takes its place. */
+  isStale: boolean;
+  /** The level of the weeks before, a return to which is no surprise. After a jump it stands still for so many days. */
+  former: number;
+  formerDays: number;
+  /** The latest days in a row that were far off on one side, as multiples of what was expected. */
+  strays: number[];
+  /** For each row and cell, the mean volume at a level of 1, and how many days are in it. */
+  means: Float32Array;
+  samples: Float32Array;
+  /** For each hour of a working day and of a weekend day, the mean of variance over mean, and the hours in that. */
+  readonly noise: Float32Array;
+  readonly noiseSamples: Float32Array;
+}
+
+export const newNorm = (cells: number): Norm => ({
+  cells,
+  level: 1,
+  isStale: false,
+  former: 1,
+  formerDays: 0,
+  strays: [],
+  means: new Float32Array(ROWS * cells),
+  samples: new Float32Array(ROWS * cells),
+  noise: new Float32Array(48),
+  noiseSamples: new Float32Array(48),
+});
+
+/** Carries the shapes over to another interval length, each old cell spread evenly over its minutes. */
+export function regrid(norm: Norm, cells: number): void {
+  const { means, samples } = newNorm(cells);
+  const [before, after] = [DAY / norm.cells, DAY / cells];
+  samples.fill(Number.POSITIVE_INFINITY);
+  for (let minute = 0; minute < ROWS * DAY; minute++) {
+    const [from, to] = [Math.floor(minute / before), Math.floor(minute / after)];
+    means[to]! += norm.means[from]! / before;
+    samples[to] = Math.min(samples[to]!, norm.samples[from]!, 2);
+  }
+  norm.noiseSamples.fill(0);
+  Object.assign(norm, { cells, means, samples });
+}
+
+/** After a long break or a lasting change, all that is known counts for no more than one day. */
+export function loosen(norm: Norm): void {
+  const { samples } = norm;
+  for (let at = 0; at < samples.length; at++) samples[at] = Math.min(samples[at]!, 1);
+  norm.isStale = true;
+  rememberLevel(norm);
+}
+
+function rememberLevel(norm: Norm): void {
+  norm.formerDays = FORMER_DAYS;
+  norm.strays = [];
+}
+
+/** Of some multiple of the expected volumes, the part that a return to the former level accounts for. */
+export function returned({ level, former }: Norm, ratio: number): number {
+  const way = former / level;
+  return Math.max(Math.min(1, way), Math.min(ratio, Math.max(1, way)));
+}
+
+/**
+ * Moves the level at once where a day shows that it is wrong: it has gone back to the former one, or stayed away for
+ * days. Returns whether it did.
+ */
+export function jump(norm: Norm, ratio: number): boolean {
+  const back = returned(norm, ratio);
+  if (norm.formerDays > 0) norm.formerDays--;
+  else norm.former *= (norm.level / norm.former) ** FORMER_GAIN;
+  const isFar = (multiple: number) => Math.abs(Math.log(multiple)) >= Math.log(STRAY);
+  if (isFar(back)) {
+    norm.level *= back;
+    norm.strays = [];
+    return true;
+  }
+  norm.strays = isFar(ratio) ? [...norm.strays.filter((earlier) => earlier > 1 === ratio > 1), ratio] : [];
+  if (norm.strays.length < STRAY_DAYS) return false;
+  const least = (ratio > 1 ? Math.min : Math.max)(...norm.strays);
+  rememberLevel(norm);
+  norm.level *= least;
+  return true;
+}
+
+/** How many days the shape of a weekday's type rests on. */
+export const likeDaysOf = ({ samples, cells }: Norm, weekday: number): number =>
+  samples[poolOf(weekday) * cells + (cells >> 1)]!;
+
+/** How far a whole stretch of a day may be off for want of like days, as a relative variance. */
+export function doubtOf({ samples, cells }: Norm, weekday: number): number {
+  const noon = cells >> 1;
+  const [own, pooled] = [samples[weekday * cells + noon]!, samples[poolOf(weekday) * cells + noon]!];
+  return (DOUBT * (weekday < 5 ? 1 : 1.5)) ** 2 * (1 / (1 + 3 * own) ** 2 + 1 / (1 + pooled) ** 2);
+}
+
+/** Writes a weekday's expected volumes and their noise into arrays, from an offset on. */
+export function forecast(
+  norm: Norm,
+  weekday: number,
+  expected: Float32Array,
+  noise: Float32Array,
+  offset: number,
+): void {
+  const { cells, level, means, samples } = norm;
+  const [own, pool, type] = [weekday * cells, poolOf(weekday) * cells, weekday < 5 ? 0 : 24];
+  const perHour = cells / 24;
+  const likeness = (weekday < 5 ? WORKDAYS_DIFFER : WEEKEND_DIFFERS) ** 2;
+  for (let cell = 0; cell < cells; cell++) {
+    const pooled = means[pool + cell]! * level;
+    const hour = type + ((cell / perHour) | 0);
+    const seen = norm.noiseSamples[hour]!;
+    const assumed = 1 + ASSUMED_SPREAD * ASSUMED_SPREAD * pooled;
+    const spread = (assumed * NOISE_PRIOR + norm.noise[hour]! * seen) / (NOISE_PRIOR + seen);
+    // The same weekday counts for as much as its few samples can show against the pool's many.
+    const signal = likeness * samples[own + cell]! * (pooled * perHour + 1);
+    const mixed = pooled + (signal / (signal + spread)) * (means[own + cell]! * level - pooled);
+    expected[offset + cell] = samples[pool + cell] === 0 ? Number.NaN : mixed;
+    noise[offset + cell] = Math.max(0.7, spread);
+  }
+}
+
+/** A holiday may be anything from a quiet Sunday to its own weekday. Gives the nearest such volume. */
+export function holidayVolume(
+  { cells, level, means, samples }: Norm,
+  cell: number,
+  usual: number,
+  volume: number,
+): number {
+  const row = samples[SUNDAY * cells + cell] === 0 ? poolOf(SUNDAY) : SUNDAY;
+  const sunday = samples[row * cells + cell] === 0 ? usual / 3 : means[row * cells + cell]! * level;
+  return Math.max(Math.min(usual, sunday) * HOLIDAY_LOW, Math.min(volume, Math.max(usual, sunday) * HOLIDAY_HIGH));
+}
+
+function add({ means, samples }: Norm, at: number, value: number, memory: number): void {
+  const weight = samples[at]! < memory ? samples[at]! + 1 : memory;
+  samples[at] = weight;
+  means[at]! += (value - means[at]!) / weight;
+}
+
+let tamed = new Float32Array(DAY / HOUR);
+
+/** Learns from a day. A count far from what was expected is first drawn in, so that an event leaves little trace. */
+export function learn(
+  norm: Norm,
+  weekday: number,
+  volumes: Int32Array,
+  expected: Float32Array,
+  noise: Float32Array,
+): void {
+  const { cells, samples, isStale } = norm;
+  const [own, pool, type] = [weekday * cells, poolOf(weekday) * cells, weekday < 5 ? 0 : 24];
+  const [perHour, doubt] = [cells / 24, doubtOf(norm, weekday)];
+  if (tamed.length < cells) tamed = new Float32Array(cells);
+  let [counted, due, known] = [0, 0, 0];
+  for (let cell = 0; cell < cells; cell++) {
+    const volume = volumes[cell]!;
+    const mean = expected[cell]!;
+    tamed[cell] = volume;
+    if (volume === BLANK || Number.isNaN(mean)) continue;
+    if (!isStale && samples[pool + cell]! >= 2) {
+      const reach = CLIP * Math.sqrt((mean + 1) * (noise[cell]! + doubt * mean));
+      tamed[cell] = Math.max(mean - reach, Math.min(mean + reach, volume));
+      const hour = type + ((cell / perHour) | 0);
+      const square = Math.min((volume - mean) ** 2 / ((volume + mean) / 2 + 0.5), NOISE_CLIP * noise[cell]!);
+      const seen = Math.min(norm.noiseSamples[hour]! + Math.min(1, 1 / Math.sqrt(perHour)), NOISE_MEMORY);
+      norm.noiseSamples[hour] = seen;
+      norm.noise[hour]! += ((square - norm.noise[hour]!) * Math.min(1, 1 / Math.sqrt(perHour))) / seen;
+    }
+    counted += tamed[cell]!;
+    due += mean;
+    known++;
+  }
+  if (known >= cells / 4) {
+    norm.level *= ((counted + 5) / (due + 5)) ** (isStale ? 1 : (LEVEL_GAIN * known) / cells);
+    norm.isStale = false;
+  } else if (isStale) return;
+  for (let cell = 0; cell < cells; cell++) {
+    if (volumes[cell] === BLANK) continue;
+    add(norm, own + cell, tamed[cell]! / norm.level, WEEKDAY_MEMORY);
+    add(norm, pool + cell, tamed[cell]! / norm.level, POOL_MEMORY);
+  }
+}

@@ -1,0 +1,103 @@
+import { BLANK, type DayCounts } from '../../src/domain/day-counts.js';
+import { DAWN, DAY, DUSK, HOUR, type Minute } from '../../src/domain/time.js';
+import type { WeatherScene } from '../weather/response.js';
+import { type Docket, pastEnd } from './open-incidents.js';
+import { type Norm, newNorm } from './seasonal-model.js';
+
+/**
+ * What the detectors see of a station: the day before and the present day, end to end in each array. Today's volumes
+ * are filled in one at a time, so no detector can look ahead.
+ */
+export interface Scene {
+  /** When today's first cell begins. Its index is `cells`. */
+  start: Minute;
+  minutes: number;
+  cells: number;
+  isHoliday: boolean;
+  volumes: Int32Array;
+  /** NaN where nothing is known. */
+  expected: Float32Array;
+  /** The variance of a count over its mean: 1 for pure chance. */
+  noise: Float32Array;
+  /** The counts of the other direction. */
+  opposite: Int32Array;
+  /** The end of the count before the present one. */
+  countedUntil: Minute;
+  /** Before this, the expected volumes rested on a level that has since been given up. */
+  trustedFrom: Minute;
+  /** If a fault that is not yet proved explains the latest counts well, when that began. */
+  suspectedFrom: Minute;
+  norm: Norm;
+  weather?: WeatherScene;
+  readonly docket: Docket;
+}
+
+const arrays = (cells: number) => ({
+  volumes: new Int32Array(2 * cells).fill(BLANK),
+  expected: new Float32Array(2 * cells).fill(Number.NaN),
+  noise: new Float32Array(2 * cells),
+  opposite: new Int32Array(2 * cells).fill(BLANK),
+});
+
+export const newScene = (minutes: number): Scene => ({
+  start: DAWN,
+  minutes,
+  cells: DAY / minutes,
+  isHoliday: false,
+  ...arrays(DAY / minutes),
+  countedUntil: DAWN,
+  trustedFrom: DAWN,
+  suspectedFrom: DUSK,
+  norm: newNorm(DAY / minutes),
+  docket: [],
+});
+
+/** Moves on to a day. Returns whether it follows the last one on the same grid. */
+export function turnTo(scene: Scene, { start, minutes }: DayCounts): boolean {
+  const follows = minutes === scene.minutes && start === scene.start + DAY;
+  if (minutes !== scene.minutes) Object.assign(scene, { minutes, cells: DAY / minutes }, arrays(DAY / minutes));
+  const { volumes, expected, noise, opposite, cells } = scene;
+  if (follows) for (const values of [volumes, expected, noise, opposite]) values.copyWithin(0, cells);
+  volumes.fill(BLANK, follows ? cells : 0);
+  opposite.fill(BLANK, follows ? cells : 0);
+  scene.start = start;
+  return follows;
+}
+
+export const timeAt = ({ start, cells, minutes }: Scene, at: number): Minute => start + (at - cells) * minutes;
+
+/** The first index whose cell begins at or after a time. */
+export const indexFrom = ({ start, cells, minutes }: Scene, time: Minute): number =>
+  Math.max(0, Math.min(2 * cells, cells + Math.ceil((time - start) / minutes)));
+
+export const hourAt = ({ cells, minutes }: Scene, at: number): number =>
+  (((at < cells ? at : at - cells) * minutes) / HOUR) | 0;
+
+/** The vehicles counted and due in `[from, until)`, over the cells that have a count. */
+export function totals({ volumes, expected }: Scene, from: number, until: number) {
+  const sums = { observed: 0, expected: 0 };
+  for (let at = from; at < until; at++)
+    if (volumes[at] !== BLANK) {
+      sums.observed += volumes[at]!;
+      sums.expected += expected[at]!;
+    }
+  return sums;
+}
+
+/** Today's counts that may be learned from: none of a holiday, of a fault or of a period that the user excluded. */
+export function soundCounts(scene: Scene, excluded: readonly { since: Minute; until: Minute }[]): Int32Array {
+  const { cells, volumes, docket, start } = scene;
+  let sound = volumes.subarray(cells);
+  const leaveOut = (since: Minute, until: Minute) => {
+    if (until <= start || since >= start + DAY) return;
+    const [from, to] = [since, until].map((time) => Math.max(0, indexFrom(scene, time) - cells));
+    sound = sound.slice().fill(BLANK, from, to);
+  };
+  if (scene.isHoliday) leaveOut(start, start + DAY);
+  for (const known of docket) if (known.isFault) leaveOut(known.start, pastEnd(known));
+  for (const { since, until } of excluded) leaveOut(since, until);
+  return sound;
+}
+
+/** Counts further apart than this belong to different count studies. */
+export const LONG_BREAK = 28 * DAY;

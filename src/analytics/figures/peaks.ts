@@ -1,0 +1,57 @@
+import { DAY, formatClock, HOUR } from '../../domain/time.js';
+import { cellMeans } from './average-day.js';
+import { isWeekday, mean, ratio } from './averages.js';
+import { cellsOf, hasHours, QUARTER } from './traffic-day.js';
+import type { CheckedDay } from './usable-days.js';
+
+export interface Peak {
+  /** `07:45` */
+  readonly start: string;
+  /** In that hour, on average over so many days. */
+  readonly volume: number;
+  readonly days: number;
+  /** V / (4 · V15). It needs counts of 15 minutes or less. */
+  readonly phf: number | null;
+}
+
+export interface Peaks {
+  readonly amPeak: Peak | null;
+  readonly pmPeak: Peak | null;
+}
+
+/** The busiest 60 minutes that lie within half a day. The earliest wins a tie. */
+function peakOf(days: readonly Float64Array[], means: Float64Array, half: 0 | 1, offset: number): Peak | null {
+  const minutes = DAY / means.length;
+  const [cells, noon] = [HOUR / minutes, means.length / 2];
+  let [best, most] = [0, 0];
+  for (let first = half * noon; first + cells <= (half + 1) * noon; first++) {
+    let total = 0;
+    for (let cell = first; cell < first + cells; cell++) total += means[cell]!;
+    if (total > most) [best, most] = [first, total];
+  }
+  // The peak may lie in a time that was never counted.
+  if (most === 0 || means.subarray(half * noon, (half + 1) * noon).includes(Number.NaN)) return null;
+  // Each day's own busiest quarter: that of the average day is smoothed, and would put the factor too near 1.
+  const hours = days.map((day) => day.subarray(best, best + cells)).filter((hour) => !hour.includes(Number.NaN));
+  const busiest = minutes === QUARTER ? mean(hours.map((hour) => Math.max(...hour))) : null;
+  return {
+    start: formatClock(best * minutes + offset),
+    volume: most,
+    days: Math.max(1, hours.length),
+    phf: ratio(mean(hours.map((hour) => hour.reduce((total, own) => total + own))), cells * (busiest ?? 0)),
+  };
+}
+
+/** Of the average weekday. To the quarter hour if at least half the days were counted so finely, else to the hour. */
+export function peaksOf(averaged: readonly CheckedDay[]): Peaks {
+  const all = averaged.filter((day) => isWeekday(day) && hasHours(day));
+  if (all.length === 0) return { amPeak: null, pmPeak: null };
+  const { offset } = all.at(-1)!;
+  const weekdays = all.filter((day) => day.offset === offset);
+  const fine = weekdays.filter(({ parts }) => QUARTER % parts.at(-1)!.minutes === 0);
+  const quarters = 2 * fine.length >= weekdays.length ? fine.map((day) => cellsOf(day, QUARTER)) : [];
+  const hasQuarters = quarters.length > 0 && !cellMeans(quarters).includes(Number.NaN);
+  const days = hasQuarters ? quarters : weekdays.map(({ hours }) => hours);
+  const means = cellMeans(days);
+  return { amPeak: peakOf(days, means, 0, offset), pmPeak: peakOf(days, means, 1, offset) };
+}

@@ -1,0 +1,94 @@
+import { DAWN, DAY, isWeekend, type Minute, timeOfDay, weekdayOf } from '../../../domain/time.js';
+import { clamped, FadingMeans } from './fading.js';
+
+/** In days. These and the forecaster's other constants were chosen as docs/forecast.md says. */
+const MEMORY = { own: 90, lasting: 450, like: 35, drift: 12, latest: 1.5, scatter: 60 };
+/** Like days have the say of so many days of a slot's own. */
+const BORROWED_DAYS = 1.5;
+/** A count further than this many typical errors from the usual moves it no more than one so far. */
+const OUTLYING = 1.3;
+/** Like days that are worth less than this belong to an earlier count study. */
+const STALE = 0.05;
+
+/** About how far a count strays from its usual volume at a station of which nothing is known: chance, and 7%. */
+export const roughScatter = (volume: number): number => Math.sqrt(1 + volume + (0.07 * volume) ** 2);
+
+/** A station's usual week, learned count by count. Like days are the working days, or the weekend. */
+export class Profile {
+  private readonly cells: number;
+  private readonly means: Record<keyof typeof MEMORY, FadingMeans>;
+  /** The first counts after a long break, and what was usual at their times before it. */
+  private readonly renewal = new FadingMeans(2, MEMORY.like * DAY);
+  private now = DAWN;
+
+  constructor(private readonly minutes: number) {
+    this.cells = DAY / minutes;
+    const of = (days: number, memory: number) => new FadingMeans(days * this.cells, memory * DAY);
+    this.means = {
+      own: of(7, MEMORY.own),
+      lasting: of(7, MEMORY.lasting),
+      like: of(2, MEMORY.like),
+      drift: of(2, MEMORY.drift),
+      latest: of(1, MEMORY.latest),
+      scatter: of(2, MEMORY.scatter),
+    };
+  }
+
+  private cellOf(time: Minute, day = Number(isWeekend(time))): number {
+    return day * this.cells + Math.floor(timeOfDay(time) / this.minutes);
+  }
+
+  /** Its weekday's recent volume, which borrows from like days while that is thin. NaN for a time never counted. */
+  usual(time: Minute, weekday = weekdayOf(time)): number {
+    const { like, own } = this.means;
+    const kind = Number(weekday >= 5);
+    const cell = this.cellOf(time, Number.isNaN(like.mean(this.cellOf(time, kind))) ? 1 - kind : kind);
+    const usual = own.shrunk(this.cellOf(time, weekday), this.now, like.mean(cell), BORROWED_DAYS);
+    if (like.weight(cell, this.now) >= STALE) return usual;
+    return (usual * (1 + this.renewal.sum(0, this.now))) / (1 + this.renewal.sum(1, this.now));
+  }
+
+  /** Whether a like day of the present study has been counted at this time. */
+  knows(time: Minute, asOf = this.now): boolean {
+    return this.means.like.weight(this.cellOf(time), asOf) >= STALE;
+  }
+
+  /** How far this time lay above the usual: in the last day or two, on the last like days, and over the year. */
+  departures(time: Minute, usual: number) {
+    const { latest, drift, lasting } = this.means;
+    return {
+      latest: latest.shrunk(this.cellOf(time, 0), time, 0, 1),
+      drift: drift.shrunk(this.cellOf(time), time, 0, 1),
+      lasting: clamped(lasting.shrunk(this.cellOf(time, weekdayOf(time)), this.now, usual, 2) - usual, usual / 4),
+    };
+  }
+
+  /** Moves working days, and weekends, to a new level. Their departures from the old one are forgotten. */
+  scale(factors: readonly number[]): void {
+    const { own, lasting, like, drift, latest, scatter } = this.means;
+    for (const means of [own, lasting]) means.scale((slot) => factors[Number(slot >= 5 * this.cells)]!);
+    for (const means of [like, scatter]) means.scale((cell) => factors[Number(cell >= this.cells)]!);
+    for (const means of [drift, latest]) means.scale(() => 0);
+  }
+
+  /** `share` is the say that the count has, where an ordinary day's is 1. */
+  learn(time: Minute, volume: number, share: number): void {
+    const { own, lasting, like, drift, latest, scatter } = this.means;
+    const [slot, cell] = [this.cellOf(time, weekdayOf(time)), this.cellOf(time)];
+    const isKnown = this.knows(time, time);
+    const usual = isKnown ? this.usual(time) : volume;
+    const limit = OUTLYING * scatter.shrunk(cell, time, roughScatter(usual), 2);
+    if (isKnown) {
+      scatter.add(cell, time, Math.min(Math.abs(volume - usual), 2 * limit), share);
+      drift.add(cell, time, clamped(volume - usual, 2 * limit), share);
+      latest.add(this.cellOf(time, 0), time, clamped(volume - usual, 3 * limit), share);
+    } else if (!Number.isNaN(like.mean(cell))) {
+      this.renewal.add(0, time, volume);
+      this.renewal.add(1, time, like.mean(cell));
+    }
+    own.add(slot, time, volume, share, limit);
+    lasting.add(slot, time, volume, share, limit);
+    like.add(cell, time, volume, share, 2 * limit);
+    this.now = time;
+  }
+}

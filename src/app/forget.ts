@@ -1,0 +1,130 @@
+import { basename, resolve, sep } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { DAWN, DAY, DUSK, type Minute } from '../domain/time.js';
+import { overBefore } from '../pipeline/cross-station/left-open.js';
+import { LIVE_COMMANDS, type Run } from '../pipeline/session.js';
+import { judgeDue, settle } from '../pipeline/settle.js';
+import { baselessSilences, redoSilences } from '../pipeline/silences.js';
+import { undo } from '../pipeline/withdraw.js';
+import type { FileEntry } from '../store/ledger.js';
+import type { Store } from '../store/store.js';
+import { Failure } from '../util/errors.js';
+import { firstFew } from '../util/text.js';
+
+/** A station is a feed once it has counted for more than two weeks. */
+const FEED_AFTER = 15 * DAY;
+
+interface Forgotten {
+  readonly file: FileEntry;
+  /** How many stations it had counts at, and how many of those had no others and are gone. */
+  readonly stations: number;
+  readonly stationsGone: number;
+  /** What followed for the log. */
+  readonly raised: number;
+  readonly cleared: number;
+  /** The entry that took the same bytes from the same path before, and whose counts stay. */
+  readonly stillHeldBy: number | null;
+  /** The region whose holidays it had switched on, if they are off now. */
+  readonly holidaysOff: string | null;
+}
+
+/**
+ * The latest file that was taken from a path. The end of the path will do, since the file itself may be gone. Digits
+ * that are no file's name are an entry's number.
+ */
+function entryFor({ ledger }: Store, given: string | number): FileEntry {
+  const all = ledger.listing();
+  if (typeof given === 'string') {
+    const exact = all.filter(({ path }) => path === resolve(given) || path === given);
+    const ending = exact.length > 0 ? exact : all.filter(({ path }) => path.endsWith(sep + given));
+    const paths = [...new Set(ending.map(({ path }) => path))];
+    if (paths.length > 1) throw new Failure(`${given} could be ${firstFew(paths)}; give the whole path`);
+    const latest = ending.findLast(({ status }) => status === 'accepted') ?? ending.at(-1);
+    if (latest) return latest;
+    if (!/^\d+$/.test(given))
+      throw new Failure(
+        `${given}: no file called ${basename(given)} has been taken from there. To see which have: files`,
+      );
+  }
+  const numbered = all.find(({ id }) => id === Number(given));
+  if (!numbered) throw new Failure(`no file has the id ${given}. To see which have one: files`);
+  return numbered;
+}
+
+function checkForgettable({ cluster }: Store, { id, path, status, reason }: FileEntry): void {
+  if (id === cluster.entry())
+    throw new Failure(`${path}: what a cluster has taken cannot be forgotten. Publish the right volumes over it`);
+  if (status === 'forgotten') throw new Failure(`${path}: it has been forgotten already`);
+  if (status === 'duplicate')
+    throw new Failure(
+      `${path}: it added nothing, having ${reason}. Only that one has counts to forget, if it has not been`,
+    );
+}
+
+/** Incidents are closed once other stations have counted on for a week. Without the latest counts, some are still open. */
+function reopenIncidents({ store, id: run }: Run): void {
+  const over = overBefore(store, DUSK);
+  for (const { key, last, incidents } of store.stations.counted())
+    if (incidents > 0 && last >= over) store.stations.markDue(key, last, run);
+}
+
+/** Works out again, from the files that are left, how often these stations deliver and when they last did. */
+function redoFeeds(store: Store, keys: ReadonlySet<number>): void {
+  const { feeds, stations, taken } = store;
+  const own = new Map(feeds.endingBefore(DUSK).flatMap((feed) => (keys.has(feed.key) ? [[feed.key, feed]] : [])));
+  const reached = new Map<number, Minute>();
+  for (const { station, last, command, seenAt } of taken.deliveries([...own.keys()])) {
+    const feed = own.get(station)!;
+    const until = Math.min(last + feed.minutes, feed.until);
+    const feedFrom = Math.max(feed.since + FEED_AFTER, (stations.reachOf(station).cutoff ?? DAWN) + 1);
+    if (until <= (reached.get(station) ?? DAWN) || until < Math.min(feedFrom, feed.until)) continue;
+    if (!reached.has(station)) feeds.remove(station);
+    reached.set(station, until);
+    feeds.hear(station, { ...feed, until }, LIVE_COMMANDS.includes(command) ? seenAt : null);
+  }
+  for (const [key, feed] of own) feeds.hear(key, feed, null);
+}
+
+/** Undoes one entry of the ledger, given by its path or its number, as if that file had never come. */
+export async function forget(run: Run, given: string | number): Promise<Forgotten> {
+  const { store } = run;
+  const { file, keys, lastEvent, median, stillHeldBy, holidays } = store.write(() => {
+    const file = entryFor(store, given);
+    checkForgettable(store, file);
+    const before = {
+      lastEvent: store.events.lastId(),
+      median: store.feeds.median(),
+      stillHeldBy: (file.held === null && store.taken.earlierReading(file.id)?.id) || null,
+      holidays: store.settings.get().holidays,
+    };
+    const latest = store.stations.latest();
+    // Nothing of a refused file is stored but its refusal.
+    if (file.status === 'refused') store.ledger.remove(file.id);
+    const keys = undo(run, store.taken.partsOf(file.id));
+    if (store.stations.latest() !== latest) reopenIncidents(run);
+    return { ...before, file, keys };
+  });
+  await judgeDue(run);
+  store.write(() => {
+    const touched = new Set(keys);
+    redoFeeds(store, touched);
+    const hasMoved = !isDeepStrictEqual(median, store.feeds.median());
+    // A silence that reaches further than the other stations had counted was shown by a watcher's clock.
+    const byOthers = store.feeds
+      .endingBefore(DUSK)
+      .filter(
+        ({ key, silentUntil }) => (hasMoved || touched.has(key)) && (silentUntil ?? DUSK) <= (median?.until ?? DAWN),
+      );
+    redoSilences(store, byOthers);
+    redoSilences(store, baselessSilences(store));
+  });
+  await settle(run);
+  return {
+    file,
+    stations: keys.length,
+    stationsGone: keys.filter((key) => store.stations.reachOf(key).last === null).length,
+    ...store.events.kindsAfter(lastEvent),
+    stillHeldBy,
+    holidaysOff: store.settings.get().holidays === null ? holidays : null,
+  };
+}

@@ -1,0 +1,61 @@
+import type { Minute } from './time.js';
+
+/** Whether the traffic changed or the counter failed. Counts alone cannot say that of a lasting change. */
+export type Cause = 'road' | 'counter' | 'unclear';
+
+/** The built-in kinds. A user's own detector adds another. */
+const CAUSES = {
+  drop: 'road',
+  surge: 'road',
+  dead: 'counter',
+  stuck: 'counter',
+  missing: 'counter',
+  shift: 'unclear',
+  clock: 'counter',
+  swap: 'counter',
+} as const satisfies Record<string, Cause>;
+
+type Kind = keyof typeof CAUSES;
+export const KINDS = Object.keys(CAUSES) as Kind[];
+
+/** The least first. */
+export const SEVERITIES = ['low', 'medium', 'high'] as const;
+export type Severity = (typeof SEVERITIES)[number];
+
+/** Wherever a severity is asked for, it means that and above. */
+export const severitiesFrom = (least: Severity): Severity[] => SEVERITIES.slice(SEVERITIES.indexOf(least));
+
+/** The orders in which they can be listed. */
+export const INCIDENT_ORDERS = ['latest', 'worst'] as const;
+
+/** What is told of an incident. One that grows without becoming more severe is not told again. */
+export type Change = 'opened' | 'worsened' | 'closed' | 'withdrawn';
+
+/** A period at a station that a person should look at. */
+export interface Incident {
+  readonly kind: string;
+  readonly cause: Cause;
+  readonly start: Minute;
+  /** The start of its last interval, which is `minutes` long. */
+  readonly end: Minute;
+  readonly minutes: number;
+  /** The start of the interval whose count opened it. */
+  readonly openedAt: Minute;
+  /** Later counts may still make it grow. */
+  readonly isOpen: boolean;
+  /** It ends before its station's cut-off. Nobody is told of it, but a fault's counts are still known to be bad. */
+  readonly isHistory: boolean;
+  readonly severity: Severity;
+  /** How unusual it is, roughly in standard deviations. It ranks incidents of one severity. */
+  readonly score: number;
+  readonly summary: string;
+  /** The vehicles that were counted in it and that were due, where that is known. */
+  readonly observed: number | null;
+  readonly expected: number | null;
+}
+
+/** A time in `[since, until)`. */
+export interface Period {
+  readonly since: Minute;
+  readonly until: Minute;
+}

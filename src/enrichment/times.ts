@@ -1,0 +1,80 @@
+import type { Minute } from '../domain/time.js';
+import { Zone } from '../domain/time-zone.js';
+import { ABSENT, type Columns, field, present } from '../formats/layouts/columns/columns.js';
+import { Refusal } from '../formats/refusal.js';
+import type { Row, RowSink, Splitting } from '../formats/tables/table.js';
+import type { DateOrder } from '../formats/values/date-order.js';
+import { TimeReader } from '../formats/values/time.js';
+import { quoted } from '../util/text.js';
+import type { ContextHints } from './hints.js';
+
+export function namedColumn(columns: Columns, text: string): number {
+  const column = columns.named(text);
+  if (column === ABSENT)
+    throw new Refusal(`it has no column ${quoted(text)} (found ${columns.shown(...columns.all)}); check the name`);
+  return column;
+}
+
+/** The columns that make a row's time. */
+export function timeColumns(columns: Columns, { timeColumn }: ContextHints): number[] {
+  if (timeColumn) return timeColumn.map((text) => namedColumn(columns, text));
+  const whole = columns.keys.findIndex((key) => /^(datetime|timestamp)(utc|gmt|local)?$/.test(key));
+  const parts = ['date', 'time'].map((name) =>
+    columns.keys.findIndex((key) => new RegExp(`^${name}(utc|gmt|local|lst)?$`).test(key)),
+  );
+  if (whole !== ABSENT) return [whole];
+  if (parts[0] === ABSENT && columns.has('year'))
+    return present(...['year', 'month', 'day', 'hour', 'minute'].map((name) => columns.find(name)));
+  if (parts[1] === ABSENT)
+    parts[1] = parts[0] === ABSENT ? columns.find('day', 'when', 'start', 'from') : columns.find('hour');
+  return present(...parts);
+}
+
+/** One time, from a stamp, from a date and a time of day or an hour, or from year, month, day, hour and minute. */
+export function timeText(row: Row, columns: readonly number[]): string {
+  const [first = '', second = '', day, hour = '0', minute = '0'] = columns.map((column) => field(row, column).trim());
+  if (day !== undefined) return `${first}-${second}-${day} ${hour}:${minute.padStart(2, '0')}`;
+  return `${first.replace(second === '' ? '' : /[T ]00:00(:00(\.0+)?)?$/, '')} ${/^\d\d?$/.test(second) ? `${second}:00` : second}`;
+}
+
+const THREE_NUMBERS = /^\s*\d\d?([-/.])\d\d?\1\d\d/;
+
+/** A reader of a table's times. Where its dates could be read in two orders, all of them are looked at first. */
+export async function timeReaderFor(
+  { splitting, firstLine, width }: { splitting: Splitting; firstLine: number; width: number },
+  hints: ContextHints,
+  isTime: (column: number) => boolean,
+  customary?: DateOrder,
+): Promise<TimeReader> {
+  const dates = (row: readonly string[]) => row.filter((cell, column) => isTime(column) && THREE_NUMBERS.test(cell));
+  let order = hints.dateOrder;
+  if (!order && !hints.dateFormat && splitting.sample.some(({ cells }) => dates(cells).length > 0)) {
+    const trial = new TimeReader('mdy');
+    const sink: RowSink = {
+      take(row, line) {
+        for (const cell of dates(row)) trial.read(cell, line);
+      },
+      refuseRow: () => {},
+    };
+    // A publisher's own file settles it in its first rows, and may have millions.
+    for (const { cells, line } of splitting.sample) if (line >= firstLine) sink.take(cells, line);
+    if (!customary) await splitting.read(sink, { line: firstLine, width });
+    order = trial.settle(customary);
+  }
+  return new TimeReader(order ?? customary ?? 'mdy', undefined, hints.dateFormat);
+}
+
+/** The minutes by which a time written in a zone is ahead of UTC. */
+export function offsetIn(name: string, written: Minute): number {
+  const zone = Zone.named(name);
+  return zone.offsetAt(written - zone.offsetAt(written));
+}
+
+/** A time that is so many minutes ahead of UTC, on a local clock. */
+export const localTime = (written: Minute, offset: number, local: Zone): Minute =>
+  written - offset + local.offsetAt(written - offset);
+
+export const unknownZone = (): Refusal =>
+  new Refusal(
+    "its times must be moved to the stations' clock, whose zone is not known; give that too, as in --timezone America/New_York",
+  );

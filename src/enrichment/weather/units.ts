@@ -1,0 +1,125 @@
+import { Refusal } from '../../formats/refusal.js';
+import type { UnitSystem } from '../hints.js';
+import type { Quantity } from './headings.js';
+
+type Family = 'temperature' | 'precipitation' | 'snow';
+type Convert = (value: number) => number;
+
+export const familyOf = (quantity: Quantity): Family =>
+  quantity === 'precipitation' ? quantity : quantity.startsWith('snow') ? 'snow' : 'temperature';
+
+const MILLIMETRES: Readonly<Record<string, number>> = { tenths: 0.1, mm: 1, cm: 10, m: 1000, in: 25.4, ft: 304.8 };
+const DEGREES: Readonly<Record<string, Convert>> = {
+  c: (value) => value,
+  f: (value) => (value - 32) / 1.8,
+  k: (value) => value - 273.15,
+  tenths: (value) => value / 10,
+};
+
+const SYSTEMS: Readonly<Record<UnitSystem, Record<Family, string>>> = {
+  metric: { temperature: 'c', precipitation: 'mm', snow: 'cm' },
+  us: { temperature: 'f', precipitation: 'in', snow: 'in' },
+  tenths: { temperature: 'tenths', precipitation: 'tenths', snow: 'mm' },
+};
+
+/** A column's values as they are written, and the unit that its heading states. */
+interface Written {
+  readonly quantity: Quantity;
+  readonly unit: string | undefined;
+  readonly values: readonly number[];
+}
+
+function converter(family: Family, written: string): Convert | undefined {
+  const unit = written.replace(/^inch(es)?$/, 'in').replace(/^(c)elsius$|^(f)ahrenheit$|^(k)elvin$/, '$1$2$3');
+  if (family === 'temperature') return DEGREES[unit];
+  const size = MILLIMETRES[unit];
+  return size === undefined ? undefined : (value) => (value * size) / (family === 'snow' ? 10 : 1);
+}
+
+const valuesOf = (columns: readonly Written[], family: Family) =>
+  columns
+    .filter(({ quantity }) => familyOf(quantity) === family)
+    .flatMap(({ values }) => values.filter(Number.isFinite));
+const hasFraction = (values: readonly number[], scale = 1) =>
+  values.some((value) => Math.abs(value * scale - Math.round(value * scale)) > 1e-6);
+/** More than a stray few of them. */
+const oftenAbove = (values: readonly number[], most: number) =>
+  values.filter((value) => value > most).length > values.length / 50;
+const isKelvin = (degrees: readonly number[]) =>
+  degrees.length > 0 && degrees.filter((value) => value > 200 && value < 335).length > 0.9 * degrees.length;
+
+/** NOAA writes °F whole and inches to two decimals; °C and mm to one decimal; and tenths whole. */
+function ghcnSystem(columns: readonly Written[]): UnitSystem {
+  const [degrees, wet] = [valuesOf(columns, 'temperature'), valuesOf(columns, 'precipitation')];
+  if (hasFraction(wet, 10)) return 'us';
+  if (hasFraction(degrees) && !oftenAbove(degrees, 57)) return 'metric';
+  if (oftenAbove(degrees, 135) || (!hasFraction(wet) && wet.filter((value) => value > 0).length > 10)) return 'tenths';
+  if (degrees.length > 10 && hasFraction(wet)) return 'us';
+  throw new Refusal('its values do not show which units NOAA wrote it in; give --units metric, us or tenths');
+}
+
+/** The system that the headings of other columns state, if they agree. */
+function statedSystem(columns: readonly Written[]): UnitSystem | undefined {
+  const isUs = columns.flatMap(({ unit }) => (unit === undefined || unit === 'tenths' ? [] : /^(f|in)/.test(unit)));
+  return new Set(isUs).size === 1 ? (isUs[0] ? 'us' : 'metric') : undefined;
+}
+
+/** The units that a file's temperatures and other headings show. Those that they leave open are undefined. */
+function shownUnits(columns: readonly Written[], open: readonly Written[], hasSummer: boolean) {
+  const degrees = valuesOf(open, 'temperature');
+  const stated = statedSystem(columns);
+  if (isKelvin(degrees)) {
+    // Kelvin is OpenWeather's default, whose rain and snow are both in mm.
+    const amount = stated === 'us' ? undefined : 'mm';
+    return { temperature: 'k', precipitation: amount, snow: amount };
+  }
+  if (oftenAbove(degrees, 135)) return {};
+  // Where °F is used, summer passes 50 °F. In winter the two scales overlap.
+  const shown = oftenAbove(degrees, 50) ? 'us' : hasSummer && degrees.length > 0 ? 'metric' : undefined;
+  if (shown && stated && shown !== stated) return { temperature: SYSTEMS[shown].temperature };
+  const system = shown ?? stated;
+  // Metric files have snow in cm or in mm.
+  return system ? { ...SYSTEMS[system], ...(system === 'metric' && { snow: undefined }) } : {};
+}
+
+const unitText = (family: Family, unit: string) =>
+  family !== 'temperature' ? unit.replace('in', 'inches') : unit === 'k' ? 'kelvin' : `°${unit.toUpperCase()}`;
+
+/** How to bring each column to °C, mm and cm. Throws a Refusal if a unit is neither stated, given nor shown by the values. */
+export function convertersFor(
+  columns: readonly Written[],
+  { given, isGhcn, hasSummer }: { given: UnitSystem | undefined; isGhcn: boolean; hasSummer: boolean },
+  warn: (message: string) => void,
+): Convert[] {
+  const stated = columns.map(({ quantity, unit }) => (unit === undefined ? unit : converter(familyOf(quantity), unit)));
+  const open = columns.filter((_, at) => !stated[at]);
+  if (open.length === 0) return stated as Convert[];
+
+  const system = given ?? (isGhcn ? ghcnSystem(open) : undefined);
+  const units: { [family in Family]?: string | undefined } = system
+    ? { ...SYSTEMS[system] }
+    : shownUnits(columns, open, hasSummer);
+  // NOAA's metric files have snow in mm.
+  if (isGhcn && system === 'metric') units.snow = 'mm';
+  if (!isGhcn && given !== 'tenths' && isKelvin(valuesOf(open, 'temperature'))) units.temperature = 'k';
+
+  // No rain or snow is the same in any unit.
+  const families = [...new Set(open.map(({ quantity }) => familyOf(quantity)))].filter((family) =>
+    valuesOf(open, family).some((value) => value !== 0 || family === 'temperature'),
+  );
+  const unknown = families.filter((family) => !units[family]);
+  if (unknown.length > 0)
+    throw new Refusal(
+      `it does not show the unit of its ${unknown.join(' and ')}; give --units metric (°C, mm, snow in cm) or ` +
+        '--units us (°F, inches), or put each unit in its heading, as in "snow (mm)"',
+    );
+  if (!system && families.length > 0)
+    warn(
+      `by its values and other headings, it has ${families.map((family) => `${family} in ${unitText(family, units[family]!)}`).join(', ')}; ` +
+        '--units, or a heading such as "snow (mm)", says otherwise',
+    );
+  return columns.map(({ quantity }, at) => {
+    const family = familyOf(quantity);
+    return stated[at] ?? converter(family, units[family] ?? SYSTEMS.metric[family])!;
+  });
+}

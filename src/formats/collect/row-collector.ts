@@ -1,0 +1,235 @@
+import { BLANK } from '../../domain/day-counts.js';
+import { NO_OFFSET } from '../../domain/offsets.js';
+import { DAWN, formatTime, type Minute } from '../../domain/time.js';
+import { grouped, tidy } from '../../util/text.js';
+import { field } from '../layouts/columns/columns.js';
+import { findMarks, type Mark, markSetIn, marksByVolume } from '../layouts/columns/marks.js';
+import { columnsWith, type RowReader, type Series, STATION_ROLES, TIME_ROLES } from '../layouts/layout.js';
+import type { Recognised } from '../layouts/recognise.js';
+import { LIMITS } from '../limits.js';
+import { countsRejected, Refusal, type Reject } from '../refusal.js';
+import { isBlank, type Row, type RowSink } from '../tables/table.js';
+import { IMPOSSIBLE_CODE } from '../values/no-count.js';
+import type { TimeReader } from '../values/time.js';
+import { isMissing, type VolumeReader } from '../values/volume.js';
+import { Labels } from './labels.js';
+import { furnitureTest } from './non-data-rows.js';
+import { checkStations, SortedCounts } from './sorted-counts.js';
+import type { Spool } from './spool.js';
+
+/** A volume that could not be read. Its time still helps to tell the interval. */
+const REJECTED = BLANK - 1;
+
+const MAX_REJECT_TEXT = 1000;
+/** A handful of bad rows in a tiny file is not yet a sign that it was misunderstood. */
+const MANY_REJECTS = 20;
+/** Past so many, a file that has had more bad rows than good is given up without reading on. */
+const HOPELESS_REJECTS = 20_000;
+/** A station has a few series at most: one for each study or interval length. */
+const SERIES_A_STATION = 4;
+
+export interface SeriesSeen extends Series {
+  /** The row of its latest count, which names and places the station; or a way to make it from less memory. */
+  latestRow: Row | (() => Row);
+  latest: Minute;
+  /** The first column of its volumes. */
+  readonly column: number;
+}
+
+interface ValueReaders {
+  readonly times: TimeReader;
+  readonly volumes: VolumeReader;
+  /** Counts that begin later lie too far ahead of the clock. */
+  readonly horizon: Minute;
+}
+
+/** Turns rows into counts, and accounts for every row that gives none. */
+export class RowCollector implements RowSink {
+  readonly counts: SortedCounts;
+  readonly series: SeriesSeen[] = [];
+  readonly rejects: Reject[] = [];
+  readonly labels: Labels;
+  /** The volume cells that hold a number or are blank. */
+  readable = 0;
+  /** The rows that end before their last volume. */
+  readonly cutShort = { rows: 0, line: 0 };
+  /** The columns that can mark a count as invalid. */
+  readonly marks: readonly Mark[];
+  /** The volume cells that held something and were left blank, by the reason. */
+  readonly blanked = new Map<string, { cells: number; line: number }>();
+  private readonly marksOf: readonly (readonly Mark[])[];
+  /** By channel. */
+  private readonly firstColumns: number[] = [];
+  /** A row needs at least this many fields. */
+  private readonly width: number;
+  private readonly taken = { series: 0, start: 0, volume: 0, isBlanked: false };
+  private readonly fullWidth: number;
+  private readonly seriesByKey = new Map<string, number>();
+  private readonly isFurniture: ReturnType<typeof furnitureTest>;
+
+  constructor(
+    readonly table: Recognised,
+    readonly reader: RowReader,
+    readonly values: ValueReaders,
+    spool: Spool,
+  ) {
+    const keys = columnsWith(reader.roles, [...TIME_ROLES, ...STATION_ROLES]);
+    const volumes = reader.volumes.map(({ column }) => column).sort((a, b) => a - b);
+    this.fullWidth = Math.max(...keys, ...volumes) + 1;
+    // Programs leave out the empty cells at a row's end. Anywhere else, a short row has lost something.
+    const mayEndEarly = volumes.length > 1 || this.fullWidth === table.columns.keys.length;
+    this.width = mayEndEarly ? Math.max(...keys, (volumes[0] ?? 0) - 1) + 1 : this.fullWidth;
+    this.marks = findMarks(table.columns, reader);
+    this.marksOf = marksByVolume(this.marks, reader.volumes);
+    for (const { channel, column } of reader.volumes) this.firstColumns[channel] ??= column;
+    this.counts = new SortedCounts(spool);
+    this.labels = new Labels(reader.roles);
+    this.isFurniture = furnitureTest(table, reader, this.fullWidth);
+  }
+
+  take(row: Row, line: number): boolean {
+    const reason = this.takeCounts(row, line);
+    if (reason !== undefined && !this.isFurniture(row, line, this.rejects.length > 0)) {
+      this.labels.note(row, line, this.readable);
+      this.refuseRow(this.textOf(row), line, reason);
+    }
+    return reason === undefined;
+  }
+
+  /**
+   * Takes a row of one count, and tells what its parts came to. A start or a volume is left out if reading it left a
+   * mark, so that the same text could not be taken again without reading it.
+   */
+  takeAndTell(
+    row: Row,
+    line: number,
+  ): { series: number; start: Minute | undefined; volume: number | undefined } | undefined {
+    const { values, rejects } = this;
+    const [seconds, rounded, rejected] = [values.times.withSeconds, values.volumes.rounded, rejects.length];
+    if (!this.take(row, line) || rejects.length > rejected || this.taken.isBlanked) return undefined;
+    const { series, start, volume } = this.taken;
+    const isPlainTime = values.times.withSeconds === seconds;
+    return {
+      series,
+      start: isPlainTime ? start : undefined,
+      volume: values.volumes.rounded === rounded ? volume : undefined,
+    };
+  }
+
+  refuseRow(text: string, line: number, reason: string, counts = this.reader.volumes.length): void {
+    const { length } = this.rejects;
+    const kept = length < HOPELESS_REJECTS ? MAX_REJECT_TEXT : MAX_REJECT_TEXT / 5;
+    // Through a buffer, because a slice would keep all of a long text in memory.
+    this.rejects.push({
+      line,
+      counts,
+      reason,
+      text: text.length > kept ? Buffer.from(text.slice(0, kept)).toString() : text,
+    });
+    if (length > 0 && length % HOPELESS_REJECTS === 0) this.refuseIfUnsound();
+    if (length === LIMITS.rejectedRows) throw this.refusal(`more than ${grouped(length)} of its rows cannot`);
+  }
+
+  /** A file that is mostly bad rows has been misunderstood, and its good-looking rows cannot be trusted. */
+  refuseIfUnsound(): void {
+    const { rejects, readable } = this;
+    const rejected = countsRejected(rejects);
+    if (rejects.length === 0 || (readable > 0 && (rejected <= readable || rejects.length < MANY_REJECTS))) return;
+    throw this.refusal(
+      readable === 0
+        ? 'none of its counts can'
+        : `${grouped(rejected)} of its ${grouped(rejected + readable)} counts cannot`,
+    );
+  }
+
+  private refusal(share: string): Refusal {
+    const { line, reason } = this.rejects[0]!;
+    return new Refusal(
+      `${share} be read (line ${line}: ${reason}); mend them, or check the columns with inspect`,
+      this.rejects.slice(0, HOPELESS_REJECTS),
+    );
+  }
+
+  /** Returns the reason if the whole row is unusable. */
+  private takeCounts(row: Row, line: number): string | undefined {
+    const { reader, values, taken } = this;
+    const fault = this.misshapen(row);
+    if (fault !== undefined) reader.passOver?.(row);
+    const start = fault ?? reader.start(row, line);
+    if (typeof start === 'string') return start;
+    const series = this.seriesOf(row, start, line);
+    if (typeof series === 'string') return series;
+    if (row.length < this.fullWidth && this.cutShort.rows++ === 0) this.cutShort.line = line;
+    const offset = values.times.offset ?? NO_OFFSET;
+
+    taken.isBlanked = false;
+    let index = 0;
+    for (const { column, after, channel } of reader.volumes) {
+      const marks = this.marksOf[index++]!;
+      const isAhead = start + after > values.horizon;
+      const volume = isAhead
+        ? `${formatTime(start + after)} is more than two days ahead of the clock`
+        : this.volumeOf(field(row, column), markSetIn(row, marks), line);
+      if (typeof volume === 'string') {
+        const where =
+          reader.volumes.length > 1 ? `column ${tidy(field(this.table.columns.headings, column)) || column + 1}: ` : '';
+        this.refuseRow(this.textOf(row), line, where + volume, 1);
+      } else this.readable++;
+      taken.volume = typeof volume === 'string' ? REJECTED : volume;
+      if (!isAhead) this.counts.push(series + channel, start + after, taken.volume, line, offset);
+    }
+    taken.series = series;
+    taken.start = start;
+    return undefined;
+  }
+
+  private volumeOf(text: string, mark: Mark | undefined, line: number): number | string {
+    if (!mark) {
+      const volume = this.values.volumes.read(text, line);
+      if (typeof volume === 'number' || !IMPOSSIBLE_CODE.test(text)) return volume;
+    }
+    this.taken.isBlanked = true;
+    if (isMissing(text)) return BLANK;
+    const reason = mark
+      ? `marked as invalid or not observed in column ${this.table.columns.shown(mark.column)}`
+      : `${text.trim()}, a code for no count`;
+    const tally = this.blanked.get(reason) ?? { cells: 0, line };
+    tally.cells++;
+    this.blanked.set(reason, tally);
+    return BLANK;
+  }
+
+  private misshapen(row: Row): string | undefined {
+    const { length } = this.table.columns.keys;
+    if (row.length < this.width) return `the row has only ${row.length} of the header's ${length} fields`;
+    if (row.length > length && !row.slice(length).every(isBlank))
+      return `the row has ${row.length} fields and the header ${length}; put quotes round any value that holds the delimiter`;
+    return undefined;
+  }
+
+  private seriesOf(row: Row, start: Minute, line: number): number | string {
+    const key = this.reader.seriesKey(row, start, line);
+    let number = this.seriesByKey.get(key);
+    if (number === undefined) {
+      const all = this.reader.series(row, start, line);
+      if (typeof all === 'string') return all;
+      number = this.series.length;
+      checkStations(number / SERIES_A_STATION);
+      for (const [channel, { station, interval }] of all.entries()) {
+        this.counts.addSeries(station.id);
+        this.series.push({ station, interval, latestRow: row, latest: DAWN, column: this.firstColumns[channel]! });
+      }
+      this.seriesByKey.set(key, number);
+    }
+    const seen = this.series[number]!;
+    if (start >= seen.latest && start <= this.values.horizon) {
+      seen.latest = start;
+      seen.latestRow = row;
+    }
+    return number;
+  }
+
+  private textOf(row: Row): string {
+    return row.join(this.table.splitting.delimiter || ',');
+  }
+}

@@ -1,0 +1,260 @@
+import { DAY, HOUR, type Minute } from '../../domain/time.js';
+import { firstFew } from '../../util/text.js';
+import type { History } from '../history.js';
+import { columnsWith, type RowReader } from '../layouts/layout.js';
+import type { TimeMarks } from '../read-config.js';
+import { Refusal } from '../refusal.js';
+import { RECORD, SERIES, START, VOLUME } from './count-batch.js';
+import {
+  type Gaps,
+  gapsOf,
+  intervalFromGaps,
+  overlapsOften,
+  pooled,
+  quarterOrFiner,
+  TELLING_GAPS,
+  unlessOverlapping,
+} from './interval.js';
+import { newSpacing, type Stretch, stretchesOf } from './interval-changes.js';
+import { doubtfulHours } from './missing-minutes.js';
+import { isLastMinute, offGridRows } from './off-grid.js';
+import type { RowCollector } from './row-collector.js';
+import type { SortedCounts } from './sorted-counts.js';
+import { CHANGED, positionOf, type Row, TypicalVolumes } from './typical-volumes.js';
+
+export interface IntervalSources {
+  /** From `--interval`. */
+  readonly interval: number | undefined;
+  readonly marks: TimeMarks;
+  /** Whether the rows have been read under some revisions already. */
+  readonly isRevised: boolean;
+  /** The interval length of a station's latest stored count. */
+  storedInterval(station: string): number | undefined;
+  readonly history?: History | undefined;
+  /** Present if the rows are what a file has grown by. Their own gaps are then too few to count against its own. */
+  readonly earlier?: { readonly interval?: number | undefined } | undefined;
+}
+
+/** By station, what a further pass over a table must do with its rows. */
+export interface Revisions {
+  readonly stretches: Map<string, readonly Stretch[]>;
+  /** The times whose rows move to another, or are rejected for a reason. */
+  readonly times: Map<string, ReadonlyMap<Minute, Minute | string>>;
+}
+
+/** So many of a station's days say what its volumes are like. */
+const DAYS_COMPARED = 28;
+
+/** The times of some series of one station. */
+function startsOf(counts: SortedCounts, station: string, wanted: readonly number[]): Map<number, Int32Array> {
+  const lists = new Map(
+    wanted.map((series) => [series, { starts: new Int32Array(counts.stats[series]!.records), size: 0 }]),
+  );
+  let [latest, list] = [-1, lists.get(-1)];
+  for (const records of counts.recordsOf(station))
+    for (let at = 0; at < records.length; at += RECORD) {
+      if (records[at + SERIES] !== latest) list = lists.get(records[at + SERIES]!);
+      latest = records[at + SERIES]!;
+      if (list) list.starts[list.size++] = records[at + START]!;
+    }
+  return new Map([...lists].map(([series, { starts }]) => [series, starts]));
+}
+
+/** A station's rows in time order: all, or those of one series. */
+function rowsOf(counts: SortedCounts, station: string, series?: number): Row[] {
+  const rows: Row[] = [];
+  for (const records of counts.recordsOf(station))
+    for (let at = 0; at < records.length; at += RECORD)
+      if (series === undefined || records[at + SERIES] === series)
+        rows.push({ start: records[at + START]!, volume: records[at + VOLUME]! });
+  return rows.sort((a, b) => a.start - b.start);
+}
+
+const lastOfEach = (rows: readonly Row[]) => rows.filter(({ start }, at) => start !== rows[at + 1]?.start);
+
+/** Counts longer than an hour blur the day, and may have been misread, so they count only where they are the custom. */
+function typicalAt(station: string, time: Minute, { history, storedInterval }: IntervalSources): TypicalVolumes {
+  const longest = Math.max(HOUR, storedInterval(station) ?? 0);
+  const days = history?.daysNear(station, time, DAYS_COMPARED) ?? [];
+  return new TypicalVolumes().addDays(days.filter(({ minutes }) => minutes <= longest));
+}
+
+/** The intervals of a series that states none, or why they cannot be told. */
+function tellInterval(
+  { counts, series }: RowCollector,
+  number: number,
+  gaps: { own: Gaps; file: Gaps },
+  sources: IntervalSources,
+): readonly Stretch[] | 'untold' | 'unclear' {
+  const { id } = series[number]!.station;
+  const { first, records } = counts.stats[number]!;
+  const stored = sources.storedInterval(id);
+  const rows = () => lastOfEach(rowsOf(counts, id, number));
+  const throughout = (minutes: number) => [{ from: first, minutes }];
+  const closes = sources.marks === 'end';
+
+  const last = stored && records <= TELLING_GAPS ? sources.history?.lastCount(id) : undefined;
+  const changed = stored && last !== undefined && newSpacing(rows(), closes ? last + stored : last, stored);
+  if (changed && positionOf(typicalAt(id, first, sources).totals(rows(), stored, changed)) >= CHANGED)
+    return throughout(changed);
+
+  const before = sources.earlier && (sources.earlier.interval ?? stored);
+  const spacing = before ? unlessOverlapping(gaps.own, before) : intervalFromGaps(gaps.own, gaps.file, stored);
+  if (spacing === undefined) return 'untold';
+  // Two hours are more often a gappy hour than a custom, so closer rows need no volumes to bear them out.
+  if (stored && spacing < stored && stored <= HOUR && gaps.own.runs.every((gap) => gap < stored)) {
+    const position = positionOf(typicalAt(id, first, sources).totals(rows(), stored, spacing));
+    if (position < 1 - CHANGED) return 'unclear';
+  }
+  const base = stored && spacing % stored === 0 ? stored : spacing;
+  const isEven = base === spacing && gaps.own.runs.every((gap) => gap <= base);
+  if (isEven && (gaps.own.sizes.size === 0 || gaps.own.sizes.has(base))) return throughout(base);
+  return stretchesOf(rows(), base, typicalAt(id, first, sources), closes) ?? 'unclear';
+}
+
+/** Checks NYC's rows that have no minute against each other and against what is stored. */
+function checkMissingMinutes({ counts }: RowCollector, sources: IntervalSources, { times }: Revisions): void {
+  const all = { observed: 0, ifFrom: 0, ifTo: 0 };
+  for (const id of counts.stations()) {
+    const rows = rowsOf(counts, id);
+    const [first, last] = [rows[0]?.start, rows.at(-1)?.start];
+    if (first === undefined || last === undefined) continue;
+    const stored = sources.history?.daysNear(id, last, Math.ceil((last - first) / DAY) + DAYS_COMPARED) ?? [];
+    const doubtful = doubtfulHours(rows, sources.interval === HOUR ? [] : stored);
+    if (doubtful.size > 0) times.set(id, doubtful);
+    if (stored.length === 0) continue;
+    const own = new TypicalVolumes().addDays(stored).totals(rows, 15, HOUR);
+    for (const total of ['observed', 'ifFrom', 'ifTo'] as const) all[total] += own[total];
+  }
+  if (sources.interval === undefined && positionOf(all) >= CHANGED)
+    throw new Refusal(
+      'it has no MM column, and its volumes are about those of whole hours at its stations; ' +
+        'give --interval 60 if they are, or --interval 15 if each is the count at :00',
+    );
+}
+
+/**
+ * The interval length of each series of a table: zero where it holds no count, and so needs none. Or what to do
+ * otherwise in another pass, where a series has several lengths or rows that must go.
+ */
+export function intervalsOf(
+  collected: RowCollector,
+  sources: IntervalSources,
+  warn: (message: string) => void,
+): number[] | Revisions {
+  const { counts, series, reader } = collected;
+  const intervals = series.map(({ interval }) => (typeof interval === 'number' ? interval : (sources.interval ?? 0)));
+  const overruled = new Set(intervals.filter((minutes) => minutes !== (sources.interval ?? minutes)));
+  if (overruled.size > 0)
+    warn(`it states its own interval of ${[...overruled].join(' and ')} minutes, so --interval does not apply`);
+  const revisions: Revisions = { stretches: new Map(), times: new Map() };
+  if (series[0]?.interval === 'quarter' && columnsWith(reader.roles, ['minute']).length === 0)
+    checkMissingMinutes(collected, sources, revisions);
+
+  const [finer, changing] = [new Set<string>(), new Set<string>()];
+  const refused = { untold: new Set<string>(), unclear: new Set<string>(), overlapping: new Set<string>() };
+  const gaps = new Map<number, Gaps>();
+  const open = new Map<string, number[]>();
+  for (const [number, { station, interval }] of series.entries()) {
+    const { cells, step } = counts.stats[number]!;
+    if (typeof interval === 'number' || cells === 0) continue;
+    if (sources.interval !== undefined && (step % sources.interval === 0 || sources.marks === 'within')) continue;
+    if (interval === 'quarter' && step % 15 === 0 && sources.interval === undefined) intervals[number] = 15;
+    else open.set(station.id, [...(open.get(station.id) ?? []), number]);
+  }
+  for (const station of counts.stations().filter((id) => open.has(id)))
+    for (const [number, starts] of startsOf(counts, station, open.get(station)!)) {
+      const own = () => gapsOf(starts, counts.stats[number]!.step, reader.spansDays);
+      if (sources.interval !== undefined) {
+        if (overlapsOften(own(), sources.interval)) refused.overlapping.add(station);
+      } else if (series[number]!.interval === 'gaps') gaps.set(number, own());
+      else {
+        intervals[number] = quarterOrFiner(starts);
+        if (intervals[number] !== 15) finer.add(`${station} (${intervals[number]} minutes)`);
+      }
+    }
+  // A row that holds several days cannot be revised for one of them.
+  const isWide = reader.volumes.some(({ after }) => after > 0);
+  const file = pooled([...gaps.values()]);
+  for (const [number, own] of gaps) {
+    const { id } = series[number]!.station;
+    const told = tellInterval(collected, number, { own, file }, sources);
+    if (typeof told === 'string') refused[told].add(id);
+    else if (told.length === 1) {
+      const { minutes } = told[0]!;
+      intervals[number] = minutes;
+      if (isWide || sources.marks === 'within' || unlessOverlapping(own, minutes)) continue;
+      const offGrid = offGridRows(rowsOf(counts, id, number), minutes);
+      if (offGrid.size > 0) revisions.times.set(id, offGrid);
+    } else if (isWide || sources.isRevised) changing.add(id);
+    else revisions.stretches.set(id, told);
+  }
+
+  const refuse = (stations: ReadonlySet<string>, reason: (at: string) => string) => {
+    if (stations.size > 0) throw new Refusal(reason(firstFew([...stations])));
+  };
+  const remedy = 'give --interval MINUTES, or add a minutes column';
+  refuse(
+    refused.untold,
+    (at) => `its rows are too few or too uneven to tell how long each count is at ${at}; ${remedy}`,
+  );
+  refuse(
+    refused.unclear,
+    (at) =>
+      `the spacing of the rows has changed at ${at}, and the volumes do not show that the interval has; ${remedy}`,
+  );
+  refuse(changing, (at) => `the interval changes within the table at ${at}; split the file there`);
+  refuse(
+    refused.overlapping,
+    (at) =>
+      `its rows at ${at} are less than ${sources.interval} minutes apart, so counts of that length would overlap; ` +
+      'give their own length as --interval. To judge their sums, give --resample',
+  );
+  if (finer.size > 0) warn(`the minutes need an interval finer than 15 at ${firstFew([...finer])}`);
+  return !sources.isRevised && revisions.stretches.size + revisions.times.size > 0 ? revisions : intervals;
+}
+
+/** Whether every time is the last minute of a round interval, as 08:14 and 08:29 are. */
+export function namesLastMinutes({ counts, series }: RowCollector, intervals: readonly number[]): boolean {
+  const filled = [...series.keys()].filter((number) => counts.stats[number]!.cells > 0);
+  if (
+    !filled.some((number) => counts.stats[number]!.cells > TELLING_GAPS) ||
+    !filled.every((number) => isLastMinute(counts.stats[number]!.first, intervals[number]!))
+  )
+    return false;
+  return filled.every((number) =>
+    rowsOf(counts, series[number]!.station.id, number).every(({ start }) => isLastMinute(start, intervals[number]!)),
+  );
+}
+
+/** A reader that makes a series of each stretch, and moves or rejects the rows that need it. */
+export function revised(reader: RowReader, { stretches, times }: Revisions): RowReader {
+  const stations = new Map<string, string[]>();
+  const stationsOf = (row: readonly string[], start: Minute, line: number) => {
+    const key = reader.seriesKey(row, start, line);
+    if (!stations.has(key)) {
+      const all = reader.series(row, start, line);
+      stations.set(key, typeof all === 'string' ? [] : all.map(({ station }) => station.id));
+    }
+    return stations.get(key)!;
+  };
+  const minutesAt = (id: string, start: Minute) => stretches.get(id)?.findLast(({ from }) => from <= start)?.minutes;
+  return {
+    ...reader,
+    regular: undefined,
+    start(row, line) {
+      const start = reader.start(row, line);
+      if (typeof start === 'string') return start;
+      return times.get(stationsOf(row, start, line)[0] ?? '')?.get(start) ?? start;
+    },
+    seriesKey: (row, start, line) =>
+      `${reader.seriesKey(row, start, line)}\n${stationsOf(row, start, line).map((id) => minutesAt(id, start))}`,
+    series(row, start, line) {
+      const all = reader.series(row, start, line);
+      if (typeof all === 'string') return all;
+      return all.map((own) =>
+        own.interval === 'gaps' ? { ...own, interval: minutesAt(own.station.id, start) ?? own.interval } : own,
+      );
+    },
+  };
+}

@@ -1,0 +1,236 @@
+import { BLANK, cellStart, type DayCounts, MAX_VOLUME } from '../../domain/day-counts.js';
+import { DAY, HOUR, type Minute } from '../../domain/time.js';
+import { counted, firstFew } from '../../util/text.js';
+import { field } from '../layouts/columns/columns.js';
+import type { ReadHints } from '../read-config.js';
+import { Refusal } from '../refusal.js';
+import { codesIn, type Timeline } from '../values/no-count.js';
+import { differences, HIGH_START, looksLikeTotal, RISES_PER_FALL } from '../values/running-total.js';
+import { RECORD, SERIES, START, VOLUME } from './count-batch.js';
+import type { RowCollector } from './row-collector.js';
+import type { SeriesStats } from './series-stats.js';
+
+/** A running total, and the time of its row. */
+export type Reading = readonly [start: Minute, total: number];
+/** The last reading of each station that was read as a running total. */
+export type Readings = readonly (readonly [station: string, reading: Reading])[];
+
+/** What the state knows of a station's volumes. */
+export interface StoredVolumes {
+  days(station: string, from: Minute, until: Minute): readonly DayCounts[];
+  /** Present if its latest counts came from a running total. `isTotal` has it looked for even if it has no counts yet. */
+  reading(station: string, isTotal: boolean): Reading | undefined;
+}
+
+interface Sources {
+  readonly hints: ReadHints;
+  readonly storedVolumes?: StoredVolumes | undefined;
+  /** Present if the rows are what a file has grown by. */
+  readonly earlier?: { readonly readings?: Readings | undefined } | undefined;
+}
+
+/** So much of a station's stored past shows what it can carry. */
+const HISTORY = 28 * DAY;
+const PER_HOUR =
+  /(veh\w*|kfz|fz|vtg|mvt)\.?\s*\/\s*(h(ou)?r?|std|u(ur)?)\b|(?<![a-z])vph|(per|pro|par|por)[ _]?(h(ou)?r|stunde|heure|hora)/i;
+/** Some publishers mean a rate by these, and some a count. */
+const PERHAPS_PER_HOUR = /flow[ _]?rate|hourly[ _]?(flow|rate)|intensidad|intensiteit|d[ée]bit horaire/i;
+const CUMULATIVE = /cumul|kumul|running[ _]?(total|count|sum)|z[äa]e?hlerstand/i;
+
+/** Whether a series has a code that its other values do not plainly explain. It spares most series a closer look. */
+function mayHoldCodes({ codes, highest, cells, hasRunOfCodes }: SeriesStats): boolean {
+  const isOdd = ([code, times]: [number, number]) =>
+    code > highest || code > 999 || (times > 2 && times * (code < 999 ? 50 : 500) > cells);
+  return hasRunOfCodes || [...(codes ?? [])].some(isOdd);
+}
+
+function timelineOf(values: ReadonlyMap<Minute, number>, minutes: number): Timeline {
+  const starts = [...Int32Array.from(values.keys()).sort()];
+  return { minutes, starts, volumes: starts.map((start) => values.get(start)!) };
+}
+
+/** Turns the numbers of a table that has been read to its end into counts, where they are something else. */
+class VolumeSettler {
+  readonly readings: Map<string, Reading>;
+  private readonly blanked = { codes: new Map<number, number>(), readings: 0 };
+
+  constructor(
+    private readonly collected: RowCollector,
+    private readonly intervals: readonly number[],
+    private readonly sources: Sources,
+  ) {
+    this.readings = new Map(sources.earlier?.readings);
+  }
+
+  settle(warn: (message: string) => void): void {
+    const { counts, series } = this.collected;
+    const filled = [...series.keys()].filter((number) => counts.stats[number]!.cells > 0);
+    const totals = this.runningTotals(filled);
+    const rates = filled.filter((number) => !totals.has(number) && this.isRate(number));
+    for (const number of filled)
+      if (totals.has(number)) this.takeDifferences(number, totals.get(number));
+      else this.blankCodes(number);
+    for (const number of rates) this.scaleRates(number);
+
+    const stations = (numbers: Iterable<number>) => firstFew([...new Set([...numbers].map((at) => this.idOf(at)))]);
+    const { codes, readings } = this.blanked;
+    for (const [code, times] of codes)
+      warn(
+        `${counted(times, 'volume is', 'volumes are')} ${code}, a code for no count, and left blank. If that is traffic, give --missing-value none`,
+      );
+    const unknown = `${counted(readings, 'reading gives', 'readings give')} no count, as at a start, a gap or a reset`;
+    if (totals.size > 0 && (readings > 0 || !this.sources.earlier))
+      warn(
+        `the running totals of ${stations(totals.keys())} are read by their differences${readings > 0 ? `. ${unknown}` : ''}`,
+      );
+    if (rates.length > 0) warn(`the rates an hour of ${stations(rates)} are turned into counts for each interval`);
+  }
+
+  /** The series that are running totals, each with the reading that an earlier file ended on. */
+  private runningTotals(filled: readonly number[]): Map<number, Reading | undefined> {
+    const { hints, earlier, storedVolumes } = this.sources;
+    const isStated = hints.volumes === 'running-total';
+    if (hints.volumes && !isStated) return new Map();
+    const rising = filled.flatMap((number) => {
+      const { rises, falls } = this.collected.counts.stats[number]!;
+      if (!isStated && falls > 1 && falls * RISES_PER_FALL > 2 * rises) return [];
+      const id = this.idOf(number);
+      const look = isStated ? 'yes' : rises < 2 ? 'possible' : looksLikeTotal(this.timeline(number));
+      if (look === 'no') return [];
+      const before = this.readings.get(id) ?? storedVolumes?.reading(id, isStated);
+      return [{ number, look, before }];
+    });
+    const isSure = ({ number, look, before }: (typeof rising)[number]) =>
+      look === 'yes' || before !== undefined || CUMULATIVE.test(this.headingOf(number));
+    // The rows before these were taken for counts, and must be read again.
+    if (earlier && !earlier.readings && !isStated && rising.some(isSure)) throw this.doubt(rising[0]!.number);
+    // A quiet or stopped meter does not show what it is, but the others in its file do.
+    const isOfMeters = rising.length === filled.length && rising.some(isSure);
+    const totals = rising.filter((own) => isOfMeters || isSure(own));
+    const doubtful = rising.find(
+      (own) => !isOfMeters && !isSure(own) && (own.look === 'doubtful' || this.risesOnStored(own.number)),
+    );
+    if (doubtful) throw this.doubt(doubtful.number);
+    return new Map(totals.map(({ number, before }) => [number, before]));
+  }
+
+  /** Whether a few rows, with the counts stored before them, make a running total that neither shows alone. */
+  private risesOnStored(number: number): boolean {
+    const { highest, falls } = this.collected.counts.stats[number]!;
+    if (falls > 0 || (highest < HIGH_START && !this.sources.earlier)) return false;
+    return ['yes', 'doubtful'].includes(looksLikeTotal(this.timeline(number, 2 * DAY)));
+  }
+
+  private doubt(number: number): Refusal {
+    return new Refusal(
+      `the volumes of ${this.idOf(number)} only ever rise; give --volumes running-total if they are a meter's readings ` +
+        '(and forget any file of them that was stored as counts), or --volumes counts if they are not',
+    );
+  }
+
+  private takeDifferences(number: number, before: Reading | undefined): void {
+    const totals = new Map<Minute, number>();
+    // Of two readings for one time, as when the clocks go back, nothing shows which the next one follows.
+    this.forEach(number, (start, total) => totals.set(start, (totals.get(start) ?? total) === total ? total : BLANK));
+    if (before && !totals.has(before[0]) && before[0] < this.collected.counts.stats[number]!.first)
+      totals.set(...before);
+    const timeline = timelineOf(totals, this.intervals[number]!);
+    const counts = new Map(differences(timeline).map((count, at) => [timeline.starts[at]!, count]));
+    const last = timeline.starts.at(-1)!;
+    this.readings.set(this.idOf(number), before && before[0] > last ? before : [last, totals.get(last)!]);
+    this.rewrite(number, (start) => {
+      if (counts.get(start) === BLANK) this.blanked.readings++;
+      return counts.get(start)!;
+    });
+  }
+
+  private blankCodes(number: number): void {
+    const stated = this.sources.hints.missingValue?.map(Number);
+    const codes = new Map<Minute, number>();
+    if (!stated && mayHoldCodes(this.collected.counts.stats[number]!)) {
+      const timeline = this.timeline(number, HISTORY);
+      for (const at of codesIn(timeline)) codes.set(timeline.starts[at]!, timeline.volumes[at]!);
+    }
+    if (codes.size === 0 && !stated?.some(Number.isInteger)) return;
+    this.rewrite(number, (start, volume) => {
+      if (codes.get(start) !== volume && !stated?.includes(volume)) return volume;
+      this.blanked.codes.set(volume, (this.blanked.codes.get(volume) ?? 0) + 1);
+      return BLANK;
+    });
+  }
+
+  private isRate(number: number): boolean {
+    const { volumes } = this.sources.hints;
+    const minutes = this.intervals[number]!;
+    if (minutes === HOUR) return false;
+    if (volumes) return volumes === 'per-hour';
+    const heading = this.headingOf(number);
+    if (PER_HOUR.test(heading)) return true;
+    if (!PERHAPS_PER_HOUR.test(heading)) return false;
+    throw new Refusal(
+      `its intervals are ${minutes} minutes long, and its heading may mean vehicles an hour; ` +
+        'give --volumes per-hour if it does, or --volumes counts if each is the count of its interval',
+    );
+  }
+
+  private scaleRates(number: number): void {
+    this.rewrite(number, (_, rate) => {
+      const count = (rate * this.intervals[number]!) / HOUR;
+      if (!Number.isInteger(count)) this.collected.values.volumes.rounded++;
+      return Math.min(MAX_VOLUME, Math.round(count));
+    });
+  }
+
+  /** A series' values, laid over the counts that are stored for so long before them. */
+  private timeline(number: number, history = 0): Timeline {
+    const { first, last } = this.collected.counts.stats[number]!;
+    const minutes = this.intervals[number]!;
+    const values = new Map<Minute, number>();
+    const stored = history > 0 ? this.sources.storedVolumes?.days(this.idOf(number), first - history, last + DAY) : [];
+    for (const day of stored ?? [])
+      if (day.minutes === minutes)
+        day.volumes.forEach((volume, cell) => {
+          if (volume !== BLANK) values.set(cellStart(day, cell), volume);
+        });
+    this.forEach(number, (start, volume) => values.set(start, volume));
+    return timelineOf(values, minutes);
+  }
+
+  private forEach(number: number, visit: (start: Minute, volume: number) => void): void {
+    for (const records of this.collected.counts.recordsOf(this.idOf(number)))
+      for (let at = 0; at < records.length; at += RECORD)
+        if (records[at + SERIES] === number && records[at + VOLUME]! > BLANK)
+          visit(records[at + START]!, records[at + VOLUME]!);
+  }
+
+  private rewrite(number: number, change: (start: Minute, volume: number) => number): void {
+    this.collected.counts.rewrite(this.idOf(number), number, change);
+  }
+
+  private idOf(number: number): string {
+    return this.collected.series[number]!.station.id;
+  }
+
+  private headingOf(number: number): string {
+    const { table, series } = this.collected;
+    const { column } = series[number]!;
+    return `${field(table.columns.headings, column)} ${field(table.lowerRow ?? [], column)}`;
+  }
+}
+
+/**
+ * Blanks the codes for "no count", turns running totals and rates into counts, and tells how many cells were left
+ * blank and why. Returns the readings from which a later file goes on.
+ */
+export function settleVolumes(
+  collected: RowCollector,
+  intervals: readonly number[],
+  sources: Sources,
+  warn: (message: string) => void,
+): Readings | undefined {
+  for (const [reason, { cells, line }] of collected.blanked)
+    warn(`${counted(cells, 'volume is', 'volumes are')} ${reason}, and left blank (first on line ${line})`);
+  const settler = new VolumeSettler(collected, intervals, sources);
+  settler.settle(warn);
+  return settler.readings.size > 0 ? [...settler.readings] : undefined;
+}

@@ -1,0 +1,118 @@
+import { BLANK, type Correction, type DayGrid, emptyDay, gridKey } from '../../domain/day-counts.js';
+import { areTwoInstants, type OffsetCount, type OffsetDay, offsetOf, setOffset } from '../../domain/offsets.js';
+import { DAY } from '../../domain/time.js';
+import { LINE, RECORD, SERIES, START, VOLUME } from './count-batch.js';
+import { type ClockNotes, type Placed, type Placing, placed } from './placing.js';
+
+/** One station's records in one table. */
+export interface StationRecords {
+  readonly placing: Placing;
+  slices(): Iterable<Int32Array>;
+}
+
+/** What one file holds for one station, once its own repeats are settled. */
+export interface StationDays extends Pick<ClockNotes, 'undecided'> {
+  readonly days: readonly OffsetDay[];
+  readonly repeated: number;
+  readonly corrections: readonly Correction[];
+  /** The counts of the second pass through an hour that the clocks repeated. They are among the `repeated`. */
+  readonly secondPass: readonly OffsetCount[];
+}
+
+/** The day last used for each date, by the low bits of its number. In a shuffled file every record is of another day. */
+const RECENT = 4096;
+const recent = new Array<OffsetDay | undefined>(RECENT).fill(undefined);
+
+class Days {
+  readonly byGrid = new Map<number, OffsetDay>();
+  readonly corrections: Correction[] = [];
+  readonly secondPass: OffsetCount[] = [];
+  repeated = 0;
+
+  add({ records, offsets }: Placed, intervals: readonly number[]): void {
+    for (let at = 0; at < records.length; at += RECORD) {
+      const volume = records[at + VOLUME]!;
+      if (volume <= BLANK) continue;
+      const series = records[at + SERIES]!;
+      const start = records[at + START]!;
+      const minutes = intervals[series < 0 ? ~series : series]!;
+      const offset = offsetOf(offsets, at / RECORD);
+      if (series < 0) {
+        this.secondPass.push({ start, minutes, volume, offset });
+        continue;
+      }
+      const date = Math.floor(start / DAY) | 0;
+      const cell = ((start - date * DAY) / minutes) | 0;
+      const first = start - cell * minutes;
+      let day = recent[date & (RECENT - 1)];
+      if (day === undefined || day.start !== first || day.minutes !== minutes) {
+        day = this.dayOn({ start: first, minutes }, offset);
+        recent[date & (RECENT - 1)] = day;
+      }
+      if (offset !== day.offsets && !this.makeRoom(day, cell, { start, minutes, volume, offset })) continue;
+      const replaced = day.volumes[cell]!;
+      if (replaced === volume) this.repeated++;
+      else if (replaced !== BLANK)
+        this.corrections.push({ start, minutes, replaced, volume, line: records[at + LINE]! });
+      day.volumes[cell] = volume;
+    }
+  }
+
+  /** Of two instants for one cell, the later is set aside. Returns whether the cell is now this count's. */
+  private makeRoom(day: OffsetDay, cell: number, count: OffsetCount): boolean {
+    const [volume, offset] = [day.volumes[cell]!, offsetOf(day.offsets, cell)];
+    if (volume !== BLANK && areTwoInstants(offset, count.offset)) {
+      this.secondPass.push(count.offset < offset ? count : { ...count, volume, offset });
+      if (count.offset < offset) return false;
+      day.volumes[cell] = BLANK;
+    }
+    setOffset(day, cell, count.offset);
+    return true;
+  }
+
+  private dayOn(grid: DayGrid, offsets: number): OffsetDay {
+    const { start, minutes } = grid;
+    const day = this.byGrid.get(gridKey(grid)) ?? { start, minutes, volumes: emptyDay(grid).volumes, offsets };
+    this.byGrid.set(gridKey(grid), day);
+    return day;
+  }
+}
+
+function gather(addAll: (days: Days) => void): Omit<StationDays, 'undecided'> {
+  const days = new Days();
+  try {
+    addAll(days);
+  } finally {
+    for (const { start } of days.byGrid.values()) recent[Math.floor(start / DAY) & (RECENT - 1)] = undefined;
+  }
+  const { byGrid, repeated, corrections, secondPass } = days;
+  return {
+    days: Array.from(Float64Array.from(byGrid.keys()).sort(), (key) => byGrid.get(key)!),
+    repeated: repeated + secondPass.length,
+    corrections,
+    secondPass,
+  };
+}
+
+/** Puts one station's records into days. Of two for one count, the later wins. */
+export function daysOf(tables: readonly StationRecords[]): StationDays {
+  const notes: ClockNotes = { undecided: [] };
+  const gathered = gather((days) => {
+    for (const { slices, placing } of tables)
+      for (const records of placed(slices, placing, notes)) days.add(records, placing.intervals);
+  });
+  return { ...gathered, undecided: notes.undecided };
+}
+
+/** The same for counts that are placed already. */
+export function daysOfCounts(counts: readonly (OffsetCount & { readonly isSecondPass: boolean })[]) {
+  const intervals = [...new Set(counts.map(({ minutes }) => minutes))];
+  const records = new Int32Array(counts.length * RECORD);
+  for (const [index, { start, minutes, volume, isSecondPass }] of counts.entries()) {
+    const series = intervals.indexOf(minutes);
+    records[index * RECORD + SERIES] = isSecondPass ? ~series : series;
+    records[index * RECORD + START] = start;
+    records[index * RECORD + VOLUME] = volume;
+  }
+  return gather((days) => days.add({ records, offsets: Int16Array.from(counts, ({ offset }) => offset) }, intervals));
+}

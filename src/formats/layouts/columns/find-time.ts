@@ -1,0 +1,137 @@
+import type { ReadHints } from '../../read-config.js';
+import { compileDateFormat } from '../../values/date-format.js';
+import { columnsWith, type Roles } from '../layout.js';
+import { ABSENT, type Columns, present } from './columns.js';
+import { HOUR_RANGE, type Kind, probesOf, timeKind } from './profile.js';
+import { saysBookkeeping, saysEnd, saysTime, saysUtc, saysVolume } from './vocabulary.js';
+
+const STAMP = ['timestamp', 'datetime', 'starttime', 'timestart', 'start'];
+const CLOCK = ['time', 'starttime', 'timestart', 'start', 'timeofday', 'hhmm', 'zeit', 'uhrzeit', 'heure', 'hora'];
+const HOUR = ['hour', 'hh', 'hr', 'hourofday', 'starthour', 'hourbeginning', 'hourending', 'stunde', 'heure', 'hora'];
+const MINUTE = ['minute', 'min', 'mm'];
+const LENGTH = ['minutes', 'intervalminutes', 'intervalmin', 'durationminutes', 'durationmin', 'periodminutes'];
+const YEAR = ['year', 'yr', 'yyyy', 'jahr', 'annee', 'ano', 'jaar'];
+const MONTH = ['month', 'm', 'mo', 'monat', 'mois', 'mes', 'maand'];
+const DAY = ['day', 'd', 'dd', 'tag', 'jour', 'dia', 'dag'];
+const PARTS = ['year', 'month', 'day', 'hour', 'minute'] as const;
+
+/** The kind of time that a column holds. A number is one only under a heading that says so, or if it is huge. */
+function timeKindIn(columns: Columns, column: number, { dateFormat }: ReadHints): Kind | undefined {
+  const { kind, values } = columns.profile(column);
+  const rewrite = dateFormat === undefined ? undefined : compileDateFormat(dateFormat);
+  if (!rewrite && kind !== 'whole' && kind !== 'fraction')
+    return kind === 'date' || kind === 'stamp' || kind === 'clock' ? kind : undefined;
+  const words = columns.words(column);
+  const mayBeTime = (value: string) => saysTime(words) || (/^(\d{10}|\d{13})$/.test(value) && words.length === 0);
+  const kinds = probesOf(values).map((value) => {
+    const rewritten = rewrite?.(value);
+    return rewritten !== undefined || mayBeTime(value) || kind === 'date' || kind === 'stamp'
+      ? timeKind(rewritten ?? value)
+      : undefined;
+  });
+  if (kinds.filter(Boolean).length * 2 < Math.max(1, kinds.length)) return kind === 'clock' ? kind : undefined;
+  return kinds.includes('stamp') ? 'stamp' : 'date';
+}
+
+/** `--time-column`: a time; a date and a time of day; or year, month, day and so on. */
+function stated(columns: Columns, given: readonly string[]): Roles | undefined {
+  const found = given.map((text) => columns.named(text));
+  const [first = ABSENT, second = ABSENT] = found;
+  if (found.includes(ABSENT)) return undefined;
+  if (found.length === 3 && columns.profile(first).kind === 'date')
+    return { date: [first], hour: [second], minute: found.slice(2) };
+  if (found.length > 2) return Object.fromEntries(found.map((column, at) => [PARTS[at], [column]]));
+  if (found.length === 1) return columns.profile(first).kind === 'clock' ? { 'time of day': found } : { time: found };
+  return { date: [first], [HOUR.includes(columns.keys[second] ?? '') ? 'hour' : 'time of day']: [second] };
+}
+
+/** For a table with no rows to look at, or none that can be read. */
+function byHeadings(columns: Columns): Roles | undefined {
+  const [stamp, date, time] = [columns.find('timestamp', 'datetime'), columns.find('date'), columns.find(...CLOCK)];
+  if (stamp === ABSENT && date !== ABSENT && time !== ABSENT) return { date: [date], 'time of day': [time] };
+  const only = [stamp, date, time].find((column) => column !== ABSENT);
+  return only === undefined ? undefined : { time: [only] };
+}
+
+function byContent(columns: Columns, hints: ReadHints): Roles | undefined {
+  const rank = (column: number) => {
+    const key = columns.keys[column] ?? '';
+    if (saysUtc(columns.words(column))) return 3;
+    return STAMP.includes(key) || key === 'date' || key === 'time' ? 0 : saysTime(columns.words(column)) ? 1 : 2;
+  };
+  const timed = columns.all
+    .filter((column) => !saysBookkeeping(columns.words(column)))
+    .filter((column) => saysTime(columns.words(column)) || !saysVolume(columns.words(column)))
+    .map((column) => ({ column, kind: timeKindIn(columns, column, hints), isEnd: saysEnd(columns.words(column)) }))
+    .filter(({ kind }) => kind !== undefined)
+    .sort((a, b) => columns.profile(b.column).distinct - columns.profile(a.column).distinct)
+    .sort((a, b) => rank(a.column) - rank(b.column));
+  const best = (isEnd: boolean, ...kinds: Kind[]) =>
+    timed.find((time) => time.isEnd === isEnd && kinds.includes(time.kind ?? 'text'))?.column ?? ABSENT;
+  const holdsNumbers = (column: number) => column !== ABSENT && /^(whole|fraction)$/.test(columns.profile(column).kind);
+  const numbers = (...names: string[]) => [columns.find(...names)].find(holdsNumbers) ?? ABSENT;
+
+  const [stamp, date, clock] = [best(false, 'stamp'), best(false, 'date'), best(false, 'clock')];
+  const end = best(true, 'stamp', 'clock');
+  const holding = (column: number, pattern: RegExp) => {
+    const { values } = columns.profile(column);
+    return column !== ABSENT && values.length > 0 && values.every((value) => pattern.test(value));
+  };
+  const matching = (names: readonly string[], pattern: RegExp) =>
+    names.map((name) => columns.find(name)).find((column) => holding(column, pattern));
+  const hour = matching([...HOUR, 'time'], HOUR_RANGE) ?? numbers(...HOUR);
+  // Beside an hour, minutes that include 0 are part of the time, and no length.
+  const isPart =
+    columns.has('minutes') && columns.profile(columns.find('minutes')).values.some((value) => Number(value) === 0);
+  const minute = numbers(...MINUTE, ...(isPart ? ['minutes'] : []));
+  const half = present(matching(['ampm', 'meridiem', 'period'], /^[ap]\.?m\.?$/i) ?? ABSENT);
+  const timeOfDay: Roles | undefined =
+    clock !== ABSENT
+      ? { 'time of day': [clock], 'AM or PM': half, end: present(end) }
+      : hour !== ABSENT
+        ? { hour: [hour], minute: present(minute), 'AM or PM': half }
+        : numbers(...CLOCK) !== ABSENT && numbers(...CLOCK) !== date
+          ? { 'time of day': [numbers(...CLOCK)] }
+          : undefined;
+
+  // A survey's own start can be a stamp that never changes, beside the date and time of each count.
+  const isApart = date !== ABSENT && timeOfDay !== undefined && (stamp === ABSENT || rank(date) < rank(stamp));
+  if (isApart) return { date: [date], ...timeOfDay };
+  if (stamp !== ABSENT) return { time: [stamp], end: present(end) };
+  const [year, day] = [numbers(...YEAR), numbers(...DAY)];
+  const month = matching(MONTH, /^[a-z]{3,9}$/i) ?? numbers(...MONTH);
+  const isClosing = end !== ABSENT && columns.profile(end).kind === 'clock';
+  // A start that is always midnight in the sample looks like a date, and only its heading shows that it is not.
+  if (STAMP.includes(columns.keys[date] ?? ''))
+    return { time: [date], end: present(best(true, 'stamp', 'date', 'clock')) };
+  if (date !== ABSENT && isClosing) return { date: [date], 'time of day': [end] };
+  if (date !== ABSENT && end === ABSENT) return { time: [date] };
+  if (![year, month, day].includes(ABSENT)) return { year: [year], month: [month], day: [day], ...timeOfDay };
+  if (end !== ABSENT && !isClosing) return { time: [end] };
+  return timeOfDay ?? (isClosing ? { 'time of day': [end] } : undefined);
+}
+
+/** The date that stands above the header of a table that has only times of day. */
+export const dateInTitles = (columns: Columns): string | undefined =>
+  [columns.title(/^(start|count|survey)?(date|datum|day)$/)].find((text) => text && timeKind(text));
+
+/** The columns that give what a row has of its time and, if any do, its length. */
+export function timeColumnsOf(columns: Columns, hints: ReadHints): Roles | undefined {
+  const roles = hints.timeColumn
+    ? stated(columns, hints.timeColumn)
+    : columns.sample.length === 0
+      ? byHeadings(columns)
+      : byContent(columns, hints);
+  if (!roles) return undefined;
+  const unused = (column: number) => present(column).filter(() => !columnsWith(roles).includes(column));
+  const end = roles.end?.length ? roles.end : unused(columns.find('end', 'endtime', 'timeend'));
+  return { ...roles, end, minutes: unused(columns.find(...LENGTH)) };
+}
+
+export const holdsDate = ({ time, date, year }: Roles): boolean => (time ?? date ?? year) !== undefined;
+
+/** The same, but undefined unless they or a title give the date too. */
+export function findTime(columns: Columns, hints: ReadHints): Roles | undefined {
+  const roles = timeColumnsOf(columns, hints);
+  return roles && (holdsDate(roles) || dateInTitles(columns)) ? roles : undefined;
+}

@@ -1,0 +1,178 @@
+import { DAY, type Minute } from '../../domain/time.js';
+import { tidy } from '../../util/text.js';
+import type { ReadHints } from '../read-config.js';
+import { Refusal } from '../refusal.js';
+import { isBlank, type Row, TITLE_ROWS } from '../tables/table.js';
+import { isMissing } from '../values/volume.js';
+import { partNamed } from './columns/channels.js';
+import { ABSENT, type Columns, field } from './columns/columns.js';
+import { findStation } from './columns/find-station.js';
+import { holdsDate, timeColumnsOf } from './columns/find-time.js';
+import { kindOf } from './columns/profile.js';
+import { RowStations } from './columns/row-stations.js';
+import { RowTimes } from './columns/row-times.js';
+import { isWeekday, namesOnlyAPart, saysTime, saysTotal, tellingWords, wordsOf } from './columns/vocabulary.js';
+import { warnOfUnread } from './columns/warnings.js';
+import { hasFigures, isTimedCount } from './header-rows.js';
+import { columnsWith, type Layout, type Roles, STATION_ROLES } from './layout.js';
+
+/** A heading such as `3/12/2024`, `3/12/2024 (Tue)` or `3/12/2024 NB`. */
+interface DayHeading {
+  readonly date: string;
+  readonly hasClock: boolean;
+  /** What follows the date, if that is not its weekday. */
+  readonly rest: string;
+}
+
+function dayHeading(heading: string): DayHeading | undefined {
+  const whole = tidy(heading);
+  const [, front = '', back = ''] = /^(.*?\d)[\s_,(-]+(\p{L}[\p{L} ]*[ -]?\d?)\)?$/u.exec(whole) ?? [];
+  for (const [date, rest] of [[whole, ''] as const, [front, back] as const]) {
+    const kind = kindOf(date);
+    if (kind === 'date' || kind === 'stamp')
+      return { date, hasClock: kind === 'stamp', rest: isWeekday(rest) ? '' : rest };
+  }
+  return undefined;
+}
+
+/** The columns of counts. A day's total is one only where none of its parts is given. */
+function dayColumnsOf({ headings }: Columns) {
+  const dated = headings.flatMap((heading, column) => {
+    const day = dayHeading(heading);
+    return day && namesOnlyAPart(tellingWords(day.rest)) ? [{ ...day, column, part: partOf(day.rest) }] : [];
+  });
+  const hasParts = dated.some(({ part }) => part !== '');
+  return dated.filter(({ rest }) => !hasParts || !saysTotal(wordsOf(rest)));
+}
+
+const partOf = (rest: string) => (tellingWords(rest).length === 0 ? '' : partNamed(rest));
+
+/** The columns of a time of day; none if each row is a whole station; undefined if the rows have dates themselves. */
+function findClock(columns: Columns, hints: ReadHints): Roles | undefined {
+  const roles = timeColumnsOf(columns, hints) ?? {};
+  const [stated = ABSENT] = (hints.timeColumn && roles.time) ?? [];
+  if (stated !== ABSENT && columns.profile(stated).kind === 'whole') return { 'time of day': [stated] };
+  return holdsDate(roles) ? undefined : roles;
+}
+
+/** Under a title that has dates in it, the real header comes before any time of day does. */
+function hasHeaderUnder({ sample }: Columns, read: readonly number[]): boolean {
+  const isWord = (cell: string) => !isMissing(cell) && !isWeekday(cell) && kindOf(cell.trim()) === 'text';
+  const rows = sample.slice(0, TITLE_ROWS);
+  const timed = rows.findIndex((_, at) => rows.slice(at, at + 3).every(isTimedCount));
+  return rows
+    .slice(0, timed < 0 ? undefined : timed)
+    .some((row) => read.some((column) => isWord(field(row, column))) && !hasFigures(row));
+}
+
+/** Dates stand side by side, or one stands beside the times. In a title, each has a label such as `From`. */
+function headsDays({ headings, keys, titles }: Columns, read: readonly number[]): boolean {
+  const dated = headings.filter((heading) => !isBlank(heading)).map((heading) => dayHeading(heading) !== undefined);
+  const isRow = dated.some((isDate, at) => isDate && dated[at + 1]) || /^(time|hour)$/.test(keys[read[0]! - 1] ?? '');
+  const holdsCounts = (row: Row) => read.filter((column) => kindOf(field(row, column).trim()) === 'whole').length > 1;
+  return isRow && !titles.some(holdsCounts);
+}
+
+function planOf(columns: Columns, hints: ReadHints) {
+  const isFigure = (heading: string) => /^(clock|whole|fraction)$/.test(kindOf(heading.trim()));
+  if (hints.volumeColumn || columns.headings.some(isFigure)) return undefined;
+  const days = dayColumnsOf(columns);
+  const read = days.map(({ column }) => column);
+  if (read.length === 0 || !headsDays(columns, read) || hasHeaderUnder(columns, read)) return undefined;
+  const kinds = read.map((column) => columns.profile(column).kind).filter((kind) => kind !== 'empty');
+  const holdsCounts = kinds.length > 0 && kinds.every((kind) => kind === 'whole' || kind === 'fraction');
+  const clock = holdsCounts ? findClock(columns, hints) : undefined;
+  if (!clock) return undefined;
+  const station = findStation(columns, hints, clock, read);
+  const hasClock = columnsWith(clock).length > 0;
+  // With no time of day, a row is a station's whole series.
+  const keys = columnsWith(station.roles, STATION_ROLES);
+  const stations = new Set(columns.sample.map((row) => keys.map((column) => row[column]).join('\n')));
+  const fits = hasClock
+    ? days.every((day) => !day.hasClock)
+    : days.length > 1 &&
+      !keys.some((column) => saysTime(columns.words(column))) &&
+      stations.size * 2 > columns.sample.length;
+  return fits ? { days, read, clock, hasClock, station } : undefined;
+}
+
+/** A column a day: dates across the top, and times of day or stations down the side. */
+export const dayColumns: Layout = {
+  name: 'day-columns',
+  title: 'a table with a column for each day',
+
+  needs: (columns, hints) => ({ 'a date above each column': planOf(columns, hints) !== undefined }),
+
+  async open(columns, context) {
+    const { days, read, clock, hasClock, station } = planOf(columns, context.hints)!;
+    const { times, warn } = context;
+    const time = new RowTimes(columns, clock, context);
+    const stations = new RowStations(columns, station, context);
+    const roles = { ...clock, ...stations.roles };
+    const parts = [...new Set(days.map(({ part }) => part))];
+
+    // A date may fail in the order of day and month that is tried first, so it rejects the rows and no more.
+    const readDate = ({ date }: DayHeading) =>
+      hasClock ? times.readDay(date, context.headerLine) : times.read(date, context.headerLine);
+    const dates = days.map(readDate);
+    const fault = dates.find((date) => typeof date === 'string');
+    const starts = dates.map((date) => (fault === undefined ? (date as Minute) : 0));
+    const first = Math.min(...starts);
+    const seen = new Set<string>();
+    const twice = days.find(({ part }, at) => seen.size === seen.add(`${starts[at]} ${part}`).size);
+    if (twice && fault === undefined)
+      throw new Refusal(`column ${columns.shown(twice.column)} is the same day as another; remove one`);
+    warnOfUnread(columns, columns.all, [...read, ...columnsWith(roles)], 'a day', warn);
+
+    const clocks = new Map<string, { opening: Minute; latest: Minute }>();
+    const start = (row: Row, line: number): Minute | string => {
+      if (fault !== undefined || !hasClock) return fault ?? first;
+      const own = time.startOn(first, row, line);
+      if (typeof own === 'string') return own;
+      if (times.zone && times.offset !== undefined)
+        throw new Refusal(
+          'its times of day have an offset, which may change from one column to the next; write them on the local clock',
+        );
+      // A column's date is that of its first row, so a clock that goes back before that row's has passed midnight.
+      const key = stations.key(row);
+      const { opening, latest } = clocks.get(key) ?? { opening: own, latest: own };
+      const placed = own < opening && own < latest - DAY / 2 ? own + DAY : own;
+      clocks.set(key, { opening, latest: placed });
+      return placed;
+    };
+
+    return {
+      roles,
+      volumes: days.map(({ column, part }, at) => ({
+        ...{ column, after: starts[at]! - first },
+        channel: parts.indexOf(part),
+      })),
+      isUnnamed: !stations.hasColumn,
+      spansDays: hasClock,
+      spare: stations.spare([...columnsWith({ ...roles, name: [], area: [] }), ...read]),
+      start,
+      seriesKey: (row, start, line) => stations.key(row) + time.lengthKey(row, start, line),
+      series: (row, start, line) =>
+        time.series(
+          row,
+          start,
+          line,
+          parts.map((part) => stations.station(row, part)),
+        ),
+      details: (row) => stations.details(row),
+
+      isFurniture(row, line) {
+        const cells = read.map((column) => field(row, column).trim()).filter(Boolean);
+        if (cells.length > 0 && cells.every(isWeekday)) return true;
+        const isOther = (column: number) => {
+          const date = dayHeading(field(row, column))?.date;
+          return date !== undefined && date !== dayHeading(field(columns.headings, column))?.date;
+        };
+        if (read.some(isOther))
+          throw new Refusal(`line ${line} is a second header, with other dates; split the file there`);
+        return false;
+      },
+      findings: () => time.marks(),
+    };
+  },
+};

@@ -1,0 +1,127 @@
+import type { StationDetails, StationIdentity } from '../../domain/station.js';
+import type { Minute } from '../../domain/time.js';
+import type { ReadHints, TimeMarks } from '../read-config.js';
+import type { RegularColumns } from '../scan/plan.js';
+import type { StationNames } from '../station-names.js';
+import type { Row } from '../tables/table.js';
+import type { DateOrder } from '../values/date-order.js';
+import type { TimeReader } from '../values/time.js';
+import type { Columns } from './columns/columns.js';
+import type { Mark } from './columns/marks.js';
+
+/** Counts of one station that share an interval length. */
+export interface Series {
+  readonly station: StationIdentity;
+  /** The length that the file states; or `quarter`, for NYC's Vol; or `gaps`, where only the times can tell. */
+  readonly interval: number | 'quarter' | 'gaps';
+}
+
+export interface VolumeColumn {
+  readonly column: number;
+  /** The minutes by which its count follows the row's start. */
+  readonly after: number;
+  /** Which of the row's series it belongs to. */
+  readonly channel: number;
+}
+
+export const TIME_ROLES = [
+  'time',
+  'date',
+  'time of day',
+  'year',
+  'month',
+  'day',
+  'hour',
+  'minute',
+  'AM or PM',
+] as const;
+export const STATION_ROLES = ['station', 'direction', 'lane'] as const;
+export type Role =
+  | (typeof TIME_ROLES)[number]
+  | (typeof STATION_ROLES)[number]
+  | ('end' | 'minutes' | 'study' | 'name' | 'area' | 'place' | 'status' | 'total or its part');
+
+/** The columns that play each role. Any of them may be ABSENT. */
+export type Roles = { readonly [Name in Role]?: readonly number[] };
+
+export const columnsWith = (roles: Roles, names = Object.keys(roles) as readonly Role[]): number[] =>
+  names.flatMap((name) => roles[name] ?? []).filter((column) => column >= 0);
+
+/** What only a whole file shows of its layout. */
+export interface Findings {
+  /** Of the columns that could be counters, those that are. */
+  readonly counters?: readonly number[] | undefined;
+  readonly timeMarks?: TimeMarks | undefined;
+  /** What the times are, if they leave those marks open: clock times, some with 24:00, or hours with no 0 or 24. */
+  readonly marksOpen?: 'clock' | '24:00' | 'hours' | 'hours from 1' | undefined;
+}
+
+/** Reads the rows under one header. Where a method returns text, the row is rejected for that reason. */
+export interface RowReader {
+  /** Its name in `files`, if it is not the layout's. */
+  readonly shape?: string;
+  readonly roles: Roles;
+  readonly volumes: readonly VolumeColumn[];
+  /** Whether the station, or the date, may be taken from above the header or from an earlier row. */
+  readonly usesTitles?: boolean;
+  /** Whether nothing in the table names its stations. */
+  readonly isUnnamed?: boolean;
+  /** Whether each row is one time on several days, so that a gap of a day tells nothing of the interval. */
+  readonly spansDays?: boolean;
+  /** Unread columns that might yet tell stations apart. */
+  readonly spare?: readonly number[];
+  /** Present where its rows can take the fast path. */
+  readonly regular?: RegularColumns | undefined;
+  start(row: Row, line: number): Minute | string;
+  /** Called in place of `start` for a row of the wrong width, on which later rows may yet hang. */
+  passOver?(row: Row): void;
+  /** Equal for rows of the same series, and cheap: it is worked out for every row. */
+  seriesKey(row: Row, start: Minute, line: number): string;
+  /** One for each channel. */
+  series(row: Row, start: Minute, line: number): readonly Series[] | string;
+  details(row: Row): StationDetails;
+  /** The columns that mark invalid counts, where the format has its own. Otherwise they are found by their headings. */
+  readonly marks?: readonly Mark[];
+  /** For a row that has no readable time: whether it is part of the form, and holds no count. */
+  isFurniture?(row: Row, line: number): boolean;
+  /** Called after the last row. If `counters` differs from `volumes`, the file is read again. */
+  findings?(): Findings;
+}
+
+export interface LayoutContext {
+  readonly times: TimeReader;
+  readonly hints: ReadHints;
+  readonly headerLine: number;
+  /** From an earlier pass over the same file. */
+  readonly found: Findings;
+  /** Gives ids to the stations that no column names. */
+  readonly names: StationNames;
+  /** What follows a name that the user gives, where one file has several such series. */
+  readonly qualifier: string;
+  /** Takes the place of that name. */
+  readonly spareName: string | undefined;
+  readonly byPoint: boolean;
+  /** Whether the table is CSV or its kin, in which an apostrophe may guard text from a spreadsheet. */
+  readonly isDelimited: boolean;
+  /** Whether its ids come from a state, and need no mending. */
+  readonly hasStoredIds?: boolean;
+  isStored(station: string): boolean;
+  warn(message: string): void;
+}
+
+/** One way of laying counts out in a table. */
+export interface Layout {
+  /** Its name in `files`. */
+  readonly name: string;
+  /** Its name in a sentence. */
+  readonly title: string;
+  /** The order in which its publisher writes dates. */
+  readonly dateOrder?: DateOrder;
+  /** For a format that has no header: the one that it would have, if this is one of its rows. */
+  headingsFor?(row: Row): Row | undefined;
+  /** Whether a header is its publisher's even if it lacks something. Read by its structure, it would be misread. */
+  claims?(columns: Columns): boolean;
+  /** Each thing that it needs of a table, by its usual name, and whether this table has it. */
+  needs(columns: Columns, hints: ReadHints): Readonly<Record<string, boolean>>;
+  open(columns: Columns, context: LayoutContext): Promise<RowReader>;
+}

@@ -1,0 +1,40 @@
+import { Failure, messageOf } from '../util/errors.js';
+import { printable } from '../util/text.js';
+
+/** A file that cannot be taken at all. The message leaves out the file's name, which the caller adds. */
+export class Refusal extends Failure {
+  constructor(
+    reason: string,
+    /** The rows that led to it, where there are any. */
+    readonly rejects: readonly Reject[] = [],
+  ) {
+    super(reason);
+  }
+}
+
+/** Something in which no counts were found. Beside others in an archive or workbook, it is passed over. */
+export class Unrecognised extends Refusal {}
+
+/** What a file that is still being copied would get. */
+export class CutShort extends Refusal {}
+
+/** What a library's complaint about a file means for the user. A refusal or a stop passes through. */
+export const damaged = (kind: string, cause: unknown): Error =>
+  cause instanceof Refusal || (cause instanceof Error && cause.name === 'AbortError')
+    ? cause
+    : new CutShort(
+        `the ${kind} is damaged or cut short; save or copy it again (${printable(messageOf(cause)).slice(0, 120)})`,
+      );
+
+/** A row or cell that was left out, while the rest of its file was taken. */
+export interface Reject {
+  readonly line: number;
+  /** How many counts it stood for: 24 for a whole row of hour columns. */
+  readonly counts: number;
+  readonly reason: string;
+  /** The row's fields, joined by the file's delimiter. */
+  readonly text: string;
+}
+
+export const countsRejected = (rejects: readonly Reject[]): number =>
+  rejects.reduce((total, { counts }) => total + counts, 0);

@@ -1,0 +1,197 @@
+import { NO_OFFSET } from '../../domain/offsets.js';
+import { CR, LF, QUOTE, ZERO } from './ascii.js';
+import { isoAt, minuteOf, offsetAt, wholeAt } from './numbers.js';
+import {
+  AMOUNT,
+  KEY,
+  MANY_LINES,
+  NEXT,
+  ODD_QUOTES,
+  OFFSET,
+  OTHER_ROW,
+  SCANNED,
+  type ScanPlan,
+  TIME,
+  UNUSUAL,
+} from './plan.js';
+import { NO_TAIL, Tails } from './tails.js';
+import { NO_TOKEN, Tokens } from './tokens.js';
+
+// The kinds of token. That of a row's key is the token of its tail, and so 0 or more.
+const TAIL_KIND = -1;
+const TIME_KIND = -2;
+const VOLUME_KIND = -3;
+
+/**
+ * Turns whole lines of bytes into numbers. Each line is taken by itself, so a file can be cut between any two and
+ * given to any thread. The scanner decides nothing: a line that is not plainly a row is only marked.
+ */
+export class Scanner {
+  private readonly tokens = new Tokens();
+  private readonly tails = new Tails();
+  /** 1 for the bytes at which an unquoted cell ends or stops being plain. */
+  private readonly stops = new Uint8Array(256);
+  private readonly delimiter: number;
+  /** The bounds of each cell of the present line, with its quotes, and its value if it is a plain number. */
+  private readonly from: Int32Array;
+  private readonly until: Int32Array;
+  private readonly values: Int32Array;
+  /** A row's tail begins at this column, past its time and volume. */
+  private readonly tailColumn: number;
+  private readonly keyInHead: Int32Array;
+  private readonly keyInTail: Int32Array;
+  private readonly time: Int32Array;
+  private readonly volume: Int32Array;
+
+  constructor(private readonly plan: ScanPlan) {
+    this.delimiter = plan.delimiter.charCodeAt(0);
+    for (const stop of [this.delimiter, LF, CR, QUOTE]) this.stops[stop] = 1;
+    this.from = new Int32Array(plan.width);
+    this.until = new Int32Array(plan.width);
+    this.values = new Int32Array(plan.width);
+    this.tailColumn = Math.max(...plan.time, plan.volume) + 1;
+    this.keyInHead = Int32Array.from(plan.series.filter((column) => column < this.tailColumn));
+    this.keyInTail = Int32Array.from(plan.series.filter((column) => column >= this.tailColumn));
+    this.time = Int32Array.from(plan.time);
+    this.volume = Int32Array.of(plan.volume);
+  }
+
+  /** Scans `[start, end)`, whose last byte is a line feed and has PADDING after it, into `lines`. Returns how many there are. */
+  scan(bytes: Buffer, start: number, end: number, lines: Int32Array): number {
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    let count = 0;
+    for (let at = start; at < end; count++) at = this.scanLine(bytes, view, at, lines, count * SCANNED);
+    return count;
+  }
+
+  /** Returns where the next line begins. */
+  private scanLine(bytes: Buffer, view: DataView, start: number, lines: Int32Array, out: number): number {
+    const { stops, delimiter, from, until, values, tails } = this;
+    const { width } = this.plan;
+    const lookUpAt = tails.isWorthIt ? this.tailColumn : -1;
+    let at = start;
+    for (let column = 0; ; column++, at++) {
+      if (column === lookUpAt) {
+        const entry = tails.find(bytes, view, at);
+        if (entry !== NO_TAIL)
+          return this.finishLine(this.readRow(bytes, this.keyWith(entry, bytes), lines, out), tails.end, lines, out);
+      }
+      const first = at;
+      // Four bytes at once, with no branch on how many of them are digits: the processor would guess that wrong.
+      const word = view.getInt32(at, true) ^ 0x30303030;
+      const others = ((word + 0x76767676) | word) & 0x80808080;
+      const digits = (32 - Math.clz32(~others & (others - 1))) >> 3;
+      let value = Math.imul((Math.imul(word << (32 - 8 * digits), 0x0a01) >>> 8) & 0x00ff00ff, 0x640001) >>> 16;
+      at += digits;
+      let byte = bytes[at]!;
+      if (digits === 0 && byte === QUOTE) {
+        at = pastQuotes(bytes, at);
+        if (at < 0) return this.skipLine(bytes, ~at, lines, out);
+        value = wholeAt(bytes, first + 1, at - 1);
+        byte = bytes[at]!;
+      } else if (digits === 0 || byte !== delimiter) {
+        for (; (byte - ZERO) >>> 0 <= 9; byte = bytes[++at]!) value = (Math.imul(value, 10) + byte - ZERO) | 0;
+        if (stops[byte] === 0 || (at - first - 1) >>> 0 >= 9) value = UNUSUAL;
+        while (stops[byte] === 0) byte = bytes[++at]!;
+      }
+      if (column < width) {
+        from[column] = first;
+        until[column] = at;
+        values[column] = value;
+      }
+      if (byte !== delimiter) return this.endRow(bytes, at, column, lookUpAt, lines, out);
+    }
+  }
+
+  /** For a line that has been scanned cell by cell, up to `stop` in its last `column`, since its tail was not known. */
+  private endRow(
+    bytes: Buffer,
+    stop: number,
+    column: number,
+    lookUpAt: number,
+    lines: Int32Array,
+    out: number,
+  ): number {
+    const { from, until, tails } = this;
+    const { width } = this.plan;
+    const at = bytes[stop] === CR && bytes[stop + 1] === LF ? stop + 1 : stop;
+    if (bytes[at] !== LF) return this.skipLine(bytes, at, lines, out);
+    if (column !== width - 1) return this.finishLine(OTHER_ROW, at, lines, out);
+
+    const tail = this.keyInTail.length === 0 ? 0 : this.tokens.of(TAIL_KIND, bytes, this.keyInTail, from, until);
+    if (tail === NO_TOKEN) return this.finishLine(OTHER_ROW, at, lines, out);
+    if (lookUpAt >= 0 && lookUpAt < width && tails.hasRoom) tails.add(bytes.subarray(from[lookUpAt], at), tail);
+    return this.finishLine(
+      this.readRow(bytes, this.tokens.of(tail, bytes, this.keyInHead, from, until), lines, out),
+      at,
+      lines,
+      out,
+    );
+  }
+
+  private skipLine(bytes: Buffer, from: number, lines: Int32Array, out: number): number {
+    let key = ODD_QUOTES;
+    let at = from;
+    for (; bytes[at] !== LF; at++) if (bytes[at] === CR && bytes[at + 1] !== LF) key = MANY_LINES;
+    return this.finishLine(key, at, lines, out);
+  }
+
+  private finishLine(key: number, lineFeed: number, lines: Int32Array, out: number): number {
+    lines[out + KEY] = key;
+    lines[out + NEXT] = lineFeed + 1;
+    return lineFeed + 1;
+  }
+
+  /** The key of a row whose tail is known. Its head mostly adds one number to it, or nothing. */
+  private keyWith(entry: number, bytes: Buffer): number {
+    const { tails, keyInHead, from, until } = this;
+    let number = keyInHead.length === 0 ? 0 : UNUSUAL;
+    // After a quote or a zero, a number's value does not tell its bytes.
+    if (keyInHead.length === 1 && bytes[from[keyInHead[0]!]!]! > ZERO) number = this.values[keyInHead[0]!]!;
+    let key = number === UNUSUAL ? NO_TOKEN : tails.keyOf(entry, number);
+    if (key !== NO_TOKEN) return key;
+    key = this.tokens.of(tails.tokenOf(entry), bytes, keyInHead, from, until);
+    if (number !== UNUSUAL) tails.noteKey(entry, number, key);
+    return key;
+  }
+
+  /** Writes the row's time and volume, and returns its key, or OTHER_ROW if a part of it has no token. */
+  private readRow(bytes: Buffer, key: number, lines: Int32Array, out: number): number {
+    const { tokens, from, until } = this;
+    let time = this.usualTime(bytes);
+    if (time === UNUSUAL) {
+      const token = tokens.of(TIME_KIND, bytes, this.time, from, until);
+      if (token === NO_TOKEN) return OTHER_ROW;
+      time = ~token;
+    }
+    let volume = this.values[this.volume[0]!]!;
+    if (volume === UNUSUAL) {
+      const token = tokens.of(VOLUME_KIND, bytes, this.volume, from, until);
+      if (token === NO_TOKEN) return OTHER_ROW;
+      volume = ~token;
+    }
+    lines[out + TIME] = time;
+    lines[out + OFFSET] =
+      time >= 0 && this.plan.timeForm === 'iso' ? offsetAt(bytes, until[this.time[0]!]!) : NO_OFFSET;
+    lines[out + AMOUNT] = volume;
+    return key === NO_TOKEN ? OTHER_ROW : key;
+  }
+
+  private usualTime(bytes: Buffer): number {
+    const { time, plan, values } = this;
+    if (plan.timeForm === 'iso') return isoAt(bytes, this.from[time[0]!]!, this.until[time[0]!]!, plan.ignoresOffsets);
+    if (plan.timeForm === 'other') return UNUSUAL;
+    const minute = time.length > 4 ? values[time[4]!]! : 0;
+    return minuteOf(values[time[0]!]!, values[time[1]!]!, values[time[2]!]!, values[time[3]!]!, minute);
+  }
+}
+
+/** Just past the quote that closes a cell; or the complement of where its line ends first. */
+function pastQuotes(bytes: Buffer, opening: number): number {
+  for (let at = opening + 1; ; at++) {
+    const byte = bytes[at]!;
+    if (byte > QUOTE) continue;
+    if (byte === LF || byte === CR) return ~at;
+    if (byte === QUOTE && bytes[++at] !== QUOTE) return at;
+  }
+}

@@ -1,0 +1,159 @@
+import { hourOfHalf } from '../../domain/slot.js';
+import { clockTime, DAY, HOUR, type Minute, midnightOf } from '../../domain/time.js';
+import type { Zone } from '../../domain/time-zone.js';
+import { quoted } from '../../util/text.js';
+import { compileDateFormat, monthNamed } from './date-format.js';
+import { DATE_ORDERS, type DateOrder, dateInOrder, fullYear, settleDateOrder } from './date-order.js';
+
+const CLOCK =
+  /^(.*?)(?:(?:[T_\s,]+| - )(?:at )?(\d\d?)(?::(\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m))\s*([ap]\.?m\.?)?\s*(Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?)?)?$/i;
+const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T ]?(\d\d)(?:(\d\d)(\d\d)?)?(Z|[+-]\d{4})?)?$/;
+const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +/i;
+const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)$/;
+const THREE_NUMBERS = /^\d\d?([-/.])\d\d?\1(\d\d|\d{4})$/;
+const EXCEL_SERIAL = /^[2-6]\d{4}([.,]\d+)?$/;
+const EXCEL_EPOCH = -25_569 * DAY;
+/** Seconds since 1970, or their thousandths, millionths or billionths. */
+const EPOCH = /^(\d{9,10})(\d{3}){0,3}(\.\d*)?$/;
+const ISO = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d/;
+const ZONE_AT_MIDNIGHT = /(?<=[T ]00:00(:00(\.0+)?)?)\s*(Z|UTC|[+-]\d\d(:?\d\d)?)\s*$/;
+
+/** `Aug 14, 2025`, `14-Aug-25` or `2025 Aug 14`. Undefined if it is no such date. */
+function namedMonthDate(text: string): Minute | undefined {
+  const parts = text
+    .toLowerCase()
+    .replace(/(\d)(st|nd|rd|th)\b/, '$1')
+    .split(/[\s,./-]+/);
+  const name = parts.find((part) => /^[a-z]{3,}$/.test(part));
+  const month = monthNamed(name ?? '');
+  const [a, b] = parts.filter((part) => /^(\d\d?|\d{4})$/.test(part));
+  if (month === 0 || parts.length !== 3 || !a || !b) return undefined;
+  return a.length === 4 ? midnightOf(Number(a), month, Number(b)) : midnightOf(fullYear(b), month, Number(a));
+}
+
+function offsetMinutes(zone: string): number {
+  const [, sign, hours = 0, minutes = 0] = /([+-])(\d\d):?(\d\d)?/.exec(zone) ?? [];
+  const size = Number(hours) * HOUR + Number(minutes);
+  return sign === '-' ? 0 - size : size;
+}
+
+/** Reads a file's dates and times, and notes meanwhile the dates whose order the whole file must settle. */
+export class TimeReader {
+  /** How many times had seconds, which are dropped. */
+  withSeconds = 0;
+  /** Whether two times in a row differed only in their seconds. */
+  splitsMinutes = false;
+  /** Whether any time was seconds since 1970, which are UTC, with no zone to put it in. */
+  hasEpochsAsUtc = false;
+  /** Whether midnight was written as 00:00, and as 24:00. */
+  readonly midnights = { opening: false, closing: false };
+  /** The minutes by which the last time read is ahead of UTC, if it said. */
+  offset: number | undefined;
+  private readonly previous = { minute: Number.NaN, second: 0 };
+  private readonly rewrite: ReturnType<typeof compileDateFormat>;
+  private readonly unordered = new Map<string, number>();
+  private readonly dates = new Map<string, Minute | undefined>();
+
+  constructor(
+    readonly order: DateOrder,
+    /** The stations' zone. Without it, times are taken as written. */
+    readonly zone?: Zone | undefined,
+    /** From `--date-format`. */
+    private readonly format?: string | undefined,
+  ) {
+    this.rewrite = format === undefined ? undefined : compileDateFormat(format);
+  }
+
+  /** The time, or the reason why the text is none. `isOurs` is for text that the caller has put together as ISO. */
+  read(written: string, line: number, isOurs = false): Minute | string {
+    const text = written.normalize('NFKC').trim().replace(/\s+/g, ' ');
+    if (text === '') return 'the date is blank';
+    // A workbook's or Parquet file's own dates arrive as ISO, whatever they looked like.
+    const usual = this.rewrite && !isOurs ? (this.rewrite(text) ?? (ISO.test(text) ? text : '')) : text;
+    const time = text.length > 64 ? undefined : (this.numeric(usual) ?? this.spelled(usual, line));
+    if (time === undefined)
+      return this.format === undefined
+        ? `${quoted(text)} is not a date and time; write it as 2024-01-31T08:15, or give --date-format`
+        : `${quoted(text)} is not in the date format ${quoted(this.format)}`;
+    return Number.isNaN(time) ? `the date or time ${quoted(text)} does not exist` : time;
+  }
+
+  /** As `read`, for a date that names a day at the station: a zone that an export added must not move it. */
+  readDay(written: string, line: number): Minute | string {
+    const { opening } = this.midnights;
+    const day = this.read(written.replace(ZONE_AT_MIDNIGHT, ''), line);
+    this.midnights.opening = opening;
+    return day;
+  }
+
+  /** The order that the whole file supports, if any date in it needs one. Refuses where that is open. */
+  settle(customary?: DateOrder): DateOrder | undefined {
+    return this.unordered.size === 0 ? undefined : settleDateOrder(this.unordered, customary);
+  }
+
+  /** Enough of the dates so far to settle their order again, together with later ones. */
+  get evidence(): [date: string, line: number][] {
+    const all = [...this.unordered];
+    const isTelling = ([date]: [string, number]) =>
+      DATE_ORDERS.filter((order) => !Number.isNaN(dateInOrder(date, order))).join() === this.order;
+    const telling = all.filter(isTelling).slice(0, 3);
+    return telling.length === 3 ? telling : [...new Map([...all.slice(0, 30), ...telling, ...all.slice(-30)])];
+  }
+
+  recall(evidence: readonly (readonly [date: string, line: number])[]): void {
+    for (const [date, line] of evidence) this.unordered.set(date, line);
+  }
+
+  private numeric(text: string): Minute | undefined {
+    const compact = COMPACT.exec(text);
+    if (compact) {
+      const [, year, month, day, hour = 0, minute = 0, second = 0, zone] = compact;
+      const time = midnightOf(Number(year), Number(month), Number(day)) + clockTime(Number(hour), Number(minute));
+      return this.local(time, Number(second), zone);
+    }
+    // A spreadsheet keeps few enough decimals of a day that the seconds are noise.
+    if (EXCEL_SERIAL.test(text))
+      return this.local(EXCEL_EPOCH + Math.round(Number(text.replace(',', '.')) * DAY), 0, undefined);
+    const seconds = Number(EPOCH.exec(text)?.[1]);
+    if (Number.isNaN(seconds)) return undefined;
+    this.hasEpochsAsUtc ||= !this.zone;
+    return this.local(Math.floor(seconds / 60), seconds % 60, 'Z');
+  }
+
+  private spelled(text: string, line: number): Minute | undefined {
+    const [, date = '', hour = 0, minute = 0, second = '0', half, zone] = CLOCK.exec(text) ?? [];
+    let midnight = this.dates.get(date);
+    if (midnight === undefined) {
+      midnight = this.date(date.replace(WEEKDAY, ''), line);
+      if (midnight === undefined) return undefined;
+      this.dates.set(date, midnight);
+    }
+    const clock = clockTime(half ? hourOfHalf(Number(hour), half) : Number(hour), Number(minute));
+    if (clock % DAY === 0) this.midnights[clock === 0 ? 'opening' : 'closing'] = true;
+    return this.local(midnight + clock, Number(second.replace(',', '.')), zone);
+  }
+
+  private date(text: string, line: number): Minute | undefined {
+    const yearFirst = YEAR_FIRST.exec(text);
+    if (yearFirst) return midnightOf(Number(yearFirst[1]), Number(yearFirst[2]), Number(yearFirst[3]));
+    if (!THREE_NUMBERS.test(text)) return this.numeric(text) ?? namedMonthDate(text);
+    if (!this.unordered.has(text)) this.unordered.set(text, line);
+    return dateInOrder(text, this.order);
+  }
+
+  private local(time: Minute, seconds: number, zone: string | undefined): Minute {
+    if (Number.isNaN(time) || seconds >= 61) return Number.NaN;
+    // 07:59:59.997 is what a spreadsheet's arithmetic makes of 08:00.
+    const whole = Math.round(seconds);
+    if (whole % 60 !== 0) this.withSeconds++;
+    const minute = time + Math.floor(whole / 60);
+    this.splitsMinutes ||= minute === this.previous.minute && whole % 60 !== this.previous.second;
+    this.previous.minute = minute;
+    this.previous.second = whole % 60;
+    this.offset = zone === undefined ? undefined : offsetMinutes(zone);
+    if (this.offset === undefined || !this.zone) return minute;
+    const utc = minute - this.offset;
+    this.offset = this.zone.offsetAt(utc);
+    return utc + this.offset;
+  }
+}

@@ -1,0 +1,110 @@
+import { BLANK, MAX_VOLUME } from '../../domain/day-counts.js';
+import { quoted } from '../../util/text.js';
+import { Refusal } from '../refusal.js';
+
+export type DecimalMark = 'point' | 'comma';
+
+const MISSING = /^(|-+|[–—]|na|n\/a|#n\/a|nan|null|none|\\n)$/i;
+/** `1.330` or `1,330`: a thousand and more, or little more than one. */
+const EITHER = /^[1-9]\d{0,2}[.,]\d{3}$/;
+const WITH_POINT = /^(\d*|[1-9]\d{0,2}(?:[, '’]\d{3})+)(?:\.(\d*))?$/;
+const WITH_COMMA = /^(\d*|[1-9]\d{0,2}(?:[. '’]\d{3})+)(?:,(\d*))?$/;
+/** `127.0`, as pandas writes every volume of a column that has a blank. It is spared the general reading. */
+const FROM_DATA_FRAME = /^\d+\.0$/;
+const EXPONENT = /^\d+([.,]\d+)?e[+-]?\d+$/i;
+
+export const isMissing = (text: string): boolean => MISSING.test(text.trim());
+
+/** Digits alone, which nearly every volume is. NaN for anything else. */
+export function plainInteger(text: string): number {
+  let value = text.length === 0 ? Number.NaN : 0;
+  for (let i = 0; i < text.length; i++) {
+    const digit = text.charCodeAt(i) - 48;
+    if (digit < 0 || digit > 9) return Number.NaN;
+    value = value * 10 + digit;
+  }
+  return value;
+}
+
+/** Reads a file's volumes, and notes meanwhile what the file shows of its decimal mark. */
+export class VolumeReader {
+  rounded = 0;
+  private readonly shown = new Set<DecimalMark>();
+  private readonly doubts = new Map<string, { text: string; line: number; endsInZero: boolean }>();
+  private hasBareNumbers = false;
+  private hasBareThousands = false;
+
+  constructor(readonly mark: DecimalMark) {}
+
+  /** A whole number of vehicles, BLANK, or the reason why the text is neither. */
+  read(text: string, line: number): number | string {
+    let volume = plainInteger(text);
+    if (!Number.isNaN(volume)) this.noteBare(volume);
+    else if (FROM_DATA_FRAME.test(text)) {
+      volume = Number(text);
+      this.shown.add('point');
+    } else {
+      const written = text.normalize('NFKC').trim().replace(/\s/g, ' ');
+      if (MISSING.test(written)) return BLANK;
+      volume = this.decimal(written.replace(/^[+\-−]/, ''), line);
+      if (Number.isNaN(volume)) return `the volume ${quoted(written)} is not a number`;
+      if (/^[-−].*[1-9]/.test(written)) return `the volume ${written} is negative`;
+    }
+    if (volume > MAX_VOLUME) return `the volume ${quoted(text.trim())} is too large to be a count`;
+    if (Number.isInteger(volume)) return volume;
+    this.rounded++;
+    return Math.round(volume);
+  }
+
+  /** Notes a volume that was written as digits alone. */
+  noteBare(volume: number): void {
+    this.hasBareNumbers = true;
+    this.hasBareThousands ||= volume >= 1000;
+  }
+
+  /** The decimal mark, if some volumes can be read with only one. */
+  get shownMark(): DecimalMark | undefined {
+    return this.shown.size === 1 ? [...this.shown][0] : undefined;
+  }
+
+  /** The decimal mark that the whole file supports, if any volume needs one. Refuses where that is open. */
+  settle(delimiter: string): DecimalMark | undefined {
+    const [doubt, otherDoubt] = this.doubts;
+    if (!doubt) return undefined;
+    const [sign, { text, line, endsInZero }] = doubt;
+    const [asDecimal, asThousands] = sign === '.' ? (['point', 'comma'] as const) : (['comma', 'point'] as const);
+    const [shown] = this.shown;
+    if (shown && this.shown.size === 1) return shown;
+    if (!shown && !otherDoubt) {
+      // Only a program that groups thousands would put a comma in a number in a comma-separated file.
+      if (sign === ',' && delimiter !== ';') return asThousands;
+      // A program that writes 127 bare does not write a fraction as 1.330.
+      if (this.hasBareNumbers && !this.hasBareThousands && (endsInZero || (sign === '.' && delimiter === ';')))
+        return asThousands;
+      if (this.hasBareThousands && !endsInZero) return asDecimal;
+    }
+    throw new Refusal(
+      `line ${line}: the volume ${text} could be ${text.replace(sign, '')} or a fraction, and the file does not show which; ` +
+        `give --decimal ${asThousands} for thousands, or --decimal ${asDecimal} for a fraction`,
+    );
+  }
+
+  /** Only the first decimal decides the rounding, so any fraction comes back as a quarter or a half. */
+  private decimal(text: string, line: number): number {
+    if (EXPONENT.test(text)) return Number(text.replace(',', '.'));
+    if (!/\d/.test(text)) return Number.NaN;
+    const [withPoint, withComma] = [WITH_POINT.exec(text), WITH_COMMA.exec(text)];
+    if (EITHER.test(text)) {
+      const sign = text.at(-4) ?? '';
+      const doubt = this.doubts.get(sign) ?? { text, line, endsInZero: false };
+      doubt.endsInZero ||= text.endsWith('0');
+      this.doubts.set(sign, doubt);
+    } else if (!withPoint !== !withComma) this.shown.add(withPoint ? 'point' : 'comma');
+    else if (withPoint) this.hasBareNumbers = true;
+
+    const match = this.mark === 'point' ? (withPoint ?? withComma) : (withComma ?? withPoint);
+    if (!match) return Number.NaN;
+    const [, whole = '', fraction = ''] = match;
+    return Number(whole.replace(/\D/g, '')) + (/^[5-9]/.test(fraction) ? 0.5 : /[1-9]/.test(fraction) ? 0.25 : 0);
+  }
+}

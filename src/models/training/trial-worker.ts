@@ -1,4 +1,0 @@
-import { parentPort, workerData } from 'node:worker_threads';
-import { type Fold, runTrial, type Trial } from '../../learn/trial.js';
-
-parentPort?.on('message', (trial: Trial) => parentPort?.postMessage(runTrial(workerData as Fold[], trial)));

@@ -1,9 +1,0 @@
-import { Failure } from '../counts/failure.js';
-import { InputFile } from '../input/input-file.js';
-import { Refusal } from '../input/refusal.js';
-
-/** Opens a file for the length of `work`, and puts its path before any refusal. */
-export const usingFile = <T>(path: string, work: (file: InputFile) => Promise<T>): Promise<T> =>
-  InputFile.use(path, work).catch((error) =>
-    Promise.reject(error instanceof Refusal ? new Failure(`${path}: ${error.message}`) : error),
-  );

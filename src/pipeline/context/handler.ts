@@ -1,8 +1,0 @@
-import { holdsContext } from '../../context/kinds.js';
-import type { FileHandler } from '../handlers.js';
-
-/** Weather and road events. `isAskedFor` is for files named as such, whose other columns are then passed over. */
-export const contextFiles = (isAskedFor = false): FileHandler => ({
-  claims: holdsContext,
-  load: async (offer) => (await import('./load.js')).loadContext(offer, isAskedFor),
-});

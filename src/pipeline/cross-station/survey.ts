@@ -1,0 +1,14 @@
+import { DUSK } from '../../domain/time.js';
+import { updateLogs } from '../../sinks/logs.js';
+import type { Run } from '../session.js';
+import { linkAreaEvents } from './area-events.js';
+import { closeLeftOpen } from './left-open.js';
+import { type LiveClock, noticeSilences } from './silence.js';
+
+/** What needs a view of all stations, and so follows the commit: silences, ends of short counts and area-wide events. */
+export function survey({ store, isLive }: Run, clock?: LiveClock, until = DUSK): void {
+  closeLeftOpen(store, isLive, until);
+  noticeSilences(store, isLive, clock);
+  linkAreaEvents(store);
+  updateLogs(store);
+}

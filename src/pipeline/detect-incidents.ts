@@ -1,0 +1,115 @@
+import { serialize } from 'node:v8';
+import type { Outlook, Setting } from '../../detectors/incidents/detector.js';
+import { CHECKPOINT_VERSION, type Checkpoint, Monitor, unsettledFrom } from '../../detectors/incidents/monitor.js';
+import type { PairedDay } from '../../detectors/incidents/synthetic-events.js';
+import { incidentDetectors } from '../../detectors/registry.js';
+import { between, type DayCounts, gridKey, oneGridADate } from '../domain/day-counts.js';
+import type { Incident } from '../domain/incident.js';
+import { hasZero, PADDING_MARGIN, paddingKnownUntil, withoutPadding } from '../domain/padding.js';
+import { oppositeOf } from '../domain/station.js';
+import { lastBeforeStrays } from '../domain/strays.js';
+import { DAWN, DAY, DUSK, dayStart, type Minute } from '../domain/time.js';
+import type { VerdictSettings } from '../domain/verdict.js';
+import type { PackedCheckpoint } from '../store/checkpoints.js';
+import type { CountedStation } from '../store/stations.js';
+import type { Store } from '../store/store.js';
+import { loadDetectorModules } from './detector-modules.js';
+
+/** Fewer days than this are quicker to go through again than a checkpoint is to keep. */
+const DAYS_WORTH_A_CHECKPOINT = 45;
+
+/** What the incident detectors found at a station, not yet stored. */
+export interface Monitoring extends Outlook {
+  /** All that are open or end at or after `from`. */
+  readonly incidents: readonly Incident[];
+  readonly from: Minute;
+  /** A new one, `kept` where the stored one still holds, or none. */
+  readonly checkpoint: PackedCheckpoint | 'kept' | undefined;
+}
+
+/** A monitor for a station, under some settings and what the state holds of holidays and excluded periods. */
+export function newMonitor(
+  store: Store,
+  settings: VerdictSettings,
+  station: Pick<Setting, 'station' | 'opposite' | 'cutoff' | 'weather'> & { readonly key: number | null },
+  from: Checkpoint | { readonly minutes: number },
+): Monitor {
+  const { detectors, sensitivity, detectorModules } = settings;
+  const setting: Setting = {
+    ...station,
+    detectors,
+    // Doubling the sensitivity lowers each threshold by a fifth.
+    strictness: sensitivity ** (-1 / 3),
+    excluded: store.periods.atypicalAt(station.key),
+    isHoliday: store.calendar.of(settings),
+  };
+  return new Monitor(incidentDetectors(detectors, loadDetectorModules(detectorModules)), setting, from);
+}
+
+/** Puts the other direction's counts beside a station's days, which lie in `[from, until)`. */
+export function paired(
+  store: Store,
+  { detectors }: VerdictSettings,
+  id: string,
+  own: readonly DayCounts[],
+  from: Minute,
+  until: Minute,
+) {
+  const opposite = detectors.includes('swap') ? oppositeOf(id) : undefined;
+  const key = opposite === undefined ? undefined : store.stations.keyIfKnown(opposite);
+  const across = key === undefined ? [] : store.blocks.days(key, from, until);
+  const byGrid = new Map(across.map((day) => [gridKey(day), day.volumes]));
+  const days = own.map(
+    ({ start, minutes, volumes }): PairedDay => ({
+      start,
+      minutes,
+      volumes,
+      opposite: byGrid.get(gridKey({ start, minutes })),
+    }),
+  );
+  return { days, opposite };
+}
+
+/**
+ * Runs the incident detectors up to a time, from the station's checkpoint if nothing before that has changed.
+ * `due` are its days from `from` on.
+ */
+export function monitorStation(
+  store: Store,
+  settings: VerdictSettings,
+  { key, id, cutoff, first, last: lastStored, lon, lat }: CountedStation,
+  { from, until, due }: { from: Minute; until: Minute; due: readonly DayCounts[] },
+): Monitoring | undefined {
+  // Strays wait until the station's other counts reach them.
+  const real = lastBeforeStrays((days) =>
+    due.length >= days && until > lastStored ? due.slice(-days) : store.history.daysNear(key, DUSK, days, null),
+  );
+  const latest = real?.start ?? lastStored;
+  const resumed = from > first ? store.checkpoints.get(key, CHECKPOINT_VERSION, Math.min(from, latest)) : undefined;
+  const since = resumed?.day ?? DAWN;
+  const earlier = from > Math.max(first, since) ? store.blocks.days(key, since, from) : [];
+  const own = real ? between([...earlier, ...due], DAWN, real.start + 1) : [...earlier, ...due];
+  const before = resumed && own.some(hasZero) ? store.blocks.days(key, since - PADDING_MARGIN, since) : [];
+  const stored = oneGridADate([...before, ...own]);
+  const unpadded = withoutPadding(stored).filter(({ start }) => start >= since);
+  const { days, opposite } = paired(store, settings, id, unpadded, since, until);
+  const last = days.at(-1);
+  if (!last) return undefined;
+
+  const start = (resumed?.state as Checkpoint | undefined) ?? days[0]!;
+  const weather = store.weather.at({ lon, lat }, dayStart(days[0]!.start) - DAY, last.start + 1);
+  const monitor = newMonitor(store, settings, { key, station: id, opposite, cutoff, weather }, start);
+  let checkpoint: Monitoring['checkpoint'] = resumed && 'kept';
+  const known = paddingKnownUntil(stored);
+  for (const [at, day] of days.entries()) {
+    if (day.start === known && at >= (resumed ? 1 : DAYS_WORTH_A_CHECKPOINT))
+      checkpoint = { day: dayStart(day.start), version: CHECKPOINT_VERSION, state: serialize(monitor.checkpoint) };
+    monitor.take(day, day.opposite);
+  }
+  return {
+    incidents: monitor.incidents(),
+    from: resumed ? unsettledFrom(since) : DAWN,
+    checkpoint,
+    ...monitor.outlook(),
+  };
+}

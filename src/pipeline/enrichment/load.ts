@@ -1,0 +1,95 @@
+import { basename, resolve } from 'node:path';
+import { metresBetween, placeOf } from '../../domain/distance.js';
+import type { Place } from '../../domain/station.js';
+import { searchStations } from '../../domain/station-search.js';
+import { DAWN, DUSK } from '../../domain/time.js';
+import { readEvents } from '../../enrichment/events/read-events.js';
+import { findContext } from '../../enrichment/find-context.js';
+import type { ContextHints } from '../../enrichment/hints.js';
+import { localZones } from '../../enrichment/local-zone.js';
+import { readWeather } from '../../enrichment/weather/read-weather.js';
+import { weatherHeld } from '../../enrichment/weather/series.js';
+import { STANDARD_INPUT } from '../../formats/input-file.js';
+import { hintsFor } from '../../formats/read-config.js';
+import { Refusal } from '../../formats/refusal.js';
+import type { Store } from '../../store/store.js';
+import { WEATHER_METRES } from '../../store/weather.js';
+import { counted, firstFew, quoted } from '../../util/text.js';
+import type { Handled, Offer } from '../handlers.js';
+import { replaceContext } from './change.js';
+
+/** The events are kept, since their stations may yet be counted. */
+function unknownNames(store: Store, names: ReadonlySet<string>): string[] {
+  const stations = names.size > 0 ? store.stations.counted() : [];
+  const unknown = stations.length > 0 ? [...names].filter((name) => searchStations(stations, name).length === 0) : [];
+  return unknown.length === 0
+    ? []
+    : [`no station matches ${firstFew(unknown.map(quoted))}, so the events there explain nothing yet; check the names`];
+}
+
+/** Weather with no place is for every station, which it cannot be where they lie far apart. */
+function refuseIfFarApart(store: Store): void {
+  const places = store.stations.counted().flatMap((station) => placeOf(station) ?? []);
+  const furthestFrom = (from: Place) =>
+    places.reduce((far, place) => (metresBetween(from, place) > metresBetween(from, far) ? place : far));
+  const edge = places[0] && furthestFrom(places[0]);
+  if (edge && metresBetween(edge, furthestFrom(edge)) > 2 * WEATHER_METRES)
+    throw new Refusal(
+      `it does not say where its weather was, and the stations lie over ${(2 * WEATHER_METRES) / 1000} km apart; ` +
+        'give its place, as in --place 47.45,-122.31',
+    );
+}
+
+/** Reads a file's weather or road events into its pending entry. A file that has grown is read whole. */
+export async function loadContext(offer: Offer, isAskedFor: boolean): Promise<Handled | undefined> {
+  const { run, file, guidance, entry } = offer;
+  const { store, voice, signal } = run;
+  const hints: ContextHints = {
+    ...(await hintsFor(guidance, file.path === STANDARD_INPUT ? file.path : resolve(file.path))).hints,
+    // A flag beats a mapping.
+    ...(isAskedFor && Object.fromEntries(Object.entries(guidance).filter(([, value]) => value !== undefined))),
+  };
+  const found = await findContext(file.content, hints, isAskedFor);
+  if (!found) return undefined;
+  file.onProgress = (share) => {
+    signal.throwIfAborted();
+    if (share < 1) voice.progress(`reading ${basename(file.path)}`, share, file.size);
+  };
+
+  const zoneAt = localZones(store, hints.timezone, offer.arriving);
+  const total = { events: 0, lines: 0, skipped: 0, first: DUSK, last: DAWN };
+  const [held, layouts]: [string[], Set<string>] = [[], new Set()];
+  const [rejects, warnings]: [Handled['rejects'][], string[]] = [[], [...found.passedOver]];
+  for (const table of found.tables) {
+    const result =
+      table.kind === 'weather'
+        ? await readWeather(table, hints, zoneAt)
+        : await readEvents(table, hints, zoneAt, (events) => store.draft(() => store.roadEvents.add(entry, events)));
+    if ('series' in result) {
+      if (result.series.some(({ lat }) => lat === null)) refuseIfFarApart(store);
+      for (const series of result.series) store.draft(() => store.weather.add(entry, series, series.days));
+      held.push(weatherHeld(result.series));
+    } else {
+      total.events += result.events;
+      warnings.push(...unknownNames(store, result.names));
+    }
+    layouts.add(table.layout);
+    rejects.push(result.rejects);
+    warnings.push(...result.warnings);
+    total.lines += result.lines;
+    total.skipped += table.mayHoldCounts ? result.lines : 0;
+    total.first = Math.min(total.first, result.first);
+    total.last = Math.max(total.last, result.last);
+  }
+  if (total.events > 0) held.push(counted(total.events, 'road event'));
+
+  return {
+    ...{ layout: [...layouts].join(', '), held: held.join(', '), rejects: rejects.flat(), warnings },
+    ...{ lines: total.lines, skipped: total.skipped, span: { first: total.first, last: total.last } },
+    onAccept() {
+      const [earlier, parts] = [store.taken.replacedBy(entry), store.taken.partsOf(entry)];
+      replaceContext(run, earlier, entry);
+      for (const id of earlier) if (!parts.includes(id)) store.ledger.markReadAgain(id);
+    },
+  };
+}

@@ -1,0 +1,38 @@
+import { type Model, titleOf } from '../../../ml/model.js';
+import type { Influence } from '../../../ml/training/influence.js';
+import { printable } from '../../../util/text.js';
+import { type Canvas, type Column, paragraph, percentCell, sections, table } from '../../text.js';
+import { entriesOf, type Results } from '../results.js';
+import { figureOf } from './measure-text.js';
+import { comparisonColumns, confusionOf, verdictOf } from './measures.js';
+
+const FEATURES_SHOWN = 12;
+
+export const barOf = (part: number, width = 24): string => '█'.repeat(Math.round(Math.max(0, part) * width));
+
+export const leading = (importance: readonly Influence[], most: number): Influence[] =>
+  importance.filter(({ share }) => share >= 0.001).slice(0, most);
+
+export const settingsText = ({ settings }: Model): string =>
+  `Its settings: ${Object.entries(settings)
+    .map(([name, value]) => `${name} ${figureOf(value)}`)
+    .join(', ')}.`;
+
+export function resultsText(results: Results, canvas: Canvas): string[] {
+  const { model, basis, classes, entries, baseline } = results;
+  const { scores } = entries[0]!;
+  const confusion = 'confusion' in scores ? confusionOf(scores, classes) : undefined;
+  const importance = leading(results.importance, FEATURES_SHOWN);
+  const importanceColumns: Column<Influence>[] = [
+    { heading: 'feature', cell: ({ feature }) => feature, cut: 'end' },
+    { heading: 'importance', cell: ({ share }) => percentCell(100 * share), align: 'right' },
+    { heading: '', cell: ({ share }) => barOf(share / importance[0]!.share) },
+  ];
+  return sections(
+    [canvas.bold(printable(`${titleOf(model.recipe)}: ${model.recipe.target}`)), ...paragraph(basis, canvas)],
+    table(comparisonColumns(model), entriesOf(results), canvas),
+    paragraph(`${verdictOf(model, scores, baseline)} ${settingsText(model)}`, canvas),
+    confusion ? table(confusion.columns, confusion.rows, canvas) : [],
+    table(importanceColumns, importance, canvas),
+  );
+}

@@ -1,0 +1,82 @@
+import { basename } from 'node:path';
+import { BLANK, gridKey } from '../../domain/day-counts.js';
+import { DAWN, DAY } from '../../domain/time.js';
+import { statOf } from '../../formats/find-files.js';
+import type { Fingerprint } from '../../formats/input-file.js';
+import type { FileCounts } from '../../formats/read-counts.js';
+import { nameFromPath } from '../../formats/series-name.js';
+import type { Run } from '../../pipeline/session.js';
+import type { Original } from '../../store/ingested-files.js';
+import type { Store } from '../../store/store.js';
+
+/** Two places do not give so many different volumes alike. */
+const DISTINCT_VOLUMES = 8;
+
+/** Two dead counters' files, or two files of one row, may have the same bytes and differ only in their paths. */
+function isSameSeries({ ledger, blocks }: Store, original: Original, path: string): boolean {
+  if (!original.isUnnamed) return true;
+  const [before, now] = [nameFromPath(original.source), nameFromPath(path)];
+  if (before.numbered === now.numbered && (before.folder?.id === now.folder?.id || !statOf(original.path))) return true;
+  const days = ledger
+    .spans(original.id)
+    .flatMap(({ station, first, last }) =>
+      blocks.layers(station, first, Math.min(last, first + 7 * DAY), [original.id]),
+    );
+  return new Set(days.flatMap(({ volumes }) => [...volumes])).size >= DISTINCT_VOLUMES;
+}
+
+/** Tells bytes that were only copied, touched, moved, packed or unpacked from those that must be taken. */
+export class Copies {
+  /** The hashes of what lay at the path before. */
+  private readonly previous: ReadonlySet<string>;
+  /** The latest entry that took something which this file has replaced there, or 0. */
+  private readonly replaced: number;
+
+  /** Entries at the path from `before` on are left out of account. */
+  constructor(
+    private readonly run: Run,
+    private readonly path: string,
+    private readonly file: Fingerprint,
+    before = Number.MAX_SAFE_INTEGER,
+  ) {
+    const { taken } = run.store;
+    const present = new Set([file, ...file.members].map(({ sha256 }) => sha256));
+    const previous = taken.hashesAt(path, before);
+    this.previous = new Set(previous);
+    this.replaced = previous
+      .filter((sha256) => !present.has(sha256))
+      .flatMap((sha256) => taken.takenBytes(sha256, run.id))
+      .reduce((latest, { id }) => Math.max(latest, id), 0);
+  }
+
+  /** The entry that stands for the whole file, or for one of its members. None does for bytes put back over a later version. */
+  originalOf({ sha256, part = '' }: { sha256: string; part?: string } = this.file): Original | undefined {
+    const originals = this.run.store.taken.takenBytes(sha256, this.run.id);
+    if (this.previous.has(sha256)) return originals[0];
+    const source = part === '' ? this.path : `${this.path}/${part}`;
+    const own = originals.filter((original) => isSameSeries(this.run.store, original, source));
+    return own.some(({ id }) => id > this.replaced) ? own[0] : undefined;
+  }
+
+  /** The same for a packed file that was taken before members were hashed. Its counts are all that it is known by. */
+  originalByCounts({ stations }: FileCounts): Original | undefined {
+    const { store } = this.run;
+    const last = stations.reduce((latest, station) => Math.max(latest, station.last), DAWN);
+    const holdsAll = ({ id }: Original) =>
+      stations.every((station) => {
+        const key = store.stations.keyIfKnown(station.id);
+        const [span] = key === undefined ? [] : store.ledger.spans(id, key);
+        if (!span) return false;
+        const layers = store.blocks.layers(span.station, span.first, span.last, [id]);
+        const held = new Map(layers.map((day) => [gridKey(day), day.volumes]));
+        return station.days().days.every((day) => {
+          const volumes = held.get(gridKey(day));
+          return day.volumes.every((volume, cell) => volume === BLANK || volume === volumes?.[cell]);
+        });
+      });
+    const counts = stations.reduce((total, { cells }) => total + cells, 0);
+    return store.taken
+      .packedUnhashed(basename(this.path), last, counts)
+      .find((original) => original.id > this.replaced && holdsAll(original));
+  }
+}

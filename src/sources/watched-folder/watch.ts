@@ -1,0 +1,150 @@
+import { resolve } from 'node:path';
+import { EMPTY, filter, firstValueFrom, fromEvent, lastValueFrom, merge, mergeMap, of, share, takeUntil } from 'rxjs';
+import { filesIn, statOf } from '../../formats/find-files.js';
+import { changedAt } from '../../formats/input-file.js';
+import type { Guidance } from '../../formats/read-config.js';
+import { finishForTheDead } from '../../pipeline/begin.js';
+import { survey } from '../../pipeline/cross-station/survey.js';
+import type { Run } from '../../pipeline/session.js';
+import { settle } from '../../pipeline/settle.js';
+import { updateLogs } from '../../sinks/logs.js';
+import { Siding } from './background-queue.js';
+import { Sightings } from './file-tracker.js';
+import { folderEvents } from './folder.js';
+import { takeArrivals, type WatchOptions } from './inbox.js';
+import { microBatches, Pacer } from './micro-batches.js';
+import { Reminders } from './reminders.js';
+
+interface LiveOptions extends WatchOptions {
+  readonly poll: boolean;
+  /** Called once the files that were there at the start have been taken. */
+  readonly onWatching: () => void;
+  /** The minutes for which a continuous station may send nothing. */
+  readonly silence?: number | undefined;
+  /** Called after each look at the clock, which may have opened incidents. */
+  readonly onSurvey: () => void;
+  /** Asked at each rescan. Gives the guidance anew if it has changed. */
+  readonly newGuidance: () => Guidance | undefined;
+}
+
+/** Starts a batch that has no file in it. */
+const NO_FILE = '';
+const CLOCK_EVERY_MS = 60_000;
+
+/** What a watcher does with each batch of paths, and with each rescan. */
+class Watcher {
+  readonly pacer: Pacer;
+  readonly reminders = new Reminders();
+  private readonly sightings = new Sightings();
+  private readonly siding: Siding;
+  private guidance: Guidance;
+  /** Whether a command that was killed has left work. */
+  private isBehind = false;
+  /** Also until the first batch is done. Files that are waiting may hold what seems to be missing. */
+  private isBusy = true;
+  private lookedAt = Number.NEGATIVE_INFINITY;
+  private working: Promise<void> = Promise.resolve();
+
+  constructor(
+    private readonly run: Run,
+    private readonly options: LiveOptions & { readonly root: string },
+  ) {
+    this.pacer = new Pacer(options.trigger);
+    this.guidance = options.guidance;
+    this.siding = new Siding(run, {
+      handlers: options.handlers ?? [],
+      take: (writer, path) => this.takeAs(writer, [path]),
+      // One that waits to settle has its reminder already.
+      remind: (path) => this.reminders.has(path) || this.reminders.set(path, 0),
+      fail: (error) => this.reminders.due.error(error),
+    });
+  }
+
+  take(paths: readonly string[]): Promise<void> {
+    this.working = this.takeBatch(paths);
+    return this.working;
+  }
+
+  /** Of all the files that a rescan found, those that need a look. */
+  sift(paths: readonly string[]): readonly string[] {
+    const { run, sightings, reminders } = this;
+    const changed = this.options.newGuidance();
+    if (changed) sightings.reopenRefused();
+    this.guidance = changed ?? this.guidance;
+    sightings.keepOnly(paths);
+    // A log that was rotated away is begun again at once.
+    updateLogs(run.store);
+    this.isBehind ||= run.store.hasWorkLeft();
+    const news = paths.filter((path) => {
+      const stats = statOf(path);
+      return stats !== undefined && sightings.isNews(path, stats.size, changedAt(stats)) && !reminders.has(path);
+    });
+    if (news.length === 0) this.lookAtClock();
+    return this.isBehind ? [...news, NO_FILE] : news;
+  }
+
+  /** A batch under way stops at its next sound point, and needs the store until then. */
+  async close(): Promise<void> {
+    await this.working.catch(() => {});
+    await this.siding.close();
+    this.reminders.clear();
+  }
+
+  private async takeBatch(paths: readonly string[]): Promise<void> {
+    this.isBusy = true;
+    if (this.isBehind) {
+      this.isBehind = false;
+      finishForTheDead(this.run);
+      await settle(this.run);
+    }
+    await this.takeAs(this.run, await this.siding.divert(paths));
+    this.sightings.trustsFileTimes = false;
+    this.isBusy = false;
+    this.lookAtClock();
+  }
+
+  private takeAs(writer: Run, paths: readonly string[]): Promise<void> {
+    const { pacer, sightings, reminders, options, guidance } = this;
+    const remind = (path: string, afterMs: number) => reminders.set(path, afterMs);
+    const pace = { pacer, sightings, settleMsOf: () => options.settleMs, remind };
+    return takeArrivals(writer, paths, pace, { ...options, guidance });
+  }
+
+  private lookAtClock(): void {
+    if (this.isBusy || performance.now() - this.lookedAt < CLOCK_EVERY_MS) return;
+    this.lookedAt = performance.now();
+    survey(this.run, { now: Date.now(), patience: this.options.silence });
+    this.options.onSurvey();
+  }
+}
+
+/** Takes the files in a folder, and then those dropped into it, until the run is told to stop. */
+export async function watchFolder(run: Run, folder: string, options: LiveOptions): Promise<void> {
+  const { store, signal, voice } = run;
+  signal.throwIfAborted();
+  const watcher = new Watcher(run, { ...options, root: resolve(folder) });
+  const stopped = fromEvent(signal, 'abort');
+  const events = folderEvents(folder, {
+    stateFolder: store.folder,
+    poll: options.poll,
+    sift: (paths) => watcher.sift(paths),
+    warn: voice.note,
+  }).pipe(takeUntil(stopped), share());
+  // The folder is listed only once it is being watched, so that no file can fall between the two.
+  const startedUp = firstValueFrom(events.pipe(filter(({ kind }) => kind === 'ready')), { defaultValue: undefined })
+    .then(() => {
+      signal.throwIfAborted();
+      watcher.pacer.begin();
+      return watcher.take(filesIn(resolve(folder), store.folder));
+    })
+    .then(options.onWatching);
+  const announced = events.pipe(mergeMap((event) => (event.kind === 'file' ? of(event.path) : EMPTY)));
+  const batches = merge(announced, watcher.reminders.due).pipe(
+    microBatches(watcher.pacer, startedUp, (paths) => watcher.take(paths)),
+  );
+  try {
+    await lastValueFrom(merge(startedUp, batches).pipe(takeUntil(stopped)), { defaultValue: undefined });
+  } finally {
+    await watcher.close();
+  }
+}
