@@ -1,16 +1,16 @@
 import { BLANK } from '../src/domain/day-counts.js';
 import { HOUR } from '../src/domain/time.js';
 import type { IncidentDetector } from './incidents/detector.js';
-import { isIdle, misfitOf, newRival, type Rival, weigh } from './incidents/likelihood-ratio.js';
+import { isIdle, type LikelihoodRatio, misfitOf, newLikelihoodRatio, weigh } from './incidents/likelihood-ratio.js';
 import { duration, lengthOf, severityOfFault } from './incidents/wording.js';
 
 /** The minutes by which a clock is ahead: summer time forgotten either way, and AM for PM. */
 const ERRORS = [HOUR, -HOUR, 12 * HOUR];
 
 /** The day's usual shape, at the wrong time. */
-export const clock: IncidentDetector<Rival[]> = {
+export const clock: IncidentDetector<LikelihoodRatio[]> = {
   kinds: ['clock'],
-  newState: () => ERRORS.map(newRival),
+  newState: () => ERRORS.map(newLikelihoodRatio),
   watch(rivals, scene, { strictness }) {
     const claims = ERRORS.map((amount) => ({
       kind: 'clock',

@@ -5,11 +5,11 @@ import { messageOf } from '../src/util/errors.js';
 import { tidy } from '../src/util/text.js';
 import type { CustomDetector, Finding, WatchedCount } from '../types/detector.js';
 import type { IncidentDetector } from './incidents/detector.js';
-import { file, openCase, pastEnd } from './incidents/open-incidents.js';
-import { type Scene, timeAt } from './incidents/station-state.js';
+import { addIncident, openIncident, pastEnd } from './incidents/open-incidents.js';
+import { type StationState, timeAt } from './incidents/station-state.js';
 import { worst } from './incidents/wording.js';
 
-function countAt(scene: Scene, station: string, at: number): WatchedCount {
+function countAt(scene: StationState, station: string, at: number): WatchedCount {
   const due = scene.expected[at]!;
   const [expected, stddev] = Number.isNaN(due) ? [null, null] : [due, Math.sqrt(due * scene.noise[at]!)];
   const timestamp = formatTime(timeAt(scene, at));
@@ -19,7 +19,7 @@ function countAt(scene: Scene, station: string, at: number): WatchedCount {
 /** What a detector finds at a count, or what it threw. */
 function findingAt(
   detector: CustomDetector,
-  scene: Scene,
+  scene: StationState,
   station: string,
   at: number,
 ): Required<Finding> | Error | undefined {
@@ -39,9 +39,15 @@ function findingAt(
 }
 
 /** Findings that follow one another are one case. */
-function record(scene: Scene, at: number, kind: string, isFault: boolean, found: Required<Finding> | undefined): void {
-  const [time, { minutes, docket }] = [timeAt(scene, at), scene];
-  let known = openCase(docket, kind);
+function record(
+  scene: StationState,
+  at: number,
+  kind: string,
+  isFault: boolean,
+  found: Required<Finding> | undefined,
+): void {
+  const [time, { minutes, incidents }] = [timeAt(scene, at), scene];
+  let known = openIncident(incidents, kind);
   if (known && (!found || pastEnd(known) < time)) known.isOpen = false;
   if (!found) return;
   const [observed, expected] = [scene.volumes[at]!, scene.expected[at]!];
@@ -53,7 +59,17 @@ function record(scene: Scene, at: number, kind: string, isFault: boolean, found:
       expected: known.expected + expected,
     });
   else
-    known = file(docket, { kind, isFault, start: time, end: time, minutes, observed, expected, score: 0, detail: {} });
+    known = addIncident(incidents, {
+      kind,
+      isFault,
+      start: time,
+      end: time,
+      minutes,
+      observed,
+      expected,
+      score: 0,
+      detail: {},
+    });
   known.detail = { text: found.summary, severity: worst(known.detail.severity ?? 'low', found.severity) };
 }
 

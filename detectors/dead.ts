@@ -2,16 +2,22 @@ import { BLANK } from '../src/domain/day-counts.js';
 import { isMidday } from '../src/domain/padding.js';
 import { DAY, HOUR, type Minute } from '../src/domain/time.js';
 import type { IncidentDetector } from './incidents/detector.js';
-import { type Case, type Docket, file, openCase, pastEnd } from './incidents/open-incidents.js';
-import { hourAt, type Scene, timeAt } from './incidents/station-state.js';
+import {
+  addIncident,
+  type OpenIncident,
+  type OpenIncidents,
+  openIncident,
+  pastEnd,
+} from './incidents/open-incidents.js';
+import { hourAt, type StationState, timeAt } from './incidents/station-state.js';
 import { about, duration, lengthOf, severityOfChange, severityOfFault, worst } from './incidents/wording.js';
 
 /** As −log p, about one in a million; and the fewest vehicles that must have been due. */
-const [EVIDENCE, LEAST_VEHICLES] = [14, 40];
+const [EVIDENCE, MIN_VEHICLES] = [14, 40];
 /** A loose tube still counts the odd vehicle. Up to this share of what was due is no recovery, while zeros recur daily. */
 const TRICKLE = 0.2;
 /** However deep a drop, so much of the traffic is still due in it, or zeros could never prove a fault there. */
-const LEAST_LEFT = 0.03;
+const MIN_LEFT = 0.03;
 /** The least share of a station's mean flow that one would expect by day and by night. */
 const [DAY_SHARE, NIGHT_SHARE] = [0.15, 0.003];
 /** Zeros that come again over this share of their length a day later are the station's usual night. */
@@ -32,7 +38,7 @@ interface State {
 }
 
 /** The fewest vehicles that one would expect in a count for which there is no expected volume to trust. */
-function leastDue(state: State, scene: Scene, at: number): number {
+function leastDue(state: State, scene: StationState, at: number): number {
   const { minutes, norm } = scene;
   const due = scene.expected[at]!;
   const dayBefore = scene.volumes[at - scene.cells];
@@ -46,19 +52,21 @@ function leastDue(state: State, scene: Scene, at: number): number {
 }
 
 /** Takes back yesterday's incident if no history stood behind it, and the zeros from `start` to `until` repeat it. */
-function withdrawRepeated(docket: Docket, start: Minute, until: Minute): void {
-  const at = docket.findLastIndex(({ kind, isOpen, expected }) => kind === 'dead' && !isOpen && Number.isNaN(expected));
+function withdrawRepeated(incidents: OpenIncidents, start: Minute, until: Minute): void {
+  const at = incidents.findLastIndex(
+    ({ kind, isOpen, expected }) => kind === 'dead' && !isOpen && Number.isNaN(expected),
+  );
   if (at < 0) return;
-  const earlier = docket[at]!;
+  const earlier = incidents[at]!;
   const overlap = Math.min(pastEnd(earlier), until - DAY) - Math.max(earlier.start, start - DAY);
-  if (overlap >= REPEATED * lengthOf(earlier) && until - start < DAY) docket.splice(at, 1);
+  if (overlap >= REPEATED * lengthOf(earlier) && until - start < DAY) incidents.splice(at, 1);
 }
 
-const displacesTheDay = ({ kind, isOpen }: Case) => isOpen && (kind === 'clock' || kind === 'swap');
+const displacesTheDay = ({ kind, isOpen }: OpenIncident) => isOpen && (kind === 'clock' || kind === 'swap');
 
-function shareLeft(docket: Docket): number {
-  const drop = openCase(docket, 'drop');
-  return drop && lengthOf(drop) >= HOUR ? Math.max(LEAST_LEFT, drop.observed / drop.expected) : 1;
+function shareLeft(incidents: OpenIncidents): number {
+  const drop = openIncident(incidents, 'drop');
+  return drop && lengthOf(drop) >= HOUR ? Math.max(MIN_LEFT, drop.observed / drop.expected) : 1;
 }
 
 /** Zeros where traffic was due. */
@@ -67,11 +75,11 @@ export const dead: IncidentDetector<State> = {
   newState: () => ({ start: 0, minutes: 0, due: 0, evidence: 0, share: 1, lastZero: 0, vehicles: 0, counted: 0 }),
   watch: (state, scene, { strictness }) => ({
     count(at) {
-      const { minutes, docket } = scene;
+      const { minutes, incidents } = scene;
       const volume = scene.volumes[at]!;
       const time = timeAt(scene, at);
       if (state.minutes > 0 && (volume > 0 || time - scene.countedUntil > DAY)) {
-        const known = openCase(docket, 'dead');
+        const known = openIncident(incidents, 'dead');
         const due = scene.expected[at]!;
         if (known && volume <= TRICKLE * due && time - state.lastZero <= DAY) {
           Object.assign(known, {
@@ -85,7 +93,7 @@ export const dead: IncidentDetector<State> = {
         if (known) known.isOpen = false;
         state.minutes = state.due = state.evidence = 0;
       }
-      const known = volume === 0 ? openCase(docket, 'dead') : undefined;
+      const known = volume === 0 ? openIncident(incidents, 'dead') : undefined;
       if (!known) {
         const fade = DAY / (DAY + minutes);
         state.vehicles = state.vehicles * fade + volume;
@@ -94,13 +102,13 @@ export const dead: IncidentDetector<State> = {
       if (volume > 0) return;
 
       const due = scene.expected[at]!;
-      const isKnown = !Number.isNaN(due) && !scene.norm.isStale && !docket.some(displacesTheDay);
+      const isKnown = !Number.isNaN(due) && !scene.norm.isStale && !incidents.some(displacesTheDay);
       if (state.minutes === 0) {
         state.start = time;
-        state.share = shareLeft(docket);
+        state.share = shareLeft(incidents);
       }
       const mean = isKnown ? due * state.share : leastDue(state, scene, at);
-      if (Number.isNaN(due)) withdrawRepeated(docket, state.start, time + minutes);
+      if (Number.isNaN(due)) withdrawRepeated(incidents, state.start, time + minutes);
       // The chance of a zero from a negative binomial whose variance is `noise` times its mean.
       const noise = Math.max(1.01, isKnown ? scene.noise[at]! : 1 + mean / 10);
       const evidence = (mean * Math.log(noise)) / (noise - 1);
@@ -118,10 +126,10 @@ export const dead: IncidentDetector<State> = {
         });
         return;
       }
-      const isUnlikely = state.evidence >= EVIDENCE * strictness ** 2 && !(state.due < LEAST_VEHICLES * strictness);
+      const isUnlikely = state.evidence >= EVIDENCE * strictness ** 2 && !(state.due < MIN_VEHICLES * strictness);
       if (state.minutes < HOUR / 4 || !(isUnlikely || (state.minutes >= DAY && !isKnown))) return;
       const found = { start: state.start, end: time, minutes, observed: 0, expected: state.due, score, detail: {} };
-      file(docket, { kind: 'dead', isFault: true, ...found }, () => true);
+      addIncident(incidents, { kind: 'dead', isFault: true, ...found }, () => true);
     },
   }),
   describe: (known) => ({

@@ -1,16 +1,16 @@
 import { HOUR, weekdayOf } from '../src/domain/time.js';
 import type { IncidentDetector, Setting } from './incidents/detector.js';
 import { type Course, courseOf, follow, likeliestStart } from './incidents/extent.js';
-import { explainedUntil, file, isRoadEvent } from './incidents/open-incidents.js';
+import { addIncident, explainedUntil, isRoadEvent } from './incidents/open-incidents.js';
 import { addCount, disown } from './incidents/running-sums.js';
 import { doubtOf, returned } from './incidents/seasonal-model.js';
-import { indexFrom, type Scene, timeAt, totals } from './incidents/station-state.js';
+import { indexFrom, type StationState, timeAt, totals } from './incidents/station-state.js';
 import { type Departure, newWindowState, type WindowState, Windows } from './incidents/windows.js';
 import { about, against, duration, lengthOf, severityOfChange } from './incidents/wording.js';
 import { mayBeWeather } from './weather/expect.js';
 
 /** However unlikely, fewer vehicles than this are not worth a look: in all, where most of the traffic is gone, an hour. */
-const [LEAST_VEHICLES, LEAST_IF_CLOSED, LEAST_AN_HOUR] = [58, 36, 10];
+const [MIN_VEHICLES, MIN_IF_CLOSED, MIN_AN_HOUR] = [58, 36, 10];
 
 interface State {
   readonly windows: WindowState;
@@ -21,30 +21,33 @@ interface State {
 /** Opens a case for a departure, if it is worth one. No count before `floor` can be part of it. */
 function open(
   state: State,
-  scene: Scene,
+  scene: StationState,
   { strictness, detectors }: Setting,
   event: Departure,
   floor: number,
   at: number,
 ): void {
-  const { docket, minutes } = scene;
+  const { incidents, minutes } = scene;
   const kind = event.depth < 0 ? 'drop' : 'surge';
   // A suspected fault will take over from the event that is already filed, and can take over only one.
-  if (!detectors.includes(kind) || docket.some((known) => isRoadEvent(known) && known.openedAt >= scene.suspectedFrom))
+  if (
+    !detectors.includes(kind) ||
+    incidents.some((known) => isRoadEvent(known) && known.openedAt >= scene.suspectedFrom)
+  )
     return;
   const course = courseOf(event, state.windows.spread);
   const from = likeliestStart(scene, floor, at, course);
   const { observed, expected } = totals(scene, from, at + 1);
-  const inAll = observed < expected / 3 ? LEAST_IF_CLOSED : LEAST_VEHICLES;
-  const least = Math.max(inAll, (LEAST_AN_HOUR * (at + 1 - from) * minutes) / HOUR) * strictness;
-  if (!(Math.sign(course.depth) * (observed - expected) >= least)) return;
+  const inAll = observed < expected / 3 ? MIN_IF_CLOSED : MIN_VEHICLES;
+  const min = Math.max(inAll, (MIN_AN_HOUR * (at + 1 - from) * minutes) / HOUR) * strictness;
+  if (!(Math.sign(course.depth) * (observed - expected) >= min)) return;
   const back = returned(scene.norm, observed / expected);
   const isReturn = Math.abs(Math.log(observed / expected / back)) < Math.min(0.4, Math.abs(Math.log(back)));
   if (isReturn || mayBeWeather(scene, observed / expected, strictness)) return;
 
-  for (const known of docket) if (isRoadEvent(known)) known.isOpen = false;
+  for (const known of incidents) if (isRoadEvent(known)) known.isOpen = false;
   const [start, end, detail] = [timeAt(scene, from), timeAt(scene, at), scene.isHoliday ? { text: 'holiday' } : {}];
-  file(docket, { kind, isFault: false, start, end, minutes, observed, expected, score: event.z, detail });
+  addIncident(incidents, { kind, isFault: false, start, end, minutes, observed, expected, score: event.z, detail });
   disown(state.windows.sums, from);
   state.course = course;
 }
@@ -54,7 +57,7 @@ export const dropAndSurge: IncidentDetector<State> = {
   kinds: ['drop', 'surge'],
   newState: () => ({ windows: newWindowState(), course: { depth: 0, level: 1, slack: 0 } }),
   watch(state, scene, setting) {
-    const { docket } = scene;
+    const { incidents } = scene;
     const windows = new Windows(state.windows, scene, setting.strictness);
     let isTypical = true;
     return {
@@ -67,15 +70,15 @@ export const dropAndSurge: IncidentDetector<State> = {
       count(at) {
         if (Number.isNaN(scene.expected[at])) return;
         let isOrdinary = true;
-        for (let index = 0; index < docket.length; index++) {
-          const known = docket[index]!;
+        for (let index = 0; index < incidents.length; index++) {
+          const known = incidents[index]!;
           if (!known.isOpen) continue;
           if (isRoadEvent(known)) follow(state.course, scene, known, at);
           if (known.isFault || (isRoadEvent(known) && known.isOpen && state.course.slack === 0)) isOrdinary = false;
         }
         addCount(state.windows.sums, scene, at, isOrdinary);
         if (!isOrdinary) return;
-        const since = Math.max(scene.trustedFrom, explainedUntil(docket));
+        const since = Math.max(scene.trustedFrom, explainedUntil(incidents));
         const floor = since < timeAt(scene, 0) ? 0 : indexFrom(scene, since);
         const endsHour = ((at + 1) * scene.minutes) % HOUR < scene.minutes;
         const event = windows.test(at, floor, endsHour && isTypical && !scene.norm.isStale);

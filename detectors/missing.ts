@@ -1,13 +1,13 @@
 import type { Incident } from '../src/domain/incident.js';
 import { leastSilence } from '../src/domain/strays.js';
-import { DAWN, DAY, dayStart, HOUR, type Minute } from '../src/domain/time.js';
+import { DAY, dayStart, HOUR, MIN_TIME, type Minute } from '../src/domain/time.js';
 import type { IncidentDetector } from './incidents/detector.js';
-import type { Case } from './incidents/open-incidents.js';
+import type { OpenIncident } from './incidents/open-incidents.js';
 import { LONG_BREAK, timeAt } from './incidents/station-state.js';
 import { duration, lengthOf } from './incidents/wording.js';
 
 /** A station is continuous with more than two weeks of nearly whole days in the last four. A short count has fewer. */
-const [LEAST_DAYS, OF_DAYS, WHOLE] = [15, 28, 0.9 * DAY];
+const [MIN_DAYS, OF_DAYS, WHOLE] = [15, 28, 0.9 * DAY];
 
 interface State {
   wholeDays: Minute[];
@@ -20,10 +20,10 @@ interface State {
 }
 
 const isContinuous = ({ wholeDays }: State, until: Minute) =>
-  (wholeDays.at(-LEAST_DAYS) ?? Number.NEGATIVE_INFINITY) >= dayStart(until) - OF_DAYS * DAY;
+  (wholeDays.at(-MIN_DAYS) ?? Number.NEGATIVE_INFINITY) >= dayStart(until) - OF_DAYS * DAY;
 
 /** No count opens it, so it opens at the interval that makes it long enough, whenever that comes to be known. */
-function gap(start: Minute, until: Minute, minutes: number): Case {
+function gap(start: Minute, until: Minute, minutes: number): OpenIncident {
   const end = start + (Math.ceil((until - start) / minutes) - 1) * minutes;
   const figures = { observed: Number.NaN, expected: Number.NaN, score: Math.sqrt((until - start) / HOUR), detail: {} };
   const openedAt = start + leastSilence(minutes) - minutes;
@@ -33,7 +33,7 @@ function gap(start: Minute, until: Minute, minutes: number): Case {
 /** A continuous station that fell silent. This sees the gaps that have ended; `silence` is for one that has not. */
 export const missing: IncidentDetector<State> = {
   kinds: ['missing'],
-  newState: () => ({ wholeDays: [], since: DAWN, day: DAWN, minutes: 0, interval: HOUR }),
+  newState: () => ({ wholeDays: [], since: MIN_TIME, day: MIN_TIME, minutes: 0, interval: HOUR }),
   watch: (state, scene, { cutoff }) => ({
     day() {
       state.day = dayStart(scene.start);
@@ -48,12 +48,12 @@ export const missing: IncidentDetector<State> = {
         (countedUntil > cutoff || time < cutoff) &&
         time - countedUntil >= leastSilence(state.interval)
       )
-        if (isContinuous(state, countedUntil)) scene.docket.push(gap(countedUntil, time, state.interval));
+        if (isContinuous(state, countedUntil)) scene.incidents.push(gap(countedUntil, time, state.interval));
       if (time - countedUntil >= LONG_BREAK) state.since = time;
       state.interval = minutes;
       state.minutes += minutes;
       if (state.minutes >= WHOLE && state.minutes - minutes < WHOLE)
-        state.wholeDays = [...state.wholeDays.slice(1 - LEAST_DAYS), state.day];
+        state.wholeDays = [...state.wholeDays.slice(1 - MIN_DAYS), state.day];
     },
     conclude(outlook) {
       const until = scene.countedUntil;

@@ -1,10 +1,10 @@
-import { DAWN, DAY, formatDate, type Minute, weekdayOf } from '../src/domain/time.js';
+import { DAY, formatDate, MIN_TIME, type Minute, weekdayOf } from '../src/domain/time.js';
 import { counted } from '../src/util/text.js';
 import { addDay, compare, dayVolume, likeDays, newWeek, type Week } from './incidents/day-totals.js';
 import type { IncidentDetector, Setting } from './incidents/detector.js';
-import { type Case, file } from './incidents/open-incidents.js';
+import { addIncident, type OpenIncident } from './incidents/open-incidents.js';
 import { loosen } from './incidents/seasonal-model.js';
-import { LONG_BREAK, type Scene, soundCounts, timeAt } from './incidents/station-state.js';
+import { LONG_BREAK, type StationState, soundCounts, timeAt } from './incidents/station-state.js';
 import { about, against } from './incidents/wording.js';
 import { weatherless } from './weather/expect.js';
 
@@ -41,20 +41,20 @@ interface State {
 }
 
 /** Where there is weather, the volumes that it tells of are not those counted. */
-const allowance = ({ weather }: Scene) => (weather ? ', had all days been mild and dry' : '');
+const allowance = ({ weather }: StationState) => (weather ? ', had all days been mild and dry' : '');
 
 function report(
-  scene: Scene,
+  scene: StationState,
   at: number,
-  found: Pick<Case, 'start' | 'observed' | 'expected' | 'score' | 'detail'>,
-): Case {
+  found: Pick<OpenIncident, 'start' | 'observed' | 'expected' | 'score' | 'detail'>,
+): OpenIncident {
   const side = found.observed < found.expected ? 'drop' : 'surge';
   const rest = { kind: 'shift', isFault: false, end: timeAt(scene, at), minutes: scene.minutes };
-  return file(scene.docket, { ...rest, ...found }, ({ kind }) => kind === side);
+  return addIncident(scene.incidents, { ...rest, ...found }, ({ kind }) => kind === side);
 }
 
 /** Sets the present count study against all the earlier ones. */
-function testStudy(state: State, scene: Scene, at: number, strictness: number): void {
+function testStudy(state: State, scene: StationState, at: number, strictness: number): void {
   const both = compare(state.study, state.earlier);
   if (!both) return;
   const { days, dailyVolume, earlierDailyVolume } = both;
@@ -62,7 +62,9 @@ function testStudy(state: State, scene: Scene, at: number, strictness: number): 
   const chance = Math.sqrt(state.variance * (1 / days + 1 / both.earlierDays));
   const bar = Math.max(Math.log(STUDY_RATIOS[days - 1] ?? STUDY_RATIOS.at(-1)!), Math.min(3 * chance, Math.log(1.9)));
   const found = {
-    ...{ start: state.studyStart, observed: dailyVolume * days, expected: earlierDailyVolume * days },
+    start: state.studyStart,
+    observed: dailyVolume * days,
+    expected: earlierDailyVolume * days,
     score: change / Math.hypot(STUDY_SPREAD, chance),
     // The amount keeps it apart from any other shift.
     detail: {
@@ -71,14 +73,14 @@ function testStudy(state: State, scene: Scene, at: number, strictness: number): 
       text: `its earlier counts, the last on ${formatDate(state.earlierUntil)}${allowance(scene)}`,
     },
   };
-  const filed = scene.docket.find(({ kind, start }) => kind === 'shift' && start === state.studyStart);
+  const filed = scene.incidents.find(({ kind, start }) => kind === 'shift' && start === state.studyStart);
   const known = filed ?? (change >= bar * strictness ? report(scene, at, found) : undefined);
   if (known && change >= Math.log(STUDY_RATIOS.at(-1)!) * strictness)
     Object.assign(known, found, { end: timeAt(scene, at), minutes: scene.minutes });
 }
 
 /** Sets the latest days against the weeks before them. A shift becomes the new normal at once. */
-function testRun(state: State, scene: Scene, at: number, strictness: number): void {
+function testRun(state: State, scene: StationState, at: number, strictness: number): void {
   const changes = state.recent.map(({ day, volume }) =>
     Math.log((volume + 20) / (likeDays(state.usual, weekdayOf(day)) + 20)),
   );
@@ -130,7 +132,7 @@ function retire(state: State): void {
   addDay(usual, weekday, volume);
 }
 
-function endDay(state: State, scene: Scene, at: number, { excluded, strictness }: Setting): void {
+function endDay(state: State, scene: StationState, at: number, { excluded, strictness }: Setting): void {
   const [sound, expected] = [soundCounts(scene, excluded), scene.expected.subarray(scene.cells)];
   const counts = dayVolume(sound, expected);
   if (!(counts > 0)) return;
@@ -148,13 +150,13 @@ export const shift: IncidentDetector<State> = {
   kinds: ['shift'],
   newState: () => ({
     earlier: newWeek(),
-    earlierUntil: DAWN,
+    earlierUntil: MIN_TIME,
     study: newWeek(),
-    studyStart: DAWN,
+    studyStart: MIN_TIME,
     recent: [],
     usual: newWeek(),
     former: newWeek(),
-    shiftedAt: DAWN,
+    shiftedAt: MIN_TIME,
     variance: 0.06 ** 2,
     samples: 0,
   }),
@@ -175,7 +177,7 @@ export const shift: IncidentDetector<State> = {
       }
       if (at < 2 * scene.cells - 1) return;
       endDay(state, scene, at, setting);
-      for (const known of scene.docket)
+      for (const known of scene.incidents)
         if (known.kind === 'shift' && time - known.start >= STUDY_LENGTH / 2 - DAY / 2) known.isOpen = false;
     },
   }),

@@ -1,7 +1,7 @@
 import { DAY, HOUR, type Minute } from '../src/domain/time.js';
 import { counted, grouped } from '../src/util/text.js';
 import type { IncidentDetector } from './incidents/detector.js';
-import { file, openCase } from './incidents/open-incidents.js';
+import { addIncident, openIncident } from './incidents/open-incidents.js';
 import { timeAt } from './incidents/station-state.js';
 import { duration, lengthOf, severityOfFault } from './incidents/wording.js';
 
@@ -23,11 +23,11 @@ export const stuck: IncidentDetector<State> = {
   newState: () => ({ value: 0, start: 0, counts: 0, due: 0, evidence: 0 }),
   watch: (state, scene, { strictness }) => ({
     count(at) {
-      const { minutes, docket } = scene;
+      const { minutes, incidents } = scene;
       const volume = scene.volumes[at]!;
       const due = scene.expected[at]!;
       const time = timeAt(scene, at);
-      const known = state.counts > 2 ? openCase(docket, 'stuck') : undefined;
+      const known = state.counts > 2 ? openIncident(incidents, 'stuck') : undefined;
       if (volume !== state.value || volume === 0 || time - scene.countedUntil > DAY) {
         if (known) known.isOpen = false;
         state.value = volume;
@@ -52,7 +52,7 @@ export const stuck: IncidentDetector<State> = {
       if (state.counts < 3 || state.counts * minutes <= HOUR || state.evidence < EVIDENCE * strictness ** 2) return;
       const sums = { observed: state.counts * volume, expected: state.due };
       const found = { start: state.start, end: time, minutes, ...sums, score, detail: { amount: volume } };
-      file(docket, { kind: 'stuck', isFault: true, ...found }, () => true);
+      addIncident(incidents, { kind: 'stuck', isFault: true, ...found }, () => true);
     },
   }),
   describe(known) {

@@ -1,17 +1,17 @@
 import { historyEnd } from '../src/domain/cutoff.js';
 import { BLANK } from '../src/domain/day-counts.js';
-import { DAWN, DAY, HOUR, type Minute, timeOfDay } from '../src/domain/time.js';
+import { DAY, HOUR, MIN_TIME, type Minute, timeOfDay } from '../src/domain/time.js';
 import { dropAndSurge } from './drop-surge.js';
 import type { IncidentDetector } from './incidents/detector.js';
-import { explainedUntil, file, openCase, pastEnd } from './incidents/open-incidents.js';
-import { indexFrom, type Scene, timeAt, totals } from './incidents/station-state.js';
+import { addIncident, explainedUntil, openIncident, pastEnd } from './incidents/open-incidents.js';
+import { indexFrom, type StationState, timeAt, totals } from './incidents/station-state.js';
 import { likeness, type OneClassModel, trainOneClass } from './svm/one-class.js';
 
 const WINDOW = 3 * HOUR;
 /** With fewer windows of history than two days have, it finds nothing. */
-const LEAST_WINDOWS = 48;
+const MIN_WINDOWS = 48;
 /** It is trained on the latest windows, about two months of them. */
-const MOST_WINDOWS = 1500;
+const MAX_WINDOWS = 1500;
 /** The share of those that lie outside the boundary. */
 const NU = 0.1;
 /** The kernel's width: in standard deviations of a residual or trend, and in radii of the clock's face. */
@@ -19,7 +19,7 @@ const [WIDTH, CLOCK_WIDTH] = [3, 2];
 /** An incident opens at a window less like history than the first, and stays open below the second. The boundary is 1. */
 const [TO_OPEN, TO_STAY] = [0.5, 0.7];
 /** A change of fewer vehicles than this in a window is nobody's concern. */
-const LEAST_VEHICLES = 40;
+const MIN_VEHICLES = 40;
 
 interface State {
   /** The latest windows, one for each hour, as `windowAt` gives them. */
@@ -30,7 +30,7 @@ interface State {
 }
 
 /** The departure of `[from, until)` from what was due, in standard deviations of its counts. NaN if any is missing. */
-function residual({ volumes, expected, noise }: Scene, from: number, until: number): number {
+function residual({ volumes, expected, noise }: StationState, from: number, until: number): number {
   let [counted, due] = [0.5, 0.5];
   for (let at = from; at < until; at++) {
     if (at < 0 || volumes[at] === BLANK) return Number.NaN;
@@ -40,10 +40,10 @@ function residual({ volumes, expected, noise }: Scene, from: number, until: numb
   return 2 * (Math.sqrt(counted) - Math.sqrt(due));
 }
 
-const cellsIn = (minutes: number, scene: Scene) => Math.ceil(minutes / scene.minutes);
+const cellsIn = (minutes: number, scene: StationState) => Math.ceil(minutes / scene.minutes);
 
 /** The window that ends with a count: its residual, its trend over its last hour and from the window before, and its time of day. */
-function windowAt(scene: Scene, at: number): number[] | undefined {
+function windowAt(scene: StationState, at: number): number[] | undefined {
   const [until, hour, length] = [at + 1, cellsIn(HOUR, scene), cellsIn(WINDOW, scene)];
   const whole = residual(scene, until - length, until);
   const turn = residual(scene, until - hour, until) - residual(scene, until - 2 * hour, until - hour);
@@ -55,7 +55,7 @@ function windowAt(scene: Scene, at: number): number[] | undefined {
 const scaled = (window: readonly number[], scales: readonly number[]) => window.map((value, at) => value / scales[at]!);
 
 function train(windows: readonly number[][]): State['model'] {
-  if (windows.length < LEAST_WINDOWS) return undefined;
+  if (windows.length < MIN_WINDOWS) return undefined;
   // The median of |x| is 0.6745 standard deviations, and the events in history do not move it.
   const spreadOf = (at: number) =>
     Float64Array.from(windows, (window) => Math.abs(window[at]!)).sort()[windows.length >> 1]! / 0.6745;
@@ -72,34 +72,34 @@ function train(windows: readonly number[][]): State['model'] {
 /** Three hours unlike any of the station's history, by a one-class SVM. It is trained anew whenever history grows by a year. */
 export const svm: IncidentDetector<State> = {
   kinds: ['svm'],
-  newState: () => ({ windows: [], trainedUntil: DAWN, model: undefined }),
+  newState: () => ({ windows: [], trainedUntil: MIN_TIME, model: undefined }),
   watch: (state, scene, { cutoff, strictness, excluded }) => ({
     count(at) {
-      const { docket, minutes } = scene;
+      const { incidents, minutes } = scene;
       const time = timeAt(scene, at);
       if (time >= cutoff && state.trainedUntil !== historyEnd(cutoff, time))
         Object.assign(state, { trainedUntil: historyEnd(cutoff, time), model: train(state.windows) });
       const from = at + 1 - cellsIn(WINDOW, scene);
       // What another detector has explained is neither learned nor told twice.
-      const isFree = !scene.norm.isStale && explainedUntil(docket) <= timeAt(scene, 2 * from - at - 1);
+      const isFree = !scene.norm.isStale && explainedUntil(incidents) <= timeAt(scene, 2 * from - at - 1);
       const window = isFree ? windowAt(scene, at) : undefined;
       const isTypical = !scene.isHoliday && !excluded.some(({ since, until }) => since <= time && time < until);
-      if (window && isTypical && (time + minutes) % HOUR < minutes && state.windows.push(window) > MOST_WINDOWS)
+      if (window && isTypical && (time + minutes) % HOUR < minutes && state.windows.push(window) > MAX_WINDOWS)
         state.windows.shift();
 
       const like = window && state.model ? likeness(state.model, scaled(window, state.model.scales)) : 1;
       const score = Math.sqrt(-2 * Math.log(Math.min(1, Math.max(1e-300, like)))) * WIDTH;
-      const known = openCase(docket, 'svm');
+      const known = openIncident(incidents, 'svm');
       if (known && (like >= TO_STAY || pastEnd(known) < time)) known.isOpen = false;
       if (known?.isOpen) {
         const sums = { observed: known.observed + scene.volumes[at]!, expected: known.expected + scene.expected[at]! };
         Object.assign(known, { end: time, minutes, score: Math.max(known.score, score) }, sums);
       } else if (like < TO_OPEN ** (strictness ** 2)) {
-        const last = docket.findLast(({ kind }) => kind === 'svm');
+        const last = incidents.findLast(({ kind }) => kind === 'svm');
         const first = Math.max(from, last ? indexFrom(scene, pastEnd(last)) : 0);
         const sums = totals(scene, first, at + 1);
-        if (Math.abs(sums.observed - sums.expected) < LEAST_VEHICLES) return;
-        file(docket, {
+        if (Math.abs(sums.observed - sums.expected) < MIN_VEHICLES) return;
+        addIncident(incidents, {
           kind: 'svm',
           isFault: false,
           start: timeAt(scene, first),

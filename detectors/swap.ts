@@ -1,15 +1,15 @@
 import { BLANK } from '../src/domain/day-counts.js';
 import { isWeekend } from '../src/domain/time.js';
 import type { IncidentDetector } from './incidents/detector.js';
-import { isIdle, misfitOf, newRival, type Rival, weigh } from './incidents/likelihood-ratio.js';
+import { isIdle, type LikelihoodRatio, misfitOf, newLikelihoodRatio, weigh } from './incidents/likelihood-ratio.js';
 import { hourAt } from './incidents/station-state.js';
 import { duration, lengthOf, severityOfFault } from './incidents/wording.js';
 
 /** The split between the directions is remembered over about so many like days, and trusted from two. */
-const [MEMORY, LEAST_DAYS] = [10, 1.9];
+const [MEMORY, MIN_DAYS] = [10, 1.9];
 
 interface State {
-  readonly rival: Rival;
+  readonly rival: LikelihoodRatio;
   /** For each hour of a working day and of a weekend day: fading sums of each direction's volumes, and of days. */
   readonly own: Float32Array;
   readonly other: Float32Array;
@@ -20,7 +20,7 @@ interface State {
 export const swap: IncidentDetector<State> = {
   kinds: ['swap'],
   newState: () => ({
-    rival: newRival(),
+    rival: newLikelihoodRatio(),
     own: new Float32Array(48),
     other: new Float32Array(48),
     days: new Float32Array(48),
@@ -45,15 +45,15 @@ export const swap: IncidentDetector<State> = {
         const noise = scene.noise[at]!;
         const hour = dayType + hourAt(scene, at);
         const usualHere = misfitOf(here, due, noise);
-        if (days[hour]! >= LEAST_DAYS && !scene.norm.isStale && usualHere >= (isIdle(rival) ? 3 : 0)) {
+        if (days[hour]! >= MIN_DAYS && !scene.norm.isStale && usualHere >= (isIdle(rival) ? 3 : 0)) {
           const dueThere = (due * (other[hour]! + 1)) / (own[hour]! + 1);
           const noiseThere = 1 + ((noise - 1) * (dueThere + 1)) / (due + 1);
           const usualThere = misfitOf(there, dueThere, Math.max(0.7, noiseThere));
           const swappedHere = misfitOf(here, dueThere, Math.max(0.7, noiseThere));
           const swappedThere = misfitOf(there, due, noise);
           // Both directions must gain, or a drop in one would do.
-          const least = Math.min(usualHere - swappedHere, usualThere - swappedThere);
-          const gain = least > 0 ? 2 * least : Math.min(0, usualHere - swappedHere + (usualThere - swappedThere));
+          const min = Math.min(usualHere - swappedHere, usualThere - swappedThere);
+          const gain = min > 0 ? 2 * min : Math.min(0, usualHere - swappedHere + (usualThere - swappedThere));
           const misfit = (swappedHere + swappedThere) / 2;
           weigh(rival, scene, at, claim, misfit + gain, misfit, dueThere > due);
         }

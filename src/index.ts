@@ -3,16 +3,16 @@ import { stationObject, stationReport } from './analytics/station-report.js';
 import { periodOf } from './analytics/within.js';
 import { addPeriod, liftPeriod } from './app/feedback/feedback.js';
 import { valuesIn } from './app/options/config.js';
-import { FROM, JUDGING, type Options, RULE, SPELLING } from './app/options/options.js';
+import { FROM, type Options, RULE, SPELLING, STATE_SETTINGS } from './app/options/options.js';
 import * as is from './app/options/values.js';
 import { settingsIn } from './cli/state.js';
-import { guidanceIn, namedFiles, summaryFields } from './cli/taking.js';
-import { type CutoffRule, latestYear, latestYearIfNew, pastArrivals } from './domain/cutoff.js';
+import { namedFiles, readConfigIn, summaryFields } from './cli/taking.js';
+import { afterLastCount, type CutoffRule, latestYear, latestYearIfNew } from './domain/cutoff.js';
 import { pickStation } from './domain/station-search.js';
-import { withRun } from './pipeline/begin.js';
+import { withSession } from './pipeline/begin.js';
 import { preview } from './pipeline/preview.js';
-import type { Run } from './pipeline/session.js';
-import { takeFiles } from './pipeline/take.js';
+import type { WriteSession } from './pipeline/session.js';
+import { ingestFiles } from './pipeline/take.js';
 import { INCIDENT_FIELDS } from './render/incidents.js';
 import { PERIOD_FIELDS } from './render/periods.js';
 import { rowOf, STATION_FIELDS, TAIL_FIELDS } from './render/rows.js';
@@ -30,7 +30,7 @@ const STATION = { kind: is.text('STATION'), help: '' };
 
 export const openState: typeof Face.openState = (folder, given = {}) => {
   const options = {
-    ...valuesIn({ ...given }, { ...RULE, ...JUDGING, ...SPELLING }, 'openState', 'a setting'),
+    ...valuesIn({ ...given }, { ...RULE, ...STATE_SETTINGS, ...SPELLING }, 'openState', 'a setting'),
     state: folder,
   };
   const explaining = <T>(work: () => T): T => {
@@ -67,12 +67,14 @@ export const openState: typeof Face.openState = (folder, given = {}) => {
     turn = made.catch(() => {});
     return made.catch((error) => Promise.reject(explainStoreError(error, folder)));
   };
-  const writer = { signal: new AbortController().signal, voice: SILENT };
+  const writer = { signal: new AbortController().signal, logger: SILENT };
   const take = (command: string, paths: readonly string[], rule: () => CutoffRule) =>
     inTurn(async () => {
       const [files, cutoffRule] = [namedFiles([paths].flat(), options), rule()];
       const run = { ...writer, command, settings: settingsIn(options) };
-      const outcome = await withRun(store, run, (own) => takeFiles(own, files, guidanceIn(options), cutoffRule));
+      const outcome = await withSession(store, run, (own) =>
+        ingestFiles(own, files, readConfigIn(options), cutoffRule),
+      );
       return {
         ...summaryFields(store, outcome),
         refusals: outcome.files.flatMap(({ path, status, reason }) =>
@@ -82,15 +84,15 @@ export const openState: typeof Face.openState = (folder, given = {}) => {
       };
     });
   const periodRow = (period: StoredPeriod) => rowOf(PERIOD_FIELDS, period) as Face.StoredPeriod;
-  const changePeriod = (change: (run: Run) => Promise<StoredPeriod>) =>
-    inTurn(() => withRun(store, { ...writer, command: 'incidents', settings: {} }, change)).then(periodRow);
+  const changePeriod = (change: (session: WriteSession) => Promise<StoredPeriod>) =>
+    inTurn(() => withSession(store, { ...writer, command: 'incidents', settings: {} }, change)).then(periodRow);
 
   return {
-    ingest: (paths) => take('ingest', paths, () => pastArrivals),
+    ingest: (paths) => take('ingest', paths, () => afterLastCount),
     replay: (paths, own = {}) => take('replay', paths, () => checked(own, FROM).from ?? latestYear),
     judge: (paths) => take('watch', paths, () => latestYearIfNew),
     exclude: (exclusion) =>
-      changePeriod((run) => {
+      changePeriod((session) => {
         const declared = {
           station: STATION,
           since: TIME,
@@ -101,9 +103,9 @@ export const openState: typeof Face.openState = (folder, given = {}) => {
         const { station, since, until, note = '', realTraffic } = checked(exclusion, declared);
         if (since === undefined || until === undefined) throw new UsageError('exclude needs since and until');
         const [key = null] = keysOf(station) ?? [];
-        return addPeriod(run, { kind: 'exclude', key, since, until, note, realTraffic });
+        return addPeriod(session, { kind: 'exclude', key, since, until, note, realTraffic });
       }),
-    lift: (id) => changePeriod((run) => liftPeriod(run, id)),
+    lift: (id) => changePeriod((session) => liftPeriod(session, id)),
     periods: () => explaining(() => store.periods.list().map(periodRow)),
     stations: () =>
       read(undefined, ({ stations }) => stations.counted().map((station) => rowOf(STATION_FIELDS, station))),

@@ -17,7 +17,7 @@ export interface Member extends Site {
 }
 
 /** An event takes so many sites, and such a share of those that were counting in the network or within so many km. */
-const [LEAST_SITES, LEAST_SHARE, NEAR_KM] = [3, 0.2, 3];
+const [MIN_SITES, MIN_SHARE, NEAR_KM] = [3, 0.2, 3];
 /** Its incidents begin within so long of the first. */
 const SPREAD = 4 * HOUR;
 const KM_A_DEGREE = 111.2;
@@ -33,7 +33,7 @@ const isNear = (a: Site, b: Site) =>
 /** Those of some incidents, all under way at one moment, that are too many for chance. */
 function eventAmong(together: Member[], first: Member, counting: () => readonly Site[]): Member[] {
   const areMany = (some: Member[], isAround: (site: Site) => boolean) =>
-    sitesIn(some) >= LEAST_SITES && sitesIn(some) >= LEAST_SHARE * sitesIn([...some, ...counting().filter(isAround)]);
+    sitesIn(some) >= MIN_SITES && sitesIn(some) >= MIN_SHARE * sitesIn([...some, ...counting().filter(isAround)]);
   if (areMany(together, () => true)) return together;
   const near = together.filter((member) => isNear(first, member));
   return areMany(near, (site) => isNear(first, site)) ? near : [];

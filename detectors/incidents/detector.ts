@@ -1,8 +1,8 @@
 import type { Cause, Period, Severity } from '../../src/domain/incident.js';
 import type { Minute } from '../../src/domain/time.js';
 import type { WeatherEffect, WeatherOn } from '../../src/domain/weather.js';
-import type { Case } from './open-incidents.js';
-import type { Scene } from './station-state.js';
+import type { OpenIncident } from './open-incidents.js';
+import type { StationState } from './station-state.js';
 
 /** What the detectors are told of a station, apart from its counts. */
 export interface Setting {
@@ -45,6 +45,6 @@ export interface Watch {
 export interface IncidentDetector<State = unknown> {
   readonly kinds: readonly string[];
   newState(): State;
-  watch(state: State, scene: Scene, setting: Setting): Watch;
-  describe(known: Case): Description;
+  watch(state: State, scene: StationState, setting: Setting): Watch;
+  describe(known: OpenIncident): Description;
 }

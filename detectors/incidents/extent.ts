@@ -1,7 +1,7 @@
 import { BLANK } from '../../src/domain/day-counts.js';
 import { DAY, HOUR } from '../../src/domain/time.js';
-import { type Case, pastEnd } from './open-incidents.js';
-import { indexFrom, type Scene, timeAt, totals } from './station-state.js';
+import { type OpenIncident, pastEnd } from './open-incidents.js';
+import { indexFrom, type StationState, timeAt, totals } from './station-state.js';
 import type { Departure } from './windows.js';
 import { lengthOf } from './wording.js';
 
@@ -28,7 +28,7 @@ export const courseOf = ({ depth, level }: Departure, spread: number): Course =>
 });
 
 /** The log-likelihood that a count is part of an event, against its being normal. */
-function support({ volumes, expected, noise, minutes }: Scene, at: number, { depth, level }: Course): number {
+function support({ volumes, expected, noise, minutes }: StationState, at: number, { depth, level }: Course): number {
   if (volumes[at] === BLANK || Number.isNaN(expected[at])) return 0;
   const root = Math.sqrt(expected[at]! * level + 0.5);
   const step = depth * root;
@@ -37,7 +37,7 @@ function support({ volumes, expected, noise, minutes }: Scene, at: number, { dep
 }
 
 /** The likeliest first index, from `floor` on, of an event that has lasted up to `at`. */
-export function likeliestStart(scene: Scene, floor: number, at: number, course: Course): number {
+export function likeliestStart(scene: StationState, floor: number, at: number, course: Course): number {
   let [start, sum, best] = [at, 0, Number.NEGATIVE_INFINITY];
   for (let from = at; from >= floor && sum > best - 2 * PATIENCE; from--) {
     sum += support(scene, from, course);
@@ -47,7 +47,7 @@ export function likeliestStart(scene: Scene, floor: number, at: number, course: 
 }
 
 /** Extends an open case to a count, or closes it, or waits for more. The longer it has lasted, the longer it waits. */
-export function follow(course: Course, scene: Scene, known: Case, at: number): void {
+export function follow(course: Course, scene: StationState, known: OpenIncident, at: number): void {
   const time = timeAt(scene, at);
   const lull = time - pastEnd(known);
   const patience = PATIENCE * (1 + Math.min(lengthOf(known), DAY) / (18 * HOUR));

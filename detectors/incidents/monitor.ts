@@ -1,12 +1,12 @@
 import { BLANK, type DayCounts } from '../../src/domain/day-counts.js';
 import type { Incident } from '../../src/domain/incident.js';
 import {
-  DAWN,
   DAY,
-  DUSK,
   dayStart,
   formatDate,
   HOUR,
+  MAX_TIME,
+  MIN_TIME,
   type Minute,
   timeOfDay,
   weekdayOf,
@@ -16,9 +16,9 @@ import { expectWeather, snowVolume, weatherFactor } from '../weather/expect.js';
 import { learnWeather } from '../weather/learn.js';
 import { dayRatio } from './day-totals.js';
 import type { IncidentDetector, Outlook, Setting, Watch } from './detector.js';
-import { CASE_MEMORY, type Case, isRoadEvent, pastEnd } from './open-incidents.js';
+import { INCIDENT_MEMORY, isRoadEvent, type OpenIncident, pastEnd } from './open-incidents.js';
 import { forecast, holidayVolume, jump, learn, loosen, regrid } from './seasonal-model.js';
-import { LONG_BREAK, newScene, type Scene, soundCounts, turnTo } from './station-state.js';
+import { LONG_BREAK, newStationState, type StationState, soundCounts, turnTo } from './station-state.js';
 import { lengthOf } from './wording.js';
 
 /** Raise it with any change to what the detectors find or remember. Older checkpoints are then thrown away. */
@@ -26,12 +26,12 @@ export const CHECKPOINT_VERSION = 3;
 
 /** All that the detectors know between two days. It is plain data. */
 export interface Checkpoint {
-  readonly scene: Scene;
+  readonly scene: StationState;
   readonly states: readonly unknown[];
 }
 
 /** A drop or surge this long is kept out of what is normal, until it has lasted so long that it must be. */
-const isLasting = (known: Case) =>
+const isLasting = (known: OpenIncident) =>
   known.isOpen && isRoadEvent(known) && lengthOf(known) >= 12 * HOUR && lengthOf(known) < 8 * DAY;
 
 /** Clocks go forward early on a Sunday in one of four months, and many systems write zeros for the hour that never was. */
@@ -48,7 +48,7 @@ export class Monitor {
   readonly checkpoint: Checkpoint;
   private readonly watches: readonly Watch[];
   private readonly counters: readonly Watch['count'][];
-  private readonly filed: Case[] = [];
+  private readonly filed: OpenIncident[] = [];
 
   constructor(
     private readonly detectors: readonly IncidentDetector[],
@@ -56,7 +56,7 @@ export class Monitor {
     from: Checkpoint | { readonly minutes: number },
   ) {
     this.checkpoint =
-      'scene' in from ? from : { scene: newScene(from.minutes), states: detectors.map((own) => own.newState()) };
+      'scene' in from ? from : { scene: newStationState(from.minutes), states: detectors.map((own) => own.newState()) };
     const { scene, states } = this.checkpoint;
     this.watches = detectors.map((detector, at) => detector.watch(states[at], scene, setting));
     this.counters = this.watches.map(({ count }) => count);
@@ -64,28 +64,29 @@ export class Monitor {
 
   private learnToday(): void {
     const { scene } = this.checkpoint;
-    const { norm, cells, expected, noise, docket } = scene;
-    if (scene.start === DAWN) return;
+    const { norm, cells, expected, noise, incidents } = scene;
+    if (scene.start === MIN_TIME) return;
     let [sound, due] = [soundCounts(scene, this.setting.excluded), expected.subarray(cells)];
     if (scene.weather) [sound, due] = learnWeather(scene, sound);
     const ratio = dayRatio(sound, due);
     if (norm.isStale) scene.trustedFrom = scene.start + DAY;
     if (!norm.isStale && ratio > 0 && jump(norm, ratio)) {
       scene.trustedFrom = scene.start + DAY;
-      for (const known of docket) if (isRoadEvent(known)) known.isOpen = false;
-    } else if (!docket.some(isLasting)) learn(norm, weekdayOf(scene.start), sound, due, noise.subarray(cells));
+      for (const known of incidents) if (isRoadEvent(known)) known.isOpen = false;
+    } else if (!incidents.some(isLasting)) learn(norm, weekdayOf(scene.start), sound, due, noise.subarray(cells));
   }
 
   private turnTo(day: DayCounts): void {
     const { scene } = this.checkpoint;
-    const { docket } = scene;
+    const { incidents } = scene;
     this.learnToday();
-    const gap = scene.countedUntil === DAWN ? 0 : day.start - scene.countedUntil;
+    const gap = scene.countedUntil === MIN_TIME ? 0 : day.start - scene.countedUntil;
     if (gap >= LONG_BREAK) loosen(scene.norm);
-    for (let at = docket.length - 1; at >= 0; at--) {
-      const known = docket[at]!;
+    for (let at = incidents.length - 1; at >= 0; at--) {
+      const known = incidents[at]!;
       if (gap > DAY) known.isOpen = false;
-      if (!known.isOpen && pastEnd(known) < dayStart(day.start) - CASE_MEMORY) this.filed.push(...docket.splice(at, 1));
+      if (!known.isOpen && pastEnd(known) < dayStart(day.start) - INCIDENT_MEMORY)
+        this.filed.push(...incidents.splice(at, 1));
     }
     const follows = turnTo(scene, day);
     if (scene.norm.cells !== scene.cells) regrid(scene.norm, scene.cells);
@@ -106,7 +107,7 @@ export class Monitor {
       const at = cells + cell;
       if (volume === BLANK || (volume === 0 && minutes <= HOUR && mayBeSkipped(day.start + cell * minutes))) continue;
       volumes[at] = volume;
-      scene.suspectedFrom = DUSK;
+      scene.suspectedFrom = MAX_TIME;
       if (opposite) scene.opposite[at] = opposite[cell]!;
       if (scene.weather) expected[at] = snowVolume(scene, cell, volume);
       if (scene.isHoliday) {
@@ -120,7 +121,7 @@ export class Monitor {
 
   /** The incidents, but for those that were settled before the checkpoint it began from. */
   incidents(): Incident[] {
-    return [...this.filed, ...this.checkpoint.scene.docket]
+    return [...this.filed, ...this.checkpoint.scene.incidents]
       .sort((a, b) => a.openedAt - b.openedAt)
       .map((known) => {
         const { kind, start, end, minutes, openedAt, isOpen } = known;
@@ -149,4 +150,4 @@ export class Monitor {
 }
 
 /** A monitor that resumes on a day gives again every incident that ends at or after this time. */
-export const unsettledFrom = (resumed: Minute): Minute => resumed - CASE_MEMORY;
+export const unsettledFrom = (resumed: Minute): Minute => resumed - INCIDENT_MEMORY;

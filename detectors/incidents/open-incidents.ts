@@ -1,8 +1,8 @@
 import type { Severity } from '../../src/domain/incident.js';
-import { DAWN, DAY, HOUR, type Minute } from '../../src/domain/time.js';
+import { DAY, HOUR, MIN_TIME, type Minute } from '../../src/domain/time.js';
 
 /** An incident while the detectors work on it. */
-export interface Case {
+export interface OpenIncident {
   readonly kind: string;
   readonly isFault: boolean;
   openedAt: Minute;
@@ -20,25 +20,25 @@ export interface Case {
 }
 
 /** A closed case can be taken up again, or prove to be of another kind, for this long. */
-export const CASE_MEMORY = 10 * DAY;
+export const INCIDENT_MEMORY = 10 * DAY;
 
 /** A station's recent cases, in the order in which they were filed. */
-export type Docket = Case[];
+export type OpenIncidents = OpenIncident[];
 
-export const pastEnd = ({ end, minutes }: Pick<Case, 'end' | 'minutes'>): Minute => end + minutes;
+export const pastEnd = ({ end, minutes }: Pick<OpenIncident, 'end' | 'minutes'>): Minute => end + minutes;
 
-export const isRoadEvent = ({ kind }: Case): boolean => kind === 'drop' || kind === 'surge';
+export const isRoadEvent = ({ kind }: OpenIncident): boolean => kind === 'drop' || kind === 'surge';
 
-export function openCase(docket: Docket, kind: string): Case | undefined {
-  for (let at = docket.length - 1; at >= 0; at--)
-    if (docket[at]!.isOpen && docket[at]!.kind === kind) return docket[at];
+export function openIncident(incidents: OpenIncidents, kind: string): OpenIncident | undefined {
+  for (let at = incidents.length - 1; at >= 0; at--)
+    if (incidents[at]!.isOpen && incidents[at]!.kind === kind) return incidents[at];
   return undefined;
 }
 
 /** Where the latest case that accounts for its counts ends. */
-export function explainedUntil(docket: Docket): Minute {
-  let until = DAWN;
-  for (const known of docket) if (known.isFault || isRoadEvent(known)) until = Math.max(until, pastEnd(known));
+export function explainedUntil(incidents: OpenIncidents): Minute {
+  let until = MIN_TIME;
+  for (const known of incidents) if (known.isFault || isRoadEvent(known)) until = Math.max(until, pastEnd(known));
   return until;
 }
 
@@ -46,24 +46,24 @@ export function explainedUntil(docket: Docket): Minute {
  * A fault or a shift first looks like a drop or a surge. The latest such case that a new one explains gives way, and
  * hands over its opening. Only that one does, so that no later count takes back an opening.
  */
-function supersede(docket: Docket, fresh: Case, explains: (known: Case) => boolean): void {
-  const known = docket.findLast(isRoadEvent);
+function supersede(incidents: OpenIncidents, fresh: OpenIncident, explains: (known: OpenIncident) => boolean): void {
+  const known = incidents.findLast(isRoadEvent);
   if (!known) return;
   if (known.openedAt >= fresh.start && explains(known)) {
-    docket.splice(docket.indexOf(known), 1);
+    incidents.splice(incidents.indexOf(known), 1);
     fresh.openedAt = known.openedAt;
   }
   if (fresh.isFault || explains(known)) known.isOpen = false;
 }
 
 /** Files an open case. One that begins within `close` minutes of another of its kind is more of that one. */
-export function file(
-  docket: Docket,
-  found: Omit<Case, 'isOpen' | 'openedAt'>,
-  explains?: (known: Case) => boolean,
+export function addIncident(
+  incidents: OpenIncidents,
+  found: Omit<OpenIncident, 'isOpen' | 'openedAt'>,
+  explains?: (known: OpenIncident) => boolean,
   close = 3 * HOUR,
-): Case {
-  const last = docket.at(-1);
+): OpenIncident {
+  const last = incidents.at(-1);
   const isMore =
     last?.kind === found.kind && last.detail.amount === found.detail.amount && found.start - pastEnd(last) <= close;
   if (isMore) {
@@ -79,7 +79,7 @@ export function file(
   // Every count looks through the docket, which is quicker when all cases have their fields in one order.
   const { kind, isFault, start, end, minutes, observed, expected, score, detail } = found;
   const fresh = { kind, isFault, openedAt: end, start, end, minutes, isOpen: true, observed, expected, score, detail };
-  if (explains) supersede(docket, fresh, explains);
-  docket.push(fresh);
+  if (explains) supersede(incidents, fresh, explains);
+  incidents.push(fresh);
   return fresh;
 }

@@ -6,7 +6,7 @@ const HOURLY_MEMORY = 19;
 const CLIP = 9;
 
 /** How the sums of one window length stray from what was expected at a station. It is learned once an hour. */
-export interface Habit {
+export interface ResidualVariance {
   /** How much of the level before a window carries into it, and the two sums of the regression that says so. */
   carry: number;
   carried: number;
@@ -19,19 +19,29 @@ export interface Habit {
   readonly hourlySamples: Float32Array;
 }
 
-export const newHabit = (): Habit => ({
-  ...{ carry: 0.5, carried: 0.025, levels: 0.05, scale: 1.5, samples: PRIOR },
+export const newResidualVariance = (): ResidualVariance => ({
+  carry: 0.5,
+  carried: 0.025,
+  levels: 0.05,
+  scale: 1.5,
+  samples: PRIOR,
   hourly: new Float32Array(96).fill(1),
   hourlySamples: new Float32Array(96).fill(PRIOR),
 });
 
 /** After a long break or a lasting change, it counts for no more than an assumption. */
-export function doubtHabit(habit: Habit): void {
+export function resetResidualVariance(habit: ResidualVariance): void {
   habit.samples = PRIOR;
 }
 
 /** `square` is the window's squared distance in standard deviations, `before` and `whole` the depths before and in it. */
-export function learnHabit(habit: Habit, slot: number, square: number, before: number, whole: number): void {
+export function learnResidualVariance(
+  habit: ResidualVariance,
+  slot: number,
+  square: number,
+  before: number,
+  whole: number,
+): void {
   const { hourly, hourlySamples } = habit;
   const clipped = Math.min(square, CLIP);
   const trust = clipped > 4 ? (4 * before) / clipped : before;

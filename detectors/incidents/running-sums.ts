@@ -1,4 +1,4 @@
-import type { Scene } from './station-state.js';
+import type { StationState } from './station-state.js';
 
 /**
  * What is kept before each index of the scene. Volumes counted and due are each weighted against their noise. The far
@@ -44,7 +44,7 @@ function skipTo(sums: RunningSums, until: number): void {
 }
 
 /** Moves on to the scene's new day. */
-export function turnSums(sums: RunningSums, { cells, minutes }: Scene, follows: boolean): void {
+export function turnSums(sums: RunningSums, { cells, minutes }: StationState, follows: boolean): void {
   if (follows) {
     skipTo(sums, 2 * cells);
     sums.values.copyWithin(0, cells * STRIDE);
@@ -60,7 +60,7 @@ export function turnSums(sums: RunningSums, { cells, minutes }: Scene, follows: 
 /** Takes in a count that has an expectation. One that is part of an incident says nothing of the day's level. */
 export function addCount(
   sums: RunningSums,
-  { volumes, expected, noise }: Scene,
+  { volumes, expected, noise }: StationState,
   at: number,
   isOrdinary: boolean,
 ): void {

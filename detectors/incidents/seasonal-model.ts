@@ -18,7 +18,7 @@ const [HOLIDAY_LOW, HOLIDAY_HIGH] = [0.6, 1.2];
 const [STRAY_DAYS, STRAY, FORMER_DAYS, FORMER_GAIN] = [4, 1.14, 42, 0.05];
 
 /** What is normal at a station: a level, times a shape for each weekday. Every mean fades, so it follows the seasons. */
-export interface Norm {
+export interface SeasonalModel {
   cells: number;
   level: number;
   /** The level is from another time, and the next day's takes its place. */
@@ -36,7 +36,7 @@ export interface Norm {
   readonly noiseSamples: Float32Array;
 }
 
-export const newNorm = (cells: number): Norm => ({
+export const newSeasonalModel = (cells: number): SeasonalModel => ({
   cells,
   level: 1,
   isStale: false,
@@ -50,8 +50,8 @@ export const newNorm = (cells: number): Norm => ({
 });
 
 /** Carries the shapes over to another interval length, each old cell spread evenly over its minutes. */
-export function regrid(norm: Norm, cells: number): void {
-  const { means, samples } = newNorm(cells);
+export function regrid(norm: SeasonalModel, cells: number): void {
+  const { means, samples } = newSeasonalModel(cells);
   const [before, after] = [DAY / norm.cells, DAY / cells];
   samples.fill(Number.POSITIVE_INFINITY);
   for (let minute = 0; minute < ROWS * DAY; minute++) {
@@ -64,20 +64,20 @@ export function regrid(norm: Norm, cells: number): void {
 }
 
 /** After a long break or a lasting change, all that is known counts for no more than one day. */
-export function loosen(norm: Norm): void {
+export function loosen(norm: SeasonalModel): void {
   const { samples } = norm;
   for (let at = 0; at < samples.length; at++) samples[at] = Math.min(samples[at]!, 1);
   norm.isStale = true;
   rememberLevel(norm);
 }
 
-function rememberLevel(norm: Norm): void {
+function rememberLevel(norm: SeasonalModel): void {
   norm.formerDays = FORMER_DAYS;
   norm.strays = [];
 }
 
 /** Of some multiple of the expected volumes, the part that a return to the former level accounts for. */
-export function returned({ level, former }: Norm, ratio: number): number {
+export function returned({ level, former }: SeasonalModel, ratio: number): number {
   const way = former / level;
   return Math.max(Math.min(1, way), Math.min(ratio, Math.max(1, way)));
 }
@@ -86,7 +86,7 @@ export function returned({ level, former }: Norm, ratio: number): number {
  * Moves the level at once where a day shows that it is wrong: it has gone back to the former one, or stayed away for
  * days. Returns whether it did.
  */
-export function jump(norm: Norm, ratio: number): boolean {
+export function jump(norm: SeasonalModel, ratio: number): boolean {
   const back = returned(norm, ratio);
   if (norm.formerDays > 0) norm.formerDays--;
   else norm.former *= (norm.level / norm.former) ** FORMER_GAIN;
@@ -98,18 +98,18 @@ export function jump(norm: Norm, ratio: number): boolean {
   }
   norm.strays = isFar(ratio) ? [...norm.strays.filter((earlier) => earlier > 1 === ratio > 1), ratio] : [];
   if (norm.strays.length < STRAY_DAYS) return false;
-  const least = (ratio > 1 ? Math.min : Math.max)(...norm.strays);
+  const min = (ratio > 1 ? Math.min : Math.max)(...norm.strays);
   rememberLevel(norm);
-  norm.level *= least;
+  norm.level *= min;
   return true;
 }
 
 /** How many days the shape of a weekday's type rests on. */
-export const likeDaysOf = ({ samples, cells }: Norm, weekday: number): number =>
+export const likeDaysOf = ({ samples, cells }: SeasonalModel, weekday: number): number =>
   samples[poolOf(weekday) * cells + (cells >> 1)]!;
 
 /** How far a whole stretch of a day may be off for want of like days, as a relative variance. */
-export function doubtOf({ samples, cells }: Norm, weekday: number): number {
+export function doubtOf({ samples, cells }: SeasonalModel, weekday: number): number {
   const noon = cells >> 1;
   const [own, pooled] = [samples[weekday * cells + noon]!, samples[poolOf(weekday) * cells + noon]!];
   return (DOUBT * (weekday < 5 ? 1 : 1.5)) ** 2 * (1 / (1 + 3 * own) ** 2 + 1 / (1 + pooled) ** 2);
@@ -117,7 +117,7 @@ export function doubtOf({ samples, cells }: Norm, weekday: number): number {
 
 /** Writes a weekday's expected volumes and their noise into arrays, from an offset on. */
 export function forecast(
-  norm: Norm,
+  norm: SeasonalModel,
   weekday: number,
   expected: Float32Array,
   noise: Float32Array,
@@ -143,7 +143,7 @@ export function forecast(
 
 /** A holiday may be anything from a quiet Sunday to its own weekday. Gives the nearest such volume. */
 export function holidayVolume(
-  { cells, level, means, samples }: Norm,
+  { cells, level, means, samples }: SeasonalModel,
   cell: number,
   usual: number,
   volume: number,
@@ -153,7 +153,7 @@ export function holidayVolume(
   return Math.max(Math.min(usual, sunday) * HOLIDAY_LOW, Math.min(volume, Math.max(usual, sunday) * HOLIDAY_HIGH));
 }
 
-function add({ means, samples }: Norm, at: number, value: number, memory: number): void {
+function add({ means, samples }: SeasonalModel, at: number, value: number, memory: number): void {
   const weight = samples[at]! < memory ? samples[at]! + 1 : memory;
   samples[at] = weight;
   means[at]! += (value - means[at]!) / weight;
@@ -163,7 +163,7 @@ let tamed = new Float32Array(DAY / HOUR);
 
 /** Learns from a day. A count far from what was expected is first drawn in, so that an event leaves little trace. */
 export function learn(
-  norm: Norm,
+  norm: SeasonalModel,
   weekday: number,
   volumes: Int32Array,
   expected: Float32Array,

@@ -1,14 +1,14 @@
 import { BLANK, type DayCounts } from '../../src/domain/day-counts.js';
-import { DAWN, DAY, DUSK, HOUR, type Minute } from '../../src/domain/time.js';
-import type { WeatherScene } from '../weather/response.js';
-import { type Docket, pastEnd } from './open-incidents.js';
-import { type Norm, newNorm } from './seasonal-model.js';
+import { DAY, HOUR, MAX_TIME, MIN_TIME, type Minute } from '../../src/domain/time.js';
+import type { WeatherState } from '../weather/response.js';
+import { type OpenIncidents, pastEnd } from './open-incidents.js';
+import { newSeasonalModel, type SeasonalModel } from './seasonal-model.js';
 
 /**
  * What the detectors see of a station: the day before and the present day, end to end in each array. Today's volumes
  * are filled in one at a time, so no detector can look ahead.
  */
-export interface Scene {
+export interface StationState {
   /** When today's first cell begins. Its index is `cells`. */
   start: Minute;
   minutes: number;
@@ -27,9 +27,9 @@ export interface Scene {
   trustedFrom: Minute;
   /** If a fault that is not yet proved explains the latest counts well, when that began. */
   suspectedFrom: Minute;
-  norm: Norm;
-  weather?: WeatherScene;
-  readonly docket: Docket;
+  norm: SeasonalModel;
+  weather?: WeatherState;
+  readonly incidents: OpenIncidents;
 }
 
 const arrays = (cells: number) => ({
@@ -39,21 +39,21 @@ const arrays = (cells: number) => ({
   opposite: new Int32Array(2 * cells).fill(BLANK),
 });
 
-export const newScene = (minutes: number): Scene => ({
-  start: DAWN,
+export const newStationState = (minutes: number): StationState => ({
+  start: MIN_TIME,
   minutes,
   cells: DAY / minutes,
   isHoliday: false,
   ...arrays(DAY / minutes),
-  countedUntil: DAWN,
-  trustedFrom: DAWN,
-  suspectedFrom: DUSK,
-  norm: newNorm(DAY / minutes),
-  docket: [],
+  countedUntil: MIN_TIME,
+  trustedFrom: MIN_TIME,
+  suspectedFrom: MAX_TIME,
+  norm: newSeasonalModel(DAY / minutes),
+  incidents: [],
 });
 
 /** Moves on to a day. Returns whether it follows the last one on the same grid. */
-export function turnTo(scene: Scene, { start, minutes }: DayCounts): boolean {
+export function turnTo(scene: StationState, { start, minutes }: DayCounts): boolean {
   const follows = minutes === scene.minutes && start === scene.start + DAY;
   if (minutes !== scene.minutes) Object.assign(scene, { minutes, cells: DAY / minutes }, arrays(DAY / minutes));
   const { volumes, expected, noise, opposite, cells } = scene;
@@ -64,17 +64,17 @@ export function turnTo(scene: Scene, { start, minutes }: DayCounts): boolean {
   return follows;
 }
 
-export const timeAt = ({ start, cells, minutes }: Scene, at: number): Minute => start + (at - cells) * minutes;
+export const timeAt = ({ start, cells, minutes }: StationState, at: number): Minute => start + (at - cells) * minutes;
 
 /** The first index whose cell begins at or after a time. */
-export const indexFrom = ({ start, cells, minutes }: Scene, time: Minute): number =>
+export const indexFrom = ({ start, cells, minutes }: StationState, time: Minute): number =>
   Math.max(0, Math.min(2 * cells, cells + Math.ceil((time - start) / minutes)));
 
-export const hourAt = ({ cells, minutes }: Scene, at: number): number =>
+export const hourAt = ({ cells, minutes }: StationState, at: number): number =>
   (((at < cells ? at : at - cells) * minutes) / HOUR) | 0;
 
 /** The vehicles counted and due in `[from, until)`, over the cells that have a count. */
-export function totals({ volumes, expected }: Scene, from: number, until: number) {
+export function totals({ volumes, expected }: StationState, from: number, until: number) {
   const sums = { observed: 0, expected: 0 };
   for (let at = from; at < until; at++)
     if (volumes[at] !== BLANK) {
@@ -85,8 +85,8 @@ export function totals({ volumes, expected }: Scene, from: number, until: number
 }
 
 /** Today's counts that may be learned from: none of a holiday, of a fault or of a period that the user excluded. */
-export function soundCounts(scene: Scene, excluded: readonly { since: Minute; until: Minute }[]): Int32Array {
-  const { cells, volumes, docket, start } = scene;
+export function soundCounts(scene: StationState, excluded: readonly { since: Minute; until: Minute }[]): Int32Array {
+  const { cells, volumes, incidents, start } = scene;
   let sound = volumes.subarray(cells);
   const leaveOut = (since: Minute, until: Minute) => {
     if (until <= start || since >= start + DAY) return;
@@ -94,7 +94,7 @@ export function soundCounts(scene: Scene, excluded: readonly { since: Minute; un
     sound = sound.slice().fill(BLANK, from, to);
   };
   if (scene.isHoliday) leaveOut(start, start + DAY);
-  for (const known of docket) if (known.isFault) leaveOut(known.start, pastEnd(known));
+  for (const known of incidents) if (known.isFault) leaveOut(known.start, pastEnd(known));
   for (const { since, until } of excluded) leaveOut(since, until);
   return sound;
 }

@@ -24,7 +24,10 @@ export interface EventKind {
 }
 
 const event = (name: string, description: string, hours: number, volume: EventKind['volume']): EventKind => ({
-  ...{ name, description, hours, volume },
+  name,
+  description,
+  hours,
+  volume,
 });
 
 /** Each list is planted in a trial of its own, since a shift changes what is normal after it. */
@@ -58,7 +61,7 @@ export interface Planted {
 }
 
 /** An event is planted only where at least so many vehicles an hour can show it. */
-const LEAST_FLOW = 60;
+const MIN_FLOW = 60;
 
 /** Changes `days` in place, if every count that the event needs is there. */
 function plantAt(days: readonly PairedDay[], index: number, cell: number, kind: EventKind): boolean {
@@ -77,12 +80,15 @@ function plantAt(days: readonly PairedDay[], index: number, cell: number, kind: 
   const length = (kind.hours * HOUR) / minutes;
   if (!Number.isInteger(length)) return false;
   const targets = Array.from({ length }, (_, offset) => ({
-    ...{ volume: read(offset), opposite: read(offset, 'opposite'), anHourBefore: read(offset - HOUR / minutes) },
-    ...{ first: read(0), progress: (offset + 1) / length },
+    volume: read(offset),
+    opposite: read(offset, 'opposite'),
+    anHourBefore: read(offset - HOUR / minutes),
+    first: read(0),
+    progress: (offset + 1) / length,
   }));
   const changed = targets.map((target) => Math.round(kind.volume(target)));
   const total = targets.reduce((sum, { volume }) => sum + volume, 0);
-  if (!(total >= LEAST_FLOW * kind.hours) || changed.some(Number.isNaN)) return false;
+  if (!(total >= MIN_FLOW * kind.hours) || changed.some(Number.isNaN)) return false;
   for (const [offset, { volume }] of targets.entries()) {
     const { day, at } = place(offset);
     day!.volumes[at] = changed[offset]!;

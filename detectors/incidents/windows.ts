@@ -1,5 +1,10 @@
 import { DAY, HOUR, isWeekend } from '../../src/domain/time.js';
-import { doubtHabit, type Habit, learnHabit, newHabit } from './residual-variance.js';
+import {
+  learnResidualVariance,
+  newResidualVariance,
+  type ResidualVariance,
+  resetResidualVariance,
+} from './residual-variance.js';
 import {
   COUNTED,
   DUE,
@@ -13,7 +18,7 @@ import {
   STRIDE,
   turnSums,
 } from './running-sums.js';
-import { hourAt, type Scene } from './station-state.js';
+import { hourAt, type StationState } from './station-state.js';
 
 const WINDOWS = [15, 30, HOUR, 2 * HOUR, 3 * HOUR, 5 * HOUR, 8 * HOUR, 14 * HOUR, DAY];
 /** The window from which a station's usual spread is read. */
@@ -22,7 +27,7 @@ const TYPICAL = 5 * HOUR;
 /** In standard deviations, for an hour's window. Traffic rises for many harmless reasons, so a surge needs more. */
 const [DROP_BAR, SURGE_BAR] = [4.2, 4.8];
 /** The least depth of an hour's drop, and how many times that a surge must have. */
-const [LEAST_DEPTH, SURGE_DEPTH] = [0.3, 1.3];
+const [MIN_DEPTH, SURGE_DEPTH] = [0.3, 1.3];
 /** Up to three hours, a departure that is deep has its bar lowered by up to this share, once its station is well known. */
 const DEEP = 0.16;
 /** No sum is known better than this, as relative variances: before the learned scale, and after it. */
@@ -34,14 +39,14 @@ const [FAR_PRIOR, NEAR_PRIOR] = [73, 60];
 
 export interface WindowState {
   readonly sums: RunningSums;
-  readonly habits: readonly Habit[];
+  readonly habits: readonly ResidualVariance[];
   /** The mean depth, either way, of ordinary hours. It is wide where the weather matters. */
   spread: number;
 }
 
 export const newWindowState = (): WindowState => ({
   sums: newRunningSums(),
-  habits: WINDOWS.map(newHabit),
+  habits: WINDOWS.map(newResidualVariance),
   spread: 0.05,
 });
 
@@ -59,17 +64,17 @@ export interface Departure {
 }
 
 /** One window length on the present grid, with all that follows from its length. */
-function spanOf(habit: Habit, length: number, minutes: number, strictness: number) {
+function spanOf(habit: ResidualVariance, length: number, minutes: number, strictness: number) {
   const cells = Math.ceil(length / minutes);
   const hours = (cells * minutes) / HOUR;
-  const least = LEAST_DEPTH * hours ** -0.14 * strictness;
+  const min = MIN_DEPTH * hours ** -0.14 * strictness;
   return {
     habit,
     cells,
-    least,
+    least: min,
     /** Between these multiples of what was due, no level before it can make it a departure. */
-    low: Math.max(0, 1 - 0.35 * least) ** 2,
-    high: (1 + 0.35 * least) ** 2,
+    low: Math.max(0, 1 - 0.35 * min) ** 2,
+    high: (1 + 0.35 * min) ** 2,
     dropBar: strictness * DROP_BAR * hours ** -0.07,
     surgeBar: strictness * SURGE_BAR * Math.max(1, hours / 3) ** 0.14,
     deep: hours <= 3 ? DEEP : 0,
@@ -100,7 +105,7 @@ export class Windows {
 
   constructor(
     private readonly state: WindowState,
-    private readonly scene: Scene,
+    private readonly scene: StationState,
     private readonly strictness: number,
   ) {}
 
@@ -115,7 +120,7 @@ export class Windows {
           : [],
       );
     turnSums(state.sums, scene, follows);
-    if (scene.norm.isStale) state.habits.forEach(doubtHabit);
+    if (scene.norm.isStale) state.habits.forEach(resetResidualVariance);
     this.minutes = minutes;
     this.dayType = isWeekend(scene.start) ? 24 : 0;
     this.doubt = doubt;
@@ -174,6 +179,6 @@ export class Windows {
     if (span.isTypical)
       state.spread +=
         (Math.min(Math.abs(whole), 3 * state.spread + 0.02) - state.spread) / Math.min(200, habit.samples);
-    learnHabit(habit, slot, (depth * depth) / variance, before, whole);
+    learnResidualVariance(habit, slot, (depth * depth) / variance, before, whole);
   }
 }

@@ -1,9 +1,10 @@
 import { SEVERITIES, type Severity } from '../../src/domain/incident.js';
 import { DAY, HOUR } from '../../src/domain/time.js';
 import { counted, grouped } from '../../src/util/text.js';
-import { type Case, pastEnd } from './open-incidents.js';
+import { type OpenIncident, pastEnd } from './open-incidents.js';
 
-export const lengthOf = (known: Pick<Case, 'start' | 'end' | 'minutes'>): number => pastEnd(known) - known.start;
+export const lengthOf = (known: Pick<OpenIncident, 'start' | 'end' | 'minutes'>): number =>
+  pastEnd(known) - known.start;
 
 /** `45 min`, `2 h 15 min`, `3 days 4 h` */
 export function duration(minutes: number): string {
@@ -29,7 +30,9 @@ export function against(ratio: number): string {
 export const worst = (a: Severity, b: Severity): Severity => (SEVERITIES.indexOf(a) > SEVERITIES.indexOf(b) ? a : b);
 
 /** Of a change in traffic: by its size, its length and the vehicles that it comes to. */
-export function severityOfChange(known: Pick<Case, 'start' | 'end' | 'minutes' | 'observed' | 'expected'>): Severity {
+export function severityOfChange(
+  known: Pick<OpenIncident, 'start' | 'end' | 'minutes' | 'observed' | 'expected'>,
+): Severity {
   const size = Math.abs(Math.log(known.observed / Math.max(1, known.expected)));
   const vehicles = Math.abs(known.observed - known.expected);
   if (size >= Math.log(2) && lengthOf(known) >= HOUR && vehicles >= 500) return 'high';
@@ -37,7 +40,7 @@ export function severityOfChange(known: Pick<Case, 'start' | 'end' | 'minutes' |
 }
 
 /** A fault is as bad as the counts that it spoils. */
-export function severityOfFault(known: Pick<Case, 'start' | 'end' | 'minutes'>): Severity {
+export function severityOfFault(known: Pick<OpenIncident, 'start' | 'end' | 'minutes'>): Severity {
   const length = lengthOf(known);
   return length >= 12 * HOUR ? 'high' : length >= 2 * HOUR ? 'medium' : 'low';
 }

@@ -10,7 +10,7 @@ export interface OneClassModel {
 }
 
 const TOLERANCE = 1e-4;
-const MOST_STEPS = 20_000;
+const MAX_STEPS = 20_000;
 
 /** Scale the points so that 1 is the kernel's width. */
 function kernel(a: readonly number[], b: readonly number[]): number {
@@ -29,8 +29,8 @@ export function likeness({ vectors, weights, rho }: OneClassModel, point: readon
 /** Minimises αᵀKα for 0 ≤ α ≤ 1/(νn) and Σα = 1. At most the share ν of the points ends outside the boundary. */
 export function trainOneClass(points: readonly (readonly number[])[], nu: number): OneClassModel {
   const { length } = points;
-  const most = 1 / (nu * length);
-  const alphas = Float64Array.from(points, (_, at) => Math.max(0, Math.min(most, 1 - at * most)));
+  const max = 1 / (nu * length);
+  const alphas = Float64Array.from(points, (_, at) => Math.max(0, Math.min(max, 1 - at * max)));
   const rows: Float64Array[] = [];
   const rowOf = (at: number) => {
     rows[at] ??= Float64Array.from(points, (other) => kernel(points[at]!, other));
@@ -48,10 +48,10 @@ export function trainOneClass(points: readonly (readonly number[])[], nu: number
     let [from, to] = [-1, -1];
     for (let at = 0; at < length; at++) {
       if (alphas[at]! > 0 && (from < 0 || sums[at]! > sums[from]!)) from = at;
-      if (alphas[at]! < most * (1 - 1e-12) && (to < 0 || sums[at]! < sums[to]!)) to = at;
+      if (alphas[at]! < max * (1 - 1e-12) && (to < 0 || sums[at]! < sums[to]!)) to = at;
     }
     const gap = to < 0 ? 0 : sums[from]! - sums[to]!;
-    if (gap < TOLERANCE || step === MOST_STEPS) {
+    if (gap < TOLERANCE || step === MAX_STEPS) {
       const support = [...alphas.keys()].filter((at) => alphas[at]! > 0);
       return {
         vectors: support.map((at) => points[at]!),
@@ -59,7 +59,7 @@ export function trainOneClass(points: readonly (readonly number[])[], nu: number
         rho: sums[from]! - gap / 2,
       };
     }
-    const moved = Math.min(alphas[from]!, most - alphas[to]!, gap / Math.max(1e-12, 2 - 2 * rowOf(from)[to]!));
+    const moved = Math.min(alphas[from]!, max - alphas[to]!, gap / Math.max(1e-12, 2 - 2 * rowOf(from)[to]!));
     alphas[from]! -= moved;
     alphas[to]! += moved;
     addRow(from, -moved);

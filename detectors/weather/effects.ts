@@ -1,6 +1,6 @@
 import type { WeatherEffect } from '../../src/domain/weather.js';
 import { forecast } from '../incidents/seasonal-model.js';
-import type { Scene } from '../incidents/station-state.js';
+import type { StationState } from '../incidents/station-state.js';
 import { hourOf } from './expect.js';
 import { featuresOf } from './features.js';
 import { dot, spreadOf } from './regression.js';
@@ -8,12 +8,19 @@ import { inputsAt, PARTS, type Response } from './response.js';
 
 const [WEDNESDAY, SATURDAY] = [2, 5];
 /** Weather that was seen on fewer days is not told of. */
-const LEAST_DAYS = 3;
+const MIN_DAYS = 3;
 
 const dayOf = (high: number, range: number, rain = 0, snow = 0) =>
   featuresOf({
-    ...{ high, low: high - range, rain, rainDayBefore: 0, rainNow: rain / 24, rainSoFar: rain / 24 },
-    ...{ snowfall: snow, snowNow: snow / 24, snowDepth: snow },
+    high,
+    low: high - range,
+    rain,
+    rainDayBefore: 0,
+    rainNow: rain / 24,
+    rainSoFar: rain / 24,
+    snowfall: snow,
+    snowNow: snow / 24,
+    snowDepth: snow,
   });
 
 /** A wet day is overcast, and so its night is little colder than its noon. */
@@ -26,7 +33,7 @@ const EXAMPLES: readonly (readonly [string, keyof Response['days'], number[]])[]
 ];
 
 /** The share of a weekday's volume that each part of the day has. NaN where none is known. */
-function sharesOf(scene: Scene, weekday: number): number[] {
+function sharesOf(scene: StationState, weekday: number): number[] {
   const volumes = new Float32Array(scene.cells);
   forecast(scene.norm, weekday, volumes, new Float32Array(scene.cells), 0);
   const upTo = (hour: number) =>
@@ -49,12 +56,13 @@ function effectOn(response: Response, shares: readonly number[], isDayOff: boole
 }
 
 /** What a station has learned so far. Null if it has had no weather. */
-export function weatherEffects(scene: Scene): WeatherEffect[] | null {
+export function weatherEffects(scene: StationState): WeatherEffect[] | null {
   const response = scene.weather?.response;
   if (!response) return null;
   const [working, off] = [sharesOf(scene, WEDNESDAY), sharesOf(scene, SATURDAY)];
-  return EXAMPLES.filter(([, kind]) => response.days[kind] >= LEAST_DAYS).map(([weather, kind, features]) => ({
-    ...{ weather, days: response.days[kind] },
+  return EXAMPLES.filter(([, kind]) => response.days[kind] >= MIN_DAYS).map(([weather, kind, features]) => ({
+    weather,
+    days: response.days[kind],
     workingDay: effectOn(response, working, false, features),
     dayOff: effectOn(response, off, true, features),
   }));

@@ -1,7 +1,7 @@
 import { BLANK } from '../../src/domain/day-counts.js';
 import { DAY, dayStart, HOUR, isWeekend, timeOfDay } from '../../src/domain/time.js';
 import type { WeatherOn } from '../../src/domain/weather.js';
-import type { Scene } from '../incidents/station-state.js';
+import type { StationState } from '../incidents/station-state.js';
 import { FIRST_SNOW, hourlyFeatures, meanOf } from './features.js';
 import { dot, spreadOf } from './regression.js';
 import { inputsAt, newResponse, PARTS, weightsAt } from './response.js';
@@ -14,14 +14,14 @@ const SWAYS = 3.3;
 const [LEAST, MOST] = [-4, 1.5];
 
 /** The hour in which the middle of one of today's cells lies. */
-export const hourOf = ({ start, minutes }: Scene, cell: number): number =>
+export const hourOf = ({ start, minutes }: StationState, cell: number): number =>
   Math.min(23, Math.floor((timeOfDay(start) + (cell + 0.5) * minutes) / HOUR));
 
 /**
  * Puts today's weather into what the scene expects, and widens its noise by what is unsure in that. What is not known of
  * the weather is taken to be as usual. Nothing changes before a station's first day of weather.
  */
-export function expectWeather(scene: Scene, weatherOn: WeatherOn): void {
+export function expectWeather(scene: StationState, weatherOn: WeatherOn): void {
   const { start, cells, expected, noise } = scene;
   const weather = weatherOn(dayStart(start));
   const read = weather && hourlyFeatures(weather, weatherOn(dayStart(start) - DAY));
@@ -53,23 +53,24 @@ export function expectWeather(scene: Scene, weatherOn: WeatherOn): void {
 }
 
 /** The multiple by which today's weather changes a cell's volume. */
-export const weatherFactor = (scene: Scene, cell: number): number => scene.weather?.factors[hourOf(scene, cell)] ?? 1;
+export const weatherFactor = (scene: StationState, cell: number): number =>
+  scene.weather?.factors[hourOf(scene, cell)] ?? 1;
 
 /**
  * Snow is rare, so it is learned from few days, and it may come only in the evening or be ploughed by noon. Its effect may
  * be anything from none to twice what was learned. Gives the nearest such volume.
  */
-export function snowVolume(scene: Scene, cell: number, volume: number): number {
+export function snowVolume(scene: StationState, cell: number, volume: number): number {
   const [due, effect] = [scene.weather!.due[cell]!, scene.weather!.snow[hourOf(scene, cell)]!];
   return effect === 0 ? due : Math.max(due * Math.exp(effect), Math.min(volume, due * Math.exp(-effect)));
 }
 
 /** Weather is measured some way off, and a shower may miss either place. Where it moves traffic much, a small change says nothing. */
-export const mayBeWeather = ({ weather }: Scene, ratio: number, strictness: number): boolean =>
+export const mayBeWeather = ({ weather }: StationState, ratio: number, strictness: number): boolean =>
   weather !== undefined && Math.abs(Math.log(ratio)) < SWAYS * strictness * weather.response.sway;
 
 /** Today's counts as they would have been on a mild, dry day. Snow is taken to have done what `snowVolume` allowed it. */
-export function weatherless(scene: Scene, volumes: Int32Array): Int32Array {
+export function weatherless(scene: StationState, volumes: Int32Array): Int32Array {
   const { cells, expected, weather } = scene;
   return volumes.map((volume, cell) => {
     const allowed = expected[cells + cell]! / weather!.due[cell]! || 1;

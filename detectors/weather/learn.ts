@@ -1,6 +1,6 @@
 import { BLANK } from '../../src/domain/day-counts.js';
 import { isWeekend } from '../../src/domain/time.js';
-import type { Scene } from '../incidents/station-state.js';
+import type { StationState } from '../incidents/station-state.js';
 import { hourOf, weatherFactor, weatherless } from './expect.js';
 import { KINDS_OF_DAY, meanOf } from './features.js';
 import { dot, observe } from './regression.js';
@@ -14,7 +14,12 @@ const FREEDOM = 6;
 const ALIKE = 3;
 
 /** Returns whether any part of the day had counts and an expectation. */
-function learnParts(response: Response, scene: Scene, sound: Int32Array, features: readonly number[][]): boolean {
+function learnParts(
+  response: Response,
+  scene: StationState,
+  sound: Int32Array,
+  features: readonly number[][],
+): boolean {
   const { weights, recent } = response;
   const { due } = scene.weather!;
   const [before, isDayOff] = [weights.slice(), isWeekend(scene.start)];
@@ -44,7 +49,7 @@ function learnParts(response: Response, scene: Scene, sound: Int32Array, feature
 }
 
 /** Learns from today's sound counts. Gives them, and what was due, without the weather: that is for the norm to learn. */
-export function learnWeather(scene: Scene, sound: Int32Array): [sound: Int32Array, due: Float32Array] {
+export function learnWeather(scene: StationState, sound: Int32Array): [sound: Int32Array, due: Float32Array] {
   const { response, features, due } = scene.weather!;
   if (features) {
     const { weights, recent, usual, days } = response;

@@ -31,7 +31,7 @@ export interface Response extends Regression {
 }
 
 /** What a scene knows of the weather. From a station's first day of weather on, its norm is that of a mild, dry day. */
-export interface WeatherScene {
+export interface WeatherState {
   readonly response: Response;
   /** For each of today's hours: its features if the day has weather, its multiple of the norm, and the log of snow's part in that. */
   readonly features: readonly number[][] | undefined;
@@ -46,7 +46,10 @@ export const newResponse = (first: readonly number[]): Response => ({
   ...newRegression(Array.from({ length: GROUPS * FEATURE_COUNT }, (_, at) => (at < FEATURE_COUNT ? SHARED : ADDED))),
   recent: Float64Array.from(first, (value) => value || 0),
   usual: Float64Array.from(first, (value) => value || 0),
-  ...{ variance: 0.1 ** 2, parts: 0, sway: 0, days: { all: 0, rain: 0, snow: 0, cold: 0, hot: 0 } },
+  variance: 0.1 ** 2,
+  parts: 0,
+  sway: 0,
+  days: { all: 0, rain: 0, snow: 0, cold: 0, hot: 0 },
 });
 
 /** Features, less some others, laid out as the weights are. */

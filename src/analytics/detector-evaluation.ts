@@ -5,11 +5,11 @@ import { Baseline, withoutPeriods } from '../domain/baseline.js';
 import { BLANK, between, cellStart, countsIn, type DayGrid, oneGridADate } from '../domain/day-counts.js';
 import type { Period } from '../domain/incident.js';
 import { isSummed, resampled, resampledBefore } from '../domain/resample.js';
-import { DAWN, DUSK, dayStart, type Minute, timeOfDay } from '../domain/time.js';
+import { dayStart, MAX_TIME, MIN_TIME, type Minute, timeOfDay } from '../domain/time.js';
 import type { Anomaly, VerdictSettings } from '../domain/verdict.js';
 import { seeded } from '../ml/random.js';
 import { newMonitor, paired } from '../pipeline/detect-incidents.js';
-import type { Run } from '../pipeline/session.js';
+import type { WriteSession } from '../pipeline/session.js';
 import type { CountedStation } from '../store/stations.js';
 import type { Store } from '../store/store.js';
 
@@ -70,7 +70,7 @@ function anomalies(
 
 function minutesInside(days: readonly PairedDay[], alerts: readonly Alert[]): number {
   const ordered = alerts.toSorted((a, b) => a.start - b.start);
-  let [next, reach, minutes] = [0, DAWN, 0];
+  let [next, reach, minutes] = [0, MIN_TIME, 0];
   for (const day of days)
     day.volumes.forEach((volume, cell) => {
       const time = cellStart(day, cell);
@@ -95,7 +95,7 @@ interface EvaluateOptions {
  * state, from which come holidays and excluded periods.
  */
 export async function evaluate(
-  run: Run,
+  session: WriteSession,
   known: Store,
   { settings, from, seeds }: EvaluateOptions,
 ): Promise<Evaluation> {
@@ -106,14 +106,14 @@ export async function evaluate(
   for (const name of ['incidents', ...settings.detectors.filter((own) => own !== 'missing')]) scoreOf(name);
   const totals = { stations: 0, minutes: 0, planted: new Map<string, number>(), errors: { counts: 0, absolute: 0 } };
 
-  const stations = run.store.stations.counted();
+  const stations = session.store.stations.counted();
   for (const [done, station] of stations.entries()) {
-    const own = oneGridADate(run.store.blocks.days(station.key, DAWN, DUSK));
-    const { days: recorded, opposite } = paired(run.store, settings, station.id, own, DAWN, DUSK);
+    const own = oneGridADate(session.store.blocks.days(station.key, MIN_TIME, MAX_TIME));
+    const { days: recorded, opposite } = paired(session.store, settings, station.id, own, MIN_TIME, MAX_TIME);
     const cutoff = from ?? cutoffOf(station, recorded);
-    const judged = between(recorded, cutoff, DUSK) as PairedDay[];
+    const judged = between(recorded, cutoff, MAX_TIME) as PairedDay[];
     if (judged.length === 0) continue;
-    const weather = run.store.weather.at(station) ?? known.weather.at(station);
+    const weather = session.store.weather.at(station) ?? known.weather.at(station);
     const who = { key: known.stations.keyIfKnown(station.id) ?? null, station: station.id, opposite, cutoff, weather };
     const alertsIn = (days: readonly PairedDay[]): Alert[] => {
       const monitor = newMonitor(known, settings, who, days[0]!);
@@ -153,8 +153,8 @@ export async function evaluate(
         const fresh = planted.length === 0 ? [] : alertsIn(days).filter((alert) => !old.has(opening(alert)));
         for (const event of planted) credit(event, fresh);
       }
-    run.voice.progress('evaluating', (done + 1) / stations.length);
-    await run.pause();
+    session.logger.progress('evaluating', (done + 1) / stations.length);
+    await session.pause();
   }
   return { ...totals, scores: [...scores.values()] };
 }

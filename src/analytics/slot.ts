@@ -3,14 +3,14 @@ import { historyEnd } from '../domain/cutoff.js';
 import { BLANK, cellStart, type DayCounts } from '../domain/day-counts.js';
 import { resampled } from '../domain/resample.js';
 import { type Slot, slotOf } from '../domain/slot.js';
-import { DAWN, DUSK, type Minute } from '../domain/time.js';
+import { MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import { type VerdictName, verdictName } from '../domain/verdict.js';
 import type { CountedStation } from '../store/stations.js';
 import type { Store } from '../store/store.js';
 import { touchesAny } from './forecast/series.js';
 import { verdictLookup } from './series.js';
 
-const MOST_BINS = 10;
+const MAX_BINS = 10;
 
 export interface SlotCount {
   readonly start: Minute;
@@ -47,13 +47,13 @@ export function histogramOf(history: Volumes, judged: Volumes, band: SlotFigures
   const volumes = [...history, ...judged].map(({ volume }) => volume);
   if (volumes.length === 0) return [];
   if (band) volumes.push(Math.max(0, Math.floor(band.low)), Math.ceil(band.high));
-  const [least, most] = [Math.min(...volumes), Math.max(...volumes)];
-  const binsAt = (width: number) => Math.floor(most / width) - Math.floor(least / width) + 1;
+  const [min, max] = [Math.min(...volumes), Math.max(...volumes)];
+  const binsAt = (width: number) => Math.floor(max / width) - Math.floor(min / width) + 1;
 
   let width = 1;
   for (let step = 1; binsAt(width) > allowed; step++) width = [1, 2, 5][step % 3]! * 10 ** Math.floor(step / 3);
   return Array.from({ length: binsAt(width) }, (_, index) => {
-    const from = (Math.floor(least / width) + index) * width;
+    const from = (Math.floor(min / width) + index) * width;
     const within = (counts: Volumes) => counts.filter(({ volume }) => volume >= from && volume < from + width).length;
     return { from, to: from + width - 1, history: within(history), judged: within(judged) };
   });
@@ -69,8 +69,8 @@ function cellAt(day: DayCounts, slot: Slot): number | undefined {
 export function slotFigures(store: Store, station: CountedStation, slot: Slot): SlotFigures[] {
   const { sigma, minSamples, resample } = store.settings.get();
   const until = historyEnd(station.cutoff, station.last);
-  const codeAt = verdictLookup(store.verdicts.days(station.key, DAWN, DUSK));
-  const counts = resampled(store.blocks.days(station.key, DAWN, DUSK), resample).flatMap((day) => {
+  const codeAt = verdictLookup(store.verdicts.days(station.key, MIN_TIME, MAX_TIME));
+  const counts = resampled(store.blocks.days(station.key, MIN_TIME, MAX_TIME), resample).flatMap((day) => {
     const cell = cellAt(day, slot);
     return cell === undefined ? [] : [{ day, cell, start: cellStart(day, cell), volume: day.volumes[cell]! }];
   });
@@ -103,7 +103,7 @@ export function slotFigures(store: Store, station: CountedStation, slot: Slot): 
         history,
         judged,
         band,
-        Math.min(MOST_BINS, Math.max(3, history.length + judged.length + (band ? 2 : 0))),
+        Math.min(MAX_BINS, Math.max(3, history.length + judged.length + (band ? 2 : 0))),
       ),
     };
   });

@@ -1,7 +1,7 @@
 import { between, cellsBefore, countedOnce, spanOf, volumeOf } from '../domain/day-counts.js';
 import type { Period } from '../domain/incident.js';
 import { tallyOf } from '../domain/tally.js';
-import { DAWN, DUSK, dayStart, formatMoment, type Minute } from '../domain/time.js';
+import { dayStart, formatMoment, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import { VERDICT_CODES } from '../domain/verdict.js';
 import type { CountedStation } from '../store/stations.js';
 import type { Store } from '../store/store.js';
@@ -9,7 +9,7 @@ import { UsageError } from '../util/errors.js';
 
 /** Undefined where neither end is given. */
 export const periodOf = (since: Minute | undefined, until: Minute | undefined): Period | undefined =>
-  since === undefined && until === undefined ? undefined : { since: since ?? DAWN, until: until ?? DUSK };
+  since === undefined && until === undefined ? undefined : { since: since ?? MIN_TIME, until: until ?? MAX_TIME };
 
 /** A period that holds no time would look like one in which nothing happened. */
 export function checkPeriod({ since, until }: { since?: unknown; until?: unknown }, dashes: string): void {
@@ -21,7 +21,7 @@ export function checkPeriod({ since, until }: { since?: unknown; until?: unknown
 
 /** `from 2017-01-01 and before 2018-01-01` */
 export const periodText = ({ since, until }: Period): string =>
-  [since > DAWN && `from ${formatMoment(since)}`, until < DUSK && `before ${formatMoment(until)}`]
+  [since > MIN_TIME && `from ${formatMoment(since)}`, until < MAX_TIME && `before ${formatMoment(until)}`]
     .filter(Boolean)
     .join(' and ');
 
@@ -34,7 +34,7 @@ export function within(store: Store, station: CountedStation, period: Period | u
   if (days.length === 0) return undefined;
 
   const volume = countedOnce(days).reduce((total, day) => total + volumeOf(day), 0);
-  let [first, last] = [DUSK, DAWN];
+  let [first, last] = [MAX_TIME, MIN_TIME];
   for (const day of days) {
     const span = spanOf(day)!;
     [first, last] = [Math.min(first, span.first), Math.max(last, span.last)];

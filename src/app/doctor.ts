@@ -1,15 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Incident } from '../domain/incident.js';
 import { countsOf, tallyOf } from '../domain/tally.js';
-import { DAWN, DUSK } from '../domain/time.js';
+import { MAX_TIME, MIN_TIME } from '../domain/time.js';
 import { findsIncidents, VERDICT_CODES } from '../domain/verdict.js';
 import { dropMonitoring } from '../pipeline/commit.js';
 import { linkAreaEvents } from '../pipeline/cross-station/area-events.js';
 import { overBefore } from '../pipeline/cross-station/left-open.js';
-import { judgeStation } from '../pipeline/detect.js';
+import { detectStation } from '../pipeline/detect.js';
 import type { Monitoring } from '../pipeline/detect-incidents.js';
-import type { Run } from '../pipeline/session.js';
-import { settle } from '../pipeline/settle.js';
+import type { WriteSession } from '../pipeline/session.js';
+import { detectAndPublish } from '../pipeline/settle.js';
 import { baselessSilences, redoSilences } from '../pipeline/silences.js';
 import { isListed, isSilence } from '../store/incident-changes.js';
 import type { StoredIncident } from '../store/incidents.js';
@@ -36,7 +36,7 @@ const outline = (incidents: readonly Outlined[]) =>
 function holdsIncidents(store: Store, station: CountedStation, monitoring: Monitoring | undefined): boolean {
   const all = store.incidents.list({ stations: [station.key], all: true });
   if (all.filter(({ status }) => isListed(status)).length !== station.incidents) return false;
-  const over = overBefore(store, DUSK);
+  const over = overBefore(store, MAX_TIME);
   const found = (monitoring?.incidents ?? []).map(
     (own): Outlined => ({
       ...own,
@@ -58,7 +58,7 @@ function mendAcrossStations(store: Store): Diagnosis['mended'] {
   });
   linkAreaEvents(store);
   const links = new Map(store.incidentChanges.links().map(({ id, areaEvent }) => [id, areaEvent]));
-  store.write(() => store.areaLinks.sitesChanged(DAWN, DUSK));
+  store.write(() => store.areaLinks.sitesChanged(MIN_TIME, MAX_TIME));
   linkAreaEvents(store);
   const relinked = store.incidentChanges
     .links()
@@ -75,12 +75,12 @@ function mendAcrossStations(store: Store): Diagnosis['mended'] {
 /** What at a station does not follow from its counts, if anything. */
 function faultAt(store: Store, station: CountedStation): string | undefined {
   const { key } = station;
-  if (station.first !== store.blocks.firstCountFrom(key, DAWN) || station.last !== store.blocks.lastCount(key))
+  if (station.first !== store.blocks.firstCountFrom(key, MIN_TIME) || station.last !== store.blocks.lastCount(key))
     return 'its first or last count';
   if (!store.baselines.areSound(key)) return 'a baseline';
   // Another run has yet to judge it.
-  if (station.dueFrom !== null) return undefined;
-  const { days, anomalies, monitoring } = judgeStation(store, station, DAWN, DUSK);
+  if (station.dirtyFrom !== null) return undefined;
+  const { days, anomalies, monitoring } = detectStation(store, station, MIN_TIME, MAX_TIME);
   const byCode: number[] = Array(VERDICT_CODES).fill(0);
   for (const { verdicts } of days) for (const code of verdicts) byCode[code]!++;
   const volume = days.reduce((total, day) => total + day.volume, 0);
@@ -91,12 +91,12 @@ function faultAt(store: Store, station: CountedStation): string | undefined {
 }
 
 /** Works out again all that is derived from the counts, and puts right what differs. The database must be sound. */
-export async function examine(run: Run): Promise<Diagnosis> {
-  const { store } = run;
+export async function examine(session: WriteSession): Promise<Diagnosis> {
+  const { store } = session;
   const keys = store.stations.counted().map(({ key }) => key);
   const mended: { station: string; fault: string }[] = [];
   for (const [done, key] of keys.entries()) {
-    run.voice.progress('recomputing', done / keys.length);
+    session.logger.progress('recomputing', done / keys.length);
     const found = store.read(() => {
       const station = store.stations.get(key);
       return { station: station.id, fault: isCounted(station) ? faultAt(store, station) : undefined };
@@ -110,19 +110,19 @@ export async function examine(run: Run): Promise<Diagnosis> {
         store.stations.clearTotals(key);
         if (!findsIncidents(store.settings.get())) dropMonitoring(store, store.stations.get(key));
         store.incidentChanges.recount(key);
-        store.stations.setReach(
+        store.stations.setRange(
           key,
-          store.blocks.firstCountFrom(key, DAWN) ?? DAWN,
-          store.blocks.lastCount(key) ?? DAWN,
+          store.blocks.firstCountFrom(key, MIN_TIME) ?? MIN_TIME,
+          store.blocks.lastCount(key) ?? MIN_TIME,
         );
-        store.stations.markDue(key, DAWN, run.id);
+        store.stations.markDirty(key, MIN_TIME, session.id);
       });
     }
-    await run.pause();
+    await session.pause();
   }
-  await settle(run);
+  await detectAndPublish(session);
   mended.push(...mendAcrossStations(store));
-  await settle(run);
+  await detectAndPublish(session);
   const counts = store.stations.counted().reduce((total, { tally }) => total + countsOf(tally), 0);
   return { stations: keys.length, counts, baselines: store.baselines.count(), mended };
 }

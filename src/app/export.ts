@@ -2,7 +2,7 @@ import { batchesOf } from '../analytics/export/batches.js';
 import { COUNT_COLUMNS, SUM_COLUMNS } from '../analytics/export/row.js';
 import { emptyOutcome, type Outcome, type Selection } from '../analytics/export/selection.js';
 import { checkPeriod } from '../analytics/within.js';
-import { DAWN, DUSK } from '../domain/time.js';
+import { MAX_TIME, MIN_TIME } from '../domain/time.js';
 import type { ExportFormat } from '../render/export/format.js';
 import { geojson } from '../render/export/geojson.js';
 import { csv, json, jsonLines, table } from '../render/export/text.js';
@@ -55,10 +55,10 @@ export async function openExport(
   request: ExportRequest,
 ): Promise<Export> {
   check(request);
-  const { format, since = DAWN, until = DUSK } = request;
+  const { format, since = MIN_TIME, until = MAX_TIME } = request;
   const outcome = emptyOutcome();
   const ofText = (texts: Iterable<string>, warnings: string[] = []) => ({ chunks: gathered(texts), outcome, warnings });
-  const counting = () => stations.filter(({ key }) => (store.blocks.firstCountFrom(key, since) ?? DUSK) < until);
+  const counting = () => stations.filter(({ key }) => (store.blocks.firstCountFrom(key, since) ?? MAX_TIME) < until);
 
   if (format === 'geojson') {
     const chosen = counting();

@@ -1,9 +1,9 @@
 import { basename, resolve, sep } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { DAWN, DAY, DUSK, type Minute } from '../domain/time.js';
+import { DAY, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import { overBefore } from '../pipeline/cross-station/left-open.js';
-import { LIVE_COMMANDS, type Run } from '../pipeline/session.js';
-import { judgeDue, settle } from '../pipeline/settle.js';
+import { LIVE_COMMANDS, type WriteSession } from '../pipeline/session.js';
+import { detectAndPublish, detectDirty } from '../pipeline/settle.js';
 import { baselessSilences, redoSilences } from '../pipeline/silences.js';
 import { undo } from '../pipeline/withdraw.js';
 import type { FileEntry } from '../store/ledger.js';
@@ -62,22 +62,22 @@ function checkForgettable({ cluster }: Store, { id, path, status, reason }: File
 }
 
 /** Incidents are closed once other stations have counted on for a week. Without the latest counts, some are still open. */
-function reopenIncidents({ store, id: run }: Run): void {
-  const over = overBefore(store, DUSK);
+function reopenIncidents({ store, id: run }: WriteSession): void {
+  const over = overBefore(store, MAX_TIME);
   for (const { key, last, incidents } of store.stations.counted())
-    if (incidents > 0 && last >= over) store.stations.markDue(key, last, run);
+    if (incidents > 0 && last >= over) store.stations.markDirty(key, last, run);
 }
 
 /** Works out again, from the files that are left, how often these stations deliver and when they last did. */
 function redoFeeds(store: Store, keys: ReadonlySet<number>): void {
-  const { feeds, stations, taken } = store;
-  const own = new Map(feeds.endingBefore(DUSK).flatMap((feed) => (keys.has(feed.key) ? [[feed.key, feed]] : [])));
+  const { feeds, stations, ingested: taken } = store;
+  const own = new Map(feeds.endingBefore(MAX_TIME).flatMap((feed) => (keys.has(feed.key) ? [[feed.key, feed]] : [])));
   const reached = new Map<number, Minute>();
   for (const { station, last, command, seenAt } of taken.deliveries([...own.keys()])) {
     const feed = own.get(station)!;
     const until = Math.min(last + feed.minutes, feed.until);
-    const feedFrom = Math.max(feed.since + FEED_AFTER, (stations.reachOf(station).cutoff ?? DAWN) + 1);
-    if (until <= (reached.get(station) ?? DAWN) || until < Math.min(feedFrom, feed.until)) continue;
+    const feedFrom = Math.max(feed.since + FEED_AFTER, (stations.rangeOf(station).cutoff ?? MIN_TIME) + 1);
+    if (until <= (reached.get(station) ?? MIN_TIME) || until < Math.min(feedFrom, feed.until)) continue;
     if (!reached.has(station)) feeds.remove(station);
     reached.set(station, until);
     feeds.hear(station, { ...feed, until }, LIVE_COMMANDS.includes(command) ? seenAt : null);
@@ -86,43 +86,44 @@ function redoFeeds(store: Store, keys: ReadonlySet<number>): void {
 }
 
 /** Undoes one entry of the ledger, given by its path or its number, as if that file had never come. */
-export async function forget(run: Run, given: string | number): Promise<Forgotten> {
-  const { store } = run;
+export async function forget(session: WriteSession, given: string | number): Promise<Forgotten> {
+  const { store } = session;
   const { file, keys, lastEvent, median, stillHeldBy, holidays } = store.write(() => {
     const file = entryFor(store, given);
     checkForgettable(store, file);
     const before = {
       lastEvent: store.events.lastId(),
       median: store.feeds.median(),
-      stillHeldBy: (file.held === null && store.taken.earlierReading(file.id)?.id) || null,
+      stillHeldBy: (file.held === null && store.ingested.earlierReading(file.id)?.id) || null,
       holidays: store.settings.get().holidays,
     };
     const latest = store.stations.latest();
     // Nothing of a refused file is stored but its refusal.
     if (file.status === 'refused') store.ledger.remove(file.id);
-    const keys = undo(run, store.taken.partsOf(file.id));
-    if (store.stations.latest() !== latest) reopenIncidents(run);
+    const keys = undo(session, store.ingested.partsOf(file.id));
+    if (store.stations.latest() !== latest) reopenIncidents(session);
     return { ...before, file, keys };
   });
-  await judgeDue(run);
+  await detectDirty(session);
   store.write(() => {
     const touched = new Set(keys);
     redoFeeds(store, touched);
     const hasMoved = !isDeepStrictEqual(median, store.feeds.median());
     // A silence that reaches further than the other stations had counted was shown by a watcher's clock.
     const byOthers = store.feeds
-      .endingBefore(DUSK)
+      .endingBefore(MAX_TIME)
       .filter(
-        ({ key, silentUntil }) => (hasMoved || touched.has(key)) && (silentUntil ?? DUSK) <= (median?.until ?? DAWN),
+        ({ key, silentUntil }) =>
+          (hasMoved || touched.has(key)) && (silentUntil ?? MAX_TIME) <= (median?.until ?? MIN_TIME),
       );
     redoSilences(store, byOthers);
     redoSilences(store, baselessSilences(store));
   });
-  await settle(run);
+  await detectAndPublish(session);
   return {
     file,
     stations: keys.length,
-    stationsGone: keys.filter((key) => store.stations.reachOf(key).last === null).length,
+    stationsGone: keys.filter((key) => store.stations.rangeOf(key).last === null).length,
     ...store.events.kindsAfter(lastEvent),
     stillHeldBy,
     holidaysOff: store.settings.get().holidays === null ? holidays : null,

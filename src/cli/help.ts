@@ -1,7 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import yargs from 'yargs';
-import { COMMON, flagOf, helpOf, JUDGING, type Options, READING, RULE, SERVING } from '../app/options/options.js';
+import {
+  COMMON,
+  flagOf,
+  helpOf,
+  type Options,
+  READING,
+  RULE,
+  SERVING,
+  STATE_SETTINGS,
+} from '../app/options/options.js';
 import { type Canvas, paragraph, sections } from '../render/text.js';
 import { PACKAGE_ROOT } from '../util/package-root.js';
 import { COMMANDS, FAMILIES, TOPICS } from './catalogue/catalogue.js';
@@ -25,7 +34,7 @@ const EXAMPLES = [
 /** Options that several commands share, and that are shown apart from a command's own. */
 const SHARED: readonly (readonly [heading: string, Options])[] = [
   ['Serving', SERVING],
-  ['Judging (remembered with the state)', { ...RULE, ...JUDGING }],
+  ['Judging (remembered with the state)', { ...RULE, ...STATE_SETTINGS }],
   ['Reading files, where guessing fails', READING],
   ['General', COMMON],
 ];

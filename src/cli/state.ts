@@ -1,18 +1,18 @@
 import { join, resolve } from 'node:path';
-import { DEFAULT_STATE, flagOf, type Given, type JUDGING } from '../app/options/options.js';
+import { DEFAULT_STATE, flagOf, type Given, type STATE_SETTINGS } from '../app/options/options.js';
 import { pickStation } from '../domain/station-search.js';
 import { DEFAULT_SETTINGS, type StateSettings } from '../domain/verdict.js';
-import type { Run } from '../pipeline/session.js';
+import type { WriteSession } from '../pipeline/session.js';
 import { explainStoreError } from '../store/state-errors.js';
 import { type CountedStation, isCounted } from '../store/stations.js';
 import { Store } from '../store/store.js';
 import { Failure, UsageError } from '../util/errors.js';
 import { counted, grouped } from '../util/text.js';
 import type { Basics } from './catalogue/command.js';
-import { note, shellWord, shownPath, voice } from './output/terminal.js';
+import { logger, note, shellWord, shownPath } from './output/terminal.js';
 import { stopSignal } from './stop.js';
 
-type StateOptions = Basics & Given<typeof JUDGING>;
+type StateOptions = Basics & Given<typeof STATE_SETTINGS>;
 
 /** The sample's made-up stations are kept apart from real ones. */
 export const DEMO_STATE = join(DEFAULT_STATE, 'demo');
@@ -62,7 +62,7 @@ export async function withStore<T>(
 export const openOrEmpty = (folder: string): Store =>
   Store.exists(folder) ? Store.openToRead(folder) : Store.empty(folder);
 
-export function tellMemo({ baselines }: Store, { verbose }: Basics): void {
+export function printCacheStats({ baselines }: Store, { verbose }: Basics): void {
   const { hits, misses, built } = baselines.stats;
   if (verbose)
     note(
@@ -75,13 +75,13 @@ export function tellMemo({ baselines }: Store, { verbose }: Basics): void {
 export function writing<T>(
   command: string,
   options: StateOptions,
-  work: (run: Run) => Promise<T>,
+  work: (session: WriteSession) => Promise<T>,
   { check = 'quick', signal = stopSignal() }: { check?: 'quick' | 'thorough'; signal?: AbortSignal } = {},
 ): Promise<T> {
   return withStore(options, Store.open, async (store) => {
     store.checkSoundness(check);
-    const { withRun } = await import('../pipeline/begin.js');
-    return withRun(store, { command, settings: settingsIn(options), signal, voice }, work);
+    const { withSession } = await import('../pipeline/begin.js');
+    return withSession(store, { command, settings: settingsIn(options), signal, logger }, work);
   });
 }
 
@@ -122,11 +122,11 @@ export function showing<T>(
         flags.length > 0
           ? `this is what ${flags.join(' ')} would give`
           : `an earlier run or an upgrade left ${counted(left, 'station')} to judge. This is what judging gives`;
-      voice.note(`${cause}; the state is unchanged. To store it: ${commandLine(options, 'doctor', ...flags)}`);
+      logger.note(`${cause}; the state is unchanged. To store it: ${commandLine(options, 'doctor', ...flags)}`);
     }
     try {
       const result = await work(store);
-      tellMemo(store, options);
+      printCacheStats(store, options);
       return result;
     } finally {
       if (store !== stored) store.close();
@@ -156,7 +156,7 @@ const sampleHint = ({ state }: Basics) =>
   state === undefined && Store.exists(DEMO_STATE) ? ` The sample is under --state ${DEMO_STATE}.` : '';
 
 /** Says what to do about a state that holds no counts. Returns whether it is one. */
-export function tellIfEmpty(store: Store, options: Basics): boolean {
+export function noteIfEmpty(store: Store, options: Basics): boolean {
   if (store.stations.hasAny()) return false;
   note(
     `No counts are stored in ${shownPath(resolve(store.folder))} yet. Add some with replay, ingest or watch.${sampleHint(options)}`,

@@ -1,7 +1,7 @@
-import { type Given, HINTS, type TAKING } from '../app/options/options.js';
-import { DAWN, DUSK } from '../domain/time.js';
+import { type Given, HINTS, type INGESTING } from '../app/options/options.js';
+import { MAX_TIME, MIN_TIME } from '../domain/time.js';
 import { filesIn, statOf } from '../formats/find-files.js';
-import type { Guidance } from '../formats/read-config.js';
+import type { ReadConfig } from '../formats/read-config.js';
 import type { FileResult, Outcome } from '../pipeline/outcome.js';
 import { caveats } from '../render/caveats.js';
 import { summaryOf, summarySentences } from '../render/summary.js';
@@ -17,12 +17,12 @@ import { commandLine, stateFolder } from './state.js';
 
 // What `replay`, `ingest` and `watch` share: finding the files, and telling what became of them.
 
-export type TakingOptions = Basics & Omit<Given<typeof TAKING>, 'station'>;
+export type IngestOptions = Basics & Omit<Given<typeof INGESTING>, 'station'>;
 
 const REJECTS_SHOWN = 3;
 
 /** How the options say to read files. */
-export function guidanceIn(options: Basics & { readonly station?: string | string[] }): Guidance {
+export function readConfigIn(options: Basics & { readonly station?: string | string[] }): ReadConfig {
   const hints = Object.fromEntries(Object.entries(options).filter(([name]) => name in HINTS));
   // For `replay`, `--station` is a list, and chooses stations.
   return {
@@ -43,7 +43,7 @@ export function namedFiles(paths: readonly string[], options: Basics): string[] 
 }
 
 /** Refusals, warnings and rejected rows, on standard error. */
-export function tellProblems(store: Store, file: FileResult, options: Basics): void {
+export function printProblems(store: Store, file: FileResult, options: Basics): void {
   const path = shownPath(file.path);
   if (file.status === 'refused') fail(`${path}: ${file.reason}`);
   for (const warning of file.warnings) warn(`${path}: ${warning}`);
@@ -61,8 +61,8 @@ export const caveatsOf = (store: Store, { stations, tally }: Outcome): string[] 
 
 /** Picks the incidents at the stations of some files, in the time that those span. */
 export function incidentsOf({ stations, files }: Outcome): IncidentFilter {
-  const since = files.reduce((least, { first }) => Math.min(least, first ?? DUSK), DUSK);
-  const until = files.reduce((most, { last }) => Math.max(most, last ?? DAWN), DAWN) + 1;
+  const since = files.reduce((min, { first }) => Math.min(min, first ?? MAX_TIME), MAX_TIME);
+  const until = files.reduce((max, { last }) => Math.max(max, last ?? MIN_TIME), MIN_TIME) + 1;
   return { stations: stations.map(({ key }) => key), since, until };
 }
 
@@ -92,7 +92,7 @@ export function printSummary(
   return print(sections(summarySentences(outcome).flatMap(prose), extras.lines ?? [], ...notes.map(prose)));
 }
 
-export function exitCode(outcome: Outcome, { strict }: TakingOptions): number {
+export function exitCode(outcome: Outcome, { strict }: IngestOptions): number {
   const { refused, rejected } = summaryOf(outcome);
   const tooStrict = strict === true && rejected > 0;
   if (tooStrict) fail(`--strict: ${counted(rejected, 'count was', 'counts were')} rejected. The rest are stored`);

@@ -1,4 +1,4 @@
-import { type CutoffRule, latestYearIfNew, pastArrivals } from '../domain/cutoff.js';
+import { afterLastCount, type CutoffRule, latestYearIfNew } from '../domain/cutoff.js';
 import { BLANK, type Correction, type DayCounts, emptyDay, gridKey, gridStart } from '../domain/day-counts.js';
 import type { StationDetails, StationIdentity } from '../domain/station.js';
 import { type Minute, parseMoment, yearStart } from '../domain/time.js';
@@ -38,7 +38,7 @@ export const daysOf = ({ days }: Arrival): DayCounts[] =>
   });
 
 const ruleOf = ({ from, history }: Series): CutoffRule =>
-  from ? parseMoment(from) : history ? pastArrivals : latestYearIfNew;
+  from ? parseMoment(from) : history ? afterLastCount : latestYearIfNew;
 
 class Gathering {
   private readonly days = new Map<number, DayCounts>();
@@ -72,7 +72,9 @@ class Gathering {
       rule: ruleOf(first),
       ifNew: first.fromIfNew ? parseMoment(first.fromIfNew) : yearStart(first.start),
       days: [...this.days].sort(([a], [b]) => a - b).map(([, day]) => packed(day)),
-      ...{ details, repeated, corrections },
+      details,
+      repeated,
+      corrections,
     };
   }
 

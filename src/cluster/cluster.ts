@@ -4,12 +4,12 @@ import { dashed, FIXED } from '../pipeline/begin.js';
 import { loadDetectorModules } from '../pipeline/detector-modules.js';
 import { Store } from '../store/store.js';
 import { Failure, UsageError } from '../util/errors.js';
-import { CHARTER, type Charter, charterOf, type Wishes } from './config.js';
+import { CLUSTER_CONFIG, type ClusterConfig, clusterConfigOf, type Wishes } from './config.js';
 import { Control, type Entry } from './nats/control.js';
 import { Link, type LinkOptions } from './nats/link.js';
 import type { Channel } from './nats/names.js';
 import { Partitioning } from './partition.js';
-import { changedSettings, type Policy, premiseOf, settingText } from './policy.js';
+import { changedSettings, configHashOf, type Policy, settingText } from './policy.js';
 
 /** A wrong setting that reached the charter would stop every worker. */
 function checkSettings({ holidays, detectorModules = [] }: Partial<StateSettings>): void {
@@ -32,7 +32,7 @@ export class Cluster {
     readonly link: Link,
     readonly control: Control,
     /** As it was on joining. Only its policy ever changes. */
-    readonly charter: Charter,
+    readonly charter: ClusterConfig,
   ) {
     this.partitions = Array.from({ length: charter.partitions }, (_, number) => link.names.partition(number));
     this.partitioning = new Partitioning(charter);
@@ -47,7 +47,9 @@ export class Cluster {
     const link = await Link.open(options);
     try {
       const control = await Control.of(link);
-      return await work(new Cluster(link, control, await charterOf(link, control, options.signal, options.wishes)));
+      return await work(
+        new Cluster(link, control, await clusterConfigOf(link, control, options.signal, options.wishes)),
+      );
     } finally {
       await link.connection.close();
     }
@@ -71,17 +73,17 @@ export class Cluster {
     for (;;) {
       const read = await this.read(signal);
       const [before, policy] = [read.value.policy, change(read.value.policy)];
-      if (premiseOf(policy) === premiseOf(before)) return before;
+      if (configHashOf(policy) === configHashOf(before)) return before;
       const changed = changedSettings(before.settings, policy.settings);
       const fixed = FIXED.find((name) => name in changed);
       if (fixed && (await this.hasCounts(signal)))
         throw new UsageError(
           `the cluster ${this.name} has counts, so ${dashed(fixed)} cannot change. Leave it out, or give another --cluster`,
         );
-      if (!(await this.link.persist(signal, () => this.control.swap(CHARTER, { ...read.value, policy }, read))))
+      if (!(await this.link.persist(signal, () => this.control.swap(CLUSTER_CONFIG, { ...read.value, policy }, read))))
         continue;
       const flags = Object.entries(changed).map(settingText).join(' and ');
-      this.link.options.voice.note(`the whole cluster now has ${flags || 'the changed exclusions'}`);
+      this.link.options.logger.note(`the whole cluster now has ${flags || 'the changed exclusions'}`);
       return policy;
     }
   }
@@ -91,8 +93,8 @@ export class Cluster {
   }
 
   /** Reads the charter, with one try. It fails if another cluster has taken this one's name, and so its streams. */
-  async confirm(): Promise<Entry<Charter>> {
-    const read = await this.control.get<Charter>(CHARTER);
+  async confirm(): Promise<Entry<ClusterConfig>> {
+    const read = await this.control.get<ClusterConfig>(CLUSTER_CONFIG);
     if (!read) throw new Error('it has no charter');
     if (read.value.id === this.charter.id) return read;
     throw new Failure(`the cluster ${this.name} has been made anew, without what it held. Start this command again`);

@@ -14,14 +14,14 @@ import type { Policy } from './policy.js';
 
 /** Raise it with any change to what the parts of a cluster say to each other. */
 const FORMAT = 1;
-export const CHARTER = 'charter';
+export const CLUSTER_CONFIG = 'charter';
 const DEFAULT_PARTITIONS = 12;
 const DEAD_LETTER_MS = 30 * 24 * 3600 * 1000;
 /** Whoever wrote the charter is given so long to make the streams. */
 const FOUNDER_MS = 20_000;
 
 /** What all parts of a cluster agree on. */
-export interface Charter {
+export interface ClusterConfig {
   readonly format: number;
   /** Tells it from an earlier cluster of the same name, whose states are of no use to it. */
   readonly id: string;
@@ -40,12 +40,15 @@ export interface Wishes {
   readonly settings: Partial<StateSettings>;
 }
 
-async function makeStreams(link: Link, signal: AbortSignal, { partitions, replicas }: Charter): Promise<void> {
+async function makeStreams(link: Link, signal: AbortSignal, { partitions, replicas }: ClusterConfig): Promise<void> {
   const { names, manager } = link;
   const make = ({ stream, subject, bell }: Channel, maxAge = 0) =>
     link.persist(signal, () =>
       manager.streams.add({
-        ...{ name: stream, subjects: [subject], num_replicas: replicas, max_age: nanos(maxAge) },
+        name: stream,
+        subjects: [subject],
+        num_replicas: replicas,
+        max_age: nanos(maxAge),
         republish: { src: subject, dest: bell, headers_only: true },
       }),
     );
@@ -57,7 +60,7 @@ async function makeStreams(link: Link, signal: AbortSignal, { partitions, replic
   ]);
 }
 
-function check(charter: Charter, name: string, wishes: Wishes | undefined): void {
+function check(charter: ClusterConfig, name: string, wishes: Wishes | undefined): void {
   if (charter.format !== FORMAT)
     throw new Failure(
       `the cluster ${name} has format ${charter.format}, and this atrwatch ${FORMAT}. Upgrade atrwatch`,
@@ -70,8 +73,13 @@ function check(charter: Charter, name: string, wishes: Wishes | undefined): void
 }
 
 /** The cluster's charter. With wishes, a cluster that is not there is made. */
-export async function charterOf(link: Link, control: Control, signal: AbortSignal, wishes?: Wishes): Promise<Charter> {
-  const { cluster: name, voice } = link.options;
+export async function clusterConfigOf(
+  link: Link,
+  control: Control,
+  signal: AbortSignal,
+  wishes?: Wishes,
+): Promise<ClusterConfig> {
+  const { cluster: name, logger } = link.options;
   const replicas = wishes?.replicas ?? (link.isLoneServer ? 1 : 3);
   const absent = () => new Failure(`there is no cluster called ${name} on these servers. To begin one: cluster work`);
   if (!(await link.persist(signal, () => control.exists()))) {
@@ -83,8 +91,8 @@ export async function charterOf(link: Link, control: Control, signal: AbortSigna
   }
   const id = randomUUID();
   for (const began = performance.now(); ; ) {
-    const read = await link.persist(signal, () => control.get<Charter>(CHARTER));
-    const write = (charter: Charter) => link.persist(signal, () => control.swap(CHARTER, charter, read));
+    const read = await link.persist(signal, () => control.get<ClusterConfig>(CLUSTER_CONFIG));
+    const write = (charter: ClusterConfig) => link.persist(signal, () => control.swap(CLUSTER_CONFIG, charter, read));
     if (read) check(read.value, name, wishes);
     if (read?.value.hasStreams) return read.value;
     if (!wishes) throw absent();
@@ -95,7 +103,7 @@ export async function charterOf(link: Link, control: Control, signal: AbortSigna
     } else if (read.value.id === id || performance.now() - began > FOUNDER_MS) {
       await makeStreams(link, signal, read.value);
       await write({ ...read.value, hasStreams: true });
-      voice.note(
+      logger.note(
         `made the cluster ${name}, with ${counted(read.value.partitions, 'partition')} and ${counted(read.value.replicas, 'replica')}`,
       );
     } else await setTimeout(200, undefined, { signal });

@@ -23,18 +23,18 @@ export async function sendDead(
   for (const [number, [reason, own]] of [...groupedBy(faults, (fault) => fault.reason)].entries()) {
     const texts = own.map((fault) => fault.text).join();
     const text = own.length === 1 ? texts : `[${texts}]`;
-    const letter = (most?: number) =>
-      Buffer.from(JSON.stringify({ subject, sequence, reason: reason.slice(0, 1000), text: text.slice(0, most) }));
+    const letter = (max?: number) =>
+      Buffer.from(JSON.stringify({ subject, sequence, reason: reason.slice(0, 1000), text: text.slice(0, max) }));
     const body = letter().length <= link.mostBytes ? letter() : letter(link.mostBytes / WIDEST_CHARACTER - 1000);
     await link.send(signal, link.names.dead, `${subject}.${sequence}.${number}`, body);
   }
 }
 
 /** The latest, oldest first. */
-export async function deadLetters(link: Link, signal: AbortSignal, most: number): Promise<DeadLetter[]> {
+export async function deadLetters(link: Link, signal: AbortSignal, max: number): Promise<DeadLetter[]> {
   const { first, last } = await link.span(signal, link.names.dead);
   const letters: DeadLetter[] = [];
-  for (let sequence = Math.max(first, last + 1 - most); sequence <= last; ) {
+  for (let sequence = Math.max(first, last + 1 - max); sequence <= last; ) {
     const message = await messageFrom(link, signal, link.names.dead, sequence);
     if (!message) break;
     letters.push(...itemsIn(message.body).items.flatMap((item) => LETTER.safeParse(item).data ?? []));

@@ -1,23 +1,23 @@
 import { cutoffUnder, latestYearIfNew } from '../domain/cutoff.js';
 import { gridKey, overlay, spanOf } from '../domain/day-counts.js';
-import { DAWN, DAY, DUSK } from '../domain/time.js';
+import { DAY, MAX_TIME, MIN_TIME } from '../domain/time.js';
 import { accept } from '../pipeline/accept.js';
 import { fixCutoff } from '../pipeline/cutoffs.js';
 import { type Contribution, compare, spanOfAll } from '../pipeline/load.js';
-import type { Run } from '../pipeline/session.js';
+import type { WriteSession } from '../pipeline/session.js';
 import { type Arrival, daysOf } from './arrival.js';
 
 /**
  * What `load` and `accept` do for a file, for counts from a stream: places cut-offs, lays the counts over those stored,
  * and marks their stations as due. Call it inside a transaction. Returns how many counts there were.
  */
-export function takeIn(run: Run, arrivals: readonly Arrival[]): number {
-  const { store } = run;
+export function ingestArrivals(session: WriteSession, arrivals: readonly Arrival[]): number {
+  const { store } = session;
   const entry = store.cluster.entry()!;
-  const total = { counts: 0, repeated: 0, corrected: 0, first: DUSK, last: DAWN };
+  const total = { counts: 0, repeated: 0, corrected: 0, first: MAX_TIME, last: MIN_TIME };
   const waiting = new Map<number, Contribution>();
   const acceptWaiting = () => {
-    accept(run, [{ id: entry, contributions: [...waiting.values()] }]);
+    accept(session, [{ id: entry, contributions: [...waiting.values()] }]);
     waiting.clear();
   };
   let newStations = 0;
@@ -28,17 +28,17 @@ export function takeIn(run: Run, arrivals: readonly Arrival[]): number {
     const span = spanOfAll(days)!;
     const end = days
       .filter(({ start }) => start + 2 * DAY > span.last)
-      .reduce((latest, day) => Math.max(latest, spanOf(day)!.last + day.minutes), DAWN);
+      .reduce((latest, day) => Math.max(latest, spanOf(day)!.last + day.minutes), MIN_TIME);
 
-    const { cutoff } = store.stations.reachOf(key);
+    const { cutoff } = store.stations.rangeOf(key);
     if (cutoff === null) newStations++;
-    const firstJudged = () => store.blocks.firstCountFrom(key, cutoff ?? DAWN);
+    const firstJudged = () => store.blocks.firstCountFrom(key, cutoff ?? MIN_TIME);
     const placed =
       arrival.rule === latestYearIfNew
         ? (cutoff ?? arrival.ifNew)
         : cutoffUnder(arrival.rule, { cutoff, last: span.last, arrivingEnd: end, firstJudged });
     if (placed !== cutoff) {
-      fixCutoff(run, key, placed);
+      fixCutoff(session, key, placed);
       // Steps serve only to undo a file.
       store.cutoffSteps.replace(key, []);
     }

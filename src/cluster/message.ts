@@ -9,18 +9,18 @@ import { quoted, tidy } from '../util/text.js';
 // The JSON form of counts. Other systems send it: add to it, never change it.
 
 const ISO = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d(:?\d\d)?)?$/;
-const LONGEST_TEXT = 500;
+const MAX_TEXT = 500;
 
 const must = (be: string) => ({ error: `must be ${be}` });
-const text = z.string(must('text')).max(LONGEST_TEXT, must(`at most ${LONGEST_TEXT} characters`));
+const text = z.string(must('text')).max(MAX_TEXT, must(`at most ${MAX_TEXT} characters`));
 /** One that is too long is no reason to lose its counts. */
-const label = z.string(must('text')).transform((given) => tidy(given.slice(0, LONGEST_TEXT)));
+const label = z.string(must('text')).transform((given) => tidy(given.slice(0, MAX_TEXT)));
 const moment = text.refine((given) => !Number.isNaN(parseMoment(given)), must('a date such as 2024-03-01'));
-const degrees = (most: number) =>
+const degrees = (max: number) =>
   z
-    .number(must(`a number from -${most} to ${most}`))
-    .min(-most)
-    .max(most);
+    .number(must(`a number from -${max} to ${max}`))
+    .min(-max)
+    .max(max);
 const isVolume = (value: unknown) => value === null || (typeof value === 'number' && value >= 0 && value <= MAX_VOLUME);
 
 const SERIES = z.object(

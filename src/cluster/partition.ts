@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { oppositeAmong } from '../domain/station.js';
-import type { Charter } from './config.js';
+import type { ClusterConfig } from './config.js';
 
 /** A running cluster's stations are where this put them, so it goes by the charter alone, and can never change. */
 export class Partitioning {
@@ -8,7 +8,7 @@ export class Partitioning {
   /** A station's series mostly come together. */
   private latest: { station: string; partition: number } | undefined;
 
-  constructor(private readonly charter: Pick<Charter, 'partitions' | 'directions'>) {
+  constructor(private readonly charter: Pick<ClusterConfig, 'partitions' | 'directions'>) {
     this.oppositeOf = oppositeAmong(charter.directions);
   }
 

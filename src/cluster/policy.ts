@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import { markAffected } from '../app/feedback/feedback.js';
 import { DEFAULT_SETTINGS, type StateSettings } from '../domain/verdict.js';
 import { applySettings, dashed } from '../pipeline/begin.js';
-import type { Run } from '../pipeline/session.js';
+import type { WriteSession } from '../pipeline/session.js';
 import type { Exclusion } from '../store/cluster-state.js';
 import type { Store } from '../store/store.js';
 import { byText } from '../util/text.js';
@@ -36,24 +36,24 @@ export const policyOf = (store: Store): Policy => ({
 });
 
 /** Two states judge alike if their policies have the same premise. */
-export function premiseOf({ settings, exclusions }: Policy): string {
+export function configHashOf({ settings, exclusions }: Policy): string {
   const values = (Object.keys(DEFAULT_SETTINGS) as (keyof StateSettings)[]).map((name) => settings[name]);
   return hash('sha256', JSON.stringify([values, [...new Set(exclusions.map(keyOfExclusion))].sort(byText)]));
 }
 
 /** Gives a state a policy. What that changes is left due. */
-export function adopt(run: Run, policy: Policy): void {
-  const { store } = run;
-  if (premiseOf(policyOf(store)) === premiseOf(policy)) return;
+export function adopt(session: WriteSession, policy: Policy): void {
+  const { store } = session;
+  if (configHashOf(policyOf(store)) === configHashOf(policy)) return;
   store.write(() => {
-    applySettings(run, policy.settings);
+    applySettings(session, policy.settings);
     const lacking = new Map(policy.exclusions.map((exclusion) => [keyOfExclusion(exclusion), exclusion]));
     const wanted = new Set(lacking.keys());
     for (const { period, exclusion } of storedExclusions(store)) {
       lacking.delete(keyOfExclusion(exclusion));
       if (wanted.has(keyOfExclusion(exclusion))) continue;
       store.periods.remove(period.id);
-      markAffected(run, period);
+      markAffected(session, period);
     }
     for (const { station, since, until, realTraffic = true } of lacking.values()) {
       const period = {
@@ -65,7 +65,7 @@ export function adopt(run: Run, policy: Policy): void {
         realTraffic,
       } as const;
       store.periods.add(period);
-      markAffected(run, period);
+      markAffected(session, period);
     }
   });
 }

@@ -1,13 +1,13 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import type { StationDetails } from '../domain/station.js';
 import type { Minute } from '../domain/time.js';
-import type { Judgement } from '../pipeline/detect.js';
+import type { DetectionResult } from '../pipeline/detect.js';
 import type { Monitoring } from '../pipeline/detect-incidents.js';
 import type { CountedStation } from '../store/stations.js';
 import type { Arrival } from './arrival.js';
 
 /** A judgement in JSON. */
-interface Findings extends Pick<Judgement, 'from' | 'until' | 'sigma'> {
+interface Findings extends Pick<DetectionResult, 'from' | 'until' | 'sigma'> {
   readonly days: readonly (readonly [start: Minute, minutes: number, volume: number, verdicts: string])[];
   readonly anomalies: readonly (readonly [
     Minute,
@@ -37,7 +37,7 @@ export interface Results {
   readonly stations: readonly StationResult[];
 }
 
-export function resultOf(judgement: Judgement, arrivals: readonly Arrival[]): StationResult {
+export function resultOf(judgement: DetectionResult, arrivals: readonly Arrival[]): StationResult {
   const { station, from, until, sigma, days, anomalies, monitoring } = judgement;
   const { id, name, area, lon, lat, cutoff } = station;
   const details: StationDetails = { name, area, place: lon === null || lat === null ? undefined : { lon, lat } };
@@ -46,7 +46,10 @@ export function resultOf(judgement: Judgement, arrivals: readonly Arrival[]): St
     id,
     arrivals: arrivals.map((arrival) => ({ ...arrival, details, rule: cutoff })),
     findings: {
-      ...{ from, until, sigma, monitoring: monitoring && (outlook as Findings['monitoring']) },
+      from,
+      until,
+      sigma,
+      monitoring: monitoring && (outlook as Findings['monitoring']),
       days: days.map(({ start, minutes, volume, verdicts }) => [
         start,
         minutes,
@@ -61,8 +64,10 @@ export function resultOf(judgement: Judgement, arrivals: readonly Arrival[]): St
 export const judgementOf = (
   station: CountedStation,
   { days, anomalies, monitoring, ...rest }: Findings,
-): Judgement => ({
-  ...{ ...rest, station, monitoring: monitoring && { ...monitoring, checkpoint: undefined } },
+): DetectionResult => ({
+  ...rest,
+  station,
+  monitoring: monitoring && { ...monitoring, checkpoint: undefined },
   days: days.map(([start, minutes, volume, text]) => ({
     start,
     minutes,

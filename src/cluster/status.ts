@@ -32,7 +32,10 @@ async function standingOf(
   const waiting = lag > 0 ? await messageFrom(link, signal, channel, sequence + 1) : undefined;
   const isHeld = lease !== undefined && isFresh(lease);
   return {
-    ...{ subject: channel.subject, owner: isHeld ? owner : null, messages: last, lag },
+    subject: channel.subject,
+    owner: isHeld ? owner : null,
+    messages: last,
+    lag,
     lagSeconds: waiting ? Math.max(0, Math.round((Date.now() - waiting.at) / 1000)) : 0,
     rate: isHeld ? rate : 0,
   };

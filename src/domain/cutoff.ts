@@ -17,15 +17,15 @@ export const latestYear = 'latest year';
 /** `watch`: as `replay` for a new station, else unchanged. */
 export const latestYearIfNew = 'latest year if new';
 /** `ingest`: just past what arrives, but never back, and never past a count already judged. */
-export const pastArrivals = 'past arrivals';
+export const afterLastCount = 'past arrivals';
 
 /** One of those, or the time that `--from` gives. They are stored, so they never change. */
-export type CutoffRule = typeof latestYear | typeof latestYearIfNew | typeof pastArrivals | Minute;
+export type CutoffRule = typeof latestYear | typeof latestYearIfNew | typeof afterLastCount | Minute;
 
 export function cutoffUnder(rule: CutoffRule, { cutoff, last, arrivingEnd, firstJudged }: Arrival): Minute {
   if (rule === latestYear) return yearStart(last);
   if (rule === latestYearIfNew) return cutoff ?? yearStart(last);
-  if (rule !== pastArrivals) return rule;
+  if (rule !== afterLastCount) return rule;
   return cutoff === null ? arrivingEnd : Math.max(cutoff, Math.min(arrivingEnd, firstJudged() ?? arrivingEnd));
 }
 

@@ -18,7 +18,10 @@ export function unitedStatesHolidays(year: number): Minute[] {
   return [
     ...[on(1, 1), ...(year >= 2021 ? [on(6, 19)] : []), on(7, 4), on(11, 11), on(12, 25)].flatMap(observed),
     ...[on(1, 15), on(2, 15), on(5, 25), on(9, 1), on(10, 8)].map((date) => next(MONDAY, date)),
-    ...[thanksgiving, thanksgiving + DAY, on(12, 24), on(12, 31)],
+    thanksgiving,
+    thanksgiving + DAY,
+    on(12, 24),
+    on(12, 31),
   ];
 }
 

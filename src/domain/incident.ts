@@ -23,7 +23,7 @@ export const SEVERITIES = ['low', 'medium', 'high'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
 /** Wherever a severity is asked for, it means that and above. */
-export const severitiesFrom = (least: Severity): Severity[] => SEVERITIES.slice(SEVERITIES.indexOf(least));
+export const severitiesFrom = (min: Severity): Severity[] => SEVERITIES.slice(SEVERITIES.indexOf(min));
 
 /** The orders in which they can be listed. */
 export const INCIDENT_ORDERS = ['latest', 'worst'] as const;

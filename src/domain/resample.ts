@@ -1,5 +1,5 @@
 import { BLANK, between, type DayCounts, emptyDay, gridKey, MAX_VOLUME } from './day-counts.js';
-import { DAWN, type Minute, timeOfDay } from './time.js';
+import { MIN_TIME, type Minute, timeOfDay } from './time.js';
 
 /** A date's counts, summed into whole periods. */
 export interface SummedDay extends DayCounts {
@@ -45,7 +45,7 @@ export function resampled(days: readonly DayCounts[], minutes: number): readonly
 
 /** The same for history. A period that runs over its end is left out. */
 export const resampledBefore = (days: readonly DayCounts[], minutes: number, until: Minute): readonly DayCounts[] =>
-  minutes === 0 ? days : resampled(between(days, DAWN, until), minutes);
+  minutes === 0 ? days : resampled(between(days, MIN_TIME, until), minutes);
 
 /** The stored count that carries a period's verdict: its last. Undefined if the period is not whole. */
 export function carrierOf(sums: SummedDay, period: number): { day: DayCounts; cell: number } | undefined {

@@ -7,14 +7,14 @@ import { DAY, dayStart, formatDate, HOUR, type Minute, parseMoment, yearStart } 
 /** So long a silence is an incident, and sets a count apart from those before it. */
 export const leastSilence = (minutes: number): number => Math.max(2, Math.ceil((3 * HOUR) / minutes)) * minutes;
 
-const MOST_STRAYS = 3;
+const MAX_STRAYS = 3;
 /** A station counts steadily if so many counts lie within so many intervals. A sparse sample has no strays. */
 const STEADY = [
   { counts: 8, intervals: 12 },
   { counts: 100, intervals: 300 },
 ];
 /** Enough to hold those and the strays. */
-const [DAYS_READ, COUNTS_READ] = [16, 100 + MOST_STRAYS];
+const [DAYS_READ, COUNTS_READ] = [16, 100 + MAX_STRAYS];
 const DAYS_A_YEAR = 366;
 
 /** A station's latest days that have counts: so many, or all that there are. In time order. */
@@ -23,15 +23,15 @@ export type LatestDays = (days: number) => readonly DayCounts[];
 export type Interval = Pick<Count, 'start' | 'minutes'>;
 
 /** The latest first. */
-function lastCounts(days: readonly DayCounts[], most: number): Interval[] {
+function lastCounts(days: readonly DayCounts[], max: number): Interval[] {
   const counts: Interval[] = [];
   for (const day of days.toReversed())
-    for (let cell = day.volumes.length - 1, taken = 0; cell >= 0 && taken < most; cell--)
+    for (let cell = day.volumes.length - 1, taken = 0; cell >= 0 && taken < max; cell--)
       if (day.volumes[cell] !== BLANK) {
         counts.push({ start: cellStart(day, cell), minutes: day.minutes });
         taken++;
       }
-  return counts.sort((a, b) => b.start - a.start).slice(0, most);
+  return counts.sort((a, b) => b.start - a.start).slice(0, max);
 }
 
 const isApart = (count: Interval, before: Interval | undefined) =>
@@ -43,7 +43,7 @@ function beforeLoneCounts(lastTwo: readonly DayCounts[], latest: LatestDays): In
   if (!last || !isApart(last, previous)) return undefined;
   const recent = lastCounts(latest(DAYS_READ), COUNTS_READ);
   const strays = recent.findIndex((count, at) => !isApart(count, recent[at + 1]));
-  const end = strays <= MOST_STRAYS ? recent[strays] : undefined;
+  const end = strays <= MAX_STRAYS ? recent[strays] : undefined;
   const isSteady = STEADY.some(({ counts, intervals }) => {
     const first = recent[strays + counts - 1];
     return end && first && end.start - first.start <= intervals * end.minutes;

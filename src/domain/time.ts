@@ -6,8 +6,8 @@ export const DAY = 24 * HOUR;
 export const MS_PER_MINUTE = 60_000;
 
 /** Bounds that lie before and after every count, and still fit 32 bits. */
-export const DAWN: Minute = -2_000_000_000;
-export const DUSK: Minute = 2_000_000_000;
+export const MIN_TIME: Minute = -2_000_000_000;
+export const MAX_TIME: Minute = 2_000_000_000;
 
 const FIRST_YEAR = 1900;
 const LAST_YEAR = 2999;

@@ -1,7 +1,7 @@
 import type { Content } from '../formats/containers/content.js';
 import { type Part, partsOf } from '../formats/containers/parts.js';
 import { type Candidate, hasFigures, headerRows, headless } from '../formats/layouts/header-rows.js';
-import { Refusal } from '../formats/refusal.js';
+import { InputError } from '../formats/refusal.js';
 import type { Table } from '../formats/tables/table.js';
 import type { ContextHints } from './hints.js';
 import { type Kind, kindOf } from './kinds.js';
@@ -37,14 +37,14 @@ export async function findContext(content: Content, hints: ContextHints, isAsked
     for await (const part of partsOf(content, hints.sheet)) {
       const found = await tableOf(part).then(
         (table) => contextIn(table, hints, isAskedFor),
-        (error) => (error instanceof Refusal && part.part !== '' ? undefined : Promise.reject(error)),
+        (error) => (error instanceof InputError && part.part !== '' ? undefined : Promise.reject(error)),
       );
       if (found) tables.push(found);
       else if (isAskedFor) passedOver.push(`passed over ${part.part}, which holds neither weather nor road events`);
       else return undefined;
     }
   } catch (error) {
-    if (isAskedFor || !(error instanceof Refusal)) throw error;
+    if (isAskedFor || !(error instanceof InputError)) throw error;
     return undefined;
   }
   return tables.length > 0 ? { tables, passedOver } : undefined;

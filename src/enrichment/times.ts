@@ -1,7 +1,7 @@
 import type { Minute } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
 import { ABSENT, type Columns, field, present } from '../formats/layouts/columns/columns.js';
-import { Refusal } from '../formats/refusal.js';
+import { InputError } from '../formats/refusal.js';
 import type { Row, RowSink, Splitting } from '../formats/tables/table.js';
 import type { DateOrder } from '../formats/values/date-order.js';
 import { TimeReader } from '../formats/values/time.js';
@@ -11,7 +11,7 @@ import type { ContextHints } from './hints.js';
 export function namedColumn(columns: Columns, text: string): number {
   const column = columns.named(text);
   if (column === ABSENT)
-    throw new Refusal(`it has no column ${quoted(text)} (found ${columns.shown(...columns.all)}); check the name`);
+    throw new InputError(`it has no column ${quoted(text)} (found ${columns.shown(...columns.all)}); check the name`);
   return column;
 }
 
@@ -74,7 +74,7 @@ export function offsetIn(name: string, written: Minute): number {
 export const localTime = (written: Minute, offset: number, local: Zone): Minute =>
   written - offset + local.offsetAt(written - offset);
 
-export const unknownZone = (): Refusal =>
-  new Refusal(
+export const unknownZone = (): InputError =>
+  new InputError(
     "its times must be moved to the stations' clock, whose zone is not known; give that too, as in --timezone America/New_York",
   );

@@ -34,11 +34,15 @@ export function dialectOf(
   reader: RowReader | undefined,
 ): Dialect {
   return {
-    ...{ part, containers, format, encoding, delimiter: splitting.delimiter, headerLine, header: columns.headings },
-    ...{
-      isUnnamed: reader?.isUnnamed ?? false,
-      layout: reader?.shape ?? layout.name,
-      roles: rolesOf(columns.headings, reader),
-    },
+    part,
+    containers,
+    format,
+    encoding,
+    delimiter: splitting.delimiter,
+    headerLine,
+    header: columns.headings,
+    isUnnamed: reader?.isUnnamed ?? false,
+    layout: reader?.shape ?? layout.name,
+    roles: rolesOf(columns.headings, reader),
   };
 }

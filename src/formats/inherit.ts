@@ -3,7 +3,7 @@ import type { Dialect } from './dialect.js';
 import type { History } from './history.js';
 import { columnsWith, type Findings, TIME_ROLES } from './layouts/layout.js';
 import type { TimeMarks } from './read-config.js';
-import { Refusal } from './refusal.js';
+import { InputError } from './refusal.js';
 import { type DateOrder, isAmbiguous, readsIn } from './values/date-order.js';
 import type { DecimalMark } from './values/volume.js';
 
@@ -22,11 +22,11 @@ const plainly = (headings: readonly string[]) =>
     .sort()
     .join('\n');
 
-function attempt<Choice>(settle: () => Choice): Choice | Refusal {
+function attempt<Choice>(settle: () => Choice): Choice | InputError {
   try {
     return settle();
   } catch (error) {
-    if (error instanceof Refusal) return error;
+    if (error instanceof InputError) return error;
     throw error;
   }
 }
@@ -45,7 +45,7 @@ export class Inheritance {
     const { table, values } = this.collected;
     const own = attempt(() => values.times.settle(table.layout.dateOrder));
     const dates = values.times.evidence.map(([date]) => date);
-    const isOpen = own instanceof Refusal;
+    const isOpen = own instanceof InputError;
     // Two dates that happen to run on are too little to set against the same source's other files.
     const mayInherit = isAmbiguous(dates) && (isOpen || dates.length <= 2);
     const shownBy = (other: Dialect) =>
@@ -64,7 +64,7 @@ export class Inheritance {
     const { table, values } = this.collected;
     const own = attempt(() => values.volumes.settle(table.splitting.delimiter));
     if (own === undefined || own === values.volumes.shownMark) return own;
-    const isOpen = own instanceof Refusal;
+    const isOpen = own instanceof InputError;
     const shownBy = (other: Dialect) => {
       const mark = other.inherited?.includes('decimal') ? undefined : (other.decimal ?? other.decimalShown);
       return isOpen || (this.hasHeaderOf(other) && other.delimiter === table.splitting.delimiter) ? mark : undefined;
@@ -89,15 +89,15 @@ export class Inheritance {
     };
     const found = await this.find(shownBy, !isClock, marksOpen === 'hours' ? FILES_ASKED : undefined);
     if (found || marksOpen !== 'hours from 1') return found ?? timeMarks;
-    throw new Refusal(
+    throw new InputError(
       'its hours begin at 1 and do not reach 24, so hour 1 could begin at 00:00 or at 01:00; ' +
         'give --time-marks end if they run from 1 to 24, or --time-marks start if from 0 to 23',
     );
   }
 
-  private choose<Choice>(name: Heritable, own: Choice | Refusal, found: Choice | undefined): Choice {
+  private choose<Choice>(name: Heritable, own: Choice | InputError, found: Choice | undefined): Choice {
     if (found === undefined || found === own) {
-      if (own instanceof Refusal) throw own;
+      if (own instanceof InputError) throw own;
       return own;
     }
     this.inherited.push(name);
@@ -111,7 +111,7 @@ export class Inheritance {
   private async find<Choice>(
     shownBy: (other: Dialect) => Choice | undefined,
     mayReadAhead: boolean,
-    most = Number.POSITIVE_INFINITY,
+    max = Number.POSITIVE_INFINITY,
   ) {
     const { history, collected } = this;
     if (!history) return undefined;
@@ -122,7 +122,7 @@ export class Inheritance {
         for (const other of history.dialects(station)) {
           const choice = shownBy(other);
           if (choice !== undefined) return choice;
-          if (++asked === most) break;
+          if (++asked === max) break;
         }
       }
       return undefined;

@@ -5,7 +5,7 @@ import { setImmediate } from 'node:timers/promises';
 import { codeOf, messageOf } from '../util/errors.js';
 import type { Content, Unpacking } from './containers/content.js';
 import { type MemberHash, memberHashes } from './containers/members.js';
-import { CutShort, Refusal } from './refusal.js';
+import { InputError, TruncatedInput } from './refusal.js';
 import { openScratchFile, writeWhole } from './scratch-file.js';
 
 export const STANDARD_INPUT = '-';
@@ -20,11 +20,11 @@ const SYSTEM_REASONS: Readonly<Record<string, string>> = {
 };
 
 const asRefusal = (error: unknown) =>
-  error instanceof Refusal
+  error instanceof InputError
     ? error
-    : new Refusal(SYSTEM_REASONS[codeOf(error)] ?? `it cannot be read (${messageOf(error)})`);
+    : new InputError(SYSTEM_REASONS[codeOf(error)] ?? `it cannot be read (${messageOf(error)})`);
 
-const changed = () => new CutShort('it changed while it was being read; try again when it is complete');
+const changed = () => new TruncatedInput('it changed while it was being read; try again when it is complete');
 
 /** When a file last changed, in milliseconds. A copy can keep its source's mtime, but not its ctime. */
 export const changedAt = ({ mtimeMs, ctimeMs }: Stats): number => Math.max(mtimeMs, ctimeMs);
@@ -45,7 +45,7 @@ let standardInput: Promise<number> | undefined;
 
 /** A file may have to be read twice, and standard input can be read only once. So it is copied to the disk. */
 async function copyOfStandardInput(): Promise<number> {
-  if (process.stdin.isTTY) throw new Refusal('nothing is piped in; give a file, or pipe one into the command');
+  if (process.stdin.isTTY) throw new InputError('nothing is piped in; give a file, or pipe one into the command');
   const descriptor = openScratchFile(tmpdir());
   let size = 0;
   for await (const chunk of process.stdin) {
@@ -62,8 +62,8 @@ async function descriptorOf(path: string): Promise<number> {
   }
   // Opening a named pipe would wait for ever.
   const kind = statSync(path);
-  if (kind.isDirectory()) throw new Refusal('the folder cannot be listed; make it readable for this user');
-  if (!kind.isFile()) throw new Refusal('it is a pipe or device; pipe its content in as -, or save it to a file');
+  if (kind.isDirectory()) throw new InputError('the folder cannot be listed; make it readable for this user');
+  if (!kind.isFile()) throw new InputError('it is a pipe or device; pipe its content in as -, or save it to a file');
   return openSync(path, 'r');
 }
 

@@ -1,4 +1,4 @@
-import { Refusal } from './refusal.js';
+import { InputError } from './refusal.js';
 
 const MB = 1024 * 1024;
 
@@ -22,14 +22,14 @@ export const LIMITS = {
 
 export const megabytes = (bytes: number): string => `${Math.round(bytes / MB)} MB`;
 
-export const lineTooLong = (which: string): Refusal =>
-  new Refusal(
+export const lineTooLong = (which: string): InputError =>
+  new InputError(
     `${which} is longer than ${megabytes(LIMITS.lineBytes)}, which no row of counts is; check that the file is a table`,
   );
 
 export function checkExpansion(packed: number, unpacked: number): void {
   if (unpacked > LIMITS.packedGraceBytes + LIMITS.packedRatio * packed)
-    throw new Refusal(
+    throw new InputError(
       `it unpacks to more than ${LIMITS.packedRatio} times its size, which counts never do; if it is sound, unpack it first`,
     );
 }

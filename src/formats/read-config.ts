@@ -40,7 +40,7 @@ export interface Mapping {
 }
 
 /** The hints for every file, and the mappings that take their place for some. */
-export interface Guidance extends ReadHints {
+export interface ReadConfig extends ReadHints {
   readonly mappings?: readonly Mapping[] | undefined;
 }
 
@@ -51,7 +51,7 @@ export const namesColumns = ({ stationColumn, directionColumn, timeColumn, volum
   [stationColumn, directionColumn, timeColumn, volumeColumn].some((given) => given !== undefined);
 
 /** Those of the first mapping whose pattern it matches, else the general ones. */
-export async function hintsFor({ mappings = [], ...general }: Guidance, path: string): Promise<Chosen> {
+export async function hintsFor({ mappings = [], ...general }: ReadConfig, path: string): Promise<Chosen> {
   if (mappings.length === 0) return { name: '', hints: general };
   const { default: picomatch } = await import('picomatch');
   const whole = resolve(path).replaceAll('\\', '/');

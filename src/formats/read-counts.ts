@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { DAWN, DUSK } from '../domain/time.js';
+import { MAX_TIME, MIN_TIME } from '../domain/time.js';
 import { type FileStation, stationsOf } from './collect/file-counts.js';
 import { daysOf } from './collect/station-days.js';
 import { withoutTotals } from './collect/total-rows.js';
@@ -10,9 +10,9 @@ import { type Fingerprint, type InputFile, STANDARD_INPUT } from './input-file.j
 import type { RowReader } from './layouts/layout.js';
 import type { Recognised } from './layouts/recognise.js';
 import { recognise } from './layouts/recognise.js';
-import { type Chosen, type Guidance, hintsFor } from './read-config.js';
+import { type Chosen, hintsFor, type ReadConfig } from './read-config.js';
 import { readTable, type TableCounts, type TableOptions } from './read-table.js';
-import { Refusal, type Reject, Unrecognised } from './refusal.js';
+import { InputError, type Reject, UnrecognisedInput } from './refusal.js';
 import { sectionsOf } from './sections.js';
 import { type KnownCounts, type ReadCounts, StationNames, type TableOrigin } from './station-names.js';
 import { textTable } from './tables/text-table.js';
@@ -21,7 +21,7 @@ import { NO_KNOWN_COUNTS, UnstoredCounts } from './unstored-counts.js';
 export interface ReadOptions
   extends Omit<TableOptions, 'hints' | 'names' | 'qualifier' | 'onOpen'>,
     Pick<TableOrigin, 'root' | 'isUpload'> {
-  readonly guidance: Guidance;
+  readonly readConfig: ReadConfig;
   /** What was taken before. The file's tables are added to it, if it can hold them. */
   readonly known?: KnownCounts | undefined;
   /** Told how each table is taken as soon as that is known, even if the file is then refused. */
@@ -47,7 +47,7 @@ export interface FileCounts extends Fingerprint {
 }
 
 /** An archive of a thousand files may have the same to say of each. */
-const MOST_WARNINGS = 50;
+const MAX_WARNINGS = 50;
 
 type PartCounts = TableCounts & { readonly dialect: Dialect };
 
@@ -67,8 +67,8 @@ function optionsFor({ path }: InputFile, options: ReadOptions): PartOptions {
 }
 
 function countsIn({ collected: { counts }, placing }: TableCounts): ReadCounts {
-  const first = counts.stats.reduce((min, stats) => Math.min(min, stats.first), DUSK);
-  const last = counts.stats.reduce((max, stats) => Math.max(max, stats.last), DAWN);
+  const first = counts.stats.reduce((min, stats) => Math.min(min, stats.first), MAX_TIME);
+  const last = counts.stats.reduce((max, stats) => Math.max(max, stats.last), MIN_TIME);
   return {
     stations: first > last ? [] : counts.stations(),
     first,
@@ -84,7 +84,7 @@ const MAX_READINGS = 3;
 async function readPart(part: Part, options: PartOptions, outer: Chosen, linesBefore = 0): Promise<PartCounts[]> {
   const { path, root, isUpload, known } = options;
   // A file in an archive may have a mapping of its own.
-  const own = part.containers.includes('zip') ? await hintsFor(options.guidance, part.path) : outer;
+  const own = part.containers.includes('zip') ? await hintsFor(options.readConfig, part.path) : outer;
   const { hints } = own.name === '' ? outer : own;
   const table = await part.table();
   const found = recognise(table, hints);
@@ -122,12 +122,13 @@ async function readParts(file: InputFile, options: PartOptions, mapping: Chosen)
     try {
       parts.push(...(await readPart(part, options, mapping)));
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      if (!(error instanceof Unrecognised))
-        throw new Refusal(inPart(part.part, error.message), rejectsIn(part.part, error.rejects));
+      if (!(error instanceof InputError)) throw error;
+      if (!(error instanceof UnrecognisedInput))
+        throw new InputError(inPart(part.part, error.message), rejectsIn(part.part, error.rejects));
       passedOver.push(inPart(part.part, error.message));
     }
-  if (parts.length === 0) throw new Unrecognised(passedOver[0] ?? 'it holds no table; check that the export finished');
+  if (parts.length === 0)
+    throw new UnrecognisedInput(passedOver[0] ?? 'it holds no table; check that the export finished');
   return { parts, passedOver };
 }
 
@@ -138,7 +139,7 @@ async function countsOf(
   passedOver: readonly string[],
   { storedInterval }: ReadOptions,
 ): Promise<FileCounts> {
-  const general = passedOver.slice(0, MOST_WARNINGS).map((text) => `passed over ${text}`);
+  const general = passedOver.slice(0, MAX_WARNINGS).map((text) => `passed over ${text}`);
   const { stations, blank } = stationsOf(parts, (message) => general.push(message));
   const warnings = parts.flatMap(({ dialect, warnings }) => [...warnings].map((text) => inPart(dialect.part, text)));
   const total = (amount: (part: PartCounts) => number) => parts.reduce((sum, part) => sum + amount(part), 0);
@@ -154,13 +155,13 @@ async function countsOf(
     blank,
     rounded: total(({ collected }) => collected.values.volumes.rounded),
     rejects: parts.flatMap(({ dialect, collected }) => rejectsIn(dialect.part, collected.rejects)),
-    warnings: [...warnings.slice(0, MOST_WARNINGS), ...general],
+    warnings: [...warnings.slice(0, MAX_WARNINGS), ...general],
   };
 }
 
 /** Reads a file's counts, and stores nothing. Throws a Refusal if it cannot be read with confidence. */
 export async function readCounts(file: InputFile, options: ReadOptions): Promise<FileCounts> {
-  const mapping = await hintsFor(options.guidance, file.path);
+  const mapping = await hintsFor(options.readConfig, file.path);
   const { parts, passedOver } = await readParts(file, optionsFor(file, options), mapping);
   return countsOf(file, mapping, parts, passedOver, options);
 }
@@ -171,7 +172,7 @@ export async function readAddition(
   taken: Taken,
   options: ReadOptions,
 ): Promise<FileCounts | undefined> {
-  const [rest, mapping] = [await restOf(file, taken), await hintsFor(options.guidance, file.path)];
+  const [rest, mapping] = [await restOf(file, taken), await hintsFor(options.readConfig, file.path)];
   if (!rest) return undefined;
   const { position, linesBefore } = rest;
   const table = () => textTable(file.content, { content: file.contentFrom(position), linesBefore });
@@ -188,7 +189,7 @@ export async function readAddition(
     if (shapeOf(part.dialect) !== shapeOf(taken.dialect) || part.collected.reader.usesTitles) return undefined;
     return { ...(await countsOf(file, mapping, [part], [], options)), linesBefore };
   } catch (error) {
-    if (error instanceof Refusal) return undefined;
+    if (error instanceof InputError) return undefined;
     throw error;
   }
 }

@@ -1,4 +1,4 @@
-import { DAY, DUSK, MS_PER_MINUTE } from '../domain/time.js';
+import { DAY, MAX_TIME, MS_PER_MINUTE } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
 import type { IdentitySettings } from '../domain/verdict.js';
 import { counted, quoted } from '../util/text.js';
@@ -19,7 +19,7 @@ import { type Heritable, Inheritance } from './inherit.js';
 import type { Findings, RowReader } from './layouts/layout.js';
 import { NO_COUNTS, type Recognised } from './layouts/recognise.js';
 import type { ReadHints } from './read-config.js';
-import { Refusal, Unrecognised } from './refusal.js';
+import { InputError, UnrecognisedInput } from './refusal.js';
 import { readRows, type ScanTuning, USUAL_TUNING } from './scan/scan-rows.js';
 import type { StationNames } from './station-names.js';
 import { UnclosedQuote } from './tables/csv-rows.js';
@@ -77,7 +77,7 @@ async function pastStrayQuotes(collected: RowCollector, error: unknown): Promise
     .catch((next) => pastStrayQuotes(collected, next));
 }
 
-const inDoubt = () => new Refusal('its new rows put the earlier ones in doubt');
+const inDoubt = () => new InputError('its new rows put the earlier ones in doubt');
 
 /** Makes ready to read a table from end to end, on one assumption about each open choice. */
 async function openTable(table: Recognised, options: TableOptions, assumed: Choices, revisions?: Revisions) {
@@ -153,7 +153,7 @@ export async function readTable(table: Recognised, options: TableOptions): Promi
     const lines = await readRows(collected, options.tuning === undefined ? USUAL_TUNING : options.tuning)
       .catch((error) => (earlier ? pastStrayQuotes(collected, error) : Promise.reject(error)))
       .catch((error) => {
-        const isHopeless = error instanceof Refusal && error.rejects.length > 0;
+        const isHopeless = error instanceof InputError && error.rejects.length > 0;
         return isHopeless ? error : Promise.reject(error);
       });
     const inheritance = new Inheritance(collected, history);
@@ -164,10 +164,10 @@ export async function readTable(table: Recognised, options: TableOptions): Promi
       assumed = { ...assumed, ...choices, timeMarks: undefined };
       continue;
     }
-    if (lines instanceof Refusal) throw lines;
+    if (lines instanceof InputError) throw lines;
     // The earlier rows have shown that the file is understood, so bad new ones are only rejected.
     if (!earlier) collected.refuseIfUnsound();
-    if (!earlier && collected.readable === 0) throw new Unrecognised(NO_COUNTS);
+    if (!earlier && collected.readable === 0) throw new UnrecognisedInput(NO_COUNTS);
     if (earlier && collected.labels.ofParts.length > 0) throw inDoubt();
     collected.labels.check(collected.readable);
 
@@ -180,7 +180,7 @@ export async function readTable(table: Recognised, options: TableOptions): Promi
     const { roles, volumes } = collected.reader;
     const hasWholeDays = volumes.some(({ after }) => after > 0) && !(roles.time ?? roles['time of day'] ?? roles.hour);
     // A table that begins at 24:00 may only spell its first midnight so.
-    const earliest = collected.counts.stats.reduce((least, { first }) => Math.min(least, first), DUSK);
+    const earliest = collected.counts.stats.reduce((min, { first }) => Math.min(min, first), MAX_TIME);
     const closes = choices.marksOpen === '24:00' && (earlier !== undefined || earliest % DAY !== 0);
     if (closes)
       warn('it has 24:00 and no 00:00, so each time is taken to close its interval; --time-marks start says otherwise');

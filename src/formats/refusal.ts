@@ -2,7 +2,7 @@ import { Failure, messageOf } from '../util/errors.js';
 import { printable } from '../util/text.js';
 
 /** A file that cannot be taken at all. The message leaves out the file's name, which the caller adds. */
-export class Refusal extends Failure {
+export class InputError extends Failure {
   constructor(
     reason: string,
     /** The rows that led to it, where there are any. */
@@ -13,16 +13,16 @@ export class Refusal extends Failure {
 }
 
 /** Something in which no counts were found. Beside others in an archive or workbook, it is passed over. */
-export class Unrecognised extends Refusal {}
+export class UnrecognisedInput extends InputError {}
 
 /** What a file that is still being copied would get. */
-export class CutShort extends Refusal {}
+export class TruncatedInput extends InputError {}
 
 /** What a library's complaint about a file means for the user. A refusal or a stop passes through. */
 export const damaged = (kind: string, cause: unknown): Error =>
-  cause instanceof Refusal || (cause instanceof Error && cause.name === 'AbortError')
+  cause instanceof InputError || (cause instanceof Error && cause.name === 'AbortError')
     ? cause
-    : new CutShort(
+    : new TruncatedInput(
         `the ${kind} is damaged or cut short; save or copy it again (${printable(messageOf(cause)).slice(0, 120)})`,
       );
 

@@ -3,9 +3,9 @@
 import { BLANK, type DayCounts, gridKey } from '../domain/day-counts.js';
 import { resampled } from '../domain/resample.js';
 import { identify } from '../domain/station.js';
-import { DAY, DUSK, type Minute, MS_PER_MINUTE } from '../domain/time.js';
+import { DAY, MAX_TIME, type Minute, MS_PER_MINUTE } from '../domain/time.js';
 import { quoted } from '../util/text.js';
-import { Refusal } from './refusal.js';
+import { InputError } from './refusal.js';
 import { inFolder, nameFromPath, type PathName } from './series-name.js';
 
 /** A table that has given a station counts. */
@@ -136,7 +136,7 @@ export class StationNames {
   needsSite(heading: string, part: string, kind: HeadingKind): boolean {
     let choice = this.headings.get(heading);
     if (!choice) {
-      const sourcesOf = (id: string) => this.known.sourcesOf(id, undefined, DUSK);
+      const sourcesOf = (id: string) => this.known.sourcesOf(id, undefined, MAX_TIME);
       const hasSite = () => this.candidates().some((site) => sourcesOf(identify(site, part).id).length > 0);
       const isBare = () => sourcesOf(heading).some((source) => this.nameOf(source).id === this.name.id);
       choice = { kind, needsSite: kind !== 'counter' && (hasSite() || (kind === 'mode' && !isBare())) };
@@ -222,7 +222,7 @@ export class StationNames {
     const obstacle = needed.find(({ isSure }) => !isSure) ?? needed.find((own) => own.site === site);
     if (obstacle && counts) throw this.refusal(obstacle.site, obstacle);
     if (site === '' || site === '-' || (this.origin.isUpload && this.origin.path.endsWith('/counts') && !this.title))
-      throw new Refusal('nothing in it names its station; give --station ID');
+      throw new InputError('nothing in it names its station; give --station ID');
     return site;
   }
 
@@ -237,7 +237,7 @@ export class StationNames {
       if (other) return { other, isSure: this.numbersAt(there, site) < 2 };
       if (other === null) return { score: SCORES.sameVolumes };
     }
-    const sources = stored.flatMap((id) => this.known.sourcesOf(id, site, counts?.first ?? DUSK));
+    const sources = stored.flatMap((id) => this.known.sourcesOf(id, site, counts?.first ?? MAX_TIME));
     const isSequence = new Set(sources.map((source) => this.nameOf(source).number)).size > 1;
     const matches = sources.map((source) => this.likeness(source, counts, isSequence));
     const score = Math.max(0, ...matches.map((match) => ('score' in match ? match.score : 0)));
@@ -248,7 +248,7 @@ export class StationNames {
   }
 
   private numbersAt(station: string, site: string): number {
-    const names = this.known.sourcesOf(station, site, DUSK).map((source) => this.nameOf(source));
+    const names = this.known.sourcesOf(station, site, MAX_TIME).map((source) => this.nameOf(source));
     return new Set(names.filter(({ folder }) => folder?.id === this.name.folder?.id).map(({ number }) => number)).size;
   }
 
@@ -310,10 +310,10 @@ export class StationNames {
     return name.isRevision && (isSameName || !isNamedByPath);
   }
 
-  private refusal(station: string, { other, isSure }: { other: CountSource; isSure: boolean }): Refusal {
+  private refusal(station: string, { other, isSure }: { other: CountSource; isSure: boolean }): InputError {
     const source = other.part === '' ? other.path : `${other.path} (${other.part})`;
     const asRevision = 'If it corrects that file, save it under that name, or with -corrected at the end of its name';
-    return new Refusal(
+    return new InputError(
       isSure || this.name.number === ''
         ? `it would replace the counts that ${source} gave ${quoted(station)} with other volumes, and only its name says that it is of the same place. ${asRevision}. If it is of another place, give --station ID`
         : `the ${this.name.number} in its name may tell it from the place of ${source}, or only number the file; give --station ${quoted(this.name.numbered)} for a station of its own, or --station ${quoted(station)} to join that one`,

@@ -74,7 +74,11 @@ export class Evaluator {
           );
     const answers = widened(this.answers.finish());
     return {
-      ...{ model, records: this.records, rows: targets.length, leftOut, classes },
+      model,
+      records: this.records,
+      rows: targets.length,
+      leftOut,
+      classes,
       scores: scoresOf(targets, answers, classes.length),
       baselineScores: scoresOf(targets, widened(repeated(model.baseline, targets.length)), classes.length),
       curves: curvesOf(targets, answers, classes),

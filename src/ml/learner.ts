@@ -42,7 +42,12 @@ export interface Learner<Name extends string = string> {
 
 export const learner = <Name extends string>(declared: Learner<Name>): Learner => declared;
 
-export const whole = (usual: number, least: number, most: number): Setting => ({ usual, least, most, isWhole: true });
+export const whole = (usual: number, min: number, max: number): Setting => ({
+  usual,
+  least: min,
+  most: max,
+  isWhole: true,
+});
 
 /** The weight of each class. */
 export function classTotals({ targets, classes }: Examples, weights?: Float64Array): Float64Array {

@@ -67,10 +67,10 @@ export const sigmoid = (score: number): number => 1 / (1 + Math.exp(-score));
 
 /** Turns scores into shares, in place. */
 export function softmax(scores: Float64Array): void {
-  let [most, total] = [Number.NEGATIVE_INFINITY, 0];
-  for (let at = 0; at < scores.length; at++) most = Math.max(most, scores[at]!);
+  let [max, total] = [Number.NEGATIVE_INFINITY, 0];
+  for (let at = 0; at < scores.length; at++) max = Math.max(max, scores[at]!);
   for (let at = 0; at < scores.length; at++) {
-    scores[at] = Math.exp(scores[at]! - most);
+    scores[at] = Math.exp(scores[at]! - max);
     total += scores[at]!;
   }
   for (let at = 0; at < scores.length; at++) scores[at]! /= total;

@@ -8,7 +8,7 @@ import { statOf } from '../formats/find-files.js';
 import type { History } from '../formats/history.js';
 import { InputFile } from '../formats/input-file.js';
 import { type FileCounts, type ReadOptions, readCounts } from '../formats/read-counts.js';
-import { Refusal } from '../formats/refusal.js';
+import { InputError } from '../formats/refusal.js';
 import type { Store } from '../store/store.js';
 
 /** By station, the dialects of each of its files. */
@@ -49,7 +49,7 @@ export class BatchHistory implements History {
 
   lastCount(station: string): Minute | undefined {
     const key = this.intervals.has(station) ? undefined : this.store.stations.keyIfKnown(station);
-    return key === undefined ? undefined : (this.store.stations.reachOf(key).last ?? undefined);
+    return key === undefined ? undefined : (this.store.stations.rangeOf(key).last ?? undefined);
   }
 
   daysNear(station: string, time: Minute, days: number): DayCounts[] {
@@ -79,7 +79,7 @@ export class BatchHistory implements History {
       const read = (file: InputFile) => readCounts(file, { ...optionsFor(file), spool, history: undefined });
       addDialects(this.foreseen, await InputFile.use(path, read));
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
+      if (!(error instanceof InputError)) throw error;
     } finally {
       spool.clear();
     }

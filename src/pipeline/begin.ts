@@ -7,18 +7,18 @@ import { counted } from '../util/text.js';
 import { changeZone } from './change-zone.js';
 import { dropMonitoring } from './commit.js';
 import { loadDetectorModules } from './detector-modules.js';
-import { markAllDue } from './invalidation.js';
+import { markAllDirty } from './invalidation.js';
 import { discardPending } from './load.js';
-import { Run, type Voice } from './session.js';
-import { settle } from './settle.js';
+import { type Logger, WriteSession } from './session.js';
+import { detectAndPublish } from './settle.js';
 
-interface RunOptions {
+interface SessionOptions {
   readonly command: string;
   /** The settings that the user gave, and only those. */
   readonly settings: Partial<StateSettings>;
   readonly signal: AbortSignal;
-  readonly voice: Voice;
-  readonly settling?: Run['settling'];
+  readonly logger: Logger;
+  readonly settling?: WriteSession['detectWith'];
 }
 
 /** They shape ids and times. Outside a cluster, the zone can still change. */
@@ -36,8 +36,8 @@ function refuseIfFixed({ name, from, to }: SettingChange, { folder, cluster }: S
 }
 
 /** Remembers the settings given. A change to one that shapes verdicts makes every station due. */
-export function applySettings(run: Run, given: Partial<StateSettings>): void {
-  const { store, voice } = run;
+export function applySettings(session: WriteSession, given: Partial<StateSettings>): void {
+  const { store, logger } = session;
   if (given.holidays) store.calendar.check(given.holidays);
   loadDetectorModules(given.detectorModules ?? []);
   let moved = 0;
@@ -46,7 +46,7 @@ export function applySettings(run: Run, given: Partial<StateSettings>): void {
     const found = hasCounts ? store.settings.changes(given) : [];
     for (const change of found) refuseIfFixed(change, store);
     const zone = found.find(({ name }) => name === 'timezone');
-    if (zone) moved = changeZone(run, String(zone.to), zone.from !== null);
+    if (zone) moved = changeZone(session, String(zone.to), zone.from !== null);
     // A run that stored nothing has fixed nothing.
     if (!hasCounts) for (const name of FIXED) store.settings.forget(name);
     store.settings.remember(given);
@@ -56,44 +56,48 @@ export function applySettings(run: Run, given: Partial<StateSettings>): void {
       if (found.some(({ name }) => name === 'resample')) store.baselines.invalidate(station.key);
       if (isBare) dropMonitoring(store, station);
     }
-    markAllDue(run);
+    markAllDirty(session);
     return found;
   });
   const told = changes.map(
     ({ name, from, to }) =>
       `${dashed(name)} changes from ${String(from || '') || 'unset'} to ${String(to || '') || 'unset'}`,
   );
-  if (told.length > 0) voice.note(`${told.join(' and ')}, so the stored counts are judged again`);
+  if (told.length > 0) logger.note(`${told.join(' and ')}, so the stored counts are judged again`);
   if (moved > 0)
-    voice.note(`at ${counted(moved, 'station')}, the counts that came in UTC or with an offset are now on that clock`);
+    logger.note(`at ${counted(moved, 'station')}, the counts that came in UTC or with an offset are now on that clock`);
 }
 
 /** Takes over from runs that died: their unaccepted files go, and their stations become this run's to judge. */
-export function finishForTheDead({ store, id, voice }: Run): void {
+export function recover({ store, id, logger }: WriteSession): void {
   const isDead = (run: string) => !store.locks.isAlive(run);
-  for (const run of store.ledger.runsWithFilesPending().filter(isDead)) discardPending(store, run);
-  for (const run of store.stations.runsWithWorkDue().filter(isDead))
+  for (const run of store.ledger.sessionsWithPendingFiles().filter(isDead)) discardPending(store, run);
+  for (const run of store.stations.sessionsWithDirtyStations().filter(isDead))
     store.write(() => store.stations.handOver(run, id));
-  const due = store.stations.dueTo(id).length;
-  if (due > 0) voice.note(`an earlier run or an upgrade left ${counted(due, 'station')} to judge; finishing that now`);
+  const due = store.stations.dirtyOf(id).length;
+  if (due > 0) logger.note(`an earlier run or an upgrade left ${counted(due, 'station')} to judge; finishing that now`);
   store.locks.sweep();
   updateLogs(store);
 }
 
 /** Does `work` as a writer, on a state that has first been brought up to date. */
-export async function withRun<T>(store: Store, options: RunOptions, work: (run: Run) => Promise<T>): Promise<T> {
-  const run = new Run(store, options.command, options.signal, options.voice, options.settling);
+export async function withSession<T>(
+  store: Store,
+  options: SessionOptions,
+  work: (session: WriteSession) => Promise<T>,
+): Promise<T> {
+  const session = new WriteSession(store, options.command, options.signal, options.logger, options.settling);
   try {
-    finishForTheDead(run);
-    applySettings(run, options.settings);
-    await settle(run);
-    return await work(run);
+    recover(session);
+    applySettings(session, options.settings);
+    await detectAndPublish(session);
+    return await work(session);
   } finally {
     try {
-      discardPending(store, run.id);
+      discardPending(store, session.id);
     } catch {
       // On a full disk even this fails. Nobody sees those files, and the next run removes them.
     }
-    run.end();
+    session.end();
   }
 }

@@ -1,6 +1,6 @@
 import { BLANK, type Count, type DayCounts, gridKey, gridStart, overlay } from '../domain/day-counts.js';
 import { countsOn, NO_OFFSET, type OffsetCount, type OffsetDay, offsetOf } from '../domain/offsets.js';
-import { DAWN, DAY, DUSK, type Minute } from '../domain/time.js';
+import { DAY, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
 import { onClockOf } from '../formats/collect/placing.js';
 import { daysOfCounts } from '../formats/collect/station-days.js';
@@ -9,7 +9,7 @@ import { UsageError } from '../util/errors.js';
 import { firstFew } from '../util/text.js';
 import { redoCutoff } from './cutoffs.js';
 import { compare, spanOfAll } from './load.js';
-import type { Run } from './session.js';
+import type { WriteSession } from './session.js';
 import { retire } from './withdraw.js';
 
 /** The files whose weather or road events were put on another clock than the zone's. They keep no offsets. */
@@ -23,7 +23,7 @@ function contextOffClock({ weather, zoneChange }: Store, zone: Zone, hadZone: bo
   return [...new Set([...sources.map(({ path }) => path), ...(hadZone ? zoneChange.roadEventFiles() : [])])];
 }
 
-function refuseIfUnsafe({ store, id }: Run, zone: Zone, hadZone: boolean): void {
+function refuseIfUnsafe({ store, id }: WriteSession, zone: Zone, hadZone: boolean): void {
   const refuse = (reason: string) => {
     throw new UsageError(`--timezone cannot change in ${store.folder}: ${reason}`);
   };
@@ -60,9 +60,9 @@ class Layers {
   }
 }
 
-const lastOf = (counts: readonly OffsetCount[]) => counts.reduce((last, { start }) => Math.max(last, start), DAWN);
+const lastOf = (counts: readonly OffsetCount[]) => counts.reduce((last, { start }) => Math.max(last, start), MIN_TIME);
 const endOf = (counts: readonly OffsetCount[]) =>
-  counts.reduce((end, { start, minutes }) => Math.max(end, start + minutes), DAWN);
+  counts.reduce((end, { start, minutes }) => Math.max(end, start + minutes), MIN_TIME);
 
 /** Stores one file's counts at a station again. Returns how far its last count and their end moved. */
 function moveFile(
@@ -117,8 +117,8 @@ function moveFile(
   return { last: lastOf(moved) - lastOf(counts), end: endOf(moved) - endOf(counts) };
 }
 
-function moveStation(run: Run, zone: Zone, key: number): void {
-  const { store } = run;
+function moveStation(session: WriteSession, zone: Zone, key: number): void {
+  const { store } = session;
   const { blocks, stations, cutoffSteps } = store;
   const layers = { before: new Layers(), after: new Layers() };
   const shifts = new Map<number | null, { last: Minute; end: Minute }>();
@@ -130,29 +130,29 @@ function moveStation(run: Run, zone: Zone, key: number): void {
     const { last, end } = shifts.get(step.file) ?? { last: 0, end: 0 };
     return { ...step, last: step.last + last, end: step.end + end };
   });
-  const [first, last] = [blocks.firstCountFrom(key, DAWN), blocks.lastCount(key)];
-  if (first === undefined || last === undefined) retire(run, key);
-  else stations.setReach(key, first, last);
+  const [first, last] = [blocks.firstCountFrom(key, MIN_TIME), blocks.lastCount(key)];
+  if (first === undefined || last === undefined) retire(session, key);
+  else stations.setRange(key, first, last);
   cutoffSteps.replace(key, steps);
-  redoCutoff(run, key, []);
+  redoCutoff(session, key, []);
   store.baselines.invalidate(key);
   store.feeds.remove(key);
-  stations.markDue(key, DAWN, run.id);
+  stations.markDirty(key, MIN_TIME, session.id);
 }
 
 /**
  * Puts the stored counts that came as instants on a zone's clock, and leaves their stations due. Call it inside the
  * transaction that remembers the zone, so that a crash leaves all on one clock. Returns how many stations have such counts.
  */
-export function changeZone(run: Run, name: string, hadZone: boolean): number {
+export function changeZone(session: WriteSession, name: string, hadZone: boolean): number {
   const zone = Zone.named(name);
-  refuseIfUnsafe(run, zone, hadZone);
-  const keys = run.store.zoneChange.stationsWithInstants();
+  refuseIfUnsafe(session, zone, hadZone);
+  const keys = session.store.zoneChange.stationsWithInstants();
   for (const [done, key] of keys.entries()) {
-    run.voice.progress('moving counts', done / keys.length);
-    moveStation(run, zone, key);
+    session.logger.progress('moving counts', done / keys.length);
+    moveStation(session, zone, key);
   }
-  run.store.zoneChange.restateSpans();
-  if (keys.length > 0) run.store.areaLinks.sitesChanged(DAWN, DUSK);
+  session.store.zoneChange.restateSpans();
+  if (keys.length > 0) session.store.areaLinks.sitesChanged(MIN_TIME, MAX_TIME);
   return keys.length;
 }

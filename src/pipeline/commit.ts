@@ -1,10 +1,10 @@
-import { DAWN, DUSK, dayStart, type Minute } from '../domain/time.js';
+import { dayStart, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import type { NewEvents } from '../store/events.js';
 import type { Changed } from '../store/incident-changes.js';
 import type { Station } from '../store/stations.js';
 import type { Store } from '../store/store.js';
 import { overBefore } from './cross-station/left-open.js';
-import type { Judgement } from './detect.js';
+import type { DetectionResult } from './detect.js';
 
 /** The order in which events are told. */
 type Telling = 'by station' | 'by time';
@@ -15,11 +15,11 @@ const byTime = (lists: readonly NewEvents[]): NewEvents[] =>
     .flatMap((list) => list.anomalies.map((anomaly) => ({ ...list, anomalies: [anomaly] })))
     .sort((a, b) => a.anomalies[0]!.start - b.anomalies[0]!.start);
 
-function storeVerdicts(store: Store, { station, from, until, sigma, days, anomalies }: Judgement): NewEvents[] {
+function storeVerdicts(store: Store, { station, from, until, sigma, days, anomalies }: DetectionResult): NewEvents[] {
   const { key } = station;
   const { raised, cleared } = store.anomalies.replace(key, from, until, anomalies);
   const change = store.verdicts.replace(key, from, until, days);
-  store.stations.recordJudged(station, change, until > station.last ? null : dayStart(until));
+  store.stations.recordDetection(station, change, until > station.last ? null : dayStart(until));
   const lists: NewEvents[] = [
     { kind: 'cleared', station: key, anomalies: cleared, sigma },
     { kind: 'anomaly', station: key, anomalies: raised, sigma },
@@ -32,20 +32,20 @@ export function dropMonitoring(store: Store, station: Station): void {
   store.checkpoints.remove(station.key);
   store.feeds.remove(station.key);
   store.weather.setEffects(station.key, null);
-  store.incidentEvents.tell(store.incidentChanges.replace(station, [], DAWN, DUSK), false);
+  store.incidentEvents.publish(store.incidentChanges.replace(station, [], MIN_TIME, MAX_TIME), false);
 }
 
-function storeIncidents(store: Store, { station, until, monitoring }: Judgement, over: () => Minute): Changed[] {
+function storeIncidents(store: Store, { station, until, monitoring }: DetectionResult, over: () => Minute): Changed[] {
   if (!monitoring) return [];
   const incidents = monitoring.incidents.map((own) =>
     own.isOpen && own.end < over() ? { ...own, isOpen: false } : own,
   );
   const { from, checkpoint, feed } = monitoring;
-  const { key, dueLive } = station;
+  const { key, dirtyLive } = station;
   if (checkpoint === undefined) store.checkpoints.remove(key);
   else if (checkpoint !== 'kept') store.checkpoints.put(key, checkpoint);
   store.weather.setEffects(key, monitoring.weatherEffects);
-  if (feed) store.feeds.hear(key, feed, dueLive ? Date.now() : null);
+  if (feed) store.feeds.hear(key, feed, dirtyLive ? Date.now() : null);
   else store.feeds.remove(key);
   // The detectors know nothing of a silence after the last count, so one that is open there stays.
   return store.incidentChanges.replace(station, incidents, from, until, feed?.until);
@@ -55,7 +55,7 @@ function storeIncidents(store: Store, { station, until, monitoring }: Judgement,
  * Stores verdicts, baselines, incidents and events together. Returns the stations that another process changed after they
  * were judged: nothing is stored for those, and they must be judged again.
  */
-export function commit(store: Store, judgements: readonly Judgement[], telling: Telling): number[] {
+export function commit(store: Store, judgements: readonly DetectionResult[], telling: Telling): number[] {
   return store.write(() => {
     const current = judgements.filter(({ station }) => store.stations.revisionOf(station.key) === station.revision);
     const isCurrent = new Set(current);
@@ -65,11 +65,11 @@ export function commit(store: Store, judgements: readonly Judgement[], telling: 
     const changes = current.flatMap((judgement) =>
       storeIncidents(store, judgement, () => (over ??= overBefore(store, judgement.until))).map((change) => ({
         change,
-        isLive: judgement.station.dueLive === 1,
+        isLive: judgement.station.dirtyLive === 1,
       })),
     );
     if (telling === 'by time') changes.sort((a, b) => a.change.end - b.change.end);
-    for (const { change, isLive } of changes) store.incidentEvents.tell([change], isLive);
+    for (const { change, isLive } of changes) store.incidentEvents.publish([change], isLive);
     store.baselines.save();
     store.calendar.save();
     return judgements.filter((judgement) => !isCurrent.has(judgement)).map(({ station }) => station.key);

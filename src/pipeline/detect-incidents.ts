@@ -8,7 +8,7 @@ import type { Incident } from '../domain/incident.js';
 import { hasZero, PADDING_MARGIN, paddingKnownUntil, withoutPadding } from '../domain/padding.js';
 import { oppositeOf } from '../domain/station.js';
 import { lastBeforeStrays } from '../domain/strays.js';
-import { DAWN, DAY, DUSK, dayStart, type Minute } from '../domain/time.js';
+import { DAY, dayStart, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import type { VerdictSettings } from '../domain/verdict.js';
 import type { PackedCheckpoint } from '../store/checkpoints.js';
 import type { CountedStation } from '../store/stations.js';
@@ -82,13 +82,13 @@ export function monitorStation(
 ): Monitoring | undefined {
   // Strays wait until the station's other counts reach them.
   const real = lastBeforeStrays((days) =>
-    due.length >= days && until > lastStored ? due.slice(-days) : store.history.daysNear(key, DUSK, days, null),
+    due.length >= days && until > lastStored ? due.slice(-days) : store.history.daysNear(key, MAX_TIME, days, null),
   );
   const latest = real?.start ?? lastStored;
   const resumed = from > first ? store.checkpoints.get(key, CHECKPOINT_VERSION, Math.min(from, latest)) : undefined;
-  const since = resumed?.day ?? DAWN;
+  const since = resumed?.day ?? MIN_TIME;
   const earlier = from > Math.max(first, since) ? store.blocks.days(key, since, from) : [];
-  const own = real ? between([...earlier, ...due], DAWN, real.start + 1) : [...earlier, ...due];
+  const own = real ? between([...earlier, ...due], MIN_TIME, real.start + 1) : [...earlier, ...due];
   const before = resumed && own.some(hasZero) ? store.blocks.days(key, since - PADDING_MARGIN, since) : [];
   const stored = oneGridADate([...before, ...own]);
   const unpadded = withoutPadding(stored).filter(({ start }) => start >= since);
@@ -108,7 +108,7 @@ export function monitorStation(
   }
   return {
     incidents: monitor.incidents(),
-    from: resumed ? unsettledFrom(since) : DAWN,
+    from: resumed ? unsettledFrom(since) : MIN_TIME,
     checkpoint,
     ...monitor.outlook(),
   };

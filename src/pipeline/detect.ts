@@ -10,7 +10,7 @@ import { newBytes } from '../util/array-pool.js';
 import { type Monitoring, monitorStation } from './detect-incidents.js';
 
 /** A station's verdicts for `[from, until)`, not yet stored. */
-export interface Judgement {
+export interface DetectionResult {
   /** As it was when it was read. */
   readonly station: CountedStation;
   readonly from: Minute;
@@ -51,7 +51,7 @@ function handDown(day: SummedDay, verdicts: Uint8Array, cutoff: Minute): MarkedD
 }
 
 /** Runs the detectors over a station's counts in `[from, until)`. Call it in the transaction that read the station. */
-export function judgeStation(store: Store, station: CountedStation, from: Minute, until: Minute): Judgement {
+export function detectStation(store: Store, station: CountedStation, from: Minute, until: Minute): DetectionResult {
   const settings = store.settings.get();
   const stored = between(store.blocks.days(station.key, from, until), from, until);
   const allDays = from <= station.first && until > station.last ? stored : undefined;
@@ -82,12 +82,12 @@ export function judgeStation(store: Store, station: CountedStation, from: Minute
 }
 
 /** Judges what is due at a station, up to a time. Writes nothing. Undefined if nothing is due. */
-export function judge(store: Store, key: number, until: Minute): Judgement | undefined {
+export function detect(store: Store, key: number, until: Minute): DetectionResult | undefined {
   return store.read(() => {
     const station = store.stations.get(key);
-    const from = station.dueFrom;
+    const from = station.dirtyFrom;
     return from === null || from >= until || !isCounted(station)
       ? undefined
-      : judgeStation(store, station, from, until);
+      : detectStation(store, station, from, until);
   });
 }

@@ -1,17 +1,17 @@
 import type { Located } from '../domain/distance.js';
 import type { Minute } from '../domain/time.js';
 import type { InputFile } from '../formats/input-file.js';
-import type { Guidance } from '../formats/read-config.js';
+import type { ReadConfig } from '../formats/read-config.js';
 import type { Reject } from '../formats/refusal.js';
 import type { Row } from '../formats/tables/table.js';
-import type { TakenFile } from '../store/ingested-files.js';
-import type { Run } from './session.js';
+import type { IngestedFile } from '../store/ingested-files.js';
+import type { WriteSession } from './session.js';
 
 /** A file that holds no counts, as it is put to a handler. */
 export interface Offer {
-  readonly run: Run;
+  readonly session: WriteSession;
   readonly file: InputFile;
-  readonly guidance: Guidance;
+  readonly readConfig: ReadConfig;
   /** Its pending ledger entry. A table that refers to `files` with ON DELETE CASCADE is cleared if that is not accepted. */
   readonly entry: number;
   /** Where the file has grown, the lines that were taken before. Else 0. */
@@ -52,17 +52,17 @@ export interface FileHandler {
 /** Offers a file to the handlers, and accepts it if any takes it. Returns its ledger entry. */
 export async function handle(
   handlers: readonly FileHandler[],
-  { run, file, guidance, arriving }: Pick<Offer, 'run' | 'file' | 'guidance' | 'arriving'>,
-  grownFrom?: TakenFile,
+  { session, file, readConfig, arriving }: Pick<Offer, 'session' | 'file' | 'readConfig' | 'arriving'>,
+  grownFrom?: IngestedFile,
 ): Promise<number | undefined> {
-  const { store } = run;
+  const { store } = session;
   const linesBefore = grownFrom?.lines ?? 0;
-  const entry = store.draft(() => store.ledger.openForHandlers(run, file.path, grownFrom?.root ?? null));
+  const entry = store.stage(() => store.ledger.openForHandlers(session, file.path, grownFrom?.root ?? null));
   let isAccepted = false;
   try {
     const results: Handled[] = [];
     for (const handler of handlers) {
-      const handled = await handler.load({ run, file, guidance, entry, linesBefore, arriving });
+      const handled = await handler.load({ session, file, readConfig, entry, linesBefore, arriving });
       if (handled) results.push(handled);
     }
     if (results.length === 0) return undefined;
@@ -87,6 +87,6 @@ export async function handle(
     isAccepted = true;
     return entry;
   } finally {
-    if (!isAccepted) store.draft(() => store.ledger.remove(entry));
+    if (!isAccepted) store.stage(() => store.ledger.remove(entry));
   }
 }

@@ -6,9 +6,9 @@ import type { FileStation } from '../formats/collect/file-counts.js';
 import { Spool } from '../formats/collect/spool.js';
 import type { Dialect } from '../formats/dialect.js';
 import { InputFile } from '../formats/input-file.js';
-import { type Guidance, hintsFor } from '../formats/read-config.js';
+import { hintsFor, type ReadConfig } from '../formats/read-config.js';
 import { type FileCounts, readCounts } from '../formats/read-counts.js';
-import { countsRejected, Refusal, type Reject } from '../formats/refusal.js';
+import { countsRejected, InputError, type Reject } from '../formats/refusal.js';
 import type { Store } from '../store/store.js';
 import { BatchHistory } from './batch-history.js';
 import { OffsetCheck } from './offset-check.js';
@@ -60,7 +60,7 @@ function inspectStation({ days: read, ...station }: FileStation): InspectedStati
 export async function inspect(
   store: Store,
   path: string,
-  guidance: Guidance,
+  readConfig: ReadConfig,
   settings: IdentitySettings,
   onProgress: (share: number) => void,
   name = path,
@@ -72,10 +72,12 @@ export async function inspect(
       path,
       async (input) => {
         input.onProgress = onProgress;
-        if (await findContext(input.content, (await hintsFor(guidance, input.path)).hints, false))
-          throw new Refusal(NOT_COUNTS);
+        if (await findContext(input.content, (await hintsFor(readConfig, input.path)).hints, false))
+          throw new InputError(NOT_COUNTS);
         return readCounts(input, {
-          ...{ ...settings, guidance, spool },
+          ...settings,
+          readConfig,
+          spool,
           known: knownCounts(store, null),
           isUpload: name !== path,
           storedInterval: (station) => store.blocks.latestInterval(station),
@@ -97,7 +99,7 @@ export async function inspect(
       doubts: file.warnings,
     };
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof InputError)) throw error;
     const { message: refusal, rejects } = error;
     const nothing = { mapping: '', stations: [], blank: 0, rounded: 0, doubts: [] };
     return {

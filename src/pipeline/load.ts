@@ -19,13 +19,13 @@ import {
   offsetOf,
 } from '../domain/offsets.js';
 import type { StationDetails } from '../domain/station.js';
-import { DAWN, DAY, DUSK, dayStart, type Minute } from '../domain/time.js';
+import { DAY, dayStart, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import type { FileStation } from '../formats/collect/file-counts.js';
 import type { StationDays } from '../formats/collect/station-days.js';
-import { countsRejected, Refusal } from '../formats/refusal.js';
+import { countsRejected, InputError } from '../formats/refusal.js';
 import type { Store } from '../store/store.js';
 import type { ReadFile } from './read.js';
-import { type Run, slices } from './session.js';
+import { slices, type WriteSession } from './session.js';
 
 /** What a file brings to one station. */
 export interface Contribution {
@@ -55,7 +55,7 @@ export interface LoadedFile {
   readonly growth?: Growth | undefined;
 }
 
-/** Counts that begin at or after the returned time are left out. DAWN leaves out the whole station. */
+/** Counts that begin at or after the returned time are left out. MIN_TIME leaves out the whole station. */
 type Selection = (station: FileStation) => Minute;
 
 /**
@@ -108,9 +108,9 @@ function partInstants(
 
 /** The counts that begin before a time, with their offsets. */
 const daysBefore = (days: readonly OffsetDay[], until: Minute): readonly OffsetDay[] =>
-  until === DUSK
+  until === MAX_TIME
     ? days
-    : days.flatMap((day) => between([day], DAWN, until).map((part) => ({ ...part, offsets: day.offsets })));
+    : days.flatMap((day) => between([day], MIN_TIME, until).map((part) => ({ ...part, offsets: day.offsets })));
 
 /** Sorts the counts that a file holds for one station into new, repeated and corrected. */
 export function compare(
@@ -149,10 +149,10 @@ export function spanOfAll(days: readonly DayCounts[]): Contribution['span'] {
 }
 
 /** The work on each station that needs no write lock. */
-function* prepare({ store, id: run }: Run, stations: readonly FileStation[], selection: Selection) {
+function* prepare({ store, id: run }: WriteSession, stations: readonly FileStation[], selection: Selection) {
   for (const station of stations) {
     const until = selection(station);
-    if (until === DAWN) continue;
+    if (until === MIN_TIME) continue;
     const arriving = station.days();
     const wanted = daysBefore(arriving.days, until);
     const key = store.stations.keyIfKnown(station.id);
@@ -179,21 +179,21 @@ function* prepare({ store, id: run }: Run, stations: readonly FileStation[], sel
 
 /** Stores a file's counts, in short transactions, where nobody else sees them until the file is accepted. */
 export async function load(
-  run: Run,
+  session: WriteSession,
   { path, counts: file, growth }: ReadFile & Pick<LoadedFile, 'growth'>,
-  selection: Selection = () => DUSK,
+  selection: Selection = () => MAX_TIME,
 ): Promise<LoadedFile> {
-  const { store } = run;
+  const { store } = session;
   if (store.cluster.entry() !== undefined)
-    throw new Refusal(
+    throw new InputError(
       'this state collects from a cluster, whose workers must see every count. Send it with: cluster publish',
     );
-  const id = store.draft(() => store.ledger.open(run, path, file, growth?.root ?? null));
+  const id = store.stage(() => store.ledger.open(session, path, file, growth?.root ?? null));
   const contributions: Contribution[] = [];
   const taken = { counts: 0, repeated: 0, corrected: 0, secondPass: 0 };
 
-  for (const slice of slices(store, prepare(run, file.stations, selection))) {
-    store.draft(() => {
+  for (const slice of slices(store, prepare(session, file.stations, selection))) {
+    store.stage(() => {
       for (const { station, known, days, span, held, counts, repeated, corrections, secondPass, displaced } of slice) {
         const key = known ?? store.stations.keyOf(station);
         for (const day of days) store.blocks.add(key, id, day, day.offsets);
@@ -211,13 +211,13 @@ export async function load(
       }
     });
     if (contributions.length < file.stations.length)
-      run.voice.progress(`storing ${basename(path)}`, contributions.length / file.stations.length);
-    await run.pause();
+      session.logger.progress(`storing ${basename(path)}`, contributions.length / file.stations.length);
+    await session.pause();
   }
 
   const cells = file.stations.reduce((total, station) => total + station.cells, 0);
   const skipped = cells - taken.counts - taken.repeated - taken.corrected;
-  store.draft(() => {
+  store.stage(() => {
     store.rejects.add(id, file.rejects);
     const left = { blank: file.blank, rejected: countsRejected(file.rejects), skipped };
     store.ledger.recordAccounts(id, { ...taken, ...left, rounded: file.rounded }, file.warnings);
@@ -228,7 +228,7 @@ export async function load(
 /** Removes all trace of the files that a run loaded and never accepted. */
 export function discardPending(store: Store, run: string): void {
   for (const file of store.ledger.pendingOf(run)) {
-    for (const span of store.ledger.spans(file)) store.draft(() => store.blocks.discard(file, span));
-    store.draft(() => store.ledger.remove(file));
+    for (const span of store.ledger.spans(file)) store.stage(() => store.blocks.discard(file, span));
+    store.stage(() => store.ledger.remove(file));
   }
 }

@@ -2,7 +2,7 @@ import { countsOn, extendSpan, NO_OFFSET, type OffsetSpan } from '../domain/offs
 import { formatTime, HOUR } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
 import type { FileStation } from '../formats/collect/file-counts.js';
-import { Refusal } from '../formats/refusal.js';
+import { InputError } from '../formats/refusal.js';
 import type { Store } from '../store/store.js';
 
 const BARE: readonly OffsetSpan[] = [{ offset: NO_OFFSET, minutes: 0, first: 0, last: 0 }];
@@ -20,14 +20,13 @@ const fits = (zone: Zone, { offset, minutes, first, last }: OffsetSpan) =>
 /** Two of a station's ways of writing times that cannot both be its wall clock, if there are such. */
 function clash(spans: readonly OffsetSpan[]): [OffsetSpan, OffsetSpan] | undefined {
   const stated = spans.filter(({ offset }) => offset !== NO_OFFSET).sort((a, b) => a.offset - b.offset);
-  const [least, most] = [stated[0], stated.at(-1)];
-  if (!least || !most) return undefined;
+  const [min, max] = [stated[0], stated.at(-1)];
+  if (!min || !max) return undefined;
   // An offset other than 0 is the local clock's own, but UTC is written anywhere.
-  if (least.offset === most.offset)
-    return least.offset === 0 && stated.length < spans.length ? [BARE[0]!, most] : undefined;
+  if (min.offset === max.offset) return min.offset === 0 && stated.length < spans.length ? [BARE[0]!, max] : undefined;
   const isDaylightSaving =
-    most.offset - least.offset <= HOUR && Zone.some((zone) => stated.every((span) => fits(zone, span)));
-  return isDaylightSaving ? undefined : [least, most];
+    max.offset - min.offset <= HOUR && Zone.some((zone) => stated.every((span) => fits(zone, span)));
+  return isDaylightSaving ? undefined : [min, max];
 }
 
 /** Without a zone, times are stored as written. This refuses a file that would put one station on two clocks. */
@@ -47,7 +46,7 @@ export class OffsetCheck {
       const isBare = !hasStored && spans.every(({ offset }) => offset === NO_OFFSET);
       const found = isBare ? undefined : clash([...spans, ...this.stored(id)]);
       if (found)
-        throw new Refusal(
+        throw new InputError(
           `the times of ${id}, here and in earlier files, are written both ${found.map(written).join(' and ')}. ` +
             "Give the zone of the stations' clocks, as in --timezone America/New_York, and all are put on that clock",
         );

@@ -43,7 +43,7 @@ export function outcomeOf(store: Store, files: readonly number[]): Outcome {
       // Where one file holds all of a station's counts, its verdicts are the station's.
       const own = store.stations.get(station);
       stations.push(own);
-      if (span.files.length === 1 && own.dueFrom === null && span.counts === countsOf(own.tally)) {
+      if (span.files.length === 1 && own.dirtyFrom === null && span.counts === countsOf(own.tally)) {
         for (const sums of [total, byFile.get(span.files[0]!)!])
           own.byCode.forEach((amount, code) => {
             sums[code]! += amount;

@@ -1,11 +1,11 @@
-import { DUSK } from '../domain/time.js';
+import { MAX_TIME } from '../domain/time.js';
 import { findsIncidents, type StateSettings } from '../domain/verdict.js';
 import type { Store } from '../store/store.js';
 import { commit, dropMonitoring } from './commit.js';
 import { linkAreaEvents } from './cross-station/area-events.js';
 import { closeLeftOpen } from './cross-station/left-open.js';
 import { noticeSilences } from './cross-station/silence.js';
-import { judge } from './detect.js';
+import { detect } from './detect.js';
 
 const RUN = 'preview';
 
@@ -14,7 +14,7 @@ const RULE_SETTINGS: readonly (keyof StateSettings)[] = ['sigma', 'minSamples', 
 
 function judgeAll(store: Store, keys: readonly number[]): void {
   for (const key of keys) {
-    const judgement = judge(store, key, DUSK);
+    const judgement = detect(store, key, MAX_TIME);
     if (judgement) commit(store, [judgement], 'by station');
   }
 }
@@ -46,16 +46,16 @@ export function preview(stored: Store, settings: Partial<StateSettings>, only?: 
       if (isRuleAlone) continue;
       if (!findsIncidents(wanted)) dropMonitoring(store, station);
       store.checkpoints.remove(station.key);
-      stations.markDue(station.key, station.cutoff, RUN);
+      stations.markDirty(station.key, station.cutoff, RUN);
     }
     judgeAll(store, keys ?? store.unjudged());
     if (isRuleAlone) {
-      for (const { key, cutoff } of again) stations.markDue(key, cutoff, RUN);
+      for (const { key, cutoff } of again) stations.markDirty(key, cutoff, RUN);
       store.settings.remember({ detectors: ['sigma'], detectorModules: [] });
-      judgeAll(store, stations.dueTo(RUN));
+      judgeAll(store, stations.dirtyOf(RUN));
       store.settings.remember(wanted);
     }
-    closeLeftOpen(store, false, DUSK);
+    closeLeftOpen(store, false, MAX_TIME);
     noticeSilences(store, false);
     linkAreaEvents(store);
     return store;

@@ -4,17 +4,17 @@ import { dayStart } from '../domain/time.js';
 import type { Dialect } from '../formats/dialect.js';
 import type { Taken } from '../formats/growth.js';
 import { InputFile, STANDARD_INPUT } from '../formats/input-file.js';
-import type { Guidance } from '../formats/read-config.js';
+import type { ReadConfig } from '../formats/read-config.js';
 import { type FileCounts, type ReadOptions, readAddition, readCounts } from '../formats/read-counts.js';
-import { countsRejected, Refusal } from '../formats/refusal.js';
+import { countsRejected, InputError } from '../formats/refusal.js';
 import type { KnownCounts } from '../formats/station-names.js';
-import type { TakenFile } from '../store/ingested-files.js';
+import type { IngestedFile } from '../store/ingested-files.js';
 import type { Store } from '../store/store.js';
 import { BatchHistory } from './batch-history.js';
 import { contextFiles } from './enrichment/handler.js';
 import { type FileHandler, handle } from './handlers.js';
 import { OffsetCheck } from './offset-check.js';
-import type { Run } from './session.js';
+import type { WriteSession } from './session.js';
 
 /** A file that has been read and not yet stored. */
 export interface ReadFile {
@@ -56,14 +56,14 @@ export class BatchReader {
   private readonly places = new Map<string, Located>();
 
   constructor(
-    private readonly run: Run,
-    private readonly guidance: Guidance,
+    private readonly session: WriteSession,
+    private readonly readConfig: ReadConfig,
     /** The id of a series that neither its file nor a mapping names. */
     private readonly spareName?: string,
     private readonly handlers: readonly FileHandler[] = [contextFiles()],
   ) {
-    this.offsets = new OffsetCheck(run.store);
-    this.history = new BatchHistory(run.store, run.id);
+    this.offsets = new OffsetCheck(session.store);
+    this.history = new BatchHistory(session.store, session.id);
   }
 
   /** Names the files of the batch, so that a later one can settle what an earlier one leaves open. */
@@ -79,15 +79,15 @@ export class BatchReader {
       const counts = await InputFile.use(source, (file) => this.counts(file), path);
       return counts && { path, counts };
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
+      if (!(error instanceof InputError)) throw error;
       this.refuse(path, error);
       return undefined;
     }
   }
 
   /** Undefined if the file is of another kind, and a handler has taken it. */
-  async counts(file: InputFile, grownFrom?: TakenFile): Promise<FileCounts | undefined> {
-    const { run, guidance, handlers } = this;
+  async counts(file: InputFile, grownFrom?: IngestedFile): Promise<FileCounts | undefined> {
+    const { session, readConfig, handlers } = this;
     const onTable = ({ header }: Dialect) => {
       if (handlers.some((handler) => handler.claims(header))) throw new Claimed();
     };
@@ -95,10 +95,14 @@ export class BatchReader {
       for (const handler of handlers) if (await handler.claimsFile?.(file)) throw new Claimed();
       return this.noted(await readCounts(file, { ...this.optionsFor(file), onTable }));
     } catch (error) {
-      if (!(error instanceof Claimed || error instanceof Refusal)) throw error;
-      const entry = await handle(handlers, { run, file, guidance, arriving: [...this.places.values()] }, grownFrom);
+      if (!(error instanceof Claimed || error instanceof InputError)) throw error;
+      const entry = await handle(
+        handlers,
+        { session, file, readConfig, arriving: [...this.places.values()] },
+        grownFrom,
+      );
       if (entry !== undefined) return void this.others.push(entry);
-      if (error instanceof Refusal) throw error;
+      if (error instanceof InputError) throw error;
     }
     return this.noted(await readCounts(file, this.optionsFor(file)));
   }
@@ -109,29 +113,32 @@ export class BatchReader {
     return counts && this.noted(counts);
   }
 
-  refuse(path: string, { message, rejects }: Refusal): void {
-    const { store } = this.run;
+  refuse(path: string, { message, rejects }: InputError): void {
+    const { store } = this.session;
     store.write(() => {
-      const entry = store.ledger.refuse(this.run, path, message, countsRejected(rejects));
+      const entry = store.ledger.refuse(this.session, path, message, countsRejected(rejects));
       store.rejects.add(entry, rejects);
       this.others.push(entry);
     });
   }
 
   private optionsFor(file: InputFile): ReadOptions {
-    const { store, signal, voice, spool } = this.run;
+    const { store, signal, logger, spool } = this.session;
     signal.throwIfAborted();
     file.onProgress = (share) => {
       signal.throwIfAborted();
-      if (share < 1) voice.progress(`reading ${basename(file.path)}`, share, file.size);
+      if (share < 1) logger.progress(`reading ${basename(file.path)}`, share, file.size);
     };
     return {
-      ...{ ...store.settings.get(), guidance: this.guidance, spareName: this.spareName, spool },
-      known: knownCounts(store, this.run.id),
+      ...store.settings.get(),
+      readConfig: this.readConfig,
+      spareName: this.spareName,
+      spool,
+      known: knownCounts(store, this.session.id),
       ...this.naming,
       storedInterval: (station) => this.history.interval(station),
       history: this.history,
-      storedVolumes: store.storedVolumes(this.run.id),
+      storedVolumes: store.storedVolumes(this.session.id),
     };
   }
 

@@ -7,7 +7,7 @@ import { partsOf } from '../formats/containers/parts.js';
 import { saysVolume, wordsOf } from '../formats/layouts/columns/vocabulary.js';
 import { hintsFor } from '../formats/read-config.js';
 import { keyOf, MissingColumns } from '../formats/records/header.js';
-import { Unrecognised } from '../formats/refusal.js';
+import { UnrecognisedInput } from '../formats/refusal.js';
 import type { Row } from '../formats/tables/table.js';
 import { encodingOf, textOfBytes } from '../formats/tables/text.js';
 import type { LoadedModel } from '../ml/file/model-file.js';
@@ -39,12 +39,12 @@ async function firstLineOf({ content }: Offer['file']): Promise<Row> {
 }
 
 async function score(scorer: Scorer, model: LoadedModel, offer: Offer): Promise<Handled> {
-  const { run, file, guidance, entry, linesBefore } = offer;
-  const { store, signal, voice } = run;
+  const { session, file, readConfig, entry, linesBefore } = offer;
+  const { store, signal, logger } = session;
   const { classes, sha256 } = model;
   file.onProgress = (share) => {
     signal.throwIfAborted();
-    if (share < 1) voice.progress(`scoring ${basename(file.path)}`, share, file.size);
+    if (share < 1) logger.progress(`scoring ${basename(file.path)}`, share, file.size);
   };
   // A last line that was taken without its end may have grown. If it now scores otherwise, that is told anew.
   const last = store.predictions.lastBefore(entry);
@@ -53,15 +53,18 @@ async function score(scorer: Scorer, model: LoadedModel, offer: Offer): Promise<
   let amount = 0;
   const keep = (batch: Prediction[]) => {
     const fresh = batch.filter(isNew);
-    if (fresh.length > 0) store.draft(() => store.predictions.add(entry, amount, fresh, classes));
+    if (fresh.length > 0) store.stage(() => store.predictions.add(entry, amount, fresh, classes));
     amount += fresh.length;
   };
-  const { hints } = await hintsFor(guidance, file.path);
+  const { hints } = await hintsFor(readConfig, file.path);
   const { records, lines, remarks, passedOver } = await scorer.scoreFile(file, keep, { ...hints, afterLine });
   const title = titleOf(model.recipe);
   return {
-    ...{ layout: 'records', held: `${counted(records, 'record')} scored by ${title}`, lines },
-    ...{ rejects: remarks.rejects, warnings: [...passedOver, ...remarks.warnings] },
+    layout: 'records',
+    held: `${counted(records, 'record')} scored by ${title}`,
+    lines,
+    rejects: remarks.rejects,
+    warnings: [...passedOver, ...remarks.warnings],
     onAccept: () => store.predictions.publish(entry, amount, { model: title, sha256 }, classes),
   };
 }
@@ -81,7 +84,7 @@ export function eventFiles(model: LoadedModel, take = score): FileHandler {
     claimsFile: async (file) => isMeant(await firstLineOf(file)),
     load: (offer) =>
       take(scorer, model, offer).catch((error) => {
-        if (!(error instanceof Unrecognised)) throw error;
+        if (!(error instanceof UnrecognisedInput)) throw error;
         if (!(error instanceof MissingColumns && isMeant(error.headings))) return undefined;
         if (!holdsContext(error.headings)) throw error;
         // Refusing it would lose the road events or the weather in it.

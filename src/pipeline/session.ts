@@ -5,7 +5,7 @@ import type { Author } from '../store/ledger.js';
 import type { Store } from '../store/store.js';
 
 /** How a run speaks to whoever started it, apart from its results. */
-export interface Voice {
+export interface Logger {
   /** Something that the user should know. */
   note(message: string): void;
   /** What is under way, the share of it that is done, and its size if it is a file. */
@@ -15,7 +15,7 @@ export interface Voice {
 export const LIVE_COMMANDS = ['watch', 'serve', 'upload'];
 
 /** One process's turn as a writer to a state. What it leaves unfinished is finished by the next. */
-export class Run implements Author {
+export class WriteSession implements Author {
   readonly id = randomUUID();
   /** Holds the counts of the files that have been read and not yet stored. */
   readonly spool: Spool;
@@ -27,9 +27,9 @@ export class Run implements Author {
     readonly store: Store,
     readonly command: string,
     readonly signal: AbortSignal,
-    readonly voice: Voice,
+    readonly logger: Logger,
     /** What it does with the stations that are due, in place of `settle`. The parts of a cluster each have their own way. */
-    readonly settling?: (run: Run) => Promise<void>,
+    readonly detectWith?: (session: WriteSession) => Promise<void>,
   ) {
     this.isLive = LIVE_COMMANDS.includes(command);
     this.spool = new Spool(store.folder);

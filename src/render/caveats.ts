@@ -80,7 +80,7 @@ function fewSamplesCaveat(tally: Tally, { sigma }: Rule): string[] {
 }
 
 function unjudgedCaveat(stations: readonly CountedStation[]): string[] {
-  const due = stations.filter(({ dueFrom }) => typeof dueFrom === 'number').length;
+  const due = stations.filter(({ dirtyFrom }) => typeof dirtyFrom === 'number').length;
   return due === 0
     ? []
     : [

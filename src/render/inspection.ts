@@ -13,8 +13,8 @@ export function figuresOf({ stations, blank, rejected, rounded }: Inspection) {
 }
 
 export function spanOf({ stations }: Inspection) {
-  const first = stations.reduce((least, { first }) => Math.min(least, first), Number.POSITIVE_INFINITY);
-  const last = stations.reduce((most, { last }) => Math.max(most, last), Number.NEGATIVE_INFINITY);
+  const first = stations.reduce((min, { first }) => Math.min(min, first), Number.POSITIVE_INFINITY);
+  const last = stations.reduce((max, { last }) => Math.max(max, last), Number.NEGATIVE_INFINITY);
   const intervals = [...new Set(stations.flatMap(({ intervals }) => intervals))].sort((a, b) => a - b);
   return stations.length === 0
     ? { first: null, last: null, intervals }
@@ -38,9 +38,16 @@ export const firstCountsOf = ({ stations: [first] }: Inspection) =>
 function tableObject(dialect: Dialect) {
   const { part, containers, format, encoding, delimiter, headerLine, layout, header, roles } = dialect;
   return {
-    ...{ part: part || null, containers, format, encoding: encoding ?? null, delimiter: delimiter || null },
-    ...{ headerLine: headerLine || null, layout },
-    ...{ dateOrder: dialect.dateOrder ?? null, decimal: dialect.decimal ?? null, timeMarks: dialect.timeMarks ?? null },
+    part: part || null,
+    containers,
+    format,
+    encoding: encoding ?? null,
+    delimiter: delimiter || null,
+    headerLine: headerLine || null,
+    layout,
+    dateOrder: dialect.dateOrder ?? null,
+    decimal: dialect.decimal ?? null,
+    timeMarks: dialect.timeMarks ?? null,
     columns: header.map((heading, column) => ({ column: column + 1, heading, role: roles[column] || null })),
   };
 }
@@ -50,13 +57,14 @@ export function inspectionObject(inspection: Inspection): object {
   const { path, refusal, mapping, dialects, stations, rejects, doubts } = inspection;
   const tables = dialects.map(tableObject);
   return {
-    ...{
-      file: path,
-      status: refusal === undefined ? 'readable' : 'refused',
-      reason: refusal ?? null,
-      mapping: mapping || null,
-    },
-    ...{ ...tables[0], tables, ...spanOf(inspection), ...figuresOf(inspection) },
+    file: path,
+    status: refusal === undefined ? 'readable' : 'refused',
+    reason: refusal ?? null,
+    mapping: mapping || null,
+    ...tables[0],
+    tables,
+    ...spanOf(inspection),
+    ...figuresOf(inspection),
     stations: stations.map((station) => rowOf(INSPECTED_FIELDS, station)),
     firstCounts: firstCountsOf(inspection),
     rejects: rejects.slice(0, REJECTS_SHOWN),

@@ -11,11 +11,11 @@ const row = (label: string, cells: readonly string[], after = '') =>
   `${label.padStart(MARGIN - 1)} ${cells.map((cell) => cell + cell).join('')}  ${after}`.trimEnd();
 
 function bars(hours: readonly number[], title: string): string[] {
-  const most = Math.max(...hours);
-  const eighths = hours.map((volume) => (volume === 0 ? 0 : Math.max(1, Math.round((8 * BAR_ROWS * volume) / most))));
+  const max = Math.max(...hours);
+  const eighths = hours.map((volume) => (volume === 0 ? 0 : Math.max(1, Math.round((8 * BAR_ROWS * volume) / max))));
   return Array.from({ length: BAR_ROWS }, (_, at) =>
     row(
-      at === 0 ? wholeCell(most) : '',
+      at === 0 ? wholeCell(max) : '',
       eighths.map((height) => EIGHTHS[Math.max(0, Math.min(8, height - 8 * (BAR_ROWS - 1 - at)))]!),
       at === 0 ? title : '',
     ),
@@ -27,8 +27,8 @@ export function profileText(profile: Profile, figures: PeriodFigures, canvas: Ca
   const { weekday, weekend, week } = profile;
   const hours = weekday ?? weekend;
   if (!hours) return [];
-  const most = Math.max(...week.flatMap((own) => own ?? []));
-  const shade = (volume: number) => SHADES[Math.min(SHADES.length - 1, Math.floor((SHADES.length * volume) / most))]!;
+  const max = Math.max(...week.flatMap((own) => own ?? []));
+  const shade = (volume: number) => SHADES[Math.min(SHADES.length - 1, Math.floor((SHADES.length * volume) / max))]!;
   const beside = (adt: string, factor: string, days: string) => adt.padStart(8) + factor.padStart(8) + days.padStart(6);
   const clock = Array.from({ length: 8 }, (_, at) => String(3 * at).padEnd(6)).join('');
   return [
@@ -43,6 +43,6 @@ export function profileText(profile: Profile, figures: PeriodFigures, canvas: Ca
             beside(wholeCell(adt), factor?.toFixed(2) ?? '-', String(days)),
           ),
     ),
-    canvas.dim(`${' '.repeat(MARGIN)}${SHADES} 0 to ${wholeCell(most)} vehicles an hour`),
+    canvas.dim(`${' '.repeat(MARGIN)}${SHADES} 0 to ${wholeCell(max)} vehicles an hour`),
   ];
 }

@@ -5,11 +5,11 @@ import type { VerdictSettings } from '../domain/verdict.js';
 import { counted, grouped } from '../util/text.js';
 import { type Canvas, paragraph, sections } from './text.js';
 
-const LONGEST_BAR = 36;
+const MAX_BAR = 36;
 const COUNTS_LISTED = 12;
 
 function histogram(bins: readonly Bin[], band: SlotFigures['band'], canvas: Canvas): string[] {
-  const scale = Math.min(1, LONGEST_BAR / Math.max(...bins.map(({ history, judged }) => history + judged)));
+  const scale = Math.min(1, MAX_BAR / Math.max(...bins.map(({ history, judged }) => history + judged)));
   const labels = bins.map(({ from, to }) => (from === to ? grouped(from) : `${grouped(from)}–${grouped(to)}`));
   const width = Math.max(...labels.map(({ length }) => length));
   const lines = bins.map(({ from, to, history, judged }, index) => {

@@ -36,7 +36,7 @@ export function table<Item>(all: readonly Column<Item>[], items: readonly Item[]
     .filter(({ cells }) => cells.some((cell) => cell !== ''))
     .map((column) => ({
       ...column,
-      width: column.cells.reduce((most, cell) => Math.max(most, lengthOf(cell)), column.heading.length),
+      width: column.cells.reduce((max, cell) => Math.max(max, lengthOf(cell)), column.heading.length),
     }));
   const excess = filled.reduce((total, { width }) => total + width + GAP.length, -GAP.length) - canvas.width;
   const yielding = excess > 0 ? filled.find(({ cut }) => cut) : undefined;

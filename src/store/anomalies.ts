@@ -1,5 +1,5 @@
 import { gridKey } from '../domain/day-counts.js';
-import { DAWN, DUSK, type Minute } from '../domain/time.js';
+import { MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import type { Anomaly } from '../domain/verdict.js';
 import { ANOMALY_CODEC } from './anomaly-codec.js';
 import { type PageRow, Pages, pageOf } from './pages.js';
@@ -48,7 +48,7 @@ export class Anomalies {
   /** Readable ones stay, so that the log hears only of what really changes. */
   dropUnreadable(station: number): void {
     try {
-      this.pages.between(station, DAWN, DUSK);
+      this.pages.between(station, MIN_TIME, MAX_TIME);
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
       this.pages.removeAll(station);
@@ -82,27 +82,27 @@ export class Anomalies {
   }
 
   /** Those that lie the most vehicles outside their band. By z, slots of two near-equal samples would crowd out all else. */
-  worst(station: number, sigma: number, limit: number, from = DAWN, until = DUSK): Anomaly[] {
+  worst(station: number, sigma: number, limit: number, from = MIN_TIME, until = MAX_TIME): Anomaly[] {
     const all = this.pages.between(station, from, until);
     const excess = all.map(({ volume, mean, stddev }) => Math.abs(volume - mean) - sigma * stddev);
     // Typed numbers sort without a call for each pair.
-    const least = Float64Array.from(excess).sort().at(-limit) ?? Number.NEGATIVE_INFINITY;
+    const min = Float64Array.from(excess).sort().at(-limit) ?? Number.NEGATIVE_INFINITY;
     return [...all.keys()]
-      .filter((at) => excess[at]! >= least)
+      .filter((at) => excess[at]! >= min)
       .sort((a, b) => excess[b]! - excess[a]!)
       .slice(0, limit)
       .map((at) => all[at]!);
   }
 
   /** All the chosen stations' anomalies on one page after another, each page in time order. */
-  private *byPage({ stations, since = DAWN, until = DUSK }: AnomalyFilter, order: 'ASC' | 'DESC', most: number) {
+  private *byPage({ stations, since = MIN_TIME, until = MAX_TIME }: AnomalyFilter, order: 'ASC' | 'DESC', max: number) {
     const rows = this.sql.each<PageRow & { station: string; name: string }>(
       `SELECT s.id AS station, s.name, a.page, a.items FROM (
          SELECT key, id, name FROM stations
          WHERE last_anomaly >= :since AND (:stations IS NULL OR key IN (SELECT value FROM json_each(:stations)))
          ORDER BY last_anomaly DESC, id DESC LIMIT :most
        ) s CROSS JOIN anomalies a ON a.station = s.key AND a.page >= :page AND a.page < :until ORDER BY a.page ${order}, s.id`,
-      { stations: stations ? JSON.stringify(stations) : null, since, until, most, page: pageOf(since) },
+      { stations: stations ? JSON.stringify(stations) : null, since, until, most: max, page: pageOf(since) },
     );
     let [current, found]: [Minute | undefined, StationAnomaly[]] = [undefined, []];
     const inOrder = () => found.sort((a, b) => a.start - b.start);

@@ -18,7 +18,10 @@ export class AreaLinks {
   sitesChanged(first: Minute, last: Minute): void {
     const starts = this.sql.column<Minute>(
       'SELECT min(start) FROM incidents WHERE start >= ? AND start < ? GROUP BY floor((start - ?) / ?)',
-      ...[dayStart(first) - DAY + DAY_BEGINS, dayStart(last) + DAY + DAY_BEGINS, DAY_BEGINS, DAY],
+      dayStart(first) - DAY + DAY_BEGINS,
+      dayStart(last) + DAY + DAY_BEGINS,
+      DAY_BEGINS,
+      DAY,
     );
     for (const start of starts) this.incidentChanged(start);
   }
@@ -28,10 +31,10 @@ export class AreaLinks {
   }
 
   /** Some of the days that are out of date. The caller must link them in the same transaction. */
-  takeDays(most: number): Minute[] {
+  takeDays(max: number): Minute[] {
     return this.sql.column(
       'DELETE FROM unlinked_days WHERE day IN (SELECT day FROM unlinked_days LIMIT ?) RETURNING day',
-      most,
+      max,
     );
   }
 

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { Baseline, withoutPeriods } from '../domain/baseline.js';
 import { type DayCounts, type DayGrid, dividesDay } from '../domain/day-counts.js';
 import { resampledBefore } from '../domain/resample.js';
-import { DAWN, DUSK, type Minute, timeOfDay } from '../domain/time.js';
+import { MAX_TIME, MIN_TIME, type Minute, timeOfDay } from '../domain/time.js';
 import type { Blocks } from './blocks.js';
 import type { Periods } from './periods.js';
 import type { Settings } from './settings.js';
@@ -105,7 +105,7 @@ export class Baselines {
   firstIncluded({ key, first }: { readonly key: number; readonly first: Minute }): Minute {
     let time = first;
     for (const { since, until } of this.periods.excludedAt(key))
-      if (since <= time && time < until) time = this.blocks.firstCountFrom(key, until) ?? DUSK;
+      if (since <= time && time < until) time = this.blocks.firstCountFrom(key, until) ?? MAX_TIME;
     return time;
   }
 
@@ -163,7 +163,10 @@ export class Baselines {
 
   private fromCounts({ station, minutes, phase, until }: Address, allDays?: readonly DayCounts[]): Baseline {
     const baseline = this.empty(minutes);
-    const days = withoutPeriods(allDays ?? this.blocks.days(station, DAWN, until), this.periods.excludedAt(station));
+    const days = withoutPeriods(
+      allDays ?? this.blocks.days(station, MIN_TIME, until),
+      this.periods.excludedAt(station),
+    );
     for (const day of resampledBefore(days, this.settings.get().resample, until))
       if (day.minutes === minutes && timeOfDay(day.start) === phase) baseline.learn(day, until);
     return baseline;

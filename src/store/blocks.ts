@@ -1,6 +1,6 @@
 import { BLANK, cellStart, cellsBefore, type DayCounts, type DayGrid, emptyDay, spanOf } from '../domain/day-counts.js';
 import { NO_OFFSET, type OffsetDay, type Offsets, offsetOf } from '../domain/offsets.js';
-import { DAWN, DAY, DUSK, dayStart, type Minute } from '../domain/time.js';
+import { DAY, dayStart, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import type { FileSpan } from './ledger.js';
 import type { Sql } from './sql.js';
 import { VarintReader, VarintWriter } from './varint.js';
@@ -21,7 +21,7 @@ function encode({ start, minutes, volumes }: DayCounts): Buffer {
   let [from, until] = [0, volumes.length];
   while (volumes[from] === BLANK) from++;
   while (volumes[until - 1] === BLANK) until--;
-  writer.reserve(4 + until - from).write(start - DAWN);
+  writer.reserve(4 + until - from).write(start - MIN_TIME);
   writer.write(minutes);
   writer.write(from);
   writer.write(until);
@@ -34,7 +34,7 @@ function decode(blocks: Buffer): DayCounts[] {
   const days: DayCounts[] = [];
   let day: DayCounts | undefined;
   for (const reader = new VarintReader(blocks); reader.hasMore; ) {
-    const start = (reader.read() + DAWN) | 0;
+    const start = (reader.read() + MIN_TIME) | 0;
     const minutes = reader.read();
     if (day?.start !== start || day.minutes !== minutes) {
       day = emptyDay({ start, minutes });
@@ -206,9 +206,9 @@ export class Blocks {
         const from = cellsBefore(day, time);
         const cell = day.volumes.findIndex((volume, at) => at >= from && volume !== BLANK);
         return cell < 0 ? first : Math.min(first, cellStart(day, cell));
-      }, DUSK);
+      }, MAX_TIME);
     const sameDay = firstOn(dayStart(time));
-    if (sameDay < DUSK) return sameDay;
+    if (sameDay < MAX_TIME) return sameDay;
     const next = this.sql.value<Minute>(
       `SELECT b.start FROM ${ACCEPTED} AND b.start >= ? ORDER BY b.start LIMIT 1`,
       station,
@@ -228,7 +228,7 @@ export class Blocks {
     if (start === undefined) return undefined;
     return this.onDate(station, dayStart(start), rank).reduce(
       (last, day) => Math.max(last, spanOf(day)?.last ?? last),
-      DAWN,
+      MIN_TIME,
     );
   }
 

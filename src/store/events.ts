@@ -1,10 +1,10 @@
 import type { AnomalyEvent } from '../domain/anomaly-text.js';
-import { DAWN } from '../domain/time.js';
+import { MIN_TIME } from '../domain/time.js';
 import type { Anomaly } from '../domain/verdict.js';
 import { ANOMALY_CODEC } from './anomaly-codec.js';
 import type { Sql } from './sql.js';
 
-const MOST_IN_A_ROW = 1000;
+const MAX_IN_A_ROW = 1000;
 
 /** Some events of one kind at one station, in time order. */
 export interface NewEvents {
@@ -33,8 +33,8 @@ export class Events {
   append(all: readonly NewEvents[]): void {
     let id = this.lastId();
     for (const { kind, station, anomalies, sigma } of all)
-      for (let from = 0; from < anomalies.length; from += MOST_IN_A_ROW) {
-        const some = anomalies.slice(from, from + MOST_IN_A_ROW);
+      for (let from = 0; from < anomalies.length; from += MAX_IN_A_ROW) {
+        const some = anomalies.slice(from, from + MAX_IN_A_ROW);
         id += some.length;
         this.sql.run(
           'INSERT INTO events VALUES (?, ?, ?, ?, ?)',
@@ -42,7 +42,7 @@ export class Events {
           kind,
           station,
           sigma,
-          ANOMALY_CODEC.encode(some, DAWN),
+          ANOMALY_CODEC.encode(some, MIN_TIME),
         );
       }
   }
@@ -57,11 +57,11 @@ export class Events {
       `SELECT e.id, e.kind, s.id AS station, s.name, e.sigma, e.items FROM events e CROSS JOIN stations s ON s.key = e.station
        WHERE e.id > ? AND e.id < ? ORDER BY e.id`,
       previous,
-      previous + limit + MOST_IN_A_ROW,
+      previous + limit + MAX_IN_A_ROW,
     );
     const events: StoredEvent[] = [];
     for (const { id: last, kind, station, name, sigma, items } of rows) {
-      const anomalies = ANOMALY_CODEC.decode(items, DAWN);
+      const anomalies = ANOMALY_CODEC.decode(items, MIN_TIME);
       let id = last - anomalies.length;
       for (const { start, minutes, volume, samples, mean, stddev } of anomalies)
         if (++id > previous && id <= previous + limit)

@@ -69,8 +69,20 @@ export class IncidentChanges {
        (cause, start, end, minutes, status, severity, score, summary, observed, expected, replaced_by, area_event) =
        (excluded.cause, excluded.start, excluded.end, excluded.minutes, excluded.status, excluded.severity, excluded.score,
         excluded.summary, excluded.observed, excluded.expected, NULL, iif(excluded.status = 'history', NULL, area_event))`,
-      ...[id, station.key, kind, cause, openedAt, start, end, minutes, status],
-      ...[severity, score, summary, observed, expected],
+      id,
+      station.key,
+      kind,
+      cause,
+      openedAt,
+      start,
+      end,
+      minutes,
+      status,
+      severity,
+      score,
+      summary,
+      observed,
+      expected,
     );
     if (isListed(status)) this.areaLinks.incidentChanged(start);
     if (before && isListed(before.status)) this.areaLinks.incidentChanged(before.start);

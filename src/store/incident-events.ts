@@ -26,7 +26,7 @@ export class IncidentEvents {
    * Tells of changes that have just been stored. Call it in their transaction. Whoever was alerted to an open incident
    * must hear of its end, so that is live whatever brought it about.
    */
-  tell(changes: readonly Changed[], isLive: boolean): void {
+  publish(changes: readonly Changed[], isLive: boolean): void {
     for (const { id, change } of changes) {
       const incident = this.incidents.find(id)!;
       const isOpen = incident.status === 'open';

@@ -1,6 +1,6 @@
 import type { Incident, Severity } from '../domain/incident.js';
 import type { Related } from '../domain/related.js';
-import { DAWN, DUSK, type Minute } from '../domain/time.js';
+import { MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import { EXCLUDED, type Periods } from './periods.js';
 import { withRelated } from './related.js';
 import type { Sql } from './sql.js';
@@ -66,8 +66,8 @@ function where({
   stations,
   kinds,
   severities,
-  since = DAWN,
-  until = DUSK,
+  since = MIN_TIME,
+  until = MAX_TIME,
   open,
   unseen,
   areaEvent,

@@ -4,7 +4,7 @@ import type { FileEntry, FileSpan } from './ledger.js';
 import type { Sql } from './sql.js';
 
 /** The latest part of a file that has been taken. */
-export interface TakenFile extends Omit<Taken, 'dialect'> {
+export interface IngestedFile extends Omit<Taken, 'dialect'> {
   /** A file that a handler took has none. */
   readonly dialect: Taken['dialect'] | undefined;
   readonly id: number;
@@ -29,14 +29,14 @@ export interface Original extends Pick<FileEntry, 'id' | 'path' | 'status'> {
 }
 
 /** Asks the ledger which bytes have been taken, and by which entries. A file that grows has an entry for each part. */
-export class TakenFiles {
+export class IngestedFiles {
   constructor(private readonly sql: Sql) {}
 
   /**
    * The entry that took the file now at a path, if it has not changed since. This spares reading it, and keeps a
    * forgotten file that still lies in the folder from being taken again.
    */
-  takenUnchanged(path: string, bytes: number, modified: number): number | undefined {
+  ingestedUnchanged(path: string, bytes: number, modified: number): number | undefined {
     return this.sql.value<number>(
       `SELECT coalesce(original.root, original.id) FROM (${LATEST_AT}) f CROSS JOIN files original ON original.id = coalesce(f.same_as, f.id)
        WHERE f.bytes = ? AND f.modified_at = ? AND original.status <> 'pending' AND original.skipped = 0`,
@@ -47,12 +47,12 @@ export class TakenFiles {
   }
 
   /** What was last taken from a path, or else from the same file under another name, if all of it was stored and still is. */
-  latestTaken(path: string, inode: number): TakenFile | undefined {
+  latestIngested(path: string, inode: number): IngestedFile | undefined {
     return this.takenBy(LATEST_AT, path) ?? this.takenBy(LATEST_OF, inode);
   }
 
-  private takenBy(latest: string, key: string | number): TakenFile | undefined {
-    const row = this.sql.get<Omit<TakenFile, 'dialect' | 'warnings'> & { dialects: string; warnings: string }>(
+  private takenBy(latest: string, key: string | number): IngestedFile | undefined {
+    const row = this.sql.get<Omit<IngestedFile, 'dialect' | 'warnings'> & { dialects: string; warnings: string }>(
       `SELECT f.id, first.id AS root, f.bytes, f.sha256, f.lines, f.lines_before AS linesBefore, f.dialect AS dialects,
          first.modified_at AS firstModified, first.warnings
        FROM (${latest}) f CROSS JOIN files first ON first.id = coalesce(f.root, f.id)
@@ -63,7 +63,7 @@ export class TakenFiles {
   }
 
   /** The entries that took all of these bytes, packed or not, or that `run` is about to accept. The forgotten come last. */
-  takenBytes(sha256: string, run: string): Original[] {
+  ingestedWithHash(sha256: string, run: string): Original[] {
     return this.sql.all(
       `SELECT id, path, status, path || iif(own.part = '', '', '/' || own.part) AS source,
          EXISTS (SELECT 1 FROM json_each(dialect) WHERE value ->> 'isUnnamed' AND instr(value ->> 'part', own.part) = 1) AS isUnnamed

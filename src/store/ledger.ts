@@ -275,7 +275,7 @@ export class Ledger {
     return this.sql.column("SELECT id FROM files WHERE status = 'pending' AND run = ?", run);
   }
 
-  runsWithFilesPending(): string[] {
+  sessionsWithPendingFiles(): string[] {
     return this.sql.column("SELECT DISTINCT run FROM files WHERE status = 'pending'");
   }
 

@@ -1,5 +1,5 @@
 import { type DayGrid, gridKey } from '../domain/day-counts.js';
-import { DAWN, DAY, DUSK, type Minute } from '../domain/time.js';
+import { DAY, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import type { Sql } from './sql.js';
 
 /** A page holds one station's items for so long. A live feed rewrites a page for each file, so it is kept small. */
@@ -91,7 +91,7 @@ export class Pages<Item extends DayGrid> {
 
   /** Whether a station's pages are exactly those of some items. Bytes are compared, so a damaged page does no harm. */
   hold(station: number, items: readonly Item[]): boolean {
-    const stored = this.sql.all<PageRow>(this.select, station, pageOf(DAWN), DUSK);
+    const stored = this.sql.all<PageRow>(this.select, station, pageOf(MIN_TIME), MAX_TIME);
     const pages = [...paged(items.slice())];
     return (
       pages.length === stored.length &&

@@ -33,7 +33,17 @@ interface Scoring extends Maker {
 function unpacked(row: Packed, id: number, { file, model, sha256 }: Scoring, classes: string[]): StoredPrediction {
   const [line, record, timestamp, lat, lon, prediction, actual, ...shares] = row;
   return {
-    ...{ id, model, sha256, file, line, record, timestamp, lat, lon, prediction, actual },
+    id,
+    model,
+    sha256,
+    file,
+    line,
+    record,
+    timestamp,
+    lat,
+    lon,
+    prediction,
+    actual,
     probability: shares[classes.indexOf(String(prediction))] ?? null,
     probabilities: classes.length > 0 ? Object.fromEntries(classes.map((name, at) => [name, shares[at]!])) : null,
   };

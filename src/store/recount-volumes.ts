@@ -1,6 +1,6 @@
 import type { Database } from 'better-sqlite3';
 import { gridKey, volumesByGrid } from '../domain/day-counts.js';
-import { DAWN, DAY, DUSK } from '../domain/time.js';
+import { DAY, MAX_TIME, MIN_TIME } from '../domain/time.js';
 import { Blocks } from './blocks.js';
 import { Sql } from './sql.js';
 import { Verdicts } from './verdicts.js';
@@ -14,9 +14,11 @@ export function recountVolumes(db: Database): void {
      HAVING min(minutes) < max(minutes) OR min(start) < max(start)`,
   );
   for (const key of stations) {
-    const volumes = volumesByGrid(blocks.days(key, DAWN, DUSK));
-    const days = verdicts.days(key, DAWN, DUSK).map((day) => ({ ...day, volume: volumes.get(gridKey(day)) ?? 0 }));
-    const { volume } = verdicts.replace(key, DAWN, DUSK, days);
+    const volumes = volumesByGrid(blocks.days(key, MIN_TIME, MAX_TIME));
+    const days = verdicts
+      .days(key, MIN_TIME, MAX_TIME)
+      .map((day) => ({ ...day, volume: volumes.get(gridKey(day)) ?? 0 }));
+    const { volume } = verdicts.replace(key, MIN_TIME, MAX_TIME, days);
     sql.run('UPDATE stations SET volume = volume + ? WHERE key = ?', volume, key);
   }
 }

@@ -30,7 +30,15 @@ export class RoadEvents {
       const { kind, start, end, lon, lat, streets, text } = event;
       this.sql.run(
         'INSERT INTO road_events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)',
-        ...[file, kind, start, end, sizeOf(event), lon, lat, streets, text],
+        file,
+        kind,
+        start,
+        end,
+        sizeOf(event),
+        lon,
+        lat,
+        streets,
+        text,
       );
     }
   }

@@ -22,7 +22,7 @@ export function holdLock(path: string, timeout = 5000): () => void {
  * Tells the living writers from the dead. Each holds SQLite's lock on an empty file of its own, which the
  * operating system lets go however the process ends. A process id could be reused, or be another container's.
  */
-export class RunLocks {
+export class SessionLocks {
   private readonly folder: string;
 
   constructor(stateFolder: string) {

@@ -28,7 +28,7 @@ export class Settings {
   }
 
   /** Call it as a transaction ends, and after a file is accepted or forgotten. */
-  letGo(): void {
+  clearCache(): void {
     this.held = undefined;
   }
 
@@ -42,13 +42,13 @@ export class Settings {
   }
 
   remember(given: Partial<StateSettings>): void {
-    this.letGo();
+    this.clearCache();
     for (const [name, value] of Object.entries(given))
       this.sql.run('INSERT OR REPLACE INTO settings VALUES (?, ?)', name, JSON.stringify(value));
   }
 
   forget(name: keyof StateSettings): void {
-    this.letGo();
+    this.clearCache();
     this.sql.run('DELETE FROM settings WHERE name = ?', name);
   }
 }

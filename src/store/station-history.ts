@@ -1,6 +1,6 @@
 import { type DayCounts, overlay } from '../domain/day-counts.js';
 import { type Interval, lastBeforeStrays } from '../domain/strays.js';
-import { DAWN, DUSK, dayStart, type Minute } from '../domain/time.js';
+import { dayStart, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import type { Dialect } from '../formats/dialect.js';
 import type { Blocks } from './blocks.js';
 import type { Sql } from './sql.js';
@@ -22,33 +22,33 @@ export class StationHistory {
     const starts = (side: string) =>
       this.sql.column<Minute>(`SELECT DISTINCT b.start FROM ${VISIBLE} AND ${side} LIMIT ?`, station, run, time, days);
     const before = starts('b.start <= ? ORDER BY b.start DESC');
-    const found = before.length > 0 || time === DUSK ? before : starts('b.start > ? ORDER BY b.start');
+    const found = before.length > 0 || time === MAX_TIME ? before : starts('b.start > ? ORDER BY b.start');
     return found.length === 0 ? [] : this.blocks.days(station, Math.min(...found), Math.max(...found) + 1, run);
   }
 
   /** If its counts end in strays, the last count before those. */
   lastBeforeStrays(station: number, run: string | null = null): Interval | undefined {
-    return lastBeforeStrays((days) => this.daysNear(station, DUSK, days, run));
+    return lastBeforeStrays((days) => this.daysNear(station, MAX_TIME, days, run));
   }
 
   /** The same, as it was when the file of some rank had been accepted. */
   lastBeforeStraysAt(station: number, rank: number): Interval | undefined {
     return lastBeforeStrays((days) => {
       const latest = `SELECT DISTINCT b.start FROM ${RANKED} ORDER BY b.start DESC LIMIT ?`;
-      const from = dayStart(this.sql.column<Minute>(latest, station, rank, days).at(-1) ?? DAWN);
+      const from = dayStart(this.sql.column<Minute>(latest, station, rank, days).at(-1) ?? MIN_TIME);
       const files = this.sql.column<number>(
         `SELECT DISTINCT f.id FROM ${RANKED} AND b.start >= ?`,
         station,
         rank,
         from,
       );
-      return overlay(this.blocks.layers(station, from, DUSK, files));
+      return overlay(this.blocks.layers(station, from, MAX_TIME, files));
     });
   }
 
   /** The start of the latest count at any station, strays aside. */
   latest(): Minute {
-    for (let latest = DAWN, passed = 0; ; ) {
+    for (let latest = MIN_TIME, passed = 0; ; ) {
       const next = this.sql.all<{ key: number; last: Minute }>(
         'SELECT key, last FROM stations WHERE last > ? ORDER BY last DESC, key LIMIT ? OFFSET ?',
         latest,

@@ -16,9 +16,9 @@ export interface Station extends Searchable {
   readonly cutoff: Minute | null;
   readonly revision: number;
   readonly historyRevision: number;
-  readonly dueFrom: Minute | null;
+  readonly dirtyFrom: Minute | null;
   /** 1 if a live source brought some of what is due. */
-  readonly dueLive: number;
+  readonly dirtyLive: number;
   readonly volume: number;
   /** How many of its counts have each verdict code. */
   readonly byCode: readonly number[];
@@ -34,14 +34,14 @@ export interface CountedStation extends Station {
   readonly cutoff: Minute;
 }
 
-export type Reach = Pick<Station, 'key' | 'id' | 'cutoff' | 'last'>;
+export type StationRange = Pick<Station, 'key' | 'id' | 'cutoff' | 'last'>;
 
 export const isCounted = (station: Station): station is CountedStation => station.first !== null;
 
 type StationRow = Omit<Station, 'tally' | 'byCode'> & { verdicts: string };
 
 const SELECT = `SELECT key, id, direction, name, area, lon, lat, first, last, cutoff, revision,
-  history_revision AS historyRevision, due_from AS dueFrom, due_live AS dueLive, volume, verdicts, incidents FROM stations`;
+  history_revision AS historyRevision, due_from AS dirtyFrom, due_live AS dirtyLive, volume, verdicts, incidents FROM stations`;
 
 function fromRow(row: StationRow): Station {
   const byCode: number[] = JSON.parse(row.verdicts);
@@ -74,7 +74,7 @@ export class Stations {
   }
 
   /** In a fraction of the time that `get` takes. */
-  reachOf(key: number): Reach {
+  rangeOf(key: number): StationRange {
     return this.sql.get('SELECT key, id, cutoff, last FROM stations WHERE key = ?', key)!;
   }
 
@@ -100,10 +100,10 @@ export class Stations {
 
   /** So many with most counts, the lower id winning a tie. In id order, and far quicker than sorting them all. */
   mostCounted(limit: number): CountedStation[] {
-    const most = `SELECT key FROM stations WHERE first IS NOT NULL
+    const max = `SELECT key FROM stations WHERE first IS NOT NULL
       ORDER BY (SELECT total(value) FROM json_each(verdicts)) DESC, id LIMIT ?`;
     return this.sql
-      .all<StationRow>(`${SELECT} WHERE key IN (${most}) ORDER BY id`, limit)
+      .all<StationRow>(`${SELECT} WHERE key IN (${max}) ORDER BY id`, limit)
       .map(fromRow)
       .filter(isCounted);
   }
@@ -133,7 +133,7 @@ export class Stations {
     );
   }
 
-  setReach(key: number, first: Minute, last: Minute): void {
+  setRange(key: number, first: Minute, last: Minute): void {
     this.sql.run('UPDATE stations SET first = ?, last = ? WHERE key = ?', first, last, key);
   }
 
@@ -155,7 +155,7 @@ export class Stations {
   }
 
   /** Notes that a station's verdicts are out of date from a time's day on, and that `run` will see to it. */
-  markDue(key: number, from: Minute, run: string, isLive = false): void {
+  markDirty(key: number, from: Minute, run: string, isLive = false): void {
     this.sql.run(
       `UPDATE stations SET due_from = min(coalesce(due_from, :day), :day), due_run = :run,
          due_live = due_live OR :live, revision = revision + 1 WHERE key = :key AND first IS NOT NULL`,
@@ -164,11 +164,11 @@ export class Stations {
   }
 
   /** The stations that a run has yet to judge, in id order. */
-  dueTo(run: string): number[] {
+  dirtyOf(run: string): number[] {
     return this.sql.column('SELECT key FROM stations WHERE due_run = ? ORDER BY id', run);
   }
 
-  runsWithWorkDue(): string[] {
+  sessionsWithDirtyStations(): string[] {
     return this.sql.column('SELECT DISTINCT due_run FROM stations WHERE due_run IS NOT NULL');
   }
 
@@ -176,15 +176,15 @@ export class Stations {
     this.sql.run('UPDATE stations SET due_run = ? WHERE due_run = ?', to, from);
   }
 
-  /** Records a judging of a station that has not changed since it was read. `dueFrom` is the first day still to judge, or null. */
-  recordJudged({ key, byCode: before }: Station, change: TotalsChange, dueFrom: Minute | null): void {
+  /** Records a judging of a station that has not changed since it was read. `dirtyFrom` is the first day still to judge, or null. */
+  recordDetection({ key, byCode: before }: Station, change: TotalsChange, dirtyFrom: Minute | null): void {
     const verdicts = change.byCode.map((added, code) => (code === Verdict.blank ? 0 : added + (before[code] ?? 0)));
     this.sql.run(
       `UPDATE stations SET volume = volume + :volume, verdicts = :verdicts, revision = revision + 1,
-         due_from = :dueFrom, due_run = iif(:dueFrom IS NULL, NULL, due_run), due_live = 0,
+         due_from = :dirtyFrom, due_run = iif(:dirtyFrom IS NULL, NULL, due_run), due_live = 0,
          last_anomaly = (SELECT last FROM anomalies WHERE station = :key ORDER BY page DESC LIMIT 1)
        WHERE key = :key`,
-      { key, volume: BigInt(change.volume), verdicts: JSON.stringify(verdicts), dueFrom },
+      { key, volume: BigInt(change.volume), verdicts: JSON.stringify(verdicts), dirtyFrom },
     );
   }
 }

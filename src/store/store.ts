@@ -21,7 +21,7 @@ import { FileEvents } from './file-events.js';
 import { IncidentChanges } from './incident-changes.js';
 import { IncidentEvents } from './incident-events.js';
 import { Incidents } from './incidents.js';
-import { TakenFiles } from './ingested-files.js';
+import { IngestedFiles } from './ingested-files.js';
 import { Ledger } from './ledger.js';
 import { migrate } from './migrations.js';
 import { Outbox } from './outbox.js';
@@ -30,7 +30,7 @@ import { Predictions } from './predictions.js';
 import { Rejects } from './rejects.js';
 import { RoadEvents } from './road-events.js';
 import { SecondPasses } from './second-passes.js';
-import { RunLocks } from './session-locks.js';
+import { SessionLocks } from './session-locks.js';
 import { Settings } from './settings.js';
 import { Sources } from './sources.js';
 import { Sql } from './sql.js';
@@ -61,7 +61,7 @@ export class Store {
   readonly stations: Stations;
   readonly details: Details;
   readonly ledger: Ledger;
-  readonly taken: TakenFiles;
+  readonly ingested: IngestedFiles;
   readonly sources: Sources;
   readonly rejects: Rejects;
   readonly weather: Weather;
@@ -90,7 +90,7 @@ export class Store {
   readonly cluster: ClusterState;
   readonly unsent: UnsentFiles;
   readonly predictions: Predictions;
-  readonly locks: RunLocks;
+  readonly locks: SessionLocks;
   private readonly transaction: Database.Transaction<(work: () => unknown) => unknown>;
 
   private constructor(
@@ -103,7 +103,7 @@ export class Store {
     this.stations = new Stations(sql);
     this.details = new Details(sql);
     this.ledger = new Ledger(sql);
-    this.taken = new TakenFiles(sql);
+    this.ingested = new IngestedFiles(sql);
     this.sources = new Sources(sql);
     this.rejects = new Rejects(sql);
     this.weather = new Weather(sql);
@@ -132,12 +132,12 @@ export class Store {
     this.cluster = new ClusterState(sql);
     this.unsent = new UnsentFiles(sql);
     this.predictions = new Predictions(sql);
-    this.locks = new RunLocks(folder);
+    this.locks = new SessionLocks(folder);
     this.transaction = db.transaction((work) => {
       try {
         return work();
       } finally {
-        this.settings.letGo();
+        this.settings.clearCache();
       }
     });
   }
@@ -235,7 +235,7 @@ export class Store {
   }
 
   /** As `write`, without waiting for the disk: for pending work, which the `write` that accepts it carries there. */
-  draft<T>(work: () => T): T {
+  stage<T>(work: () => T): T {
     if (this.db.inTransaction) return this.write(work);
     this.db.exec('PRAGMA synchronous = NORMAL');
     try {
@@ -247,18 +247,18 @@ export class Store {
 
   /** The stations that any run has yet to judge. */
   unjudged(): number[] {
-    return this.stations.runsWithWorkDue().flatMap((run) => this.stations.dueTo(run));
+    return this.stations.sessionsWithDirtyStations().flatMap((run) => this.stations.dirtyOf(run));
   }
 
   /** The stations that runs which have died left to judge. */
   leftUnjudged(): number[] {
-    const dead = this.stations.runsWithWorkDue().filter((run) => !this.locks.isAlive(run));
-    return dead.flatMap((run) => this.stations.dueTo(run));
+    const dead = this.stations.sessionsWithDirtyStations().filter((run) => !this.locks.isAlive(run));
+    return dead.flatMap((run) => this.stations.dirtyOf(run));
   }
 
   /** Whether a run that has died left files pending or stations to judge. */
   hasWorkLeft(): boolean {
-    const runs = [...this.stations.runsWithWorkDue(), ...this.ledger.runsWithFilesPending()];
+    const runs = [...this.stations.sessionsWithDirtyStations(), ...this.ledger.sessionsWithPendingFiles()];
     return runs.some((run) => !this.locks.isAlive(run));
   }
 

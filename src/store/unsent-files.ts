@@ -57,7 +57,7 @@ export class UnsentFiles {
   }
 
   /** Nothing is judged here. */
-  clearDue(run: string): void {
+  clearDirty(run: string): void {
     this.sql.run('UPDATE stations SET due_from = NULL, due_run = NULL WHERE due_run = ?', run);
   }
 }

@@ -1,6 +1,6 @@
 import { endianness } from 'node:os';
 import { type Located, metresBetween, placeOf } from '../domain/distance.js';
-import { DAWN, DUSK, type Minute } from '../domain/time.js';
+import { MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import {
   mergeReadings,
   type Readings,
@@ -44,7 +44,12 @@ export class Weather {
   add(file: number, { name, lon, lat, minutes, clock }: WeatherSite, days: ReadonlyMap<Minute, Readings>): number {
     const source = this.sql.run(
       'INSERT INTO weather_sources (file, name, lon, lat, minutes, clock) VALUES (?, ?, ?, ?, ?, ?)',
-      ...[file, name, lon, lat, minutes, clock],
+      file,
+      name,
+      lon,
+      lat,
+      minutes,
+      clock,
     );
     for (const [day, readings] of days) this.put(source, day, readings);
     return source;
@@ -54,9 +59,9 @@ export class Weather {
     this.sql.run('INSERT OR REPLACE INTO weather_days VALUES (?, ?, ?)', source, day, encode(readings));
   }
 
-  /** Lays hourly readings over a source's own. Returns the first day that changed, or DUSK. */
+  /** Lays hourly readings over a source's own. Returns the first day that changed, or MAX_TIME. */
   overlay(source: number, days: ReadonlyMap<Minute, Readings>): Minute {
-    let changed = DUSK;
+    let changed = MAX_TIME;
     for (const [day, fresh] of days) {
       const old = this.sql.value<Buffer>('SELECT readings FROM weather_days WHERE source = ? AND day = ?', source, day);
       const { readings } = mergeReadings(old ? [fresh, decode(old)] : [fresh]);
@@ -120,7 +125,7 @@ export class Weather {
   }
 
   /** A station's weather in `[from, until)`. Undefined if it has none at any time. */
-  at(station: Located, from: Minute = DAWN, until: Minute = DUSK): WeatherOn | undefined {
+  at(station: Located, from: Minute = MIN_TIME, until: Minute = MAX_TIME): WeatherOn | undefined {
     const sources = this.sourcesFor(station);
     if (sources.length === 0) return undefined;
     const days = this.days(sources, from, until);
@@ -128,13 +133,15 @@ export class Weather {
   }
 
   /** What some sources, the best first, have for the days that begin in `[from, until)`. */
-  days(sources: readonly WeatherSource[], from: Minute = DAWN, until: Minute = DUSK): Map<Minute, WeatherDay> {
+  days(sources: readonly WeatherSource[], from: Minute = MIN_TIME, until: Minute = MAX_TIME): Map<Minute, WeatherDay> {
     const days = new Map<Minute, WeatherDay>();
     for (const { id, first, last } of sources) {
       if (last < from || first >= until) continue;
       const rows = this.sql.all<{ day: Minute; readings: Buffer }>(
         'SELECT day, readings FROM weather_days WHERE source = ? AND day >= ? AND day < ?',
-        ...[id, from, until],
+        id,
+        from,
+        until,
       );
       for (const { day, readings } of rows) {
         const better = days.get(day);

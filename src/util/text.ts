@@ -23,8 +23,8 @@ export const counted = (amount: number, one: string, many = `${one}s`): string =
   `${grouped(amount)} ${amount === 1 ? one : many}`;
 
 /** The first few of a list, and how many more there are. */
-export const firstFew = (items: readonly string[], most = 3): string =>
-  items.slice(0, most).join(', ') + (items.length > most ? ` and ${grouped(items.length - most)} more` : '');
+export const firstFew = (items: readonly string[], max = 3): string =>
+  items.slice(0, max).join(', ') + (items.length > max ? ` and ${grouped(items.length - max)} more` : '');
 
 /** Code-unit order, which is the same in every locale. */
 export const byText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);

@@ -24,7 +24,7 @@ function figuresOf(store: Store): Figure[] {
     ['files', 'Files, by status', files, 'status'],
     ['counts', 'Stored counts, by verdict', { history, anomaly, normal, unscored }, 'verdict'],
     ['stations', 'Stations with counts', stations.length],
-    ['stations_due', 'Stations waiting to be judged', stations.filter(({ dueFrom }) => dueFrom !== null).length],
+    ['stations_due', 'Stations waiting to be judged', stations.filter(({ dirtyFrom }) => dirtyFrom !== null).length],
     ['lag_seconds', 'From the arrival of the latest file to its verdicts', latest && latest.lagMs / 1000],
     ['last_file_timestamp_seconds', 'When the latest file was dealt with', latest && latest.at / 1000],
     ['open_incidents', 'Open incidents', Object.fromEntries(SEVERITIES.map((one) => [one, openAt(one)])), 'severity'],

@@ -9,7 +9,7 @@ export interface RunningServer {
   /** Rejects if the server dies. */
   readonly ended: Promise<void>;
   /** Gives the metrics the figures of this thread's baseline memo. */
-  tellMemo(stats: MemoStats): void;
+  printCacheStats(stats: MemoStats): void;
   /** Rejects if the server had died. */
   stop(): Promise<void>;
 }
@@ -32,5 +32,5 @@ export async function startServer(settings: WebSettings, note: (message: string)
     });
   });
   const meter = memoMeter();
-  return { port, ended, stop, tellMemo: (stats) => tell({ memo: meter(stats) }) };
+  return { port, ended, stop, printCacheStats: (stats) => tell({ memo: meter(stats) }) };
 }

@@ -1,4 +1,4 @@
-import type { Guidance } from '../formats/read-config.js';
+import type { ReadConfig } from '../formats/read-config.js';
 
 /** A model as it was when the server started. */
 export interface ServedModel {
@@ -20,7 +20,7 @@ export interface WebSettings {
   readonly allowHosts: readonly string[];
   readonly tiles: { readonly url: string; readonly credit: string } | null;
   readonly maxUploadBytes: number;
-  readonly guidance: Guidance;
+  readonly readConfig: ReadConfig;
   readonly models: readonly ServedModel[];
   readonly version: string;
 }

@@ -119,12 +119,15 @@ async function backlog(csv) {
       if (JSON.parse(collector.stdout).counts !== counts)
         throw new Error(`of ${counts}, it collected ${collector.stdout}`);
       line(
-        ...[amount, whole(counts), wall.toFixed(1), whole(counts / wall), cpu.toFixed(1), whole(counts / cpu)],
-        ...[
-          publisher.cpu.toFixed(1),
-          servers.toFixed(1),
-          `${whole(counts / collector.wall)} (${collector.cpu.toFixed(1)} CPU s)`,
-        ],
+        amount,
+        whole(counts),
+        wall.toFixed(1),
+        whole(counts / wall),
+        cpu.toFixed(1),
+        whole(counts / cpu),
+        publisher.cpu.toFixed(1),
+        servers.toFixed(1),
+        `${whole(counts / collector.wall)} (${collector.cpu.toFixed(1)} CPU s)`,
       );
     });
 }
@@ -154,7 +157,9 @@ async function live() {
     const send = (body) =>
       cluster.manager.jetstream().publish('atrwatch.counts', JSON.stringify(body), { timeout: 60_000 });
     const run = (station, from, length) => ({
-      ...{ station, timestamp: stamp(from), minutes: 1 },
+      station,
+      timestamp: stamp(from),
+      minutes: 1,
       volumes: Array.from({ length }, (_, at) => volumeAt(from + at)),
     });
     const settled = () => cluster.judged().then(cluster.collected);

@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { voice } from '../../src/cli/output/terminal.js';
+import { logger } from '../../src/cli/output/terminal.js';
 import { workplace } from '../support/command.js';
 import { history, plain } from '../support/files.js';
 
@@ -60,7 +60,7 @@ test('a refused file does not keep the others out, and files tells of both', asy
 
 test('a note is not said twice running', () => {
   const write = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
-  for (const message of ['waiting', 'waiting', 'back', 'waiting']) voice.note(message);
+  for (const message of ['waiting', 'waiting', 'back', 'waiting']) logger.note(message);
   const said = write.mock.calls.map(([text]) => text);
   write.mockRestore();
   expect(said).toEqual(['note: waiting\n', 'note: back\n', 'note: waiting\n']);

@@ -8,7 +8,7 @@ import { clustered, eventually, needsNats } from './support.js';
 needsNats();
 needsRealData();
 
-const JUDGING = ['--from', '2006-10-18', '--holidays', 'AU-VIC'];
+const STATE_SETTINGS = ['--from', '2006-10-18', '--holidays', 'AU-VIC'];
 /** Each failure comes while one of the stretches between these is on its way. */
 const DAYS = ['01', '19', '22', '25', '28', '32'].map((day) => `2006-10-${day}`);
 
@@ -31,7 +31,7 @@ test("SCATS on three servers and three workers gives one process's answer, throu
     const own = rows.filter((row) => row.split(',')[1] >= DAYS[at] && row.split(',')[1] < until);
     return place.write(`scats-${at}.csv`, `${[header, ...own].join('\n')}\n`);
   });
-  const publish = () => cluster.json('publish', files.shift(), ...JUDGING);
+  const publish = () => cluster.json('publish', files.shift(), ...STATE_SETTINGS);
   const shares = (workers, each) =>
     eventually(() => alive(...workers) && workers.every((own) => own.partitions().length === each));
   const manager = await cluster.manager();
@@ -45,7 +45,7 @@ test("SCATS on three servers and three workers gives one process's answer, throu
     return { publishing };
   };
 
-  const alone = cluster.alone(['replay', realData('scoreboard/scats.csv.gz'), ...JUDGING]);
+  const alone = cluster.alone(['replay', realData('scoreboard/scats.csv.gz'), ...STATE_SETTINGS]);
   const collector = cluster.start('collect');
   const [first, killed, paused] = await Promise.all([cluster.work(), cluster.work(), cluster.work()]);
   await shares([first, killed, paused], 2);

@@ -24,7 +24,16 @@ export function findingsIn(folder) {
       stations: store.stations
         .counted()
         .map(({ id, name, direction, lon, lat, first, last, cutoff, volume, tally }) => ({
-          ...{ id, name, direction, lon, lat, first, last, cutoff, volume, tally },
+          id,
+          name,
+          direction,
+          lon,
+          lat,
+          first,
+          last,
+          cutoff,
+          volume,
+          tally,
         })),
       anomalies: [...store.anomalies.latest({})],
       incidents: store.incidents.list().map(({ key, ...incident }) => incident),

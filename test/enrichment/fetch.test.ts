@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { latestYear } from '../../src/domain/cutoff.js';
 import { OpenMeteo } from '../../src/enrichment/fetch/open-meteo.js';
 import { fetchWeather } from '../../src/pipeline/enrichment/fetch-weather.js';
-import { takeFiles } from '../../src/pipeline/take.js';
+import { ingestFiles } from '../../src/pipeline/take.js';
 import { workplace } from '../support/command.js';
 import { contextState } from '../support/context.js';
 import { csv } from '../support/files.js';
@@ -17,7 +17,7 @@ const limit = (period) => [429, JSON.stringify({ error: true, reason: `${period}
 
 async function fetcher(content, faults) {
   const [state, { asked, url }, waits] = [contextState(), await weatherService(faults), []];
-  await state.act((run) => takeFiles(run, [state.folder.write('counts.csv', content)], {}, latestYear));
+  await state.act((run) => ingestFiles(run, [state.folder.write('counts.csv', content)], {}, latestYear));
   const clock = { now: () => waits.reduce((a, b) => a + b, 0), wait: async (ms) => waits.push(ms) };
   return { ...state, asked, waits, fetch: () => state.act((run) => fetchWeather(run, { server: url, clock })) };
 }

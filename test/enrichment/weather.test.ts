@@ -1,9 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { pastArrivals } from '../../src/domain/cutoff.js';
+import { afterLastCount } from '../../src/domain/cutoff.js';
 import { parseMoment } from '../../src/domain/time.js';
 import { readingsOf } from '../../src/domain/weather.js';
-import { takeFiles } from '../../src/pipeline/take.js';
+import { ingestFiles } from '../../src/pipeline/take.js';
 import { contextState, hourlyWeather } from '../support/context.js';
 import { csv } from '../support/files.js';
 
@@ -39,9 +39,13 @@ test("a download in summer has summer's offset on its winter hours, and that is 
 test('JSON for two places, packed, gives each station the nearer; hours come before days; a far station gets none', async () => {
   const state = contextState();
   const answer = (latitude, degrees) => ({
-    ...{ latitude, longitude: -74, utc_offset_seconds: 0, hourly_units: { temperature_2m: '°C', snow_depth: 'm' } },
+    latitude,
+    longitude: -74,
+    utc_offset_seconds: 0,
+    hourly_units: { temperature_2m: '°C', snow_depth: 'm' },
     hourly: { time: [1672930800, 1672934400], temperature_2m: [degrees, null], snow_depth: [0.12, 0.12] },
-    ...{ daily_units: { temperature_2m_max: '°C' }, daily: { time: ['2023-01-05'], temperature_2m_max: [9] } },
+    daily_units: { temperature_2m_max: '°C' },
+    daily: { time: ['2023-01-05'], temperature_2m_max: [9] },
   });
   await state.add(gzipSync(JSON.stringify([answer(40.6, 3), answer(40.9, -2)], null, 1)));
   expect(state.at('2023-01-05T10:00', { lon: -74, lat: 40.65 })).toEqual({ low: 3, high: 3, snowDepth: 12 });
@@ -148,7 +152,7 @@ const stationsAt = (...places) =>
   csv('station,timestamp,minutes,volume,lat,lon', ...places.map((at, id) => `S${id},2023-07-01T08:00,60,5,${at}`));
 const take = (state, ...contents) => {
   const paths = contents.map((content, at) => state.folder.write(`taken-${at}.csv`, content));
-  return state.act((run) => takeFiles(run, paths, {}, pastArrivals));
+  return state.act((run) => ingestFiles(run, paths, {}, afterLastCount));
 };
 
 test('weather in UTC that does not say so is moved to the zone of the counts that come with it', async () => {

@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { countsIn } from '../../src/domain/day-counts.js';
-import { Refusal } from '../../src/formats/refusal.js';
+import { InputError } from '../../src/formats/refusal.js';
 import { atr, stamps, wide } from '../support/files.js';
 import { EFFORT } from '../support/outside.js';
 import { parquet, workbook, zip } from '../support/packing.js';
@@ -53,17 +53,16 @@ const pick = (choices) => fc.constantFrom(...choices);
 const dialects = fc.record({
   shape: pick(['long', 'long', 'counters', 'days']),
   format: pick(['text', 'text', 'text', 'text', 'xlsx', 'parquet', 'json', 'jsonl']),
-  ...{
-    delimiter: pick([',', ';', '\t', '|']),
-    ends: fc.array(pick(['\n', '\r\n', '\r']), { minLength: 1, maxLength: 2 }),
-  },
-  ...{ encode: pick(ENCODINGS), pack: pick(PACKINGS), heading: pick(CASES), number: pick(NUMBERS) },
-  ...{
-    date: pick(DATES),
-    clock: pick(CLOCKS),
-    whole: fc.option(pick(WHOLE_TIMES), { freq: 2 }),
-    isApart: fc.boolean(),
-  },
+  delimiter: pick([',', ';', '\t', '|']),
+  ends: fc.array(pick(['\n', '\r\n', '\r']), { minLength: 1, maxLength: 2 }),
+  encode: pick(ENCODINGS),
+  pack: pick(PACKINGS),
+  heading: pick(CASES),
+  number: pick(NUMBERS),
+  date: pick(DATES),
+  clock: pick(CLOCKS),
+  whole: fc.option(pick(WHOLE_TIMES), { freq: 2 }),
+  isApart: fc.boolean(),
   missing: pick(['', 'NA', 'NaN', '-', 'null']),
   extras: fc.subarray([
     'sep',
@@ -201,7 +200,7 @@ const edits = fc.array(fc.tuple(fc.nat(), fc.nat(3), pick(JUNK)), { minLength: 1
 
 /** Undefined if it is refused. Any other error is a crash. */
 const outcomeOf = (bytes, folder) =>
-  read(bytes, { folder }).catch((error) => (error instanceof Refusal ? undefined : Promise.reject(error)));
+  read(bytes, { folder }).catch((error) => (error instanceof InputError ? undefined : Promise.reject(error)));
 
 test('damage anywhere in a file of any kind ends in counts or a refusal, and never a crash', async () => {
   const folder = scratch();

@@ -12,7 +12,13 @@ async function additionTo(header, row) {
   const first = csv(header, ...rows.slice(0, 12));
   const { lines, linesBefore, dialects } = await read(first, { folder });
   const taken = { bytes: first.length, lines, linesBefore, dialect: dialects[0] };
-  const options = { byPoint: false, timezone: null, storedInterval() {}, spool: new Spool(folder.root), guidance: {} };
+  const options = {
+    byPoint: false,
+    timezone: null,
+    storedInterval() {},
+    spool: new Spool(folder.root),
+    readConfig: {},
+  };
   return InputFile.use(folder.write('counts.csv', csv(header, ...rows)), (file) => readAddition(file, taken, options));
 }
 

@@ -1,7 +1,7 @@
 import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
-import { pastArrivals } from '../../src/domain/cutoff.js';
-import { takeFiles } from '../../src/pipeline/take.js';
+import { afterLastCount } from '../../src/domain/cutoff.js';
+import { ingestFiles } from '../../src/pipeline/take.js';
 import { replay } from '../../src/sources/replay/replay.js';
 import { csv } from '../support/files.js';
 import { read } from '../support/read.js';
@@ -17,15 +17,15 @@ const [ELM, OAK] = [1200, 300];
 
 function town() {
   const made = state();
-  const take = (paths, guidance = {}, name = undefined) =>
-    made.run((run) => takeFiles(run, paths, guidance, pastArrivals, name));
+  const take = (paths, readConfig = {}, name = undefined) =>
+    made.run((run) => ingestFiles(run, paths, readConfig, afterLastCount, name));
   const reasonOf = ({ files }) => files.find(({ status }) => status === 'refused')?.reason;
   const write = (files) => Object.entries(files).map(([name, content]) => made.folder.write(name, content));
   return {
     ...made,
     write,
     /** Each of these gives the reason if a file was refused. */
-    add: async (name, content, guidance = {}) => reasonOf(await take(write({ [name]: content }), guidance)),
+    add: async (name, content, readConfig = {}) => reasonOf(await take(write({ [name]: content }), readConfig)),
     together: async (files) => reasonOf(await take(write(files))),
     upload: async (name, content) => reasonOf(await take(write({ body: content }), {}, `upload/${name}`)),
     volumes: () => Object.fromEntries(made.store.stations.counted().map(({ id, volume }) => [id, volume])),
@@ -100,7 +100,7 @@ describe('two places are two stations', () => {
   test('in a replay that reads every file before it stores any', async () => {
     const { run, write, volumes } = town();
     const paths = write({ 'TH_55.csv': series(road(4, ELM)), 'TH_62.csv': series(road(4, OAK)) });
-    await run((own) => replay(own, paths, { guidance: {}, top: 5 }));
+    await run((own) => replay(own, paths, { readConfig: {}, top: 5 }));
     expect(volumes()).toEqual({ TH: sum(road(4, ELM)), TH_62: sum(road(4, OAK)) });
   });
 

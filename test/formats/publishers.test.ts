@@ -68,8 +68,19 @@ describe("FHWA's TMG records", () => {
 
 test("PeMS's raw station file has its Total Flow read, whatever lanes follow", async () => {
   const rows = [0, 5, 10, 15, 20].map((minute) => [
-    ...[`01/02/2024 00:${String(minute).padStart(2, '0')}:00`, 700001, 7, 5, 'N', 'ML', '.43', 30, 100],
-    ...[minute === 20 ? '' : 120 + minute, '.02', 68, ...Array(minute).fill(10)],
+    `01/02/2024 00:${String(minute).padStart(2, '0')}:00`,
+    700001,
+    7,
+    5,
+    'N',
+    'ML',
+    '.43',
+    30,
+    100,
+    minute === 20 ? '' : 120 + minute,
+    '.02',
+    68,
+    ...Array(minute).fill(10),
   ]);
   const file = await read(csv(...rows));
   expect(file).toMatchObject({ layout: 'pems', blank: 1, rejects: [], stations: [{ name: 'Route 5 N ML' }] });
@@ -137,8 +148,10 @@ test('a Boston study has its date above the header, and runs on past midnight', 
   ];
   expect(await read(await workbook({ Volume: volume, 'Speed-1': speed }))).toMatchObject({
     counts: [
-      ...['Elm Street-NB 2017-01-11T23:45 15 1', 'Elm Street-NB 2017-01-12T00:00 15 4'],
-      ...['Elm Street-SB 2017-01-11T23:45 15 2', 'Elm Street-SB 2017-01-12T00:00 15 5'],
+      'Elm Street-NB 2017-01-11T23:45 15 1',
+      'Elm Street-NB 2017-01-12T00:00 15 4',
+      'Elm Street-SB 2017-01-11T23:45 15 2',
+      'Elm Street-SB 2017-01-12T00:00 15 5',
     ],
     rejects: [],
   });

@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { Spool } from '../../src/formats/collect/spool.js';
-import { Refusal } from '../../src/formats/refusal.js';
+import { InputError } from '../../src/formats/refusal.js';
 import { Absorber } from '../../src/formats/scan/absorber.js';
 import { ScanThread } from '../../src/formats/scan/threads.js';
 import { ROOT } from '../support/command.js';
@@ -23,18 +23,16 @@ const volume = number(0, 1200, '"1,330"', '12.5', '127.0', 'NA', '""', 'x', '214
 const id = mostly(fc.constantFrom('1', '2', '30'), '', '"2"', '2.0', ' 30', 'é');
 const name = mostly(
   fc.constantFrom('Elm', '"Oak, West"', 'Café'),
-  ...[
-    '"two\nlines"',
-    '"three\r\n\nlines"',
-    '"say ""hi"""',
-    '6" pipe',
-    ' "spaced, out"',
-    '"a"b',
-    '\ufeff"x,y"',
-    'a\0b',
-    'a,b',
-    '',
-  ],
+  '"two\nlines"',
+  '"three\r\n\nlines"',
+  '"say ""hi"""',
+  '6" pipe',
+  ' "spaced, out"',
+  '"a"b',
+  '\ufeff"x,y"',
+  'a\0b',
+  'a,b',
+  '',
 );
 const two = (min, max) => fc.integer({ min, max }).map((value) => String(value).padStart(2, '0'));
 const stamp = mostly(
@@ -47,17 +45,15 @@ const stamp = mostly(
       mostly(fc.constant(''), ':00', ':00.000', ':30', 'Z', '-05:00', ':00-04:00', '+1'),
     )
     .map(([day, gap, hour, minute, rest]) => `2023-11-${day}${gap}${hour}:${minute}${rest}`),
-  ...[
-    '11/13/2023 1:00 AM',
-    '2023-02-29T00:00',
-    '2023-11-04 24:00',
-    '1969-12-31T23:30',
-    '2099-01-01T00:00',
-    '"2023-11-05T01:00"',
-    '1699146000',
-    'soon',
-    '',
-  ],
+  '11/13/2023 1:00 AM',
+  '2023-02-29T00:00',
+  '2023-11-04 24:00',
+  '1969-12-31T23:30',
+  '2099-01-01T00:00',
+  '"2023-11-05T01:00"',
+  '1699146000',
+  'soon',
+  '',
 );
 const joined = (...cells) => fc.tuple(...cells).map((all) => all.join(','));
 const fixed = fc.constant;
@@ -66,23 +62,19 @@ const LAYOUTS = [
   [
     ATR_HEADER,
     joined(
-      ...[
-        number(1, 2),
-        fixed('Queens'),
-        number(2023, 2024, '23', '1969', '2099'),
-        number(1, 2, '13'),
-        number(28, 30),
-        number(0, 2, '24'),
-      ],
-      ...[
-        mostly(fc.constantFrom('0', '15'), '7', '60'),
-        volume,
-        id,
-        fixed('POINT (1052296.6 199785.2)'),
-        name,
-        fixed('1 St'),
-        fixed('2 St'),
-      ],
+      number(1, 2),
+      fixed('Queens'),
+      number(2023, 2024, '23', '1969', '2099'),
+      number(1, 2, '13'),
+      number(28, 30),
+      number(0, 2, '24'),
+      mostly(fc.constantFrom('0', '15'), '7', '60'),
+      volume,
+      id,
+      fixed('POINT (1052296.6 199785.2)'),
+      name,
+      fixed('1 St'),
+      fixed('2 St'),
       mostly(fc.constantFrom('NB', 'SB'), 'nb', '', '"NB"'),
     ),
   ],
@@ -136,7 +128,7 @@ async function outcomeOf(content, options) {
     const { stations, modified: _, inode: __, ...rest } = await read(content, { interval: 30, ...options });
     return { ...rest, stations: stations.map(({ days, ...station }) => ({ ...station, ...days() })) };
   } catch (error) {
-    if (error instanceof Refusal) return { refusal: error.message, rejects: error.rejects };
+    if (error instanceof InputError) return { refusal: error.message, rejects: error.rejects };
     throw error;
   }
 }

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { BLANK } from '../../src/domain/day-counts.js';
-import { DAWN, DUSK } from '../../src/domain/time.js';
+import { MAX_TIME, MIN_TIME } from '../../src/domain/time.js';
 import { Spool } from '../../src/formats/collect/spool.js';
 import { csv, plain } from '../support/files.js';
 import { read } from '../support/read.js';
@@ -16,7 +16,7 @@ const without = (rows, ...places) => rows.filter((_, at) => !places.includes(at)
 const volumesOf = (rows) => rows.map(([, , volume]) => volume);
 const stored = ({ store }) =>
   store.blocks
-    .days(store.stations.keyIfKnown('A'), DAWN, DUSK)
+    .days(store.stations.keyIfKnown('A'), MIN_TIME, MAX_TIME)
     .flatMap(({ volumes }) => [...volumes].filter((volume) => volume !== BLANK));
 
 describe('a code for no count', () => {

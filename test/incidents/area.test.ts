@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { addPeriod } from '../../src/app/feedback/feedback.js';
 import { forget } from '../../src/app/forget.js';
-import { DUSK, parseMoment } from '../../src/domain/time.js';
+import { MAX_TIME, parseMoment } from '../../src/domain/time.js';
 import { csv, plain } from '../support/files.js';
 import { state } from '../support/state.js';
 import { after, during, incidentsIn, street, upTo } from '../support/traffic.js';
@@ -32,7 +32,7 @@ test('a muted station completes an event, though nothing is told of it', async (
   const own = state();
   await own.replay(plain([...STORMY[0], ...STORMY[1], ...upTo(STORMY[2], '2024-02-14')], 60), FROM);
   expect(sizes(own)).toEqual([0, 0]);
-  await own.run((run) => addPeriod(run, { kind: 'mute', key: own.station('C').key, until: DUSK, note: '' }));
+  await own.run((run) => addPeriod(run, { kind: 'mute', key: own.station('C').key, until: MAX_TIME, note: '' }));
   await own.watch(plain(after(STORMY[2], '2024-02-14'), 60));
   expect(sizes(own)).toEqual([3, 3, 3]);
 });

@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import { examine } from '../../src/app/doctor.js';
 import { addPeriod, liftPeriod, respond } from '../../src/app/feedback/feedback.js';
 import { forget } from '../../src/app/forget.js';
-import { DAWN, DUSK, parseMoment } from '../../src/domain/time.js';
-import { survey } from '../../src/pipeline/cross-station/survey.js';
+import { MAX_TIME, MIN_TIME, parseMoment } from '../../src/domain/time.js';
+import { checkAcrossStations } from '../../src/pipeline/cross-station/survey.js';
 import { plain } from '../support/files.js';
 import { state } from '../support/state.js';
 import { after, during, incidentsIn, street, upTo } from '../support/traffic.js';
@@ -90,7 +90,7 @@ test('an incident that the cut-off passes is history, not withdrawn, and a fault
 
 test('a muted station raises no line, and its incidents show again when the mute is lifted', async () => {
   const own = await watched(CLOSED, '2024-02-20');
-  const period = { kind: 'mute', key: own.station().key, since: DAWN, until: DUSK, note: '' };
+  const period = { kind: 'mute', key: own.station().key, since: MIN_TIME, until: MAX_TIME, note: '' };
   const { id } = await own.run((run) => addPeriod(run, period));
   await own.watch(part(CLOSED, '2024-02-20', '2025'));
   expect([incidentsIn(own), told(own)]).toEqual([[], []]);
@@ -148,7 +148,7 @@ test('by the clock, a feed is missing three hours after its next delivery was du
   await own.watch(plain(upTo(NORMAL, '2024-02-21')), { from: '2024-02-05' });
   await own.watch(part(NORMAL, '2024-02-21', '2024-02-22'));
   const kindsAfter = async (hours, patience) => {
-    await own.run(async (run) => survey(run, { now: Date.now() + hours * 3_600_000, patience }));
+    await own.run(async (run) => checkAcrossStations(run, { now: Date.now() + hours * 3_600_000, patience }));
     return incidentsIn(own).map(({ summary }) => summary);
   };
   expect(await kindsAfter(26)).toEqual([]);
@@ -161,7 +161,7 @@ test('by the clock, a feed is missing three hours after its next delivery was du
 test('going back to the bare rule withdraws them all, and doctor finds an incident that was tampered with', async () => {
   const own = await watched(CLOSED, '2025');
   const [before] = incidentsIn(own);
-  own.store.write(() => own.store.incidentChanges.replace(own.station(), [], DAWN, DUSK));
+  own.store.write(() => own.store.incidentChanges.replace(own.station(), [], MIN_TIME, MAX_TIME));
   expect((await own.run(examine)).mended).toEqual([{ station: 'A', fault: 'its incidents' }]);
   expect(incidentsIn(own)).toEqual([before]);
   await own.run(async () => {}, { detectors: ['sigma'] });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { COMMON, flagOf, helpOf, isSetting, RULE, TAKING } from '../../src/app/options/options.js';
+import { COMMON, flagOf, helpOf, INGESTING, isSetting, RULE } from '../../src/app/options/options.js';
 import { COMMANDS } from '../../src/cli/catalogue/catalogue.js';
 
 const { verbose, ...general } = COMMON;
@@ -20,7 +20,7 @@ const commandSection = ({ name, words, summary, options, examples }) => [
   '',
   `${summary}.`,
   '',
-  ...optionTable(Object.fromEntries(Object.entries(options).filter(([name, option]) => TAKING[name] !== option))),
+  ...optionTable(Object.fromEntries(Object.entries(options).filter(([name, option]) => INGESTING[name] !== option))),
   ...examples.flatMap(([example, effect]) => [`    # ${effect}`, `    atrwatch ${example}`]),
   '',
 ];
@@ -38,7 +38,7 @@ test('docs/commands.md says what the commands declare (to rewrite it: npx vitest
     '',
     'Other commands that read or judge counts take those that bear on their work, as their `--help` shows.',
     '',
-    ...optionTable(TAKING),
+    ...optionTable(INGESTING),
     '## Options of every command',
     '',
     ...optionTable(general),

@@ -18,7 +18,10 @@ const each = (names, values) => Object.fromEntries(names.map((name) => [name, va
 const CRASHES = {
   ...each([...crashType.features.categories, 'CRASH_TYPE', 'injured'], ['yes', 'no']),
   ...each([...crashType.features.numbers.filter((name) => /^[A-Z]/.test(name)), 'CRASH_HOUR'], [1, 2, 3]),
-  ...{ CRASH_RECORD_ID: (at) => `C${at}`, CRASH_DATE: ['11/20/2019 08:00'], LATITUDE: [41.8], LONGITUDE: [-87.6] },
+  CRASH_RECORD_ID: (at) => `C${at}`,
+  CRASH_DATE: ['11/20/2019 08:00'],
+  LATITUDE: [41.8],
+  LONGITUDE: [-87.6],
 };
 
 const FLIGHTS = {
@@ -26,7 +29,10 @@ const FLIGHTS = {
   ...each(['CRSDepTime', 'DepTime'], [705, 1430]),
   ...each(['UniqueCarrier', 'Origin', 'TailNum'], ['A', 'B']),
   ...each(['Cancelled', 'Diverted'], [0]),
-  ...{ Year: [2007], Month: [1, 2, 3], DayofMonth: (at) => 1 + (at % 28), FlightNum: (at) => at },
+  Year: [2007],
+  Month: [1, 2, 3],
+  DayofMonth: (at) => 1 + (at % 28),
+  FlightNum: (at) => at,
 };
 
 test('the commands for models run, on files of the names that they give', { timeout: 300_000 }, async () => {

@@ -7,8 +7,12 @@ export function matrixOf(rows, flags = 0, flagged = rows.map(() => [])) {
   const starts = [0];
   for (const own of flagged) starts.push(starts.at(-1) + own.length);
   return {
-    ...{ rows: rows.length, width: rows[0].length, numbers: Float32Array.from(rows.flat()) },
-    ...{ flags, starts: Uint32Array.from(starts), set: Uint32Array.from(flagged.flat()) },
+    rows: rows.length,
+    width: rows[0].length,
+    numbers: Float32Array.from(rows.flat()),
+    flags,
+    starts: Uint32Array.from(starts),
+    set: Uint32Array.from(flagged.flat()),
   };
 }
 

@@ -7,7 +7,9 @@ const of = (values) => Float64Array.from(values);
 
 test('regression scores, with zeros left out of the MAPE', () => {
   expect(scoresOf(of([0, 2, 4, 10]), of([1, 1, 4, 6]), 0)).toEqual({
-    ...{ rmse: Math.sqrt(18 / 4), mae: 1.5, r2: 1 - 18 / 56 },
+    rmse: Math.sqrt(18 / 4),
+    mae: 1.5,
+    r2: 1 - 18 / 56,
     mape: expect.closeTo(30, 9),
   });
   expect(scoresOf(of([0, 0]), of([1, 1]), 0)).toMatchObject({ r2: null, mape: null });
@@ -16,7 +18,11 @@ test('regression scores, with zeros left out of the MAPE', () => {
 test('classification scores, over the classes that the rows hold', () => {
   const said = [0, 0, 1, 1, 2].flatMap((label) => [0, 1, 2].map((at) => Number(at === label)));
   expect(scoresOf(of([0, 0, 0, 1, 1]), of(said), 3)).toMatchObject({
-    ...{ accuracy: 0.6, recall: 0.6, precision: 0.8, macroF1: 0.65, weightedF1: expect.closeTo(0.68, 9) },
+    accuracy: 0.6,
+    recall: 0.6,
+    precision: 0.8,
+    macroF1: 0.65,
+    weightedF1: expect.closeTo(0.68, 9),
     confusion: [
       [2, 1, 0],
       [0, 1, 1],

@@ -100,7 +100,8 @@ test('profile describes the columns and the target, and keeps text as text on it
   expect(profile.breakdowns.map(({ by }) => by).join()).toBe('hour,weekday,year,month,year and month,weather,category');
   const rainy = records.filter(({ weather }) => weather === 'Rain');
   expect(profile.breakdowns[5].groups).toContainEqual({
-    ...{ label: 'Rain', rows: rainy.length },
+    label: 'Rain',
+    rows: rainy.length,
     outcome: [expect.closeTo(rainy.reduce((sum, { delay }) => sum + delay, 0) / rainy.length, 9)],
   });
   expect(profile.map.reduce((sum, { rows }) => sum + rows, 0)).toBe(400);

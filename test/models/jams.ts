@@ -14,9 +14,15 @@ export function jams(length = 400, seed = 1) {
     const [lanes, weather] = [1 + Math.floor(3 * random()), ['Clear', 'Rain', 'Fog'][Math.floor(3 * random())]];
     const delay = Number((2 * lanes + 3 * Number(weather === 'Rain') + random() - 0.5).toFixed(2));
     return {
-      ...{ id: `J-${seed}-${at}`, start: new Date(Date.UTC(2023, 10, 1, 7 * at)).toISOString().slice(0, 16) },
-      ...{ lat: (40.6 + random() / 5).toFixed(4), lon: (-74 + random() / 5).toFixed(4), lanes, weather, delay },
-      ...{ cleared: Math.round(10 * delay), grade: delay > 5 ? 'long' : 'short' },
+      id: `J-${seed}-${at}`,
+      start: new Date(Date.UTC(2023, 10, 1, 7 * at)).toISOString().slice(0, 16),
+      lat: (40.6 + random() / 5).toFixed(4),
+      lon: (-74 + random() / 5).toFixed(4),
+      lanes,
+      weather,
+      delay,
+      cleared: Math.round(10 * delay),
+      grade: delay > 5 ? 'long' : 'short',
     };
   });
 }
@@ -25,8 +31,14 @@ export const csvOf = (records) =>
   [Object.keys(records[0]), ...records.map(Object.values)].map((cells) => `${cells.join()}\n`).join('');
 
 export const DELAY = {
-  ...{ name: 'jams', task: 'regression', target: 'delay', id: 'id', time: 'start', place: { lat: 'lat', lon: 'lon' } },
-  ...{ features: { numbers: ['lanes', 'lat'], categories: ['weather'] }, known: ['lanes', 'weather'] },
+  name: 'jams',
+  task: 'regression',
+  target: 'delay',
+  id: 'id',
+  time: 'start',
+  place: { lat: 'lat', lon: 'lon' },
+  features: { numbers: ['lanes', 'lat'], categories: ['weather'] },
+  known: ['lanes', 'weather'],
   settings: { boosting: { trees: 20, rate: 0.3 }, forest: { trees: 10 } },
   variants: { grade: { task: 'classification', target: 'grade' } },
 };

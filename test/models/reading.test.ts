@@ -96,8 +96,14 @@ test('the quick readers give the numbers and times that the full ones give', () 
   const quick = { numbers: 0, times: 0 };
   const number = fc.stringMatching(/^-?\d{0,10}[.e]?\d{0,8}$/);
   const time = joined(
-    ...['1899|2023|2024', '-02|-12|-13', '-00|-29|-31', 'T| ', '00|09|24', ':00|:59|:60'],
-    ...['|:00|:59|:60|:59.49|:59.5', '|Z|+05:30|-04:00|-0400'],
+    '1899|2023|2024',
+    '-02|-12|-13',
+    '-00|-29|-31',
+    'T| ',
+    '00|09|24',
+    ':00|:59|:60',
+    '|:00|:59|:60|:59.49|:59.5',
+    '|Z|+05:30|-04:00|-0400',
   );
   const property = fc.property(number, time, (digits, stamp) => {
     if (!Number.isNaN(usualNumber(digits)) && ++quick.numbers) expect(usualNumber(digits)).toBe(Number(digits));

@@ -27,7 +27,8 @@ test('a variant adds features, and drops a column with all that is made from it'
   const derive = { twice: { make: 'sum', of: ['lat', 'lat'] } };
   const variants = { other: { features: { numbers: ['twice', 'lon'] }, drop: ['LAT'], impute: 'zero' } };
   expect(recipeOf({ derive, variants }, 'other')).toMatchObject({
-    ...{ variant: 'other', impute: 'zero' },
+    variant: 'other',
+    impute: 'zero',
     features: { numbers: ['lanes', 'lon'], categories: ['weather'] },
   });
   expect(() => recipeOf({}, 'other')).toThrow('has no variant "other". It has: grade');

@@ -81,7 +81,8 @@ test('a recipe that lists no features takes every column but the dropped, the ta
   const recipe = (drop) => recipeOf({ features: undefined, id: undefined, drop });
   const { model } = await trained(recipe(['Cleared', 'grade']), jams(), { learners: ['linear'] });
   expect(model.recipe.features).toMatchObject({
-    ...{ numbers: ['lat', 'lon', 'lanes'], categories: ['weather'] },
+    numbers: ['lat', 'lon', 'lanes'],
+    categories: ['weather'],
     cycles: { 'hour of start': 24, 'weekday of start': 7, 'month of start': 12 },
   });
   await expect(trained(recipe(['claered']))).rejects.toThrow('lacks the column "claered"');
@@ -89,7 +90,13 @@ test('a recipe that lists no features takes every column but the dropped, the ta
 
 test('such a recipe tells what it leaves out, and reads yes and no however a later file spells them', async () => {
   const records = jams().map(({ id, lanes, weather, delay, start }, at) => ({
-    ...{ '': at, id, start, road: `R${lanes}`, wet: weather === 'Rain' ? 'Yes' : 'No', note: '', delay },
+    '': at,
+    id,
+    start,
+    road: `R${lanes}`,
+    wet: weather === 'Rain' ? 'Yes' : 'No',
+    note: '',
+    delay,
     ticket: `T${at}`,
   }));
   const join = { table: 'roads', on: 'road', key: 'name', columns: { width: 'lanes' } };
@@ -151,7 +158,8 @@ test('the look-up table is saved with the model, and a key that it lacks is stil
   }));
   const train = (table) =>
     trained(recipeOf({ join, features: { numbers: ['width'], categories: ['weather'] } }), records, {
-      ...{ learners: ['linear'], join: scratch().write('roads.csv', table) },
+      learners: ['linear'],
+      join: scratch().write('roads.csv', table),
     });
   const { model, leftOut } = await train('name,lanes\nr1,1\nr2,2\nr3,3\nr4\n');
   expect(leftOut.unmatched).toBe(1);

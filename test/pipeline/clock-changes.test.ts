@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { DAWN, DUSK, formatTime } from '../../src/domain/time.js';
+import { formatTime, MAX_TIME, MIN_TIME } from '../../src/domain/time.js';
 import { summaryOf } from '../../src/render/summary.js';
 import { csv, plain } from '../support/files.js';
 import { read } from '../support/read.js';
@@ -15,7 +15,7 @@ const hourly = (date, ...rows) =>
 const autumn = (...rows) => hourly('2023-11-05', ...rows);
 
 function held({ store, station }) {
-  const [day] = store.blocks.days(station().key, DAWN, DUSK);
+  const [day] = store.blocks.days(station().key, MIN_TIME, MAX_TIME);
   const second = store.secondPasses.of(store.ledger.settledIds());
   return [
     ...day.volumes.subarray(0, 3),

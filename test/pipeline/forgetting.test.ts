@@ -2,8 +2,8 @@ import Database from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
 import { examine } from '../../src/app/doctor.js';
 import { forget } from '../../src/app/forget.js';
-import { DUSK } from '../../src/domain/time.js';
-import { survey } from '../../src/pipeline/cross-station/survey.js';
+import { MAX_TIME } from '../../src/domain/time.js';
+import { checkAcrossStations } from '../../src/pipeline/cross-station/survey.js';
 import { atr } from '../support/files.js';
 import { deadMonday, pastWeeks, traffic } from '../support/serving.js';
 import { state } from '../support/state.js';
@@ -33,7 +33,7 @@ describe('forgetting a file', () => {
 
   test('withdraws the gap before it and the silences that it showed elsewhere, and restores how often a feed delivers', async () => {
     const made = await running();
-    const feeds = () => made.store.feeds.endingBefore(DUSK).map(({ heardAt, ...feed }) => feed);
+    const feeds = () => made.store.feeds.endingBefore(MAX_TIME).map(({ heardAt, ...feed }) => feed);
     const before = feeds();
     await made.watch(traffic(['A', 'B'], '2024-02-09', 1));
     expect(listed(made)).toEqual(['A missing closed', 'B missing closed', 'C missing open']);
@@ -46,7 +46,7 @@ describe('forgetting a file', () => {
     await made.watch(traffic('D', '2024-02-05', 1));
     const db = new Database(made.folder.path('state/atrwatch.db'));
     db.exec('UPDATE feeds SET heard_at = heard_at - 3 * 86400000').close();
-    await made.run(async (run) => survey(run, { now: Date.now() }));
+    await made.run(async (run) => checkAcrossStations(run, { now: Date.now() }));
     await forgetLast(made);
     expect(listed(made)).toEqual(ALL.map((id) => `${id} missing open`));
   });

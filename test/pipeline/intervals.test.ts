@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { forget } from '../../src/app/forget.js';
-import { pastArrivals } from '../../src/domain/cutoff.js';
+import { afterLastCount } from '../../src/domain/cutoff.js';
 import { BLANK, cellStart } from '../../src/domain/day-counts.js';
-import { DAWN, DUSK, formatTime, parseMoment } from '../../src/domain/time.js';
-import { takeFiles } from '../../src/pipeline/take.js';
+import { formatTime, MAX_TIME, MIN_TIME, parseMoment } from '../../src/domain/time.js';
+import { ingestFiles } from '../../src/pipeline/take.js';
 import { csv } from '../support/files.js';
 import { state } from '../support/state.js';
 import { after, street, upTo } from '../support/traffic.js';
@@ -17,7 +17,7 @@ const shifted = (rows, minutes) =>
 /** A station's counts as `time minutes volume`. */
 const stored = ({ store }, id = 'A') =>
   store.blocks
-    .days(store.stations.keyIfKnown(id), DAWN, DUSK)
+    .days(store.stations.keyIfKnown(id), MIN_TIME, MAX_TIME)
     .flatMap((day) =>
       [...day.volumes].flatMap((volume, cell) =>
         volume === BLANK ? [] : `${formatTime(cellStart(day, cell))} ${day.minutes} ${volume}`,
@@ -26,8 +26,8 @@ const stored = ({ store }, id = 'A') =>
     .sort();
 const as = (minutes, rows) => rows.map(([, time, volume]) => `${time} ${minutes} ${volume}`);
 const refusals = ({ store }) => store.ledger.listing().flatMap(({ reason }) => reason ?? []);
-const ingestWith = (own, content, guidance) =>
-  own.run((run) => takeFiles(run, own.save(content), guidance, pastArrivals));
+const ingestWith = (own, content, readConfig) =>
+  own.run((run) => ingestFiles(run, own.save(content), readConfig, afterLastCount));
 
 describe('the interval', () => {
   const [march, april] = ['2024-03-04', '2024-04-01'];

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { examine } from '../../src/app/doctor.js';
 import { forget } from '../../src/app/forget.js';
-import { DAWN, DAY, DUSK, formatDate, parseMoment } from '../../src/domain/time.js';
+import { DAY, formatDate, MAX_TIME, MIN_TIME, parseMoment } from '../../src/domain/time.js';
 import { atr, plain } from '../support/files.js';
 import { EFFORT } from '../support/outside.js';
 import { zip } from '../support/packing.js';
@@ -35,8 +35,22 @@ function textOf({ stations, day, hours, level, name, isNyc }, seed) {
 
 const step = fc.record({
   kind: fc.constantFrom(
-    ...['drop', 'drop', 'drop', 'overwrite', 'overwrite', 'put back', 'put back', 'forget', 'forget'],
-    ...['rename', 'copy', 'touch', 'gzip', 'zip', 'zip with a new file', 'unpack'],
+    'drop',
+    'drop',
+    'drop',
+    'overwrite',
+    'overwrite',
+    'put back',
+    'put back',
+    'forget',
+    'forget',
+    'rename',
+    'copy',
+    'touch',
+    'gzip',
+    'zip',
+    'zip with a new file',
+    'unpack',
   ),
   delivery,
   pick: fc.nat(),
@@ -47,12 +61,12 @@ const resultsOf = ({ store }) => ({
   settings: store.settings.get(),
   stations: store.stations.counted().map(({ key, revision, historyRevision, ...station }) => ({
     ...station,
-    days: store.blocks.days(key, DAWN, DUSK),
-    verdicts: store.verdicts.days(key, DAWN, DUSK),
+    days: store.blocks.days(key, MIN_TIME, MAX_TIME),
+    verdicts: store.verdicts.days(key, MIN_TIME, MAX_TIME),
   })),
   anomalies: [...store.anomalies.latest({})],
   incidents: store.incidents.list().map(({ key, ...incident }) => incident),
-  feeds: store.feeds.endingBefore(DUSK).map(({ key, heardAt, ...feed }) => feed),
+  feeds: store.feeds.endingBefore(MAX_TIME).map(({ key, heardAt, ...feed }) => feed),
 });
 
 async function begun() {

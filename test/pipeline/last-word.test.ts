@@ -5,9 +5,9 @@ import { zipSync } from 'fflate';
 import { firstValueFrom, of, toArray } from 'rxjs';
 import { describe, expect, test } from 'vitest';
 import { forget } from '../../src/app/forget.js';
-import { pastArrivals } from '../../src/domain/cutoff.js';
-import { takeFiles } from '../../src/pipeline/take.js';
-import { Sightings } from '../../src/sources/watched-folder/file-tracker.js';
+import { afterLastCount } from '../../src/domain/cutoff.js';
+import { ingestFiles } from '../../src/pipeline/take.js';
+import { FileTracker } from '../../src/sources/watched-folder/file-tracker.js';
 import { takeArrivals } from '../../src/sources/watched-folder/inbox.js';
 import { microBatches, Pacer } from '../../src/sources/watched-folder/micro-batches.js';
 import { takePresent } from '../../src/sources/watched-folder/present.js';
@@ -67,8 +67,8 @@ describe('files found together', () => {
     const { put, run, station } = inbox();
     const paths = [put('monday.csv', `${TUESDAY}A,2024-01-08T08:00,5,15`, 5), put('fixed.csv', fix)];
     const trigger = { everyMs: 0, maxFiles: 9 };
-    const pace = { pacer: new Pacer(trigger), sightings: new Sightings(), remind() {} };
-    const options = { guidance: {}, settleMs: 0, trigger, onBatch() {} };
+    const pace = { pacer: new Pacer(trigger), sightings: new FileTracker(), remind() {} };
+    const options = { readConfig: {}, settleMs: 0, trigger, onBatch() {} };
     for (const settleMs of [600_000, 0])
       await run((own) => takeArrivals(own, paths, { ...pace, settleMsOf: () => settleMs }, options));
     expect(station().volume).toBe(170);
@@ -85,7 +85,12 @@ describe('files found together', () => {
     await drop({ 'fixed.csv': fix });
     await drop({ 'other.csv': plain([['B', '2024-01-08T08:00', 1]]) });
     expect(statuses()).toContain('refused');
-    const options = { guidance: { dateOrder: 'dmy' }, settleMs: 0, trigger: { everyMs: 0, maxFiles: 9 }, onBatch() {} };
+    const options = {
+      readConfig: { dateOrder: 'dmy' },
+      settleMs: 0,
+      trigger: { everyMs: 0, maxFiles: 9 },
+      onBatch() {},
+    };
     await run((own) => takePresent(own, path(''), options));
     expect([station().volume, statuses()]).toEqual([70, ['accepted', 'accepted', 'accepted']]);
   });
@@ -200,7 +205,7 @@ describe('of two readings of the same bytes', () => {
     const made = inbox();
     const path = made.folder.write('monday.csv', BAD);
     for (const paths of [[path], made.save(between), [path]])
-      await made.run((run) => takeFiles(run, paths, {}, pastArrivals));
+      await made.run((run) => ingestFiles(run, paths, {}, afterLastCount));
     const undo = async (given) => [(await made.run((run) => forget(run, given))).stillHeldBy, made.station().volume];
     return { undo };
   }

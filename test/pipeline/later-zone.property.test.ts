@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { examine } from '../../src/app/doctor.js';
 import { forget } from '../../src/app/forget.js';
-import { DAWN, DAY, DUSK, formatTime, HOUR, parseMoment } from '../../src/domain/time.js';
+import { DAY, formatTime, HOUR, MAX_TIME, MIN_TIME, parseMoment } from '../../src/domain/time.js';
 import { Zone } from '../../src/domain/time-zone.js';
 import { plain } from '../support/files.js';
 import { EFFORT } from '../support/outside.js';
@@ -29,7 +29,7 @@ function resultsOf({ store }) {
       cutoff,
       volume,
       tally,
-      days: store.blocks.days(key, DAWN, DUSK),
+      days: store.blocks.days(key, MIN_TIME, MAX_TIME),
     })),
     files: files.map(({ id, first, last, counts, repeated, corrected, secondPass }) => ({
       first,

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { forget } from '../../src/app/forget.js';
-import { DAWN, DUSK, formatTime } from '../../src/domain/time.js';
+import { formatTime, MAX_TIME, MIN_TIME } from '../../src/domain/time.js';
 import { csv, plain } from '../support/files.js';
 import { parquet } from '../support/packing.js';
 import { read } from '../support/read.js';
@@ -93,11 +93,14 @@ test('a change of zone that fails half way leaves the old clock', async () => {
     ),
   );
   const { blocks } = own.store;
-  const [add, before] = [blocks.add.bind(blocks), blocks.days(own.station().key, DAWN, DUSK)];
+  const [add, before] = [blocks.add.bind(blocks), blocks.days(own.station().key, MIN_TIME, MAX_TIME)];
   blocks.add = (key, ...rest) =>
     key === own.station('B').key ? expect.unreachable('the disk is full') : add(key, ...rest);
   await expect(own.ingest([], { settings })).rejects.toThrow('the disk is full');
-  expect([own.store.settings.get().timezone, blocks.days(own.station().key, DAWN, DUSK)]).toEqual([null, before]);
+  expect([own.store.settings.get().timezone, blocks.days(own.station().key, MIN_TIME, MAX_TIME)]).toEqual([
+    null,
+    before,
+  ]);
 });
 
 test('the zone does not change under another writer', async () => {

@@ -84,7 +84,7 @@ test('after a run that died, commands show what it would have found, and the ser
   const { store, station } = place.own;
   store.write(() => {
     store.settings.remember({ sigma: 3 });
-    store.stations.markDue(station().key, station().cutoff, 'dead');
+    store.stations.markDirty(station().key, station().cutoff, 'dead');
   });
   const before = contents(place);
   const { stdout, stderr } = await place.run('report', '--format', 'json');

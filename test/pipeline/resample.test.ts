@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { slotFigures } from '../../src/analytics/slot.js';
 import { parseSlot } from '../../src/domain/slot.js';
 import { countsOf } from '../../src/domain/tally.js';
-import { DAWN, DUSK } from '../../src/domain/time.js';
+import { MAX_TIME, MIN_TIME } from '../../src/domain/time.js';
 import { caveats } from '../../src/render/caveats.js';
 import { plain, stamps } from '../support/files.js';
 import { state } from '../support/state.js';
@@ -29,14 +29,14 @@ test('unlike lengths are unscored, and the remedy is offered', async () => {
 test('--resample judges whole hours, leaves the stored counts, and can be undone', async () => {
   const { replay, run, station, store, log } = state();
   await replay([HOURLY, QUARTERS]);
-  const [stored, volume] = [store.blocks.days(station().key, DAWN, DUSK), station().volume];
+  const [stored, volume] = [store.blocks.days(station().key, MIN_TIME, MAX_TIME), station().volume];
 
   await run(async () => {}, { resample });
   expect(station()).toMatchObject({
     volume,
     tally: { history: 6, normal: 1, anomalies: 1, unscored: 1, partPeriod: 1 },
   });
-  expect([countsOf(station().tally), store.blocks.days(station().key, DAWN, DUSK)]).toEqual([15, stored]);
+  expect([countsOf(station().tally), store.blocks.days(station().key, MIN_TIME, MAX_TIME)]).toEqual([15, stored]);
   expect(log()).toEqual([expect.stringMatching(/^2024-01-08T09:00 {2}A {2}HIGH {2}200 {2}expected 100 ± 20/)]);
   expect(slotFigures(store, station(), parseSlot('Mon 09:00'))).toMatchObject([
     { minutes: 60, judged: [{ volume: 200, verdict: 'anomaly' }] },

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { cellStart } from '../../src/domain/day-counts.js';
-import { DAWN, DUSK, formatTime } from '../../src/domain/time.js';
+import { formatTime, MAX_TIME, MIN_TIME } from '../../src/domain/time.js';
 import { verdictName } from '../../src/domain/verdict.js';
 import { plain } from '../support/files.js';
 import { Naive } from '../support/naive.js';
@@ -49,7 +49,7 @@ function expectSame(product, naive) {
 
   const stored = stations.flatMap(({ key, id }) =>
     store.verdicts
-      .days(key, DAWN, DUSK)
+      .days(key, MIN_TIME, MAX_TIME)
       .flatMap((day) =>
         [...day.verdicts].flatMap((code, cell) =>
           code ? `${id} ${formatTime(cellStart(day, cell))} ${day.minutes} ${verdictName(code)}` : [],

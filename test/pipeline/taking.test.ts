@@ -1,12 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { latestYear } from '../../src/domain/cutoff.js';
-import { DUSK, formatTime } from '../../src/domain/time.js';
+import { formatTime, MAX_TIME } from '../../src/domain/time.js';
 import { acceptUnder } from '../../src/pipeline/accept.js';
 import { commit } from '../../src/pipeline/commit.js';
-import { judge } from '../../src/pipeline/detect.js';
+import { detect } from '../../src/pipeline/detect.js';
 import { load } from '../../src/pipeline/load.js';
 import { BatchReader } from '../../src/pipeline/read.js';
-import { Run } from '../../src/pipeline/session.js';
+import { WriteSession } from '../../src/pipeline/session.js';
 import { summaryOf } from '../../src/render/summary.js';
 import { history, plain } from '../support/files.js';
 import { state } from '../support/state.js';
@@ -133,47 +133,47 @@ describe('two runs on one state', () => {
 
   /** A run that has loaded a file and goes no further by itself. */
   async function stalled(made, content) {
-    const run = new Run(made.store, 'test', new AbortController().signal, silent);
-    return { run, file: await load(run, await new BatchReader(run, {}).read(made.save(content)[0])) };
+    const session = new WriteSession(made.store, 'test', new AbortController().signal, silent);
+    return { run: session, file: await load(session, await new BatchReader(session, {}).read(made.save(content)[0])) };
   }
 
   test("a living run's pending file is unseen and left alone, and a dead one's is discarded", async () => {
     const made = state();
-    const { run } = await stalled(made, plain(history()));
+    const { run: session } = await stalled(made, plain(history()));
     await made.replay(plain([at(MONDAY, 500)]));
-    expect([made.station().tally.unscored, made.store.ledger.pendingOf(run.id).length]).toEqual([1, 1]);
-    run.end();
+    expect([made.station().tally.unscored, made.store.ledger.pendingOf(session.id).length]).toEqual([1, 1]);
+    session.end();
     await made.replay([]);
-    expect([made.station().tally.unscored, made.store.ledger.pendingOf(run.id).length]).toEqual([1, 0]);
+    expect([made.station().tally.unscored, made.store.ledger.pendingOf(session.id).length]).toEqual([1, 0]);
   });
 
   test('whoever starts next judges what a dead run left due', async () => {
     const made = state();
-    const { run, file } = await stalled(made, plain([...history(), at(MONDAY, 500)]));
-    acceptUnder(run, [file], latestYear);
-    run.end();
+    const { run: session, file } = await stalled(made, plain([...history(), at(MONDAY, 500)]));
+    acceptUnder(session, [file], latestYear);
+    session.end();
     await made.replay([]);
     expect([sides(made.log()), made.notes]).toEqual([['HIGH'], [expect.stringContaining('finishing that now')]]);
   });
 
   test('the file accepted last wins, whichever was loaded first', async () => {
     const made = state();
-    const { run, file } = await stalled(made, plain([at(MONDAY, 5)]));
+    const { run: session, file } = await stalled(made, plain([at(MONDAY, 5)]));
     await made.replay(plain([at(MONDAY, 7)]));
-    acceptUnder(run, [file], latestYear);
-    run.end();
+    acceptUnder(session, [file], latestYear);
+    session.end();
     await made.replay([]);
     expect(made.station().volume).toBe(5);
   });
 
   test('a judgement that another run has overtaken is not stored', async () => {
     const made = state();
-    const { run, file } = await stalled(made, plain([...history(), at(MONDAY, 500)]));
-    acceptUnder(run, [file], latestYear);
-    const stale = judge(made.store, made.station().key, DUSK);
+    const { run: session, file } = await stalled(made, plain([...history(), at(MONDAY, 500)]));
+    acceptUnder(session, [file], latestYear);
+    const stale = detect(made.store, made.station().key, MAX_TIME);
     await made.replay(plain([at(MONDAY, 100)]));
     expect(commit(made.store, [stale], 'by station')).toEqual([made.station().key]);
     expect(made.station().tally).toMatchObject({ anomalies: 0, normal: 1 });
-    run.end();
+    session.end();
   });
 });

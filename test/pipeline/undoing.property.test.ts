@@ -3,9 +3,9 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { examine } from '../../src/app/doctor.js';
 import { forget } from '../../src/app/forget.js';
-import { pastArrivals } from '../../src/domain/cutoff.js';
-import { DAWN, DUSK, parseMoment } from '../../src/domain/time.js';
-import { takeFiles } from '../../src/pipeline/take.js';
+import { afterLastCount } from '../../src/domain/cutoff.js';
+import { MAX_TIME, MIN_TIME, parseMoment } from '../../src/domain/time.js';
+import { ingestFiles } from '../../src/pipeline/take.js';
 import { replay } from '../../src/sources/replay/replay.js';
 import { takePresent } from '../../src/sources/watched-folder/present.js';
 import { plain } from '../support/files.js';
@@ -21,8 +21,13 @@ const row = fc.tuple(
 
 const resultsOf = ({ store }) => ({
   stations: store.stations.counted().map(({ id, key, first, last, cutoff, volume, tally }) => ({
-    ...{ id, first, last, cutoff, volume, tally },
-    days: store.blocks.days(key, DAWN, DUSK),
+    id,
+    first,
+    last,
+    cutoff,
+    volume,
+    tally,
+    days: store.blocks.days(key, MIN_TIME, MAX_TIME),
   })),
   anomalies: [...store.anomalies.latest({})],
 });
@@ -39,7 +44,13 @@ function standing(log) {
 }
 
 const watchOnce = (run, folder, more = {}) =>
-  takePresent(run, folder, { guidance: {}, settleMs: 0, trigger: { everyMs: 0, maxFiles: 9 }, onBatch() {}, ...more });
+  takePresent(run, folder, {
+    readConfig: {},
+    settleMs: 0,
+    trigger: { everyMs: 0, maxFiles: 9 },
+    onBatch() {},
+    ...more,
+  });
 
 test('forgetting a file leaves what there would be if it had never come', async () => {
   const steps = fc.array(
@@ -62,8 +73,8 @@ test('forgetting a file leaves what there would be if it had never come', async 
         command === 'watch'
           ? watchOnce(run, made.folder.path(`${at}`), { from })
           : command === 'replay'
-            ? replay(run, paths, { guidance: {}, from })
-            : takeFiles(run, paths, {}, pastArrivals),
+            ? replay(run, paths, { readConfig: {}, from })
+            : ingestFiles(run, paths, {}, afterLastCount),
       );
     }
     return made;

@@ -10,10 +10,18 @@ const OTHERS = [
   ...['2024.csv.gz', '2024-no-minutes.csv.gz', 'api-excerpt.csv', 'random-sample.csv.gz', 'upper-west-side.csv.gz'].map(
     (name) => `nyc-atr-${name}`,
   ),
-  ...['vicroads-scats-2006-10.csv', 'webtris-midas-m25-2023-01.csv', 'pems-station-report-5min.csv'],
-  ...['pems-d07-5min-2006-11-06.csv', 'seattle-fremont-2019.csv', 'uci-metro-interstate.csv.gz'],
-  ...['paris-champs-elysees-2024.csv', 'toronto-midblock-volume.csv.gz', 'eco-counter-2023.csv'],
-  ...['eco-counter-2025.csv', 'boston-atr-pearl-st-2017.xlsx', 'fhwa-tmg-one-record.vol'],
+  'vicroads-scats-2006-10.csv',
+  'webtris-midas-m25-2023-01.csv',
+  'pems-station-report-5min.csv',
+  'pems-d07-5min-2006-11-06.csv',
+  'seattle-fremont-2019.csv',
+  'uci-metro-interstate.csv.gz',
+  'paris-champs-elysees-2024.csv',
+  'toronto-midblock-volume.csv.gz',
+  'eco-counter-2023.csv',
+  'eco-counter-2025.csv',
+  'boston-atr-pearl-st-2017.xlsx',
+  'fhwa-tmg-one-record.vol',
 ];
 /** Every station of these has a point, in New York City. */
 const PLACED = ['nyc-atr-2024.csv.gz', 'nyc-atr-upper-west-side.csv.gz'];

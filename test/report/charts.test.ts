@@ -1,7 +1,7 @@
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 import { seriesOf } from '../../src/analytics/series.js';
-import { DAWN, DUSK } from '../../src/domain/time.js';
+import { MAX_TIME, MIN_TIME } from '../../src/domain/time.js';
 import { straysAmong } from '../../src/render/charts/map.js';
 import { volumeChart } from '../../src/render/charts/volume-chart.js';
 import { ROOT } from '../support/command.js';
@@ -13,7 +13,7 @@ test('a series gives each judged count its band, and its chart marks the anomali
   await replay(
     plain([...history(), ['A', '2024-01-01T08:00', 130], ['A', '2024-01-01T08:15', 100], ['A', '2024-01-01T09:00', 7]]),
   );
-  const [series] = seriesOf(store, station(), { since: DAWN, until: DUSK });
+  const [series] = seriesOf(store, station(), { since: MIN_TIME, until: MAX_TIME });
   const band = { mean: 100, low: 80, high: 120 };
   expect(series.points.slice(-4)).toMatchObject([
     { verdict: 'history', band: null },

@@ -151,8 +151,10 @@ test('alerts test tries every route, says why one fails, and shows no secret', a
     {
       ATRWATCH_WEBHOOK_URL: good.url.replace('//', '//user:hush-hush@'),
       ATRWATCH_WEBHOOK_SECRET: `whsec_${key.toString('base64')}`,
-      ...{ ATRWATCH_SLACK_URL: `${chat.url}/hush-hush`, GONE: `${gone.url}/hush-hush` },
-      ...{ ATRWATCH_SMTP_URL: mail.url, WRONG: mail.urlWith('hush-hush') },
+      ATRWATCH_SLACK_URL: `${chat.url}/hush-hush`,
+      GONE: `${gone.url}/hush-hush`,
+      ATRWATCH_SMTP_URL: mail.url,
+      WRONG: mail.urlWith('hush-hush'),
     },
     [],
   );

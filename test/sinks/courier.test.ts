@@ -7,7 +7,7 @@ import { slack } from '../../src/sinks/alerts/channels/slack.js';
 import { digestClock } from '../../src/sinks/alerts/digest.js';
 import { makeRounds } from '../../src/sinks/alerts/rounds.js';
 import { routesIn } from '../../src/sinks/alerts/routes.js';
-import { Courier } from '../../src/sinks/alerts/sender.js';
+import { AlertSender } from '../../src/sinks/alerts/sender.js';
 import { trialMessage } from '../../src/sinks/alerts/trial.js';
 import { wordingOf } from '../../src/sinks/alerts/wording.js';
 import { until } from '../support/command.js';
@@ -29,7 +29,7 @@ function courierOn(store, { name = 'ops', ...settings }, most = 100) {
   const [route] = routesIn({ [name]: { type: 'slack', ...settings } }, 'config');
   return {
     sent,
-    courier: new Courier(store, route, { most, send: async (message) => void sent.push(message) }, () => {}),
+    courier: new AlertSender(store, route, { most, send: async (message) => void sent.push(message) }, () => {}),
   };
 }
 const idsIn = (sent) => sent.map(({ events }) => events.map(({ incident }) => incident.id).join(''));
@@ -108,7 +108,7 @@ test('events that come within groupSeconds of the first make one message', async
 test('a message is sent again unchanged after a failure, and never before Retry-After', async () => {
   const [{ store }, receiver] = [state(), await hookReceiver([[429, { 'retry-after': '1.2' }]])];
   const [route] = routesIn({ ops: { type: 'slack', groupSeconds: 0 } }, 'config');
-  const courier = new Courier(store, route, slack(new URL(receiver.url), undefined), () => {});
+  const courier = new AlertSender(store, route, slack(new URL(receiver.url), undefined), () => {});
   store.incidentEvents.append([event('a')]);
   const said = roundsOf(courier);
   await until(() => said.length === 2);

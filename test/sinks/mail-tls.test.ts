@@ -41,7 +41,8 @@ test('mail goes by TLS, from the start or by STARTTLS, and never to a server tha
   );
   const { stderr } = await place.start(['alerts', 'test'], {
     ...each(({ url }) => (url.startsWith('smtps') ? url : `${url}?requireTLS=true`)),
-    ...{ ODD: `${servers.PLAIN.url}?secure=true`, NODE_EXTRA_CA_CERTS: path },
+    ODD: `${servers.PLAIN.url}?secure=true`,
+    NODE_EXTRA_CA_CERTS: path,
   }).ended;
   expect(
     each(({ mails }) => mails.map(({ secure }) => secure)),

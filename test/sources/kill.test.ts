@@ -14,14 +14,14 @@ const FILES = {
 
 function storedIn(folder) {
   const store = Store.open(folder);
-  const stations = store.stations.counted().map(({ id, first, last, cutoff, volume, tally, dueFrom }) => ({
+  const stations = store.stations.counted().map(({ id, first, last, cutoff, volume, tally, dirtyFrom }) => ({
     id,
     first,
     last,
     cutoff,
     volume,
     tally,
-    dueFrom,
+    dirtyFrom,
   }));
   const anomalies = [...store.anomalies.latest({})];
   store.close();

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { DAWN, DAY, DUSK } from '../../src/domain/time.js';
+import { DAY, MAX_TIME, MIN_TIME } from '../../src/domain/time.js';
 import { Store } from '../../src/store/store.js';
 
 const day = fc.integer({ min: 0, max: 70 });
@@ -20,7 +20,9 @@ test('pages that are rewritten from any day on are, byte for byte, those written
         stddev: 0.1,
       });
       const verdicts = ([date, volume]) => ({
-        ...{ start: date * DAY, minutes: 60, volume },
+        start: date * DAY,
+        minutes: 60,
+        volume,
         verdicts: Uint8Array.from({ length: 24 }, (_, cell) => (cell < volume % 24 ? 2 : 3)),
       });
       for (const [from, length, dates, volume] of rewrites) {
@@ -33,7 +35,7 @@ test('pages that are rewritten from any day on are, byte for byte, those written
       }
       expect(store.anomalies.holds(1, [...volumes].map(anomaly))).toBe(true);
       expect(store.verdicts.holds(1, [...volumes].map(verdicts))).toBe(true);
-      expect(store.verdicts.days(1, DAWN, DUSK)).toHaveLength(volumes.size);
+      expect(store.verdicts.days(1, MIN_TIME, MAX_TIME)).toHaveLength(volumes.size);
       store.close();
     }),
     { seed: 1, numRuns: 100 },

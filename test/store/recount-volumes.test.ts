@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { examine } from '../../src/app/doctor.js';
-import { DAWN, DUSK } from '../../src/domain/time.js';
+import { MAX_TIME, MIN_TIME } from '../../src/domain/time.js';
 import { recountVolumes } from '../../src/store/recount-volumes.js';
 import { day, flat } from '../report/support.js';
 import { plain } from '../support/files.js';
@@ -13,8 +13,10 @@ test('a total that holds a day once for each interval length comes to hold it on
   const { store } = own;
   await own.ingest(plain([...day('2024-01-01', flat(100)), ...day('2024-01-01', flat(25, {}, 96))]));
   const { key } = own.station();
-  const doubled = store.verdicts.days(key, DAWN, DUSK).map((stored) => ({ ...stored, volume: 2400 }));
-  store.write(() => store.stations.recordJudged(own.station(), store.verdicts.replace(key, DAWN, DUSK, doubled), null));
+  const doubled = store.verdicts.days(key, MIN_TIME, MAX_TIME).map((stored) => ({ ...stored, volume: 2400 }));
+  store.write(() =>
+    store.stations.recordDetection(own.station(), store.verdicts.replace(key, MIN_TIME, MAX_TIME, doubled), null),
+  );
   expect(own.station().volume).toBe(4800);
 
   const db = new Database(join(store.folder, 'atrwatch.db'));

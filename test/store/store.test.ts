@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
 import { parseMoment } from '../../src/domain/time.js';
-import { takeFiles } from '../../src/pipeline/take.js';
+import { ingestFiles } from '../../src/pipeline/take.js';
 import { Store } from '../../src/store/store.js';
 import { VarintReader, VarintWriter } from '../../src/store/varint.js';
 import { history, plain } from '../support/files.js';
@@ -46,7 +46,7 @@ test('whole numbers up to 2^53 are stored exactly', () => {
 test('reading a file again takes no more room', async () => {
   const { folder, run } = state();
   const path = folder.write('same.csv', plain(history()));
-  for (let time = 0; time < 3; time++) await run((run) => takeFiles(run, [path], {}, 0));
+  for (let time = 0; time < 3; time++) await run((run) => ingestFiles(run, [path], {}, 0));
   expect(sqlite(folder.path('state/atrwatch.db'), 'SELECT count(*) FROM blocks')).toBe(3);
 });
 

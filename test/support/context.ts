@@ -3,7 +3,7 @@
 import { onTestFinished } from 'vitest';
 import { formatTime, parseMoment } from '../../src/domain/time.js';
 import { MEASURES, readingsOf } from '../../src/domain/weather.js';
-import { withRun } from '../../src/pipeline/begin.js';
+import { withSession } from '../../src/pipeline/begin.js';
 import { addContext } from '../../src/pipeline/enrichment/add.js';
 import { Store } from '../../src/store/store.js';
 import { csv, stamps } from './files.js';
@@ -26,12 +26,15 @@ export function contextState() {
   const store = Store.open(folder.path('state'));
   onTestFinished(() => store.close());
   const notes = [];
-  const voice = { note: (text) => notes.push(text), progress() {} };
+  const logger = { note: (text) => notes.push(text), progress() {} };
   const act = (work) =>
-    withRun(store, { command: 'test', settings: {}, signal: new AbortController().signal, voice }, work);
+    withSession(store, { command: 'test', settings: {}, signal: new AbortController().signal, logger }, work);
   let files = 0;
   return {
-    ...{ folder, store, notes, act },
+    folder,
+    store,
+    notes,
+    act,
     /** The ledger entry of a file with this content, and its rejects. */
     async add(content, hints = {}) {
       const path = folder.write(`context-${++files}`, content);

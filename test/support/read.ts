@@ -11,9 +11,9 @@ import { scratch } from './scratch.js';
  */
 export async function read(content, options = {}) {
   const { folder = scratch(), name = 'counts.csv', byPoint = false, timezone = null, ...rest } = options;
-  const { storedInterval = () => undefined, spool = new Spool(folder.root), tuning, ...guidance } = rest;
+  const { storedInterval = () => undefined, spool = new Spool(folder.root), tuning, ...readConfig } = rest;
   const file = await InputFile.use(folder.write(name, content), (input) =>
-    readCounts(input, { byPoint, timezone, storedInterval, spool, tuning, guidance }),
+    readCounts(input, { byPoint, timezone, storedInterval, spool, tuning, readConfig }),
   );
   const counts = file.stations.flatMap(({ id, days }) =>
     days().days.flatMap((day) =>

@@ -1,8 +1,8 @@
 import { onTestFinished } from 'vitest';
-import { pastArrivals } from '../../src/domain/cutoff.js';
+import { afterLastCount } from '../../src/domain/cutoff.js';
 import { parseMoment } from '../../src/domain/time.js';
-import { withRun } from '../../src/pipeline/begin.js';
-import { takeFiles } from '../../src/pipeline/take.js';
+import { withSession } from '../../src/pipeline/begin.js';
+import { ingestFiles } from '../../src/pipeline/take.js';
 import { replay } from '../../src/sources/replay/replay.js';
 import { takePresent } from '../../src/sources/watched-folder/present.js';
 import { Store } from '../../src/store/store.js';
@@ -13,9 +13,9 @@ export function state(folder = scratch(), command = 'test') {
   const store = Store.open(folder.path('state'));
   onTestFinished(() => store.close());
   const notes = [];
-  const voice = { note: (message) => notes.push(message), progress() {} };
+  const logger = { note: (message) => notes.push(message), progress() {} };
   const run = (work, settings = {}) =>
-    withRun(store, { command, settings, voice, signal: new AbortController().signal }, work);
+    withSession(store, { command, settings, logger, signal: new AbortController().signal }, work);
   let written = 0;
   const save = (contents, under = 'named') =>
     [contents].flat().map((content) => folder.write(`${under}/${String(written++).padStart(4, '0')}.csv`, content));
@@ -29,15 +29,16 @@ export function state(folder = scratch(), command = 'test') {
     save,
     log: () => folder.lines('state/anomalies.log'),
     station: (id = 'A') => store.stations.byId(id),
-    ingest: (contents, { settings } = {}) => run((run) => takeFiles(run, save(contents), {}, pastArrivals), settings),
+    ingest: (contents, { settings } = {}) =>
+      run((run) => ingestFiles(run, save(contents), {}, afterLastCount), settings),
     replay: (contents, { from, settings, ...rest } = {}) =>
-      run((run) => replay(run, save(contents), { guidance: {}, from: moment(from), ...rest }), settings),
+      run((run) => replay(run, save(contents), { readConfig: {}, from: moment(from), ...rest }), settings),
     /** As `watch --once`, after these files have been added to the inbox. Gives the batches. */
     async watch(contents, { from, settings, maxFiles = Number.POSITIVE_INFINITY } = {}) {
       save(contents, 'inbox');
       const batches = [];
       const options = {
-        guidance: {},
+        readConfig: {},
         settleMs: 0,
         from: moment(from),
         trigger: { everyMs: 0, maxFiles },

@@ -59,7 +59,9 @@ test('records may be JSON, need no outcome, and what is wrong with them is told'
 
   const rough = 'lanes,lat,weather\n1,40.7,Rain,heavy\n1,40.7,Hail\n';
   expect((await predict(rough)).json).toMatchObject({
-    ...{ records: 1, rejected: 1, predictions: [{ line: 3 }] },
+    records: 1,
+    rejected: 1,
+    predictions: [{ line: 3 }],
     warnings: expect.arrayContaining([expect.stringContaining('line 2: it has 4 cells')]),
   });
   expect((await predict(rough, '?format=csv')).headers['x-rejected-rows']).toBe('1');

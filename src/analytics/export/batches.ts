@@ -1,4 +1,4 @@
-import { DAWN, DAY, DUSK } from '../../domain/time.js';
+import { DAY, MAX_TIME, MIN_TIME } from '../../domain/time.js';
 import type { CountedStation } from '../../store/stations.js';
 import type { Store } from '../../store/store.js';
 import { countRows } from './count-rows.js';
@@ -17,7 +17,7 @@ export type Batch = readonly ExportRow[];
 export function* batchesOf(
   store: Store,
   stations: readonly CountedStation[],
-  { since = DAWN, until = DUSK, per, clean, fill }: Selection,
+  { since = MIN_TIME, until = MAX_TIME, per, clean, fill }: Selection,
   outcome: Outcome,
 ): Generator<Batch> {
   const period = { since, until };
@@ -27,7 +27,7 @@ export function* batchesOf(
   for (const { key } of stations) {
     const snapshot = snapshotOf(store, key, period);
     if (!snapshot) continue;
-    if (snapshot.station.dueFrom !== null) outcome.unjudged++;
+    if (snapshot.station.dirtyFrom !== null) outcome.unjudged++;
     const kept = clean ? withoutFaults(snapshot.days, snapshot.faults, onRemoved) : snapshot.days;
     const estimates = fill ? estimatesFor(snapshot, kept, period, outcome) : [];
     const rowsOf = per ? sumRows(snapshot, period, PERIOD_MINUTES[per], outcome) : countRows(snapshot, period);

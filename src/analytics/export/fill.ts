@@ -10,7 +10,7 @@ import type { Outcome } from './selection.js';
 import type { Snapshot } from './snapshot.js';
 
 /** A longer gap is the time between two studies, or an outage that the counts round it tell little of. */
-export const LONGEST_GAP_DAYS = 7;
+export const MAX_GAP_DAYS = 7;
 
 /** The starts of the whole intervals in a gap. */
 function timesIn({ since, until, grid: { start, minutes } }: Stretch): Minute[] {
@@ -26,7 +26,7 @@ export function estimatesFor(snapshot: Snapshot, kept: readonly DayCounts[], per
   for (const gap of gapsIn(kept, withoutPadding(snapshot.days))) {
     // A day's sum needs all its estimates, even where the period ends within it.
     if (gap.until <= period.since || dayStart(gap.since) >= period.until) continue;
-    if (gap.until - gap.since > LONGEST_GAP_DAYS * DAY) {
+    if (gap.until - gap.since > MAX_GAP_DAYS * DAY) {
       outcome.longGaps++;
       continue;
     }

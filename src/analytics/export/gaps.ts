@@ -1,6 +1,6 @@
 import { BLANK, cellStart, type DayCounts, type DayGrid, spanOf } from '../../domain/day-counts.js';
 import type { Period } from '../../domain/incident.js';
-import { DAWN, DUSK } from '../../domain/time.js';
+import { MAX_TIME, MIN_TIME } from '../../domain/time.js';
 
 export interface Stretch extends Period {
   readonly grid: DayGrid;
@@ -21,11 +21,11 @@ function* runsOf(day: DayCounts): Generator<Stretch> {
  */
 export function gapsIn(kept: readonly DayCounts[], stored: readonly DayCounts[]): Stretch[] {
   let reach: Omit<Stretch, 'since'> | undefined;
-  let end = DAWN;
+  let end = MIN_TIME;
   for (const day of stored) {
     const span = spanOf(day);
     if (!span) continue;
-    if (span.first < (reach?.until ?? DUSK)) reach = { until: span.first, grid: day };
+    if (span.first < (reach?.until ?? MAX_TIME)) reach = { until: span.first, grid: day };
     end = Math.max(end, span.last + day.minutes);
   }
   if (!reach) return [];

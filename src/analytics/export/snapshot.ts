@@ -1,7 +1,7 @@
 import type { DayCounts } from '../../domain/day-counts.js';
 import type { Period } from '../../domain/incident.js';
 import { paddingOf } from '../../domain/padding.js';
-import { DAWN, DUSK, dayStart } from '../../domain/time.js';
+import { dayStart, MAX_TIME, MIN_TIME } from '../../domain/time.js';
 import type { DayVerdicts, StateSettings } from '../../domain/verdict.js';
 import { type CountedStation, isCounted } from '../../store/stations.js';
 import type { Store } from '../../store/store.js';
@@ -23,12 +23,12 @@ export function snapshotOf(store: Store, key: number, { since, until }: Period):
   return store.read(() => {
     const station = store.stations.get(key);
     if (!isCounted(station) || dayStart(station.first) >= until || station.last < dayStart(since)) return undefined;
-    const days = store.blocks.days(key, DAWN, DUSK);
+    const days = store.blocks.days(key, MIN_TIME, MAX_TIME);
     return {
       station,
       settings: store.settings.get(),
       days,
-      verdicts: store.verdicts.days(key, dayStart(since), station.dueFrom ?? DUSK),
+      verdicts: store.verdicts.days(key, dayStart(since), station.dirtyFrom ?? MAX_TIME),
       faults: store.incidents
         .faults(key)
         .map(({ kind, start, end, minutes }) => ({ kind, since: start, until: end + minutes }))

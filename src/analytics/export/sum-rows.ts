@@ -3,7 +3,7 @@ import { Baseline } from '../../domain/baseline.js';
 import { historyEnd } from '../../domain/cutoff.js';
 import { BLANK, between, cellStart, type DayCounts } from '../../domain/day-counts.js';
 import type { Period } from '../../domain/incident.js';
-import { DAWN, DAY, type Minute, timeOfDay } from '../../domain/time.js';
+import { DAY, MIN_TIME, type Minute, timeOfDay } from '../../domain/time.js';
 import { Verdict, verdictName } from '../../domain/verdict.js';
 import { byDate, isWithin, type Part, skippedNear } from './dates.js';
 import { faultAt, faultsNear, withoutExcluded } from './faults.js';
@@ -38,7 +38,7 @@ export function sumRows(snapshot: Snapshot, period: Period, minutes: number, out
   // A date that lies wholly before the cut-off is the same in every later history, and is summed once.
   const history = new Map<Minute, DayCounts>();
   const baseline = baselinesFrom((until) => {
-    for (const [date, parts] of byDate(between(withoutExcluded(snapshot.days, snapshot.faults), DAWN, until)))
+    for (const [date, parts] of byDate(between(withoutExcluded(snapshot.days, snapshot.faults), MIN_TIME, until)))
       if (!history.has(date) || date + DAY > cutoff) history.set(date, summed(date, parts).day);
     return [...history.values()];
   });

@@ -23,20 +23,20 @@ export interface Peaks {
 function peakOf(days: readonly Float64Array[], means: Float64Array, half: 0 | 1, offset: number): Peak | null {
   const minutes = DAY / means.length;
   const [cells, noon] = [HOUR / minutes, means.length / 2];
-  let [best, most] = [0, 0];
+  let [best, max] = [0, 0];
   for (let first = half * noon; first + cells <= (half + 1) * noon; first++) {
     let total = 0;
     for (let cell = first; cell < first + cells; cell++) total += means[cell]!;
-    if (total > most) [best, most] = [first, total];
+    if (total > max) [best, max] = [first, total];
   }
   // The peak may lie in a time that was never counted.
-  if (most === 0 || means.subarray(half * noon, (half + 1) * noon).includes(Number.NaN)) return null;
+  if (max === 0 || means.subarray(half * noon, (half + 1) * noon).includes(Number.NaN)) return null;
   // Each day's own busiest quarter: that of the average day is smoothed, and would put the factor too near 1.
   const hours = days.map((day) => day.subarray(best, best + cells)).filter((hour) => !hour.includes(Number.NaN));
   const busiest = minutes === QUARTER ? mean(hours.map((hour) => Math.max(...hour))) : null;
   return {
     start: formatClock(best * minutes + offset),
-    volume: most,
+    volume: max,
     days: Math.max(1, hours.length),
     phf: ratio(mean(hours.map((hour) => hour.reduce((total, own) => total + own))), cells * (busiest ?? 0)),
   };

@@ -39,10 +39,10 @@ function peakOf(
   if (weekdays.length === 0) return none;
   const [here, there] = bothWays(weekdays, facing, HOUR).map((days) => cellMeans(days.map(({ cells }) => cells)));
   const twoWay = here!.map((volume, hour) => volume + there![hour]!);
-  const most = Math.max(...twoWay);
-  if (!(most > 0)) return none;
-  const peak = twoWay.indexOf(most);
-  return { peakHour: formatClock(peak * HOUR + weekdays[0]!.offset), peakPercent: (100 * here![peak]!) / most };
+  const max = Math.max(...twoWay);
+  if (!(max > 0)) return none;
+  const peak = twoWay.indexOf(max);
+  return { peakHour: formatClock(peak * HOUR + weekdays[0]!.offset), peakPercent: (100 * here![peak]!) / max };
 }
 
 export function splitOf(averaged: readonly CheckedDay[], opposite: Opposite | undefined): Split | null {

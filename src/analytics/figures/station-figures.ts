@@ -3,7 +3,7 @@ import { between, emptyDay } from '../../domain/day-counts.js';
 import type { Period } from '../../domain/incident.js';
 import { PADDING_MARGIN, withoutPadding } from '../../domain/padding.js';
 import { oppositeOf } from '../../domain/station.js';
-import { DAWN, DAY, DUSK, formatDate, HOUR, yearStart } from '../../domain/time.js';
+import { DAY, formatDate, HOUR, MAX_TIME, MIN_TIME, yearStart } from '../../domain/time.js';
 import type { CountedStation, Station } from '../../store/stations.js';
 import type { Store } from '../../store/store.js';
 import { aadtOf } from './annual.js';
@@ -40,7 +40,7 @@ export interface StationFigures {
 }
 
 /** A station's days in `[from, until)`. Here alone is it decided which counts the figures leave out. */
-function loadDays(store: Store, key: number, from = DAWN, until = DUSK) {
+function loadDays(store: Store, key: number, from = MIN_TIME, until = MAX_TIME) {
   const counts = withoutPadding(store.blocks.days(key, from, until));
   const faults = store.incidents.faults(key);
   const traffic = trafficDays(counts);
@@ -94,7 +94,12 @@ export interface StationTraffic {
 }
 
 /** The station must have counts in the period. Counts before `from` are not read. */
-export function stationTraffic(store: Store, station: CountedStation, period?: Period, from = DAWN): StationTraffic {
+export function stationTraffic(
+  store: Store,
+  station: CountedStation,
+  period?: Period,
+  from = MIN_TIME,
+): StationTraffic {
   const { all: ever, zeroRuns, within } = loadDays(store, station.key, from);
   const days = period ? within(period) : ever;
   const otherId = oppositeOf(station.id);

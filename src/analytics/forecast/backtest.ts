@@ -1,5 +1,5 @@
 import { type Slot, slotOf } from '../../domain/slot.js';
-import { DAY, DUSK, dayStart, formatMoment, formatTime, type Minute } from '../../domain/time.js';
+import { DAY, dayStart, formatMoment, formatTime, MAX_TIME, type Minute } from '../../domain/time.js';
 import type { CountedStation } from '../../store/stations.js';
 import type { Store } from '../../store/store.js';
 import { Failure } from '../../util/errors.js';
@@ -43,7 +43,7 @@ const usualStart = ({ cutoff, last }: CountedStation) => dayStart(cutoff <= last
  * count before the origin. "Last week" is the latest of those.
  */
 export function backtestStation(store: Store, station: CountedStation, request: BacktestRequest): Backtest {
-  const { since = usualStart(station), until = DUSK } = request;
+  const { since = usualStart(station), until = MAX_TIME } = request;
   const source = sourceOf(store, station, { ...request, origin: since }, until);
   const { minutes } = source.grid;
   const horizon = Math.max(request.horizon, minutes);

@@ -1,4 +1,4 @@
-import { DAWN, DAY, formatMoment, formatTime, HOUR, type Minute } from '../../domain/time.js';
+import { DAY, formatMoment, formatTime, HOUR, MIN_TIME, type Minute } from '../../domain/time.js';
 import type { Fields } from '../../render/rows.js';
 import type { CountedStation } from '../../store/stations.js';
 import type { Store } from '../../store/store.js';
@@ -61,7 +61,7 @@ export function forecastStation(store: Store, station: CountedStation, request: 
   const origin = request.origin ?? (counts.at(-1)?.start ?? station.last) + minutes;
   const until = origin + Math.max(request.horizon, minutes);
   const forecaster = source.forecasterAt(origin);
-  if (forecaster.end === DAWN)
+  if (forecaster.end === MIN_TIME)
     throw new Failure(`${quoted(station.id)} has no whole, sound ${request.per ?? 'count'} to forecast from`);
 
   const later = new Map(counts.filter(({ start }) => start >= origin).map(({ start, volume }) => [start, volume]));

@@ -1,7 +1,7 @@
 import { BLANK, between, cellStart, type DayCounts, type DayGrid, spanOf } from '../../domain/day-counts.js';
 import type { Period } from '../../domain/incident.js';
 import { resampled } from '../../domain/resample.js';
-import { DAWN, type Minute, timeOfDay } from '../../domain/time.js';
+import { MIN_TIME, type Minute, timeOfDay } from '../../domain/time.js';
 
 /** A station's counts on one grid, in time order. */
 export interface Series {
@@ -13,8 +13,8 @@ export interface Series {
 export function latestGrid(days: readonly DayCounts[], until: Minute, minutes: number): DayGrid | undefined {
   let latest: { end: Minute; day: DayCounts } | undefined;
   for (const day of days) {
-    const span = between([day], DAWN, until - day.minutes + 1).map(spanOf)[0];
-    if (span && span.last + day.minutes >= (latest?.end ?? DAWN)) latest = { end: span.last + day.minutes, day };
+    const span = between([day], MIN_TIME, until - day.minutes + 1).map(spanOf)[0];
+    if (span && span.last + day.minutes >= (latest?.end ?? MIN_TIME)) latest = { end: span.last + day.minutes, day };
   }
   return latest && resampled([latest.day], minutes)[0];
 }

@@ -1,6 +1,6 @@
 import type { DayCounts } from '../../domain/day-counts.js';
 import { paddingOf } from '../../domain/padding.js';
-import { DAWN, DUSK, formatMoment, type Minute } from '../../domain/time.js';
+import { formatMoment, MAX_TIME, MIN_TIME, type Minute } from '../../domain/time.js';
 import type { CountedStation } from '../../store/stations.js';
 import type { Store } from '../../store/store.js';
 import { Failure } from '../../util/errors.js';
@@ -42,10 +42,10 @@ export function sourceOf(
   store: Store,
   { key, id }: CountedStation,
   { per, origin }: ForecastRequest,
-  until = DUSK,
+  until = MAX_TIME,
 ): Source {
   const { days, incidents, excluded, settings } = store.read(() => ({
-    days: store.blocks.days(key, DAWN, DUSK),
+    days: store.blocks.days(key, MIN_TIME, MAX_TIME),
     incidents: store.incidents.faults(key),
     excluded: store.periods.excludedAt(key),
     settings: store.settings.get(),

@@ -51,7 +51,12 @@ function distributionOf(values: Float64Array): Distribution | undefined {
   for (const value of sorted) rows[Math.min(last, Math.max(first, Math.floor(value / step))) - first]!++;
   const mean = sumOf(sorted) / sorted.length;
   return {
-    ...{ min: at(0), p25: at(0.25), median: at(0.5), p75: at(0.75), max: at(1), mean },
+    min: at(0),
+    p25: at(0.25),
+    median: at(0.5),
+    p75: at(0.75),
+    max: at(1),
+    mean,
     stddev: Math.sqrt(sumOf(sorted.map((value) => (value - mean) ** 2)) / (sorted.length - 1)) || 0,
     histogram: rows.map((own, bin) => ({ from: Number(((first + bin) * step).toPrecision(12)), rows: own })),
   };

@@ -5,7 +5,7 @@ import { Remarks } from '../../formats/records/remarks.js';
 import { type RecordHints, spellingOf } from '../../formats/records/spelling.js';
 import { Columns } from '../../ml/features/columns.js';
 import { placesIn } from '../../ml/features/read-columns.js';
-import { MOST_CLASSES } from '../../ml/features/sieve.js';
+import { MAX_CLASSES } from '../../ml/features/sieve.js';
 import type { Recipe } from '../../ml/recipe/schema.js';
 import { dateSourcesOf, sourcesOf } from '../../ml/recipe/sources.js';
 import type { Influence } from '../../ml/training/influence.js';
@@ -46,16 +46,16 @@ export interface Profile {
   readonly warnings: readonly string[];
 }
 
-const MOST_CORRELATED = 40;
-const MOST_LEVELS = 100;
+const MAX_CORRELATED = 40;
+const MAX_LEVELS = 100;
 const CATEGORIES_SHOWN = 3;
 
 function targetOf(name: string, isNumber: boolean, columns: Columns): Target {
   if (isNumber) return { name, values: columns.numbers(name), classes: [] };
   const { levels, codes } = levelsOf(columns.texts(name));
-  if (levels.length === 0 || levels.length > MOST_CLASSES)
+  if (levels.length === 0 || levels.length > MAX_CLASSES)
     throw new UsageError(
-      `${name} has ${counted(levels.length, 'value')}; a target is a number, or has up to ${MOST_CLASSES} classes`,
+      `${name} has ${counted(levels.length, 'value')}; a target is a number, or has up to ${MAX_CLASSES} classes`,
     );
   return {
     name,
@@ -79,7 +79,7 @@ function associationOf({ name, kind, cells }: Described, columns: Columns, targe
 function correlationsOf(described: readonly Described[], columns: Columns): Profile['correlations'] {
   const names = described
     .filter(({ kind }) => kind === 'number')
-    .slice(0, MOST_CORRELATED)
+    .slice(0, MAX_CORRELATED)
     .map(({ name }) => name);
   return names
     .flatMap((a, at) =>
@@ -160,7 +160,7 @@ export async function profileOf(file: InputFile, options: ProfileOptions): Promi
   const fewLevels = others
     .filter(
       ({ name, kind, cells }) =>
-        kind === 'category' && name !== weather && name !== place && new Set(cells).size <= MOST_LEVELS,
+        kind === 'category' && name !== weather && name !== place && new Set(cells).size <= MAX_LEVELS,
     )
     .map(({ name }) => name);
   const ranked = target ? associations.map(({ feature }) => feature).filter((it) => fewLevels.includes(it)) : fewLevels;
@@ -169,7 +169,10 @@ export async function profileOf(file: InputFile, options: ProfileOptions): Promi
     name ? levelBreakdown(by, name, plain.texts(name), target) : [];
   const { time, place: point } = recipe;
   return {
-    ...{ file: file.path, records, sampled: batch.rows.length, recipe: known?.name ?? null },
+    file: file.path,
+    records,
+    sampled: batch.rows.length,
+    recipe: known?.name ?? null,
     columns: described.map(({ name, kind }, at) => columnProfile(name, kind, missing[at]!, plain)),
     correlations: correlationsOf(described, plain),
     target: target
@@ -186,7 +189,9 @@ export async function profileOf(file: InputFile, options: ProfileOptions): Promi
     associations,
     breakdowns: [
       time !== undefined && made.has(time) ? timeBreakdowns(made.times(time).wall, target) : [],
-      ...[byLevel('weather', weather), byLevel('place', place), ...categories.map((name) => byLevel('category', name))],
+      byLevel('weather', weather),
+      byLevel('place', place),
+      ...categories.map((name) => byLevel('category', name)),
     ].flat(),
     map:
       point && made.has(point.lat) && made.has(point.lon)

@@ -60,6 +60,8 @@ export function guessedRecipe(columns: readonly Described[]): Recipe {
   const time = step && '\ntime';
   return {
     ...RECIPE.parse({ name: 'guessed', task: 'regression', target: '\n' }),
-    ...{ time, derive: time && step ? { [time]: step } : {}, place: lat && lon ? { lat, lon } : undefined },
+    time,
+    derive: time && step ? { [time]: step } : {},
+    place: lat && lon ? { lat, lon } : undefined,
   };
 }

@@ -1,4 +1,4 @@
-import type { Run } from '../../pipeline/session.js';
+import type { WriteSession } from '../../pipeline/session.js';
 import type { StoredIncident } from '../../store/incidents.js';
 import type { StoredPeriod } from '../../store/periods.js';
 import type { Store } from '../../store/store.js';
@@ -22,7 +22,7 @@ export function exclusionOf(store: Store, incident: StoredIncident): StoredPerio
 
 /** Excludes the periods of incidents. If one is still open, none is excluded. */
 export async function excludeIncidents(
-  run: Run,
+  session: WriteSession,
   incidents: readonly StoredIncident[],
   { note, realTraffic = false }: { note?: string | undefined; realTraffic?: boolean | undefined },
 ) {
@@ -34,23 +34,27 @@ export async function excludeIncidents(
   const periods: StoredPeriod[] = [];
   for (const incident of incidents) {
     const { id, key, start, end, minutes } = incident;
-    respond(run.store, id, { note });
+    respond(session.store, id, { note });
     const period = { key, since: start, until: end + minutes, note: note ?? `incident ${id}` };
-    const present = exclusionOf(run.store, incident);
+    const present = exclusionOf(session.store, incident);
     periods.push(
       present?.realTraffic === realTraffic
         ? present
-        : await addPeriod(run, { kind: 'exclude', ...period, realTraffic }),
+        : await addPeriod(session, { kind: 'exclude', ...period, realTraffic }),
     );
   }
   return periods;
 }
 
 /** Takes that back. A wider exclusion is never lifted for the sake of one incident. */
-export async function liftExclusion(run: Run, incident: StoredIncident, note: string | undefined): Promise<void> {
-  const all = exclusionsAt(run.store, incident);
+export async function liftExclusion(
+  session: WriteSession,
+  incident: StoredIncident,
+  note: string | undefined,
+): Promise<void> {
+  const all = exclusionsAt(session.store, incident);
   const wider = all.find((period) => covers(period, incident) && !isFor(period, incident));
   if (wider) throw new Failure(`incident ${incident.id} lies in the wider period ${wider.id}; lift that by its number`);
-  respond(run.store, incident.id, { note });
-  for (const period of all) if (isFor(period, incident)) await liftPeriod(run, period.id);
+  respond(session.store, incident.id, { note });
+  for (const period of all) if (isFor(period, incident)) await liftPeriod(session, period.id);
 }

@@ -1,6 +1,6 @@
-import { DAWN, formatMoment, type Minute } from '../../domain/time.js';
-import type { Run } from '../../pipeline/session.js';
-import { settle } from '../../pipeline/settle.js';
+import { formatMoment, MIN_TIME, type Minute } from '../../domain/time.js';
+import type { WriteSession } from '../../pipeline/session.js';
+import { detectAndPublish } from '../../pipeline/settle.js';
 import type { Feedback, StoredIncident } from '../../store/incidents.js';
 import type { NewPeriod, StoredPeriod } from '../../store/periods.js';
 import type { Store } from '../../store/store.js';
@@ -33,11 +33,11 @@ export function respond(
 }
 
 /** Muting changes only what is shown. An exclusion changes what is normal from its start on. */
-export function markAffected({ store, id }: Run, { kind, key, since, realTraffic }: NewPeriod): void {
+export function markAffected({ store, id }: WriteSession, { kind, key, since, realTraffic }: NewPeriod): void {
   if (kind === 'mute') return;
   for (const own of key === null ? store.stations.counted() : [{ key }]) {
     if (!realTraffic) store.baselines.invalidate(own.key);
-    store.stations.markDue(own.key, since, id);
+    store.stations.markDirty(own.key, since, id);
   }
 }
 
@@ -45,8 +45,8 @@ type Asked = Omit<NewPeriod, 'since'> & { readonly since: Minute | undefined };
 
 /** A mute runs from the latest count on, unless it lies wholly before that. */
 function usualStart({ stations }: Store, { key, until }: Asked): Minute {
-  const latest = (key === null ? stations.latest() : stations.reachOf(key).last) ?? DAWN;
-  return latest < until ? latest : DAWN;
+  const latest = (key === null ? stations.latest() : stations.rangeOf(key).last) ?? MIN_TIME;
+  return latest < until ? latest : MIN_TIME;
 }
 
 const isOtherKindOf = ({ kind, key, since, until, realTraffic = false }: NewPeriod, other: StoredPeriod) =>
@@ -57,8 +57,8 @@ const isOtherKindOf = ({ kind, key, since, until, realTraffic = false }: NewPeri
   other.realTraffic !== realTraffic;
 
 /** Mutes a station for a period, or excludes one. An exclusion of the other kind for the same period gives way to it. */
-export async function addPeriod(run: Run, asked: Asked): Promise<StoredPeriod> {
-  const { store } = run;
+export async function addPeriod(session: WriteSession, asked: Asked): Promise<StoredPeriod> {
+  const { store } = session;
   const period = { ...asked, since: asked.since ?? usualStart(store, asked) };
   if (period.until <= period.since)
     throw new UsageError(`a period that begins at ${formatMoment(period.since)} must end after that`);
@@ -66,24 +66,24 @@ export async function addPeriod(run: Run, asked: Asked): Promise<StoredPeriod> {
     const replaced = store.periods.list().find((stored) => isOtherKindOf(period, stored));
     if (replaced) {
       store.periods.remove(replaced.id);
-      markAffected(run, replaced);
+      markAffected(session, replaced);
     }
-    markAffected(run, period);
+    markAffected(session, period);
     return store.periods.add({ ...period, note: tidy(period.note) || (replaced?.note ?? '') });
   });
-  await settle(run);
+  await detectAndPublish(session);
   return store.periods.list().find((stored) => stored.id === id)!;
 }
 
-export async function liftPeriod(run: Run, id: number): Promise<StoredPeriod> {
-  const { store } = run;
+export async function liftPeriod(session: WriteSession, id: number): Promise<StoredPeriod> {
+  const { store } = session;
   const lifted = store.write(() => {
     const period = store.periods.list().find((stored) => stored.id === id);
     if (!period) throw new Failure(`no period has the number ${id}. To list them: incidents periods`);
     store.periods.remove(id);
-    markAffected(run, period);
+    markAffected(session, period);
     return period;
   });
-  await settle(run);
+  await detectAndPublish(session);
   return lifted;
 }

@@ -95,7 +95,7 @@ export const DETECTING = {
 } as const satisfies Options;
 
 /** For the commands that take files. All are remembered with the state. */
-export const JUDGING = {
+export const STATE_SETTINGS = {
   ...DETECTING,
   byPoint: { kind: is.onOrOff, help: "Make NYC's WktGeom point part of the station id. Fixed once counts are stored" },
   timezone: { kind: is.timeZone, help: 'Convert times with an offset or Z to this zone, stored ones too' },
@@ -207,7 +207,7 @@ export const ALERTING = {
   alerts: { kind: is.onOrOff, help: "Send the config file's alerts; --no-alerts leaves them waiting", otherwise: 'on' },
 } as const satisfies Options;
 
-export const TAKING = { ...JUDGING, ...STRICT, ...READING } as const;
+export const INGESTING = { ...STATE_SETTINGS, ...STRICT, ...READING } as const;
 
 export const STATION = {
   kind: is.text('STATION'),
@@ -252,7 +252,7 @@ const { config: _config, format: _format, ...COMMON_SETTINGS } = COMMON;
 export const SETTINGS = {
   ...COMMON_SETTINGS,
   ...RULE,
-  ...JUDGING,
+  ...STATE_SETTINGS,
   ...STRICT,
   ...SPELLING,
   ...WATCHING,

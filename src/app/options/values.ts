@@ -41,8 +41,8 @@ export const onOrOff: ValueKind<boolean> = {
   parse: (given) => (/^(true|yes|on|1)$/i.test(given) ? true : /^(false|no|off|0)$/i.test(given) ? false : undefined),
 };
 
-export const wholeFrom = (least: number): ValueKind<number> =>
-  numberThat('N', `a whole number, ${least} or more`, (value) => Number.isSafeInteger(value) && value >= least);
+export const wholeFrom = (min: number): ValueKind<number> =>
+  numberThat('N', `a whole number, ${min} or more`, (value) => Number.isSafeInteger(value) && value >= min);
 
 export const positive = numberThat('N', 'a number above 0', (value) => value > 0 && Number.isFinite(value));
 

@@ -3,13 +3,13 @@ import {
   DETECTING,
   FILE_WORDS,
   FROM,
-  JUDGING,
+  INGESTING,
   type Options,
   READING,
   SERVING,
+  STATE_SETTINGS,
   STATION,
   STATION_WORDS,
-  TAKING,
   WATCHING,
 } from '../../app/options/options.js';
 import * as is from '../../app/options/values.js';
@@ -36,7 +36,7 @@ export const WATCH_OPTIONS = {
   serve: { kind: is.onOrOff, help: 'Serve the dashboard and the HTTP API too' },
   ...SERVING,
   ...ALERTING,
-  ...TAKING,
+  ...INGESTING,
 } as const satisfies Options;
 
 export const TAIL_OPTIONS = {
@@ -61,13 +61,13 @@ export const REPLAY_OPTIONS = {
     kind: is.text('DIR'),
     help: 'Store the history, and write the stream as files into this folder for a watcher',
   },
-  ...TAKING,
+  ...INGESTING,
   station: { ...STATION, help: `${STATION.help}. Where no file names its stations, the id of the series` },
 } as const satisfies Options;
 
 export const INSPECT_OPTIONS = {
-  byPoint: JUDGING.byPoint,
-  timezone: JUDGING.timezone,
+  byPoint: STATE_SETTINGS.byPoint,
+  timezone: STATE_SETTINGS.timezone,
   ...READING,
 } as const satisfies Options;
 
@@ -143,7 +143,7 @@ const COUNTS = [
     name: 'ingest',
     words: FILE_WORDS,
     summary: 'Add history, against which later counts are judged',
-    options: TAKING,
+    options: INGESTING,
     examples: [
       ['ingest 2022.csv 2023.csv.gz', 'Two years of history'],
       ['ingest archive/ --strict', 'A whole folder, failing on any bad row'],

@@ -1,4 +1,13 @@
-import { ALERTING, FROM, JUDGING, NATS, type Options, SERVING, TAKING, WATCHING } from '../../app/options/options.js';
+import {
+  ALERTING,
+  FROM,
+  INGESTING,
+  NATS,
+  type Options,
+  SERVING,
+  STATE_SETTINGS,
+  WATCHING,
+} from '../../app/options/options.js';
 import * as is from '../../app/options/values.js';
 import { type Command, command } from './command.js';
 
@@ -32,13 +41,13 @@ export const PUBLISH_OPTIONS = {
   model: { kind: is.text('MODEL'), help: "Send files that have this model's columns as event records" },
   ...JOINING,
   ...FOLDER,
-  ...TAKING,
+  ...INGESTING,
 } as const satisfies Options;
 
 export const WORK_OPTIONS = {
   model: { kind: is.text('MODEL'), help: 'Score event records with this model, and publish the predictions' },
   ...JOINING,
-  ...JUDGING,
+  ...STATE_SETTINGS,
 } as const satisfies Options;
 
 export const COLLECT_OPTIONS = {
@@ -49,7 +58,7 @@ export const COLLECT_OPTIONS = {
   ...SERVING,
   ...ALERTING,
   ...JOINING,
-  ...JUDGING,
+  ...STATE_SETTINGS,
 } as const satisfies Options;
 
 export const STATUS_OPTIONS = {

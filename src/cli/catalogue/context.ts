@@ -14,7 +14,12 @@ const server: is.ValueKind<string> = {
 
 export const ADD_OPTIONS = {
   ...CONTEXT_HINTS,
-  ...{ timeColumn, dateOrder, dateFormat, timeMarks, sheet, mapping: READING.mapping },
+  timeColumn,
+  dateOrder,
+  dateFormat,
+  timeMarks,
+  sheet,
+  mapping: READING.mapping,
   strict: { kind: is.onOrOff, help: 'Exit with 1 if anything is rejected' },
 } as const satisfies Options;
 

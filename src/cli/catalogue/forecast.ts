@@ -1,4 +1,4 @@
-import { JUDGING, ONE_STATION, type Options, STATION_WORDS } from '../../app/options/options.js';
+import { ONE_STATION, type Options, STATE_SETTINGS, STATION_WORDS } from '../../app/options/options.js';
 import * as is from '../../app/options/values.js';
 import { command } from './command.js';
 
@@ -19,8 +19,8 @@ export const FORECAST_OPTIONS = {
     otherwise: "the station's cut-off, or its last year",
   },
   until: { kind: is.moment, help: 'With --backtest: score only the counts before this date' },
-  holidays: JUDGING.holidays,
-  holidayDates: JUDGING.holidayDates,
+  holidays: STATE_SETTINGS.holidays,
+  holidayDates: STATE_SETTINGS.holidayDates,
 } as const satisfies Options;
 
 export const FORECAST = command({

@@ -3,9 +3,9 @@ import {
   FILE_WORDS,
   FROM,
   INCIDENT_ACTIONS,
-  JUDGING,
   type Options,
   READING,
+  STATE_SETTINGS,
   STATION,
 } from '../../app/options/options.js';
 import * as is from '../../app/options/values.js';
@@ -64,8 +64,8 @@ export const EVALUATE_OPTIONS = {
   from: { ...FROM.from, otherwise: "each station's latest year, or its second half if it has only one" },
   seeds: { kind: is.wholeFrom(1), help: 'How many times to plant events', otherwise: '3' },
   ...DETECTING,
-  byPoint: JUDGING.byPoint,
-  timezone: JUDGING.timezone,
+  byPoint: STATE_SETTINGS.byPoint,
+  timezone: STATE_SETTINGS.timezone,
   ...READING,
 } as const satisfies Options;
 

@@ -1,7 +1,7 @@
-import { JUDGING } from '../../app/options/options.js';
+import { STATE_SETTINGS } from '../../app/options/options.js';
 import { type Command, command } from './command.js';
 
-export const INIT_OPTIONS = JUDGING;
+export const INIT_OPTIONS = STATE_SETTINGS;
 
 export const setupCommands = (all: () => readonly Command[]): Command[] => [
   command({

@@ -1,4 +1,4 @@
-import { ALERTING, JUDGING, type Options, SERVING, SPELLING } from '../../app/options/options.js';
+import { ALERTING, type Options, SERVING, SPELLING, STATE_SETTINGS } from '../../app/options/options.js';
 import * as is from '../../app/options/values.js';
 import { type Command, command } from './command.js';
 
@@ -10,7 +10,7 @@ export const SERVE_OPTIONS = {
   },
   ...SERVING,
   ...ALERTING,
-  ...JUDGING,
+  ...STATE_SETTINGS,
   ...SPELLING,
 } as const satisfies Options;
 

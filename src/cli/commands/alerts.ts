@@ -11,7 +11,7 @@ import type { Action, Invocation } from '../catalogue/command.js';
 import type { ALERTS_OPTIONS } from '../catalogue/web.js';
 import { dataLines } from '../output/formats.js';
 import { fail, note, print, screen } from '../output/terminal.js';
-import { channelOf, deliverNow, routesOf, withCouriers } from '../service/alerting.js';
+import { channelOf, deliverNow, routesOf, withAlertSenders } from '../service/alerting.js';
 import { reading, requireState } from '../state.js';
 import { stopSignal } from '../stop.js';
 
@@ -51,7 +51,7 @@ const test: Deed = async (routes, options) => {
 
 const send: Deed = (routes, options) => {
   requireState(options);
-  return withCouriers(options, routes, async (couriers) => {
+  return withAlertSenders(options, routes, async (couriers) => {
     const results = await deliverNow(couriers, stopSignal(), options.digest);
     for (const { name, sent, error } of results)
       if (error) fail(`${name}: ${error}. It is kept`);

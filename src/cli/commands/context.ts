@@ -11,7 +11,7 @@ import type { ADD_OPTIONS, FETCH_OPTIONS, SET_OPTIONS } from '../catalogue/conte
 import { dataLines } from '../output/formats.js';
 import { note, print, screen, shownPath, warn } from '../output/terminal.js';
 import { reading, requireState, writing } from '../state.js';
-import { exitCode, namedFiles, tellProblems } from '../taking.js';
+import { exitCode, namedFiles, printProblems } from '../taking.js';
 
 /** Here `--timezone` only says where the stations are. The state's own is fixed once counts are stored. */
 const forState = <Options extends { readonly timezone?: string }>({ timezone: _, ...options }: Options) => options;
@@ -28,16 +28,16 @@ function printSources(sources: readonly ContextSource[], { format = 'table' }: B
 }
 
 export const add: Action<typeof ADD_OPTIONS> = ({ options, words: paths }) =>
-  writing('context', forState(options), async (run) => {
+  writing('context', forState(options), async (session) => {
     const { addContext } = await import('../../pipeline/enrichment/add.js');
-    const { store } = run;
+    const { store } = session;
     const { format = 'table' } = options;
-    const outcome = await addContext(run, namedFiles(paths, options), options);
+    const outcome = await addContext(session, namedFiles(paths, options), options);
     const sources = store.stations.hasAny() ? contextSources(store) : [];
     for (const file of outcome.files) {
       const path = shownPath(file.path);
       if (format === 'table' && file.status === 'accepted') await print([`${path}: ${fileSentence(file)}`]);
-      tellProblems(store, file, options);
+      printProblems(store, file, options);
       const own = sources.filter((source) => source.file === file.id);
       if (own.length > 0 && own.every(({ stations }) => stations === 0))
         warn(`${path}: no station within ${WEATHER_METRES / 1000} km has counts of these dates yet`);
@@ -57,10 +57,10 @@ export const list: Action<Record<never, never>> = ({ options }) =>
 
 export const fetch: Action<typeof FETCH_OPTIONS> = ({ options }) => {
   requireState(options);
-  return writing('context', forState(options), async (run) => {
+  return writing('context', forState(options), async (session) => {
     const { fetchWeather } = await import('../../pipeline/enrichment/fetch-weather.js');
-    const paths = await fetchWeather(run, { server: undefined, ...options });
-    const fetched = contextSources(run.store).filter(({ path }) => paths.includes(path));
+    const paths = await fetchWeather(session, { server: undefined, ...options });
+    const fetched = contextSources(session.store).filter(({ path }) => paths.includes(path));
     await printSources(fetched, options, 'Weather data by Open-Meteo.com, under CC BY 4.0.');
     return 0;
   });

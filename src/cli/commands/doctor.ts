@@ -13,8 +13,8 @@ const MENDED_FIELDS = {
 
 export const run: Action<Record<never, never>> = ({ options }) => {
   requireState(options);
-  const work: Parameters<typeof writing<number>>[2] = async (run) => {
-    const diagnosis = await examine(run);
+  const work: Parameters<typeof writing<number>>[2] = async (session) => {
+    const diagnosis = await examine(session);
     const { stations, counts, baselines, mended } = diagnosis;
     const { format = 'table' } = options;
     const sentences = [

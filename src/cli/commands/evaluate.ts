@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { evaluate } from '../../analytics/detector-evaluation.js';
 import { latestYear } from '../../domain/cutoff.js';
-import type { Run } from '../../pipeline/session.js';
-import { takeFiles } from '../../pipeline/take.js';
+import type { WriteSession } from '../../pipeline/session.js';
+import { ingestFiles } from '../../pipeline/take.js';
 import { evaluationFields, evaluationText } from '../../render/evaluation.js';
 import type { Store } from '../../store/store.js';
 import { Failure } from '../../util/errors.js';
@@ -13,18 +13,18 @@ import type { EVALUATE_OPTIONS } from '../catalogue/incidents.js';
 import { dataLines } from '../output/formats.js';
 import { print, screen, warn } from '../output/terminal.js';
 import { openOrEmpty, settingsIn, withStore, writing } from '../state.js';
-import { exitCode, guidanceIn, namedFiles, tellProblems } from '../taking.js';
+import { exitCode, namedFiles, printProblems, readConfigIn } from '../taking.js';
 
 type Options = Invocation<typeof EVALUATE_OPTIONS>['options'];
 
-async function score(run: Run, known: Store, paths: readonly string[], options: Options): Promise<number> {
+async function score(session: WriteSession, known: Store, paths: readonly string[], options: Options): Promise<number> {
   const { format = 'table', from, seeds = 3 } = options;
-  const outcome = await takeFiles(run, paths, guidanceIn(options), latestYear);
-  for (const file of outcome.files) tellProblems(run.store, file, options);
+  const outcome = await ingestFiles(session, paths, readConfigIn(options), latestYear);
+  for (const file of outcome.files) printProblems(session.store, file, options);
   if (outcome.stations.length === 0) return 1;
   const remembered = known.settings.get();
-  const holidays = remembered.holidays ?? run.store.settings.get().holidays;
-  const evaluation = await evaluate(run, known, {
+  const holidays = remembered.holidays ?? session.store.settings.get().holidays;
+  const evaluation = await evaluate(session, known, {
     settings: { ...remembered, holidays, ...settingsIn(options) },
     from,
     seeds,
@@ -54,7 +54,7 @@ export const run: Action<typeof EVALUATE_OPTIONS> = async ({ options, words }) =
         detectors: ['sigma'],
         detectorModules: [],
       };
-      return writing('evaluate', bare, (run) => score(run, known, paths, options));
+      return writing('evaluate', bare, (session) => score(session, known, paths, options));
     });
   } finally {
     rmSync(state, { recursive: true, force: true });

@@ -7,8 +7,8 @@ import { UsageError } from '../../util/errors.js';
 import { counted } from '../../util/text.js';
 import type { Action, Invocation } from '../catalogue/command.js';
 import type { EXPORT_OPTIONS } from '../catalogue/export.js';
-import { note, shownPath, voice, warn } from '../output/terminal.js';
-import { showing, stationsIn, tellIfEmpty } from '../state.js';
+import { logger, note, shownPath, warn } from '../output/terminal.js';
+import { noteIfEmpty, showing, stationsIn } from '../state.js';
 import { stopSignal } from '../stop.js';
 
 type Options = Invocation<typeof EXPORT_OPTIONS>['options'];
@@ -31,7 +31,7 @@ export const run: Action<typeof EXPORT_OPTIONS> = ({ options }) => {
   const out = options.out === '-' ? undefined : options.out;
   const request = { ...options, format: formatOf(options.format, out) };
   return showing(options, async (store) => {
-    const isEmpty = tellIfEmpty(store, options);
+    const isEmpty = noteIfEmpty(store, options);
     const exported = await openExport(store, chosenStations(store, options), request);
     if (out === undefined) await writeExport(exported, process.stdout);
     else await saveExport(exported, out, stopSignal());
@@ -39,8 +39,8 @@ export const run: Action<typeof EXPORT_OPTIONS> = ({ options }) => {
     const { outcome } = exported;
     const { notes, warnings } = remarksOn(outcome, request);
     for (const message of [...exported.warnings, ...warnings]) warn(message);
-    for (const message of notes) voice.note(message);
-    if (outcome.rows === 0 && !isEmpty) voice.note('no counts match; stations lists the first and last of each');
+    for (const message of notes) logger.note(message);
+    if (outcome.rows === 0 && !isEmpty) logger.note('no counts match; stations lists the first and last of each');
     if (out === undefined) return 0;
     const held =
       request.format === 'tmg'

@@ -6,8 +6,8 @@ import { UsageError } from '../../util/errors.js';
 import type { Action } from '../catalogue/command.js';
 import type { FORECAST_OPTIONS } from '../catalogue/forecast.js';
 import { dataLines, objectLines } from '../output/formats.js';
-import { print, screen, voice } from '../output/terminal.js';
-import { oneStationIn, showing, stationNamed, tellIfEmpty } from '../state.js';
+import { logger, print, screen } from '../output/terminal.js';
+import { noteIfEmpty, oneStationIn, showing, stationNamed } from '../state.js';
 
 function requestOf(options: Given<typeof FORECAST_OPTIONS>) {
   const { per, origin, since, until, backtest } = options;
@@ -23,7 +23,7 @@ export const run: Action<typeof FORECAST_OPTIONS> = ({ options }) => {
   if (name === '') throw new UsageError('forecast needs a station, as in: forecast 34512-NB');
   const { format = 'table' } = options;
   return showing(options, async (store) => {
-    if (tellIfEmpty(store, options)) return 1;
+    if (noteIfEmpty(store, options)) return 1;
     const station = stationNamed(store, name, options);
     if (options.backtest) {
       const test = backtestStation(store, station, request);
@@ -36,7 +36,7 @@ export const run: Action<typeof FORECAST_OPTIONS> = ({ options }) => {
         ? forecastText(station, forecast, screen())
         : dataLines(format, FORECAST_FIELDS, forecast.rows),
     );
-    for (const message of forecast.notes) voice.note(message);
+    for (const message of forecast.notes) logger.note(message);
     return 0;
   });
 };

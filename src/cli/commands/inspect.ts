@@ -6,9 +6,9 @@ import { UsageError } from '../../util/errors.js';
 import type { INSPECT_OPTIONS } from '../catalogue/catalogue.js';
 import type { Action } from '../catalogue/command.js';
 import { dataLines, objectText } from '../output/formats.js';
-import { fail, print, screen, voice } from '../output/terminal.js';
+import { fail, logger, print, screen } from '../output/terminal.js';
 import { openOrEmpty, withStore } from '../state.js';
-import { guidanceIn } from '../taking.js';
+import { readConfigIn } from '../taking.js';
 
 export const run: Action<typeof INSPECT_OPTIONS> = ({ options, words: [path = ''] }) => {
   if (statOf(path)?.isDirectory()) throw new UsageError(`${path} is a folder; give inspect one file`);
@@ -16,8 +16,8 @@ export const run: Action<typeof INSPECT_OPTIONS> = ({ options, words: [path = ''
   return withStore(options, openOrEmpty, async (store) => {
     const { format = 'table' } = options;
     const { byPoint, timezone } = { ...store.settings.get(), ...options };
-    const inspection = await inspect(store, path, guidanceIn(options), { byPoint, timezone }, (share) =>
-      voice.progress(`reading ${path}`, share),
+    const inspection = await inspect(store, path, readConfigIn(options), { byPoint, timezone }, (share) =>
+      logger.progress(`reading ${path}`, share),
     );
     if (format === 'table') await print(inspectionText(inspection, screen()));
     else if (format === 'csv') await print(dataLines(format, INSPECTED_FIELDS, inspection.stations));

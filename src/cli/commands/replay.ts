@@ -11,8 +11,8 @@ import { colouredLine, feedOf } from '../output/anomaly-feed.js';
 import { dataLines } from '../output/formats.js';
 import { incidentTeller } from '../output/incident-lines.js';
 import { print, screen } from '../output/terminal.js';
-import { commandLine, tellMemo, writing } from '../state.js';
-import { exitCode, guidanceIn, incidentsOf, namedFiles, printSummary, tellProblems } from '../taking.js';
+import { commandLine, printCacheStats, writing } from '../state.js';
+import { exitCode, incidentsOf, namedFiles, printProblems, printSummary, readConfigIn } from '../taking.js';
 
 type Options = Invocation<typeof REPLAY_OPTIONS>['options'];
 
@@ -45,20 +45,20 @@ function printOutcome(store: Store, outcome: ReplayOutcome, options: Options): P
 
 export const run: Action<typeof REPLAY_OPTIONS> = ({ options, words }) => {
   const paths = namedFiles(words, options);
-  return writing('replay', options, async (run) => {
-    const { store } = run;
+  return writing('replay', options, async (session) => {
+    const { store } = session;
     const feed = feedOf(store.events, store.events.lastId());
     const tellIncidents = incidentTeller(store);
     const showNews = () => print([...feed()].map(colouredLine)).then(tellIncidents);
-    const outcome = await replay(run, paths, {
+    const outcome = await replay(session, paths, {
       ...options,
-      guidance: guidanceIn(options),
+      readConfig: readConfigIn(options),
       stations: options.station,
       onStep: (options.format ?? 'table') === 'table' ? showNews : undefined,
     });
-    for (const file of outcome.files) tellProblems(store, file, options);
+    for (const file of outcome.files) printProblems(store, file, options);
     await printOutcome(store, outcome, options);
-    tellMemo(store, options);
+    printCacheStats(store, options);
     return exitCode(outcome, options);
   });
 };

@@ -8,7 +8,7 @@ import type { STATIONS_OPTIONS } from '../catalogue/catalogue.js';
 import type { Action } from '../catalogue/command.js';
 import { dataLines } from '../output/formats.js';
 import { note, print, screen } from '../output/terminal.js';
-import { showing, tellIfEmpty } from '../state.js';
+import { noteIfEmpty, showing } from '../state.js';
 
 const ROWS_SHOWN = 40;
 
@@ -17,7 +17,7 @@ export const run: Action<typeof STATIONS_OPTIONS> = ({ options, words }) =>
     const { format = 'table', all } = options;
     const text = words.join(' ');
     const found = text === '' ? store.stations.counted() : searchStations(store.stations.counted(), text);
-    if (!tellIfEmpty(store, options) && found.length === 0)
+    if (!noteIfEmpty(store, options) && found.length === 0)
       note(`No station matches ${quoted(text)}. Try fewer words.`);
 
     const canvas = screen();

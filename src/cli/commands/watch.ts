@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { DEFAULT_SETTLE_SECONDS } from '../../app/options/options.js';
 import { statOf } from '../../formats/find-files.js';
 import { outcomeOf } from '../../pipeline/outcome.js';
-import type { Run } from '../../pipeline/session.js';
+import type { WriteSession } from '../../pipeline/session.js';
 import { anomalyLogPath } from '../../sinks/logs.js';
 import type { WatchOptions } from '../../sources/watched-folder/inbox.js';
 import { takePresent } from '../../sources/watched-folder/present.js';
@@ -15,15 +15,15 @@ import { counted } from '../../util/text.js';
 import type { RunningServer } from '../../web/server.js';
 import type { WATCH_OPTIONS } from '../catalogue/catalogue.js';
 import type { Action, Invocation } from '../catalogue/command.js';
-import { batchHeader, tellBatch } from '../output/batch-lines.js';
+import { batchHeader, printBatch } from '../output/batch-lines.js';
 import { incidentTeller } from '../output/incident-lines.js';
-import { note, print, shownPath, voice } from '../output/terminal.js';
-import { GuidanceFeed } from '../service/config-reloader.js';
+import { logger, note, print, shownPath } from '../output/terminal.js';
+import { ConfigReloader } from '../service/config-reloader.js';
 import type { GivenModels } from '../service/given-models.js';
-import { outlastingFaults } from '../service/retry.js';
-import { hasAlerts, stateFolder, tellMemo, writing } from '../state.js';
+import { retryOnDiskErrors } from '../service/retry.js';
+import { hasAlerts, printCacheStats, stateFolder, writing } from '../state.js';
 import { stopSignal, untilStopped } from '../stop.js';
-import { exitCode, guidanceIn, printSummary } from '../taking.js';
+import { exitCode, printSummary, readConfigIn } from '../taking.js';
 
 type Options = Invocation<typeof WATCH_OPTIONS>['options'];
 
@@ -39,35 +39,35 @@ export function prepareFolder(folder: string, options: Omit<Options, 'model'>): 
   } catch (error) {
     throw new Failure(`${folder}: no such folder, and it cannot be made (${messageOf(error)})`);
   }
-  voice.note(`there was no folder ${folder}, so it has been made`);
+  logger.note(`there was no folder ${folder}, so it has been made`);
 }
 
 type Handlers = WatchOptions['handlers'];
 
 export const watchOptions = (options: Omit<Options, 'model'>, handlers: Handlers): Omit<WatchOptions, 'onBatch'> => ({
   handlers,
-  guidance: guidanceIn(options),
+  readConfig: readConfigIn(options),
   from: options.from,
   settleMs: (options.settle ?? DEFAULT_SETTLE_SECONDS) * 1000,
   trigger: { everyMs: (options.trigger ?? 0) * 1000, maxFiles: options.maxFilesPerTrigger ?? Number.POSITIVE_INFINITY },
 });
 
-async function once(run: Run, folder: string, options: Options, handlers: Handlers): Promise<number> {
-  const { store } = run;
+async function once(session: WriteSession, folder: string, options: Options, handlers: Handlers): Promise<number> {
+  const { store } = session;
   const files: number[] = [];
   const tellIncidents = incidentTeller(store, options.format);
-  await takePresent(run, folder, {
+  await takePresent(session, folder, {
     ...watchOptions(options, handlers),
     onBatch(batch) {
       for (const { id } of batch.files) files.push(id);
-      tellBatch(store, batch, options);
+      printBatch(store, batch, options);
       tellIncidents();
     },
   });
   if (files.length === 0) note(`Nothing new in ${folder}.`);
   const outcome = outcomeOf(store, files);
   await printSummary(store, outcome, options);
-  tellMemo(store, options);
+  printCacheStats(store, options);
   return exitCode(outcome, options);
 }
 
@@ -80,35 +80,39 @@ async function live(
 ): Promise<number> {
   const { options } = invocation;
   const seen = { files: 0, anomalies: 0, rejected: 0 };
-  const feed = new GuidanceFeed(invocation);
-  const watching = (run: Run, onWell: () => void) => {
-    const tellIncidents = incidentTeller(run.store, options.format);
-    return watchFolder(run, folder, {
-      ...{ ...watchOptions(options, handlers), guidance: feed.latest, poll: options.poll ?? false },
+  const feed = new ConfigReloader(invocation);
+  const watching = (session: WriteSession, onWell: () => void) => {
+    const tellIncidents = incidentTeller(session.store, options.format);
+    return watchFolder(session, folder, {
+      ...watchOptions(options, handlers),
+      readConfig: feed.latest,
+      poll: options.poll ?? false,
       silence: options.silence,
       onSurvey: tellIncidents,
-      newGuidance: () => feed.changed(),
+      reloadConfig: () => feed.changed(),
       onWatching() {
         onWell();
         note(
-          `Watching ${folder}. Anomalies go to ${shownPath(resolve(anomalyLogPath(run.store.folder)))}. Ctrl-C stops.`,
+          `Watching ${folder}. Anomalies go to ${shownPath(resolve(anomalyLogPath(session.store.folder)))}. Ctrl-C stops.`,
         );
       },
       onBatch(batch) {
         seen.files += batch.files.filter(({ root }) => root === null).length;
         seen.anomalies += batch.tally.anomalies;
         for (const { rejected } of batch.files) seen.rejected += rejected;
-        tellBatch(run.store, batch, options);
+        printBatch(session.store, batch, options);
         tellIncidents();
-        tellMemo(run.store, options);
-        server?.tellMemo(run.store.baselines.stats);
+        printCacheStats(session.store, options);
+        server?.printCacheStats(session.store.baselines.stats);
       },
     });
   };
 
   await print(batchHeader(options.format ?? 'table'));
   await untilStopped(
-    outlastingFaults(signal, (onWell) => writing('watch', options, (run) => watching(run, onWell), { signal })),
+    retryOnDiskErrors(signal, (onWell) =>
+      writing('watch', options, (session) => watching(session, onWell), { signal }),
+    ),
   );
   note(
     `Stopped watching, after ${counted(seen.files, 'file')} with ${counted(seen.anomalies, 'anomaly', 'anomalies')}.`,
@@ -126,7 +130,8 @@ async function watch(
   const handlers = models?.handlers;
   const signal = stopSignal();
   const work = async () => {
-    if (options.once) return writing('watch', options, (run) => once(run, folder, options, handlers), { signal });
+    if (options.once)
+      return writing('watch', options, (session) => once(session, folder, options, handlers), { signal });
     if (!options.serve) return live(invocation, folder, handlers, signal);
     const { servingDuring } = await import('../service/serving.js');
     return servingDuring(options, { watched: resolve(folder), models: models?.served() ?? [] }, signal, (own, server) =>

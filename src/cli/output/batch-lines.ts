@@ -7,9 +7,9 @@ import type { BatchOutcome } from '../../sources/watched-folder/inbox.js';
 import type { Store } from '../../store/store.js';
 import { csvLine } from '../../util/csv.js';
 import { counted, firstFew } from '../../util/text.js';
-import { caveatsOf, type TakingOptions, tellProblems } from '../taking.js';
+import { caveatsOf, type IngestOptions, printProblems } from '../taking.js';
 import { dataLine } from './formats.js';
-import { note, print, shownPath, voice } from './terminal.js';
+import { logger, note, print, shownPath } from './terminal.js';
 
 const RESULT_FIELDS: Fields<FileResult> = {
   ...FILE_FIELDS,
@@ -25,21 +25,21 @@ export const batchHeader = (format: Format): string[] =>
 function tellCutoffs({ newStations, files, stations }: BatchOutcome): void {
   if (newStations.length > 0) {
     const listed = newStations.map(({ id, cutoff }) => `${id} (judged from ${formatMoment(cutoff ?? 0)})`);
-    voice.note(`${counted(newStations.length, 'new station')}: ${firstFew(listed)}`);
+    logger.note(`${counted(newStations.length, 'new station')}: ${firstFew(listed)}`);
   }
   const cutoffs = [...new Set(stations.map(({ cutoff }) => cutoff))];
   const cutoff = cutoffs.length === 1 ? `the cut-off, ${formatMoment(cutoffs[0] ?? 0)},` : "their station's cut-off,";
   const early = files.filter(({ tally }) => tally.history > 0);
   const history = early.reduce((total, { tally }) => total + tally.history, 0);
   if (history > 0)
-    voice.note(
+    logger.note(
       `${counted(history, 'count')} in ${firstFew(early.map(({ path }) => shownPath(path)))} fell before ${cutoff} ` +
         'and became history without being judged; --from DATE moves the cut-off',
     );
 }
 
 /** The watcher's line for each file, and what else the user should know of a batch. */
-export function tellBatch(store: Store, batch: BatchOutcome, options: TakingOptions & { once?: boolean }): void {
+export function printBatch(store: Store, batch: BatchOutcome, options: IngestOptions & { once?: boolean }): void {
   const { format = 'table', once } = options;
   for (const file of batch.files) {
     // The other half of a line end, or an empty line, is nothing to tell of.
@@ -50,10 +50,10 @@ export function tellBatch(store: Store, batch: BatchOutcome, options: TakingOpti
     if (format !== 'table' && !once) void print([dataLine(format, RESULT_FIELDS, file)]);
     else if (format === 'table' && !isRefused) void print([line]);
     else if (!isRefused) note(line);
-    tellProblems(store, file, options);
+    printProblems(store, file, options);
   }
   if (batch.unchanged.length > 0)
-    voice.note(`already taken, and not read again: ${firstFew(batch.unchanged.map(shownPath))}`);
+    logger.note(`already taken, and not read again: ${firstFew(batch.unchanged.map(shownPath))}`);
   tellCutoffs(batch);
-  if (!once && batch.tally.unscored > 0) voice.note(caveatsOf(store, batch)[0] ?? '');
+  if (!once && batch.tally.unscored > 0) logger.note(caveatsOf(store, batch)[0] ?? '');
 }

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { isAbsolute, relative } from 'node:path';
 import picocolors from 'picocolors';
-import type { Voice } from '../../pipeline/session.js';
+import type { Logger } from '../../pipeline/session.js';
 import type { Canvas } from '../../render/text.js';
 import { printable } from '../../util/text.js';
 import { progressLine } from './progress-line.js';
@@ -56,7 +56,7 @@ export const note = (message: string): void => say('', message);
 export const warn = (message: string): void => say(errorColours.yellow('warning: '), message);
 export const fail = (message: string): void => say(errorColours.red('error: '), message);
 
-export const voice: Voice = {
+export const logger: Logger = {
   note(message) {
     // A watcher that tries a full disk again and again would say the same each time.
     if (message !== lastSaid) say('note: ', message);

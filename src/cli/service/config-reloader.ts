@@ -1,23 +1,23 @@
-import type { Guidance } from '../../formats/read-config.js';
+import type { ReadConfig } from '../../formats/read-config.js';
 import { UsageError } from '../../util/errors.js';
 import type { Basics } from '../catalogue/command.js';
-import { voice, warn } from '../output/terminal.js';
-import { guidanceIn } from '../taking.js';
+import { logger, warn } from '../output/terminal.js';
+import { readConfigIn } from '../taking.js';
 
 /** How to read files, as the config file has it by now. A mistake there must not stop a watcher. */
-export class GuidanceFeed {
-  latest: Guidance;
+export class ConfigReloader {
+  latest: ReadConfig;
   private mistake = '';
 
   constructor(private readonly source: { options: Basics; readOptions(): Basics }) {
-    this.latest = guidanceIn(source.options);
+    this.latest = readConfigIn(source.options);
   }
 
-  /** The guidance, if it is new since the last call. */
-  changed(): Guidance | undefined {
+  /** The readConfig, if it is new since the last call. */
+  changed(): ReadConfig | undefined {
     const before = JSON.stringify(this.latest);
     try {
-      this.latest = guidanceIn(this.source.readOptions());
+      this.latest = readConfigIn(this.source.readOptions());
       this.mistake = '';
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
@@ -25,7 +25,7 @@ export class GuidanceFeed {
       this.mistake = error.message;
     }
     if (JSON.stringify(this.latest) === before) return undefined;
-    voice.note('the config file has changed how files are read, so the refused ones are tried again');
+    logger.note('the config file has changed how files are read, so the refused ones are tried again');
     return this.latest;
   }
 }

@@ -12,11 +12,11 @@ import { TOKEN_VARIABLE, type WebSettings } from '../../web/settings.js';
 import type { Basics } from '../catalogue/command.js';
 import { note, warn } from '../output/terminal.js';
 import { stateFolder, withStore } from '../state.js';
-import { guidanceIn } from '../taking.js';
+import { readConfigIn } from '../taking.js';
 
 type Options = Basics & Given<typeof SERVING>;
 
-const LEAST_TOKEN = 16;
+const MIN_TOKEN = 16;
 const MAKE_ONE = `export ${TOKEN_VARIABLE}=$(openssl rand -hex 24)`;
 
 type Beside = Pick<WebSettings, 'watched' | 'models'>;
@@ -27,17 +27,23 @@ function settingsOf(options: Options, beside: Beside): WebSettings {
   const token = process.env[TOKEN_VARIABLE]?.trim() || undefined;
   if (token === undefined && !isLoopback(host))
     throw new UsageError(`--host ${host} lets other machines in, so it needs a token. Make one: ${MAKE_ONE}`);
-  if (token !== undefined && (token.length < LEAST_TOKEN || /[^!-~]/.test(token)))
+  if (token !== undefined && (token.length < MIN_TOKEN || /[^!-~]/.test(token)))
     throw new UsageError(
-      `${TOKEN_VARIABLE} must be ${LEAST_TOKEN} or more ASCII characters, with no spaces. Make one: ${MAKE_ONE}`,
+      `${TOKEN_VARIABLE} must be ${MIN_TOKEN} or more ASCII characters, with no spaces. Make one: ${MAKE_ONE}`,
     );
   if (token === undefined && ![publicUrl ? new URL(publicUrl).hostname : host, ...allowHosts].every(isLoopback))
     warn(`there is no ${TOKEN_VARIABLE}, so the proxy in front must keep strangers out`);
   return {
-    ...{ folder: resolve(stateFolder(options)), ...beside, host, port, token, publicUrl, allowHosts },
+    folder: resolve(stateFolder(options)),
+    ...beside,
+    host,
+    port,
+    token,
+    publicUrl,
+    allowHosts,
     tiles: tiles === undefined ? null : { url: tiles, credit: tilesCredit },
     maxUploadBytes: (options.maxUpload ?? DEFAULT_UPLOAD_MB) * 1024 * 1024,
-    guidance: guidanceIn(options),
+    readConfig: readConfigIn(options),
     version: JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8')).version,
   };
 }

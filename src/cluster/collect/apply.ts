@@ -1,9 +1,9 @@
-import { DUSK } from '../../domain/time.js';
+import { MAX_TIME } from '../../domain/time.js';
 import { commit } from '../../pipeline/commit.js';
-import type { Run } from '../../pipeline/session.js';
+import type { WriteSession } from '../../pipeline/session.js';
 import { isCounted } from '../../store/stations.js';
-import { takeIn } from '../ingest.js';
-import { policyOf, premiseOf } from '../policy.js';
+import { ingestArrivals } from '../ingest.js';
+import { configHashOf, policyOf } from '../policy.js';
 import { judgementOf, type Results } from '../results.js';
 
 /**
@@ -13,15 +13,15 @@ import { judgementOf, type Results } from '../results.js';
  * The counts go in as they did at the worker. Its findings are used only where this state would have found the same; any
  * other station stays due, and is judged here. So the state is an ordinary one, whatever people do to it meanwhile.
  */
-export function applyResults(run: Run, { sequence, isLive, premise, stations }: Results): number {
-  const { store } = run;
+export function applyResults(session: WriteSession, { sequence, isLive, premise, stations }: Results): number {
+  const { store } = session;
   const fresh = stations.filter(({ id }) => store.cluster.collectedUpTo(id) < sequence);
-  run.isLive = isLive;
-  const counts = takeIn(
-    run,
+  session.isLive = isLive;
+  const counts = ingestArrivals(
+    session,
     fresh.flatMap(({ arrivals }) => arrivals),
   );
-  const isAgreed = premise === premiseOf(policyOf(store));
+  const isAgreed = premise === configHashOf(policyOf(store));
   // Workers know no weather.
   const weather = store.weather.sources();
   const judgements = fresh.flatMap(({ id, findings }) => {
@@ -29,7 +29,9 @@ export function applyResults(run: Run, { sequence, isLive, premise, stations }: 
     if (!station || !isCounted(station)) return [];
     store.cluster.recordCollected(station.key, sequence);
     if (weather.length > 0 && store.weather.sourcesFor(station, weather).length > 0) return [];
-    return isAgreed && findings && findings.from <= (station.dueFrom ?? DUSK) ? judgementOf(station, findings) : [];
+    return isAgreed && findings && findings.from <= (station.dirtyFrom ?? MAX_TIME)
+      ? judgementOf(station, findings)
+      : [];
   });
   commit(store, judgements, 'by station');
   return counts;

@@ -1,4 +1,4 @@
-import type { Run } from '../../pipeline/session.js';
+import type { WriteSession } from '../../pipeline/session.js';
 import { itemsIn } from '../message.js';
 import type { Message } from '../nats/reader.js';
 import { SCORED, type Scored } from '../records/scored.js';
@@ -10,16 +10,22 @@ interface Place {
   readonly until: number;
 }
 
-export const predictionsPlace = ({ store }: Run): Place =>
+export const predictionsPlace = ({ store }: WriteSession): Place =>
   store.cluster.get<Place>('predictions') ?? { message: 0, sequence: 0, until: 0 };
 
 /** The messages of one file are entered as the parts of a file that grows, so that `files` shows it once. */
-function keep(run: Run, path: string, { model, sha256, classes, predictions, warnings }: Scored): void {
-  const { store } = run;
-  const entry = store.ledger.openForHandlers(run, path, store.cluster.firstEntryAt(path));
+function keep(session: WriteSession, path: string, { model, sha256, classes, predictions, warnings }: Scored): void {
+  const { store } = session;
+  const entry = store.ledger.openForHandlers(session, path, store.cluster.firstEntryAt(path));
   store.ledger.recordHandled(entry, {
-    ...{ layout: 'records', held: `records scored by ${model}`, lines: predictions.at(-1)!.line, warnings },
-    ...{ first: null, last: null, rejected: 0, skipped: 0 },
+    layout: 'records',
+    held: `records scored by ${model}`,
+    lines: predictions.at(-1)!.line,
+    warnings,
+    first: null,
+    last: null,
+    rejected: 0,
+    skipped: 0,
   });
   store.ledger.accept(entry, entry);
   store.predictions.add(entry, 0, predictions, classes);
@@ -27,9 +33,9 @@ function keep(run: Run, path: string, { model, sha256, classes, predictions, war
 }
 
 /** Stores each prediction once, however often it was published. `source` names the records that came from no file. */
-export function storePredictions(run: Run, messages: readonly Message[], source: string): void {
-  run.store.write(() => {
-    let { sequence, until } = predictionsPlace(run);
+export function storePredictions(session: WriteSession, messages: readonly Message[], source: string): void {
+  session.store.write(() => {
+    let { sequence, until } = predictionsPlace(session);
     for (const { body } of messages) {
       const scored = SCORED.safeParse(itemsIn(body).items[0]).data;
       if (!scored || scored.sequence < sequence) continue;
@@ -37,9 +43,9 @@ export function storePredictions(run: Run, messages: readonly Message[], source:
         scored.sequence === sequence ? Math.max(0, until - scored.first) : 0,
       );
       if (predictions.length === 0) continue;
-      keep(run, scored.file ?? source, { ...scored, predictions });
+      keep(session, scored.file ?? source, { ...scored, predictions });
       [sequence, until] = [scored.sequence, scored.first + scored.predictions.length];
     }
-    run.store.cluster.set('predictions', { message: messages.at(-1)!.sequence, sequence, until } satisfies Place);
+    session.store.cluster.set('predictions', { message: messages.at(-1)!.sequence, sequence, until } satisfies Place);
   });
 }

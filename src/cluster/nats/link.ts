@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { JetStreamApiCodes, JetStreamApiError, type JetStreamManager, jetstreamManager } from '@nats-io/jetstream';
 import { errors, type NatsConnection, type ServerInfo } from '@nats-io/transport-node';
-import type { Voice } from '../../pipeline/session.js';
+import type { Logger } from '../../pipeline/session.js';
 import { Failure, messageOf } from '../../util/errors.js';
 import { type Access, connectTo, Unreachable } from './connect.js';
 import { type Channel, type Names, namesOf } from './names.js';
@@ -19,7 +19,7 @@ export interface LinkOptions {
   readonly access: Access;
   readonly cluster: string;
   readonly role: string;
-  readonly voice: Voice;
+  readonly logger: Logger;
   readonly signal: AbortSignal;
   /** How long NATS may fail before that is given up on. Without it, for ever, and at the start too. */
   readonly patienceMs?: number | undefined;
@@ -40,13 +40,13 @@ function remedyFor(error: unknown): string | undefined {
 }
 
 /** A command that runs until it is stopped may be started before the servers are. */
-async function reach({ access, role, voice, signal, patienceMs }: LinkOptions): Promise<NatsConnection> {
+async function reach({ access, role, logger, signal, patienceMs }: LinkOptions): Promise<NatsConnection> {
   for (let hasTold = false; ; hasTold = true) {
     try {
       return await connectTo(access, `atrwatch ${role}`);
     } catch (error) {
       if (!(error instanceof Unreachable) || patienceMs !== undefined) throw error;
-      if (!hasTold) voice.note(`${error.message}. This keeps trying`);
+      if (!hasTold) logger.note(`${error.message}. This keeps trying`);
     }
     await setTimeout(REDIAL_MS, undefined, { signal });
   }
@@ -88,7 +88,7 @@ export class Link {
 
   /** Asks until NATS answers. It must do no harm for `ask` to take effect twice. */
   async persist<T>(signal: AbortSignal, ask: () => Promise<T>): Promise<T> {
-    const { patienceMs = Number.POSITIVE_INFINITY, voice } = this.options;
+    const { patienceMs = Number.POSITIVE_INFINITY, logger } = this.options;
     let isOverdue = false;
     for (const began = performance.now(); ; await setTimeout(RETRY_MS, undefined, { signal }))
       try {
@@ -96,7 +96,7 @@ export class Link {
         const answer = await ask();
         if (isOverdue && this.warnedAt !== undefined) {
           this.warnedAt = undefined;
-          voice.note('JetStream serves again');
+          logger.note('JetStream serves again');
         }
         return answer;
       } catch (error) {
@@ -110,7 +110,7 @@ export class Link {
         isOverdue = now - began >= QUIET_MS;
         if (!isOverdue || !this.isConnected || now - (this.warnedAt ?? Number.NEGATIVE_INFINITY) < REMIND_MS) continue;
         this.warnedAt = now;
-        voice.note(`${this.troubleWith(error)}. This keeps trying`);
+        logger.note(`${this.troubleWith(error)}. This keeps trying`);
       }
   }
 
@@ -144,14 +144,14 @@ export class Link {
   }
 
   private async tellOutages(): Promise<void> {
-    const { voice } = this.options;
+    const { logger } = this.options;
     for await (const status of this.connection.status()) {
       if (status.type === 'disconnect' && this.isConnected) {
         this.isConnected = false;
-        voice.note(`lost the NATS server at ${status.server}. This keeps trying`);
+        logger.note(`lost the NATS server at ${status.server}. This keeps trying`);
       } else if (status.type === 'reconnect') {
         this.isConnected = true;
-        voice.note(`reached NATS again, at ${status.server}`);
+        logger.note(`reached NATS again, at ${status.server}`);
       }
     }
   }

@@ -6,7 +6,7 @@ import type { Channel } from './names.js';
 
 /** The bell makes it quick, and looking this often makes it sure. */
 const LOOK_MS = 1000;
-const MOST_AT_ONCE = 128;
+const MAX_AT_ONCE = 128;
 
 export interface Message {
   readonly sequence: number;
@@ -65,7 +65,7 @@ export class Reader {
       if (this.ahead.length === 0 && !isEnd) {
         const room = Math.ceil((mostBytes - bytes) / (bytes / messages.length || mostBytes));
         isEnd = await this.fetch(Math.max(1, Math.min(amount, room)));
-        amount = Math.min(4 * amount, MOST_AT_ONCE);
+        amount = Math.min(4 * amount, MAX_AT_ONCE);
       }
       const [next] = this.ahead;
       bytes += next?.body.length ?? 0;

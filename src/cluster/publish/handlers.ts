@@ -1,4 +1,4 @@
-import { Refusal } from '../../formats/refusal.js';
+import { InputError } from '../../formats/refusal.js';
 import { contextFiles } from '../../pipeline/enrichment/handler.js';
 import type { FileHandler } from '../../pipeline/handlers.js';
 import type { Link } from '../nats/link.js';
@@ -11,7 +11,7 @@ export async function handlersFor(link: Link, model: string | undefined): Promis
     const sent = records ? await records.load(offer) : undefined;
     if (sent) return sent;
     if (!(await context.load(offer))) return undefined;
-    throw new Refusal(
+    throw new InputError(
       'it holds weather or road events, which belong in the collected state. Add it there with: context add. ' +
         'To have its records scored instead, give --model',
     );

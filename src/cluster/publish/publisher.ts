@@ -1,10 +1,10 @@
 import { basename, join } from 'node:path';
-import { pastArrivals } from '../../domain/cutoff.js';
+import { afterLastCount } from '../../domain/cutoff.js';
 import { BLANK, cellsBefore, spanOf } from '../../domain/day-counts.js';
 import { formatTime } from '../../domain/time.js';
 import type { StateSettings } from '../../domain/verdict.js';
-import { withRun } from '../../pipeline/begin.js';
-import type { Run } from '../../pipeline/session.js';
+import { withSession } from '../../pipeline/begin.js';
+import type { WriteSession } from '../../pipeline/session.js';
 import { explainStoreError } from '../../store/state-errors.js';
 import { Store } from '../../store/store.js';
 import type { Unsent } from '../../store/unsent-files.js';
@@ -16,10 +16,10 @@ import type { Series } from '../message.js';
 const HISTORY = 'publish --history';
 
 /** A file's counts, a series for each station and day. */
-function* seriesOf({ store, voice }: Run, { id: file, command }: Unsent): Generator<Series> {
+function* seriesOf({ store, logger }: WriteSession, { id: file, command }: Unsent): Generator<Series> {
   const [spans, task] = [store.ledger.spans(file), `sending ${basename(store.ledger.get(file).path)}`];
   for (const [done, { station: key, first, last }] of spans.entries()) {
-    voice.progress(task, done / spans.length);
+    logger.progress(task, done / spans.length);
     const { id, name, area, lon, lat, cutoff } = store.stations.get(key);
     const { site, direction } = store.cluster.identityOf(key);
     const rule = store.unsent.ruleOf(file, key);
@@ -27,7 +27,7 @@ function* seriesOf({ store, voice }: Run, { id: file, command }: Unsent): Genera
       ...(command === HISTORY && { history: true }),
       ...(typeof rule === 'number'
         ? { from: formatTime(rule) }
-        : rule !== pastArrivals && { fromIfNew: formatTime(cutoff!) }),
+        : rule !== afterLastCount && { fromIfNew: formatTime(cutoff!) }),
     };
     const details = { ...(name && { name }), ...(area && { area }), ...(lon !== null && { lon, lat }) };
     const days = store.blocks.layers(key, first, last, [file]);
@@ -37,7 +37,11 @@ function* seriesOf({ store, voice }: Run, { id: file, command }: Unsent): Genera
       const volumes: (number | null)[] = new Array(cells.length);
       for (let cell = 0; cell < cells.length; cell++) volumes[cell] = cells[cell] === BLANK ? null : cells[cell]!;
       yield {
-        ...{ station: id, start: span.first, minutes: day.minutes, volumes, ...terms },
+        station: id,
+        start: span.first,
+        minutes: day.minutes,
+        volumes,
+        ...terms,
         ...(day === days[0] && site !== id && { site, direction }),
         ...(day === days.at(-1) && details),
       };
@@ -46,9 +50,9 @@ function* seriesOf({ store, voice }: Run, { id: file, command }: Unsent): Genera
 }
 
 /** Sends the files that this run has accepted, and those that a dead one left. */
-async function sendUnsent(cluster: Cluster, sender: Run): Promise<void> {
+async function sendUnsent(cluster: Cluster, sender: WriteSession): Promise<void> {
   const { store, id: run, signal } = sender;
-  store.draft(() => store.unsent.clearDue(run));
+  store.stage(() => store.unsent.clearDirty(run));
   for (const file of store.unsent.list()) {
     if (file.run !== run && store.locks.isAlive(file.run)) continue;
     // NYC's files bring their holidays with them.
@@ -64,7 +68,7 @@ async function sendUnsent(cluster: Cluster, sender: Run): Promise<void> {
     for (let next = store.unsent.nextRecords(file.id); next; next = store.unsent.nextRecords(file.id)) {
       const { id, body } = next;
       await cluster.link.send(signal, cluster.link.names.records, `${file.run}.${id}`, body);
-      store.draft(() => store.unsent.markRecordsSent(id));
+      store.stage(() => store.unsent.markRecordsSent(id));
     }
     await cluster.link.persist(signal, () => cluster.confirm());
     store.write(() => store.unsent.markSent(file.id));
@@ -85,7 +89,7 @@ interface PublisherOptions {
 export async function publishing<T>(
   cluster: Cluster,
   { state, isHistory, settings: given, signal }: PublisherOptions,
-  work: (run: Run) => Promise<T>,
+  work: (session: WriteSession) => Promise<T>,
 ): Promise<T> {
   const { byPoint, timezone } = (await cluster.set(signal, given)).settings;
   const folder = join(cluster.folderIn(state), 'publisher');
@@ -93,8 +97,8 @@ export async function publishing<T>(
   try {
     store = Store.open(folder);
     const options = { command: isHistory ? HISTORY : 'publish', settings: { byPoint, timezone }, signal };
-    const settling = (run: Run) => sendUnsent(cluster, run);
-    return await withRun(store, { ...options, voice: cluster.link.options.voice, settling }, work);
+    const settling = (session: WriteSession) => sendUnsent(cluster, session);
+    return await withSession(store, { ...options, logger: cluster.link.options.logger, settling }, work);
   } catch (error) {
     throw explainStoreError(error, folder);
   } finally {

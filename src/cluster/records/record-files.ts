@@ -13,9 +13,9 @@ import { modelForCluster, type Table } from './table.js';
 
 /** Puts a file's records into the outbox, with only the columns that the model reads. */
 async function enqueue(scorer: Scorer, offer: Offer, mostBytes: number): Promise<Handled> {
-  const { run, file, guidance, entry, linesBefore } = offer;
-  const { store, signal } = run;
-  const { hints } = await hintsFor(guidance, file.path);
+  const { session, file, readConfig, entry, linesBefore } = offer;
+  const { store, signal } = session;
+  const { hints } = await hintsFor(readConfig, file.path);
   const { recipe, needed, welcome = [] } = scorer.reading(hints);
   const [remarks, all] = [new Remarks(), [...needed, ...welcome]];
   remarks.after = linesBefore;
@@ -24,7 +24,7 @@ async function enqueue(scorer: Scorer, offer: Offer, mostBytes: number): Promise
     const [body, { lines, rows }] = [JSON.stringify({ $table: table }), table];
     if (Buffer.byteLength(body) <= mostBytes) {
       records += rows.length;
-      store.draft(() => store.unsent.addRecords(entry, body));
+      store.stage(() => store.unsent.addRecords(entry, body));
     } else if (rows.length === 1)
       remarks.reject(rows[0]!.join().slice(0, 200), lines[0]!, 'it is too long for a message');
     else
@@ -36,12 +36,12 @@ async function enqueue(scorer: Scorer, offer: Offer, mostBytes: number): Promise
     const dates = dateSourcesOf(recipe, all).flatMap((column) => places.get(column) ?? []);
     const { times, dateFormat } = await spellingOf(table, dates, hints, recipe);
     const head = {
-      ...{ file: file.path, headings: [...places.keys()], delimiter: table.delimiter },
-      ...{
-        decimal: hints.decimal ?? decimalMarkIn(table.sample),
-        dateOrder: times.order,
-        dateFormat,
-      },
+      file: file.path,
+      headings: [...places.keys()],
+      delimiter: table.delimiter,
+      decimal: hints.decimal ?? decimalMarkIn(table.sample),
+      dateOrder: times.order,
+      dateFormat,
     };
     const wanted = [...places.values()];
     lastLine += await table.read((batch) => {
@@ -53,8 +53,11 @@ async function enqueue(scorer: Scorer, offer: Offer, mostBytes: number): Promise
     }, remarks);
   });
   return {
-    ...{ layout: 'records', held: `sent ${counted(records, 'record')}`, lines: lastLine },
-    ...{ rejects: remarks.rejects, warnings: [...passedOver, ...remarks.warnings] },
+    layout: 'records',
+    held: `sent ${counted(records, 'record')}`,
+    lines: lastLine,
+    rejects: remarks.rejects,
+    warnings: [...passedOver, ...remarks.warnings],
   };
 }
 

@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { numberReader } from '../../formats/records/cells.js';
 import { MissingColumns } from '../../formats/records/header.js';
 import { Remarks } from '../../formats/records/remarks.js';
-import { Refusal } from '../../formats/refusal.js';
+import { InputError } from '../../formats/refusal.js';
 import { TimeReader } from '../../formats/values/time.js';
 import { Columns } from '../../ml/features/columns.js';
 import { titleOf } from '../../ml/model.js';
@@ -20,7 +20,7 @@ function scoreTable(scorer: Scorer, table: Table): Found {
   const { file, headings, delimiter, decimal, dateOrder, dateFormat, lines, rows } = table;
   const missing = scorer.columns.filter((column) => !headings.includes(column));
   if (missing.length > 0) throw new MissingColumns(missing, headings);
-  if (lines.length !== rows.length) throw new Refusal('it does not have a line for each row');
+  if (lines.length !== rows.length) throw new InputError('it does not have a line for each row');
   const { recipe, lookup } = scorer.model;
   const spelling = {
     number: numberReader(decimal, delimiter, recipe.decimal),
@@ -37,14 +37,14 @@ async function scoreItems(scorer: Scorer, items: readonly unknown[]): Promise<Fo
   const table = items.length === 1 ? TABLE.safeParse(items[0]).data?.$table : undefined;
   if (table) return scoreTable(scorer, table);
   if (!items.every((item): item is object => typeof item === 'object' && item !== null && !Array.isArray(item)))
-    throw new Refusal('a record must be a JSON object whose keys are its columns');
+    throw new InputError('a record must be a JSON object whose keys are its columns');
   return { file: null, ...(await scorer.scoreRecords(items)) };
 }
 
 function* inParts(scored: Scored, mostBytes: number): Generator<{ first: number; body: Buffer }> {
   const [body, { first, predictions }] = [Buffer.from(JSON.stringify(scored)), scored];
   if (body.length <= mostBytes) return yield { first, body };
-  if (predictions.length <= 1) throw new Refusal('its prediction is too long for a message');
+  if (predictions.length <= 1) throw new InputError('its prediction is too long for a message');
   const half = predictions.length >> 1;
   yield* inParts({ ...scored, predictions: predictions.slice(0, half) }, mostBytes);
   yield* inParts({ ...scored, first: first + half, predictions: predictions.slice(half), warnings: [] }, mostBytes);
@@ -69,7 +69,7 @@ export async function scoringWith(path: string): Promise<Job> {
             await link.send(shift.signal, link.names.predictions, `${sequence}.${part.first}`, part.body);
           records += found.predictions.length;
         } catch (error) {
-          if (!(error instanceof Refusal)) throw error;
+          if (!(error instanceof InputError)) throw error;
           faults.push({ reason: error.message, text: Buffer.from(body).toString() });
         }
         await sendDead(link, shift.signal, link.names.records, sequence, faults);

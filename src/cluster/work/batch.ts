@@ -1,18 +1,18 @@
 import { hash } from 'node:crypto';
 import { groupedBy } from '../../analytics/figures/averages.js';
-import { DUSK } from '../../domain/time.js';
+import { MAX_TIME } from '../../domain/time.js';
 import { commit } from '../../pipeline/commit.js';
-import { judge } from '../../pipeline/detect.js';
-import { type Run, slices } from '../../pipeline/session.js';
+import { detect } from '../../pipeline/detect.js';
+import { slices, type WriteSession } from '../../pipeline/session.js';
 import type { Store } from '../../store/store.js';
 import { type Arrival, arrivalsOf } from '../arrival.js';
 import type { Cluster } from '../cluster.js';
 import { sendDead } from '../dead-letters.js';
-import { takeIn } from '../ingest.js';
+import { ingestArrivals } from '../ingest.js';
 import { type Series, seriesIn, seriesText } from '../message.js';
 import type { Message } from '../nats/reader.js';
 import type { Partitioning } from '../partition.js';
-import { policyOf, premiseOf } from '../policy.js';
+import { configHashOf, policyOf } from '../policy.js';
 import { packResults, resultOf } from '../results.js';
 import type { Shift } from './job.js';
 
@@ -35,12 +35,12 @@ export const placeOf = ({ cluster }: Store): Place => cluster.get<Place>('place'
  * counts meet, since only the latter may raise an alert, and gives back the rest.
  */
 export async function takeMessages(
-  run: Run,
+  session: WriteSession,
   { cluster, progress }: Shift,
   partition: number,
   messages: readonly Message[],
 ) {
-  const { store, signal } = run;
+  const { store, signal } = session;
   const { timezone } = store.settings.get();
   const rest = [...messages];
   const taken: Series[] = [];
@@ -67,45 +67,45 @@ export async function takeMessages(
   }
   const untold: Untold = { isLive: isLive === true, arrivals: arrivalsOf(taken) };
   // The stream can give again whatever a power cut takes back, so nothing here waits for the disk.
-  const counts = store.draft(() => {
+  const counts = store.stage(() => {
     store.cluster.set('place', { sequence, via } satisfies Place);
     // After a takeover, the last holder has published what follows from the first messages.
     if (sequence > progress.sequence) store.cluster.set('untold', untold);
-    return takeIn(run, untold.arrivals);
+    return ingestArrivals(session, untold.arrivals);
   });
   return { counts, rest };
 }
 
-function* judgedStreets({ store, id }: Run, partitioning: Partitioning) {
-  for (const keys of groupedBy(store.stations.dueTo(id), (key) =>
+function* judgedStreets({ store, id }: WriteSession, partitioning: Partitioning) {
+  for (const keys of groupedBy(store.stations.dirtyOf(id), (key) =>
     partitioning.streetOf(store.stations.idOf(key)),
   ).values())
-    yield keys.flatMap((key) => judge(store, key, DUSK) ?? []);
+    yield keys.flatMap((key) => detect(store, key, MAX_TIME) ?? []);
 }
 
 /**
  * Judge, publish, commit. A station stays due until its result is in the stream, so whoever opens the state next
  * publishes what is left. What is due only because the policy changed is not published: the collector judges that too.
  */
-export async function judgeAndPublish(run: Run, { link, partitioning }: Cluster): Promise<void> {
-  const { store, signal } = run;
+export async function judgeAndPublish(session: WriteSession, { link, partitioning }: Cluster): Promise<void> {
+  const { store, signal } = session;
   const untold = store.cluster.get<Untold>('untold');
   const arrivals = groupedBy(untold?.arrivals ?? [], ({ station }) => station.id);
   const head = {
     sequence: placeOf(store).sequence,
     isLive: untold?.isLive === true,
-    premise: premiseOf(policyOf(store)),
+    premise: configHashOf(policyOf(store)),
   };
-  for (const streets of slices(run.store, judgedStreets(run, partitioning))) {
+  for (const streets of slices(session.store, judgedStreets(session, partitioning))) {
     const results = () =>
       streets.map((street) => street.map((own) => resultOf(own, arrivals.get(own.station.id) ?? [])));
     for (const body of untold ? packResults(head, results(), link.mostBytes) : [])
       await link.send(signal, link.names.results, hash('sha256', body, 'base64url'), body);
-    store.draft(() => {
+    store.stage(() => {
       commit(store, streets.flat(), 'by station');
       store.cluster.dropEvents();
     });
-    await run.pause();
+    await session.pause();
   }
-  if (untold) store.draft(() => store.cluster.set('untold', undefined));
+  if (untold) store.stage(() => store.cluster.set('untold', undefined));
 }

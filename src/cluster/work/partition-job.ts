@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
-import { withRun } from '../../pipeline/begin.js';
-import type { Run } from '../../pipeline/session.js';
+import { withSession } from '../../pipeline/begin.js';
+import type { WriteSession } from '../../pipeline/session.js';
 import { explainStoreError, StateFault } from '../../store/state-errors.js';
 import { Store } from '../../store/store.js';
 import { Failure } from '../../util/errors.js';
@@ -27,12 +27,12 @@ interface Setting {
 }
 
 /** The state that lies here already, unless it is damaged or the stream no longer reaches back to it. */
-function usable(folder: string, least: number): Store | undefined {
+function usable(folder: string, min: number): Store | undefined {
   let store: Store | undefined;
   try {
     store = Store.open(folder);
     store.checkSoundness('quick');
-    if (placeOf(store).sequence >= least) return store;
+    if (placeOf(store).sequence >= min) return store;
   } catch (error) {
     const fault = explainStoreError(error, folder);
     if (!(fault instanceof StateFault) || fault.mayPass) throw fault;
@@ -52,11 +52,17 @@ async function openState(signal: AbortSignal, snapshots: Snapshots, folder: stri
   }
 }
 
-async function follow(run: Run, shift: Shift, { partition, inTurn }: Setting, snapshots: Snapshots, saved: number) {
+async function follow(
+  session: WriteSession,
+  shift: Shift,
+  { partition, inTurn }: Setting,
+  snapshots: Snapshots,
+  saved: number,
+) {
   const { cluster, progress, signal, handover } = shift;
-  const { store } = run;
+  const { store } = session;
   const channel = cluster.partitions[partition]!;
-  store.draft(() => store.cluster.openEntry(run, channel.subject));
+  store.stage(() => store.cluster.openEntry(session, channel.subject));
   let { sequence } = placeOf(store);
   let last = { sequence: saved, at: performance.now(), bytes: 0, workMs: 0 };
   const reader = new Reader(cluster.link, signal, channel, sequence);
@@ -69,12 +75,12 @@ async function follow(run: Run, shift: Shift, { partition, inTurn }: Setting, sn
         await inTurn(async () => {
           signal.throwIfAborted();
           const began = performance.now();
-          adopt(run, policy);
-          await judgeAndPublish(run, cluster);
-          const { counts, rest } = await takeMessages(run, shift, partition, messages);
+          adopt(session, policy);
+          await judgeAndPublish(session, cluster);
+          const { counts, rest } = await takeMessages(session, shift, partition, messages);
           reader.unread(rest);
-          await run.pause();
-          await judgeAndPublish(run, cluster);
+          await session.pause();
+          await judgeAndPublish(session, cluster);
           ({ sequence } = placeOf(store));
           progress.done += counts;
           progress.sequence = Math.max(progress.sequence, sequence);
@@ -99,13 +105,13 @@ export const partitionJob =
   async (shift) => {
     const { cluster, signal } = shift;
     const snapshots = new Snapshots(cluster, setting.partition);
-    const settling = (run: Run) => judgeAndPublish(run, cluster);
-    const options = { command: 'cluster', settings: {}, signal, voice: SILENT, settling };
+    const settling = (session: WriteSession) => judgeAndPublish(session, cluster);
+    const options = { command: 'cluster', settings: {}, signal, logger: SILENT, settling };
     let opened: Awaited<ReturnType<typeof openState>> | undefined;
     try {
       opened = await openState(signal, snapshots, setting.folder);
       const { store, saved } = opened;
-      await withRun(store, options, (run) => follow(run, shift, setting, snapshots, saved));
+      await withSession(store, options, (session) => follow(session, shift, setting, snapshots, saved));
     } catch (error) {
       if (!(error instanceof Trimmed && opened)) throw explainStoreError(error, setting.folder);
       // A worker that took its place has gone further. Failing that, someone else has trimmed the stream.

@@ -145,7 +145,7 @@ export async function work(cluster: Cluster, { state, signal, scoring, onShare }
       await link.persist(giveUp.aborted ? giveUp : AbortSignal.timeout(LEASE_MS), () => worker.beat(true));
     await control.remove(`worker.${worker.id}`);
   } catch {
-    link.options.voice.note('stopping without a handover; the other workers take over when the leases lapse');
+    link.options.logger.note('stopping without a handover; the other workers take over when the leases lapse');
   } finally {
     for (const holding of holdings.values()) holding.lose();
     await Promise.all([...holdings.values()].map(({ ended }) => ended));

@@ -29,14 +29,20 @@ function casualties(row: Row, injured: number, killed: number): string {
 }
 
 const published = (columns: Columns) => ({
-  ...{ end: [], point: columns.find('location'), zone: ABSENT, isLocal: true },
-  ...{ lon: columns.find('longitude', 'startlng'), lat: columns.find('latitude', 'startlat') },
+  end: [],
+  point: columns.find('location'),
+  zone: ABSENT,
+  isLocal: true,
+  lon: columns.find('longitude', 'startlng'),
+  lat: columns.find('latitude', 'startlat'),
 });
 
 function nationwide(columns: Columns, kind: string): EventPlan {
   const [description, street] = [columns.find('description'), columns.find('street')];
   return {
-    ...{ ...published(columns), start: [columns.find('starttime')], end: present(columns.find('endtime')) },
+    ...published(columns),
+    start: [columns.find('starttime')],
+    end: present(columns.find('endtime')),
     describe: (row) => ({ kind, text: textIn(row, description) || textIn(row, street), streets: '' }),
   };
 }
@@ -50,7 +56,8 @@ export const EVENT_PLANS: Readonly<Record<EventLayout, (columns: Columns) => Eve
     ];
     const [injured, killed] = [columns.find('numberofpersonsinjured'), columns.find('numberofpersonskilled')];
     return {
-      ...{ ...published(columns), start: [columns.find('crashdate'), columns.find('crashtime')] },
+      ...published(columns),
+      start: [columns.find('crashdate'), columns.find('crashtime')],
       describe(row) {
         // The portal's API has the cross street and the address under each other's names.
         const [street, other] = [textIn(row, on), textIn(row, cross) || textIn(row, off)];
@@ -65,7 +72,8 @@ export const EVENT_PLANS: Readonly<Record<EventLayout, (columns: Columns) => Eve
     const address = ['streetno', 'streetdirection', 'streetname'].map((name) => columns.find(name));
     const [injured, killed] = [columns.find('injuriestotal'), columns.find('injuriesfatal')];
     return {
-      ...{ ...published(columns), start: [columns.find('crashdate')] },
+      ...published(columns),
+      start: [columns.find('crashdate')],
       describe(row) {
         const where = joined(' ', ...address.map((column) => textIn(row, column)));
         return { kind: 'crash', text: joined(', ', where, casualties(row, injured, killed)), streets: '' };
@@ -87,8 +95,13 @@ export const EVENT_PLANS: Readonly<Record<EventLayout, (columns: Columns) => Eve
     const endsThatDay = find('endDate') === ABSENT && (isClock(find('end')) || isClock(find('endClock')));
     const [kind, text, streets] = [find('kind'), find('text'), find('streets')];
     return {
-      ...{ start, end: timeOf(find('end'), endsThatDay ? (start[0] ?? ABSENT) : find('endDate'), find('endClock')) },
-      ...{ lon: find('lon'), lat: find('lat'), point: find('point'), zone: ABSENT, isLocal: false },
+      start,
+      end: timeOf(find('end'), endsThatDay ? (start[0] ?? ABSENT) : find('endDate'), find('endClock')),
+      lon: find('lon'),
+      lat: find('lat'),
+      point: find('point'),
+      zone: ABSENT,
+      isLocal: false,
       describe: (row) => ({
         kind: textIn(row, kind).toLowerCase() || (columns.keys[text] === 'closure' ? 'closure' : 'event'),
         text: textIn(row, text),

@@ -1,11 +1,11 @@
 import type { RoadEvent } from '../../domain/road-event.js';
 import type { Place } from '../../domain/station.js';
-import { DAWN, DAY, DUSK, dayStart, type Minute } from '../../domain/time.js';
+import { DAY, dayStart, MAX_TIME, MIN_TIME, type Minute } from '../../domain/time.js';
 import { Zone } from '../../domain/time-zone.js';
 import { ABSENT, field } from '../../formats/layouts/columns/columns.js';
 import { saysUtc } from '../../formats/layouts/columns/vocabulary.js';
 import { LIMITS } from '../../formats/limits.js';
-import { Refusal, type Reject } from '../../formats/refusal.js';
+import { InputError, type Reject } from '../../formats/refusal.js';
 import { isBlank, type Row } from '../../formats/tables/table.js';
 import { loadPointReader, placeOfDegrees } from '../../formats/values/place.js';
 import { isMissing } from '../../formats/values/volume.js';
@@ -19,7 +19,7 @@ import { EVENT_PLANS } from './layouts.js';
 const EVENTS_A_WRITE = 5000;
 /** Each costs a search of all stations. */
 const NAMES_KEPT = 200;
-const LONGEST_TEXT = 200;
+const MAX_TEXT = 200;
 
 const hasClock = (text: string) =>
   /\d:\d\d|\d ?[ap]\.?m\b|^\s*\d{9,}|\d[.,]\d+\s*$/i.test(text.replace(/\d+\.\d+\.\d+/, ''));
@@ -95,7 +95,7 @@ export async function readEvents(
     else if (end < start && isRepeatedHour(zoneOf(row, place), end, start)) end = start;
     else if (end < start && ending[0] === plan.start[0]) end += DAY;
     if (end < start) return 'it ends before it starts';
-    const short = text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT - 1)}…` : text;
+    const short = text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT - 1)}…` : text;
     return {
       kind: kind.slice(0, 40),
       start,
@@ -107,13 +107,13 @@ export async function readEvents(
     };
   }
 
-  const total = { events: 0, first: DUSK, last: DAWN, everywhere: 0 };
+  const total = { events: 0, first: MAX_TIME, last: MIN_TIME, everywhere: 0 };
   /** The stations and streets by which alone a list of the user's own places its events. */
   const names = new Set<string>();
   const [held, rejects]: [RoadEvent[], Reject[]] = [[], []];
   const refuseRow = (text: string, line: number, reason: string) => {
     if (rejects.push({ line, counts: 1, reason, text }) > LIMITS.rejectedRows)
-      throw new Refusal(`too many of its rows cannot be read. Line ${rejects[0]!.line}: ${rejects[0]!.reason}`);
+      throw new InputError(`too many of its rows cannot be read. Line ${rejects[0]!.line}: ${rejects[0]!.reason}`);
   };
   const take = (row: Row, line: number) => {
     if (
@@ -134,7 +134,7 @@ export async function readEvents(
   const lines = await splitting.read({ take, refuseRow }, { line: firstLine, width });
   keep(held);
   if (total.events === 0)
-    throw new Refusal(
+    throw new InputError(
       rejects[0]
         ? `none of its events can be read. Line ${rejects[0].line}: ${rejects[0].reason}`
         : 'it has a header but no events; check that the export or copy finished',

@@ -41,7 +41,9 @@ export function stepsFor(area: Area, held: { from: Minute; until: Minute } | und
   // A local day may begin on the UTC day before.
   const [from, until] = [Math.max(ARCHIVE_START, dayStart(area.first) - DAY), dayStart(now) - ARCHIVE_DELAY];
   const archive = (since: Minute, before: Minute): Step => ({
-    ...{ service: 'archive', days: (before - since) / DAY, history: [since, before] },
+    service: 'archive',
+    days: (before - since) / DAY,
+    history: [since, before],
     query: { ...place, start_date: formatDate(since), end_date: formatDate(before - DAY) },
   });
   const [steps, length]: [Step[], number] = [[], DAYS_A_REQUEST * DAY];

@@ -1,6 +1,6 @@
 import { type Content, headOf, seekableOf } from '../../formats/containers/content.js';
 import { LIMITS, megabytes } from '../../formats/limits.js';
-import { CutShort, Refusal } from '../../formats/refusal.js';
+import { InputError, TruncatedInput } from '../../formats/refusal.js';
 import type { Row, Table } from '../../formats/tables/table.js';
 import { encodingOf, textOfBytes } from '../../formats/tables/text.js';
 import { messageOf } from '../../util/errors.js';
@@ -22,7 +22,7 @@ function blockRows(answer: Fields, block: string, id: number): Row[] {
   if (!Array.isArray(time)) return [];
   const columns = Object.entries(rest).map(([name, values]) => {
     if (!Array.isArray(values) || values.length !== time.length)
-      throw new Refusal(`its ${block} ${name} does not have a value for each time; download it again`);
+      throw new InputError(`its ${block} ${name} does not have a value for each time; download it again`);
     return { heading: units[name] ? `${name} (${cell(units[name])})` : name, values };
   });
   return [
@@ -53,12 +53,12 @@ export async function openMeteoJsonTable(content: Content): Promise<Table | unde
   if (!/^\s*[[{]/.test(text) || !TELLING.test(text)) return undefined;
   const bytes = await seekableOf(content);
   if (bytes.size > LIMITS.heldBytes)
-    throw new Refusal(`it is more than ${megabytes(LIMITS.heldBytes)} of JSON; download it as CSV`);
+    throw new InputError(`it is more than ${megabytes(LIMITS.heldBytes)} of JSON; download it as CSV`);
   const whole = textOfBytes(await bytes.read(0, bytes.size), encoding).replace(REMARK, '');
   try {
     return openMeteoTable(JSON.parse(whole.replace(/(?<=[[,:]\s*)NaN(?=\s*[,\]}])/gi, 'null')));
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
-    throw new CutShort(`it is not valid JSON; check that the download finished (${messageOf(error)})`);
+    throw new TruncatedInput(`it is not valid JSON; check that the download finished (${messageOf(error)})`);
   }
 }

@@ -12,8 +12,12 @@ const RANGES = {
 
 /** Why a reading over so many minutes cannot be true, if it cannot. */
 export function impossibility(quantity: Quantity, value: number, minutes: number): string | undefined {
-  const { noun, unit, least, most } =
-    RANGES[familyOf(quantity) === 'temperature' ? 'temperature' : (quantity as keyof typeof RANGES)];
-  const isOut = value < least || value > most[minutes > HOUR ? 1 : 0];
+  const {
+    noun,
+    unit,
+    least: min,
+    most: max,
+  } = RANGES[familyOf(quantity) === 'temperature' ? 'temperature' : (quantity as keyof typeof RANGES)];
+  const isOut = value < min || value > max[minutes > HOUR ? 1 : 0];
   return isOut ? `${noun} of ${Number(value.toFixed(1))} ${unit} is impossible` : undefined;
 }

@@ -1,6 +1,6 @@
-import { DAWN, DAY, DUSK, HOUR, type Minute, MS_PER_MINUTE, timeOfDay } from '../../domain/time.js';
+import { DAY, HOUR, MAX_TIME, MIN_TIME, type Minute, MS_PER_MINUTE, timeOfDay } from '../../domain/time.js';
 import { isAmount, type Measure } from '../../domain/weather.js';
-import { Refusal, type Reject } from '../../formats/refusal.js';
+import { InputError, type Reject } from '../../formats/refusal.js';
 import type { ContextTable } from '../find-context.js';
 import type { ContextHints } from '../hints.js';
 import type { ZoneAt } from '../local-zone.js';
@@ -13,7 +13,7 @@ import { type SiteRows, type WeatherRow, WeatherRows } from './weather-rows.js';
 /** By the first harmonic, land is warmest between these hours of any local clock. */
 const AFTERNOON = [12.5, 18] as const;
 /** Readings further apart than this are not spread over the hours between. */
-const LONGEST_STEP = 6 * HOUR;
+const MAX_STEP = 6 * HOUR;
 
 interface Reading {
   readonly table: ContextTable;
@@ -41,7 +41,7 @@ function clockOf({ rows, place }: SiteRows, { hints, zoneAt }: Reading) {
     return (zone && offset !== undefined ? localTime(time, offset, zone) : time) + (isDaily ? HOUR : 0);
   };
   const clock = zone ? `moved to ${zone.name}` : isStated ? 'as written' : 'as written, zone not stated';
-  return { isDaily, step: isDaily ? DAY : Math.min(step ?? HOUR, LONGEST_STEP), clock, local, isUnstated: !isStated };
+  return { isDaily, step: isDaily ? DAY : Math.min(step ?? HOUR, MAX_STEP), clock, local, isUnstated: !isStated };
 }
 
 type Converters = readonly ((value: number) => number)[];
@@ -108,7 +108,7 @@ function localSeriesOf(site: SiteRows, converters: Converters, reading: Reading)
     isLocal === false
       ? `its days are warmest around ${String(Math.round(warmestHour(series)!) % 24).padStart(2, '0')}:00, so it is not in local time`
       : 'Open-Meteo writes UTC unless asked not to';
-  throw new Refusal(
+  throw new InputError(
     `it states no time zone, and ${why}; give the zone of its times, as in --zone UTC` +
       (zone ? '' : ", and that of the stations' clock, as in --timezone America/New_York"),
   );
@@ -122,7 +122,7 @@ export async function readWeather(table: ContextTable, hints: ContextHints, zone
   const width = columns.all.length;
   const hasPlaces = columns.has('utcoffsetseconds');
   const dates = hasPlaces ? [0, 1] : timeColumns(columns, hints);
-  if (dates.length === 0) throw new Refusal('it has no column of times; name one with --time-column');
+  if (dates.length === 0) throw new InputError('it has no column of times; name one with --time-column');
   const times = await timeReaderFor({ splitting, firstLine, width }, hints, (column) => dates.includes(column));
   const rows = new WeatherRows(columns, hints, times);
   const lines = await splitting.read(rows, { line: firstLine, width });
@@ -145,13 +145,16 @@ export async function readWeather(table: ContextTable, hints: ContextHints, zone
   });
   const rejects = reading.rejects.sort((a, b) => a.line - b.line);
   if (series.length === 0)
-    throw new Refusal(
+    throw new InputError(
       rejects[0]
         ? `none of its weather can be read. Line ${rejects[0].line}: ${rejects[0].reason}`
         : 'it has no readings of temperature, rain or snow; check what was exported',
       rejects,
     );
   const days = series.flatMap((own) => [...own.days.keys()]);
-  const [first, last] = [days.reduce((a, b) => Math.min(a, b), DUSK), days.reduce((a, b) => Math.max(a, b), DAWN)];
+  const [first, last] = [
+    days.reduce((a, b) => Math.min(a, b), MAX_TIME),
+    days.reduce((a, b) => Math.max(a, b), MIN_TIME),
+  ];
   return { series, lines, first, last, rejects, warnings: [...reading.warnings] };
 }

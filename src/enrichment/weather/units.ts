@@ -1,4 +1,4 @@
-import { Refusal } from '../../formats/refusal.js';
+import { InputError } from '../../formats/refusal.js';
 import type { UnitSystem } from '../hints.js';
 import type { Quantity } from './headings.js';
 
@@ -43,8 +43,8 @@ const valuesOf = (columns: readonly Written[], family: Family) =>
 const hasFraction = (values: readonly number[], scale = 1) =>
   values.some((value) => Math.abs(value * scale - Math.round(value * scale)) > 1e-6);
 /** More than a stray few of them. */
-const oftenAbove = (values: readonly number[], most: number) =>
-  values.filter((value) => value > most).length > values.length / 50;
+const oftenAbove = (values: readonly number[], max: number) =>
+  values.filter((value) => value > max).length > values.length / 50;
 const isKelvin = (degrees: readonly number[]) =>
   degrees.length > 0 && degrees.filter((value) => value > 200 && value < 335).length > 0.9 * degrees.length;
 
@@ -55,7 +55,7 @@ function ghcnSystem(columns: readonly Written[]): UnitSystem {
   if (hasFraction(degrees) && !oftenAbove(degrees, 57)) return 'metric';
   if (oftenAbove(degrees, 135) || (!hasFraction(wet) && wet.filter((value) => value > 0).length > 10)) return 'tenths';
   if (degrees.length > 10 && hasFraction(wet)) return 'us';
-  throw new Refusal('its values do not show which units NOAA wrote it in; give --units metric, us or tenths');
+  throw new InputError('its values do not show which units NOAA wrote it in; give --units metric, us or tenths');
 }
 
 /** The system that the headings of other columns state, if they agree. */
@@ -109,7 +109,7 @@ export function convertersFor(
   );
   const unknown = families.filter((family) => !units[family]);
   if (unknown.length > 0)
-    throw new Refusal(
+    throw new InputError(
       `it does not show the unit of its ${unknown.join(' and ')}; give --units metric (°C, mm, snow in cm) or ` +
         '--units us (°F, inches), or put each unit in its heading, as in "snow (mm)"',
     );

@@ -52,12 +52,16 @@ function planOf(columns: Columns, hints: ContextHints) {
     return { quantity, column, heading, unit: unitIn(heading), flags: columns.named(`${heading}_ATTRIBUTES`) };
   });
   return {
-    ...{ columns, read, time, element, value: columns.find('datavalue', 'value'), flag: columns.find('qflag') },
-    ...{
-      site: columns.find('locationid', 'station', 'stationid', ...(element === ABSENT ? ['location'] : ['id'])),
-      name: columns.find('name', 'stationname'),
-    },
-    ...{ lon: columns.find('longitude', 'lon', 'lng'), lat: columns.find('latitude', 'lat') },
+    columns,
+    read,
+    time,
+    element,
+    value: columns.find('datavalue', 'value'),
+    flag: columns.find('qflag'),
+    site: columns.find('locationid', 'station', 'stationid', ...(element === ABSENT ? ['location'] : ['id'])),
+    name: columns.find('name', 'stationname'),
+    lon: columns.find('longitude', 'lon', 'lng'),
+    lat: columns.find('latitude', 'lat'),
     isUtc: time.some((column) => saysUtc(columns.words(column))),
     offset: columns.find('utcoffsetseconds'),
     sites: new Map<string, SiteRows>(),

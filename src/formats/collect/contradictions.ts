@@ -2,7 +2,7 @@ import { countsIn } from '../../domain/day-counts.js';
 import { field } from '../layouts/columns/columns.js';
 import { columnsWith } from '../layouts/layout.js';
 import type { ReadHints } from '../read-config.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 import type { Row } from '../tables/table.js';
 import type { Gathered } from './file-counts.js';
 import { headsAnother, type Label } from './labels.js';
@@ -109,7 +109,7 @@ export async function checkContradictions(
     columns.map((column) => `--station-column ${table.columns.shown(column)}`).join(' ');
   const named = columnsWith(reader.roles, ['station']);
   if (telling.length === 0 && isSecondSeries && !isSettled && (reader.isUnnamed || named.length > 0))
-    throw new Refusal(
+    throw new InputError(
       `many of the counts at ${suspect} are given twice with different volumes (first on line ${clash.line}). If they are of ` +
         `another place or time, split the file there. If the later ones are corrections, give ${reader.isUnnamed ? '--station ID' : flags(named)}`,
     );
@@ -121,7 +121,7 @@ export async function checkContradictions(
   const ifRevised = named.length === 0 ? '' : `, or ${flags(named)} alone if the later rows are corrections`;
   const shown = telling.map((column) => table.columns.shown(column)).join(', ');
   const which = telling.length === 1 ? `column ${shown} tells` : `columns ${shown} tell`;
-  throw new Refusal(
+  throw new InputError(
     `many rows repeat a station and time with another volume (first on line ${clash.line}), and ${which} them apart; ` +
       `give ${flags([...named, ...telling])} if each is a station${ifRevised}. If it is part of the time or the value, the layout is not read`,
   );

@@ -1,11 +1,11 @@
 import { BLANK } from '../../domain/day-counts.js';
 import { extendSpan, type OffsetSpan, offsetOf } from '../../domain/offsets.js';
 import type { StationDetails, StationIdentity } from '../../domain/station.js';
-import { DAWN, DAY, DUSK, formatDate, type Minute } from '../../domain/time.js';
+import { DAY, formatDate, MAX_TIME, MIN_TIME, type Minute } from '../../domain/time.js';
 import { byText, counted } from '../../util/text.js';
 import type { RowReader } from '../layouts/layout.js';
 import { LIMITS } from '../limits.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 import { LINE, RECORD, SERIES, START, VOLUME } from './count-batch.js';
 import { type ClockNotes, movesNothing, type Placing, placed } from './placing.js';
 import type { RowCollector, SeriesSeen } from './row-collector.js';
@@ -52,7 +52,7 @@ function placedStats({ collected: { counts }, placing }: Gathered, notes: ClockN
 }
 
 function offGridWarning(stations: readonly (readonly StationRecords[])[]): string | undefined {
-  let [counts, line] = [0, DUSK];
+  let [counts, line] = [0, MAX_TIME];
   for (const { slices, placing } of stations.flat())
     for (const { records } of placed(slices, placing, { undecided: [] }))
       for (let at = 0; at < records.length; at += RECORD) {
@@ -72,10 +72,10 @@ function offGridWarning(stations: readonly (readonly StationRecords[])[]): strin
 class Held {
   readonly tables: StationRecords[] = [];
   readonly offsets: OffsetSpan[] = [];
-  first = DUSK;
-  last = DAWN;
+  first = MAX_TIME;
+  last = MIN_TIME;
   minutes = 0;
-  end = DAWN;
+  end = MIN_TIME;
   cells = 0;
   isOffGrid = false;
 
@@ -129,7 +129,7 @@ class Held {
 
 function checkSpan({ id, first, last }: FileStation): void {
   if (last - first > LIMITS.spanYears * 365.25 * DAY)
-    throw new Refusal(
+    throw new InputError(
       `the dates of ${id} run from ${formatDate(first)} to ${formatDate(last)}, which is more than ` +
         `${LIMITS.spanYears} years; mend or remove the wrong one`,
     );
@@ -139,7 +139,7 @@ function checkSpan({ id, first, last }: FileStation): void {
 function checkSeconds({ id, cells, days }: FileStation): void {
   const { repeated, corrections } = days();
   if ((repeated + corrections.length) * 3 > cells)
-    throw new Refusal(
+    throw new InputError(
       `many times of ${id} differ only in their seconds, and a count is at least a minute long; sum them to whole minutes`,
     );
 }

@@ -4,7 +4,7 @@ import { DAY, HOUR, timeOfDay } from '../../domain/time.js';
 /** This many equal gaps show a spacing. */
 export const TELLING_GAPS = 4;
 /** This many will do where nothing else is known. */
-const LEAST_GAPS = 2;
+const MIN_GAPS = 2;
 /** A few stray times do not make a finer interval. */
 const NEARLY_ALL = 0.9;
 /** So many rows even out the chance in their volumes. */
@@ -81,7 +81,7 @@ export const unlessOverlapping = ({ sizes }: Gaps, minutes: number | undefined):
 
 /** Whether counts of some length would overlap more often than a few stray times explain. */
 export const overlapsOften = (gaps: Gaps, minutes: number): boolean =>
-  total(gaps, (gap) => gap < minutes) > Math.max(LEAST_GAPS, (1 - NEARLY_ALL) * total(gaps, () => true));
+  total(gaps, (gap) => gap < minutes) > Math.max(MIN_GAPS, (1 - NEARLY_ALL) * total(gaps, () => true));
 
 /** The closest spacing that the rows keep to. Missing rows can make a multiple of it the commonest gap. */
 export function spacingOf(gaps: Gaps): number | undefined {
@@ -106,7 +106,7 @@ export function intervalFromGaps(own: Gaps, file: Gaps, stored: number | undefin
   return (
     (isTelling ? seen(ownGap, TELLING_GAPS) : undefined) ??
     unlessOverlapping(own, stored) ??
-    unlessOverlapping(own, seen(fileGap, LEAST_GAPS)) ??
-    (ownGap === HOUR && total(own, () => true) >= TELLING_GAPS ? HOUR : seen(ownGap, LEAST_GAPS))
+    unlessOverlapping(own, seen(fileGap, MIN_GAPS)) ??
+    (ownGap === HOUR && total(own, () => true) >= TELLING_GAPS ? HOUR : seen(ownGap, MIN_GAPS))
   );
 }

@@ -3,11 +3,11 @@ import { quoted, tidy } from '../../util/text.js';
 import { directionOf, namesOnlyAPart, saysLane, tellingWords } from '../layouts/columns/vocabulary.js';
 import { hasFigures } from '../layouts/header-rows.js';
 import { columnsWith, type Roles, STATION_ROLES } from '../layouts/layout.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 import type { Row } from '../tables/table.js';
 
-const MOST_LABELS = 1000;
-const LONGEST_LABEL = 100;
+const MAX_LABELS = 1000;
+const MAX_LABEL = 100;
 
 export interface Label {
   readonly line: number;
@@ -16,8 +16,8 @@ export interface Label {
   readonly after: number;
 }
 
-export const headsAnother = ({ line, text }: Label): Refusal =>
-  new Refusal(
+export const headsAnother = ({ line, text }: Label): InputError =>
+  new InputError(
     `line ${line}, ${quoted(text)}, seems to head another station's counts, which would be taken for the first's; split the file there`,
   );
 
@@ -33,9 +33,9 @@ export class Labels {
   constructor(private readonly roles: Roles) {}
 
   note(row: Row, line: number, after: number): void {
-    if (this.byLine.size === MOST_LABELS || hasFigures(row)) return;
+    if (this.byLine.size === MAX_LABELS || hasFigures(row)) return;
     const text = tidy(row.join(' '));
-    if (text.length <= LONGEST_LABEL) this.byLine.set(line, { line, text, after });
+    if (text.length <= MAX_LABEL) this.byLine.set(line, { line, text, after });
   }
 
   get all(): Label[] {

@@ -5,7 +5,7 @@ import type { Row } from './typical-volumes.js';
 // NYC's rows with their MM column cut off. Some copies keep only each hour's first quarter, and some keep any or all.
 
 /** NYC's own files give some hours twice. More rows than that are the hour's quarters. */
-const MOST_REPEATS = 2;
+const MAX_REPEATS = 2;
 
 const REMEDY = 'export the file with its MM column';
 
@@ -32,7 +32,7 @@ export function doubtfulHours(rows: readonly Row[], stored: readonly DayCounts[]
       );
   }
   for (const [start, own] of volumes)
-    if (own.length > MOST_REPEATS && new Set(own).size > 1)
+    if (own.length > MAX_REPEATS && new Set(own).size > 1)
       doubtful.set(start, `its hour has ${own.length} rows, and nothing says which quarter each is; ${REMEDY}`);
   return doubtful;
 }

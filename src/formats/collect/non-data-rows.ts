@@ -3,7 +3,7 @@ import { PART_LABEL, SITE_LABEL, totalTest } from '../layouts/columns/row-statio
 import { hasFigures } from '../layouts/header-rows.js';
 import { columnsWith, type RowReader, TIME_ROLES } from '../layouts/layout.js';
 import type { Recognised } from '../layouts/recognise.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 import type { Row } from '../tables/table.js';
 
 const SUMMARY = /^((grand |sub-?|daily |day )?totals?|sum|average|avg|mean|min(imum)?|max(imum)?)\b/i;
@@ -18,7 +18,7 @@ const joinedKeys = (keys: readonly string[]) => keys.join().replace(/,+$/, '');
  * Makes the test for a row that gave no count and holds none, so that nothing is lost with it: an empty row, a
  * comment, units, totals, or the titles and header again. It throws at a header that differs from the first.
  */
-export function furnitureTest({ columns, headerLine, lowerRow }: Recognised, reader: RowReader, width: number) {
+export function nonDataTest({ columns, headerLine, lowerRow }: Recognised, reader: RowReader, width: number) {
   const titles = new Set(columns.titles.map((row) => filledIn(row).join()));
   const headings = new Set(columns.keys.filter((key) => /\p{L}/u.test(key)));
   const stationColumns = columnsWith(reader.roles, ['station']);
@@ -27,7 +27,7 @@ export function furnitureTest({ columns, headerLine, lowerRow }: Recognised, rea
   const part = columns.title(PART_LABEL);
   let titleLine = 0;
   const secondHeader = (line: number) =>
-    new Refusal(
+    new InputError(
       `line ${line} is a second header, with other columns or titles than line ${headerLine}; split the file there`,
     );
 
@@ -36,12 +36,12 @@ export function furnitureTest({ columns, headerLine, lowerRow }: Recognised, rea
     const [first, ...others] = filled;
     if (first === undefined) return true;
     if (titles.has(filled.join())) titleLine = line;
-    if (titleLine === line || reader.isFurniture?.(row, line)) return true;
+    if (titleLine === line || reader.isNonData?.(row, line)) return true;
     const named = (label: RegExp) => new Columns([], [row]).title(label);
     const isOtherPart = part !== undefined && (named(PART_LABEL) ?? part) !== part;
     const other = reader.isUnnamed && named(SITE_LABEL) !== undefined ? 'site' : isOtherPart && 'direction or lane';
     if (other)
-      throw new Refusal(
+      throw new InputError(
         `line ${line} names another ${other}, and the rows under it would be taken for the first's; split the file there`,
       );
     if (

@@ -15,7 +15,7 @@ export function offGridRows(rows: readonly Row[], minutes: number): Map<Minute, 
   const phases = new Map<number, number>();
   for (const { start } of rows)
     phases.set(timeOfDay(start) % minutes, (phases.get(timeOfDay(start) % minutes) ?? 0) + 1);
-  const [phase] = [...phases].reduce((most, own) => (own[1] > most[1] ? own : most));
+  const [phase] = [...phases].reduce((max, own) => (own[1] > max[1] ? own : max));
   const taken = new Set(rows.map(({ start }) => start));
   const revised = new Map<Minute, Minute | string>();
   for (const { start } of rows) {

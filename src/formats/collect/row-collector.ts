@@ -1,19 +1,19 @@
 import { BLANK } from '../../domain/day-counts.js';
 import { NO_OFFSET } from '../../domain/offsets.js';
-import { DAWN, formatTime, type Minute } from '../../domain/time.js';
+import { formatTime, MIN_TIME, type Minute } from '../../domain/time.js';
 import { grouped, tidy } from '../../util/text.js';
 import { field } from '../layouts/columns/columns.js';
 import { findMarks, type Mark, markSetIn, marksByVolume } from '../layouts/columns/marks.js';
 import { columnsWith, type RowReader, type Series, STATION_ROLES, TIME_ROLES } from '../layouts/layout.js';
 import type { Recognised } from '../layouts/recognise.js';
 import { LIMITS } from '../limits.js';
-import { countsRejected, Refusal, type Reject } from '../refusal.js';
+import { countsRejected, InputError, type Reject } from '../refusal.js';
 import { isBlank, type Row, type RowSink } from '../tables/table.js';
 import { IMPOSSIBLE_CODE } from '../values/no-count.js';
 import type { TimeReader } from '../values/time.js';
 import { isMissing, type VolumeReader } from '../values/volume.js';
 import { Labels } from './labels.js';
-import { furnitureTest } from './non-data-rows.js';
+import { nonDataTest } from './non-data-rows.js';
 import { checkStations, SortedCounts } from './sorted-counts.js';
 import type { Spool } from './spool.js';
 
@@ -65,7 +65,7 @@ export class RowCollector implements RowSink {
   private readonly taken = { series: 0, start: 0, volume: 0, isBlanked: false };
   private readonly fullWidth: number;
   private readonly seriesByKey = new Map<string, number>();
-  private readonly isFurniture: ReturnType<typeof furnitureTest>;
+  private readonly isNonData: ReturnType<typeof nonDataTest>;
 
   constructor(
     readonly table: Recognised,
@@ -84,12 +84,12 @@ export class RowCollector implements RowSink {
     for (const { channel, column } of reader.volumes) this.firstColumns[channel] ??= column;
     this.counts = new SortedCounts(spool);
     this.labels = new Labels(reader.roles);
-    this.isFurniture = furnitureTest(table, reader, this.fullWidth);
+    this.isNonData = nonDataTest(table, reader, this.fullWidth);
   }
 
   take(row: Row, line: number): boolean {
     const reason = this.takeCounts(row, line);
-    if (reason !== undefined && !this.isFurniture(row, line, this.rejects.length > 0)) {
+    if (reason !== undefined && !this.isNonData(row, line, this.rejects.length > 0)) {
       this.labels.note(row, line, this.readable);
       this.refuseRow(this.textOf(row), line, reason);
     }
@@ -142,9 +142,9 @@ export class RowCollector implements RowSink {
     );
   }
 
-  private refusal(share: string): Refusal {
+  private refusal(share: string): InputError {
     const { line, reason } = this.rejects[0]!;
-    return new Refusal(
+    return new InputError(
       `${share} be read (line ${line}: ${reason}); mend them, or check the columns with inspect`,
       this.rejects.slice(0, HOPELESS_REJECTS),
     );
@@ -217,7 +217,7 @@ export class RowCollector implements RowSink {
       checkStations(number / SERIES_A_STATION);
       for (const [channel, { station, interval }] of all.entries()) {
         this.counts.addSeries(station.id);
-        this.series.push({ station, interval, latestRow: row, latest: DAWN, column: this.firstColumns[channel]! });
+        this.series.push({ station, interval, latestRow: row, latest: MIN_TIME, column: this.firstColumns[channel]! });
       }
       this.seriesByKey.set(key, number);
     }

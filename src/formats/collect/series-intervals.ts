@@ -3,7 +3,7 @@ import { firstFew } from '../../util/text.js';
 import type { History } from '../history.js';
 import { columnsWith, type RowReader } from '../layouts/layout.js';
 import type { TimeMarks } from '../read-config.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 import { RECORD, SERIES, START, VOLUME } from './count-batch.js';
 import {
   type Gaps,
@@ -127,7 +127,7 @@ function checkMissingMinutes({ counts }: RowCollector, sources: IntervalSources,
     for (const total of ['observed', 'ifFrom', 'ifTo'] as const) all[total] += own[total];
   }
   if (sources.interval === undefined && positionOf(all) >= CHANGED)
-    throw new Refusal(
+    throw new InputError(
       'it has no MM column, and its volumes are about those of whole hours at its stations; ' +
         'give --interval 60 if they are, or --interval 15 if each is the count at :00',
     );
@@ -191,7 +191,7 @@ export function intervalsOf(
   }
 
   const refuse = (stations: ReadonlySet<string>, reason: (at: string) => string) => {
-    if (stations.size > 0) throw new Refusal(reason(firstFew([...stations])));
+    if (stations.size > 0) throw new InputError(reason(firstFew([...stations])));
   };
   const remedy = 'give --interval MINUTES, or add a minutes column';
   refuse(

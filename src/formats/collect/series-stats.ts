@@ -1,5 +1,5 @@
 import { BLANK } from '../../domain/day-counts.js';
-import { DAWN, DAY, DUSK, type Minute } from '../../domain/time.js';
+import { DAY, MAX_TIME, MIN_TIME, type Minute } from '../../domain/time.js';
 import { CODES } from '../values/no-count.js';
 import { RECORD, SERIES, START, VOLUME } from './count-batch.js';
 
@@ -14,8 +14,8 @@ export class SeriesStats {
   records = 0;
   /** The records that hold a number, and the starts of the first and the last of those. */
   cells = 0;
-  first: Minute = DUSK;
-  last: Minute = DAWN;
+  first: Minute = MAX_TIME;
+  last: Minute = MIN_TIME;
   blank = 0;
   /** The longest interval on whose round multiples all its times lie. */
   step = DAY;

@@ -3,7 +3,7 @@ import { DAY, HOUR, type Minute } from '../../domain/time.js';
 import { counted, firstFew } from '../../util/text.js';
 import { field } from '../layouts/columns/columns.js';
 import type { ReadHints } from '../read-config.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 import { codesIn, type Timeline } from '../values/no-count.js';
 import { differences, HIGH_START, looksLikeTotal, RISES_PER_FALL } from '../values/running-total.js';
 import { RECORD, SERIES, START, VOLUME } from './count-batch.js';
@@ -121,8 +121,8 @@ class VolumeSettler {
     return ['yes', 'doubtful'].includes(looksLikeTotal(this.timeline(number, 2 * DAY)));
   }
 
-  private doubt(number: number): Refusal {
-    return new Refusal(
+  private doubt(number: number): InputError {
+    return new InputError(
       `the volumes of ${this.idOf(number)} only ever rise; give --volumes running-total if they are a meter's readings ` +
         '(and forget any file of them that was stored as counts), or --volumes counts if they are not',
     );
@@ -167,7 +167,7 @@ class VolumeSettler {
     const heading = this.headingOf(number);
     if (PER_HOUR.test(heading)) return true;
     if (!PERHAPS_PER_HOUR.test(heading)) return false;
-    throw new Refusal(
+    throw new InputError(
       `its intervals are ${minutes} minutes long, and its heading may mean vehicles an hour; ` +
         'give --volumes per-hour if it does, or --volumes counts if each is the count of its interval',
     );

@@ -2,7 +2,7 @@ import { BLANK } from '../../domain/day-counts.js';
 import type { Minute } from '../../domain/time.js';
 import { byText, grouped } from '../../util/text.js';
 import { LIMITS } from '../limits.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 import { CountBatch, type Grouped, RECORD, SERIES, START, VOLUME } from './count-batch.js';
 import { RecordOffsets } from './record-offsets.js';
 import { addToStats, SeriesStats } from './series-stats.js';
@@ -12,7 +12,7 @@ const MANY_SERIES = 30_000;
 
 export function checkStations(stations: number): void {
   if (stations > LIMITS.stations)
-    throw new Refusal(
+    throw new InputError(
       `it has more than ${grouped(LIMITS.stations)} stations; check with inspect that the right column is taken for them`,
     );
 }

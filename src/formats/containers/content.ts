@@ -1,5 +1,5 @@
 import { LIMITS, megabytes } from '../limits.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 
 /** Bytes of which any part can be read. */
 export interface Seekable {
@@ -53,6 +53,6 @@ export async function seekableOf(content: Content): Promise<Seekable> {
   if (content.seekable) return content.seekable;
   const bytes = await headOf(content, LIMITS.heldBytes + 1);
   if (bytes.length > LIMITS.heldBytes)
-    throw new Refusal(`it unpacks to more than ${megabytes(LIMITS.heldBytes)}; unpack it first`);
+    throw new InputError(`it unpacks to more than ${megabytes(LIMITS.heldBytes)}; unpack it first`);
   return { size: bytes.length, read: async (position, length) => bytes.subarray(position, position + length) };
 }

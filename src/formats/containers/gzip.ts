@@ -2,7 +2,7 @@ import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { codeOf } from '../../util/errors.js';
 import { checkExpansion } from '../limits.js';
-import { CutShort } from '../refusal.js';
+import { TruncatedInput } from '../refusal.js';
 import type { Content } from './content.js';
 
 const CHUNK = 1024 * 1024;
@@ -20,7 +20,7 @@ async function* gunzip(packed: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   } catch (error) {
     if (!codeOf(error).startsWith('Z_')) throw error;
     const fault = codeOf(error) === 'Z_BUF_ERROR' ? 'stops short' : 'is damaged';
-    throw new CutShort(`the gzip data ${fault}; download or copy the file again`);
+    throw new TruncatedInput(`the gzip data ${fault}; download or copy the file again`);
   }
 }
 

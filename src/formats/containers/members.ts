@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
 import { isNotInput } from '../find-files.js';
 import { LIMITS } from '../limits.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 import { type Content, headOf, seekableOf } from './content.js';
 import { gunzipped } from './gzip.js';
 import type { Member } from './zip.js';
@@ -72,7 +72,7 @@ export async function memberHashes(content: Content): Promise<MemberHash[]> {
         try {
           found.push(...(await memberHashes(inner)));
         } catch (error) {
-          if (error instanceof Refusal) error.message = `${name}: ${error.message}`;
+          if (error instanceof InputError) error.message = `${name}: ${error.message}`;
           throw error;
         }
       return found;

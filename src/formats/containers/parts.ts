@@ -1,5 +1,5 @@
 import { LIMITS } from '../limits.js';
-import { Refusal, Unrecognised } from '../refusal.js';
+import { InputError, UnrecognisedInput } from '../refusal.js';
 import { qualifierFrom } from '../series-name.js';
 import type { Table } from '../tables/table.js';
 import { textTable } from '../tables/text-table.js';
@@ -36,7 +36,7 @@ const UNREAD = [
 
 const unread = (content: Content, what: string): Part => ({
   ...content,
-  table: () => Promise.reject(new Unrecognised(`it is ${what}`)),
+  table: () => Promise.reject(new UnrecognisedInput(`it is ${what}`)),
 });
 
 async function* partsOfZip(content: Content, sheet: string | undefined): AsyncGenerator<Part> {
@@ -69,7 +69,7 @@ async function* partsOfZip(content: Content, sheet: string | undefined): AsyncGe
         for await (const inner of partsOf(member, sheet))
           yield { ...inner, qualifier: [folder, inner.qualifier].filter(Boolean).join('-') };
       } catch (error) {
-        throw error instanceof Refusal ? new Refusal(`${name}: ${error.message}`) : error;
+        throw error instanceof InputError ? new InputError(`${name}: ${error.message}`) : error;
       }
     }
 }
@@ -77,7 +77,7 @@ async function* partsOfZip(content: Content, sheet: string | undefined): AsyncGe
 /** Unpacks content, by its first bytes and never by its name, down to the tables in it. */
 export async function* partsOf(content: Content, sheet: string | undefined): AsyncGenerator<Part> {
   if (content.containers.length > LIMITS.nesting)
-    throw new Refusal(`it is packed more than ${LIMITS.nesting} deep; unpack it first`);
+    throw new InputError(`it is packed more than ${LIMITS.nesting} deep; unpack it first`);
   const head = await headOf(content, HEAD_BYTES);
   const begins = (magic: string) => beginsWith(head, magic);
   const other = UNREAD.find(([magic]) => begins(magic));

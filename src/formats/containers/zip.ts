@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
 import { byText, grouped, printable } from '../../util/text.js';
 import { checkExpansion, LIMITS } from '../limits.js';
-import { damaged, Refusal } from '../refusal.js';
+import { damaged, InputError } from '../refusal.js';
 import type { Seekable } from './content.js';
 
 const CHUNK = 256 * 1024;
@@ -33,8 +33,8 @@ class SeekableReader extends yauzl.RandomAccessReader {
 }
 
 async function* unpack(zip: ZipFile, entry: Entry): AsyncGenerator<Buffer> {
-  if (entry.isEncrypted()) throw new Refusal('it is locked with a password; unzip it first');
-  if (!entry.canDecodeFileData()) throw new Refusal('it is packed by another method than deflate; unzip it first');
+  if (entry.isEncrypted()) throw new InputError('it is locked with a password; unzip it first');
+  if (!entry.canDecodeFileData()) throw new InputError('it is packed by another method than deflate; unzip it first');
   // yauzl checks sizes, and leaves the checksum to its caller.
   let sum = 0;
   try {
@@ -55,7 +55,7 @@ export async function membersOf(bytes: Seekable): Promise<Member[]> {
     const options = { autoClose: false, decodeStrings: false };
     const zip = await yauzl.fromRandomAccessReaderPromise(new SeekableReader(bytes), bytes.size, options);
     if (zip.entryCount > LIMITS.archiveFiles)
-      throw new Refusal(`it holds more than ${grouped(LIMITS.archiveFiles)} files; unzip it, and give the folder`);
+      throw new InputError(`it holds more than ${grouped(LIMITS.archiveFiles)} files; unzip it, and give the folder`);
     for await (const entry of zip.eachEntry()) {
       const name = yauzl.getFileNameLowLevel(entry.generalPurposeBitFlag, entry.fileNameRaw, entry.extraFields, false);
       if (!name.endsWith('/'))

@@ -1,6 +1,6 @@
 import { identify } from '../../domain/station.js';
 import { tidy } from '../../util/text.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 import { isBlank } from '../tables/table.js';
 import { type Columns, field } from './columns/columns.js';
 import { dateInTitles } from './columns/find-time.js';
@@ -36,9 +36,9 @@ export const boston: Layout = {
     const directions = directionsOf(columns);
     const location = columns.title(/^location$/);
     const site = context.hints.station ?? location;
-    if (site === undefined) throw new Refusal('no Location stands above the header; give --station ID');
+    if (site === undefined) throw new InputError('no Location stands above the header; give --station ID');
     if (new Set(directions.map(({ direction }) => direction)).size < directions.length)
-      throw new Refusal('its two 15-min columns have the same direction above them; name each');
+      throw new InputError('its two 15-min columns have the same direction above them; name each');
 
     return {
       roles: time.roles,
@@ -50,7 +50,7 @@ export const boston: Layout = {
       series: () => directions.map(({ direction }) => ({ station: identify(tidy(site), direction), interval: 15 })),
       details: () => ({ name: location ?? '', area: columns.title(/^neighborhood$/) ?? '', place: undefined }),
       // The directions stand again above the totals.
-      isFurniture: (row) => isBlank(field(row, clock)) && row.some((cell) => /^total/i.test(cell)),
+      isNonData: (row) => isBlank(field(row, clock)) && row.some((cell) => /^total/i.test(cell)),
     };
   },
 };

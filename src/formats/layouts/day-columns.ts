@@ -1,7 +1,7 @@
 import { DAY, type Minute } from '../../domain/time.js';
 import { tidy } from '../../util/text.js';
 import type { ReadHints } from '../read-config.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 import { isBlank, type Row, TITLE_ROWS } from '../tables/table.js';
 import { isMissing } from '../values/volume.js';
 import { partNamed } from './columns/channels.js';
@@ -121,7 +121,7 @@ export const dayColumns: Layout = {
     const seen = new Set<string>();
     const twice = days.find(({ part }, at) => seen.size === seen.add(`${starts[at]} ${part}`).size);
     if (twice && fault === undefined)
-      throw new Refusal(`column ${columns.shown(twice.column)} is the same day as another; remove one`);
+      throw new InputError(`column ${columns.shown(twice.column)} is the same day as another; remove one`);
     warnOfUnread(columns, columns.all, [...read, ...columnsWith(roles)], 'a day', warn);
 
     const clocks = new Map<string, { opening: Minute; latest: Minute }>();
@@ -130,7 +130,7 @@ export const dayColumns: Layout = {
       const own = time.startOn(first, row, line);
       if (typeof own === 'string') return own;
       if (times.zone && times.offset !== undefined)
-        throw new Refusal(
+        throw new InputError(
           'its times of day have an offset, which may change from one column to the next; write them on the local clock',
         );
       // A column's date is that of its first row, so a clock that goes back before that row's has passed midnight.
@@ -144,7 +144,8 @@ export const dayColumns: Layout = {
     return {
       roles,
       volumes: days.map(({ column, part }, at) => ({
-        ...{ column, after: starts[at]! - first },
+        column,
+        after: starts[at]! - first,
         channel: parts.indexOf(part),
       })),
       isUnnamed: !stations.hasColumn,
@@ -161,7 +162,7 @@ export const dayColumns: Layout = {
         ),
       details: (row) => stations.details(row),
 
-      isFurniture(row, line) {
+      isNonData(row, line) {
         const cells = read.map((column) => field(row, column).trim()).filter(Boolean);
         if (cells.length > 0 && cells.every(isWeekday)) return true;
         const isOther = (column: number) => {
@@ -169,7 +170,7 @@ export const dayColumns: Layout = {
           return date !== undefined && date !== dayHeading(field(columns.headings, column))?.date;
         };
         if (read.some(isOther))
-          throw new Refusal(`line ${line} is a second header, with other dates; split the file there`);
+          throw new InputError(`line ${line} is a second header, with other dates; split the file there`);
         return false;
       },
       findings: () => time.marks(),

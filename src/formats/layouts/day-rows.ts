@@ -1,7 +1,7 @@
 import { DAY, type Minute, timeOfDay } from '../../domain/time.js';
 import { quoted } from '../../util/text.js';
 import type { ReadHints } from '../read-config.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 import type { TimeReader } from '../values/time.js';
 import { type Columns, field } from './columns/columns.js';
 import { findIntervals } from './columns/find-intervals.js';
@@ -47,7 +47,8 @@ export const dayRows: Layout = {
     const date = findDate(columns, hints)!;
     const read = intervals.map(({ column }) => column);
     const twice = intervals.find(({ after }, at) => intervals.findIndex((other) => other.after === after) < at);
-    if (twice) throw new Refusal(`column ${columns.shown(twice.column)} is the same interval as another; remove one`);
+    if (twice)
+      throw new InputError(`column ${columns.shown(twice.column)} is the same interval as another; remove one`);
     // Columns that run on through midnight, as those of a count from noon to noon do, reach into the next day.
     const runsOn = intervals.every(({ after }, at) => after === (intervals[0]!.after + at * minutes) % DAY);
     const placed = intervals.map(({ column, after }, at) => ({

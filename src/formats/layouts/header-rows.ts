@@ -1,6 +1,6 @@
 import { grouped } from '../../util/text.js';
 import { LIMITS } from '../limits.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 import { isBlank, type NumberedRow, type Row, type Splitting, TITLE_ROWS } from '../tables/table.js';
 import { isMissing } from '../values/volume.js';
 import { Columns } from './columns/columns.js';
@@ -41,7 +41,7 @@ export function* headerRows(splitting: Splitting): Generator<Candidate> {
   const rows = splitting.sample.filter(isFilled);
   for (const [at, { cells, line }] of rows.slice(0, rows[0]?.line === 0 ? 1 : TITLE_ROWS).entries()) {
     if (cells.length > LIMITS.columns)
-      throw new Refusal(`it has more than ${grouped(LIMITS.columns)} columns; give a row for each count`);
+      throw new InputError(`it has more than ${grouped(LIMITS.columns)} columns; give a row for each count`);
     const [titles, sample] = [rows.slice(0, at), rows.slice(at + 1)].map((some) => some.map((row) => row.cells));
     const firstLine = line + (splitting.delimiter ? cells.join('').split('\n').length : 1);
     yield { columns: new Columns(cells, titles, sample), splitting, headerLine: line, firstLine };

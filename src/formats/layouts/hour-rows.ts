@@ -1,5 +1,5 @@
 import { HOUR } from '../../domain/time.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 import { ABSENT, type Columns, field } from './columns/columns.js';
 import { findStation } from './columns/find-station.js';
 import { findTime } from './columns/find-time.js';
@@ -34,8 +34,8 @@ function partsOf(columns: Columns): number[] {
 /** Over some hours, each quarter has about the same traffic. Counters and classes of speed seldom do. */
 function areUnlike({ sample }: Columns, read: readonly number[]): boolean {
   const totals = read.map((column) => sample.reduce((total, row) => total + (Number(field(row, column)) || 0), 0));
-  const [least, most] = [Math.min(...totals), Math.max(...totals)];
-  return sample.length >= 6 && most > 1.5 * least + 6 * Math.sqrt(most);
+  const [min, max] = [Math.min(...totals), Math.max(...totals)];
+  return sample.length >= 6 && max > 1.5 * min + 6 * Math.sqrt(max);
 }
 
 /** A row an hour, with a column for each of its quarters or other parts. */
@@ -61,7 +61,7 @@ export const hourRows: Layout = {
     const others = columns.all.filter((column) => !/^hour(ly)?(count|vol(ume)?)?$/.test(columns.keys[column]!));
     warnOfUnread(columns, others, [...read, ...columnsWith(roles)], 'a part of the hour', context.warn);
     if (!/[:a-z]/i.test(columns.headings[read[0]!]!) && context.hints.interval !== minutes && areUnlike(columns, read))
-      throw new Refusal(
+      throw new InputError(
         `its columns ${columns.shown(...read)} are headed like quarters of an hour, but their totals are far apart; ` +
           'give --interval 15 if they are quarters, or --volume-column for each if they are counters',
       );
@@ -88,7 +88,7 @@ export const hourRows: Layout = {
       findings() {
         const { timeMarks, marksOpen } = time.marks();
         if (timeMarks === 'start' && marksOpen !== 'hours from 1' && marksOpen !== '24:00') return { timeMarks };
-        throw new Refusal(
+        throw new InputError(
           'its columns are parts of an hour, and its times seem to close the hour; write the start of each hour, or give --time-marks start',
         );
       },

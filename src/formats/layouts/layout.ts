@@ -83,7 +83,7 @@ export interface RowReader {
   /** The columns that mark invalid counts, where the format has its own. Otherwise they are found by their headings. */
   readonly marks?: readonly Mark[];
   /** For a row that has no readable time: whether it is part of the form, and holds no count. */
-  isFurniture?(row: Row, line: number): boolean;
+  isNonData?(row: Row, line: number): boolean;
   /** Called after the last row. If `counters` differs from `volumes`, the file is read again. */
   findings?(): Findings;
 }

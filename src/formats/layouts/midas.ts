@@ -38,8 +38,12 @@ export const midas: Layout = {
     const reader = await plain.open(columns, {
       ...context,
       hints: {
-        ...{ ...context.hints, timeMarks, station: site?.id ?? station, stationColumn: [] },
-        ...{ timeColumn: ['localdate', 'localtime'], volumeColumn: ['totalcarriagewayflow'] },
+        ...context.hints,
+        timeMarks,
+        station: site?.id ?? station,
+        stationColumn: [],
+        timeColumn: ['localdate', 'localtime'],
+        volumeColumn: ['totalcarriagewayflow'],
       },
     });
     return {

@@ -66,9 +66,17 @@ export const nycAtr: Layout = {
 
     return {
       roles: {
-        ...{ year: [at.year], month: [at.month], day: [at.day], hour: [at.hour], minute: [at.minute] },
-        ...{ station: byPoint ? [at.segment, wkt] : [at.segment], direction: [at.direction], study: [request] },
-        ...{ name: [street, from, to], area: [borough], place: [wkt] },
+        year: [at.year],
+        month: [at.month],
+        day: [at.day],
+        hour: [at.hour],
+        minute: [at.minute],
+        station: byPoint ? [at.segment, wkt] : [at.segment],
+        direction: [at.direction],
+        study: [request],
+        name: [street, from, to],
+        area: [borough],
+        place: [wkt],
       },
       volumes: [{ column: at.volume, after: 0, channel: 0 }],
       regular: {

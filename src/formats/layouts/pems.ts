@@ -4,8 +4,18 @@ import type { Layout } from './layout.js';
 
 /** The first twelve fields of the Data Clearinghouse's station files. */
 const HEADINGS = [
-  ...['Timestamp', 'Station', 'District', 'Freeway #', 'Direction of Travel', 'Lane Type', 'Station Length'],
-  ...['Samples', '% Observed', 'Total Flow', 'Avg Occupancy', 'Avg Speed'],
+  'Timestamp',
+  'Station',
+  'District',
+  'Freeway #',
+  'Direction of Travel',
+  'Lane Type',
+  'Station Length',
+  'Samples',
+  '% Observed',
+  'Total Flow',
+  'Avg Occupancy',
+  'Avg Speed',
 ];
 /** Five fields for each lane, of which a station has up to eight. They are its parts, and are not read. */
 const LANE_FIELDS = Array.from({ length: 8 * 5 }, () => '');

@@ -1,5 +1,5 @@
 import type { ReadHints } from '../read-config.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 import { channelOf } from './columns/channels.js';
 import { type Columns, field } from './columns/columns.js';
 import { findStation } from './columns/find-station.js';
@@ -39,11 +39,11 @@ export const plain: Layout = {
     if (!hints.volumeColumn) refuseUnreadShapes(columns, volumes.columns, volumes.doubtful);
     const candidates = volumes.columns.map((column) => columns.only(column));
     if (volumes.isGuess && candidates.length > 1 && (stations.hasColumn || candidates.every((at) => !columns.keys[at])))
-      throw new Refusal(
+      throw new InputError(
         `any of the columns ${columns.shown(...candidates)} could hold the volumes; give --volume-column`,
       );
     if (volumes.isGuess && candidates.every((column) => columns.profile(column).kind === 'fraction'))
-      throw new Refusal(
+      throw new InputError(
         `column ${columns.shown(...candidates)} holds fractions, and nothing says that they are counts; give --volume-column if they are`,
       );
     if (volumes.isGuess && stations.hasColumn)
@@ -102,7 +102,7 @@ export const plain: Layout = {
         const own = channels.map((channel) => channel.station(row));
         const all = time.series(row, start, line, own);
         if (typeof all === 'string' || new Set(all.map(({ station }) => station.id)).size === all.length) return all;
-        throw new Refusal(
+        throw new InputError(
           `the headings ${columns.shown(...counters)} do not tell their stations apart; give --volume-column`,
         );
       },

@@ -1,6 +1,6 @@
 import { firstFew, quoted } from '../../util/text.js';
 import type { ReadHints } from '../read-config.js';
-import { Refusal, Unrecognised } from '../refusal.js';
+import { InputError, UnrecognisedInput } from '../refusal.js';
 import type { Row, Splitting, Table } from '../tables/table.js';
 import { ABSENT, Columns } from './columns/columns.js';
 import { isWeekday } from './columns/vocabulary.js';
@@ -84,7 +84,7 @@ export function recognise(table: Table, hints: ReadHints): Recognised {
     const { columns } = candidate;
     const found = match(candidate, published);
     const broken = found ? undefined : published.find((layout) => layout.claims?.(columns));
-    if (broken) throw new Refusal(explanation(columns, likeness(broken, columns, hints), hints));
+    if (broken) throw new InputError(explanation(columns, likeness(broken, columns, hints), hints));
     const known = found ?? match(candidate, DATED);
     if (known || hasDate(columns.headings)) return known;
     // Headings that say what they are outweigh a bad first row, but not a second header.
@@ -124,12 +124,12 @@ export function recognise(table: Table, hints: ReadHints): Recognised {
     if (found) return found;
   }
   const [widest] = tried.map(({ columns }) => columns).sort((a, b) => b.keys.length - a.keys.length);
-  if (!widest) throw new Unrecognised('it holds no rows; check that the export or copy finished');
+  if (!widest) throw new UnrecognisedInput('it holds no rows; check that the export or copy finished');
   if (
     tried.every(({ columns }) => columns.sample.length === 0) &&
     widest.keys.length > 1 &&
     !hasFigures(widest.headings)
   )
-    throw new Unrecognised(NO_COUNTS);
-  throw new Unrecognised(explanation(nearest && nearest.share >= 0.5 ? nearest.columns : widest, nearest, hints));
+    throw new UnrecognisedInput(NO_COUNTS);
+  throw new UnrecognisedInput(explanation(nearest && nearest.share >= 0.5 ? nearest.columns : widest, nearest, hints));
 }

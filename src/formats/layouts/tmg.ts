@@ -54,8 +54,13 @@ export const tmg: Layout = {
 
     return {
       roles: {
-        ...{ year: [year], month: [month], day: [day], status: [type, increment, restriction] },
-        ...{ station: keys.slice(0, 2), direction: keys.slice(2, 3), lane: keys.slice(3) },
+        year: [year],
+        month: [month],
+        day: [day],
+        status: [type, increment, restriction],
+        station: keys.slice(0, 2),
+        direction: keys.slice(2, 3),
+        lane: keys.slice(3),
       },
       volumes: at(...hourKeys).map((column, hour) => ({ column, after: hour * HOUR, channel: 0 })),
       marks: [{ column: restriction, isSet: (code) => code.trim() === COUNTER_PROBLEM }],

@@ -1,5 +1,5 @@
 import { tidy } from '../../util/text.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 import type { Row } from '../tables/table.js';
 import type { DecimalMark } from '../values/volume.js';
 import { usualNumber } from './usual-cells.js';
@@ -84,7 +84,7 @@ export function numberReader(shown: DecimalMark | undefined, delimiter: string, 
     const text = bare(cell);
     if (!/\d/.test(text)) return /^none$/i.test(text) ? Number.NaN : TRUTHS.get(text.toLowerCase());
     if (EITHER.test(text) && doubted.includes(text.at(-4)!))
-      throw new Refusal(
+      throw new InputError(
         `line ${line}: ${text} could be thousands or a fraction, and the file does not show which; ` +
           'give --decimal point or --decimal comma',
       );

@@ -1,5 +1,5 @@
 import { counted, firstFew, quoted, tidy } from '../../util/text.js';
-import { Refusal, Unrecognised } from '../refusal.js';
+import { InputError, UnrecognisedInput } from '../refusal.js';
 import { isBlank, type Row, type Splitting, type Table, TITLE_ROWS } from '../tables/table.js';
 
 /** Headings match whatever their case, spaces and punctuation: an API's `crash_date` is an export's `CRASH DATE`. */
@@ -16,7 +16,7 @@ export function placesOf(headings: Row, column: string): number[] {
   return exact.length > 0 ? exact : where((heading) => keyOf(heading) === key);
 }
 
-export class MissingColumns extends Unrecognised {
+export class MissingColumns extends UnrecognisedInput {
   constructor(
     readonly columns: readonly string[],
     readonly headings: Row,
@@ -31,7 +31,7 @@ export class MissingColumns extends Unrecognised {
 export function placeOf(headings: Row, column: string): number | undefined {
   const [first, second] = placesOf(headings, column);
   if (second === undefined) return first;
-  throw new Refusal(`columns ${first! + 1} and ${second + 1} could both be ${quoted(column)}; rename or remove one`);
+  throw new InputError(`columns ${first! + 1} and ${second + 1} could both be ${quoted(column)}; rename or remove one`);
 }
 
 export interface Header {
@@ -57,6 +57,6 @@ export function headerOf(table: Table, columns: readonly string[]): Header {
     }
   }
   if (!best?.headings.some(isName))
-    throw new Unrecognised('it has no header; give it a first row that names the columns');
+    throw new UnrecognisedInput('it has no header; give it a first row that names the columns');
   return best;
 }

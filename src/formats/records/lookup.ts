@@ -1,7 +1,7 @@
 import type { Join } from '../../ml/recipe/schema.js';
 import { usingFile } from '../../ml/using-file.js';
 import { quoted } from '../../util/text.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 import { detached, levelOf } from './cells.js';
 import { placeOf } from './header.js';
 import { forEachTable } from './record-table.js';
@@ -20,12 +20,14 @@ export const readLookup = (path: string, join: Join, warn: (message: string) => 
         const [given = '', ...cells] = places.map((place) => detached(row[place]?.trim() ?? ''));
         const key = levelOf(given);
         if (lookup.get(key)?.some((cell, at) => cell !== cells[at]))
-          throw new Refusal(`line ${line}: ${quoted(given)} comes again with other values; keep one row for each key`);
+          throw new InputError(
+            `line ${line}: ${quoted(given)} comes again with other values; keep one row for each key`,
+          );
         if (key !== '') lookup.set(key, cells);
       };
       await table.read(({ rows, lines }) => rows.map((row, at) => add(row, lines[at]!)), remarks, { mayBeBare: true });
     });
-    if (lookup.size === 0) throw new Refusal('it has no rows to look up');
+    if (lookup.size === 0) throw new InputError('it has no rows to look up');
     for (const remark of remarks.all) warn(`${path}: ${remark}`);
     return lookup;
   });

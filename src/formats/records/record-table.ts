@@ -1,7 +1,7 @@
 import { tidy } from '../../util/text.js';
 import { partsOf } from '../containers/parts.js';
 import type { InputFile } from '../input-file.js';
-import { Refusal, Unrecognised } from '../refusal.js';
+import { InputError, UnrecognisedInput } from '../refusal.js';
 import { isBlank, type Row } from '../tables/table.js';
 import { type Header, headerOf, MissingColumns, placesOf } from './header.js';
 import type { Remarks } from './remarks.js';
@@ -18,7 +18,10 @@ export type Bytes = Pick<InputFile, 'content'>;
 
 export const inMemory = (bytes: Buffer): Bytes => ({
   content: {
-    ...{ path: '', part: '', containers: [], size: bytes.length },
+    path: '',
+    part: '',
+    containers: [],
+    size: bytes.length,
     async *chunks() {
       for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
     },
@@ -51,7 +54,7 @@ export class RecordTable {
     this.headings = headings;
     this.delimiter = splitting.delimiter;
     this.sample = splitting.sample
-      .filter((row) => row.line > line && !this.isFurniture(row.cells))
+      .filter((row) => row.line > line && !this.isNonData(row.cells))
       .map(({ cells }) => cells);
   }
 
@@ -67,7 +70,7 @@ export class RecordTable {
         remarks.reject(text, line, reason);
       },
       take: (row: Row, line: number) => {
-        if (this.isFurniture(row)) return;
+        if (this.isNonData(row)) return;
         const refuse = (reason: string) => sink.refuseRow(row.join(this.delimiter || ','), line, reason);
         if (row.length > width && !row.slice(width).every(isBlank))
           return refuse(`it has ${row.length} cells under ${width} headings`);
@@ -115,7 +118,7 @@ export class RecordTable {
   }
 
   /** An empty row, or the header again where files were joined. */
-  private isFurniture(row: Row): boolean {
+  private isNonData(row: Row): boolean {
     const { headings } = this;
     if (row.every(isBlank)) return true;
     return row[0]?.trim() === headings[0] && headings.every((heading, at) => tidy(row[at] ?? '') === heading);
@@ -131,7 +134,7 @@ export async function forEachTable(
   { columns, sheet }: { columns: readonly string[]; sheet?: string | undefined },
   work: (table: RecordTable) => Promise<void>,
 ): Promise<string[]> {
-  const passedOver: Refusal[] = [];
+  const passedOver: InputError[] = [];
   let isAnyRead = false;
   for await (const part of partsOf(file.content, sheet))
     try {
@@ -141,11 +144,11 @@ export async function forEachTable(
       await work(new RecordTable(header));
       isAnyRead = true;
     } catch (error) {
-      if (error instanceof Refusal && part.part !== '') error.message = `${part.part}: ${error.message}`;
-      if (!(error instanceof Unrecognised)) throw error;
+      if (error instanceof InputError && part.part !== '') error.message = `${part.part}: ${error.message}`;
+      if (!(error instanceof UnrecognisedInput)) throw error;
       passedOver.push(error);
     }
   if (isAnyRead) return passedOver.map(({ message }) => `passed over ${message}`);
-  const missed = (error: Refusal) => (error instanceof MissingColumns ? error.columns.length : columns.length + 1);
-  throw passedOver.sort((a, b) => missed(a) - missed(b))[0] ?? new Unrecognised('it holds no table');
+  const missed = (error: InputError) => (error instanceof MissingColumns ? error.columns.length : columns.length + 1);
+  throw passedOver.sort((a, b) => missed(a) - missed(b))[0] ?? new UnrecognisedInput('it holds no table');
 }

@@ -1,6 +1,6 @@
 import { counted, grouped } from '../../util/text.js';
 import { LIMITS } from '../limits.js';
-import { Refusal, type Reject } from '../refusal.js';
+import { InputError, type Reject } from '../refusal.js';
 
 /** What was odd in one file: the rows left out, and each kind of doubt with its first case. */
 export class Remarks {
@@ -20,7 +20,7 @@ export class Remarks {
   reject(text: string, line: number, reason: string): void {
     if (line <= this.after) return;
     if (this.rejects.push({ line, counts: 1, reason, text }) > LIMITS.rejectedRows)
-      throw new Refusal(`over ${grouped(LIMITS.rejectedRows)} rows cannot be read, such as line ${line}: ${reason}`);
+      throw new InputError(`over ${grouped(LIMITS.rejectedRows)} rows cannot be read, such as line ${line}: ${reason}`);
   }
 
   get warnings(): string[] {

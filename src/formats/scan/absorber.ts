@@ -13,7 +13,7 @@ const UNKNOWN = -(2 ** 31);
 /** Stands for a series' latest row while that is still bytes. */
 const UNSPLIT: Row = [];
 /** csv-parse is quicker by itself than line by line, so it gets the rest of a file that has this many odd lines. */
-const MOST_ODD = { lines: 500, share: 0.2 };
+const MAX_ODD = { lines: 500, share: 0.2 };
 
 /** What one scanner's tokens stand for, as far as the ordinary reader has shown. */
 export class Meanings {
@@ -136,7 +136,7 @@ export class Absorber {
     const { odd, plan } = this;
     const [key, time, amount] = [block.lines[at + KEY]!, block.lines[at + TIME]!, block.lines[at + AMOUNT]!];
     const isOdd = key === ODD_QUOTES || odd.isOpen;
-    const isTooOdd = isOdd && ++this.oddLines > MOST_ODD.lines + MOST_ODD.share * this.line;
+    const isTooOdd = isOdd && ++this.oddLines > MAX_ODD.lines + MAX_ODD.share * this.line;
     if (key === MANY_LINES || odd.isTooLong || isTooOdd) return false;
     if (++this.line < this.firstLine) return true;
     // An empty line, with either end.

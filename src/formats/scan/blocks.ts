@@ -3,7 +3,7 @@ import { LF } from './ascii.js';
 import { PADDING, SCANNED } from './plan.js';
 
 /** Room in front of a block for the start of a line from the one before. A longer line is left to csv-parse. */
-const LONGEST_LINE = 32 * 1024;
+const MAX_LINE = 32 * 1024;
 
 /** Whole lines of a file, and room for what a scanner makes of them. Other threads see the same memory. */
 export interface Block {
@@ -15,7 +15,7 @@ export interface Block {
 
 /** At worst every byte is a line, but the system gives no memory to the pages that are never touched. */
 function newBlock(size: number): Block {
-  const bytes = Buffer.from(new SharedArrayBuffer(Math.min(LONGEST_LINE, 16 * size) + size + PADDING));
+  const bytes = Buffer.from(new SharedArrayBuffer(Math.min(MAX_LINE, 16 * size) + size + PADDING));
   return { bytes, lines: new Int32Array(new SharedArrayBuffer((size + 1) * SCANNED * 4)), start: 0, end: 0 };
 }
 

@@ -3,7 +3,7 @@ import { type CsvShape, checkLongRow, csvOptions, unquoted } from '../tables/csv
 import type { Row } from '../tables/table.js';
 
 /** A quote that stays open for longer is csv-parse's to follow. */
-const MOST_LINES = 50;
+const MAX_LINES = 50;
 
 /** The cells of a line whose quotes the scanner has found to be plain: round whole cells, and doubled within. */
 export function plainCells(line: string, delimiter: string): Row {
@@ -37,7 +37,7 @@ export class OddRows {
   }
 
   get isTooLong(): boolean {
-    return this.lines.length > MOST_LINES;
+    return this.lines.length > MAX_LINES;
   }
 
   /** The row, once this line has ended it. */

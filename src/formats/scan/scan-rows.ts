@@ -62,8 +62,8 @@ async function scanBytes(content: Content, plan: ScanPlan, absorber: Absorber, t
     queue.push(entry);
   };
   /** Absorbs what is ready, and waits for more until no more than `most` blocks are left. */
-  const absorb = async (most: number) => {
-    for (let [next] = queue; next && (next.lines !== undefined || queue.length > most); [next] = queue) {
+  const absorb = async (max: number) => {
+    for (let [next] = queue; next && (next.lines !== undefined || queue.length > max); [next] = queue) {
       if (next.lines === undefined) await next.answer;
       if (!absorber.take(next.block, next.lines ?? 0, next.meanings)) return false;
       queue.shift();

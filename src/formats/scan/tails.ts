@@ -3,8 +3,8 @@ import { doubled, NO_TOKEN } from './tokens.js';
 
 /** A shorter tail is scanned as quickly as it is looked up. */
 const SHORTEST = 24;
-const MOST_BYTES = 24 * 1024 * 1024;
-const MOST_PROBES = 8;
+const MAX_BYTES = 24 * 1024 * 1024;
+const MAX_PROBES = 8;
 /** Past so many misses, a table that misses more than it hits is given up: its tails differ from row to row. */
 const PATIENCE = 300_000;
 const GUESS_SHIFT = 15;
@@ -74,9 +74,9 @@ export class Tails {
   add(tail: Uint8Array, token: number): void {
     const entry = this.used;
     const used = (entry + TEXT + tail.length + 7) & ~7;
-    if (used > MOST_BYTES || tail.includes(0)) return;
+    if (used > MAX_BYTES || tail.includes(0)) return;
     if (used > this.entries.byteLength) {
-      const larger = new Uint8Array(Math.min(MOST_BYTES, 2 * used));
+      const larger = new Uint8Array(Math.min(MAX_BYTES, 2 * used));
       larger.set(new Uint8Array(this.entries.buffer));
       this.entries = new DataView(larger.buffer);
     }
@@ -115,7 +115,7 @@ export class Tails {
     hash = Math.imul((hash >>> 15) ^ hash ^ length ^ bytes.getInt32(until - 4, true), 0x9e3779b1);
     hash ^= hash >>> 16;
     const mask = slots.length - 2;
-    for (let probe = 0, slot = (hash << 1) & mask; probe < MOST_PROBES; probe++, slot = (slot + 2) & mask) {
+    for (let probe = 0, slot = (hash << 1) & mask; probe < MAX_PROBES; probe++, slot = (slot + 2) & mask) {
       const entry = slots[slot + 1]!;
       if (entry === NO_TAIL) {
         this.hash = hash;

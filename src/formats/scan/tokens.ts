@@ -2,7 +2,7 @@ const FNV_PRIME = 0x01000193;
 /** No cell that a token stands for holds a line feed, so one keeps `1,23` and `12,3` apart. */
 const SEAM = 10;
 /** Past this the table stops growing, and what is new has no token. */
-const MOST_BYTES = 32 * 1024 * 1024;
+const MAX_BYTES = 32 * 1024 * 1024;
 
 const HASH = 0;
 const KIND = 1;
@@ -63,7 +63,7 @@ export class Tokens {
   }
 
   private get isFull(): boolean {
-    return this.used + 2 * SLOT * 4 * this.count > MOST_BYTES;
+    return this.used + 2 * SLOT * 4 * this.count > MAX_BYTES;
   }
 
   private add(slot: number, hash: number, kind: number, position: number): number {

@@ -1,6 +1,6 @@
 import { CsvError, Parser } from 'csv-parse';
 import { LIMITS, lineTooLong } from '../limits.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 import type { Row, RowSink } from './table.js';
 
 /** With `ltrim`, a quote may follow the space after a delimiter. */
@@ -25,7 +25,7 @@ export interface CsvShape {
   readonly width: number;
 }
 
-export class UnclosedQuote extends Refusal {
+export class UnclosedQuote extends InputError {
   constructor(
     readonly line: number,
     readonly linesAfter: number,

@@ -1,8 +1,8 @@
 import { LIMITS, lineTooLong } from '../limits.js';
-import { CutShort, Refusal } from '../refusal.js';
+import { InputError, TruncatedInput } from '../refusal.js';
 
 /** Socrata's description of a data set can run to several megabytes. */
-const LONGEST_VALUE = 16 * LIMITS.lineBytes;
+const MAX_VALUE = 16 * LIMITS.lineBytes;
 
 export interface JsonValue {
   readonly text: string;
@@ -37,19 +37,19 @@ export async function* jsonValues(text: AsyncIterable<string>, isWrapped: boolea
       } else if (char === '{' || char === '[') {
         const isRecord = open.at(-1) === '[' || (char === '{' && open.length === Number(isWrapped));
         if (!value && isRecord) [value, from] = [{ text: '', line, depth: open.length }, at];
-        if (open.push(char) > 100) throw new Refusal(`line ${line}: the JSON is nested too deep to be a table`);
+        if (open.push(char) > 100) throw new InputError(`line ${line}: the JSON is nested too deep to be a table`);
       } else if (char === '}' || char === ']') {
         if (open.pop() !== (char === '}' ? '{' : '['))
-          throw new Refusal(`line ${line} is not valid JSON; export the file again`);
+          throw new InputError(`line ${line} is not valid JSON; export the file again`);
         if (value?.depth !== open.length) continue;
         values.push({ text: value.text + chunk.slice(from, at + 1), line: value.line, key });
         value = undefined;
       }
     }
     if (value) value.text += chunk.slice(from);
-    if (value && value.text.length > LONGEST_VALUE) throw lineTooLong(`the record on line ${value.line}`);
+    if (value && value.text.length > MAX_VALUE) throw lineTooLong(`the record on line ${value.line}`);
     yield values;
   }
   if (open.length > 0 || isInString)
-    throw new CutShort(`the JSON stops short, on line ${line}; check that the download finished`);
+    throw new TruncatedInput(`the JSON stops short, on line ${line}; check that the download finished`);
 }

@@ -1,7 +1,7 @@
 import { isObject } from '../../util/guards.js';
 import { grouped } from '../../util/text.js';
 import { LIMITS } from '../limits.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 import { cellText } from './cell-text.js';
 import { type JsonValue, jsonValues } from './json-values.js';
 import { type NumberedRow, type Rest, type Row, SAMPLE_ROWS, type Table } from './table.js';
@@ -91,7 +91,7 @@ export async function jsonTable({ content, linesBefore }: Rest, encoding: Encodi
   await forEachRecord((fields, { line }) => {
     for (const name of fields?.keys() ?? []) columns.add(name);
     if (columns.size > LIMITS.columns)
-      throw new Refusal(`its records have more than ${grouped(LIMITS.columns)} keys; give one record a count`);
+      throw new InputError(`its records have more than ${grouped(LIMITS.columns)} keys; give one record a count`);
     if (fields && earliest.length < SAMPLE_ROWS) earliest.push({ fields, line });
   });
   const header = [...columns];

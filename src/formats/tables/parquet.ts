@@ -9,7 +9,7 @@ import {
 import { compressors } from 'hyparquet-compressors';
 import { type Content, seekableOf } from '../containers/content.js';
 import { checkExpansion, LIMITS } from '../limits.js';
-import { damaged, Refusal } from '../refusal.js';
+import { damaged, InputError } from '../refusal.js';
 import { cellText, momentText } from './cell-text.js';
 import { type Row, SAMPLE_ROWS, type Table } from './table.js';
 
@@ -43,7 +43,7 @@ function checkSize({ row_groups: groups }: FileMetaData, size: number): void {
       columns.reduce((total, { meta_data }) => total + Number(meta_data?.[field] ?? 0), 0);
     const cells = Math.max(sum('num_values'), Number(num_rows) * columns.length);
     if (sum('total_uncompressed_size') > LIMITS.heldBytes || cells > LIMITS.heldCells)
-      throw new Refusal('a row group in it is too large to unpack; write it with smaller row groups, or as CSV');
+      throw new InputError('a row group in it is too large to unpack; write it with smaller row groups, or as CSV');
     rows += Number(num_rows);
   }
   checkExpansion(size, rows);

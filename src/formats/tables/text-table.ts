@@ -1,6 +1,6 @@
 import { type Content, headOf } from '../containers/content.js';
 import { LIMITS, lineTooLong } from '../limits.js';
-import { Unrecognised } from '../refusal.js';
+import { UnrecognisedInput } from '../refusal.js';
 import { delimitedTable } from './delimited.js';
 import { isJsonLines, jsonTable } from './json.js';
 import { type Rest, SAMPLE_ROWS, type Table, TITLE_ROWS } from './table.js';
@@ -37,12 +37,12 @@ export async function textTable(content: Content, rest: Rest = { content, linesB
   if (!head.isWhole && head.lines.length < TITLE_ROWS) head = await headText(content, 4 * LIMITS.lineBytes);
   const { encoding, text, lines, isWhole } = head;
   if (text.slice(0, 4096).includes('\0') && !/[,;\t|]/.test(lines[0]?.split('\0')[0] ?? ''))
-    throw new Unrecognised('it is not text, nor an archive, workbook or Parquet file; export the counts as CSV');
+    throw new UnrecognisedInput('it is not text, nor an archive, workbook or Parquet file; export the counts as CSV');
   if (isWhole && text.trim() === '')
-    throw new Unrecognised('the file is empty; check that the export or copy finished');
+    throw new UnrecognisedInput('the file is empty; check that the export or copy finished');
   const long = lines.findIndex(({ length }) => length > LIMITS.lineBytes);
   if (long >= 0 || lines.length === 0) throw lineTooLong(`line ${Math.max(0, long) + 1}`);
   if (/^\s*<(\?xml|!doctype|html)/i.test(text))
-    throw new Unrecognised('it is a web page or XML, not a table; check that the download gave the counts');
+    throw new UnrecognisedInput('it is a web page or XML, not a table; check that the download gave the counts');
   return tmgRecordTable({ ...rest, encoding, lines }) ?? delimitedTable({ ...rest, encoding, lines });
 }

@@ -8,8 +8,18 @@ const HOURS = Array.from({ length: 24 }, (_, hour) => `hour_${String(hour).padSt
 
 /** The fields in order, by the names that FHWA gives them in its pipe-delimited files. */
 export const TMG_HEADINGS: Row = [
-  ...['record_type', 'state_code', 'f_system', 'station_id', 'travel_dir', 'travel_lane'],
-  ...['year_record', 'month_record', 'day_record', 'day_of_week', ...HOURS, 'restrictions'],
+  'record_type',
+  'state_code',
+  'f_system',
+  'station_id',
+  'travel_dir',
+  'travel_lane',
+  'year_record',
+  'month_record',
+  'day_record',
+  'day_of_week',
+  ...HOURS,
+  'restrictions',
 ];
 
 const widthsWith = (year: number) => [1, 2, 2, 6, 1, 1, year, 2, 2, 1, ...HOURS.map(() => 5), 1];

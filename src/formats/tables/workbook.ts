@@ -3,7 +3,7 @@ import { firstFew, grouped, quoted, tidy } from '../../util/text.js';
 import type { Seekable } from '../containers/content.js';
 import type { Member } from '../containers/zip.js';
 import { LIMITS, megabytes } from '../limits.js';
-import { damaged, Refusal } from '../refusal.js';
+import { damaged, InputError } from '../refusal.js';
 import { cellText, momentText, numberText } from './cell-text.js';
 import { SAMPLE_ROWS, type Table, TITLE_ROWS } from './table.js';
 
@@ -12,7 +12,8 @@ const NOT_VOLUMES =
   /(?<![a-z])(speeds?|class(es|ification)?|headways?|occupancy|weather|summary|averages?|charts?)(?![a-z])|^gaps?\b/i;
 const ADDRESS = /\sr=["']([A-Z]*)(\d+)["']/g;
 
-const tooLarge = (amount: string) => new Refusal(`the workbook unpacks to more than ${amount}; save its sheets as CSV`);
+const tooLarge = (amount: string) =>
+  new InputError(`the workbook unpacks to more than ${amount}; save its sheets as CSV`);
 
 const columnNumber = (letters: string) =>
   [...letters].reduce((number, char) => number * 26 + char.charCodeAt(0) - 64, 0);
@@ -80,7 +81,7 @@ export async function sheetsOf(
   const chosen =
     wanted === undefined ? (likely.length > 0 ? likely : filled) : all.filter(({ sheet }) => isWanted(sheet));
   if (wanted !== undefined && chosen.length === 0)
-    throw new Refusal(
+    throw new InputError(
       `it has no sheet ${quoted(wanted)}, only ${firstFew(
         all.map(({ sheet }) => quoted(sheet)),
         8,

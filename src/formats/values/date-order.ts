@@ -1,5 +1,5 @@
 import { DAY, type Minute, midnightOf } from '../../domain/time.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 
 export const DATE_ORDERS = ['mdy', 'dmy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -46,7 +46,7 @@ export function settleDateOrder(dates: ReadonlyMap<string, number>, customary?: 
     .sort((a, b) => b.days.length - a.days.length);
   const best = readings[0]!;
   const refuse = (text: string, doubt: string, orders: readonly DateOrder[]) =>
-    new Refusal(
+    new InputError(
       `line ${dates.get(text)}: the date ${text} ${doubt}; give ${orders.map((order) => `--date-order ${order} (${NAMES[order]})`).join(' or ')}`,
     );
 

@@ -3,8 +3,18 @@ import { DAY, HOUR, type Minute } from '../../domain/time.js';
 // What counters write where they have no count: a field full of nines, or the most that its bits can hold.
 
 export const CODES: ReadonlySet<number> = new Set([
-  ...[999, 9999, 99_999, 999_999, 9_999_999, 99_999_999, 999_999_999],
-  ...[2 ** 8 - 1, 2 ** 15 - 1, 2 ** 16 - 1, 2 ** 24 - 1, 2 ** 31 - 1],
+  999,
+  9999,
+  99_999,
+  999_999,
+  9_999_999,
+  99_999_999,
+  999_999_999,
+  2 ** 8 - 1,
+  2 ** 15 - 1,
+  2 ** 16 - 1,
+  2 ** 24 - 1,
+  2 ** 31 - 1,
 ]);
 
 /** The codes that could be no volume on any road, since they are negative or too large to store. */

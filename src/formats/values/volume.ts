@@ -1,6 +1,6 @@
 import { BLANK, MAX_VOLUME } from '../../domain/day-counts.js';
 import { quoted } from '../../util/text.js';
-import { Refusal } from '../refusal.js';
+import { InputError } from '../refusal.js';
 
 export type DecimalMark = 'point' | 'comma';
 
@@ -83,7 +83,7 @@ export class VolumeReader {
         return asThousands;
       if (this.hasBareThousands && !endsInZero) return asDecimal;
     }
-    throw new Refusal(
+    throw new InputError(
       `line ${line}: the volume ${text} could be ${text.replace(sign, '')} or a fraction, and the file does not show which; ` +
         `give --decimal ${asThousands} for thousands, or --decimal ${asDecimal} for a fraction`,
     );

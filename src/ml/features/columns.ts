@@ -5,7 +5,7 @@ import type { RowBatch } from '../../formats/records/record-table.js';
 import type { Remarks } from '../../formats/records/remarks.js';
 import type { Spelling } from '../../formats/records/spelling.js';
 import { usualOffset, usualTime } from '../../formats/records/usual-cells.js';
-import { Refusal } from '../../formats/refusal.js';
+import { InputError } from '../../formats/refusal.js';
 import { quoted } from '../../util/text.js';
 import type { Recipe } from '../recipe/schema.js';
 import { own, sourcesOf, stepOf } from '../recipe/sources.js';
@@ -114,7 +114,7 @@ export class Columns implements Operands {
     const unread = (this.unreadCells.get(name) ?? 0) + 1;
     this.unreadCells.set(name, unread);
     if (unread >= TELLING_CELLS && unread > this.length / 2 && this.source.isNeeded?.(name))
-      throw new Refusal(
+      throw new InputError(
         `line ${this.batch.lines[row]}: ${quoted(cell)} is not ${expected}, nor is most of ${name}; ` +
           (expected.includes('date') ? 'give --date-format' : 'mend the column, and leave missing values blank'),
       );

@@ -19,7 +19,7 @@ export interface Encoding {
 }
 
 /** Of one column, the commonest so many get a flag. */
-const MOST_FLAGS = 2000;
+const MAX_FLAGS = 2000;
 /** A median of so many values, evenly spaced among all, is as good as theirs. */
 const MEDIAN_OF = 200_000;
 
@@ -32,13 +32,13 @@ function medianOf(values: Float32Array): number {
 }
 
 function scalingOf(column: Float32Array, rows: Int32Array, spare: Float32Array, { impute, scale }: Recipe): Scaling {
-  let [length, least, most] = [0, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  let [length, min, max] = [0, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
   for (let at = 0; at < rows.length; at++) {
     const value = column[rows[at]!]!;
     if (Number.isNaN(value)) continue;
     spare[length++] = value;
-    if (value < least) least = value;
-    if (value > most) most = value;
+    if (value < min) min = value;
+    if (value > max) max = value;
   }
   const values = spare.subarray(0, length);
   const mean = sumOf(values) / length || 0;
@@ -47,9 +47,9 @@ function scalingOf(column: Float32Array, rows: Int32Array, spare: Float32Array, 
   const fill =
     impute === 'median' && length > 0 ? medianOf(values) : impute === 'none' ? null : impute === 'mean' ? mean : 0;
   if (scale === 'none' || length === 0) return { fill, centre: 0, spread: 1 };
-  if (least === most) return { fill, centre: least, spread: 1 };
+  if (min === max) return { fill, centre: min, spread: 1 };
   return scale === 'range'
-    ? { fill, centre: least, spread: most - least }
+    ? { fill, centre: min, spread: max - min }
     : { fill, centre: mean, spread: Math.sqrt(squares / length) };
 }
 
@@ -61,7 +61,7 @@ function commonTerms({ dictionary, codes, starts }: Terms, rows: Int32Array, lea
   return [...dictionary.keys()]
     .filter((code) => times[code]! >= leastRows)
     .sort((a, b) => times[b]! - times[a]! || byText(dictionary[a]!, dictionary[b]!))
-    .slice(0, MOST_FLAGS)
+    .slice(0, MAX_FLAGS)
     .map((code) => dictionary[code]!);
 }
 

@@ -20,7 +20,7 @@ export interface Frame {
 }
 
 /** A column with more is an id, and would fill the memory. */
-const MOST_TERMS = 2_000_000;
+const MAX_TERMS = 2_000_000;
 const WORD = /[\p{L}\p{N}]+/gu;
 
 class TermsBuilder {
@@ -68,9 +68,9 @@ class TermsBuilder {
   private codeOf(term: string): number {
     const [known, { size }] = [this.byTerm.get(term), this.byTerm];
     if (known !== undefined) return known;
-    if (size >= MOST_TERMS)
+    if (size >= MAX_TERMS)
       throw new Failure(
-        `${this.input.feature} has over ${grouped(MOST_TERMS)} different values; drop it from the recipe`,
+        `${this.input.feature} has over ${grouped(MAX_TERMS)} different values; drop it from the recipe`,
       );
     this.byTerm.set(this.keep(term), size);
     return size;

@@ -2,7 +2,7 @@ import type { Row } from '../../formats/tables/table.js';
 import { Growing } from './growing.js';
 
 /** In a file with a larger share of repeated rows, different events can look alike. */
-const MOST_REPEATS = 0.01;
+const MAX_REPEATS = 0.01;
 
 /** 53 bits from two multiplicative hashes, so that millions of rows take 8 bytes each. */
 function hashOf(row: Row): number {
@@ -40,7 +40,7 @@ export class Overlap {
   endFile(): void {
     const hashes = this.current.finish().sort();
     const repeats = hashes.reduce((total, hash, at) => total + Number(hash === hashes[at - 1]), 0);
-    if (repeats <= MOST_REPEATS * hashes.length) this.earlier.push(hashes);
+    if (repeats <= MAX_REPEATS * hashes.length) this.earlier.push(hashes);
     this.current = new Growing(Float64Array);
   }
 }

@@ -6,7 +6,7 @@ import type { Columns } from './columns.js';
 import { byCell, mapped } from './derive.js';
 import type { Overlap } from './overlap.js';
 
-export const MOST_CLASSES = 50;
+export const MAX_CLASSES = 50;
 
 /** With no condition, a filter asks only that there be a value. */
 function passing({ column, is, isNot, min, max }: Filter, columns: Columns): (row: number) => boolean {
@@ -56,9 +56,9 @@ export class Sieve {
   private codeOf(cell: string): number {
     const level = detached(levelOf(cell));
     if (!this.codes.has(level)) this.codes.set(level, this.classes.push(detached(levelName(cell))) - 1);
-    if (this.classes.length > MOST_CLASSES)
+    if (this.classes.length > MAX_CLASSES)
       throw new Failure(
-        `${this.recipe.target} has over ${MOST_CLASSES} classes (${firstFew(this.classes)}); merge some, or make the task regression`,
+        `${this.recipe.target} has over ${MAX_CLASSES} classes (${firstFew(this.classes)}); merge some, or make the task regression`,
       );
     return this.codes.get(level)!;
   }

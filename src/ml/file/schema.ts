@@ -14,8 +14,13 @@ const wholes = z.array(z.int());
 const link = z.enum(LINKS);
 
 const TREE = z.object({
-  ...{ feature: wholes, threshold: numbers, missingRight: wholes, next: wholes, values: numbers },
-  ...{ firstOutput: z.int().min(0), outputs: z.int().min(1) },
+  feature: wholes,
+  threshold: numbers,
+  missingRight: wholes,
+  next: wholes,
+  values: numbers,
+  firstOutput: z.int().min(0),
+  outputs: z.int().min(1),
 });
 
 const BAYES_CLASS = z.object({
@@ -34,7 +39,11 @@ const SINGLES = [
 const SCORES = z.union([
   z.object({ rmse: number, mae: number, r2: number.nullable(), mape: number.nullable() }),
   z.object({
-    ...{ accuracy: number, precision: number, recall: number, weightedF1: number, macroF1: number },
+    accuracy: number,
+    precision: number,
+    recall: number,
+    weightedF1: number,
+    macroF1: number,
     auc: number.nullable(),
     byClass: z.array(z.object({ rows: number, precision: number, recall: number, f1: number, auc: number.nullable() })),
     confusion: z.array(numbers),
@@ -61,7 +70,14 @@ export const MODEL_FILE = z.object({
   ]),
   baseline: numbers,
   training: z.object({
-    ...{ files: z.array(z.string()), split: z.enum(SPLITS), seed: number, trainRows: number, testRows: number },
-    ...{ scores: SCORES, baselineScores: SCORES, importance: influences, leakage: influences },
+    files: z.array(z.string()),
+    split: z.enum(SPLITS),
+    seed: number,
+    trainRows: number,
+    testRows: number,
+    scores: SCORES,
+    baselineScores: SCORES,
+    importance: influences,
+    leakage: influences,
   }),
 });

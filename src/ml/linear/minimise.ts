@@ -2,9 +2,9 @@
 export type Objective = (point: Float64Array, gradient: Float64Array) => number;
 
 const MEMORY = 10;
-const MOST_STEPS = 500;
-const MOST_HALVINGS = 40;
-const LEAST_RELATIVE_FALL = 1e-9;
+const MAX_STEPS = 500;
+const MAX_HALVINGS = 40;
+const MIN_RELATIVE_FALL = 1e-9;
 /** Armijo's condition: a step must win this share of what its slope promised. */
 const SUFFICIENT = 1e-4;
 
@@ -50,7 +50,7 @@ export function minimise(objective: Objective, lasso: Float64Array, curvatures: 
   };
   let here = evaluate(new Float64Array(lasso.length));
   const history: Step[] = [];
-  for (let steps = 0; steps < MOST_STEPS; steps++) {
+  for (let steps = 0; steps < MAX_STEPS; steps++) {
     const { point, gradient, value } = here;
     const slope = gradient.map((own, at) =>
       point[at] === 0
@@ -59,7 +59,7 @@ export function minimise(objective: Objective, lasso: Float64Array, curvatures: 
     );
     const direction = directionFrom(slope, history, curvatures);
     for (let halvings = 0; here.point === point; halvings++) {
-      if (halvings > MOST_HALVINGS) return point;
+      if (halvings > MAX_HALVINGS) return point;
       const tried = evaluate(
         point.map((own, at) => {
           const moved = own + direction[at]! / 2 ** halvings;
@@ -68,7 +68,7 @@ export function minimise(objective: Objective, lasso: Float64Array, curvatures: 
       );
       if (tried.value <= value + SUFFICIENT * Math.min(0, dot(slope, tried.point) - dot(slope, point))) here = tried;
     }
-    if (value - here.value <= LEAST_RELATIVE_FALL * value) break;
+    if (value - here.value <= MIN_RELATIVE_FALL * value) break;
     const moved = here.point.map((own, at) => own - point[at]!);
     const turned = here.gradient.map((own, at) => own - gradient[at]!);
     const bend = dot(moved, turned);

@@ -35,9 +35,14 @@ function keptFeatures(recipe: Recipe): Features {
   const kept = <T>(record: Record<string, T> | undefined) =>
     record && Object.fromEntries(Object.entries(record).filter(([column]) => isKept(column)));
   return {
-    ...{ numbers: numbers?.filter(isKept), missingFlags: missingFlags?.filter(isKept) },
-    ...{ categories: categories?.filter(isKept), words: words?.filter(isKept) },
-    ...{ cycles: kept(cycles), ordinals: kept(ordinals), hashed: kept(hashed), others },
+    numbers: numbers?.filter(isKept),
+    missingFlags: missingFlags?.filter(isKept),
+    categories: categories?.filter(isKept),
+    words: words?.filter(isKept),
+    cycles: kept(cycles),
+    ordinals: kept(ordinals),
+    hashed: kept(hashed),
+    others,
     places: places?.filter((place) => [place.lat, place.lon, placeName(place)].every(isKept)),
   };
 }

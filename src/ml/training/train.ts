@@ -129,10 +129,23 @@ export async function train(
   const leakage = strengthsOf(suspects, fitting, rows.fitted, randomFor(5)).filter(({ share }) => share >= LEAKING);
   const model: Model = {
     recipe: { ...recipe, ...earliestHabits(dataset.dates, recipe), decimal: hints.decimal ?? recipe.decimal },
-    ...{ lookup, encoding: fitting.encoding, classes, learner, settings, predictor, baseline },
+    lookup,
+    encoding: fitting.encoding,
+    classes,
+    learner,
+    settings,
+    predictor,
+    baseline,
     training: {
-      ...{ files: dataset.files, split, seed, trainRows: rows.fitted.length, testRows: rows.held.length },
-      ...{ scores, baselineScores, importance, leakage },
+      files: dataset.files,
+      split,
+      seed,
+      trainRows: rows.fitted.length,
+      testRows: rows.held.length,
+      scores,
+      baselineScores,
+      importance,
+      leakage,
     },
   };
   return { model, contenders, tried: tune ? tried : [], curves, records, leftOut, folds };

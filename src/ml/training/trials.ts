@@ -4,7 +4,7 @@ import { Worker } from 'node:worker_threads';
 import { type Fold, runTrial, type Trial } from '../trial.js';
 
 /** Each holds its own copy of the folds. */
-const MOST_THREADS = 8;
+const MAX_THREADS = 8;
 
 /** Each trial's score. A trial carries its own seed, so the number of threads changes nothing. */
 export async function runTrials(
@@ -24,7 +24,7 @@ export async function runTrials(
   };
   if (!script) await work(async (trial) => runTrial(folds, trial));
   else {
-    const threads = Math.min(availableParallelism(), MOST_THREADS, trials.length);
+    const threads = Math.min(availableParallelism(), MAX_THREADS, trials.length);
     const workers = Array.from({ length: threads }, () => new Worker(script, { workerData: folds }));
     const asking = (worker: Worker) => async (trial: Trial) => {
       worker.postMessage(trial);

@@ -2,14 +2,14 @@ import { type Weighted, whole } from '../learner.js';
 import { sumOf } from '../matrix.js';
 import type { Tree, Trees } from '../predictor.js';
 import type { Random } from '../random.js';
-import { binned, MOST_BINS } from './bins.js';
+import { binned, MAX_BINS } from './bins.js';
 import { Grower, type Shape } from './grower.js';
 
 export const treeSettings = (usual: { leaves: number; depth: number; leafRows: number; bins: number }) => ({
   leaves: whole(usual.leaves, 2, 4096),
   depth: whole(usual.depth, 1, 64),
   leafRows: whole(usual.leafRows, 1, 1_000_000),
-  bins: whole(usual.bins, 2, MOST_BINS),
+  bins: whole(usual.bins, 2, MAX_BINS),
 });
 
 /** The mean of some trees whose leaves hold mean targets or class shares. `repeats` says how often each row counts in a tree. */

@@ -3,7 +3,7 @@ import { atMost, type Random } from '../random.js';
 import { type Lane, lanesOf } from './feature-bundles.js';
 
 /** With the bin of missing values, they fit a byte. */
-export const MOST_BINS = 255;
+export const MAX_BINS = 255;
 export const MISSING_BIN = 0;
 /** Quantiles from so many rows are as good as those from all. */
 const SAMPLE_ROWS = 200_000;
@@ -21,13 +21,13 @@ export interface Binned {
 }
 
 /** Bins of equal count, as far as ties allow. Few distinct values get a bin each. */
-function edgesOf(sorted: Float32Array, most: number): Float32Array {
+function edgesOf(sorted: Float32Array, max: number): Float32Array {
   const steps: number[] = [];
   for (let at = 1; at < sorted.length; at++) if (sorted[at] !== sorted[at - 1]) steps.push(at);
   const edges: number[] = [];
   let from = 0;
   for (const [index, at] of steps.entries()) {
-    const binsLeft = most - edges.length;
+    const binsLeft = max - edges.length;
     if (steps.length - index >= binsLeft && at - from < (sorted.length - from) / binsLeft) continue;
     const middle = Math.fround((sorted[at - 1]! + sorted[at]!) / 2);
     edges.push(middle < sorted[at]! ? middle : sorted[at - 1]!);
@@ -44,7 +44,7 @@ function binOf(value: number, edges: Float32Array): number {
   return low + 1;
 }
 
-export function binned(matrix: Matrix, most: number, random: Random): Binned {
+export function binned(matrix: Matrix, max: number, random: Random): Binned {
   const { rows, width, numbers } = matrix;
   const sample = atMost(sequence(rows), SAMPLE_ROWS, random);
   const edges = Array.from({ length: width }, (_, column) => {
@@ -54,7 +54,7 @@ export function binned(matrix: Matrix, most: number, random: Random): Binned {
       values[length] = numbers[row * width + column]!;
       if (!Number.isNaN(values[length])) length++;
     }
-    return edgesOf(values.subarray(0, length).sort(), most);
+    return edgesOf(values.subarray(0, length).sort(), max);
   });
   const offsets = new Int32Array(width + 1);
   for (let column = 0; column < width; column++) offsets[column + 1] = offsets[column]! + edges[column]!.length + 2;

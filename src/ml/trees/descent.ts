@@ -68,7 +68,7 @@ function addValues(sums: Float64Array, values: Float64Array, first: number, reac
 
 function scorerFor({ trees, intercepts }: Trees, rights: RightSets): BlockScorer {
   const laid = trees.map((tree) => laidOut(tree, rights));
-  const sets = new Int32Array(WORDS * laid.reduce((most, { leaves }) => Math.max(most, leaves), 1));
+  const sets = new Int32Array(WORDS * laid.reduce((max, { leaves }) => Math.max(max, leaves), 1));
   const [open, reached] = [new Int32Array(BLOCK_ROWS + 1), new Int32Array(BLOCK_ROWS)];
   const sums = intercepts.map(() => new Float64Array(BLOCK_ROWS));
   return (block, scores, size) => {

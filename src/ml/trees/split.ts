@@ -17,8 +17,8 @@ export interface SplitRules {
 }
 
 /** A side lighter than this would get a value made of rounding errors. */
-const LEAST_WEIGHT = 1e-3;
-const LEAST_RELATIVE_GAIN = 1e-10;
+const MIN_WEIGHT = 1e-3;
+const MIN_RELATIVE_GAIN = 1e-10;
 
 /** The best way to part the rows of a histogram by one of some features, if any gains. */
 export function bestSplit(
@@ -34,7 +34,7 @@ export function bestSplit(
   let unsplit = 0;
   for (let at = 0; at < outputs; at++) unsplit += sums[all + at]! ** 2 / (weight + penalty);
 
-  let toBeat = unsplit * (1 + LEAST_RELATIVE_GAIN);
+  let toBeat = unsplit * (1 + MIN_RELATIVE_GAIN);
   let [bestFeature, bestBin, missingRight] = [-1, 0, false];
   // This loop is most of the work on a small table, so the first output, often the only one, is kept out of the array.
   const further = new Float64Array(outputs);
@@ -58,8 +58,8 @@ export function bestSplit(
         sideWeight += sums[slot + outputs]!;
         sidePull += sums[slot]!;
         for (let at = 1; at < outputs; at++) further[at]! += sums[slot + at]!;
-        if (rows - sideRows < leafRows || weight - sideWeight < LEAST_WEIGHT) break;
-        if (sideRows < leafRows || sideWeight < LEAST_WEIGHT || (bin === MISSING_BIN && !isFlag)) continue;
+        if (rows - sideRows < leafRows || weight - sideWeight < MIN_WEIGHT) break;
+        if (sideRows < leafRows || sideWeight < MIN_WEIGHT || (bin === MISSING_BIN && !isFlag)) continue;
         let near = sidePull * sidePull;
         let far = (pull - sidePull) * (pull - sidePull);
         for (let at = 1; at < outputs; at++) {

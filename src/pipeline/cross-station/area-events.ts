@@ -18,7 +18,7 @@ function linkDay({ areaLinks }: Store, day: Minute): void {
 /** Links the incidents of each day on which they, or the sites that were counting, have changed. */
 export function linkAreaEvents(store: Store): void {
   while (store.areaLinks.isOutOfDate())
-    store.draft(() => {
+    store.stage(() => {
       for (const day of store.areaLinks.takeDays(DAYS_AT_ONCE)) linkDay(store, day);
     });
 }

@@ -1,4 +1,4 @@
-import { DAY, DUSK, type Minute } from '../../domain/time.js';
+import { DAY, MAX_TIME, type Minute } from '../../domain/time.js';
 import type { Store } from '../../store/store.js';
 
 /** A short count that ends in the middle of an incident would leave it open for good. */
@@ -10,9 +10,9 @@ export const overBefore = ({ history }: Store, until: Minute): Minute => Math.mi
 export function closeLeftOpen(store: Store, isLive: boolean, until: Minute): void {
   const { incidentChanges, incidentEvents } = store;
   const over = () => incidentChanges.openBefore(overBefore(store, until));
-  if (incidentChanges.openBefore(DUSK).length === 0 || over().length === 0) return;
+  if (incidentChanges.openBefore(MAX_TIME).length === 0 || over().length === 0) return;
   store.write(() => {
     const changes = over().map((id) => incidentChanges.close(id));
-    incidentEvents.tell(changes, isLive);
+    incidentEvents.publish(changes, isLive);
   });
 }

@@ -1,6 +1,6 @@
 import { silence } from '../../../detectors/missing.js';
 import { leastSilence } from '../../domain/strays.js';
-import { DAWN, DAY, DUSK, HOUR, type Minute, MS_PER_MINUTE } from '../../domain/time.js';
+import { DAY, HOUR, MAX_TIME, MIN_TIME, type Minute, MS_PER_MINUTE } from '../../domain/time.js';
 import { Zone } from '../../domain/time-zone.js';
 import type { Feed } from '../../store/feeds.js';
 import type { Store } from '../../store/store.js';
@@ -20,7 +20,7 @@ const LATEST_ZONE = -12 * HOUR;
 
 /** What the time is at a station, going by when it was last heard, or failing that by the calendar. */
 export function timeAt({ until, stride, heardAt }: Feed, now: number, timezone: string | null): Minute {
-  const byDelivery = heardAt === null ? DAWN : until + Math.floor((now - heardAt) / MS_PER_MINUTE);
+  const byDelivery = heardAt === null ? MIN_TIME : until + Math.floor((now - heardAt) / MS_PER_MINUTE);
   // Its deliveries have shown how far behind the clock they run.
   if (heardAt !== null && stride !== null) return byDelivery;
   const utc = Math.floor(now / MS_PER_MINUTE);
@@ -33,15 +33,17 @@ export function silences(store: Store, among?: readonly Feed[], clock?: LiveCloc
   const median = store.feeds.median();
   if (!median) return [];
   const { timezone } = store.settings.get();
-  return (among ?? store.feeds.endingBefore(clock ? DUSK : median.until)).flatMap((feed) => {
+  return (among ?? store.feeds.endingBefore(clock ? MAX_TIME : median.until)).flatMap((feed) => {
     const { until, minutes, stride, silentUntil } = feed;
     // A station that began later says nothing of one whose long count simply ended.
-    const byOthers = median.since < until ? median.until : DAWN;
-    const length = Math.max(byOthers, clock ? timeAt(feed, clock.now, timezone) : DAWN) - until;
-    const least = leastSilence(minutes);
-    const allowed = Math.max(least, clock?.patience ?? least + (stride ?? DAY));
+    const byOthers = median.since < until ? median.until : MIN_TIME;
+    const length = Math.max(byOthers, clock ? timeAt(feed, clock.now, timezone) : MIN_TIME) - until;
+    const min = leastSilence(minutes);
+    const allowed = Math.max(min, clock?.patience ?? min + (stride ?? DAY));
     const whole = until + Math.floor(length / minutes) * minutes;
-    return length >= allowed && whole > (silentUntil ?? DAWN) ? { feed, incident: silence(until, whole, minutes) } : [];
+    return length >= allowed && whole > (silentUntil ?? MIN_TIME)
+      ? { feed, incident: silence(until, whole, minutes) }
+      : [];
   });
 }
 
@@ -52,6 +54,6 @@ export function noticeSilences(store: Store, isLive: boolean, clock?: LiveClock)
     const changes = silences(store, undefined, clock).flatMap(({ feed, incident }) =>
       store.incidentChanges.put({ key: feed.key, id: feed.station }, incident),
     );
-    store.incidentEvents.tell(changes, isLive);
+    store.incidentEvents.publish(changes, isLive);
   });
 }

@@ -1,12 +1,12 @@
-import { DUSK } from '../../domain/time.js';
+import { MAX_TIME } from '../../domain/time.js';
 import { updateLogs } from '../../sinks/logs.js';
-import type { Run } from '../session.js';
+import type { WriteSession } from '../session.js';
 import { linkAreaEvents } from './area-events.js';
 import { closeLeftOpen } from './left-open.js';
 import { type LiveClock, noticeSilences } from './silence.js';
 
 /** What needs a view of all stations, and so follows the commit: silences, ends of short counts and area-wide events. */
-export function survey({ store, isLive }: Run, clock?: LiveClock, until = DUSK): void {
+export function checkAcrossStations({ store, isLive }: WriteSession, clock?: LiveClock, until = MAX_TIME): void {
   closeLeftOpen(store, isLive, until);
   noticeSilences(store, isLive, clock);
   linkAreaEvents(store);

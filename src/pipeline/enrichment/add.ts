@@ -1,13 +1,13 @@
 import { resolve } from 'node:path';
 import type { ContextHints } from '../../enrichment/hints.js';
 import { InputFile, STANDARD_INPUT } from '../../formats/input-file.js';
-import type { Guidance } from '../../formats/read-config.js';
-import { Refusal } from '../../formats/refusal.js';
-import { conclude } from '../conclude.js';
+import type { ReadConfig } from '../../formats/read-config.js';
+import { InputError } from '../../formats/refusal.js';
+import { finishBatch } from '../conclude.js';
 import { handle } from '../handlers.js';
 import type { Outcome } from '../outcome.js';
 import { BatchReader } from '../read.js';
-import type { Run } from '../session.js';
+import type { WriteSession } from '../session.js';
 import { contextFiles } from './handler.js';
 
 const NEITHER =
@@ -16,21 +16,21 @@ const NEITHER =
 
 /** Takes files that are named as weather or road events. Each takes the place of any earlier reading of its bytes. */
 export async function addContext(
-  run: Run,
+  session: WriteSession,
   paths: readonly string[],
-  guidance: Guidance & ContextHints,
+  readConfig: ReadConfig & ContextHints,
 ): Promise<Outcome> {
-  const reader = new BatchReader(run, guidance);
+  const reader = new BatchReader(session, readConfig);
   for (const given of paths) {
     const path = given === STANDARD_INPUT ? given : resolve(given);
     try {
-      const entry = await InputFile.use(path, (file) => handle([contextFiles(true)], { run, file, guidance }));
-      if (entry === undefined) throw new Refusal(NEITHER);
+      const entry = await InputFile.use(path, (file) => handle([contextFiles(true)], { session, file, readConfig }));
+      if (entry === undefined) throw new InputError(NEITHER);
       reader.others.push(entry);
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
+      if (!(error instanceof InputError)) throw error;
       reader.refuse(path, error);
     }
   }
-  return conclude(run, [], reader.others);
+  return finishBatch(session, [], reader.others);
 }

@@ -7,12 +7,12 @@ import { localZones } from '../../enrichment/local-zone.js';
 import { openMeteoTable } from '../../enrichment/weather/open-meteo-json.js';
 import { readWeather } from '../../enrichment/weather/read-weather.js';
 import type { WeatherSeries } from '../../enrichment/weather/series.js';
-import { Refusal } from '../../formats/refusal.js';
+import { InputError } from '../../formats/refusal.js';
 import type { Store } from '../../store/store.js';
 import { Failure } from '../../util/errors.js';
 import { counted } from '../../util/text.js';
-import type { Run } from '../session.js';
-import { settle } from '../settle.js';
+import type { WriteSession } from '../session.js';
+import { detectAndPublish } from '../settle.js';
 import { weatherChanged } from './change.js';
 
 interface FetchOptions extends Pick<Connection, 'server' | 'clock'> {
@@ -27,16 +27,21 @@ interface FetchOptions extends Pick<Connection, 'server' | 'clock'> {
 const pathOf = ({ lat, lon }: Area) => `open-meteo:${lat},${lon}`;
 const sourceOf = ({ weather }: Store, area: Area) => weather.sources().find(({ path }) => path === pathOf(area));
 
-function keep(run: Run, area: Area, series: WeatherSeries, history: readonly [Minute, Minute] | undefined): void {
-  const { ledger, weather } = run.store;
+function keep(
+  session: WriteSession,
+  area: Area,
+  series: WeatherSeries,
+  history: readonly [Minute, Minute] | undefined,
+): void {
+  const { ledger, weather } = session.store;
   const before = weather.sources();
-  const known = sourceOf(run.store, area);
-  const file = known?.file ?? ledger.openForHandlers(run, pathOf(area), null);
+  const known = sourceOf(session.store, area);
+  const file = known?.file ?? ledger.openForHandlers(session, pathOf(area), null);
   const id = known?.id ?? weather.add(file, { ...series, name: 'Open-Meteo' }, new Map());
   const from = weather.overlay(id, series.days);
   if (history) weather.recordHistory(id, ...history);
   if (!known) ledger.accept(file, file);
-  const { first, last } = sourceOf(run.store, area)!;
+  const { first, last } = sourceOf(session.store, area)!;
   ledger.recordHandled(file, {
     layout: 'open-meteo',
     held: 'fetched weather',
@@ -47,12 +52,12 @@ function keep(run: Run, area: Area, series: WeatherSeries, history: readonly [Mi
     skipped: 0,
     warnings: [],
   });
-  weatherChanged(run, before, { id, from });
+  weatherChanged(session, before, { id, from });
 }
 
 /** Gets the weather that the stations' places lack, and the forecast. Returns the paths under which it is listed. */
-export async function fetchWeather(run: Run, options: FetchOptions): Promise<string[]> {
-  const { store, signal, voice } = run;
+export async function fetchWeather(session: WriteSession, options: FetchOptions): Promise<string[]> {
+  const { store, signal, logger } = session;
   const stations = store.stations
     .counted()
     .map((own) => ({ ...own, first: Math.max(own.first, options.since ?? own.first) }));
@@ -62,9 +67,9 @@ export async function fetchWeather(run: Run, options: FetchOptions): Promise<str
     throw new Failure('no station has a latitude and longitude; give theirs, as in --place 47.65,-122.35');
   const placeless = options.place ? 0 : stations.filter(({ lat }) => lat === null).length;
   if (placeless > 0)
-    voice.note(`nothing is fetched for ${counted(placeless, 'station')} with no place; --place gives one`);
+    logger.note(`nothing is fetched for ${counted(placeless, 'station')} with no place; --place gives one`);
 
-  const service = new OpenMeteo({ ...options, signal, note: voice.note });
+  const service = new OpenMeteo({ ...options, signal, note: logger.note });
   const steps = areas.flatMap((area) => {
     const { historyFrom: from = null, historyUntil: until = null } = sourceOf(store, area) ?? {};
     const held = from === null || until === null ? undefined : { from, until };
@@ -72,23 +77,23 @@ export async function fetchWeather(run: Run, options: FetchOptions): Promise<str
   });
   try {
     for (const [done, { area, step }] of steps.entries()) {
-      voice.progress('fetching weather', done / steps.length);
+      logger.progress('fetching weather', done / steps.length);
       const answer = await service.get(step);
       const history =
         step.history && ([step.history[0], step.history[0] + (daysReached(answer) ?? step.days) * DAY] as const);
       if (history && history[1] < step.history![1])
-        voice.note(`the archive has nothing yet for ${pathOf(area)} from ${formatDate(history[1])}`);
+        logger.note(`the archive has nothing yet for ${pathOf(area)} from ${formatDate(history[1])}`);
       if (history && history[0] === history[1]) continue;
       const table = contextIn(openMeteoTable(answer), {}, true)!;
       const { series, rejects } = await readWeather(table, { place: area }, localZones(store, options.timezone));
       if (rejects[0])
-        voice.note(`${counted(rejects.length, 'reading')} for ${pathOf(area)} left out: ${rejects[0].reason}`);
-      store.write(() => keep(run, area, series[0]!, history));
+        logger.note(`${counted(rejects.length, 'reading')} for ${pathOf(area)} left out: ${rejects[0].reason}`);
+      store.write(() => keep(session, area, series[0]!, history));
     }
   } catch (error) {
-    throw error instanceof Refusal ? new Failure(`Open-Meteo's answer cannot be used: ${error.message}`) : error;
+    throw error instanceof InputError ? new Failure(`Open-Meteo's answer cannot be used: ${error.message}`) : error;
   } finally {
-    if (!signal.aborted) await settle(run);
+    if (!signal.aborted) await detectAndPublish(session);
   }
   return areas.map(pathOf);
 }

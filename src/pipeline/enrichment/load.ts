@@ -2,7 +2,7 @@ import { basename, resolve } from 'node:path';
 import { metresBetween, placeOf } from '../../domain/distance.js';
 import type { Place } from '../../domain/station.js';
 import { searchStations } from '../../domain/station-search.js';
-import { DAWN, DUSK } from '../../domain/time.js';
+import { MAX_TIME, MIN_TIME } from '../../domain/time.js';
 import { readEvents } from '../../enrichment/events/read-events.js';
 import { findContext } from '../../enrichment/find-context.js';
 import type { ContextHints } from '../../enrichment/hints.js';
@@ -11,7 +11,7 @@ import { readWeather } from '../../enrichment/weather/read-weather.js';
 import { weatherHeld } from '../../enrichment/weather/series.js';
 import { STANDARD_INPUT } from '../../formats/input-file.js';
 import { hintsFor } from '../../formats/read-config.js';
-import { Refusal } from '../../formats/refusal.js';
+import { InputError } from '../../formats/refusal.js';
 import type { Store } from '../../store/store.js';
 import { WEATHER_METRES } from '../../store/weather.js';
 import { counted, firstFew, quoted } from '../../util/text.js';
@@ -34,7 +34,7 @@ function refuseIfFarApart(store: Store): void {
     places.reduce((far, place) => (metresBetween(from, place) > metresBetween(from, far) ? place : far));
   const edge = places[0] && furthestFrom(places[0]);
   if (edge && metresBetween(edge, furthestFrom(edge)) > 2 * WEATHER_METRES)
-    throw new Refusal(
+    throw new InputError(
       `it does not say where its weather was, and the stations lie over ${(2 * WEATHER_METRES) / 1000} km apart; ` +
         'give its place, as in --place 47.45,-122.31',
     );
@@ -42,32 +42,32 @@ function refuseIfFarApart(store: Store): void {
 
 /** Reads a file's weather or road events into its pending entry. A file that has grown is read whole. */
 export async function loadContext(offer: Offer, isAskedFor: boolean): Promise<Handled | undefined> {
-  const { run, file, guidance, entry } = offer;
-  const { store, voice, signal } = run;
+  const { session, file, readConfig, entry } = offer;
+  const { store, logger, signal } = session;
   const hints: ContextHints = {
-    ...(await hintsFor(guidance, file.path === STANDARD_INPUT ? file.path : resolve(file.path))).hints,
+    ...(await hintsFor(readConfig, file.path === STANDARD_INPUT ? file.path : resolve(file.path))).hints,
     // A flag beats a mapping.
-    ...(isAskedFor && Object.fromEntries(Object.entries(guidance).filter(([, value]) => value !== undefined))),
+    ...(isAskedFor && Object.fromEntries(Object.entries(readConfig).filter(([, value]) => value !== undefined))),
   };
   const found = await findContext(file.content, hints, isAskedFor);
   if (!found) return undefined;
   file.onProgress = (share) => {
     signal.throwIfAborted();
-    if (share < 1) voice.progress(`reading ${basename(file.path)}`, share, file.size);
+    if (share < 1) logger.progress(`reading ${basename(file.path)}`, share, file.size);
   };
 
   const zoneAt = localZones(store, hints.timezone, offer.arriving);
-  const total = { events: 0, lines: 0, skipped: 0, first: DUSK, last: DAWN };
+  const total = { events: 0, lines: 0, skipped: 0, first: MAX_TIME, last: MIN_TIME };
   const [held, layouts]: [string[], Set<string>] = [[], new Set()];
   const [rejects, warnings]: [Handled['rejects'][], string[]] = [[], [...found.passedOver]];
   for (const table of found.tables) {
     const result =
       table.kind === 'weather'
         ? await readWeather(table, hints, zoneAt)
-        : await readEvents(table, hints, zoneAt, (events) => store.draft(() => store.roadEvents.add(entry, events)));
+        : await readEvents(table, hints, zoneAt, (events) => store.stage(() => store.roadEvents.add(entry, events)));
     if ('series' in result) {
       if (result.series.some(({ lat }) => lat === null)) refuseIfFarApart(store);
-      for (const series of result.series) store.draft(() => store.weather.add(entry, series, series.days));
+      for (const series of result.series) store.stage(() => store.weather.add(entry, series, series.days));
       held.push(weatherHeld(result.series));
     } else {
       total.events += result.events;
@@ -84,11 +84,16 @@ export async function loadContext(offer: Offer, isAskedFor: boolean): Promise<Ha
   if (total.events > 0) held.push(counted(total.events, 'road event'));
 
   return {
-    ...{ layout: [...layouts].join(', '), held: held.join(', '), rejects: rejects.flat(), warnings },
-    ...{ lines: total.lines, skipped: total.skipped, span: { first: total.first, last: total.last } },
+    layout: [...layouts].join(', '),
+    held: held.join(', '),
+    rejects: rejects.flat(),
+    warnings,
+    lines: total.lines,
+    skipped: total.skipped,
+    span: { first: total.first, last: total.last },
     onAccept() {
-      const [earlier, parts] = [store.taken.replacedBy(entry), store.taken.partsOf(entry)];
-      replaceContext(run, earlier, entry);
+      const [earlier, parts] = [store.ingested.replacedBy(entry), store.ingested.partsOf(entry)];
+      replaceContext(session, earlier, entry);
       for (const id of earlier) if (!parts.includes(id)) store.ledger.markReadAgain(id);
     },
   };

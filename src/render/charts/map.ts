@@ -28,7 +28,7 @@ const KM_PER_DEGREE = 111.2;
 const MARGIN = 36;
 const CROWD = 100;
 /** So that a lone station still has a scale. */
-const LEAST_KM = 0.5;
+const MIN_KM = 0.5;
 
 export const kmEast = (degrees: number, lat: number): number =>
   degrees * KM_PER_DEGREE * Math.cos((lat * Math.PI) / 180);
@@ -53,7 +53,7 @@ export function straysAmong<Point extends Place>(points: readonly Point[]): Set<
     ),
   ];
   const km = (point: Place) => Math.hypot(kmEast(point.lon - lon, lat), kmNorth(point.lat - lat));
-  const reach = STRAY * Math.max(LEAST_KM, quantile(points.map(km), 0.9));
+  const reach = STRAY * Math.max(MIN_KM, quantile(points.map(km), 0.9));
   return new Set(points.filter((point) => km(point) > reach));
 }
 
@@ -65,16 +65,16 @@ function shape(symbol: MapSymbol, x: number, y: number, radius: number, text?: s
 }
 
 function extent(values: readonly number[]): { middle: number; span: number } {
-  const [least, most] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
-  return { middle: (least + most) / 2, span: most - least };
+  const [min, max] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+  return { middle: (min + max) / 2, span: max - min };
 }
 
 /** Points on an equirectangular plane, north up, with a grid and a scale bar. It needs no tiles, so it works offline. */
 export function mapChart({ title, points, labels, symbols, width = FULL_WIDTH, height = 560 }: MapChart): Markup {
   const [lons, lats] = [extent(points.map(({ lon }) => lon)), extent(points.map(({ lat }) => lat))];
   const perKm = Math.min(
-    (width - 2 * MARGIN) / Math.max(LEAST_KM, kmEast(lons.span, lats.middle)),
-    (height - 2 * MARGIN) / Math.max(LEAST_KM, kmNorth(lats.span)),
+    (width - 2 * MARGIN) / Math.max(MIN_KM, kmEast(lons.span, lats.middle)),
+    (height - 2 * MARGIN) / Math.max(MIN_KM, kmNorth(lats.span)),
   );
   const x = (lon: number) => pixels(width / 2 + perKm * kmEast(lon - lons.middle, lats.middle));
   const y = (lat: number) => pixels(height / 2 - perKm * kmNorth(lat - lats.middle));

@@ -24,8 +24,8 @@ export function rankChart({ title, bars, tones = {}, width = FULL_WIDTH }: RankC
   const longest = (texts: string[]) => Math.max(0, ...texts.map(({ length }) => length));
   const letters = Math.min(longest(bars.map(({ label }) => label)), Math.floor((0.45 * width) / LABEL_LETTER));
   const left = pixels(letters * LABEL_LETTER + 8);
-  const most = Math.max(0, ...bars.map(({ value }) => value));
-  const length = linear({ from: 0, to: most }, 0, width - left - 10 - LETTER * longest(bars.map(({ text }) => text)));
+  const max = Math.max(0, ...bars.map(({ value }) => value));
+  const length = linear({ from: 0, to: max }, 0, width - left - 10 - LETTER * longest(bars.map(({ text }) => text)));
   const rows = bars.map(({ label, value, text, tone }, row) => {
     const shown = label.length > letters ? `${[...label].slice(0, letters - 1).join('')}…` : label;
     return html`<g transform="translate(0 ${row * ROW + 4})">${tip(`${label}: ${text}`)}<text class="strong" y="11">${shown}</text>

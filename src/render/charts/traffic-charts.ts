@@ -32,8 +32,8 @@ export function slotChart(
   width = HALF_WIDTH,
 ): Markup {
   const histogram = histogramOf(history, judged, band, SLOT_BINS);
-  const { from: least, to } = histogram[0]!;
-  const place = (volume: number) => Math.max(0, Math.min(histogram.length, (volume + 0.5 - least) / (to + 1 - least)));
+  const { from: min, to } = histogram[0]!;
+  const place = (volume: number) => Math.max(0, Math.min(histogram.length, (volume + 0.5 - min) / (to + 1 - min)));
   return barChart({
     title,
     width,

@@ -21,7 +21,7 @@ function tableLines(table: Table): string[] {
     ...rows.map((row) => row.map((value, at) => escaped(cellText(value, columns[at]!.style)))),
   ];
   const widths = headings.map((heading, at) =>
-    cells.reduce((most, row) => Math.max(most, row[at]!.length), Math.max(3, heading.length)),
+    cells.reduce((max, row) => Math.max(max, row[at]!.length), Math.max(3, heading.length)),
   );
   const isRight = columns.map(({ style }) => isNumeric(style));
   const line = (row: readonly string[]) =>

@@ -4,7 +4,7 @@ import type { NetworkReport } from '../../analytics/network-report.js';
 import type { StationReport } from '../../analytics/station-report.js';
 import { datesText } from '../../domain/calendar.js';
 import { anomalyPercent, countsOf, sumTallies } from '../../domain/tally.js';
-import { DAWN, DUSK } from '../../domain/time.js';
+import { MAX_TIME, MIN_TIME } from '../../domain/time.js';
 import { findsIncidents, type StateSettings } from '../../domain/verdict.js';
 import { counted, grouped } from '../../util/text.js';
 import { caveats } from '../caveats.js';
@@ -80,8 +80,8 @@ export function networkOutline(report: NetworkReport): Outline {
   const stations = report.stations.map(({ station }) => station);
   const tally = sumTallies(stations.map((station) => station.tally));
   const [percent, toJudge] = [anomalyPercent(tally), tally.anomalies + tally.normal + tally.unscored];
-  const first = stations.reduce((least, station) => Math.min(least, station.first), DUSK);
-  const last = stations.reduce((most, station) => Math.max(most, station.last), DAWN);
+  const first = stations.reduce((min, station) => Math.min(min, station.first), MAX_TIME);
+  const last = stations.reduce((max, station) => Math.max(max, station.last), MIN_TIME);
   const having = (test: (own: NetworkReport['stations'][number]) => boolean) => report.stations.filter(test).length;
   const found = findsIncidents(settings);
   const all: (readonly [label: string, value: number, remark: string] | false)[] = [

@@ -38,7 +38,7 @@ function sheetOf({ title, columns, rows }: Table) {
     }),
   );
   const widths = columns.map(({ heading, style }, at) =>
-    rows.reduce((most, row) => Math.max(most, cellText(row[at]!, style).length), heading.length),
+    rows.reduce((max, row) => Math.max(max, cellText(row[at]!, style).length), heading.length),
   );
   return {
     sheet: title,

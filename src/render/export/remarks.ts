@@ -1,4 +1,4 @@
-import { LONGEST_GAP_DAYS } from '../../analytics/export/fill.js';
+import { MAX_GAP_DAYS } from '../../analytics/export/fill.js';
 import type { Outcome } from '../../analytics/export/selection.js';
 import type { ExportRequest } from '../../app/export.js';
 import { counted } from '../../util/text.js';
@@ -13,7 +13,7 @@ export function remarksOn(outcome: Outcome, { format, per = 'hour', clean, fill 
     notes: said(
       clean && `--clean left out ${counted(cleaned, 'count')} within counter faults and excluded periods`,
       fill && `--fill made ${counted(estimates, 'estimate')}`,
-      longGaps > 0 && `not filled: ${counted(longGaps, 'gap')} of more than ${LONGEST_GAP_DAYS} days`,
+      longGaps > 0 && `not filled: ${counted(longGaps, 'gap')} of more than ${MAX_GAP_DAYS} days`,
       unknownGaps > 0 && `not wholly filled: ${counted(unknownGaps, 'gap')} with no like counts in the weeks around`,
       partial > 0 && `${counted(partial, `${per} is`, `${per}s are`)} not whole, and ${partRemedy}`,
     ),

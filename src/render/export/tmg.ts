@@ -33,8 +33,16 @@ export function* tmg(batches: Iterable<Batch>, keys: ReadonlyMap<string, TmgKey>
     const sundayFirst = ((weekdayOf(date) + 1) % 7) + 1;
     const restriction = whole.some(({ fault }) => fault !== null) ? RESTRICTION.counterProblem : RESTRICTION.none;
     const fields = [
-      ...[3, state, functionalClass || blank(2), site, direction, lane],
-      ...[...formatDate(date).split('-'), sundayFirst, ...hours, restriction],
+      3,
+      state,
+      functionalClass || blank(2),
+      site,
+      direction,
+      lane,
+      ...formatDate(date).split('-'),
+      sundayFirst,
+      ...hours,
+      restriction,
     ];
     yield `${fields.join(isPiped ? '|' : '')}\n`;
   }

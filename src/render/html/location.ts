@@ -6,7 +6,7 @@ import { smallPrint } from './page.js';
 import type { Links } from './table.js';
 
 const NEAR_KM = 2;
-const MOST_NEIGHBOURS = 60;
+const MAX_NEIGHBOURS = 60;
 
 type Placed = CountedStation & { readonly lon: number; readonly lat: number };
 
@@ -22,7 +22,7 @@ export function locationMap(station: Placed, all: readonly CountedStation[], lin
     .map((other) => ({ other, km: Math.hypot(kmEast(other.lon - lon, lat), kmNorth(other.lat - lat)) }))
     .filter(({ other, km }) => other.key !== station.key && km <= NEAR_KM)
     .sort((a, b) => a.km - b.km)
-    .slice(0, MOST_NEIGHBOURS);
+    .slice(0, MAX_NEIGHBOURS);
   const points: MapPoint[] = [
     { lon, lat, symbol: 'measured', size: 0.7, tip: labelOf(station) },
     ...near.map(

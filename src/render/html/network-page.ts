@@ -33,7 +33,7 @@ function networkMap({ stations }: NetworkReport, links?: Links): Content {
   const flagged = new Set(
     stations.filter(({ incidents }) => incidents[0]?.severity === 'high').map(({ station }) => station),
   );
-  const highest = placed.reduce((most, { tally }) => Math.max(most, anomalyPercent(tally) ?? 0), 1);
+  const highest = placed.reduce((max, { tally }) => Math.max(max, anomalyPercent(tally) ?? 0), 1);
   const points = placed.map((station): MapPoint => {
     const percent = anomalyPercent(station.tally);
     return {

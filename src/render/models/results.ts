@@ -37,9 +37,16 @@ export function summaryOf(model: Model) {
   const { recipe, classes, learner, settings, training } = model;
   const { scores, baselineScores, ...rest } = training;
   return {
-    ...{ recipe: recipe.name, variant: recipe.variant ?? null, task: recipe.task, target: recipe.target },
-    ...{ metric: metricOf(recipe), classes, best: { learner, settings, ...scores }, baseline: baselineScores },
-    ...{ ...rest, cautions: cautionsOf(model) },
+    recipe: recipe.name,
+    variant: recipe.variant ?? null,
+    task: recipe.task,
+    target: recipe.target,
+    metric: metricOf(recipe),
+    classes,
+    best: { learner, settings, ...scores },
+    baseline: baselineScores,
+    ...rest,
+    cautions: cautionsOf(model),
   };
 }
 
@@ -52,18 +59,21 @@ export function trainingResults(training: Training): Results {
       ? ''
       : ` ${tried.length > 0 ? `${counted(tried.length, 'combination')} of settings were` : 'Learners are'} ranked by ${folds}-fold cross-validation (CV) on the training records.`;
   return {
-    ...{
-      kind: 'Training',
-      model,
-      classes: model.classes,
-      entries: contenders,
-      baseline: baselineScores,
-      importance,
-      curves,
-    },
+    kind: 'Training',
+    model,
+    classes: model.classes,
+    entries: contenders,
+    baseline: baselineScores,
+    importance,
+    curves,
     basis: `Trained on ${counted(trainRows, 'record')} and tested on ${grouped(testRows)} others, ${HELD[split]}.${leftOutOf(training)}${choice}`,
     object: {
-      ...{ ...summaryOf(model), best: learners[0], learners, records, leftOut, folds },
+      ...summaryOf(model),
+      best: learners[0],
+      learners,
+      records,
+      leftOut,
+      folds,
       tuning: tried.map(({ plan: { learner, settings }, validation }) => ({ learner, settings, validation })),
     },
   };
@@ -74,7 +84,13 @@ export function evaluationResults(evaluation: Evaluation): Results {
   const { recipe, variant, task, target, metric, cautions } = summaryOf(model);
   const { learner } = model;
   return {
-    ...{ kind: 'Evaluation', model, classes, entries: [{ learner, scores }], baseline, importance: [], curves },
+    kind: 'Evaluation',
+    model,
+    classes,
+    entries: [{ learner, scores }],
+    baseline,
+    importance: [],
+    curves,
     basis: `Tested on ${counted(rows, 'record')}.${leftOutOf(evaluation)}`,
     object: {
       recipe,

@@ -35,7 +35,7 @@ export function doubtsOn(store: Store, { stations = [], kinds = [] }: Route): st
 }
 
 /** Up to `most` of the events after one that a route is to tell, and the last event that was looked at. */
-export async function eventsFor(store: Store, route: Route, after: number, most: number) {
+export async function eventsFor(store: Store, route: Route, after: number, max: number) {
   const events: IncidentEvent[] = [];
   let [last, end] = [after, store.incidentEvents.lastId()];
   if (last >= end) return { events, last };
@@ -51,10 +51,10 @@ export async function eventsFor(store: Store, route: Route, after: number, most:
     (keys?.has(incident.key) ?? true) &&
     !isSilenced(store.incidents.find(incident.id) ?? incident);
 
-  while (last < end && events.length < most) {
+  while (last < end && events.length < max) {
     const next = store.incidentEvents.after(last, READ_AT_ONCE);
-    events.push(...next.filter(isWanted).slice(0, most - events.length));
-    last = (events.length < most ? next : events).at(-1)?.id ?? end;
+    events.push(...next.filter(isWanted).slice(0, max - events.length));
+    last = (events.length < max ? next : events).at(-1)?.id ?? end;
     // A replay leaves many events, and the watcher shares this thread.
     await setImmediate();
   }

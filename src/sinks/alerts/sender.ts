@@ -14,7 +14,7 @@ import { eventsFor, filterOf } from './selection.js';
  * Carries one route's alerts, in order. A message is stored before it is first sent and removed after it has arrived,
  * so a crash can repeat it, with the same id, and never lose it.
  */
-export class Courier {
+export class AlertSender {
   private readonly digestDay: ((now: number) => Minute) | undefined;
   private release: (() => void) | undefined;
 
@@ -99,7 +99,10 @@ export class Courier {
     if (events.length === 0 && !this.digestDay) return [null, false];
     const totals = store.incidents.totals({ ...filterOf(store, route), open: true });
     const message: Message = {
-      ...{ id: randomUUID(), type: this.digestDay ? 'digest' : 'incidents', at: Date.now(), events },
+      id: randomUUID(),
+      type: this.digestDay ? 'digest' : 'incidents',
+      at: Date.now(),
+      events,
       open: totals.reduce((sum, { open }) => sum + open, 0),
     };
     const isFull = events.length === channel.most && last < store.incidentEvents.lastId();

@@ -43,9 +43,9 @@ function newsIn(events: readonly IncidentEvent[]) {
   );
 }
 
-export function wordingOf({ type, events, open }: Message, dashboard: string | undefined, most: number): Wording {
+export function wordingOf({ type, events, open }: Message, dashboard: string | undefined, max: number): Wording {
   const news = newsIn(events);
-  const items = news.slice(0, most).map(({ id, severity, kind, state, station, name, start, summary, related }) => ({
+  const items = news.slice(0, max).map(({ id, severity, kind, state, station, name, start, summary, related }) => ({
     title: printable(`[${severity}] ${kind} ${STATE_WORDS[state]} at ${station}${name && ` (${name})`}`),
     detail: printable(`From ${formatTime(start).replace('T', ' ')}: ${explained({ summary, related })}. Id ${id}`),
     link: type === 'test' ? dashboard : linkTo(dashboard, id),
@@ -65,7 +65,7 @@ export function wordingOf({ type, events, open }: Message, dashboard: string | u
     subject: subjects[type],
     items,
     remarks: [
-      ...(news.length > most ? [`And ${grouped(news.length - most)} more; atrwatch incidents lists them.`] : []),
+      ...(news.length > max ? [`And ${grouped(news.length - max)} more; atrwatch incidents lists them.`] : []),
       ...(type === 'digest' ? [`${counted(open, 'incident is', 'incidents are')} open.`] : []),
     ],
   };

@@ -2,7 +2,7 @@ import { type CutoffRule, cutoffUnder } from '../../domain/cutoff.js';
 import { between, countsIn, type DayCounts, overlay } from '../../domain/day-counts.js';
 import { pickStation } from '../../domain/station-search.js';
 import { type Interval, lastBeforeStrays, withoutStrays } from '../../domain/strays.js';
-import { DAWN, DUSK, type Minute } from '../../domain/time.js';
+import { MAX_TIME, MIN_TIME, type Minute } from '../../domain/time.js';
 import type { FileStation } from '../../formats/collect/file-counts.js';
 import type { LoadedFile } from '../../pipeline/load.js';
 import type { ReadFile } from '../../pipeline/read.js';
@@ -73,11 +73,11 @@ export function planReplay(
     const stored = store.stations.byId(id);
     const own = candidate.days();
     const real = lastBeforeStrays((days) =>
-      overlay([...(stored ? store.history.daysNear(stored.key, DUSK, days, null) : []), ...own.slice(-days)]),
+      overlay([...(stored ? store.history.daysNear(stored.key, MAX_TIME, days, null) : []), ...own.slice(-days)]),
     );
     lastReal.set(id, real);
     const { last, end } = withoutStrays(candidate.station, real);
-    const latest = real?.start ?? Math.max(last, stored?.last ?? DAWN);
+    const latest = real?.start ?? Math.max(last, stored?.last ?? MIN_TIME);
     const arrival = { cutoff: stored?.cutoff ?? null, last: latest, arrivingEnd: end };
     return { ...candidate, cutoff: cutoffUnder(rule, { ...arrival, firstJudged: () => undefined }) };
   });
@@ -92,7 +92,7 @@ export function planReplay(
     }),
     stream() {
       const stream = new Stream();
-      for (const { station, days, cutoff } of chosen) stream.add(station, between(days(), cutoff, DUSK));
+      for (const { station, days, cutoff } of chosen) stream.add(station, between(days(), cutoff, MAX_TIME));
       return stream;
     },
   };

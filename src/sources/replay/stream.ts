@@ -4,7 +4,7 @@ import { DAY, dayStart, type Minute, MS_PER_MINUTE } from '../../domain/time.js'
 import type { FileStation } from '../../formats/collect/file-counts.js';
 
 /** However fast a stream runs, it makes no more than ten steps a second. */
-const LEAST_STEP_MS = 100;
+const MIN_STEP_MS = 100;
 
 export interface StreamDay {
   readonly station: FileStation;
@@ -49,7 +49,7 @@ export class Stream {
     const dueAt = (played: number) => began + (played * MS_PER_MINUTE) / speed;
     let stepped = Number.NEGATIVE_INFINITY;
     for (let next = moments.next(); !next.done; ) {
-      const wait = Math.max(dueAt(next.value.played), stepped + LEAST_STEP_MS) - performance.now();
+      const wait = Math.max(dueAt(next.value.played), stepped + MIN_STEP_MS) - performance.now();
       await setTimeout(Math.max(0, Math.min(wait, 2 ** 31 - 1)), undefined, { signal });
       stepped = performance.now();
       const from = next.value.start;

@@ -1,18 +1,18 @@
 import { statOf } from '../../formats/find-files.js';
 import { completeBytes } from '../../formats/growth.js';
 import { changedAt, type Fingerprint, InputFile } from '../../formats/input-file.js';
-import type { Guidance } from '../../formats/read-config.js';
+import type { ReadConfig } from '../../formats/read-config.js';
 import type { FileCounts } from '../../formats/read-counts.js';
-import { CutShort, Refusal, Unrecognised } from '../../formats/refusal.js';
+import { InputError, TruncatedInput, UnrecognisedInput } from '../../formats/refusal.js';
 import type { ArrivedFile } from '../../pipeline/accept.js';
 import type { FileHandler } from '../../pipeline/handlers.js';
 import { type Growth, load } from '../../pipeline/load.js';
 import { BatchReader } from '../../pipeline/read.js';
-import type { Run } from '../../pipeline/session.js';
+import type { WriteSession } from '../../pipeline/session.js';
 import { undo } from '../../pipeline/withdraw.js';
-import type { Original, TakenFile } from '../../store/ingested-files.js';
+import type { IngestedFile, Original } from '../../store/ingested-files.js';
 import { Copies } from './copies.js';
-import type { Sighting, Sightings } from './file-tracker.js';
+import type { FileTracker, TrackedFile } from './file-tracker.js';
 
 /** A file that ends on a whole line and cannot be read may only be early in its copying. So long is given to the rest. */
 const REFUSAL_GRACE_MS = 1000;
@@ -23,7 +23,7 @@ const ONE_COPY_MS = 60 * 60 * 1000;
 const SMALL_BYTES = 64 * 1024;
 
 export interface Patience {
-  readonly sightings: Sightings;
+  readonly sightings: FileTracker;
   /** How long a file must stand still before a last line with no line end is taken. */
   settleMsOf(path: string): number;
   /** Asks for the file to be looked at again, after so long. Without it, a file that cannot be read is refused at once. */
@@ -40,12 +40,12 @@ export class Arrivals {
   readonly reader: BatchReader;
 
   constructor(
-    private readonly run: Run,
-    guidance: Guidance,
+    private readonly session: WriteSession,
+    readConfig: ReadConfig,
     private readonly patience: Patience,
     handlers?: readonly FileHandler[],
   ) {
-    this.reader = new BatchReader(run, guidance, undefined, handlers);
+    this.reader = new BatchReader(session, readConfig, undefined, handlers);
   }
 
   async add(path: string): Promise<void> {
@@ -70,28 +70,28 @@ export class Arrivals {
       });
       if (waitMs <= 0) sighting.fate = 'taken';
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
+      if (!(error instanceof InputError)) throw error;
       const now = statOf(path);
       if (!now) return;
       sighting = sightings.see(path, now.size, changedAt(now));
-      const graceMs = error instanceof CutShort ? settleMs : Math.min(settleMs, REFUSAL_GRACE_MS);
+      const graceMs = error instanceof TruncatedInput ? settleMs : Math.min(settleMs, REFUSAL_GRACE_MS);
       waitMs = Math.max(waitMs, remind ? leftOf(graceMs) : 0);
       if (waitMs <= 0) {
         this.reader.refuse(path, error);
         sighting.fate = 'refused';
       }
     } finally {
-      this.run.spool.clear();
+      this.session.spool.clear();
     }
-    if (sighting.fate !== 'taken') sighting.after ??= this.run.store.ledger.lastId();
+    if (sighting.fate !== 'taken') sighting.after ??= this.session.store.ledger.lastId();
     if (waitMs <= 0) return;
     if (remind) remind(path, waitMs);
-    else this.run.voice.note(`${path} is still being written, and its last line is left for the next time`);
+    else this.session.logger.note(`${path} is still being written, and its last line is left for the next time`);
   }
 
   /** Whether the ledger has it as it is, which spares reading it. */
-  private isUnchanged(path: string, sighting: Sighting): boolean {
-    const original = this.run.store.taken.takenUnchanged(path, sighting.size, sighting.modified);
+  private isUnchanged(path: string, sighting: TrackedFile): boolean {
+    const original = this.session.store.ingested.ingestedUnchanged(path, sighting.size, sighting.modified);
     if (original === undefined) return false;
     this.originals.add(original);
     this.unchanged.push(path);
@@ -100,20 +100,20 @@ export class Arrivals {
   }
 
   private async take(file: InputFile, mayHold: boolean, waitingAfter: number | undefined): Promise<void> {
-    const { store } = this.run;
+    const { store } = this.session;
     const { path } = file;
-    const latest = store.taken.latestTaken(path, file.inode);
+    const latest = store.ingested.latestIngested(path, file.inode);
     const isLonger = latest !== undefined && latest.bytes < file.size;
     const hasGrown = isLonger && (await file.hashOfFirst(latest.bytes)) === latest.sha256;
     const fingerprint = await file.fingerprint();
-    const copies = new Copies(this.run, path, fingerprint, hasGrown ? latest.root : undefined);
+    const copies = new Copies(this.session, path, fingerprint, hasGrown ? latest.root : undefined);
     const original = copies.originalOf();
     if (original && !hasGrown) return this.passOver(path, fingerprint, [original]);
     if (original && hasGrown && original.id < latest.root) {
       // What was taken for a new file was the beginning of a copy.
       store.write(() => {
-        const parts = store.taken.partsOf(latest.root);
-        undo(this.run, parts, 'it was the first part of a copy');
+        const parts = store.ingested.partsOf(latest.root);
+        undo(this.session, parts, 'it was the first part of a copy');
         store.ledger.dropHashes(parts);
       });
       return this.passOver(path, fingerprint, [original]);
@@ -132,7 +132,8 @@ export class Arrivals {
       counts = addition ?? (await this.reader.counts(file, hasGrown ? latest : undefined));
     } catch (error) {
       // All that is new in the archive is a read-me or the like.
-      if (error instanceof Unrecognised && originals.length > 0) return this.passOver(path, fingerprint, originals);
+      if (error instanceof UnrecognisedInput && originals.length > 0)
+        return this.passOver(path, fingerprint, originals);
       throw error;
     }
     if (!counts) return;
@@ -145,29 +146,29 @@ export class Arrivals {
     if (hasGrown) this.originals.add(latest.root);
     const growth = hasGrown ? this.growthOf(latest, counts, addition !== undefined) : undefined;
     const warnings = counts.warnings.filter((warning) => !(hasGrown && latest.warnings.includes(warning)));
-    const after = waitingAfter ?? store.taken.placeOfRefused(path, file.modified);
-    const loaded = await load(this.run, { path, counts: { ...counts, warnings }, growth });
-    if (skipped.length > 0) store.draft(() => store.ledger.recordMembers(loaded.id, skipped, false));
+    const after = waitingAfter ?? store.ingested.placeOfRefused(path, file.modified);
+    const loaded = await load(this.session, { path, counts: { ...counts, warnings }, growth });
+    if (skipped.length > 0) store.stage(() => store.ledger.recordMembers(loaded.id, skipped, false));
     for (const { id } of originals) this.originals.add(id);
     this.loaded.push({ ...loaded, after });
   }
 
   /** Notes that other entries have taken all that a file holds. */
   private passOver(path: string, fingerprint: Fingerprint, originals: readonly Original[]): void {
-    const { store } = this.run;
+    const { store } = this.session;
     for (const { id } of originals) this.originals.add(id);
     // The latest may still be pending, and its duplicates go with it if it is never accepted.
     const original = originals.reduce((latest, own) => (own.id > latest.id ? own : latest));
-    const touched = store.taken.latestWith(path, fingerprint.sha256);
-    store.draft(() => {
+    const touched = store.ingested.latestWith(path, fingerprint.sha256);
+    store.stage(() => {
       if (touched !== undefined) store.ledger.recordTouch(touched, fingerprint);
-      else this.duplicates.push(store.ledger.addDuplicate(this.run, path, fingerprint, original));
+      else this.duplicates.push(store.ledger.addDuplicate(this.session, path, fingerprint, original));
     });
   }
 
-  private growthOf(latest: TakenFile, counts: FileCounts, isAddition: boolean): Growth {
+  private growthOf(latest: IngestedFile, counts: FileCounts, isAddition: boolean): Growth {
     const { root, id, lines, firstModified } = latest;
-    const replaces = !isAddition ? this.run.store.taken.partsOf(root) : counts.linesBefore < lines ? [id] : [];
+    const replaces = !isAddition ? this.session.store.ingested.partsOf(root) : counts.linesBefore < lines ? [id] : [];
     return { root, replaces, isSameArrival: counts.modified - firstModified < ONE_COPY_MS };
   }
 }

@@ -1,14 +1,14 @@
 import { statOf } from '../../formats/find-files.js';
 import { changedAt, InputFile } from '../../formats/input-file.js';
 import type { FileHandler } from '../../pipeline/handlers.js';
-import { Run } from '../../pipeline/session.js';
+import { WriteSession } from '../../pipeline/session.js';
 
 /** A smaller file is scored in a small part of a second. */
 const LARGE_BYTES = 512 * 1024;
 
 interface Terms {
   readonly handlers: readonly FileHandler[];
-  take(run: Run, path: string): Promise<void>;
+  take(session: WriteSession, path: string): Promise<void>;
   /** Asks for a file to be looked at again. */
   remind(path: string): void;
   fail(error: unknown): void;
@@ -18,14 +18,14 @@ interface Terms {
  * Takes the large files that a handler claims, one at a time, in the pauses of the watcher's other work, so that counts
  * do not wait for them. It is a writer of its own, as an upload is.
  */
-export class Siding {
+export class BackgroundQueue {
   /** The files that it has, and whether each was announced again meanwhile. */
   private readonly held = new Map<string, boolean>();
   private queue: Promise<void> = Promise.resolve();
   private isClosed = false;
 
   constructor(
-    private readonly main: Run,
+    private readonly main: WriteSession,
     private readonly terms: Terms,
   ) {}
 
@@ -49,7 +49,7 @@ export class Siding {
   private async isOwn(path: string): Promise<boolean> {
     const stats = statOf(path);
     if (!stats?.isFile() || stats.size < LARGE_BYTES) return false;
-    if (this.main.store.taken.takenUnchanged(path, stats.size, changedAt(stats)) !== undefined) return false;
+    if (this.main.store.ingested.ingestedUnchanged(path, stats.size, changedAt(stats)) !== undefined) return false;
     const isClaimed = async (file: InputFile) => {
       for (const handler of this.terms.handlers) if (await handler.claimsFile?.(file)) return true;
       return false;
@@ -59,11 +59,11 @@ export class Siding {
   }
 
   private enqueue(path: string): void {
-    const { store, command, signal, voice } = this.main;
+    const { store, command, signal, logger } = this.main;
     const work = async () => {
       if (this.isClosed) return;
-      const run = new Run(store, command, signal, voice, this.main.settling);
-      await this.terms.take(run, path).finally(() => run.end());
+      const session = new WriteSession(store, command, signal, logger, this.main.detectWith);
+      await this.terms.take(session, path).finally(() => session.end());
       if (this.held.get(path)) this.terms.remind(path);
       this.held.delete(path);
     };

@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
 import { BLANK, gridKey } from '../../domain/day-counts.js';
-import { DAWN, DAY } from '../../domain/time.js';
+import { DAY, MIN_TIME } from '../../domain/time.js';
 import { statOf } from '../../formats/find-files.js';
 import type { Fingerprint } from '../../formats/input-file.js';
 import type { FileCounts } from '../../formats/read-counts.js';
 import { nameFromPath } from '../../formats/series-name.js';
-import type { Run } from '../../pipeline/session.js';
+import type { WriteSession } from '../../pipeline/session.js';
 import type { Original } from '../../store/ingested-files.js';
 import type { Store } from '../../store/store.js';
 
@@ -34,34 +34,34 @@ export class Copies {
 
   /** Entries at the path from `before` on are left out of account. */
   constructor(
-    private readonly run: Run,
+    private readonly session: WriteSession,
     private readonly path: string,
     private readonly file: Fingerprint,
     before = Number.MAX_SAFE_INTEGER,
   ) {
-    const { taken } = run.store;
+    const { ingested: taken } = session.store;
     const present = new Set([file, ...file.members].map(({ sha256 }) => sha256));
     const previous = taken.hashesAt(path, before);
     this.previous = new Set(previous);
     this.replaced = previous
       .filter((sha256) => !present.has(sha256))
-      .flatMap((sha256) => taken.takenBytes(sha256, run.id))
+      .flatMap((sha256) => taken.ingestedWithHash(sha256, session.id))
       .reduce((latest, { id }) => Math.max(latest, id), 0);
   }
 
   /** The entry that stands for the whole file, or for one of its members. None does for bytes put back over a later version. */
   originalOf({ sha256, part = '' }: { sha256: string; part?: string } = this.file): Original | undefined {
-    const originals = this.run.store.taken.takenBytes(sha256, this.run.id);
+    const originals = this.session.store.ingested.ingestedWithHash(sha256, this.session.id);
     if (this.previous.has(sha256)) return originals[0];
     const source = part === '' ? this.path : `${this.path}/${part}`;
-    const own = originals.filter((original) => isSameSeries(this.run.store, original, source));
+    const own = originals.filter((original) => isSameSeries(this.session.store, original, source));
     return own.some(({ id }) => id > this.replaced) ? own[0] : undefined;
   }
 
   /** The same for a packed file that was taken before members were hashed. Its counts are all that it is known by. */
   originalByCounts({ stations }: FileCounts): Original | undefined {
-    const { store } = this.run;
-    const last = stations.reduce((latest, station) => Math.max(latest, station.last), DAWN);
+    const { store } = this.session;
+    const last = stations.reduce((latest, station) => Math.max(latest, station.last), MIN_TIME);
     const holdsAll = ({ id }: Original) =>
       stations.every((station) => {
         const key = store.stations.keyIfKnown(station.id);
@@ -75,7 +75,7 @@ export class Copies {
         });
       });
     const counts = stations.reduce((total, { cells }) => total + cells, 0);
-    return store.taken
+    return store.ingested
       .packedUnhashed(basename(this.path), last, counts)
       .find((original) => original.id > this.replaced && holdsAll(original));
   }

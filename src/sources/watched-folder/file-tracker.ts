@@ -1,7 +1,7 @@
-const LONGEST_HOLD_MS = 10 * 60 * 1000;
+const MAX_HOLD_MS = 10 * 60 * 1000;
 
 /** A file as it was last seen. */
-export interface Sighting {
+export interface TrackedFile {
   readonly size: number;
   readonly modified: number;
   /** When it was first seen so, by `performance.now`. */
@@ -13,18 +13,18 @@ export interface Sighting {
 }
 
 /** What the watcher knows of the files in its folder, so that an event or a rescan that brings no news costs nothing. */
-export class Sightings {
-  private readonly files = new Map<string, Sighting>();
+export class FileTracker {
+  private readonly files = new Map<string, TrackedFile>();
   /** The files that are being copied and wait to be taken whole, and since when. */
   private readonly held = new Map<string, number>();
   /** At the start, only a file's own time can tell how long it has stood still. Later that is seen, by one clock. */
   trustsFileTimes = true;
 
-  see(path: string, size: number, modified: number): Sighting {
+  see(path: string, size: number, modified: number): TrackedFile {
     const known = this.files.get(path);
     if (known?.size === size && known.modified === modified) return known;
     const age = this.trustsFileTimes ? Math.max(0, Date.now() - modified) : 0;
-    const sighting: Sighting = { size, modified, since: performance.now() - age, fate: 'open' };
+    const sighting: TrackedFile = { size, modified, since: performance.now() - age, fate: 'open' };
     this.files.set(path, sighting);
     return sighting;
   }
@@ -44,7 +44,7 @@ export class Sightings {
 
   /** A logger that never stops at a line end is no copy, and is not waited for for ever. */
   mayHold(path: string): boolean {
-    return performance.now() - (this.held.get(path) ?? performance.now()) < LONGEST_HOLD_MS;
+    return performance.now() - (this.held.get(path) ?? performance.now()) < MAX_HOLD_MS;
   }
 
   /** Lets go of the files that are no longer there. */

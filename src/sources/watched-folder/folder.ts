@@ -7,7 +7,7 @@ import { codeOf, messageOf } from '../../util/errors.js';
 
 /** Each rescan is followed by a rest: at least so long, and so many times as long as it took. */
 const RESTS = { withEvents: { leastMs: 2000, times: 250 }, polling: { leastMs: 250, times: 20 } };
-const LONGEST_REST_MS = 5 * 60 * 1000;
+const MAX_REST_MS = 5 * 60 * 1000;
 
 type FolderEvent = { readonly kind: 'ready' } | { readonly kind: 'file'; readonly path: string };
 
@@ -55,7 +55,10 @@ export function folderEvents(
       const real = realpathSync(root);
       const named = (path: string) => join(root, relative(real, path));
       const own = watch(real, {
-        ...{ ignoreInitial: true, alwaysStat: true, followSymlinks: false, atomic: false },
+        ignoreInitial: true,
+        alwaysStat: true,
+        followSymlinks: false,
+        atomic: false,
         ignored: (path, stats) =>
           resolve(path) !== real &&
           (isIgnored(path, stateFolder) ||
@@ -94,7 +97,7 @@ export function folderEvents(
     const fail = (error: unknown) => subscriber.error(error);
     const schedule = (ms: number) => {
       if (!subscriber.closed)
-        timer = setTimeout(() => rescan().catch(fail), Math.max(rest.leastMs, Math.min(ms, LONGEST_REST_MS)));
+        timer = setTimeout(() => rescan().catch(fail), Math.max(rest.leastMs, Math.min(ms, MAX_REST_MS)));
     };
 
     listen().then(() => {

@@ -2,21 +2,21 @@ import { setTimeout } from 'node:timers/promises';
 import { latestYearIfNew } from '../../domain/cutoff.js';
 import type { Minute } from '../../domain/time.js';
 import { oldestFirst } from '../../formats/find-files.js';
-import type { Guidance } from '../../formats/read-config.js';
+import type { ReadConfig } from '../../formats/read-config.js';
 import { accept } from '../../pipeline/accept.js';
-import { conclude } from '../../pipeline/conclude.js';
+import { finishBatch } from '../../pipeline/conclude.js';
 import { fixCutoff, placeCutoffs } from '../../pipeline/cutoffs.js';
 import type { FileHandler } from '../../pipeline/handlers.js';
 import type { Outcome } from '../../pipeline/outcome.js';
-import type { Run } from '../../pipeline/session.js';
-import type { Reach } from '../../store/stations.js';
+import type { WriteSession } from '../../pipeline/session.js';
+import type { StationRange } from '../../store/stations.js';
 import { Arrivals, type Patience } from './arrivals.js';
 import type { Pacer, Trigger } from './micro-batches.js';
 
 /** What one micro-batch came to. */
 export interface BatchOutcome extends Outcome {
   /** With the cut-offs that they were given. */
-  readonly newStations: readonly Reach[];
+  readonly newStations: readonly StationRange[];
   /** Files passed over because they were taken before, under the same name and with the same bytes. */
   readonly unchanged: readonly string[];
 }
@@ -25,7 +25,7 @@ export interface WatchOptions {
   readonly trigger: Trigger;
   /** How long a file must stand still before a last line with no line end is taken. */
   readonly settleMs: number;
-  readonly guidance: Guidance;
+  readonly readConfig: ReadConfig;
   /** What takes the files that hold no counts. Without it, weather and road events are taken. */
   readonly handlers?: readonly FileHandler[] | undefined;
   readonly from?: Minute | undefined;
@@ -33,13 +33,13 @@ export interface WatchOptions {
 }
 
 /** `--from` holds for the stations of every file in the folder, also of those that need no reading. */
-function applyFrom(run: Run, files: Iterable<number>, from: Minute): void {
-  const { ledger, taken, stations } = run.store;
+function applyFrom(session: WriteSession, files: Iterable<number>, from: Minute): void {
+  const { ledger, ingested: taken, stations } = session.store;
   const entries = [...files]
     .filter((file) => ledger.get(file).status === 'accepted')
     .flatMap((file) => taken.partsOf(file));
   for (const key of new Set(entries.flatMap((file) => ledger.spans(file).map(({ station }) => station))))
-    if (stations.reachOf(key).last !== null) fixCutoff(run, key, from);
+    if (stations.rangeOf(key).last !== null) fixCutoff(session, key, from);
 }
 
 /**
@@ -47,20 +47,20 @@ function applyFrom(run: Run, files: Iterable<number>, from: Minute): void {
  * then accepted and judged as many at a time, and as often, as the pacer allows.
  */
 export async function takeArrivals(
-  run: Run,
+  session: WriteSession,
   paths: readonly string[],
   pace: Patience & { readonly pacer: Pacer },
   options: WatchOptions & { readonly root?: string },
 ): Promise<void> {
-  const { guidance, from, onBatch } = options;
+  const { readConfig, from, onBatch } = options;
   const { pacer, sightings } = pace;
-  const arrivals = new Arrivals(run, guidance, pace, options.handlers);
+  const arrivals = new Arrivals(session, readConfig, pace, options.handlers);
   arrivals.reader.naming = { root: options.root };
   const ordered = oldestFirst(paths);
   arrivals.reader.expect(ordered);
   for (const [done, path] of ordered.entries()) {
     await arrivals.add(path);
-    if (paths.length > 100) run.voice.progress('taking files', done / paths.length);
+    if (paths.length > 100) session.logger.progress('taking files', done / paths.length);
   }
 
   const { loaded, duplicates, unchanged, originals, reader } = arrivals;
@@ -68,20 +68,20 @@ export async function takeArrivals(
   const isStart = sightings.trustsFileTimes;
   if (loaded.length + others.length === 0 && !isStart) return;
   const nextGroup = () => loaded.splice(0, pacer.trigger.maxFiles);
-  const { newStations, first } = run.store.write(() => {
-    if (from !== undefined && isStart) applyFrom(run, originals, from);
-    const newStations = placeCutoffs(run, loaded, from ?? latestYearIfNew);
+  const { newStations, first } = session.store.write(() => {
+    if (from !== undefined && isStart) applyFrom(session, originals, from);
+    const newStations = placeCutoffs(session, loaded, from ?? latestYearIfNew);
     const first = nextGroup();
-    accept(run, first);
+    accept(session, first);
     return { newStations, first };
   });
-  onBatch({ ...(await conclude(run, first, others)), newStations, unchanged: isStart ? unchanged : [] });
+  onBatch({ ...(await finishBatch(session, first, others)), newStations, unchanged: isStart ? unchanged : [] });
 
   while (loaded.length > 0) {
-    await setTimeout(pacer.waitMs, undefined, { signal: run.signal });
+    await setTimeout(pacer.waitMs, undefined, { signal: session.signal });
     pacer.begin();
     const group = nextGroup();
-    run.store.write(() => accept(run, group, first[0]?.id));
-    onBatch({ ...(await conclude(run, group, [])), newStations: [], unchanged: [] });
+    session.store.write(() => accept(session, group, first[0]?.id));
+    onBatch({ ...(await finishBatch(session, group, [])), newStations: [], unchanged: [] });
   }
 }

@@ -3,8 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { filesIn, statOf } from '../../formats/find-files.js';
 import { completeBytes } from '../../formats/growth.js';
 import { changedAt, InputFile } from '../../formats/input-file.js';
-import type { Run } from '../../pipeline/session.js';
-import { Sightings } from './file-tracker.js';
+import type { WriteSession } from '../../pipeline/session.js';
+import { FileTracker } from './file-tracker.js';
 import { takeArrivals, type WatchOptions } from './inbox.js';
 import { Pacer } from './micro-batches.js';
 
@@ -23,14 +23,16 @@ async function unfinished(paths: readonly string[], settleMs: number): Promise<{
 }
 
 /** Takes the files that are in a folder now. A line that is still growing after one wait is left for the next time. */
-export async function takePresent(run: Run, folder: string, options: WatchOptions): Promise<void> {
+export async function takePresent(session: WriteSession, folder: string, options: WatchOptions): Promise<void> {
   const { settleMs, trigger } = options;
-  const paths = filesIn(resolve(folder), run.store.folder);
+  const paths = filesIn(resolve(folder), session.store.folder);
   const open = await unfinished(paths, settleMs);
-  const latest = open.reduce((most, { modified }) => Math.max(most, modified), 0);
+  const latest = open.reduce((max, { modified }) => Math.max(max, modified), 0);
   if (open[0]) {
-    run.voice.note(`${open[0].path} has only just changed and ends without a line end, so it is given time to settle`);
-    await sleep(Math.min(settleMs, latest + settleMs - Date.now() + 1), undefined, { signal: run.signal });
+    session.logger.note(
+      `${open[0].path} has only just changed and ends without a line end, so it is given time to settle`,
+    );
+    await sleep(Math.min(settleMs, latest + settleMs - Date.now() + 1), undefined, { signal: session.signal });
   }
   // A file whose time is ahead of this machine's clock shows by no other means that it has stood still.
   const hasWaited = (path: string) => {
@@ -41,9 +43,9 @@ export async function takePresent(run: Run, folder: string, options: WatchOption
   pacer.begin();
   const settleMsOf = (path: string) => (hasWaited(path) ? 0 : settleMs);
   await takeArrivals(
-    run,
+    session,
     paths,
-    { pacer, sightings: new Sightings(), settleMsOf },
+    { pacer, sightings: new FileTracker(), settleMsOf },
     { ...options, root: resolve(folder) },
   );
 }

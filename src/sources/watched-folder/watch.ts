@@ -2,14 +2,14 @@ import { resolve } from 'node:path';
 import { EMPTY, filter, firstValueFrom, fromEvent, lastValueFrom, merge, mergeMap, of, share, takeUntil } from 'rxjs';
 import { filesIn, statOf } from '../../formats/find-files.js';
 import { changedAt } from '../../formats/input-file.js';
-import type { Guidance } from '../../formats/read-config.js';
-import { finishForTheDead } from '../../pipeline/begin.js';
-import { survey } from '../../pipeline/cross-station/survey.js';
-import type { Run } from '../../pipeline/session.js';
-import { settle } from '../../pipeline/settle.js';
+import type { ReadConfig } from '../../formats/read-config.js';
+import { recover } from '../../pipeline/begin.js';
+import { checkAcrossStations } from '../../pipeline/cross-station/survey.js';
+import type { WriteSession } from '../../pipeline/session.js';
+import { detectAndPublish } from '../../pipeline/settle.js';
 import { updateLogs } from '../../sinks/logs.js';
-import { Siding } from './background-queue.js';
-import { Sightings } from './file-tracker.js';
+import { BackgroundQueue } from './background-queue.js';
+import { FileTracker } from './file-tracker.js';
 import { folderEvents } from './folder.js';
 import { takeArrivals, type WatchOptions } from './inbox.js';
 import { microBatches, Pacer } from './micro-batches.js';
@@ -23,8 +23,8 @@ interface LiveOptions extends WatchOptions {
   readonly silence?: number | undefined;
   /** Called after each look at the clock, which may have opened incidents. */
   readonly onSurvey: () => void;
-  /** Asked at each rescan. Gives the guidance anew if it has changed. */
-  readonly newGuidance: () => Guidance | undefined;
+  /** Asked at each rescan. Gives the readConfig anew if it has changed. */
+  readonly reloadConfig: () => ReadConfig | undefined;
 }
 
 /** Starts a batch that has no file in it. */
@@ -35,9 +35,9 @@ const CLOCK_EVERY_MS = 60_000;
 class Watcher {
   readonly pacer: Pacer;
   readonly reminders = new Reminders();
-  private readonly sightings = new Sightings();
-  private readonly siding: Siding;
-  private guidance: Guidance;
+  private readonly sightings = new FileTracker();
+  private readonly siding: BackgroundQueue;
+  private readConfig: ReadConfig;
   /** Whether a command that was killed has left work. */
   private isBehind = false;
   /** Also until the first batch is done. Files that are waiting may hold what seems to be missing. */
@@ -46,12 +46,12 @@ class Watcher {
   private working: Promise<void> = Promise.resolve();
 
   constructor(
-    private readonly run: Run,
+    private readonly session: WriteSession,
     private readonly options: LiveOptions & { readonly root: string },
   ) {
     this.pacer = new Pacer(options.trigger);
-    this.guidance = options.guidance;
-    this.siding = new Siding(run, {
+    this.readConfig = options.readConfig;
+    this.siding = new BackgroundQueue(session, {
       handlers: options.handlers ?? [],
       take: (writer, path) => this.takeAs(writer, [path]),
       // One that waits to settle has its reminder already.
@@ -67,14 +67,14 @@ class Watcher {
 
   /** Of all the files that a rescan found, those that need a look. */
   sift(paths: readonly string[]): readonly string[] {
-    const { run, sightings, reminders } = this;
-    const changed = this.options.newGuidance();
+    const { session, sightings, reminders } = this;
+    const changed = this.options.reloadConfig();
     if (changed) sightings.reopenRefused();
-    this.guidance = changed ?? this.guidance;
+    this.readConfig = changed ?? this.readConfig;
     sightings.keepOnly(paths);
     // A log that was rotated away is begun again at once.
-    updateLogs(run.store);
-    this.isBehind ||= run.store.hasWorkLeft();
+    updateLogs(session.store);
+    this.isBehind ||= session.store.hasWorkLeft();
     const news = paths.filter((path) => {
       const stats = statOf(path);
       return stats !== undefined && sightings.isNews(path, stats.size, changedAt(stats)) && !reminders.has(path);
@@ -94,41 +94,41 @@ class Watcher {
     this.isBusy = true;
     if (this.isBehind) {
       this.isBehind = false;
-      finishForTheDead(this.run);
-      await settle(this.run);
+      recover(this.session);
+      await detectAndPublish(this.session);
     }
-    await this.takeAs(this.run, await this.siding.divert(paths));
+    await this.takeAs(this.session, await this.siding.divert(paths));
     this.sightings.trustsFileTimes = false;
     this.isBusy = false;
     this.lookAtClock();
   }
 
-  private takeAs(writer: Run, paths: readonly string[]): Promise<void> {
-    const { pacer, sightings, reminders, options, guidance } = this;
+  private takeAs(writer: WriteSession, paths: readonly string[]): Promise<void> {
+    const { pacer, sightings, reminders, options, readConfig } = this;
     const remind = (path: string, afterMs: number) => reminders.set(path, afterMs);
     const pace = { pacer, sightings, settleMsOf: () => options.settleMs, remind };
-    return takeArrivals(writer, paths, pace, { ...options, guidance });
+    return takeArrivals(writer, paths, pace, { ...options, readConfig });
   }
 
   private lookAtClock(): void {
     if (this.isBusy || performance.now() - this.lookedAt < CLOCK_EVERY_MS) return;
     this.lookedAt = performance.now();
-    survey(this.run, { now: Date.now(), patience: this.options.silence });
+    checkAcrossStations(this.session, { now: Date.now(), patience: this.options.silence });
     this.options.onSurvey();
   }
 }
 
 /** Takes the files in a folder, and then those dropped into it, until the run is told to stop. */
-export async function watchFolder(run: Run, folder: string, options: LiveOptions): Promise<void> {
-  const { store, signal, voice } = run;
+export async function watchFolder(session: WriteSession, folder: string, options: LiveOptions): Promise<void> {
+  const { store, signal, logger } = session;
   signal.throwIfAborted();
-  const watcher = new Watcher(run, { ...options, root: resolve(folder) });
+  const watcher = new Watcher(session, { ...options, root: resolve(folder) });
   const stopped = fromEvent(signal, 'abort');
   const events = folderEvents(folder, {
     stateFolder: store.folder,
     poll: options.poll,
     sift: (paths) => watcher.sift(paths),
-    warn: voice.note,
+    warn: logger.note,
   }).pipe(takeUntil(stopped), share());
   // The folder is listed only once it is being watched, so that no file can fall between the two.
   const startedUp = firstValueFrom(events.pipe(filter(({ kind }) => kind === 'ready')), { defaultValue: undefined })

@@ -34,7 +34,9 @@ export const COUNT_ROUTES = [
     path: '/stations/{station}/export',
     summary: "Download a station's counts, as the export command writes them",
     input: z.strictObject({
-      ...{ station: STATION, ...PERIOD, per: PER },
+      station: STATION,
+      ...PERIOD,
+      per: PER,
       format: z.enum(['csv', 'json', 'jsonl', 'parquet']).default('csv'),
       clean: flag.optional().describe('Leave counter faults out'),
       fill: flag.optional().describe('Estimate short gaps'),

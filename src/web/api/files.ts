@@ -75,7 +75,7 @@ export const FILE_ROUTES = [
     gives: z.array(shapes.REJECT_ROW),
     lane: 'reports',
     answer({ id, ...paged }, { store }) {
-      const entries = [...new Set([fileWith(store, id).id, ...store.taken.partsOf(id)])];
+      const entries = [...new Set([fileWith(store, id).id, ...store.ingested.partsOf(id)])];
       return page(store.rejects.of(entries), paged, (reject) => rowOf(REJECT_FIELDS, reject));
     },
   }),
@@ -89,7 +89,7 @@ export const FILE_ROUTES = [
     lane: 'uploads',
     async answer({ id }, { store, writing, note }) {
       fileWith(store, id);
-      const { file, ...figures } = await writing('forget', (run) => forget(run, id));
+      const { file, ...figures } = await writing('forget', (session) => forget(session, id));
       note(`${file.path}: forgotten`);
       return { json: { id, file: file.path, counts: file.counts, corrected: file.corrected, ...figures } };
     },

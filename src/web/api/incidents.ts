@@ -47,7 +47,8 @@ const giving =
   ({ id }, note, { store }) =>
     respond(store, id, { feedback, note });
 
-const lift: Deed = (incident, note, { writing }) => writing('incidents', (run) => liftExclusion(run, incident, note));
+const lift: Deed = (incident, note, { writing }) =>
+  writing('incidents', (session) => liftExclusion(session, incident, note));
 
 export const INCIDENT_ROUTES = [
   route({
@@ -55,7 +56,8 @@ export const INCIDENT_ROUTES = [
     path: '/incidents',
     summary: 'Incidents, the latest first',
     input: z.strictObject({
-      ...{ station: STATION.optional(), ...PERIOD },
+      station: STATION.optional(),
+      ...PERIOD,
       q: text.optional().describe('Only at the stations that these words match'),
       kind: listOf(text).optional().describe('A list, with commas, such as dead,stuck'),
       severity: shapes.SEVERITY.optional().describe('Only this severity and above'),
@@ -107,7 +109,7 @@ export const INCIDENT_ROUTES = [
     lane: 'edits',
     async answer({ id, ...request }, { store, writing }) {
       const incident = incidentWith(store, id);
-      await writing('incidents', (run) => excludeIncidents(run, [incident], request));
+      await writing('incidents', (session) => excludeIncidents(session, [incident], request));
       return oneRow(store, incident.id);
     },
   }),

@@ -8,7 +8,7 @@ import { Rebuff } from './route.js';
 
 export const text = z.string().min(1).max(500);
 
-export const whole = (least: number, most: number) => z.coerce.number().int().min(least).max(most);
+export const whole = (min: number, max: number) => z.coerce.number().int().min(min).max(max);
 
 export const flag = z.stringbool({ truthy: ['true', '1', ''], falsy: ['false', '0'] });
 

@@ -2,8 +2,8 @@ import { formatTime, type Minute } from '../../domain/time.js';
 import { whole } from './inputs.js';
 import type { Reply } from './route.js';
 
-export const paging = (usual = 100, most = 5000) => ({
-  limit: whole(1, most).default(usual).describe('The most rows in a page. The Link header leads to the next'),
+export const paging = (usual = 100, max = 5000) => ({
+  limit: whole(1, max).default(usual).describe('The most rows in a page. The Link header leads to the next'),
   offset: whole(0, 1_000_000).default(0).describe('How many rows to pass over'),
 });
 

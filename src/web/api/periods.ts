@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { addPeriod, liftPeriod } from '../../app/feedback/feedback.js';
-import { DUSK } from '../../domain/time.js';
+import { MAX_TIME } from '../../domain/time.js';
 import { PERIOD_FIELDS } from '../../render/periods.js';
 import { rowOf } from '../../render/rows.js';
 import { keysOf, moment, NOTE, PERIOD, STATION, whole } from './inputs.js';
@@ -16,7 +16,7 @@ export const REAL_TRAFFIC = z
   .describe("The counts are right, as in roadworks: they only stay out of the detectors' learning");
 
 async function add(period: Parameters<typeof addPeriod>[1], { writing }: Context): Promise<Reply> {
-  return { json: rowOf(PERIOD_FIELDS, await writing('incidents', (run) => addPeriod(run, period))) };
+  return { json: rowOf(PERIOD_FIELDS, await writing('incidents', (session) => addPeriod(session, period))) };
 }
 
 export const PERIOD_ROUTES = [
@@ -35,9 +35,9 @@ export const PERIOD_ROUTES = [
     input: z.strictObject({ ...WHERE, ...PERIOD }),
     gives: shapes.PERIOD_ROW,
     lane: 'edits',
-    answer({ station, since, until = DUSK, note = '' }, context) {
+    answer({ station, since, until = MAX_TIME, note = '' }, context) {
       const [key = null] = keysOf(context.store, station) ?? [];
-      if (key === null && until === DUSK) throw new Rebuff(400, 'mute needs a station, or until to mute them all');
+      if (key === null && until === MAX_TIME) throw new Rebuff(400, 'mute needs a station, or until to mute them all');
       return add({ kind: 'mute', key, since, until, note }, context);
     },
   }),
@@ -68,7 +68,7 @@ export const PERIOD_ROUTES = [
     async answer({ id }, { store, writing }) {
       if (!store.periods.list().some((period) => period.id === id))
         throw new Rebuff(404, `no period has the number ${id}; /api/periods lists them`);
-      return { json: rowOf(PERIOD_FIELDS, await writing('incidents', (run) => liftPeriod(run, id))) };
+      return { json: rowOf(PERIOD_FIELDS, await writing('incidents', (session) => liftPeriod(session, id))) };
     },
   }),
 ];

@@ -8,7 +8,7 @@ import { MODEL_ROW, SCORED, STORED_PREDICTION } from './prediction-shapes.js';
 import { Rebuff, route } from './route.js';
 import { labelOf, READING } from './uploads.js';
 
-const MOST_SAMPLED = 50_000;
+const MAX_SAMPLED = 50_000;
 
 /** A name is only ever compared with those that the server was started with. */
 function modelNamed({ models }: WebSettings, name: string | undefined): ServedModel {
@@ -39,8 +39,11 @@ export const PREDICTION_ROUTES = [
       model: text.optional().describe('A name from /api/models. It is needed if there are several'),
       name: text.default('records').describe("The file's name, for the mappings and the CSV. It is never a path"),
       format: z.enum(['json', 'csv']).default('json').describe('csv is a file of the predictions alone'),
-      sample: whole(0, MOST_SAMPLED).optional().describe('List only so many predictions, drawn at random, in the JSON'),
-      ...{ dateOrder, dateFormat, decimal, sheet },
+      sample: whole(0, MAX_SAMPLED).optional().describe('List only so many predictions, drawn at random, in the JSON'),
+      dateOrder,
+      dateFormat,
+      decimal,
+      sheet,
     }),
     takesFile: true,
     gives: SCORED,
@@ -48,7 +51,7 @@ export const PREDICTION_ROUTES = [
     async answer({ model, name, format, sample, ...given }, context) {
       if (sample !== undefined && format === 'csv') throw new Rebuff(400, 'give sample or format=csv, not both');
       const [served, label] = [modelNamed(context.settings, model), labelOf(name)];
-      const { hints } = await hintsFor(context.settings.guidance, label);
+      const { hints } = await hintsFor(context.settings.readConfig, label);
       const { scoreUpload } = await import('../scoring/score-upload.js');
       return scoreUpload({ served, label, format, sample, hints: { ...hints, ...given } }, context);
     },

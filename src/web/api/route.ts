@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { Run } from '../../pipeline/session.js';
+import type { WriteSession } from '../../pipeline/session.js';
 import type { Store } from '../../store/store.js';
 import type { WebSettings } from '../settings.js';
 
@@ -21,7 +21,7 @@ export interface Context {
   /** Aborts when the server stops. */
   readonly signal: AbortSignal;
   /** Takes a turn as a writer. */
-  writing<T>(command: string, work: (run: Run) => Promise<T>): Promise<T>;
+  writing<T>(command: string, work: (session: WriteSession) => Promise<T>): Promise<T>;
   /** Says something where the server was started. */
   note(message: string): void;
 }

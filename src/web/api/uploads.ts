@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { latestYearIfNew, pastArrivals } from '../../domain/cutoff.js';
+import { afterLastCount, latestYearIfNew } from '../../domain/cutoff.js';
 import { dividesDay } from '../../domain/day-counts.js';
-import { type Guidance, MISSING_VALUE, type ReadHints, TIME_MARKS, VOLUME_KINDS } from '../../formats/read-config.js';
+import { MISSING_VALUE, type ReadConfig, type ReadHints, TIME_MARKS, VOLUME_KINDS } from '../../formats/read-config.js';
 import { compileDateFormat } from '../../formats/values/date-format.js';
 import { DATE_ORDERS } from '../../formats/values/date-order.js';
 import { inspect } from '../../pipeline/inspect.js';
-import { takeFiles } from '../../pipeline/take.js';
+import { ingestFiles } from '../../pipeline/take.js';
 import { caveats } from '../../render/caveats.js';
 import { inspectionObject, REJECTS_SHOWN } from '../../render/inspection.js';
 import { REJECT_FIELDS, rowOf } from '../../render/rows.js';
@@ -46,8 +46,9 @@ export const READING = {
 export const labelOf = (name: string) => `upload/${tidy(name.split(/[\\/]/).at(-1)!).replace(/^\.+/, '') || 'counts'}`;
 
 /** The request's hints beat the server's, as flags beat a config file. */
-const guidanceUnder = (hints: ReadHints, { mappings, ...general }: Guidance): Guidance => ({
-  ...{ ...general, ...hints },
+const readConfigUnder = (hints: ReadHints, { mappings, ...general }: ReadConfig): ReadConfig => ({
+  ...general,
+  ...hints,
   mappings: mappings?.map((mapping) => ({ ...mapping, hints: { ...mapping.hints, ...hints } })),
 });
 
@@ -61,9 +62,9 @@ export const UPLOAD_ROUTES = [
     gives: shapes.INSPECTION,
     lane: 'previews',
     async answer({ name, ...hints }, { store, settings, file, signal }) {
-      const guidance = guidanceUnder(hints, settings.guidance);
+      const readConfig = readConfigUnder(hints, settings.readConfig);
       const stop = () => signal.throwIfAborted();
-      const inspection = await inspect(store, file, guidance, store.settings.get(), stop, labelOf(name));
+      const inspection = await inspect(store, file, readConfig, store.settings.get(), stop, labelOf(name));
       const newStations = inspection.stations.filter(({ id }) => (store.stations.byId(id)?.cutoff ?? null) === null);
       return { json: { ...inspectionObject(inspection), newStations: newStations.length } };
     },
@@ -82,13 +83,15 @@ export const UPLOAD_ROUTES = [
     lane: 'uploads',
     async answer({ name, history, from, ...hints }, { store, settings, file, writing, note }) {
       if (history && from !== undefined) throw new Rebuff(400, 'give history or from, not both');
-      const rule = history ? pastArrivals : (from ?? latestYearIfNew);
-      const outcome = await writing(history ? 'ingest' : 'upload', (run) =>
-        takeFiles(run, [file], guidanceUnder(hints, settings.guidance), rule, labelOf(name)),
+      const rule = history ? afterLastCount : (from ?? latestYearIfNew);
+      const outcome = await writing(history ? 'ingest' : 'upload', (session) =>
+        ingestFiles(session, [file], readConfigUnder(hints, settings.readConfig), rule, labelOf(name)),
       );
       const taken = outcome.files[0]!;
       const json = {
-        ...{ ...summaryOf(outcome), file: fileRow(store.ledger.get(taken.id)), text: fileSentence(taken) },
+        ...summaryOf(outcome),
+        file: fileRow(store.ledger.get(taken.id)),
+        text: fileSentence(taken),
         notes: [...taken.warnings, ...caveats(outcome.stations, store.settings.get(), outcome.tally)],
         rejects: store.rejects.of([taken.id], REJECTS_SHOWN).map((reject) => rowOf(REJECT_FIELDS, reject)),
       };

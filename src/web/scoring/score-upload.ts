@@ -2,7 +2,7 @@ import { closeSync, openSync, renameSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
 import { InputFile } from '../../formats/input-file.js';
 import type { RecordHints } from '../../formats/records/spelling.js';
-import { Refusal } from '../../formats/refusal.js';
+import { InputError } from '../../formats/refusal.js';
 import { Evaluator } from '../../ml/evaluate.js';
 import type { Scorer } from '../../ml/scorer.js';
 import { evaluationResults } from '../../render/models/results.js';
@@ -33,7 +33,7 @@ async function evaluationOf(scorer: Scorer, file: InputFile, hints: RecordHints)
     const verdict = verdictOf(model, found.scores, found.baselineScores);
     return { evaluation: { ...evaluationResults(found).object, verdict }, warnings };
   } catch (error) {
-    if (!(error instanceof Failure || error instanceof Refusal)) throw error;
+    if (!(error instanceof Failure || error instanceof InputError)) throw error;
     return { evaluation: null, warnings: [`the model cannot be measured on this file: ${error.message}`] };
   }
 }
@@ -72,7 +72,7 @@ export async function scoreUpload(order: Order, { file: path, signal }: Context)
       return score(file, order, sink);
     };
     return InputFile.use(path, work, label).catch((error) =>
-      Promise.reject(error instanceof Refusal ? new Rebuff(422, error.message) : error),
+      Promise.reject(error instanceof InputError ? new Rebuff(422, error.message) : error),
     );
   };
   if (sample !== undefined) return into(sampleSink(sample));

@@ -12,8 +12,12 @@ export function servedModel(name: string, model: LoadedModel): ServedModel {
   const bytes = new Uint8Array(new SharedArrayBuffer(packed.length));
   bytes.set(packed);
   const row = {
-    ...{ name, title: titleOf(recipe), sha256, description: recipe.description ?? null },
-    ...{ columns: new Scorer(model).columns, ...summaryOf(model) },
+    name,
+    title: titleOf(recipe),
+    sha256,
+    description: recipe.description ?? null,
+    columns: new Scorer(model).columns,
+    ...summaryOf(model),
     verdict: verdictOf(model, training.scores, training.baselineScores),
   };
   return { row, bytes };

@@ -13,15 +13,15 @@ export interface Sink {
 }
 
 /** Keeps `most` of them, each as likely as any other, and the same ones every time. */
-export function sampleSink(most: number): Sink {
+export function sampleSink(max: number): Sink {
   const [kept, random] = [[] as { place: number; prediction: Prediction }[], seeded(0)];
   let place = 0;
   return {
     add(batch) {
       for (const prediction of batch) {
-        const slot = place < most ? place : Math.floor(random() * (place + 1));
+        const slot = place < max ? place : Math.floor(random() * (place + 1));
         // A copy, as a record's id may be a slice that holds on to a whole chunk of the file.
-        if (slot < most) kept[slot] = { place, prediction: JSON.parse(JSON.stringify(prediction)) };
+        if (slot < max) kept[slot] = { place, prediction: JSON.parse(JSON.stringify(prediction)) };
         place++;
       }
     },

@@ -11,7 +11,7 @@ const EVENTS_AT_ONCE = 250;
 const SLICE_MS = 20;
 /** Proxies close a connection that is silent for long. */
 const HEARTBEAT_MS = 15_000;
-const MOST_CLIENTS = 2000;
+const MAX_CLIENTS = 2000;
 
 interface Client {
   readonly response: ServerResponse;
@@ -69,7 +69,7 @@ export class EventStream {
   }
 
   join(response: ServerResponse, headers: object, types = FEEDS.map(({ type }) => type), lastId?: string): void {
-    if (this.size >= MOST_CLIENTS) throw new Rebuff(503, `${MOST_CLIENTS} clients are following events already`);
+    if (this.size >= MAX_CLIENTS) throw new Rebuff(503, `${MAX_CLIENTS} clients are following events already`);
     const store = this.current.get();
     const places = placesIn(
       lastId,

@@ -21,8 +21,8 @@ async function work({ route, input, file }: Job): Promise<void> {
   try {
     const store = current.get();
     const writing: Context['writing'] = async (command, task) => {
-      const { withRun } = await import('../../pipeline/begin.js');
-      return withRun(store, { command, settings: {}, signal, voice: { note, progress() {} } }, task);
+      const { withSession } = await import('../../pipeline/begin.js');
+      return withSession(store, { command, settings: {}, signal, logger: { note, progress() {} } }, task);
     };
     const answer = await answered(ROUTES[route]!, input, { store, settings, file, signal, writing, note });
     tell({ answer, memo: meter(store.baselines.stats) });

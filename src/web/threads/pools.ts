@@ -5,7 +5,7 @@ import { type Lane, Rebuff } from '../api/route.js';
 import type { WebSettings } from '../settings.js';
 import type { FromLane, Job, ToLane } from './messages.js';
 
-const MOST_WAITING = 500;
+const MAX_WAITING = 500;
 /** A thread that has had nothing to do for so long gives its memory back. */
 const IDLE_MS = 5 * 60 * 1000;
 /** Every page needs this one at once, so it is always ready. */
@@ -52,7 +52,7 @@ class Thread {
   run(job: Job, isWanted: () => boolean, key?: string): Promise<Answer> {
     const same = key === undefined ? undefined : this.queued.get(key);
     if (same) return same;
-    if (this.waiting >= MOST_WAITING) throw new Rebuff(503, `too many ${this.name} are waiting; try again shortly`);
+    if (this.waiting >= MAX_WAITING) throw new Rebuff(503, `too many ${this.name} are waiting; try again shortly`);
     this.waiting++;
     clearTimeout(this.idle);
     const turn = () =>

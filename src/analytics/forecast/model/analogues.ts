@@ -4,7 +4,7 @@ import { type IsHoliday, type Occasion, occasionOf } from './occasions.js';
 /** A few vehicles more or less are chance. */
 export const CHANCE_VEHICLES = 10;
 /** A count supports a volume of so many times its own. */
-export const MOST_GROWTH = 1.25;
+export const MAX_GROWTH = 1.25;
 
 /** Remembers how each hour compared with its usual volume, to tell what the same day did in earlier years. */
 export class Analogues {
@@ -33,8 +33,8 @@ export class Analogues {
       if (!sums?.[at + 1]) continue;
       const [counted, usualThen] = [sums[at]!, sums[at + 1]!];
       const excess = (counted - usualThen) / (usualThen + CHANCE_VEHICLES);
-      const most = MOST_GROWTH * Math.max(1, counted / (usual + CHANCE_VEHICLES)) - 1;
-      excesses.push(Math.min(excess, most));
+      const max = MAX_GROWTH * Math.max(1, counted / (usual + CHANCE_VEHICLES)) - 1;
+      excesses.push(Math.min(excess, max));
     }
     return excesses.sort((a, b) => a - b);
   }

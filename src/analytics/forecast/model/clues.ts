@@ -1,4 +1,4 @@
-import { DAWN, DAY, HOUR, type Minute, timeOfDay } from '../../../domain/time.js';
+import { DAY, HOUR, MIN_TIME, type Minute, timeOfDay } from '../../../domain/time.js';
 import { Analogues, CHANCE_VEHICLES } from './analogues.js';
 import { clamped, FadingMeans, median } from './fading.js';
 import type { IsHoliday, Occasion } from './occasions.js';
@@ -49,7 +49,7 @@ export class Clues {
   private readonly levels = LEVELS.map((level) => ({ ...level, sums: new FadingMeans(2, level.memory) }));
   /** The times of day that have been counted on a day other than a holiday. */
   private readonly hasOrdinary = new Set<number>();
-  private end = DAWN;
+  private end = MIN_TIME;
 
   constructor(
     private readonly minutes: number,
@@ -108,8 +108,8 @@ export class Clues {
     if (!isNew && this.hasOrdinary.has(timeOfDay(time))) analogues.learn(time, volume, usual);
     if (kind !== 'holiday') this.hasOrdinary.add(timeOfDay(time));
     if (!isNew && kind !== 'holiday') {
-      for (const { sums, most } of this.levels) {
-        sums.add(0, time, clamped(volume - usual, most * usual + CHANCE_VEHICLES));
+      for (const { sums, most: max } of this.levels) {
+        sums.add(0, time, clamped(volume - usual, max * usual + CHANCE_VEHICLES));
         sums.add(1, time, usual);
       }
       this.end = time + this.minutes;

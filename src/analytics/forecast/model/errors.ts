@@ -1,4 +1,4 @@
-import { DAWN, DAY, HOUR, isWeekend, type Minute, timeOfDay } from '../../../domain/time.js';
+import { DAY, HOUR, isWeekend, MIN_TIME, type Minute, timeOfDay } from '../../../domain/time.js';
 import type { Outlook } from './clues.js';
 import { FadingMeans } from './fading.js';
 import { roughScatter } from './profile.js';
@@ -32,7 +32,7 @@ export class Errors {
   private readonly byHour = new FadingMeans(2 * 24, SCALE_MEMORY_DAYS * DAY);
   private readonly byKind = new FadingMeans(3, 3 * TALLY_MEMORY_DAYS * DAY);
   private readonly tally = new Float64Array(BINS);
-  private now = DAWN;
+  private now = MIN_TIME;
   /** In scales, for each of `SHARES`. */
   bounds: readonly number[] = [];
 

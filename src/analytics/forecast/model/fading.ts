@@ -1,4 +1,4 @@
-import { DAWN, type Minute } from '../../../domain/time.js';
+import { MIN_TIME, type Minute } from '../../../domain/time.js';
 
 /** Running means in which a value's weight falls by a factor of e in `memory` minutes. So a long break wipes them. */
 export class FadingMeans {
@@ -12,7 +12,7 @@ export class FadingMeans {
   ) {
     this.means = new Float64Array(size).fill(Number.NaN);
     this.weights = new Float64Array(size);
-    this.times = new Float64Array(size).fill(DAWN);
+    this.times = new Float64Array(size).fill(MIN_TIME);
   }
 
   /** NaN before its first value. */

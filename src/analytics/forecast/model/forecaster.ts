@@ -1,5 +1,5 @@
-import { DAWN, DAY, HOUR, type Minute, timeOfDay } from '../../../domain/time.js';
-import { CHANCE_VEHICLES, MOST_GROWTH } from './analogues.js';
+import { DAY, HOUR, MIN_TIME, type Minute, timeOfDay } from '../../../domain/time.js';
+import { CHANCE_VEHICLES, MAX_GROWTH } from './analogues.js';
 import { Blend } from './blend.js';
 import { Clues, type Outlook } from './clues.js';
 import { Errors } from './errors.js';
@@ -35,7 +35,7 @@ export class Forecaster {
   private highest = 0;
   private readonly highestAt = new Map<number, number>();
   /** The end of the last count that it learned from. */
-  end = DAWN;
+  end = MIN_TIME;
 
   constructor(
     private readonly minutes: number,
@@ -57,8 +57,8 @@ export class Forecaster {
     if (!outlook) return undefined;
     const { blend, errors } = this.ranges.find(({ reach }) => time - this.end < reach)!;
     // Clues that each are sound can add up to a volume that the station has never had.
-    const most = Math.min(this.highest, MOST_GROWTH * (this.highestAt.get(timeOfDay(time)) ?? 0) + CHANCE_VEHICLES);
-    const middle = Math.max(0, Math.min(most, outlook.usual + blend.of(outlook.clues)));
+    const max = Math.min(this.highest, MAX_GROWTH * (this.highestAt.get(timeOfDay(time)) ?? 0) + CHANCE_VEHICLES);
+    const middle = Math.max(0, Math.min(max, outlook.usual + blend.of(outlook.clues)));
     const scale = errors.scale(time, outlook);
     const [low95 = 0, low80 = 0, high80 = 0, high95 = 0] = errors.bounds.map((bound, at) =>
       Math.max(0, Math.round(middle + scale * (at < 2 ? Math.min(0, bound) : Math.max(0, bound)))),

@@ -1,4 +1,4 @@
-import { DAWN, DAY, isWeekend, type Minute, timeOfDay, weekdayOf } from '../../../domain/time.js';
+import { DAY, isWeekend, MIN_TIME, type Minute, timeOfDay, weekdayOf } from '../../../domain/time.js';
 import { clamped, FadingMeans } from './fading.js';
 
 /** In days. These and the forecaster's other constants were chosen as docs/forecast.md says. */
@@ -19,7 +19,7 @@ export class Profile {
   private readonly means: Record<keyof typeof MEMORY, FadingMeans>;
   /** The first counts after a long break, and what was usual at their times before it. */
   private readonly renewal = new FadingMeans(2, MEMORY.like * DAY);
-  private now = DAWN;
+  private now = MIN_TIME;
 
   constructor(private readonly minutes: number) {
     this.cells = DAY / minutes;

@@ -1,4 +1,4 @@
-import { DAWN, DAY, dayStart, isWeekend, type Minute } from '../../../domain/time.js';
+import { DAY, dayStart, isWeekend, MIN_TIME, type Minute } from '../../../domain/time.js';
 import { CHANCE_VEHICLES } from './analogues.js';
 import { FadingMeans, median } from './fading.js';
 import type { Profile } from './profile.js';
@@ -26,7 +26,7 @@ export class Shifts {
   private side = 0;
   /** How far working days, and weekends, lie from their former level. */
   private moved = [0, 0];
-  private last = DAWN;
+  private last = MIN_TIME;
 
   constructor(
     private readonly profile: Profile,

@@ -2,9 +2,9 @@ import { resolve } from 'node:path';
 import type { Cluster } from '../../../cluster/cluster.js';
 import { collect } from '../../../cluster/collect/collector.js';
 import { lackingWorkers } from '../../../cluster/status.js';
-import { withRun } from '../../../pipeline/begin.js';
-import type { Run } from '../../../pipeline/session.js';
-import { judgeDue } from '../../../pipeline/settle.js';
+import { withSession } from '../../../pipeline/begin.js';
+import type { WriteSession } from '../../../pipeline/session.js';
+import { detectDirty } from '../../../pipeline/settle.js';
 import { anomalyLogPath } from '../../../sinks/logs.js';
 import { explainStoreError } from '../../../store/state-errors.js';
 import { Store } from '../../../store/store.js';
@@ -15,8 +15,8 @@ import type { COLLECT_OPTIONS } from '../../catalogue/cluster.js';
 import type { Action, Invocation } from '../../catalogue/command.js';
 import { objectText } from '../../output/formats.js';
 import { incidentTeller } from '../../output/incident-lines.js';
-import { note, print, shownPath, voice } from '../../output/terminal.js';
-import { outlastingFaults } from '../../service/retry.js';
+import { logger, note, print, shownPath } from '../../output/terminal.js';
+import { retryOnDiskErrors } from '../../service/retry.js';
 import { hasAlerts, settingsIn, stateFolder, withStore } from '../../state.js';
 import { stopSignal, untilStopped } from '../../stop.js';
 import { inCluster, PATIENCE_MS } from './joining.js';
@@ -27,13 +27,15 @@ const DEFAULT_KEEP_HOURS = 48;
 
 async function collecting(cluster: Cluster, options: Options, signal: AbortSignal, seen: { counts: number }) {
   const { once = false, keep = DEFAULT_KEEP_HOURS, silence, format } = options;
-  const gather = (run: Run, onWell: () => void) => {
-    const tellIncidents = incidentTeller(run.store, format);
-    return collect(run, cluster, {
-      ...{ once, keepMs: keep * 3_600_000, silence },
+  const gather = (session: WriteSession, onWell: () => void) => {
+    const tellIncidents = incidentTeller(session.store, format);
+    return collect(session, cluster, {
+      once,
+      keepMs: keep * 3_600_000,
+      silence,
       onReady() {
         onWell();
-        const log = shownPath(resolve(anomalyLogPath(run.store.folder)));
+        const log = shownPath(resolve(anomalyLogPath(session.store.folder)));
         note(`Collecting from the cluster ${cluster.name}. Anomalies go to ${log}.${once ? '' : ' Ctrl-C stops.'}`);
       },
       onNews(counts) {
@@ -45,12 +47,18 @@ async function collecting(cluster: Cluster, options: Options, signal: AbortSigna
   const open = (onWell: () => void) =>
     withStore(options, Store.open, (store) => {
       store.checkSoundness('quick');
-      const own = { command: 'cluster', settings: {}, signal, voice, settling: (run: Run) => judgeDue(run) };
-      return withRun(store, own, (run) => gather(run, onWell));
+      const own = {
+        command: 'cluster',
+        settings: {},
+        signal,
+        logger,
+        settling: (session: WriteSession) => detectDirty(session),
+      };
+      return withSession(store, own, (session) => gather(session, onWell));
     });
   await cluster.set(signal, settingsIn(options));
-  for (const lack of await lackingWorkers(cluster, signal)) voice.note(lack);
-  const work = () => (once ? open(() => {}) : outlastingFaults(signal, open));
+  for (const lack of await lackingWorkers(cluster, signal)) logger.note(lack);
+  const work = () => (once ? open(() => {}) : retryOnDiskErrors(signal, open));
   if (!hasAlerts(options)) return work();
   const { alertingAfter, alertingDuring } = await import('../../service/alerting.js');
   return once ? alertingAfter(options, signal, work) : alertingDuring(options, work);

@@ -4,7 +4,7 @@ import type { Access } from '../../../cluster/nats/connect.js';
 import { UsageError } from '../../../util/errors.js';
 import type { JOINING } from '../../catalogue/cluster.js';
 import type { Basics } from '../../catalogue/command.js';
-import { voice } from '../../output/terminal.js';
+import { logger } from '../../output/terminal.js';
 import { settingsIn } from '../../state.js';
 
 type ClusterOptions = Basics & Given<typeof JOINING>;
@@ -40,7 +40,7 @@ export function inCluster<T>(
     if ((options[name] ?? 0) > MOST[name]) throw new UsageError(`--${name} must be at most ${MOST[name]}`);
   const wishes = role !== 'status' && { wishes: { partitions, replicas, settings: settingsIn(options) } };
   return Cluster.with(
-    { access: accessIn(options, process.env), cluster, role, voice, signal, patienceMs, ...wishes },
+    { access: accessIn(options, process.env), cluster, role, logger, signal, patienceMs, ...wishes },
     work,
   );
 }

@@ -1,12 +1,12 @@
 import { handlersFor } from '../../../cluster/publish/handlers.js';
 import { publishing } from '../../../cluster/publish/publisher.js';
 import { lackingWorkers } from '../../../cluster/status.js';
-import { latestYearIfNew, pastArrivals } from '../../../domain/cutoff.js';
+import { afterLastCount, latestYearIfNew } from '../../../domain/cutoff.js';
 import { oldestFirst } from '../../../formats/find-files.js';
 import type { FileHandler } from '../../../pipeline/handlers.js';
 import type { FileResult, Outcome } from '../../../pipeline/outcome.js';
-import type { Run } from '../../../pipeline/session.js';
-import { takeFiles } from '../../../pipeline/take.js';
+import type { WriteSession } from '../../../pipeline/session.js';
+import { ingestFiles } from '../../../pipeline/take.js';
 import type { Fields } from '../../../render/rows.js';
 import { fileSentence, summaryOf } from '../../../render/summary.js';
 import { watchFolder } from '../../../sources/watched-folder/watch.js';
@@ -16,12 +16,12 @@ import { counted } from '../../../util/text.js';
 import type { PUBLISH_OPTIONS } from '../../catalogue/cluster.js';
 import type { Action, Invocation } from '../../catalogue/command.js';
 import { dataLine, objectText } from '../../output/formats.js';
-import { note, print, shownPath, voice } from '../../output/terminal.js';
-import { GuidanceFeed } from '../../service/config-reloader.js';
-import { outlastingFaults } from '../../service/retry.js';
+import { logger, note, print, shownPath } from '../../output/terminal.js';
+import { ConfigReloader } from '../../service/config-reloader.js';
+import { retryOnDiskErrors } from '../../service/retry.js';
 import { settingsIn, stateFolder } from '../../state.js';
 import { stopSignal, untilStopped } from '../../stop.js';
-import { exitCode, guidanceIn, namedFiles, tellProblems } from '../../taking.js';
+import { exitCode, namedFiles, printProblems, readConfigIn } from '../../taking.js';
 import { prepareFolder, watchOptions } from '../watch.js';
 import { inCluster, PATIENCE_MS } from './joining.js';
 
@@ -41,22 +41,27 @@ const SENT_FIELDS: Fields<FileResult> = {
   rejected: ({ rejected }) => rejected,
 };
 
-function tellFiles({ store }: Run, { files }: Outcome, options: Options): void {
+function tellFiles({ store }: WriteSession, { files }: Outcome, options: Options): void {
   const { format = 'table', watch } = options;
   for (const file of files) {
     const sent = `sent ${counted(sentOf(file), 'count')} at ${counted(file.stations, 'station')}`;
     const line = `${shownPath(file.path)}: ${file.status === 'accepted' && file.held === null ? sent : fileSentence(file)}`;
     if (format !== 'table' && watch) void print([dataLine(format, SENT_FIELDS, file)]);
     else if (format === 'table' && file.status !== 'refused') void print([line]);
-    tellProblems(store, file, { ...options, state: store.folder });
+    printProblems(store, file, { ...options, state: store.folder });
   }
 }
 
-async function named(run: Run, paths: readonly string[], options: Options, handlers: FileHandler[]): Promise<number> {
+async function named(
+  session: WriteSession,
+  paths: readonly string[],
+  options: Options,
+  handlers: FileHandler[],
+): Promise<number> {
   const { from, history, format = 'table' } = options;
-  const rule = from ?? (history ? pastArrivals : latestYearIfNew);
-  const outcome = await takeFiles(run, paths, guidanceIn(options), rule, undefined, handlers);
-  tellFiles(run, outcome, options);
+  const rule = from ?? (history ? afterLastCount : latestYearIfNew);
+  const outcome = await ingestFiles(session, paths, readConfigIn(options), rule, undefined, handlers);
+  tellFiles(session, outcome, options);
   const { files, blank, rejected, refused, ...rest } = summaryOf(outcome);
   const summary = { files, counts: sentOf(rest), blank, rejected, refused };
   if (format === 'csv') await print([Object.keys(summary), Object.values(summary)].map(csvLine));
@@ -65,7 +70,7 @@ async function named(run: Run, paths: readonly string[], options: Options, handl
 }
 
 function watched(
-  run: Run,
+  session: WriteSession,
   invocation: Invocation<typeof PUBLISH_OPTIONS>,
   handlers: FileHandler[],
   onWell: () => void,
@@ -74,11 +79,14 @@ function watched(
     options,
     words: [folder = '.'],
   } = invocation;
-  const feed = new GuidanceFeed(invocation);
-  return watchFolder(run, folder, {
-    ...{ ...watchOptions(options, handlers), guidance: feed.latest, poll: options.poll ?? false, onSurvey() {} },
-    newGuidance: () => feed.changed(),
-    onBatch: (batch) => tellFiles(run, batch, options),
+  const feed = new ConfigReloader(invocation);
+  return watchFolder(session, folder, {
+    ...watchOptions(options, handlers),
+    readConfig: feed.latest,
+    poll: options.poll ?? false,
+    onSurvey() {},
+    reloadConfig: () => feed.changed(),
+    onBatch: (batch) => tellFiles(session, batch, options),
     onWatching() {
       onWell();
       note(`Watching ${folder}, and publishing what is dropped into it. Ctrl-C stops.`);
@@ -99,8 +107,8 @@ export const run: Action<typeof PUBLISH_OPTIONS> = async (invocation) => {
     const paths = words.flatMap((word) => oldestFirst(namedFiles([word], options)));
     return inCluster(options, { role: 'publish', signal, patienceMs: PATIENCE_MS }, async (cluster) => {
       const handlers = await handlersFor(cluster.link, options.model);
-      const code = await publishing(cluster, own, (run) => named(run, paths, options, handlers));
-      for (const lack of await lackingWorkers(cluster, signal)) voice.note(lack);
+      const code = await publishing(cluster, own, (session) => named(session, paths, options, handlers));
+      for (const lack of await lackingWorkers(cluster, signal)) logger.note(lack);
       return code;
     });
   }
@@ -112,9 +120,9 @@ export const run: Action<typeof PUBLISH_OPTIONS> = async (invocation) => {
   await untilStopped(
     inCluster(options, { role: 'publish', signal }, async (cluster) => {
       const handlers = await handlersFor(cluster.link, options.model);
-      for (const lack of await lackingWorkers(cluster, signal)) voice.note(lack);
-      await outlastingFaults(signal, (onWell) =>
-        publishing(cluster, own, (run) => watched(run, invocation, handlers, onWell)),
+      for (const lack of await lackingWorkers(cluster, signal)) logger.note(lack);
+      await retryOnDiskErrors(signal, (onWell) =>
+        publishing(cluster, own, (session) => watched(session, invocation, handlers, onWell)),
       );
     }),
   );

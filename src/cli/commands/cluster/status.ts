@@ -8,7 +8,7 @@ import { counted, grouped } from '../../../util/text.js';
 import type { STATUS_OPTIONS } from '../../catalogue/cluster.js';
 import type { Action } from '../../catalogue/command.js';
 import { dataLines, objectText } from '../../output/formats.js';
-import { note, print, screen, voice } from '../../output/terminal.js';
+import { logger, note, print, screen } from '../../output/terminal.js';
 import { stopSignal } from '../../stop.js';
 import { inCluster, PATIENCE_MS } from './joining.js';
 
@@ -57,9 +57,9 @@ async function showStatus(cluster: Cluster, signal: AbortSignal, format: Format)
   await print(
     sections(paragraph(sentences.filter(Boolean).join(' '), screen()), table(STANDING_COLUMNS, streams, screen())),
   );
-  for (const lack of await lackingWorkers(cluster, signal)) voice.note(lack);
+  for (const lack of await lackingWorkers(cluster, signal)) logger.note(lack);
   if (streams.some(({ subject, owner }) => subject === cluster.link.names.results.subject && owner === null))
-    voice.note('no collector runs, so results reach no state. Start one with: cluster collect');
+    logger.note('no collector runs, so results reach no state. Start one with: cluster collect');
 }
 
 export const run: Action<typeof STATUS_OPTIONS> = async ({ options }) => {

@@ -9,9 +9,9 @@ import { requireState, writing } from '../../state.js';
 /** `files --forget` */
 export function forgetFile(given: string, options: Basics): Promise<number> {
   requireState(options);
-  return writing('forget', options, async (run) => {
+  return writing('forget', options, async (session) => {
     const { format = 'table' } = options;
-    const { file, ...figures } = await forget(run, given);
+    const { file, ...figures } = await forget(session, given);
     const { stations, stationsGone, cleared, raised, stillHeldBy, holidaysOff } = figures;
     const row = { file: file.path, counts: file.counts, corrected: file.corrected, ...figures, id: file.id };
     const sentences = [

@@ -1,6 +1,6 @@
 import { excludeIncidents } from '../../../app/feedback/exclusions.js';
 import { addPeriod, incidentNamed, liftPeriod, respond } from '../../../app/feedback/feedback.js';
-import { DUSK } from '../../../domain/time.js';
+import { MAX_TIME } from '../../../domain/time.js';
 import { PERIOD_COLUMNS, PERIOD_FIELDS } from '../../../render/periods.js';
 import { table } from '../../../render/text.js';
 import type { Feedback } from '../../../store/incidents.js';
@@ -44,31 +44,33 @@ async function tellAdded(periods: readonly StoredPeriod[], options: Options): Pr
 }
 
 function addPeriods(kind: PeriodKind, words: readonly string[], options: Options): Promise<void> {
-  const { since, until = DUSK, note: text = '', realTraffic } = options;
+  const { since, until = MAX_TIME, note: text = '', realTraffic } = options;
   const named = [...(options.station ?? []), ...(words.length > 0 ? [words.join(' ')] : [])];
-  if (kind === 'exclude' && (since === undefined || until === DUSK))
+  if (kind === 'exclude' && (since === undefined || until === MAX_TIME))
     throw new UsageError("exclude needs an incident's id, or --since and --until");
-  if (named.length === 0 && until === DUSK) throw new UsageError('mute needs a station, or --until to mute them all');
-  return writing('incidents', options, async (run) => {
+  if (named.length === 0 && until === MAX_TIME)
+    throw new UsageError('mute needs a station, or --until to mute them all');
+  return writing('incidents', options, async (session) => {
     const keys =
-      named.length === 0 ? [null] : stationsIn(run.store, { ...options, station: named })!.map(({ key }) => key);
+      named.length === 0 ? [null] : stationsIn(session.store, { ...options, station: named })!.map(({ key }) => key);
     const periods: StoredPeriod[] = [];
-    for (const key of keys) periods.push(await addPeriod(run, { kind, key, since, until, note: text, realTraffic }));
+    for (const key of keys)
+      periods.push(await addPeriod(session, { kind, key, since, until, note: text, realTraffic }));
     await tellAdded(periods, options);
   });
 }
 
 const exclude = (ids: readonly string[], options: Options) =>
-  writing('incidents', options, async (run) => {
-    const incidents = ids.map((id) => incidentNamed(run.store, id));
-    await tellAdded(await excludeIncidents(run, incidents, options), options);
+  writing('incidents', options, async (session) => {
+    const incidents = ids.map((id) => incidentNamed(session.store, id));
+    await tellAdded(await excludeIncidents(session, incidents, options), options);
   });
 
 function lift(numbers: readonly string[], options: Options): Promise<void> {
   if (numbers.length === 0 || !numbers.every((number) => /^\d+$/.test(number)))
     throw new UsageError(`lift needs a period's number. To list them: ${commandLine(options, 'incidents', 'periods')}`);
-  return writing('incidents', options, async (run) => {
-    for (const number of numbers) note(`Lifted ${(await liftPeriod(run, Number(number))).kind} ${number}.`);
+  return writing('incidents', options, async (session) => {
+    for (const number of numbers) note(`Lifted ${(await liftPeriod(session, Number(number))).kind} ${number}.`);
   });
 }
 

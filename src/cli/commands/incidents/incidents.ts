@@ -14,7 +14,7 @@ import type { Action, Invocation } from '../../catalogue/command.js';
 import type { INCIDENTS_OPTIONS } from '../../catalogue/incidents.js';
 import { looksLikeId, printIncidents } from '../../output/incident-lines.js';
 import { note, print, screen } from '../../output/terminal.js';
-import { commandLine, showing, stationsIn, tellIfEmpty } from '../../state.js';
+import { commandLine, noteIfEmpty, showing, stationsIn } from '../../state.js';
 
 type Options = Invocation<typeof INCIDENTS_OPTIONS>['options'];
 
@@ -37,7 +37,7 @@ async function list(store: Store, options: Options): Promise<void> {
     sentence: incidentSentence(store, filter),
   }));
   await printIncidents(incidents, format);
-  if (tellIfEmpty(store, options)) return;
+  if (noteIfEmpty(store, options)) return;
   if (!findsIncidents(store.settings.get()))
     note(
       `Only the bare rule runs in this state. To find incidents: ${commandLine(options, 'doctor', '--detectors', 'incidents')}`,

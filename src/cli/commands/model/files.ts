@@ -32,7 +32,12 @@ export function checkOutput(path: string | undefined, inputs: readonly (string |
 }
 
 const BY_EXTENSION: Readonly<Record<string, Format | 'html'>> = {
-  ...{ '.html': 'html', '.htm': 'html', '.json': 'json', '.jsonl': 'jsonl', '.csv': 'csv', '.txt': 'table' },
+  '.html': 'html',
+  '.htm': 'html',
+  '.json': 'json',
+  '.jsonl': 'jsonl',
+  '.csv': 'csv',
+  '.txt': 'table',
 };
 
 export function formatFor(path: string, otherwise?: Format): Format | 'html' {

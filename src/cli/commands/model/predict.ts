@@ -25,9 +25,9 @@ export const run: Action<typeof PREDICT_OPTIONS> = async ({ options, words }) =>
   if (format === 'html')
     throw new UsageError('predictions are a list: write them to a .csv, .json, .jsonl or .txt file');
   const scorer = await scorerFor(model, join);
-  const most = all || out !== undefined ? Number.POSITIVE_INFINITY : ROWS_SHOWN;
+  const max = all || out !== undefined ? Number.POSITIVE_INFINITY : ROWS_SHOWN;
   const shape = { columns: PREDICTION_COLUMNS, fields: predictionFields(scorer.model.classes) };
-  const list = predictionList(format, shape, out === undefined ? screen() : PAPER, most);
+  const list = predictionList(format, shape, out === undefined ? screen() : PAPER, max);
 
   let [refused, rejected] = [0, 0];
   const scoreAll = async (write: (lines: readonly string[]) => void) => {

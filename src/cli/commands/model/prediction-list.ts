@@ -13,20 +13,20 @@ interface List<Item> {
 /** A long table has its heading again after so many rows, which is all that it holds in memory. */
 const PAGE_ROWS = 1000;
 
-function tableList<Item>(columns: readonly Column<Item>[], canvas: Canvas, most: number): List<Item> {
+function tableList<Item>(columns: readonly Column<Item>[], canvas: Canvas, max: number): List<Item> {
   const held: Item[] = [];
   let seen = 0;
   const flush = () => table(columns, held.splice(0), canvas);
   return {
     add(items) {
-      held.push(...items.slice(0, Math.max(0, most - seen)));
+      held.push(...items.slice(0, Math.max(0, max - seen)));
       seen += items.length;
       return held.length >= PAGE_ROWS ? flush() : [];
     },
     end: () => [
       ...flush(),
-      ...(seen > most
-        ? [canvas.dim(`These are the first ${most} of ${grouped(seen)}; --all or --format csv gives them all.`)]
+      ...(seen > max
+        ? [canvas.dim(`These are the first ${max} of ${grouped(seen)}; --all or --format csv gives them all.`)]
         : []),
     ],
   };
@@ -37,9 +37,9 @@ export function predictionList<Item>(
   format: Format,
   { columns, fields }: { columns: readonly Column<Item>[]; fields: Fields<Item> },
   canvas: Canvas,
-  most: number,
+  max: number,
 ): List<Item> {
-  if (format === 'table') return tableList(columns, canvas, most);
+  if (format === 'table') return tableList(columns, canvas, max);
   if (format === 'jsonl') return { add: (items) => items.map((item) => JSON.stringify(item)), end: () => [] };
   if (format === 'csv') {
     const [header, getters] = [[csvLine(Object.keys(fields))], Object.values(fields)];

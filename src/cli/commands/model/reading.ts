@@ -4,7 +4,7 @@ import { readLookup } from '../../../formats/records/lookup.js';
 import { loadModel } from '../../../ml/file/model-file.js';
 import { Scorer } from '../../../ml/scorer.js';
 import { UsageError } from '../../../util/errors.js';
-import { voice, warn } from '../../output/terminal.js';
+import { logger, warn } from '../../output/terminal.js';
 
 export async function scorerFor(path: string, join: string | undefined): Promise<Scorer> {
   const model = await loadModel(path);
@@ -14,6 +14,6 @@ export async function scorerFor(path: string, join: string | undefined): Promise
 }
 
 export function withProgress(file: InputFile): InputFile {
-  file.onProgress = (share) => voice.progress(`reading ${basename(file.path)}`, share, file.size);
+  file.onProgress = (share) => logger.progress(`reading ${basename(file.path)}`, share, file.size);
   return file;
 }

@@ -8,11 +8,11 @@ import { cautionsOf } from '../../../render/models/text/measures.js';
 import { UsageError } from '../../../util/errors.js';
 import type { Action } from '../../catalogue/command.js';
 import type { TRAIN_OPTIONS } from '../../catalogue/model.js';
-import { note, PAPER, print, screen, voice, warn } from '../../output/terminal.js';
+import { logger, note, PAPER, print, screen, warn } from '../../output/terminal.js';
 import { checkOutput, firstAndFiles, formatFor, writeWhole } from './files.js';
 import { resultsLines } from './results.js';
 
-const MOST_FOLDS = 20;
+const MAX_FOLDS = 20;
 
 export const run: Action<typeof TRAIN_OPTIONS> = async ({ options, words }) => {
   const [name, paths] = firstAndFiles(
@@ -22,7 +22,7 @@ export const run: Action<typeof TRAIN_OPTIONS> = async ({ options, words }) => {
   );
   const { out, report, join, tune = false, split = MODEL_DEFAULTS.split, seed = MODEL_DEFAULTS.seed } = options;
   const { folds = tune ? MODEL_DEFAULTS.tuningFolds : MODEL_DEFAULTS.folds, format = 'table' } = options;
-  if (folds > MOST_FOLDS) throw new UsageError(`--folds must be at most ${MOST_FOLDS}`);
+  if (folds > MAX_FOLDS) throw new UsageError(`--folds must be at most ${MAX_FOLDS}`);
   if (/\.html?$/i.test(out ?? '')) throw new UsageError(`--out is the model's file; for a page give --report ${out}`);
   checkOutput(out, [...paths, name, join]);
   checkOutput(report, [...paths, name, join]);
@@ -35,7 +35,7 @@ export const run: Action<typeof TRAIN_OPTIONS> = async ({ options, words }) => {
     recipe,
     paths,
     { learners: options.learner, split, seed, folds, tune, join, hints: options, workerScript },
-    { ...voice, warn },
+    { ...logger, warn },
   );
   const results = trainingResults(training);
   // A reader that closes the pipe ends the command, so the files come first.

@@ -11,7 +11,7 @@ import type { CountedStation } from '../../../store/stations.js';
 import type { Store } from '../../../store/store.js';
 import { Failure } from '../../../util/errors.js';
 import { counted } from '../../../util/text.js';
-import { note, voice } from '../../output/terminal.js';
+import { logger, note } from '../../output/terminal.js';
 import { type Document, save } from './target.js';
 
 /** What a document is of. It is called once, as of the same moment as all else that is read. */
@@ -34,7 +34,7 @@ export async function writeDocument(store: Store, subject: Subject, form: Docume
     let pages = 0;
     for (const [path, page] of sitePages(store, report, store.stations.counted())) {
       save(join(out, path), page, true);
-      voice.progress('Writing pages', pages++ / report.stations.length);
+      logger.progress('Writing pages', pages++ / report.stations.length);
     }
     return report.stations.length;
   });

@@ -18,8 +18,8 @@ import { counted } from '../../../util/text.js';
 import type { Action, Invocation } from '../../catalogue/command.js';
 import type { REPORT_OPTIONS } from '../../catalogue/report.js';
 import { dataLines, objectText } from '../../output/formats.js';
-import { note, PAPER, print, screen, voice } from '../../output/terminal.js';
-import { commandLine, oneStationIn, showing, stationNamed, tellIfEmpty } from '../../state.js';
+import { logger, note, PAPER, print, screen } from '../../output/terminal.js';
+import { commandLine, noteIfEmpty, oneStationIn, showing, stationNamed } from '../../state.js';
 import { type Document, formOf, isDocument, save } from './target.js';
 
 type Options = Invocation<typeof REPORT_OPTIONS>['options'];
@@ -55,16 +55,16 @@ function subjectOf(store: Store, request: Request) {
   const { name, top, slot, period } = request;
   const named = name === '' ? undefined : stationNamed(store, name, request);
   const due = store.unjudged().filter((key) => !named || key === named.key).length;
-  if (due > 0) voice.note(`another run is still judging ${counted(due, 'station')}, so some figures will change`);
+  if (due > 0) logger.note(`another run is still judging ${counted(due, 'station')}, so some figures will change`);
   if (named) return stationReport(store, named, { period, slot });
 
   const stored = top === undefined || period ? store.stations.counted() : store.stations.mostCounted(top);
   const present = period ? stored.flatMap((station) => within(store, station, period) ?? []) : stored;
   if (period && present.length === 0 && stored.length > 0) note(`No station has counts ${periodText(period)}.`);
-  const most = new Set(top === undefined ? present : sorted(present, 'counts').slice(0, top));
+  const max = new Set(top === undefined ? present : sorted(present, 'counts').slice(0, top));
   return {
     chosen: sorted(
-      present.filter((station) => most.has(station)),
+      present.filter((station) => max.has(station)),
       orderOf(request),
     ),
     period,
@@ -122,7 +122,7 @@ export const run: Action<typeof REPORT_OPTIONS> = ({ options }) => {
   const request = requestOf(options);
   const { form, out } = request;
   return showing(options, async (store) => {
-    tellIfEmpty(store, options);
+    noteIfEmpty(store, options);
     if (isDocument(form)) {
       const { writeDocument } = await import('./documents.js');
       await writeDocument(store, () => subjectOf(store, request), form, out!);

@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Format } from '../../../app/options/options.js';
 import { sumTallies } from '../../../domain/tally.js';
-import { DAWN } from '../../../domain/time.js';
+import { MIN_TIME } from '../../../domain/time.js';
 import type { AnomalyFilter } from '../../../store/anomalies.js';
 import { Store } from '../../../store/store.js';
 import { UsageError } from '../../../util/errors.js';
@@ -9,16 +9,16 @@ import { counted } from '../../../util/text.js';
 import type { TAIL_OPTIONS } from '../../catalogue/catalogue.js';
 import type { Action, Invocation } from '../../catalogue/command.js';
 import { dataLine, dataLines } from '../../output/formats.js';
-import { note, print, voice } from '../../output/terminal.js';
+import { logger, note, print } from '../../output/terminal.js';
 import {
   commandLine,
   differingFlags,
+  noteIfEmpty,
   reading,
   settingsIn,
   showing,
   stateFolder,
   stationsIn,
-  tellIfEmpty,
 } from '../../state.js';
 import { stopSignal, untilStopped } from '../../stop.js';
 import { ANOMALIES, INCIDENTS, type Tailed } from './tailed.js';
@@ -41,7 +41,7 @@ function filterOf(store: Store, options: Options): AnomalyFilter {
 
 /** No lines could mean that all is well, or that nothing could be judged. */
 function tellIfNone<Item>(tailed: Tailed<Item>, store: Store, filter: AnomalyFilter, options: Options): void {
-  if (tellIfEmpty(store, options) || [...tailed.latest(store, { ...filter, limit: 1 })].length > 0) return;
+  if (noteIfEmpty(store, options) || [...tailed.latest(store, { ...filter, limit: 1 })].length > 0) return;
   const { unscored } = sumTallies((stationsIn(store, options) ?? store.stations.counted()).map(({ tally }) => tally));
   note(
     `No ${tailed.noun}.${unscored > 0 && !options.incidents ? ` But ${counted(unscored, 'count is', 'counts are')} unscored; report says why.` : ''}`,
@@ -60,7 +60,7 @@ function checkFollowable(store: Store, options: Options): void {
     );
   const left = store.leftUnjudged().length;
   if (left > 0)
-    voice.note(
+    logger.note(
       `an earlier run or an upgrade left ${counted(left, 'station')} to judge. Their lines will come with the next run, such as: ${commandLine(options, 'doctor')}`,
     );
 }
@@ -94,7 +94,7 @@ async function follow<Item>(
     function* fresh() {
       for (const item of feed()) {
         const [station, time] = tailed.reach(item);
-        if (time >= (options.since ?? DAWN) && (ids?.includes(station) ?? true))
+        if (time >= (options.since ?? MIN_TIME) && (ids?.includes(station) ?? true))
           yield format === 'table' ? tailed.line(item) : dataLine(format, tailed.fields, item);
       }
     }

@@ -1,5 +1,5 @@
 import { firstFew, quoted, tidy } from '../../../util/text.js';
-import { Refusal } from '../../refusal.js';
+import { InputError } from '../../refusal.js';
 import type { Row } from '../../tables/table.js';
 import { type Profile, profileOf } from './profile.js';
 import { type Words, wordsOf } from './vocabulary.js';
@@ -55,7 +55,7 @@ export class Columns {
   only(column: number): number {
     const key = this.keys[column] ?? '';
     if (key !== '' && this.keys.lastIndexOf(key) !== this.keys.indexOf(key))
-      throw new Refusal(`two columns are headed ${this.shown(column)}; rename or remove one`);
+      throw new InputError(`two columns are headed ${this.shown(column)}; rename or remove one`);
     return column;
   }
 

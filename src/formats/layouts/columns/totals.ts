@@ -1,11 +1,11 @@
-import { Refusal } from '../../refusal.js';
+import { InputError } from '../../refusal.js';
 import type { Row } from '../../tables/table.js';
 import { plainInteger } from '../../values/volume.js';
 import { type Columns, field } from './columns.js';
 import { directionOf, saysLane, saysNoMotor, saysTotal, tellingWords, type Words, withoutTotal } from './vocabulary.js';
 
 /** A total with no heading to say so stands beside at most so many of its parts, or else sums all the other columns. */
-const MOST_PARTS = 16;
+const MAX_PARTS = 16;
 /** So many rows with traffic in two parts must add up before a sum is more than chance. */
 const TELLING_ROWS = 4;
 /** Real totals are off now and then, as when one channel is mended by hand. */
@@ -69,13 +69,13 @@ function claimsOn(columns: Columns, candidates: readonly number[]): Claim[] {
     const own = children.get(total)!.filter((column) => !isHeaded(column));
     const isGrand = (stems.get(total)!.length === 0 && !isMode(total)) || own.length === 0;
     const parts = isGrand ? sites.filter((column) => column !== total) : own;
-    const beside = Array.from({ length: MOST_PARTS - 1 }, (_, extra) => extra + 2).flatMap((size) =>
+    const beside = Array.from({ length: MAX_PARTS - 1 }, (_, extra) => extra + 2).flatMap((size) =>
       [candidates.slice(Math.max(0, at - size), at), candidates.slice(at + 1, at + 1 + size)].filter(
         ({ length }) => length === size,
       ),
     );
     const isAtEdge = at === 0 || at === candidates.length - 1;
-    if (candidates.length > 2 && (isAtEdge || candidates.length <= MOST_PARTS))
+    if (candidates.length > 2 && (isAtEdge || candidates.length <= MAX_PARTS))
       beside.push(candidates.filter((column) => column !== total));
     return [
       ...(isHeaded(total) && parts.length > 0 ? [claim(total, parts, true)] : []),
@@ -160,13 +160,13 @@ export class Totals {
             `the total ${columns.shown(total)} is the station, because it is more than the channels listed: ${columns.shown(...headed.parts)}`,
           );
       } else if (headed && saysTotal(columns.words(total)) && isFinal)
-        throw new Refusal(
+        throw new InputError(
           `column ${columns.shown(total)} is less than the sum of ${columns.shown(...headed.parts)}; ` +
             'give --volume-column for each column that is a station',
         );
       // Among many columns, some add up by chance in a row or two.
       else if (sums[0] && !isStored(total) && isFinal && this.candidates.length === sums[0].parts.length + 1)
-        throw new Refusal(
+        throw new InputError(
           `column ${columns.shown(total)} is the sum of ${columns.shown(...sums[0].parts)}, but in too few rows to show that it is ` +
             'their total; give --volume-column for each column that is a station',
         );

@@ -1,4 +1,4 @@
-import { Refusal } from '../../refusal.js';
+import { InputError } from '../../refusal.js';
 import { type Columns, field } from './columns.js';
 import {
   directionOf,
@@ -55,10 +55,10 @@ function classesAmong(columns: Columns, counted: readonly number[]): number[] {
 export function refuseUnreadShapes(columns: Columns, counted: readonly number[], leftOut: readonly number[]): void {
   const days = counted.filter((column) => isWeekday(field(columns.headings, column)));
   if (days.length > 1)
-    throw new Refusal(`its columns ${columns.shown(...days)} are days with no dates; head each with its whole date`);
+    throw new InputError(`its columns ${columns.shown(...days)} are days with no dates; head each with its whole date`);
   const minutes = counted.filter((column) => /^\s*:\d\d\s*$/.test(field(columns.headings, column)));
   if (minutes.length > 0)
-    throw new Refusal(
+    throw new InputError(
       `its columns ${columns.shown(...minutes)} are parts of an hour; give one column for every part, and a row for each station and hour`,
     );
   const halfOf = (column: number) => columns.words(column).find((word) => HALF.test(word));
@@ -69,17 +69,17 @@ export function refuseUnreadShapes(columns: Columns, counted: readonly number[],
       all.some((other) => halfOf(other) !== halfOf(column) && restOf(other) === restOf(column)),
     );
   if (halves.length > 0)
-    throw new Refusal(
+    throw new InputError(
       `its columns ${columns.shown(...halves)} are halves of the day, which is a layout that is not read; put the afternoon's rows under the morning's`,
     );
   if (isVehicleList(columns, counted))
-    throw new Refusal('it seems to have a row for each vehicle; export it as volumes for each interval');
+    throw new InputError('it seems to have a row for each vehicle; export it as volumes for each interval');
   const classes = classesAmong(
     columns,
     [...counted, ...leftOut].sort((a, b) => a - b),
   );
   if (classes.length > 0)
-    throw new Refusal(
+    throw new InputError(
       `its columns ${columns.shown(...classes)} are classes of vehicle or speed, and none is their total; add a column headed Total, or give --volume-column for each that is a station`,
     );
 }

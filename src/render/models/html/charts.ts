@@ -52,12 +52,12 @@ export function scatterChart(pairs: Curves['pairs']): Markup {
   ]);
 }
 
-const MOST_CORRELATED = 18;
+const MAX_CORRELATED = 18;
 const CELL = { width: 40, height: 22 };
 
 /** The numbers that have the strongest correlations, each against each. */
 export function correlationChart(pairs: Profile['correlations']): Markup | undefined {
-  const names = [...new Set(pairs.flatMap(({ a, b }) => [a, b]))].slice(0, MOST_CORRELATED);
+  const names = [...new Set(pairs.flatMap(({ a, b }) => [a, b]))].slice(0, MAX_CORRELATED);
   if (names.length === 0) return undefined;
   const labels = names.map((name, at) => `${shortened(name, 28)} (${at + 1})`);
   const left = pixels(1.12 * LETTER * Math.max(...labels.map(({ length }) => length)));

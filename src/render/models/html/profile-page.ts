@@ -13,13 +13,15 @@ import { breakdownTitle, groupColumns, levelIn, levelName, overviewOf, profileCo
 import { correlationChart } from './charts.js';
 import { influenceChart, tableOf } from './parts.js';
 
-const MOST_HISTOGRAMS = 40;
+const MAX_HISTOGRAMS = 40;
 /** The mean of fewer says little of a square. */
 const FEWEST_TO_FLAG = 5;
 
 const countChart = (title: string, bars: readonly { label: string; rows: number }[]) =>
   barChart({
-    ...{ title, height: 160, series: [{ label: 'records', tone: 'main' }] },
+    title,
+    height: 160,
+    series: [{ label: 'records', tone: 'main' }],
     bars: bars.map(({ label, rows }) => ({ label, values: [rows], tip: `${label}: ${grouped(rows)}` })),
   });
 
@@ -30,7 +32,10 @@ function overTime(profile: Profile, breakdown: Breakdown): Content {
   const levels =
     profile.target &&
     lineChart({
-      ...{ title: `The target by ${by}`, width: HALF_WIDTH, height: 160, xs: groups.map((_, at) => at + 0.5) },
+      title: `The target by ${by}`,
+      width: HALF_WIDTH,
+      height: 160,
+      xs: groups.map((_, at) => at + 0.5),
       axis: { from: 0, to: groups.length, ticks },
       lines: [{ label: levelName(profile), tone: 'main', values: groups.map((group) => levelIn(profile, group)) }],
     });
@@ -42,17 +47,15 @@ function overTime(profile: Profile, breakdown: Breakdown): Content {
 
 function placesChart(profile: Profile): Content {
   const { map, target } = profile;
-  const [most, usual] = [Math.max(...map.map(({ rows }) => rows)), target && levelIn(profile, target)];
+  const [max, usual] = [Math.max(...map.map(({ rows }) => rows)), target && levelIn(profile, target)];
   const points = map.map((square): MapPoint => {
     const [{ lat, lon, rows }, level] = [square, levelIn(profile, square)];
     const isJudged = level !== null && usual !== null && rows >= FEWEST_TO_FLAG;
     return {
-      ...{
-        lat,
-        lon,
-        size: rows / most,
-        symbol: !target ? 'measured' : !isJudged ? 'plain' : level > usual ? 'flagged' : 'measured',
-      },
+      lat,
+      lon,
+      size: rows / max,
+      symbol: !target ? 'measured' : !isJudged ? 'plain' : level > usual ? 'flagged' : 'measured',
       tip: `${lat}, ${lon}: ${counted(rows, 'record')}${level === null ? '' : `, ${levelName(profile)}: ${figureOf(level)}`}`,
     };
   });
@@ -108,7 +111,7 @@ export function profilePage(profile: Profile): string {
         'Distributions',
         histograms.length > 0 && [
           smallPrint('A bar is labelled with its least value. The outer bars also hold the few values beyond them.'),
-          beside(...histograms.slice(0, MOST_HISTOGRAMS)),
+          beside(...histograms.slice(0, MAX_HISTOGRAMS)),
         ],
       ),
     ],

@@ -12,8 +12,15 @@ export function figureOf(value: number): string {
 }
 
 export const MEASURE_NAMES = {
-  ...{ rmse: 'RMSE', mae: 'MAE', r2: 'R²', mape: 'MAPE' },
-  ...{ accuracy: 'accuracy', precision: 'precision', recall: 'recall', weightedF1: 'weighted F1', macroF1: 'macro F1' },
+  rmse: 'RMSE',
+  mae: 'MAE',
+  r2: 'R²',
+  mape: 'MAPE',
+  accuracy: 'accuracy',
+  precision: 'precision',
+  recall: 'recall',
+  weightedF1: 'weighted F1',
+  macroF1: 'macro F1',
   auc: 'AUC',
 } as const;
 type Measure = keyof typeof MEASURE_NAMES;

@@ -26,9 +26,9 @@ function mapText(squares: readonly Square[], canvas: Canvas): string[] {
     const [line, place] = [grid[Math.round(kmNorth(north - lat) / (2 * km))]!, Math.round(across(lon) / km)];
     line[place] = (line[place] ?? 0) + rows;
   }
-  const most = Math.max(...grid.flat());
+  const max = Math.max(...grid.flat());
   const shade = (rows?: number) =>
-    rows ? MAP.shades[Math.floor((MAP.shades.length * Math.log(rows)) / Math.log(most + 1))] : ' ';
+    rows ? MAP.shades[Math.floor((MAP.shades.length * Math.log(rows)) / Math.log(max + 1))] : ' ';
   return [
     canvas.bold(
       `Where: latitude ${south.toFixed(2)} to ${north.toFixed(2)}, longitude ${west.toFixed(2)} to ${east.toFixed(2)}`,
@@ -40,8 +40,8 @@ function mapText(squares: readonly Square[], canvas: Canvas): string[] {
 
 function breakdownText(profile: Profile, breakdown: Breakdown, canvas: Canvas): string[] {
   const lengthOf = (group: Group) => (profile.target ? (levelIn(profile, group) ?? 0) : group.rows);
-  const most = Math.max(...breakdown.groups.map(lengthOf));
-  const bar: Column<Group> = { heading: '', cell: (group) => barOf(most > 0 ? lengthOf(group) / most : 0, 16) };
+  const max = Math.max(...breakdown.groups.map(lengthOf));
+  const bar: Column<Group> = { heading: '', cell: (group) => barOf(max > 0 ? lengthOf(group) / max : 0, 16) };
   return table([...groupColumns(profile, breakdown), bar], breakdown.groups, canvas);
 }
 

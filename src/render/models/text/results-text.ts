@@ -10,8 +10,8 @@ const FEATURES_SHOWN = 12;
 
 export const barOf = (part: number, width = 24): string => '█'.repeat(Math.round(Math.max(0, part) * width));
 
-export const leading = (importance: readonly Influence[], most: number): Influence[] =>
-  importance.filter(({ share }) => share >= 0.001).slice(0, most);
+export const leading = (importance: readonly Influence[], max: number): Influence[] =>
+  importance.filter(({ share }) => share >= 0.001).slice(0, max);
 
 export const settingsText = ({ settings }: Model): string =>
   `Its settings: ${Object.entries(settings)

@@ -16,10 +16,15 @@ export function serverAt(url: URL) {
   // A password never crosses a network in the clear. A relay on this machine seldom has a valid certificate.
   const requireTLS = url.searchParams.has('requireTLS') || (url.password !== '' && !isLoopback(host));
   return {
-    ...{ host, secure, port: Number(url.port) || (secure ? 465 : 587) },
+    host,
+    secure,
+    port: Number(url.port) || (secure ? 465 : 587),
     ...(url.username && { auth: loginOf(url) }),
-    ...{ requireTLS, ignoreTLS: !requireTLS && isLoopback(host) },
-    ...{ connectionTimeout: PATIENCE_MS, greetingTimeout: PATIENCE_MS, socketTimeout: 2 * PATIENCE_MS },
+    requireTLS,
+    ignoreTLS: !requireTLS && isLoopback(host),
+    connectionTimeout: PATIENCE_MS,
+    greetingTimeout: PATIENCE_MS,
+    socketTimeout: 2 * PATIENCE_MS,
   };
 }
 
@@ -37,9 +42,13 @@ export function email(url: URL, from: string, to: string[], dashboard: string | 
       signal.addEventListener('abort', abort);
       const { rejectedErrors: refusals = [] } = await createTransport({ ...serverAt(url), socket })
         .sendMail({
-          ...{ from, to, subject: `atrwatch: ${subject}`, text: `${[...blocks, ...remarks].join('\n\n')}\n` },
+          from,
+          to,
+          subject: `atrwatch: ${subject}`,
+          text: `${[...blocks, ...remarks].join('\n\n')}\n`,
           // A copy sent twice is the same mail, which most mailboxes keep once.
-          ...{ messageId: `<${message.id}@atrwatch>`, date: new Date(message.at) },
+          messageId: `<${message.id}@atrwatch>`,
+          date: new Date(message.at),
           headers: { 'Auto-Submitted': 'auto-generated' },
         })
         .catch((error) => {

@@ -6,12 +6,12 @@ import { PATIENCE_MS, Undelivered } from '../channel.js';
 import { loginOf } from '../secrets.js';
 
 /** A receiver with a wrong clock must not silence alerts for good. */
-const LONGEST_WAIT_MS = 6 * 60 * 60 * 1000;
+const MAX_WAIT_MS = 6 * 60 * 60 * 1000;
 
 /** `Retry-After` is a number of seconds or a date. */
 function waitAskedFor(header: string | null): number {
   const ms = /^\d+(\.\d+)?$/.test(header ?? '') ? Number(header) * 1000 : Date.parse(header ?? '') - Date.now();
-  return ms > 0 ? Math.min(Math.ceil(ms), LONGEST_WAIT_MS) : 0;
+  return ms > 0 ? Math.min(Math.ceil(ms), MAX_WAIT_MS) : 0;
 }
 
 /** Slack says why in the body, by a word such as `channel_is_archived`. Any other answer may echo a secret. */

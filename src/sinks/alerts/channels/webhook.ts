@@ -16,9 +16,15 @@ export function webhook(
     send(message, signal) {
       const { id, type, at, open, events } = message;
       const body = JSON.stringify({
-        ...{ id, type, timestamp: new Date(at).toISOString(), text: wordingOf(message, dashboard, 1).subject, open },
+        id,
+        type,
+        timestamp: new Date(at).toISOString(),
+        text: wordingOf(message, dashboard, 1).subject,
+        open,
         events: events.map(({ id, change, incident }) => ({
-          ...{ id, event: change, incident: rowOf(incident) },
+          id,
+          event: change,
+          incident: rowOf(incident),
           url: linkTo(dashboard, incident.id) ?? null,
         })),
       });

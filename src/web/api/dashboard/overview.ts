@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { SEVERITIES } from '../../../domain/incident.js';
-import { DAWN, DAY, formatTime } from '../../../domain/time.js';
+import { DAY, formatTime, MIN_TIME } from '../../../domain/time.js';
 import { findsIncidents } from '../../../domain/verdict.js';
 import { INCIDENT_FIELDS } from '../../../render/incidents.js';
 import { rowOf, TAIL_FIELDS } from '../../../render/rows.js';
@@ -40,11 +40,13 @@ export const OVERVIEW_ROUTE = route({
       const states = new Map(open.toReversed().map((incident) => [incident.key, stateOf(incident)]));
       const tally = { high: 0, medium: 0, low: 0, acknowledged: 0 };
       for (const incident of open) tally[stateOf(incident)]++;
-      const last = stations.reduce((latest, { last }) => Math.max(latest, last), DAWN);
+      const last = stations.reduce((latest, { last }) => Math.max(latest, last), MIN_TIME);
       const recent = new Set(incidents.marks({ since: last - RECENT, unseen: true }).map(({ key }) => key));
       const { sigma } = store.settings.get();
       const json = {
-        ...{ watched, tiles, maxUploadBytes },
+        watched,
+        tiles,
+        maxUploadBytes,
         findsIncidents: findsIncidents(store.settings.get()),
         stations: stations.map((station) => {
           const { key, id, name, area, lon, lat } = station;
@@ -59,7 +61,7 @@ export const OVERVIEW_ROUTE = route({
             .map((anomaly) => rowOf(TAIL_FIELDS, { ...anomaly, kind: 'anomaly', sigma })),
           files: store.fileEvents.latest(LATEST_SHOWN).map(({ file }) => fileRow(store.ledger.get(file))),
         },
-        lastCount: last === DAWN ? null : formatTime(last),
+        lastCount: last === MIN_TIME ? null : formatTime(last),
         unjudged: store.unjudged().length,
         failingAlerts: store.outbox.states().flatMap(({ route, error }) => (error ? { route, error } : [])),
       };

@@ -27,7 +27,8 @@ export const SERIES_ROUTE = route({
   path: '/dashboard/stations/{station}/series',
   summary: "A station's counts and bands as columns for a chart, summed to hours or days where they are many",
   input: z.strictObject({
-    ...{ station: STATION, ...PERIOD },
+    station: STATION,
+    ...PERIOD,
     points: whole(100, 50_000).default(2000).describe('Above so many points, counts are summed'),
   }),
   gives: shapes.SERIES,
@@ -46,8 +47,12 @@ export const SERIES_ROUTE = route({
       anomalies.set(point, (anomalies.get(point) ?? 0) + 1);
     }
     const json: z.input<typeof shapes.SERIES> = {
-      ...{ station: station.id, since: formatTime(since), until: formatTime(until), minutes },
-      ...{ sigma: store.settings.get().sigma, isSummed: per !== undefined },
+      station: station.id,
+      since: formatTime(since),
+      until: formatTime(until),
+      minutes,
+      sigma: store.settings.get().sigma,
+      isSummed: per !== undefined,
       start: rows.map(({ start }) => start),
       volume: rows.map(({ volume }) => volume),
       counted: rows.map(({ countedVolume }) => countedVolume),

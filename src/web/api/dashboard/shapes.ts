@@ -15,12 +15,18 @@ export const INCIDENT = INCIDENT_ROW.extend({
 const column = z.array(number().nullable());
 
 export const SERIES = having({
-  ...{ station: string(), since: time, until: time, sigma: number() },
+  station: string(),
+  since: time,
+  until: time,
+  sigma: number(),
   minutes: int().describe('The length of each point: that of the counts, an hour or a day'),
   isSummed: boolean(),
   start: z.array(int()).describe("For each point, the minutes since 1970-01-01T00:00 on the station's clock"),
   volume: column.describe('Null for an hour or a day that is not whole'),
-  ...{ counted: column, mean: column, stddev: column, samples: column },
+  counted: column,
+  mean: column,
+  stddev: column,
+  samples: column,
   anomalies: z.array(int()).describe('How many of the counts in each point are anomalies'),
 });
 
@@ -34,7 +40,9 @@ export const STATION = STATION_ROW.extend({
 const STATES = ['high', 'medium', 'low', 'acknowledged', 'recent', 'normal', 'unjudged'] as const;
 
 export const OVERVIEW = having({
-  ...{ watched: string().nullable(), maxUploadBytes: int(), findsIncidents: boolean() },
+  watched: string().nullable(),
+  maxUploadBytes: int(),
+  findsIncidents: boolean(),
   tiles: having({ url: string(), credit: string() }).nullable(),
   stations: z
     .array(z.tuple([string(), string(), string(), number().nullable(), number().nullable(), z.enum(STATES)]))

@@ -30,8 +30,10 @@ export const STATION_VIEW_ROUTE = route({
   answer(input, { store }) {
     const station = stationNamed(store, input.station, 'Try the search above');
     const json = {
-      ...{ ...rowOf(STATION_FIELDS, station), ...rowOf(reportFields(store), station) },
-      ...{ spans: spansOf(store, station), siblings: store.stations.siblingIds(station.key) },
+      ...rowOf(STATION_FIELDS, station),
+      ...rowOf(reportFields(store), station),
+      spans: spansOf(store, station),
+      siblings: store.stations.siblingIds(station.key),
       notes: caveats([station], store.settings.get()),
     };
     return { json };

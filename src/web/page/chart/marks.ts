@@ -71,7 +71,7 @@ export const drawLabels = (plot: uPlot, { cutoff, incidents }: Scene): void =>
 /** Over the lines: anomalies, and the hours or days that are not whole. */
 export const drawPoints = (plot: uPlot, { points, isSummed, minutes }: Scene): void =>
   inPlot(plot, (pen, _width, height) => {
-    const most = points.reduce((top, { anomalies }) => Math.max(top, anomalies), 4);
+    const max = points.reduce((top, { anomalies }) => Math.max(top, anomalies), 4);
     const step = plot.valToPos(minutes, 'x') - plot.valToPos(0, 'x');
     const size = step > 4 ? 4.2 : step > 1 ? 3.2 : 2.4;
     Object.assign(pen, { fillStyle: colour('alert'), strokeStyle: colour('main') });
@@ -84,12 +84,7 @@ export const drawPoints = (plot: uPlot, { points, isSummed, minutes }: Scene): v
       }
       if (anomalies === 0) continue;
       if (isSummed)
-        pen.fillRect(
-          across - Math.max(0.5, 0.35 * step),
-          height,
-          Math.max(1, 0.7 * step),
-          -2 - (22 * anomalies) / most,
-        );
+        pen.fillRect(across - Math.max(0.5, 0.35 * step), height, Math.max(1, 0.7 * step), -2 - (22 * anomalies) / max);
       else {
         const up = (counted ?? 0) > (expected ?? 0) ? size : -size;
         pen.moveTo(across, down - up);

@@ -34,7 +34,7 @@ function optionsFor(now: () => Props): Omit<uPlot.Options, 'width' | 'height'> {
   };
   const top = () =>
     now().scene.points.reduce(
-      (most, { counted, high, ahead }) => Math.max(most, counted ?? 0, high ?? 0, ahead?.high80 ?? 0),
+      (max, { counted, high, ahead }) => Math.max(max, counted ?? 0, high ?? 0, ahead?.high80 ?? 0),
       Math.max(4, ...now().scene.levels.map(({ volume }) => volume)),
     );
   return {
@@ -47,12 +47,16 @@ function optionsFor(now: () => Props): Omit<uPlot.Options, 'width' | 'height'> {
     },
     axes: [
       {
-        ...{ ...axis, grid, size: 28 },
+        ...axis,
+        grid,
+        size: 28,
         splits: (plot) => ticksOf(plot).map(({ at }) => at),
         values: (plot) => ticksOf(plot).map(({ label }) => label),
       },
       {
-        ...{ ...axis, grid, size: () => 14 + 7.5 * grouped(Math.round(1.1 * top())).length },
+        ...axis,
+        grid,
+        size: () => 14 + 7.5 * grouped(Math.round(1.1 * top())).length,
         values: (_, splits) => splits.map((value) => (Number.isInteger(value) ? grouped(value) : '')),
       },
     ],

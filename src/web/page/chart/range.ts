@@ -13,9 +13,9 @@ export const wholeOf = ({ first, last }: Pick<Station['spans'][number], 'first' 
 });
 
 /** The end of a stretch of counting, or all of it if it is short. */
-export function endOf(span: Station['spans'][number], most = 14 * DAY): Period {
+export function endOf(span: Station['spans'][number], max = 14 * DAY): Period {
   const { since, until } = wholeOf(span);
-  return { since: Math.max(since, until - most), until };
+  return { since: Math.max(since, until - max), until };
 }
 
 /** So long, with the same point at `anchor`: 0 is its start and 1 its end. */

@@ -43,8 +43,13 @@ export function pointsOf(series: Series): Point[] {
   return series.start.flatMap((start, at) => {
     const [expected = null, margin] = [series.mean[at], sigma * (series.stddev[at] ?? 0)];
     const point: Point = {
-      ...{ start, x: start + minutes / 2, volume: series.volume[at] ?? null, counted: series.counted[at] ?? null },
-      ...{ expected, samples: series.samples[at] ?? null, anomalies: series.anomalies[at] ?? 0 },
+      start,
+      x: start + minutes / 2,
+      volume: series.volume[at] ?? null,
+      counted: series.counted[at] ?? null,
+      expected,
+      samples: series.samples[at] ?? null,
+      anomalies: series.anomalies[at] ?? 0,
       low: expected === null ? null : Math.max(0, expected - margin),
       high: expected === null ? null : expected + margin,
     };

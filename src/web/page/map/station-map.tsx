@@ -9,8 +9,13 @@ import { type Memory, PinMap } from './pin-map.js';
 const memory: Memory = {};
 
 const pinOf = ([id, name, area, lon, lat, state]: MapStation): Pin => ({
-  ...{ lat: lat ?? 0, lon: lon ?? 0, name: name.split(',')[0] || id, area, href: stationPath(id) },
-  ...{ shape: SYMBOLS[state], depth: STATES.indexOf(state) - STATES.indexOf('acknowledged') },
+  lat: lat ?? 0,
+  lon: lon ?? 0,
+  name: name.split(',')[0] || id,
+  area,
+  href: stationPath(id),
+  shape: SYMBOLS[state],
+  depth: STATES.indexOf(state) - STATES.indexOf('acknowledged'),
   describe: () => (
     <a key={id} class="pin" href={stationPath(id)}>
       <b>{id}</b> <StateLabel state={state} /> <small>{name}</small>

@@ -19,7 +19,7 @@ interface Props {
 }
 
 /** One file's way in: a preview, the operator's word, and what came of it. */
-export function UploadCard({ file, most, onTaken, onClose }: Props) {
+export function UploadCard({ file, most: max, onTaken, onClose }: Props) {
   const [hints, setHints] = useState<Query>({});
   const [state, setState] = useState<{
     share?: number;
@@ -41,8 +41,8 @@ export function UploadCard({ file, most, onTaken, onClose }: Props) {
     );
   };
   useEffect(() => {
-    if (file.size > most)
-      setState({ error: `it is larger than ${sizeText(most)}. Gzip it, or drop it into the watched folder` });
+    if (file.size > max)
+      setState({ error: `it is larger than ${sizeText(max)}. Gzip it, or drop it into the watched folder` });
     else ask<Inspection>('/inspect', {}, undefined, (answer) => setState({ inspection: answer }));
   }, [hints]);
   const take = (history: boolean) => () =>
@@ -90,7 +90,7 @@ export function UploadCard({ file, most, onTaken, onClose }: Props) {
           <Notice key={note}>{sentence(note)}</Notice>
         ))}
         {inspection && <Preview inspection={inspection} />}
-        {!taken && file.size <= most && (
+        {!taken && file.size <= max && (
           <details hidden={inspection !== undefined && share !== undefined}>
             <summary>Misread? Say how to read it</summary>
             <Hints onChange={setHints} />

@@ -26,7 +26,15 @@ export function IncidentsView() {
   const [isUnfolded, setUnfolded] = useState([severity, kind, sort, from, to].some(Boolean));
   const lastDay = parseMoment(to);
   const rows = useApi<IncidentRow[]>('/incidents', {
-    ...{ severity, kind, q: q?.trim(), station, since: from, sort, areaEvent, offset, limit: PAGE },
+    severity,
+    kind,
+    q: q?.trim(),
+    station,
+    since: from,
+    sort,
+    areaEvent,
+    offset,
+    limit: PAGE,
     until: Number.isNaN(lastDay) ? to : formatDate(lastDay + DAY),
     open: show === 'open' || show === 'waiting',
     unseen: show === 'unseen' || show === 'waiting',
