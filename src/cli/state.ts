@@ -1,27 +1,20 @@
 import { join, resolve } from 'node:path';
-import { DEFAULT_STATE, flagOf, type Given, type STATE_SETTINGS } from '../app/options/options.js';
+import { DEFAULT_STATE, flagOf } from '../app/options/options.js';
+import type { Basics } from '../app/options/resolved.js';
+import { type StateOptions, settingsIn, stateFolder } from '../app/options/resolved.js';
 import { pickStation } from '../domain/station-search.js';
-import { DEFAULT_SETTINGS, type StateSettings } from '../domain/verdict.js';
+import type { StateSettings } from '../domain/verdict.js';
 import type { WriteSession } from '../pipeline/session.js';
 import { explainStoreError } from '../store/state-errors.js';
 import { type CountedStation, isCounted } from '../store/stations.js';
 import { Store } from '../store/store.js';
 import { Failure, UsageError } from '../util/errors.js';
 import { counted, grouped } from '../util/text.js';
-import type { Basics } from './catalogue/command.js';
 import { logger, note, shellWord, shownPath } from './output/terminal.js';
 import { stopSignal } from './stop.js';
 
-type StateOptions = Basics & Given<typeof STATE_SETTINGS>;
-
 /** The sample's made-up stations are kept apart from real ones. */
 export const DEMO_STATE = join(DEFAULT_STATE, 'demo');
-
-export const stateFolder = ({ state }: Basics): string => state ?? DEFAULT_STATE;
-
-/** Where it is false, none of the alerts' code need be loaded. */
-export const hasAlerts = ({ alerts, alertRoutes }: Basics & { readonly alerts?: boolean }): boolean =>
-  alerts !== false && alertRoutes !== undefined;
 
 /** A command for the user to paste: started as this one was, and on the same state. */
 export function commandLine(options: Basics, ...words: string[]): string {
@@ -35,11 +28,6 @@ export function commandLine(options: Basics, ...words: string[]): string {
   const isImplied = resolve(folder) === resolve(process.env.ATRWATCH_STATE || DEFAULT_STATE);
   return [...program, ...words, ...(isImplied ? [] : ['--state', shownPath(resolve(folder))])].map(shellWord).join(' ');
 }
-
-export const settingsIn = ({ detectorModules, ...options }: StateOptions): Partial<StateSettings> => ({
-  ...Object.fromEntries(Object.entries(options).filter(([name]) => name in DEFAULT_SETTINGS)),
-  ...(detectorModules && { detectorModules: detectorModules.map((path) => resolve(path)) }),
-});
 
 export async function withStore<T>(
   options: Basics,

@@ -1,46 +1,19 @@
-import { type Given, HINTS, type INGESTING } from '../app/options/options.js';
+import type { Basics, IngestOptions } from '../app/options/resolved.js';
 import { MAX_TIME, MIN_TIME } from '../domain/time.js';
-import { filesIn, statOf } from '../formats/find-files.js';
-import type { ReadConfig } from '../formats/read-config.js';
 import type { FileResult, Outcome } from '../pipeline/outcome.js';
 import { caveats } from '../render/caveats.js';
 import { summaryOf, summarySentences } from '../render/summary.js';
 import { paragraph, sections } from '../render/text.js';
 import type { IncidentFilter } from '../store/incidents.js';
 import type { Store } from '../store/store.js';
-import { Failure } from '../util/errors.js';
 import { counted } from '../util/text.js';
-import type { Basics } from './catalogue/command.js';
 import { objectLines } from './output/formats.js';
 import { fail, print, screen, shownPath, warn } from './output/terminal.js';
-import { commandLine, stateFolder } from './state.js';
+import { commandLine } from './state.js';
 
 // What `replay`, `ingest` and `watch` share: finding the files, and telling what became of them.
 
-export type IngestOptions = Basics & Omit<Given<typeof INGESTING>, 'station'>;
-
 const REJECTS_SHOWN = 3;
-
-/** How the options say to read files. */
-export function readConfigIn(options: Basics & { readonly station?: string | string[] }): ReadConfig {
-  const hints = Object.fromEntries(Object.entries(options).filter(([name]) => name in HINTS));
-  // For `replay`, `--station` is a list, and chooses stations.
-  return {
-    ...hints,
-    station: typeof options.station === 'string' ? options.station : undefined,
-    mappings: options.mappings,
-  };
-}
-
-/** Files in the order given, and those of a folder in path order. */
-export function namedFiles(paths: readonly string[], options: Basics): string[] {
-  return paths.flatMap((path) => {
-    if (!statOf(path)?.isDirectory()) return [path];
-    const files = filesIn(path, stateFolder(options));
-    if (files.length === 0) throw new Failure(`${path}: the folder holds no files; check the path`);
-    return files;
-  });
-}
 
 /** Refusals, warnings and rejected rows, on standard error. */
 export function printProblems(store: Store, file: FileResult, options: Basics): void {

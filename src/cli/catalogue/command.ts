@@ -1,12 +1,5 @@
 import { COMMON, type Given, type Options, RULE } from '../../app/options/options.js';
-import type { Mapping } from '../../formats/read-config.js';
-
-/** What every command is given. */
-export type Basics = Given<typeof COMMON & typeof RULE> & {
-  readonly mappings?: readonly Mapping[];
-  /** As the config file has them. Only a command that sends alerts pays for checking them. */
-  readonly alertRoutes?: unknown;
-};
+import type { Basics } from '../../app/options/resolved.js';
 
 export interface Invocation<Own extends Options> {
   readonly options: Basics & Given<Own>;

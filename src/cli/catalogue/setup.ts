@@ -1,14 +1,12 @@
 import { STATE_SETTINGS } from '../../app/options/options.js';
 import { type Command, command } from './command.js';
 
-export const INIT_OPTIONS = STATE_SETTINGS;
-
 export const setupCommands = (all: () => readonly Command[]): Command[] => [
   command({
     name: 'init',
     words: ['[folder]', 'Where to write them, if not here'],
     summary: 'Write a config file, with a JSON Schema for your editor',
-    options: INIT_OPTIONS,
+    options: STATE_SETTINGS,
     examples: [
       ['init --holidays US-NY --timezone America/New_York', 'Begin with these settings'],
       ['init', 'After an upgrade, bring the schema up to date'],

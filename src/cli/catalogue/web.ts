@@ -1,23 +1,5 @@
-import { ALERTING, type Options, SERVING, SPELLING, STATE_SETTINGS } from '../../app/options/options.js';
-import * as is from '../../app/options/values.js';
+import { ALERTS_OPTIONS, SERVE_OPTIONS } from '../../app/options/web.js';
 import { type Command, command } from './command.js';
-
-export const SERVE_OPTIONS = {
-  model: {
-    kind: is.text('MODEL'),
-    many: true,
-    help: 'Offer this model for scoring uploaded event records. Repeat it for more',
-  },
-  ...SERVING,
-  ...ALERTING,
-  ...STATE_SETTINGS,
-  ...SPELLING,
-} as const satisfies Options;
-
-export const ALERTS_OPTIONS = {
-  digest: { kind: is.onOrOff, help: 'With send: send the digests now, and not only at their time' },
-  publicUrl: SERVING.publicUrl,
-} as const satisfies Options;
 
 export const WEB_COMMANDS: readonly Command[] = [
   command({

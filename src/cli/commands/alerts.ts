@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { DEFAULT_CONFIG } from '../../app/options/options.js';
+import type { ALERTS_OPTIONS } from '../../app/options/web.js';
 import { alertRemarks, ROUTE_COLUMNS, ROUTE_FIELDS, routeState } from '../../render/alerts.js';
 import { paragraph, sections, table } from '../../render/text.js';
 import { Undelivered } from '../../sinks/alerts/channel.js';
@@ -8,7 +9,6 @@ import { trialMessage } from '../../sinks/alerts/trial.js';
 import { Failure, UsageError } from '../../util/errors.js';
 import { counted, grouped, quoted } from '../../util/text.js';
 import type { Action, Invocation } from '../catalogue/command.js';
-import type { ALERTS_OPTIONS } from '../catalogue/web.js';
 import { dataLines } from '../output/formats.js';
 import { fail, note, print, screen } from '../output/terminal.js';
 import { channelOf, deliverNow, routesOf, withAlertSenders } from '../service/alerting.js';

@@ -1,3 +1,6 @@
+import type { ADD_OPTIONS, FETCH_OPTIONS, SET_OPTIONS } from '../../app/options/context.js';
+import type { Basics } from '../../app/options/resolved.js';
+import { namedFiles } from '../../app/options/resolved.js';
 import { type ContextSource, contextSources, SOURCE_COLUMNS, SOURCE_FIELDS } from '../../render/context-sources.js';
 import { FILE_FIELDS } from '../../render/rows.js';
 import { fileSentence } from '../../render/summary.js';
@@ -6,12 +9,11 @@ import type { Store } from '../../store/store.js';
 import { WEATHER_METRES } from '../../store/weather.js';
 import { UsageError } from '../../util/errors.js';
 import { counted, grouped } from '../../util/text.js';
-import type { Action, Basics } from '../catalogue/command.js';
-import type { ADD_OPTIONS, FETCH_OPTIONS, SET_OPTIONS } from '../catalogue/context.js';
+import type { Action } from '../catalogue/command.js';
 import { dataLines } from '../output/formats.js';
 import { note, print, screen, shownPath, warn } from '../output/terminal.js';
 import { reading, requireState, writing } from '../state.js';
-import { exitCode, namedFiles, printProblems } from '../taking.js';
+import { exitCode, printProblems } from '../taking.js';
 
 /** Here `--timezone` only says where the stations are. The state's own is fixed once counts are stored. */
 const forState = <Options extends { readonly timezone?: string }>({ timezone: _, ...options }: Options) => options;

@@ -1,4 +1,5 @@
 import { openExport } from '../../app/export.js';
+import type { EXPORT_OPTIONS } from '../../app/options/export.js';
 import { type ExportFormat, formatOfPath, USUAL_EXTENSIONS } from '../../render/export/format.js';
 import { remarksOn } from '../../render/export/remarks.js';
 import { saveExport, writeExport } from '../../render/export/save.js';
@@ -6,7 +7,6 @@ import type { Store } from '../../store/store.js';
 import { UsageError } from '../../util/errors.js';
 import { counted } from '../../util/text.js';
 import type { Action, Invocation } from '../catalogue/command.js';
-import type { EXPORT_OPTIONS } from '../catalogue/export.js';
 import { logger, note, shownPath, warn } from '../output/terminal.js';
 import { noteIfEmpty, showing, stationsIn } from '../state.js';
 import { stopSignal } from '../stop.js';

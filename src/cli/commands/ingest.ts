@@ -1,11 +1,12 @@
 import type { INGESTING } from '../../app/options/options.js';
+import { namedFiles, readConfigIn } from '../../app/options/resolved.js';
 import { afterLastCount } from '../../domain/cutoff.js';
 import { ingestFiles } from '../../pipeline/take.js';
 import { counted } from '../../util/text.js';
 import type { Action } from '../catalogue/command.js';
 import { logger } from '../output/terminal.js';
 import { printCacheStats, writing } from '../state.js';
-import { exitCode, namedFiles, printProblems, printSummary, readConfigIn } from '../taking.js';
+import { exitCode, printProblems, printSummary } from '../taking.js';
 
 export const run: Action<typeof INGESTING> = ({ options, words }) => {
   const paths = namedFiles(words, options);

@@ -1,10 +1,10 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { configSchema } from '../../app/options/config-schema.js';
+import type { STATE_SETTINGS } from '../../app/options/options.js';
 import { DEFAULT_CONFIG, DEFAULT_STATE, SETTINGS } from '../../app/options/options.js';
 import { Failure, messageOf } from '../../util/errors.js';
 import type { Action } from '../catalogue/command.js';
-import type { INIT_OPTIONS } from '../catalogue/setup.js';
 import { print } from '../output/terminal.js';
 
 const SCHEMA = 'atrwatch.schema.json';
@@ -18,7 +18,7 @@ function write(path: string, json: object): void {
   }
 }
 
-export const run: Action<typeof INIT_OPTIONS> = async ({ options, words: [folder = '.'] }) => {
+export const run: Action<typeof STATE_SETTINGS> = async ({ options, words: [folder = '.'] }) => {
   const [config, schema] = [join(folder, DEFAULT_CONFIG), join(folder, SCHEMA)];
   write(schema, configSchema());
   if (existsSync(config)) {

@@ -1,14 +1,14 @@
+import type { INSPECT_OPTIONS } from '../../app/options/counts.js';
+import { readConfigIn } from '../../app/options/resolved.js';
 import { statOf } from '../../formats/find-files.js';
 import { inspect } from '../../pipeline/inspect.js';
 import { INSPECTED_FIELDS, inspectionObject } from '../../render/inspection.js';
 import { inspectionText } from '../../render/inspection-text.js';
 import { UsageError } from '../../util/errors.js';
-import type { INSPECT_OPTIONS } from '../catalogue/catalogue.js';
 import type { Action } from '../catalogue/command.js';
 import { dataLines, objectText } from '../output/formats.js';
 import { fail, logger, print, screen } from '../output/terminal.js';
 import { openOrEmpty, withStore } from '../state.js';
-import { readConfigIn } from '../taking.js';
 
 export const run: Action<typeof INSPECT_OPTIONS> = ({ options, words: [path = ''] }) => {
   if (statOf(path)?.isDirectory()) throw new UsageError(`${path} is a folder; give inspect one file`);

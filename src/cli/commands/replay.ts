@@ -1,3 +1,5 @@
+import type { REPLAY_OPTIONS } from '../../app/options/counts.js';
+import { namedFiles, readConfigIn } from '../../app/options/resolved.js';
 import { incidentDigest } from '../../render/incidents.js';
 import { networkTable, sorted } from '../../render/network.js';
 import { reportFields, rowOf } from '../../render/rows.js';
@@ -5,14 +7,13 @@ import { paragraph, sections } from '../../render/text.js';
 import { type ReplayOutcome, replay } from '../../sources/replay/replay.js';
 import type { Store } from '../../store/store.js';
 import { counted } from '../../util/text.js';
-import type { REPLAY_OPTIONS } from '../catalogue/catalogue.js';
 import type { Action, Invocation } from '../catalogue/command.js';
 import { colouredLine, feedOf } from '../output/anomaly-feed.js';
 import { dataLines } from '../output/formats.js';
 import { incidentTeller } from '../output/incident-lines.js';
 import { print, screen } from '../output/terminal.js';
 import { commandLine, printCacheStats, writing } from '../state.js';
-import { exitCode, incidentsOf, namedFiles, printProblems, printSummary, readConfigIn } from '../taking.js';
+import { exitCode, incidentsOf, printProblems, printSummary } from '../taking.js';
 
 type Options = Invocation<typeof REPLAY_OPTIONS>['options'];
 

@@ -1,9 +1,10 @@
 import { once } from 'node:events';
+import { hasAlerts } from '../../app/options/resolved.js';
+import type { SERVE_OPTIONS } from '../../app/options/web.js';
 import type { Action } from '../catalogue/command.js';
-import type { SERVE_OPTIONS } from '../catalogue/web.js';
 import { note } from '../output/terminal.js';
 import { servingDuring } from '../service/serving.js';
-import { hasAlerts, writing } from '../state.js';
+import { writing } from '../state.js';
 import { stopSignal, untilStopped } from '../stop.js';
 
 export const run: Action<typeof SERVE_OPTIONS> = async ({ options }) => {

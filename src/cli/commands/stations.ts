@@ -1,10 +1,10 @@
+import type { STATIONS_OPTIONS } from '../../app/options/counts.js';
 import { searchStations } from '../../domain/station-search.js';
 import { STATION_COLUMNS } from '../../render/lists.js';
 import { sorted } from '../../render/network.js';
 import { STATION_FIELDS } from '../../render/rows.js';
 import { paragraph, table } from '../../render/text.js';
 import { counted, quoted } from '../../util/text.js';
-import type { STATIONS_OPTIONS } from '../catalogue/catalogue.js';
 import type { Action } from '../catalogue/command.js';
 import { dataLines } from '../output/formats.js';
 import { note, print, screen } from '../output/terminal.js';

@@ -1,6 +1,8 @@
 import { mkdirSync } from 'node:fs';
 import { resolve } from 'node:path';
+import type { WATCH_OPTIONS } from '../../app/options/counts.js';
 import { DEFAULT_SETTLE_SECONDS } from '../../app/options/options.js';
+import { hasAlerts, readConfigIn, stateFolder } from '../../app/options/resolved.js';
 import { statOf } from '../../formats/find-files.js';
 import { outcomeOf } from '../../pipeline/outcome.js';
 import type { WriteSession } from '../../pipeline/session.js';
@@ -13,7 +15,6 @@ import { claimWatch } from '../../store/watcher-lock.js';
 import { Failure, messageOf, UsageError } from '../../util/errors.js';
 import { counted } from '../../util/text.js';
 import type { RunningServer } from '../../web/server.js';
-import type { WATCH_OPTIONS } from '../catalogue/catalogue.js';
 import type { Action, Invocation } from '../catalogue/command.js';
 import { batchHeader, printBatch } from '../output/batch-lines.js';
 import { incidentTeller } from '../output/incident-lines.js';
@@ -21,9 +22,9 @@ import { logger, note, print, shownPath } from '../output/terminal.js';
 import { ConfigReloader } from '../service/config-reloader.js';
 import type { GivenModels } from '../service/given-models.js';
 import { retryOnDiskErrors } from '../service/retry.js';
-import { hasAlerts, printCacheStats, stateFolder, writing } from '../state.js';
+import { printCacheStats, writing } from '../state.js';
 import { stopSignal, untilStopped } from '../stop.js';
-import { exitCode, printSummary, readConfigIn } from '../taking.js';
+import { exitCode, printSummary } from '../taking.js';
 
 type Options = Invocation<typeof WATCH_OPTIONS>['options'];
 

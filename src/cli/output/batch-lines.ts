@@ -1,4 +1,5 @@
 import type { Format } from '../../app/options/options.js';
+import type { IngestOptions } from '../../app/options/resolved.js';
 import { formatMoment } from '../../domain/time.js';
 import type { FileResult } from '../../pipeline/outcome.js';
 import { FILE_FIELDS, type Fields } from '../../render/rows.js';
@@ -7,7 +8,7 @@ import type { BatchOutcome } from '../../sources/watched-folder/inbox.js';
 import type { Store } from '../../store/store.js';
 import { csvLine } from '../../util/csv.js';
 import { counted, firstFew } from '../../util/text.js';
-import { caveatsOf, type IngestOptions, printProblems } from '../taking.js';
+import { caveatsOf, printProblems } from '../taking.js';
 import { dataLine } from './formats.js';
 import { logger, note, print, shownPath } from './terminal.js';
 

@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { DEFAULT_CONFIG } from '../../app/options/options.js';
+import type { Basics } from '../../app/options/resolved.js';
 import { INCIDENT_FIELDS } from '../../render/incidents.js';
 import { rowOf } from '../../render/rows.js';
 import { Undelivered } from '../../sinks/alerts/channel.js';
@@ -9,7 +10,6 @@ import { type Route, routesIn } from '../../sinks/alerts/routes.js';
 import { doubtsOn } from '../../sinks/alerts/selection.js';
 import { AlertSender } from '../../sinks/alerts/sender.js';
 import { Store } from '../../store/store.js';
-import type { Basics } from '../catalogue/command.js';
 import { logger, note, warn } from '../output/terminal.js';
 import { withStore } from '../state.js';
 

@@ -1,8 +1,8 @@
+import type { Basics } from '../../app/options/resolved.js';
+import { readConfigIn } from '../../app/options/resolved.js';
 import type { ReadConfig } from '../../formats/read-config.js';
 import { UsageError } from '../../util/errors.js';
-import type { Basics } from '../catalogue/command.js';
 import { logger, warn } from '../output/terminal.js';
-import { readConfigIn } from '../taking.js';
 
 /** How to read files, as the config file has it by now. A mistake there must not stop a watcher. */
 export class ConfigReloader {

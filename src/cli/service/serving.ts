@@ -3,16 +3,16 @@ import { isIPv6 } from 'node:net';
 import { hostname } from 'node:os';
 import { join, resolve } from 'node:path';
 import { DEFAULT_HOST, DEFAULT_PORT, DEFAULT_UPLOAD_MB, type Given, type SERVING } from '../../app/options/options.js';
+import type { Basics } from '../../app/options/resolved.js';
+import { readConfigIn, stateFolder } from '../../app/options/resolved.js';
 import { Store } from '../../store/store.js';
 import { UsageError } from '../../util/errors.js';
 import { isLoopback } from '../../util/network.js';
 import { PACKAGE_ROOT } from '../../util/package-root.js';
 import { type RunningServer, startServer } from '../../web/server.js';
 import { TOKEN_VARIABLE, type WebSettings } from '../../web/settings.js';
-import type { Basics } from '../catalogue/command.js';
 import { note, warn } from '../output/terminal.js';
-import { stateFolder, withStore } from '../state.js';
-import { readConfigIn } from '../taking.js';
+import { withStore } from '../state.js';
 
 type Options = Basics & Given<typeof SERVING>;
 

@@ -1,11 +1,11 @@
+import type { JOINING } from '../../../app/options/cluster.js';
 import type { Given } from '../../../app/options/options.js';
+import type { Basics } from '../../../app/options/resolved.js';
+import { settingsIn } from '../../../app/options/resolved.js';
 import { Cluster } from '../../../cluster/cluster.js';
 import type { Access } from '../../../cluster/nats/connect.js';
 import { UsageError } from '../../../util/errors.js';
-import type { JOINING } from '../../catalogue/cluster.js';
-import type { Basics } from '../../catalogue/command.js';
 import { logger } from '../../output/terminal.js';
-import { settingsIn } from '../../state.js';
 
 type ClusterOptions = Basics & Given<typeof JOINING>;
 

@@ -1,3 +1,5 @@
+import type { PUBLISH_OPTIONS } from '../../../app/options/cluster.js';
+import { namedFiles, readConfigIn, settingsIn, stateFolder } from '../../../app/options/resolved.js';
 import { handlersFor } from '../../../cluster/publish/handlers.js';
 import { publishing } from '../../../cluster/publish/publisher.js';
 import { lackingWorkers } from '../../../cluster/status.js';
@@ -13,15 +15,13 @@ import { watchFolder } from '../../../sources/watched-folder/watch.js';
 import { csvLine } from '../../../util/csv.js';
 import { UsageError } from '../../../util/errors.js';
 import { counted } from '../../../util/text.js';
-import type { PUBLISH_OPTIONS } from '../../catalogue/cluster.js';
 import type { Action, Invocation } from '../../catalogue/command.js';
 import { dataLine, objectText } from '../../output/formats.js';
 import { logger, note, print, shownPath } from '../../output/terminal.js';
 import { ConfigReloader } from '../../service/config-reloader.js';
 import { retryOnDiskErrors } from '../../service/retry.js';
-import { settingsIn, stateFolder } from '../../state.js';
 import { stopSignal, untilStopped } from '../../stop.js';
-import { exitCode, namedFiles, printProblems, readConfigIn } from '../../taking.js';
+import { exitCode, printProblems } from '../../taking.js';
 import { prepareFolder, watchOptions } from '../watch.js';
 import { inCluster, PATIENCE_MS } from './joining.js';
 

@@ -1,3 +1,4 @@
+import type { STATUS_OPTIONS } from '../../../app/options/cluster.js';
 import type { Format } from '../../../app/options/options.js';
 import type { Cluster } from '../../../cluster/cluster.js';
 import { type DeadLetter, deadLetters } from '../../../cluster/dead-letters.js';
@@ -5,7 +6,6 @@ import { lackingWorkers, type Standing, statusOf } from '../../../cluster/status
 import type { Fields } from '../../../render/rows.js';
 import { type Column, paragraph, sections, table } from '../../../render/text.js';
 import { counted, grouped } from '../../../util/text.js';
-import type { STATUS_OPTIONS } from '../../catalogue/cluster.js';
 import type { Action } from '../../catalogue/command.js';
 import { dataLines, objectText } from '../../output/formats.js';
 import { logger, note, print, screen } from '../../output/terminal.js';

@@ -1,10 +1,10 @@
+import type { WORK_OPTIONS } from '../../../app/options/cluster.js';
+import { settingsIn, stateFolder } from '../../../app/options/resolved.js';
 import { INTAKE, SCORING } from '../../../cluster/leases.js';
 import { changedSettings, settingText } from '../../../cluster/policy.js';
 import { work } from '../../../cluster/work/worker.js';
-import type { WORK_OPTIONS } from '../../catalogue/cluster.js';
 import type { Action } from '../../catalogue/command.js';
 import { note, warn } from '../../output/terminal.js';
-import { settingsIn, stateFolder } from '../../state.js';
 import { stopSignal, untilStopped } from '../../stop.js';
 import { inCluster } from './joining.js';
 

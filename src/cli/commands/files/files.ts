@@ -1,3 +1,4 @@
+import type { FILES_OPTIONS } from '../../../app/options/counts.js';
 import { CORRECTION_COLUMNS, FILE_COLUMNS, REJECT_COLUMNS, SECOND_PASS_COLUMNS } from '../../../render/lists.js';
 import {
   CORRECTION_FIELDS,
@@ -10,7 +11,6 @@ import { type Column, paragraph, sections, table } from '../../../render/text.js
 import type { FileEntry } from '../../../store/ledger.js';
 import { UsageError } from '../../../util/errors.js';
 import { grouped } from '../../../util/text.js';
-import type { FILES_OPTIONS } from '../../catalogue/catalogue.js';
 import type { Action, Invocation } from '../../catalogue/command.js';
 import { dataLines } from '../../output/formats.js';
 import { note, print, screen, shownPath } from '../../output/terminal.js';

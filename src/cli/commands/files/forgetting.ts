@@ -1,7 +1,7 @@
 import { forget } from '../../../app/forget.js';
+import type { Basics } from '../../../app/options/resolved.js';
 import { paragraph } from '../../../render/text.js';
 import { counted } from '../../../util/text.js';
-import type { Basics } from '../../catalogue/command.js';
 import { objectLines } from '../../output/formats.js';
 import { print, screen, shownPath } from '../../output/terminal.js';
 import { requireState, writing } from '../../state.js';

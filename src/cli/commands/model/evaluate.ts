@@ -1,15 +1,15 @@
+import type { MODEL_EVALUATE_OPTIONS } from '../../../app/options/model.js';
 import { Evaluator } from '../../../ml/evaluate.js';
 import { usingFile } from '../../../ml/using-file.js';
 import { evaluationResults } from '../../../render/models/results.js';
 import { cautionsOf } from '../../../render/models/text/measures.js';
 import type { Action } from '../../catalogue/command.js';
-import type { EVALUATE_OPTIONS } from '../../catalogue/model.js';
 import { PAPER, print, screen, warn } from '../../output/terminal.js';
 import { checkOutput, firstAndFiles, formatFor, writeWhole } from './files.js';
 import { scorerFor, withProgress } from './reading.js';
 import { resultsLines } from './results.js';
 
-export const run: Action<typeof EVALUATE_OPTIONS> = async ({ options, words }) => {
+export const run: Action<typeof MODEL_EVALUATE_OPTIONS> = async ({ options, words }) => {
   const [model, paths] = firstAndFiles(words, 'a model', options);
   const { out, join } = options;
   checkOutput(out, [...paths, model, join]);

@@ -1,10 +1,10 @@
 import { closeSync, fsyncSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, extname } from 'node:path';
 import { DEFAULT_STATE, type Format } from '../../../app/options/options.js';
+import type { Basics } from '../../../app/options/resolved.js';
 import { filesIn, statOf } from '../../../formats/find-files.js';
 import { DATABASE } from '../../../store/state-errors.js';
 import { codeOf, Failure, messageOf, UsageError } from '../../../util/errors.js';
-import type { Basics } from '../../catalogue/command.js';
 import { note } from '../../output/terminal.js';
 
 /** The word that comes first, and the files named after it. A folder stands for those in it. */

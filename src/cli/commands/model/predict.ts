@@ -1,9 +1,9 @@
+import type { PREDICT_OPTIONS } from '../../../app/options/model.js';
 import type { Prediction } from '../../../domain/prediction.js';
 import { usingFile } from '../../../ml/using-file.js';
 import { PREDICTION_COLUMNS, predictionFields } from '../../../render/models/text/prediction-rows.js';
 import { Failure, UsageError } from '../../../util/errors.js';
 import type { Action } from '../../catalogue/command.js';
-import type { PREDICT_OPTIONS } from '../../catalogue/model.js';
 import { clearProgress, fail, note, PAPER, screen, warn } from '../../output/terminal.js';
 import { checkOutput, firstAndFiles, formatFor, writeWhole } from './files.js';
 import { predictionList } from './prediction-list.js';

@@ -1,10 +1,10 @@
+import type { PREDICTIONS_OPTIONS } from '../../../app/options/model.js';
 import { PREDICTION_COLUMNS, predictionFields } from '../../../render/models/text/prediction-rows.js';
 import type { Fields } from '../../../render/rows.js';
 import type { Column } from '../../../render/text.js';
 import type { StoredPrediction } from '../../../store/predictions.js';
 import { UsageError } from '../../../util/errors.js';
 import type { Action } from '../../catalogue/command.js';
-import type { PREDICTIONS_OPTIONS } from '../../catalogue/model.js';
 import { note, print, screen, shownPath } from '../../output/terminal.js';
 import { reading } from '../../state.js';
 import { predictionList } from './prediction-list.js';

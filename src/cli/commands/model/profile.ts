@@ -1,4 +1,5 @@
 import { type Profile, profileOf } from '../../../analytics/record-profile/profile.js';
+import type { PROFILE_OPTIONS } from '../../../app/options/model.js';
 import type { Format } from '../../../app/options/options.js';
 import { statOf } from '../../../formats/find-files.js';
 import { loadRecipe } from '../../../ml/recipe/load.js';
@@ -9,7 +10,6 @@ import { profileText } from '../../../render/models/text/profile-text.js';
 import type { Canvas } from '../../../render/text.js';
 import { UsageError } from '../../../util/errors.js';
 import type { Action } from '../../catalogue/command.js';
-import type { PROFILE_OPTIONS } from '../../catalogue/model.js';
 import { dataLines, objectText } from '../../output/formats.js';
 import { PAPER, print, screen, warn } from '../../output/terminal.js';
 import { checkOutput, formatFor, writeWhole } from './files.js';

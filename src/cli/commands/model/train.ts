@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import type { TRAIN_OPTIONS } from '../../../app/options/model.js';
 import { modelText } from '../../../ml/file/model-file.js';
 import { loadRecipe } from '../../../ml/recipe/load.js';
 import { MODEL_DEFAULTS, SHORTEST_RECIPE } from '../../../ml/training/choices.js';
@@ -7,7 +8,6 @@ import { trainingResults } from '../../../render/models/results.js';
 import { cautionsOf } from '../../../render/models/text/measures.js';
 import { UsageError } from '../../../util/errors.js';
 import type { Action } from '../../catalogue/command.js';
-import type { TRAIN_OPTIONS } from '../../catalogue/model.js';
 import { logger, note, PAPER, print, screen, warn } from '../../output/terminal.js';
 import { checkOutput, firstAndFiles, formatFor, writeWhole } from './files.js';
 import { resultsLines } from './results.js';

@@ -1,6 +1,7 @@
 import { type StationReport, stationObject, stationReport } from '../../../analytics/station-report.js';
 import { periodOf, periodText, within } from '../../../analytics/within.js';
 import type { Format } from '../../../app/options/options.js';
+import type { REPORT_OPTIONS } from '../../../app/options/report.js';
 import type { Period } from '../../../domain/incident.js';
 import { formatMoment } from '../../../domain/time.js';
 import { caveats } from '../../../render/caveats.js';
@@ -16,7 +17,6 @@ import type { Store } from '../../../store/store.js';
 import { UsageError } from '../../../util/errors.js';
 import { counted } from '../../../util/text.js';
 import type { Action, Invocation } from '../../catalogue/command.js';
-import type { REPORT_OPTIONS } from '../../catalogue/report.js';
 import { dataLines, objectText } from '../../output/formats.js';
 import { logger, note, PAPER, print, screen } from '../../output/terminal.js';
 import { commandLine, noteIfEmpty, oneStationIn, showing, stationNamed } from '../../state.js';

@@ -1,25 +1,17 @@
 import { setTimeout } from 'node:timers/promises';
+import type { TAIL_OPTIONS } from '../../../app/options/counts.js';
 import type { Format } from '../../../app/options/options.js';
+import { settingsIn, stateFolder } from '../../../app/options/resolved.js';
 import { sumTallies } from '../../../domain/tally.js';
 import { MIN_TIME } from '../../../domain/time.js';
 import type { AnomalyFilter } from '../../../store/anomalies.js';
 import { Store } from '../../../store/store.js';
 import { UsageError } from '../../../util/errors.js';
 import { counted } from '../../../util/text.js';
-import type { TAIL_OPTIONS } from '../../catalogue/catalogue.js';
 import type { Action, Invocation } from '../../catalogue/command.js';
 import { dataLine, dataLines } from '../../output/formats.js';
 import { logger, note, print } from '../../output/terminal.js';
-import {
-  commandLine,
-  differingFlags,
-  noteIfEmpty,
-  reading,
-  settingsIn,
-  showing,
-  stateFolder,
-  stationsIn,
-} from '../../state.js';
+import { commandLine, differingFlags, noteIfEmpty, reading, showing, stationsIn } from '../../state.js';
 import { stopSignal, untilStopped } from '../../stop.js';
 import { ANOMALIES, INCIDENTS, type Tailed } from './tailed.js';
 
