@@ -68,7 +68,7 @@ export function writing<T>(
 ): Promise<T> {
   return withStore(options, Store.open, async (store) => {
     store.checkSoundness(check);
-    const { withSession } = await import('../pipeline/begin.js');
+    const { withSession } = await import('../app/session.js');
     return withSession(store, { command, settings: settingsIn(options), signal, logger }, work);
   });
 }

@@ -1,5 +1,4 @@
 import { findsIncidents, type StateSettings } from '../domain/verdict.js';
-import { updateLogs } from '../sinks/logs.js';
 import type { SettingChange } from '../store/settings.js';
 import type { Store } from '../store/store.js';
 import { UsageError } from '../util/errors.js';
@@ -11,8 +10,11 @@ import { markAllDirty } from './invalidation.js';
 import { discardPending } from './load.js';
 import { type Logger, WriteSession } from './session.js';
 import { detectAndPublish } from './settle.js';
+import type { Sink } from './sink.js';
+import { publish } from './sink.js';
 
-interface SessionOptions {
+export interface SessionOptions {
+  readonly sinks: readonly Sink[];
   readonly command: string;
   /** The settings that the user gave, and only those. */
   readonly settings: Partial<StateSettings>;
@@ -69,7 +71,8 @@ export function applySettings(session: WriteSession, given: Partial<StateSetting
 }
 
 /** Takes over from runs that died: their unaccepted files go, and their stations become this run's to judge. */
-export function recover({ store, id, logger }: WriteSession): void {
+export function recover(session: WriteSession): void {
+  const { store, id, logger } = session;
   const isDead = (run: string) => !store.locks.isAlive(run);
   for (const run of store.ledger.sessionsWithPendingFiles().filter(isDead)) discardPending(store, run);
   for (const run of store.stations.sessionsWithDirtyStations().filter(isDead))
@@ -77,16 +80,23 @@ export function recover({ store, id, logger }: WriteSession): void {
   const due = store.stations.dirtyOf(id).length;
   if (due > 0) logger.note(`an earlier run or an upgrade left ${counted(due, 'station')} to judge; finishing that now`);
   store.locks.sweep();
-  updateLogs(store);
+  publish(session);
 }
 
 /** Does `work` as a writer, on a state that has first been brought up to date. */
-export async function withSession<T>(
+export async function runSession<T>(
   store: Store,
   options: SessionOptions,
   work: (session: WriteSession) => Promise<T>,
 ): Promise<T> {
-  const session = new WriteSession(store, options.command, options.signal, options.logger, options.settling);
+  const session = new WriteSession(
+    store,
+    options.command,
+    options.signal,
+    options.logger,
+    options.sinks,
+    options.settling,
+  );
   try {
     recover(session);
     applySettings(session, options.settings);

@@ -3,6 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { Spool } from '../formats/collect/spool.js';
 import type { Author } from '../store/ledger.js';
 import type { Store } from '../store/store.js';
+import type { Sink } from './sink.js';
 
 /** How a run speaks to whoever started it, apart from its results. */
 export interface Logger {
@@ -28,6 +29,7 @@ export class WriteSession implements Author {
     readonly command: string,
     readonly signal: AbortSignal,
     readonly logger: Logger,
+    readonly sinks: readonly Sink[],
     /** What it does with the stations that are due, in place of `settle`. The parts of a cluster each have their own way. */
     readonly detectWith?: (session: WriteSession) => Promise<void>,
   ) {

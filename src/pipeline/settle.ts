@@ -1,9 +1,9 @@
 import { MAX_TIME, type Minute } from '../domain/time.js';
-import { updateLogs } from '../sinks/logs.js';
 import { commit } from './commit.js';
 import { checkAcrossStations } from './cross-station/survey.js';
 import { detect } from './detect.js';
 import { slices, type WriteSession } from './session.js';
+import { publish } from './sink.js';
 
 function* judgements({ store, logger }: WriteSession, stations: readonly number[], until: Minute) {
   for (const [done, key] of stations.entries()) {
@@ -23,7 +23,7 @@ export async function detectDirty(session: WriteSession, also: readonly number[]
     const overtaken: number[] = [];
     for (const slice of slices(store, judgements(session, due, MAX_TIME))) {
       overtaken.push(...commit(store, slice, 'by station'));
-      updateLogs(store);
+      publish(session);
       await session.pause();
     }
     due = overtaken;

@@ -2,6 +2,7 @@ import { closeSync, existsSync, fstatSync, fsyncSync, openSync, readSync, trunca
 import { join } from 'node:path';
 import { anomalyLine } from '../domain/anomaly-text.js';
 import { incidentLine } from '../domain/incident-text.js';
+import type { Sink } from '../pipeline/sink.js';
 import type { Store } from '../store/store.js';
 import { syncToDisk } from '../util/files.js';
 
@@ -90,6 +91,4 @@ function update(store: Store, log: Log): void {
 }
 
 /** Appends each committed event that a log lacks, once. The database's write lock keeps other writers out. */
-export function updateLogs(store: Store): void {
-  for (const log of LOGS) update(store, log);
-}
+export const LOG_SINKS: readonly Sink[] = LOGS.map((log) => ({ name: log.name, flush: (store) => update(store, log) }));

@@ -133,7 +133,7 @@ describe('two runs on one state', () => {
 
   /** A run that has loaded a file and goes no further by itself. */
   async function stalled(made, content) {
-    const session = new WriteSession(made.store, 'test', new AbortController().signal, silent);
+    const session = new WriteSession(made.store, 'test', new AbortController().signal, silent, []);
     return { run: session, file: await load(session, await new BatchReader(session, {}).read(made.save(content)[0])) };
   }
 

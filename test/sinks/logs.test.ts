@@ -1,6 +1,7 @@
 import { readFileSync, renameSync, truncateSync, writeFileSync, writeSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
-import { updateLogs } from '../../src/sinks/logs.js';
+import { publish } from '../../src/pipeline/sink.js';
+import { LOG_SINKS } from '../../src/sinks/logs.js';
 import { history, plain } from '../support/files.js';
 import { state } from '../support/state.js';
 
@@ -31,7 +32,7 @@ test('a writer that died at any byte is made good, with no line torn or doubled'
   for (let written = 0; written <= whole.length; written += written < whole.length - 7 ? 7 : 1) {
     truncateSync(path, written);
     store.events.recordDelivery('anomalies.log', { event: 0, offset: 0 });
-    updateLogs(store);
+    publish({ store, sinks: LOG_SINKS });
     expect(readFileSync(path).equals(whole), `after ${written} bytes`).toBe(true);
   }
 });
@@ -46,9 +47,9 @@ test('a write that fails part way leaves no half line, also where a file open fo
     writeSync(log, text.subarray(0, 10));
     throw new Error('ENOSPC');
   });
-  expect(() => updateLogs(store)).toThrow('ENOSPC');
+  expect(() => publish({ store, sinks: LOG_SINKS })).toThrow('ENOSPC');
   expect(readFileSync(path, 'utf8')).toBe(first);
-  updateLogs(store);
+  publish({ store, sinks: LOG_SINKS });
   expect(readFileSync(path, 'utf8')).toBe(whole);
 });
 

@@ -1,9 +1,9 @@
 // Weather and road events, made up for the tests.
 
 import { onTestFinished } from 'vitest';
+import { withSession } from '../../src/app/session.js';
 import { formatTime, parseMoment } from '../../src/domain/time.js';
 import { MEASURES, readingsOf } from '../../src/domain/weather.js';
-import { withSession } from '../../src/pipeline/begin.js';
 import { addContext } from '../../src/pipeline/enrichment/add.js';
 import { Store } from '../../src/store/store.js';
 import { csv, stamps } from './files.js';

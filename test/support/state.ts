@@ -1,7 +1,7 @@
 import { onTestFinished } from 'vitest';
+import { withSession } from '../../src/app/session.js';
 import { afterLastCount } from '../../src/domain/cutoff.js';
 import { parseMoment } from '../../src/domain/time.js';
-import { withSession } from '../../src/pipeline/begin.js';
 import { ingestFiles } from '../../src/pipeline/take.js';
 import { replay } from '../../src/sources/replay/replay.js';
 import { takePresent } from '../../src/sources/watched-folder/present.js';

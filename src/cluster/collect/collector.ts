@@ -3,7 +3,7 @@ import { recover } from '../../pipeline/begin.js';
 import { linkAreaEvents } from '../../pipeline/cross-station/area-events.js';
 import type { WriteSession } from '../../pipeline/session.js';
 import { detectDirty } from '../../pipeline/settle.js';
-import { updateLogs } from '../../sinks/logs.js';
+import { publish } from '../../pipeline/sink.js';
 import { Failure } from '../../util/errors.js';
 import type { Cluster } from '../cluster.js';
 import { sendDead } from '../dead-letters.js';
@@ -100,7 +100,7 @@ export async function collect(session: WriteSession, cluster: Cluster, options: 
       if (predictions.length > 0) storePredictions(session, predictions, link.names.records.subject);
       const isLevel = messages.length === 0 && (await surveyor.look(sequenceIn(session)));
       linkAreaEvents(session.store);
-      updateLogs(session.store);
+      publish(session);
       options.onNews(counts);
       isDone = options.once && isLevel && (await hasAllPredictions(session, cluster));
       if (isDone || performance.now() - trimmedAt > TRIM_MS) {

@@ -1,9 +1,9 @@
 import { basename, join } from 'node:path';
+import { withSession } from '../../app/session.js';
 import { afterLastCount } from '../../domain/cutoff.js';
 import { BLANK, cellsBefore, spanOf } from '../../domain/day-counts.js';
 import { formatTime } from '../../domain/time.js';
 import type { StateSettings } from '../../domain/verdict.js';
-import { withSession } from '../../pipeline/begin.js';
 import type { WriteSession } from '../../pipeline/session.js';
 import { explainStoreError } from '../../store/state-errors.js';
 import { Store } from '../../store/store.js';

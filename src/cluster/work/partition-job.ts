@@ -1,5 +1,5 @@
 import { rmSync } from 'node:fs';
-import { withSession } from '../../pipeline/begin.js';
+import { withSession } from '../../app/session.js';
 import type { WriteSession } from '../../pipeline/session.js';
 import { explainStoreError, StateFault } from '../../store/state-errors.js';
 import { Store } from '../../store/store.js';

@@ -62,7 +62,7 @@ export class BackgroundQueue {
     const { store, command, signal, logger } = this.main;
     const work = async () => {
       if (this.isClosed) return;
-      const session = new WriteSession(store, command, signal, logger, this.main.detectWith);
+      const session = new WriteSession(store, command, signal, logger, this.main.sinks, this.main.detectWith);
       await this.terms.take(session, path).finally(() => session.end());
       if (this.held.get(path)) this.terms.remind(path);
       this.held.delete(path);

@@ -7,7 +7,7 @@ import { recover } from '../../pipeline/begin.js';
 import { checkAcrossStations } from '../../pipeline/cross-station/survey.js';
 import type { WriteSession } from '../../pipeline/session.js';
 import { detectAndPublish } from '../../pipeline/settle.js';
-import { updateLogs } from '../../sinks/logs.js';
+import { publish } from '../../pipeline/sink.js';
 import { BackgroundQueue } from './background-queue.js';
 import { FileTracker } from './file-tracker.js';
 import { folderEvents } from './folder.js';
@@ -73,7 +73,7 @@ class Watcher {
     this.readConfig = changed ?? this.readConfig;
     sightings.keepOnly(paths);
     // A log that was rotated away is begun again at once.
-    updateLogs(session.store);
+    publish(session);
     this.isBehind ||= session.store.hasWorkLeft();
     const news = paths.filter((path) => {
       const stats = statOf(path);

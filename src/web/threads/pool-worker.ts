@@ -21,7 +21,7 @@ async function work({ route, input, file }: Job): Promise<void> {
   try {
     const store = current.get();
     const writing: Context['writing'] = async (command, task) => {
-      const { withSession } = await import('../../pipeline/begin.js');
+      const { withSession } = await import('../../app/session.js');
       return withSession(store, { command, settings: {}, signal, logger: { note, progress() {} } }, task);
     };
     const answer = await answered(ROUTES[route]!, input, { store, settings, file, signal, writing, note });

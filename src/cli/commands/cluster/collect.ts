@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
 import type { COLLECT_OPTIONS } from '../../../app/options/cluster.js';
 import { hasAlerts, settingsIn, stateFolder } from '../../../app/options/resolved.js';
+import { withSession } from '../../../app/session.js';
 import type { Cluster } from '../../../cluster/cluster.js';
 import { collect } from '../../../cluster/collect/collector.js';
 import { lackingWorkers } from '../../../cluster/status.js';
-import { withSession } from '../../../pipeline/begin.js';
 import type { WriteSession } from '../../../pipeline/session.js';
 import { detectDirty } from '../../../pipeline/settle.js';
 import { anomalyLogPath } from '../../../sinks/logs.js';
