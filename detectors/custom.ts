@@ -4,31 +4,33 @@ import { formatTime } from '../src/domain/time.js';
 import { messageOf } from '../src/util/errors.js';
 import { tidy } from '../src/util/text.js';
 import type { CustomDetector, Finding, WatchedCount } from '../types/detector.js';
-import type { IncidentDetector } from './incidents/detector.js';
-import { addIncident, openIncident, pastEnd } from './incidents/open-incidents.js';
+import type { IncidentDetector } from './detector.js';
+import { worst } from './incidents/description.js';
+import { addIncident, endOf, openIncident } from './incidents/open-incidents.js';
 import { type StationState, timeAt } from './incidents/station-state.js';
-import { worst } from './incidents/wording.js';
 
-function countAt(scene: StationState, station: string, at: number): WatchedCount {
-  const due = scene.expected[at]!;
-  const [expected, stddev] = Number.isNaN(due) ? [null, null] : [due, Math.sqrt(due * scene.noise[at]!)];
-  const timestamp = formatTime(timeAt(scene, at));
-  return { station, timestamp, minutes: scene.minutes, volume: scene.volumes[at]!, expected, stddev };
+function countAt(station: StationState, id: string, at: number): WatchedCount {
+  const predicted = station.expected[at]!;
+  const [expected, stddev] = Number.isNaN(predicted)
+    ? [null, null]
+    : [predicted, Math.sqrt(predicted * station.noise[at]!)];
+  const timestamp = formatTime(timeAt(station, at));
+  return { station: id, timestamp, minutes: station.minutes, volume: station.volumes[at]!, expected, stddev };
 }
 
 /** What a detector finds at a count, or what it threw. */
 function findingAt(
   detector: CustomDetector,
-  scene: StationState,
-  station: string,
+  station: StationState,
+  id: string,
   at: number,
 ): Required<Finding> | Error | undefined {
   const earlier = (back: number) =>
-    Number.isInteger(back) && back >= 0 && back <= scene.cells && scene.volumes[at - back] !== BLANK
-      ? countAt(scene, station, at - back)
+    Number.isInteger(back) && back >= 0 && back <= station.cells && station.volumes[at - back] !== BLANK
+      ? countAt(station, id, at - back)
       : undefined;
   try {
-    const found = detector.check(countAt(scene, station, at), earlier);
+    const found = detector.check(countAt(station, id, at), earlier);
     if (!found) return undefined;
     const { summary, severity = 'medium' } = found;
     if (typeof summary === 'string' && SEVERITIES.includes(severity)) return { summary: tidy(summary), severity };
@@ -38,28 +40,28 @@ function findingAt(
   }
 }
 
-/** Findings that follow one another are one case. */
+/** Findings that follow one another are one incident. */
 function record(
-  scene: StationState,
+  station: StationState,
   at: number,
   kind: string,
   isFault: boolean,
   found: Required<Finding> | undefined,
 ): void {
-  const [time, { minutes, incidents }] = [timeAt(scene, at), scene];
-  let known = openIncident(incidents, kind);
-  if (known && (!found || pastEnd(known) < time)) known.isOpen = false;
+  const [time, { minutes, incidents }] = [timeAt(station, at), station];
+  let incident = openIncident(incidents, kind);
+  if (incident && (!found || endOf(incident) < time)) incident.isOpen = false;
   if (!found) return;
-  const [observed, expected] = [scene.volumes[at]!, scene.expected[at]!];
-  if (known?.isOpen)
-    Object.assign(known, {
+  const [observed, expected] = [station.volumes[at]!, station.expected[at]!];
+  if (incident?.isOpen)
+    Object.assign(incident, {
       end: time,
       minutes,
-      observed: known.observed + observed,
-      expected: known.expected + expected,
+      observed: incident.observed + observed,
+      expected: incident.expected + expected,
     });
   else
-    known = addIncident(incidents, {
+    incident = addIncident(incidents, {
       kind,
       isFault,
       start: time,
@@ -70,7 +72,7 @@ function record(
       score: 0,
       detail: {},
     });
-  known.detail = { text: found.summary, severity: worst(known.detail.severity ?? 'low', found.severity) };
+  incident.detail = { text: found.summary, severity: worst(incident.detail.severity ?? 'low', found.severity) };
 }
 
 /** Lets a user's detector work beside the built-in ones. Where it throws, that is an incident, and stops nothing. */
@@ -80,13 +82,13 @@ export function custom(detector: CustomDetector): IncidentDetector<null> {
   return {
     kinds: [kind, failure],
     newState: () => null,
-    watch: (_, scene, { station }) => ({
-      count(at) {
-        const found = findingAt(detector, scene, station, at);
+    start: (_, station, { station: id }) => ({
+      onCount(at) {
+        const found = findingAt(detector, station, id, at);
         const hasFailed = found instanceof Error;
-        record(scene, at, kind, cause === 'counter', hasFailed ? undefined : found);
+        record(station, at, kind, cause === 'counter', hasFailed ? undefined : found);
         const summary = hasFailed && tidy(`the detector ${kind} failed (${found.message}); mend it, then run doctor`);
-        record(scene, at, failure, false, summary ? { summary, severity: 'medium' } : undefined);
+        record(station, at, failure, false, summary ? { summary, severity: 'medium' } : undefined);
       },
     }),
     describe: ({ kind: own, detail: { text = '', severity = 'medium' } }) => ({

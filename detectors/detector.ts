@@ -1,7 +1,56 @@
 import type { Baseline } from '../src/domain/baseline.js';
 import type { DayCounts, DayGrid } from '../src/domain/day-counts.js';
+import type { Cause, Period, Severity } from '../src/domain/incident.js';
 import type { Minute } from '../src/domain/time.js';
 import type { Anomaly, VerdictSettings } from '../src/domain/verdict.js';
+import type { WeatherEffect, WeatherOn } from '../src/domain/weather.js';
+import type { OpenIncident } from './incidents/open-incidents.js';
+import type { StationState } from './incidents/station-state.js';
+
+/** What the detectors know of a station, apart from its counts. */
+export interface DetectorConfig {
+  readonly station: string;
+  /** The id of the other direction, if there is one. */
+  readonly opposite: string | undefined;
+  readonly cutoff: Minute;
+  /** The names of the detectors that run. */
+  readonly detectors: readonly string[];
+  /** Every threshold of evidence is multiplied by it. */
+  readonly strictness: number;
+  readonly excluded: readonly Period[];
+  readonly weather?: WeatherOn | undefined;
+  isHoliday(day: Minute): boolean;
+}
+
+export interface Description {
+  readonly cause: Cause;
+  readonly severity: Severity;
+  readonly summary: string;
+}
+
+/** What is known of a station as a whole, after its latest count. */
+export interface StationSummary {
+  weatherEffects: readonly WeatherEffect[] | null;
+  /** If it counts without a break: when it has, and the length of its latest count. */
+  feed: (Period & { readonly minutes: number }) | null;
+}
+
+/** One detector at work on one station. */
+export interface CountHandler {
+  /** Before a day's first count. `follows` says whether the station state still has the day before. */
+  onDay?(follows: boolean): void;
+  /** Takes the count at an index of the station state, and opens, extends or closes incidents in its list. */
+  readonly onCount: (at: number) => void;
+  summarise?(summary: StationSummary): void;
+}
+
+/** Counts in, incidents out. All that it remembers is in its state, which is plain data and goes into the checkpoint. */
+export interface IncidentDetector<State = unknown> {
+  readonly kinds: readonly string[];
+  newState(): State;
+  start(state: State, station: StationState, config: DetectorConfig): CountHandler;
+  describe(incident: OpenIncident): Description;
+}
 
 /** What a detector may read of a station's past. */
 export interface History {
@@ -13,16 +62,16 @@ export interface History {
 }
 
 /** Where a detector puts what it finds in one day. */
-interface Findings {
+interface DayResults {
   /** A verdict for each cell. Blanks and history are filled in beforehand. */
   readonly verdicts: Uint8Array;
   readonly anomalies: Anomaly[];
 }
 
 /** Takes one station's days in time order. Whatever it must remember between days lives in its closure. */
-export type DayJudge = (day: DayCounts, findings: Findings) => void;
+export type DayHandler = (day: DayCounts, results: DayResults) => void;
 
-/** Counts in, findings out. A detector is pure: it touches no file, database or clock. */
-export interface Detector {
-  begin(history: History, settings: VerdictSettings): DayJudge;
+/** Counts in, verdicts out. A detector is pure: it touches no file, database or clock. */
+export interface VerdictDetector {
+  start(history: History, settings: VerdictSettings): DayHandler;
 }

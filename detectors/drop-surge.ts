@@ -1,12 +1,12 @@
 import { HOUR, weekdayOf } from '../src/domain/time.js';
-import type { IncidentDetector, Setting } from './incidents/detector.js';
-import { type Course, courseOf, follow, likeliestStart } from './incidents/extent.js';
+import type { DetectorConfig, IncidentDetector } from './detector.js';
+import { about, against, duration, lengthOf, severityOfChange } from './incidents/description.js';
+import { type EventTrack, extendOrClose, likeliestStart, newTrack } from './incidents/event-extent.js';
 import { addIncident, explainedUntil, isRoadEvent } from './incidents/open-incidents.js';
-import { addCount, disown } from './incidents/running-sums.js';
-import { doubtOf, returned } from './incidents/seasonal-model.js';
+import { addCount, excludeFromLevel } from './incidents/running-sums.js';
+import { explainedByReturn, uncertaintyOf } from './incidents/seasonal-model.js';
 import { indexFrom, type StationState, timeAt, totals } from './incidents/station-state.js';
-import { type Departure, newWindowState, type WindowState, Windows } from './incidents/windows.js';
-import { about, against, duration, lengthOf, severityOfChange } from './incidents/wording.js';
+import { type Deviation, newWindowState, type WindowState, Windows } from './incidents/windows.js';
 import { mayBeWeather } from './weather/expect.js';
 
 /** However unlikely, fewer vehicles than this are not worth a look: in all, where most of the traffic is gone, an hour. */
@@ -14,85 +14,90 @@ const [MIN_VEHICLES, MIN_IF_CLOSED, MIN_AN_HOUR] = [58, 36, 10];
 
 interface State {
   readonly windows: WindowState;
-  /** That of the latest case. */
-  course: Course;
+  /** That of the latest incident. */
+  track: EventTrack;
 }
 
-/** Opens a case for a departure, if it is worth one. No count before `floor` can be part of it. */
+/** Opens an incident for a deviation, if it is worth one. No count before `floor` can be part of it. */
 function open(
   state: State,
-  scene: StationState,
-  { strictness, detectors }: Setting,
-  event: Departure,
+  station: StationState,
+  { strictness, detectors }: DetectorConfig,
+  event: Deviation,
   floor: number,
   at: number,
 ): void {
-  const { incidents, minutes } = scene;
+  const { incidents, minutes } = station;
   const kind = event.depth < 0 ? 'drop' : 'surge';
-  // A suspected fault will take over from the event that is already filed, and can take over only one.
+  // A suspected fault will take over from the event that is already recorded, and can take over only one.
   if (
     !detectors.includes(kind) ||
-    incidents.some((known) => isRoadEvent(known) && known.openedAt >= scene.suspectedFrom)
+    incidents.some((incident) => isRoadEvent(incident) && incident.openedAt >= station.suspectedFrom)
   )
     return;
-  const course = courseOf(event, state.windows.spread);
-  const from = likeliestStart(scene, floor, at, course);
-  const { observed, expected } = totals(scene, from, at + 1);
+  const track = newTrack(event, state.windows.spread);
+  const from = likeliestStart(station, floor, at, track);
+  const { observed, expected } = totals(station, from, at + 1);
   const inAll = observed < expected / 3 ? MIN_IF_CLOSED : MIN_VEHICLES;
   const min = Math.max(inAll, (MIN_AN_HOUR * (at + 1 - from) * minutes) / HOUR) * strictness;
-  if (!(Math.sign(course.depth) * (observed - expected) >= min)) return;
-  const back = returned(scene.norm, observed / expected);
+  if (!(Math.sign(track.depth) * (observed - expected) >= min)) return;
+  const back = explainedByReturn(station.model, observed / expected);
   const isReturn = Math.abs(Math.log(observed / expected / back)) < Math.min(0.4, Math.abs(Math.log(back)));
-  if (isReturn || mayBeWeather(scene, observed / expected, strictness)) return;
+  if (isReturn || mayBeWeather(station, observed / expected, strictness)) return;
 
-  for (const known of incidents) if (isRoadEvent(known)) known.isOpen = false;
-  const [start, end, detail] = [timeAt(scene, from), timeAt(scene, at), scene.isHoliday ? { text: 'holiday' } : {}];
+  for (const incident of incidents) if (isRoadEvent(incident)) incident.isOpen = false;
+  const [start, end, detail] = [
+    timeAt(station, from),
+    timeAt(station, at),
+    station.isHoliday ? { text: 'holiday' } : {},
+  ];
   addIncident(incidents, { kind, isFault: false, start, end, minutes, observed, expected, score: event.z, detail });
-  disown(state.windows.sums, from);
-  state.course = course;
+  excludeFromLevel(state.windows.sums, from);
+  state.track = track;
 }
 
-/** Traffic well below or above what was due, for a quarter of an hour up to some days. */
+/** Traffic well below or above what was expected, for a quarter of an hour up to some days. */
 export const dropAndSurge: IncidentDetector<State> = {
   kinds: ['drop', 'surge'],
-  newState: () => ({ windows: newWindowState(), course: { depth: 0, level: 1, slack: 0 } }),
-  watch(state, scene, setting) {
-    const { incidents } = scene;
-    const windows = new Windows(state.windows, scene, setting.strictness);
+  newState: () => ({ windows: newWindowState(), track: { depth: 0, level: 1, evidence: 0 } }),
+  start(state, station, config) {
+    const { incidents } = station;
+    const windows = new Windows(state.windows, station, config.strictness);
     let isTypical = true;
     return {
-      day(follows) {
-        windows.day(follows, doubtOf(scene.norm, weekdayOf(scene.start)));
-        const end = timeAt(scene, 2 * scene.cells);
-        const isExcluded = setting.excluded.some(({ since, until }) => since < end && until > scene.start);
-        isTypical = !scene.isHoliday && !isExcluded;
+      onDay(follows) {
+        windows.day(follows, uncertaintyOf(station.model, weekdayOf(station.start)));
+        const end = timeAt(station, 2 * station.cells);
+        const isExcluded = config.excluded.some(({ since, until }) => since < end && until > station.start);
+        isTypical = !station.isHoliday && !isExcluded;
       },
-      count(at) {
-        if (Number.isNaN(scene.expected[at])) return;
+      onCount(at) {
+        if (Number.isNaN(station.expected[at])) return;
         let isOrdinary = true;
         for (let index = 0; index < incidents.length; index++) {
-          const known = incidents[index]!;
-          if (!known.isOpen) continue;
-          if (isRoadEvent(known)) follow(state.course, scene, known, at);
-          if (known.isFault || (isRoadEvent(known) && known.isOpen && state.course.slack === 0)) isOrdinary = false;
+          const incident = incidents[index]!;
+          if (!incident.isOpen) continue;
+          if (isRoadEvent(incident)) extendOrClose(state.track, station, incident, at);
+          if (incident.isFault || (isRoadEvent(incident) && incident.isOpen && state.track.evidence === 0))
+            isOrdinary = false;
         }
-        addCount(state.windows.sums, scene, at, isOrdinary);
+        addCount(state.windows.sums, station, at, isOrdinary);
         if (!isOrdinary) return;
-        const since = Math.max(scene.trustedFrom, explainedUntil(incidents));
-        const floor = since < timeAt(scene, 0) ? 0 : indexFrom(scene, since);
-        const endsHour = ((at + 1) * scene.minutes) % HOUR < scene.minutes;
-        const event = windows.test(at, floor, endsHour && isTypical && !scene.norm.isStale);
-        if (event) open(state, scene, setting, event, floor, at);
+        const since = Math.max(station.trustedFrom, explainedUntil(incidents));
+        const floor = since < timeAt(station, 0) ? 0 : indexFrom(station, since);
+        const endsHour = ((at + 1) * station.minutes) % HOUR < station.minutes;
+        const event = windows.test(at, floor, endsHour && isTypical && !station.model.isStale);
+        if (event) open(state, station, config, event, floor, at);
       },
     };
   },
-  describe(known) {
-    const { observed, expected, detail } = known;
-    const [ratio, difference, length] = [observed / Math.max(1, expected), observed - expected, lengthOf(known)];
+  describe(incident) {
+    const { observed, expected, detail } = incident;
+    const [ratio, difference, length] = [observed / Math.max(1, expected), observed - expected, lengthOf(incident)];
     const normal = detail.text ? `even a ${ratio < 1 ? 'quiet' : 'busy'} holiday` : 'normal';
     return {
       cause: 'road',
-      severity: severityOfChange(known),
+      severity: severityOfChange(incident),
       summary: `${against(ratio)} ${normal} for ${duration(length)}; ${about(difference)} vehicles ${ratio < 1 ? 'fewer' : 'more'}`,
     };
   },

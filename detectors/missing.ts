@@ -1,10 +1,10 @@
 import type { Incident } from '../src/domain/incident.js';
-import { leastSilence } from '../src/domain/strays.js';
+import { minSilence } from '../src/domain/strays.js';
 import { DAY, dayStart, HOUR, MIN_TIME, type Minute } from '../src/domain/time.js';
-import type { IncidentDetector } from './incidents/detector.js';
+import type { IncidentDetector } from './detector.js';
+import { duration, lengthOf } from './incidents/description.js';
 import type { OpenIncident } from './incidents/open-incidents.js';
 import { LONG_BREAK, timeAt } from './incidents/station-state.js';
-import { duration, lengthOf } from './incidents/wording.js';
 
 /** A station is continuous with more than two weeks of nearly whole days in the last four. A short count has fewer. */
 const [MIN_DAYS, OF_DAYS, WHOLE] = [15, 28, 0.9 * DAY];
@@ -26,7 +26,7 @@ const isContinuous = ({ wholeDays }: State, until: Minute) =>
 function gap(start: Minute, until: Minute, minutes: number): OpenIncident {
   const end = start + (Math.ceil((until - start) / minutes) - 1) * minutes;
   const figures = { observed: Number.NaN, expected: Number.NaN, score: Math.sqrt((until - start) / HOUR), detail: {} };
-  const openedAt = start + leastSilence(minutes) - minutes;
+  const openedAt = start + minSilence(minutes) - minutes;
   return { kind: 'missing', isFault: false, openedAt, start, end, minutes, isOpen: false, ...figures };
 }
 
@@ -34,48 +34,52 @@ function gap(start: Minute, until: Minute, minutes: number): OpenIncident {
 export const missing: IncidentDetector<State> = {
   kinds: ['missing'],
   newState: () => ({ wholeDays: [], since: MIN_TIME, day: MIN_TIME, minutes: 0, interval: HOUR }),
-  watch: (state, scene, { cutoff }) => ({
-    day() {
-      state.day = dayStart(scene.start);
+  start: (state, station, { cutoff }) => ({
+    onDay() {
+      state.day = dayStart(station.start);
       state.minutes = 0;
     },
-    count(at) {
-      const { countedUntil, minutes } = scene;
-      const time = timeAt(scene, at);
+    onCount(at) {
+      const { countedUntil, minutes } = station;
+      const time = timeAt(station, at);
       // The break between history and the judged counts is nobody's fault.
       if (
         time > countedUntil &&
         (countedUntil > cutoff || time < cutoff) &&
-        time - countedUntil >= leastSilence(state.interval)
+        time - countedUntil >= minSilence(state.interval)
       )
-        if (isContinuous(state, countedUntil)) scene.incidents.push(gap(countedUntil, time, state.interval));
+        if (isContinuous(state, countedUntil)) station.incidents.push(gap(countedUntil, time, state.interval));
       if (time - countedUntil >= LONG_BREAK) state.since = time;
       state.interval = minutes;
       state.minutes += minutes;
       if (state.minutes >= WHOLE && state.minutes - minutes < WHOLE)
         state.wholeDays = [...state.wholeDays.slice(1 - MIN_DAYS), state.day];
     },
-    conclude(outlook) {
-      const until = scene.countedUntil;
+    summarise(summary) {
+      const until = station.countedUntil;
       if (until > cutoff && isContinuous(state, until))
-        outlook.feed = { since: state.since, until, minutes: state.interval };
+        summary.feed = { since: state.since, until, minutes: state.interval };
     },
   }),
-  describe(known) {
-    const length = lengthOf(known);
+  describe(incident) {
+    const length = lengthOf(incident);
     const severity = length >= 3 * DAY ? 'high' : length >= 12 * HOUR ? 'medium' : 'low';
-    return { cause: 'counter', severity, summary: `no counts for ${duration(length)}${known.isOpen ? ' so far' : ''}` };
+    return {
+      cause: 'counter',
+      severity,
+      summary: `no counts for ${duration(length)}${incident.isOpen ? ' so far' : ''}`,
+    };
   },
 };
 
 /** The incident of a station that has been silent from `start` up to `now`. It has the id that the whole gap will have. */
 export function silence(start: Minute, now: Minute, minutes: number): Incident {
-  const known = { ...gap(start, now, minutes), isOpen: true };
+  const incident = { ...gap(start, now, minutes), isOpen: true };
   return {
-    ...known,
+    ...incident,
     isHistory: false,
-    ...missing.describe(known),
-    score: Math.round(known.score * 10) / 10,
+    ...missing.describe(incident),
+    score: Math.round(incident.score * 10) / 10,
     observed: null,
     expected: null,
   };

@@ -2,9 +2,8 @@ import type { CustomDetector } from '../types/detector.js';
 import { clock } from './clock.js';
 import { custom } from './custom.js';
 import { dead } from './dead.js';
-import type { Detector } from './detector.js';
+import type { IncidentDetector, VerdictDetector } from './detector.js';
 import { dropAndSurge } from './drop-surge.js';
-import type { IncidentDetector } from './incidents/detector.js';
 import { missing } from './missing.js';
 import { shift } from './shift.js';
 import { sigma } from './sigma.js';
@@ -13,7 +12,7 @@ import { svm } from './svm.js';
 import { swap } from './swap.js';
 
 /** Those that give each count its verdict. They always run. */
-export const DETECTORS: readonly Detector[] = [sigma];
+export const DETECTORS: readonly VerdictDetector[] = [sigma];
 
 /** In the order in which they see a count. Faults come first, since a faulty count says nothing of the road. */
 const INCIDENT_DETECTORS: readonly IncidentDetector[] = [missing, dead, stuck, clock, swap, dropAndSurge, svm, shift];

@@ -1,12 +1,12 @@
 import { DAY, formatDate, MIN_TIME, type Minute, weekdayOf } from '../src/domain/time.js';
 import { counted } from '../src/util/text.js';
-import { addDay, compare, dayVolume, likeDays, newWeek, type Week } from './incidents/day-totals.js';
-import type { IncidentDetector, Setting } from './incidents/detector.js';
+import type { DetectorConfig, IncidentDetector } from './detector.js';
+import { addDay, compare, dayVolume, meanOfSimilarDays, newWeek, type Week } from './incidents/day-totals.js';
+import { about, against } from './incidents/description.js';
 import { addIncident, type OpenIncident } from './incidents/open-incidents.js';
-import { loosen } from './incidents/seasonal-model.js';
-import { LONG_BREAK, type StationState, soundCounts, timeAt } from './incidents/station-state.js';
-import { about, against } from './incidents/wording.js';
-import { weatherless } from './weather/expect.js';
+import { discountHistory } from './incidents/seasonal-model.js';
+import { LONG_BREAK, type StationState, timeAt, usableCounts } from './incidents/station-state.js';
+import { withoutWeather } from './weather/expect.js';
 
 /** The ratio that a new count study must reach after one, two, three and more days. */
 const STUDY_RATIOS = [1.9, 1.6, 1.45, 1.35, 1.3];
@@ -20,7 +20,7 @@ const RUNS = [
   { days: 7, ratio: 1.13, deviations: 2.2 },
 ];
 const RECENT_DAYS = 7;
-/** The weeks over which the usual level fades. A drift shows as the gap that opens between it and the recent days. */
+/** The weeks over which the usual level decays. A drift shows as the gap that opens between it and the recent days. */
 const USUAL_WEEKS = 10;
 
 interface State {
@@ -29,7 +29,7 @@ interface State {
   earlierUntil: Minute;
   study: Week;
   studyStart: Minute;
-  /** The latest days, and the fading sums of those before them. */
+  /** The latest days, and the decaying sums of those before them. */
   recent: { day: Minute; volume: number }[];
   usual: Week;
   /** What was usual before the last shift within a run, and when that began. */
@@ -41,26 +41,29 @@ interface State {
 }
 
 /** Where there is weather, the volumes that it tells of are not those counted. */
-const allowance = ({ weather }: StationState) => (weather ? ', had all days been mild and dry' : '');
+const weatherNote = ({ weather }: StationState) => (weather ? ', had all days been mild and dry' : '');
 
 function report(
-  scene: StationState,
+  station: StationState,
   at: number,
   found: Pick<OpenIncident, 'start' | 'observed' | 'expected' | 'score' | 'detail'>,
 ): OpenIncident {
   const side = found.observed < found.expected ? 'drop' : 'surge';
-  const rest = { kind: 'shift', isFault: false, end: timeAt(scene, at), minutes: scene.minutes };
-  return addIncident(scene.incidents, { ...rest, ...found }, ({ kind }) => kind === side);
+  const rest = { kind: 'shift', isFault: false, end: timeAt(station, at), minutes: station.minutes };
+  return addIncident(station.incidents, { ...rest, ...found }, ({ kind }) => kind === side);
 }
 
 /** Sets the present count study against all the earlier ones. */
-function testStudy(state: State, scene: StationState, at: number, strictness: number): void {
+function testStudy(state: State, station: StationState, at: number, strictness: number): void {
   const both = compare(state.study, state.earlier);
   if (!both) return;
   const { days, dailyVolume, earlierDailyVolume } = both;
   const change = Math.abs(Math.log((dailyVolume + 20) / (earlierDailyVolume + 20)));
   const chance = Math.sqrt(state.variance * (1 / days + 1 / both.earlierDays));
-  const bar = Math.max(Math.log(STUDY_RATIOS[days - 1] ?? STUDY_RATIOS.at(-1)!), Math.min(3 * chance, Math.log(1.9)));
+  const threshold = Math.max(
+    Math.log(STUDY_RATIOS[days - 1] ?? STUDY_RATIOS.at(-1)!),
+    Math.min(3 * chance, Math.log(1.9)),
+  );
   const found = {
     start: state.studyStart,
     observed: dailyVolume * days,
@@ -70,59 +73,59 @@ function testStudy(state: State, scene: StationState, at: number, strictness: nu
     detail: {
       amount: state.studyStart,
       days,
-      text: `its earlier counts, the last on ${formatDate(state.earlierUntil)}${allowance(scene)}`,
+      text: `its earlier counts, the last on ${formatDate(state.earlierUntil)}${weatherNote(station)}`,
     },
   };
-  const filed = scene.incidents.find(({ kind, start }) => kind === 'shift' && start === state.studyStart);
-  const known = filed ?? (change >= bar * strictness ? report(scene, at, found) : undefined);
-  if (known && change >= Math.log(STUDY_RATIOS.at(-1)!) * strictness)
-    Object.assign(known, found, { end: timeAt(scene, at), minutes: scene.minutes });
+  const existing = station.incidents.find(({ kind, start }) => kind === 'shift' && start === state.studyStart);
+  const incident = existing ?? (change >= threshold * strictness ? report(station, at, found) : undefined);
+  if (incident && change >= Math.log(STUDY_RATIOS.at(-1)!) * strictness)
+    Object.assign(incident, found, { end: timeAt(station, at), minutes: station.minutes });
 }
 
 /** Sets the latest days against the weeks before them. A shift becomes the new normal at once. */
-function testRun(state: State, scene: StationState, at: number, strictness: number): void {
+function testRun(state: State, station: StationState, at: number, strictness: number): void {
   const changes = state.recent.map(({ day, volume }) =>
-    Math.log((volume + 20) / (likeDays(state.usual, weekdayOf(day)) + 20)),
+    Math.log((volume + 20) / (meanOfSimilarDays(state.usual, weekdayOf(day)) + 20)),
   );
   const [side, spread] = [Math.sign(changes.at(-1)!), Math.sqrt(state.variance)];
   const run = RUNS.find(({ days, ratio, deviations }) => {
-    const bar = Math.max(Math.log(ratio), deviations * spread) * strictness;
+    const threshold = Math.max(Math.log(ratio), deviations * spread) * strictness;
     const sizes = changes.slice(-days).map((change) => side * change);
     // A last day that is much nearer to normal than the rest is a closure's end.
-    return sizes.length === days && Math.min(...sizes) >= bar && sizes.at(-1)! >= 0.6 * Math.max(...sizes);
+    return sizes.length === days && Math.min(...sizes) >= threshold && sizes.at(-1)! >= 0.6 * Math.max(...sizes);
   });
   if (!run || state.samples < 3) return;
   const days = state.recent.slice(-run.days);
   const observed = days.reduce((total, { volume }) => total + volume, 0);
-  const expected = days.reduce((total, { day }) => total + likeDays(state.usual, weekdayOf(day)), 0);
+  const expected = days.reduce((total, { day }) => total + meanOfSimilarDays(state.usual, weekdayOf(day)), 0);
   const [start, score] = [
     days[0]!.day,
     Math.abs(Math.log((observed + 1) / expected)) / Math.hypot(spread, STUDY_SPREAD / 2),
   ];
-  const former = days.reduce((total, { day }) => total + likeDays(state.former, weekdayOf(day)), 0);
+  const former = days.reduce((total, { day }) => total + meanOfSimilarDays(state.former, weekdayOf(day)), 0);
   const isBack = Math.abs(Math.log(observed / former)) < Math.log(RUNS[1]!.ratio);
   const detail = isBack
     ? ({
         amount: start,
         days: run.days,
-        text: `the days since ${formatDate(state.shiftedAt)}, and back to its level before${allowance(scene)}`,
+        text: `the days since ${formatDate(state.shiftedAt)}, and back to its level before${weatherNote(station)}`,
         severity: 'low',
       } as const)
-    : { amount: start, days: run.days, text: `the weeks before${allowance(scene)}` };
+    : { amount: start, days: run.days, text: `the weeks before${weatherNote(station)}` };
   state.former = isBack ? newWeek() : state.usual;
   state.shiftedAt = start;
-  report(scene, at, { start, observed, expected, score, detail }).isOpen = false;
+  report(station, at, { start, observed, expected, score, detail }).isOpen = false;
   state.usual = newWeek();
   state.recent = days;
   state.samples = 0;
-  loosen(scene.norm);
+  discountHistory(station.model);
 }
 
 /** The oldest of the recent days joins the usual ones. */
-function retire(state: State): void {
+function moveToUsual(state: State): void {
   const { day, volume } = state.recent.shift()!;
   const [weekday, { usual }] = [weekdayOf(day), state];
-  const like = likeDays(usual, weekday);
+  const like = meanOfSimilarDays(usual, weekday);
   const square = Math.log((volume + 20) / (like + 20)) ** 2;
   if (square >= 0) {
     state.samples = Math.min(state.samples + 1, 300);
@@ -132,17 +135,17 @@ function retire(state: State): void {
   addDay(usual, weekday, volume);
 }
 
-function endDay(state: State, scene: StationState, at: number, { excluded, strictness }: Setting): void {
-  const [sound, expected] = [soundCounts(scene, excluded), scene.expected.subarray(scene.cells)];
-  const counts = dayVolume(sound, expected);
+function endDay(state: State, station: StationState, at: number, { excluded, strictness }: DetectorConfig): void {
+  const [usable, expected] = [usableCounts(station, excluded), station.expected.subarray(station.cells)];
+  const counts = dayVolume(usable, expected);
   if (!(counts > 0)) return;
   // A wet week is no shift.
-  const volume = scene.weather ? dayVolume(weatherless(scene, sound), expected) : counts;
-  const [day, weekday] = [scene.start, weekdayOf(scene.start)];
+  const volume = station.weather ? dayVolume(withoutWeather(station, usable), expected) : counts;
+  const [day, weekday] = [station.start, weekdayOf(station.start)];
   addDay(state.study, weekday, volume);
-  if (state.recent.push({ day, volume }) > RECENT_DAYS) retire(state);
-  if (day - state.studyStart < STUDY_LENGTH) testStudy(state, scene, at, strictness);
-  testRun(state, scene, at, strictness);
+  if (state.recent.push({ day, volume }) > RECENT_DAYS) moveToUsual(state);
+  if (day - state.studyStart < STUDY_LENGTH) testStudy(state, station, at, strictness);
+  testRun(state, station, at, strictness);
 }
 
 /** A lasting new level or a slow drift, in daily volumes. */
@@ -160,10 +163,10 @@ export const shift: IncidentDetector<State> = {
     variance: 0.06 ** 2,
     samples: 0,
   }),
-  watch: (state, scene, setting) => ({
-    count(at) {
-      const time = timeAt(scene, at);
-      if (time - scene.countedUntil >= LONG_BREAK) {
+  start: (state, station, config) => ({
+    onCount(at) {
+      const time = timeAt(station, at);
+      if (time - station.countedUntil >= LONG_BREAK) {
         for (const [index, amount] of state.study.entries()) state.earlier[index]! += amount;
         const earlierUntil = state.recent.at(-1)?.day ?? state.earlierUntil;
         Object.assign(state, {
@@ -175,10 +178,10 @@ export const shift: IncidentDetector<State> = {
           samples: 0,
         });
       }
-      if (at < 2 * scene.cells - 1) return;
-      endDay(state, scene, at, setting);
-      for (const known of scene.incidents)
-        if (known.kind === 'shift' && time - known.start >= STUDY_LENGTH / 2 - DAY / 2) known.isOpen = false;
+      if (at < 2 * station.cells - 1) return;
+      endDay(state, station, at, config);
+      for (const incident of station.incidents)
+        if (incident.kind === 'shift' && time - incident.start >= STUDY_LENGTH / 2 - DAY / 2) incident.isOpen = false;
     },
   }),
   describe({ observed, expected, detail: { days = 1, text, severity } }) {

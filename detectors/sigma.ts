@@ -2,13 +2,13 @@ import { Baseline } from '../src/domain/baseline.js';
 import { historyEnd } from '../src/domain/cutoff.js';
 import { BLANK, cellStart, cellsBefore } from '../src/domain/day-counts.js';
 import { scoredVerdict, Verdict } from '../src/domain/verdict.js';
-import type { Detector } from './detector.js';
+import type { VerdictDetector } from './detector.js';
 
 /** k has at most this many decimals, so that it is an exact fraction. */
 export const SIGMA_DECIMALS = 6;
 const SCALE = 10 ** SIGMA_DECIMALS;
 
-/** Each side of the test is off by a few parts in 10^16 at most. Anything this close is settled in integers. */
+/** Each side of the test is off by a few parts in 10^16 at most. Anything this close is decided in integers. */
 const TOO_CLOSE = 1e-12;
 
 /** Whether a volume lies strictly outside mean ± k·sd: (n·v − S)²·(n − 1) > k²·n·(n·Q − S²). */
@@ -26,8 +26,8 @@ function isOutside(baseline: Baseline, slot: number, volume: number, k: number):
 }
 
 /** Flags each count outside mean ± k·sd of its station's history in the same slot. */
-export const sigma: Detector = {
-  begin:
+export const sigma: VerdictDetector = {
+  start:
     (history, { sigma: k, minSamples }) =>
     (day, { verdicts, anomalies }) => {
       const { volumes } = day;

@@ -1,50 +1,50 @@
 import { DAY, HOUR, type Minute, weekdayOf } from '../../src/domain/time.js';
-import { addIncident, openIncident, pastEnd } from './open-incidents.js';
-import { likeDaysOf, newSeasonalModel } from './seasonal-model.js';
+import { addIncident, endOf, openIncident } from './open-incidents.js';
+import { newSeasonalModel, similarDayCount } from './seasonal-model.js';
 import { indexFrom, type StationState, timeAt, totals } from './station-state.js';
 
-/** The log-likelihood by which a rival must beat the usual expectation to be suspected and to open, and by which it must fall back to be over. */
-const [TO_SUSPECT, TO_OPEN, TO_CLOSE] = [6, 22, 10];
-/** A shape that rests on few days is often an hour off by itself. With one day, this nearly triples the bar. */
+/** The log-likelihood by which a fault hypothesis must beat the usual expectation to be suspected and to open, and by which it must fall back to be over. */
+const [SUSPECT_THRESHOLD, OPEN_THRESHOLD, CLOSE_THRESHOLD] = [6, 22, 10];
+/** A shape that rests on few days is often an hour off by itself. With one day, this nearly triples the threshold. */
 const FEW_DAYS = 7;
 /** No hour's counts can give more than this, so that one strange hour proves nothing. */
 const MAX_AN_HOUR = 6;
-/** A rival that fits worse than this, in mean squared standard deviations, is only the better of two wrong answers. */
-const WORST_FIT = 2.5;
+/** A hypothesis that fits worse than this, in mean squared standard deviations, is only the better of two wrong answers. */
+const MAX_MEAN_ERROR = 2.5;
 /** A fault that lasts this long is taken as the way things now are. */
-const LONGEST = 14 * DAY;
+const MAX_FAULT_LENGTH = 14 * DAY;
 
-/** The case for another explanation of a station's counts than the usual one, summed since it began to gain. */
+/** The evidence for another explanation of a station's counts than the usual one, summed since it began to gain. */
 export interface LikelihoodRatio {
   start: Minute;
   /** What it has gained where it expects more than usual, and where less. */
   above: number;
   below: number;
-  misfit: number;
+  squaredError: number;
   counts: number;
-  isHeld: boolean;
+  isConfirmed: boolean;
 }
 
 export const newLikelihoodRatio = (): LikelihoodRatio => ({
   start: 0,
   above: 0,
   below: 0,
-  misfit: 0,
+  squaredError: 0,
   counts: 0,
-  isHeld: false,
+  isConfirmed: false,
 });
 
 /** A count's squared distance from a mean, in standard deviations. */
-export const misfitOf = (volume: number, mean: number, noise: number): number =>
+export const squaredErrorOf = (volume: number, mean: number, noise: number): number =>
   (4 * (Math.sqrt(volume + 0.5) - Math.sqrt(mean + 0.5)) ** 2) / noise;
 
-export const isIdle = ({ counts, isHeld }: LikelihoodRatio): boolean => counts === 0 && !isHeld;
+export const isIdle = ({ counts, isConfirmed }: LikelihoodRatio): boolean => counts === 0 && !isConfirmed;
 
-function reset(rival: LikelihoodRatio): void {
-  rival.above = rival.below = rival.misfit = rival.counts = 0;
+function reset(likelihood: LikelihoodRatio): void {
+  likelihood.above = likelihood.below = likelihood.squaredError = likelihood.counts = 0;
 }
 
-interface Claim {
+interface Hypothesis {
   readonly kind: string;
   readonly detail: { readonly amount?: number; readonly text?: string };
   readonly strictness: number;
@@ -52,69 +52,78 @@ interface Claim {
   readonly balance: number;
 }
 
-function hold(rival: LikelihoodRatio, scene: StationState, at: number, { kind }: Claim, gain: number): void {
-  const known = openIncident(scene.incidents, kind);
-  const time = timeAt(scene, at);
-  rival.above += gain;
-  if (known && time - pastEnd(known) > DAY) known.isOpen = false;
-  if (known?.isOpen && rival.above > 0) {
-    const added = totals(scene, indexFrom(scene, pastEnd(known)), at + 1);
-    const sums = { observed: known.observed + added.observed, expected: known.expected + added.expected };
-    Object.assign(known, { end: time, minutes: scene.minutes }, sums);
-    rival.above = 0;
+function extendFault(
+  likelihood: LikelihoodRatio,
+  station: StationState,
+  at: number,
+  { kind }: Hypothesis,
+  gain: number,
+): void {
+  const incident = openIncident(station.incidents, kind);
+  const time = timeAt(station, at);
+  likelihood.above += gain;
+  if (incident && time - endOf(incident) > DAY) incident.isOpen = false;
+  if (incident?.isOpen && likelihood.above > 0) {
+    const added = totals(station, indexFrom(station, endOf(incident)), at + 1);
+    const sums = { observed: incident.observed + added.observed, expected: incident.expected + added.expected };
+    Object.assign(incident, { end: time, minutes: station.minutes }, sums);
+    likelihood.above = 0;
   }
-  if (known?.isOpen && time - known.start >= LONGEST) scene.norm = newSeasonalModel(scene.cells);
-  else if (known?.isOpen && rival.above > -TO_CLOSE) return;
-  if (known) known.isOpen = false;
-  rival.isHeld = false;
-  reset(rival);
+  if (incident?.isOpen && time - incident.start >= MAX_FAULT_LENGTH) station.model = newSeasonalModel(station.cells);
+  else if (incident?.isOpen && likelihood.above > -CLOSE_THRESHOLD) return;
+  if (incident) incident.isOpen = false;
+  likelihood.isConfirmed = false;
+  reset(likelihood);
 }
 
-/** Weighs one count: how badly the usual expectation fits it, how badly the rival, and whether that expects more. */
-export function weigh(
-  rival: LikelihoodRatio,
-  scene: StationState,
+/** Weighs one count: how badly the usual expectation fits it, how badly the hypothesis, and whether that expects more. */
+export function addEvidence(
+  likelihood: LikelihoodRatio,
+  station: StationState,
   at: number,
-  claim: Claim,
+  hypothesis: Hypothesis,
   usual: number,
   own: number,
-  isMore: boolean,
+  expectsMore: boolean,
 ): void {
-  const { minutes } = scene;
+  const { minutes } = station;
   // Counts within an hour of each other are far from independent.
   const share = Math.min(1, Math.sqrt(minutes / HOUR));
   const max = (MAX_AN_HOUR * Math.min(minutes, HOUR)) / HOUR;
   const gain = Math.max(-2 * max, Math.min(max, (share * (usual - own)) / 2));
-  if (rival.isHeld) {
-    hold(rival, scene, at, claim, gain);
+  if (likelihood.isConfirmed) {
+    extendFault(likelihood, station, at, hypothesis, gain);
     return;
   }
 
-  const time = timeAt(scene, at);
-  if (rival.counts === 0) rival.start = time;
+  const time = timeAt(station, at);
+  if (likelihood.counts === 0) likelihood.start = time;
   const net = gain - max / 20;
-  if (isMore) rival.above += net;
-  else rival.below += net;
-  rival.misfit += Math.min(own, 25);
-  rival.counts++;
-  const total = rival.above + rival.below;
-  if (total <= 0 || time - rival.start > 2 * DAY) reset(rival);
-  else if (total >= TO_SUSPECT && rival.misfit <= WORST_FIT * rival.counts) suspect(rival, scene, at, claim);
+  if (expectsMore) likelihood.above += net;
+  else likelihood.below += net;
+  likelihood.squaredError += Math.min(own, 25);
+  likelihood.counts++;
+  const total = likelihood.above + likelihood.below;
+  if (total <= 0 || time - likelihood.start > 2 * DAY) reset(likelihood);
+  else if (total >= SUSPECT_THRESHOLD && likelihood.squaredError <= MAX_MEAN_ERROR * likelihood.counts)
+    suspect(likelihood, station, at, hypothesis);
 }
 
-/** Notes a rival that explains the latest counts well, and opens a case once that is proved. */
-function suspect(rival: LikelihoodRatio, scene: StationState, at: number, claim: Claim): void {
-  const { minutes, incidents } = scene;
-  const [time, total] = [timeAt(scene, at), rival.above + rival.below];
-  const bar =
-    TO_OPEN * claim.strictness ** 2 * (1 + FEW_DAYS / (1 + likeDaysOf(scene.norm, weekdayOf(scene.start))) ** 2);
-  scene.suspectedFrom = Math.min(scene.suspectedFrom, rival.start);
-  if (total < bar || Math.min(rival.above, rival.below) < claim.balance * bar) return;
+/** Notes a fault hypothesis that explains the latest counts well, and opens an incident once that is proved. */
+function suspect(likelihood: LikelihoodRatio, station: StationState, at: number, hypothesis: Hypothesis): void {
+  const { minutes, incidents } = station;
+  const [time, total] = [timeAt(station, at), likelihood.above + likelihood.below];
+  const threshold =
+    OPEN_THRESHOLD *
+    hypothesis.strictness ** 2 *
+    (1 + FEW_DAYS / (1 + similarDayCount(station.model, weekdayOf(station.start))) ** 2);
+  station.suspectedFrom = Math.min(station.suspectedFrom, likelihood.start);
+  if (total < threshold || Math.min(likelihood.above, likelihood.below) < hypothesis.balance * threshold) return;
   if (incidents.some(({ isOpen, isFault }) => isOpen && isFault)) return;
-  const { kind, detail } = claim;
-  const sums = totals(scene, indexFrom(scene, rival.start), at + 1);
-  const found = { start: rival.start, end: time, minutes, ...sums, score: Math.sqrt(2 * total), detail };
+  const { kind, detail } = hypothesis;
+  const sums = totals(station, indexFrom(station, likelihood.start), at + 1);
+  const found = { start: likelihood.start, end: time, minutes, ...sums, score: Math.sqrt(2 * total), detail };
   addIncident(incidents, { kind, isFault: true, ...found }, () => true, DAY);
-  rival.isHeld = true;
-  reset(rival);
+  likelihood.isConfirmed = true;
+  reset(likelihood);
 }

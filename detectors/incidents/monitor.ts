@@ -11,28 +11,28 @@ import {
   timeOfDay,
   weekdayOf,
 } from '../../src/domain/time.js';
+import type { CountHandler, DetectorConfig, IncidentDetector, StationSummary } from '../detector.js';
 import { weatherEffects } from '../weather/effects.js';
 import { expectWeather, snowVolume, weatherFactor } from '../weather/expect.js';
 import { learnWeather } from '../weather/learn.js';
 import { dayRatio } from './day-totals.js';
-import type { IncidentDetector, Outlook, Setting, Watch } from './detector.js';
-import { INCIDENT_MEMORY, isRoadEvent, type OpenIncident, pastEnd } from './open-incidents.js';
-import { forecast, holidayVolume, jump, learn, loosen, regrid } from './seasonal-model.js';
-import { LONG_BREAK, newStationState, type StationState, soundCounts, turnTo } from './station-state.js';
-import { lengthOf } from './wording.js';
+import { lengthOf } from './description.js';
+import { endOf, INCIDENT_MEMORY, isRoadEvent, type OpenIncident } from './open-incidents.js';
+import { discountHistory, forecast, holidayVolume, learn, regrid, resetLevel } from './seasonal-model.js';
+import { advanceTo, LONG_BREAK, newStationState, type StationState, usableCounts } from './station-state.js';
 
 /** Raise it with any change to what the detectors find or remember. Older checkpoints are then thrown away. */
-export const CHECKPOINT_VERSION = 3;
+export const CHECKPOINT_VERSION = 4;
 
 /** All that the detectors know between two days. It is plain data. */
 export interface Checkpoint {
-  readonly scene: StationState;
+  readonly station: StationState;
   readonly states: readonly unknown[];
 }
 
 /** A drop or surge this long is kept out of what is normal, until it has lasted so long that it must be. */
-const isLasting = (known: OpenIncident) =>
-  known.isOpen && isRoadEvent(known) && lengthOf(known) >= 12 * HOUR && lengthOf(known) < 8 * DAY;
+const isLasting = (incident: OpenIncident) =>
+  incident.isOpen && isRoadEvent(incident) && lengthOf(incident) >= 12 * HOUR && lengthOf(incident) < 8 * DAY;
 
 /** Clocks go forward early on a Sunday in one of four months, and many systems write zeros for the hour that never was. */
 const mayBeSkipped = (time: Minute) =>
@@ -46,87 +46,90 @@ const rounded = (value: number, scale = 1) => (Number.isFinite(value) ? Math.rou
 /** Runs the incident detectors over one station's days, count by count. Each count is scored before it is learned. */
 export class Monitor {
   readonly checkpoint: Checkpoint;
-  private readonly watches: readonly Watch[];
-  private readonly counters: readonly Watch['count'][];
-  private readonly filed: OpenIncident[] = [];
+  private readonly handlers: readonly CountHandler[];
+  private readonly onCounts: readonly CountHandler['onCount'][];
+  private readonly archived: OpenIncident[] = [];
 
   constructor(
     private readonly detectors: readonly IncidentDetector[],
-    private readonly setting: Setting,
+    private readonly config: DetectorConfig,
     from: Checkpoint | { readonly minutes: number },
   ) {
     this.checkpoint =
-      'scene' in from ? from : { scene: newStationState(from.minutes), states: detectors.map((own) => own.newState()) };
-    const { scene, states } = this.checkpoint;
-    this.watches = detectors.map((detector, at) => detector.watch(states[at], scene, setting));
-    this.counters = this.watches.map(({ count }) => count);
+      'station' in from
+        ? from
+        : { station: newStationState(from.minutes), states: detectors.map((own) => own.newState()) };
+    const { station, states } = this.checkpoint;
+    this.handlers = detectors.map((detector, at) => detector.start(states[at], station, config));
+    this.onCounts = this.handlers.map(({ onCount: count }) => count);
   }
 
   private learnToday(): void {
-    const { scene } = this.checkpoint;
-    const { norm, cells, expected, noise, incidents } = scene;
-    if (scene.start === MIN_TIME) return;
-    let [sound, due] = [soundCounts(scene, this.setting.excluded), expected.subarray(cells)];
-    if (scene.weather) [sound, due] = learnWeather(scene, sound);
-    const ratio = dayRatio(sound, due);
-    if (norm.isStale) scene.trustedFrom = scene.start + DAY;
-    if (!norm.isStale && ratio > 0 && jump(norm, ratio)) {
-      scene.trustedFrom = scene.start + DAY;
-      for (const known of incidents) if (isRoadEvent(known)) known.isOpen = false;
-    } else if (!incidents.some(isLasting)) learn(norm, weekdayOf(scene.start), sound, due, noise.subarray(cells));
+    const { station } = this.checkpoint;
+    const { model, cells, expected, noise, incidents } = station;
+    if (station.start === MIN_TIME) return;
+    let [usable, predicted] = [usableCounts(station, this.config.excluded), expected.subarray(cells)];
+    if (station.weather) [usable, predicted] = learnWeather(station, usable);
+    const ratio = dayRatio(usable, predicted);
+    if (model.isStale) station.trustedFrom = station.start + DAY;
+    if (!model.isStale && ratio > 0 && resetLevel(model, ratio)) {
+      station.trustedFrom = station.start + DAY;
+      for (const incident of incidents) if (isRoadEvent(incident)) incident.isOpen = false;
+    } else if (!incidents.some(isLasting))
+      learn(model, weekdayOf(station.start), usable, predicted, noise.subarray(cells));
   }
 
-  private turnTo(day: DayCounts): void {
-    const { scene } = this.checkpoint;
-    const { incidents } = scene;
+  private advanceTo(day: DayCounts): void {
+    const { station } = this.checkpoint;
+    const { incidents } = station;
     this.learnToday();
-    const gap = scene.countedUntil === MIN_TIME ? 0 : day.start - scene.countedUntil;
-    if (gap >= LONG_BREAK) loosen(scene.norm);
+    const gap = station.countedUntil === MIN_TIME ? 0 : day.start - station.countedUntil;
+    if (gap >= LONG_BREAK) discountHistory(station.model);
     for (let at = incidents.length - 1; at >= 0; at--) {
-      const known = incidents[at]!;
-      if (gap > DAY) known.isOpen = false;
-      if (!known.isOpen && pastEnd(known) < dayStart(day.start) - INCIDENT_MEMORY)
-        this.filed.push(...incidents.splice(at, 1));
+      const incident = incidents[at]!;
+      if (gap > DAY) incident.isOpen = false;
+      if (!incident.isOpen && endOf(incident) < dayStart(day.start) - INCIDENT_MEMORY)
+        this.archived.push(...incidents.splice(at, 1));
     }
-    const follows = turnTo(scene, day);
-    if (scene.norm.cells !== scene.cells) regrid(scene.norm, scene.cells);
-    scene.isHoliday = this.setting.isHoliday(day.start);
-    forecast(scene.norm, weekdayOf(day.start), scene.expected, scene.noise, scene.cells);
-    if (this.setting.weather) expectWeather(scene, this.setting.weather);
-    for (const watch of this.watches) watch.day?.(follows && scene.trustedFrom < day.start);
+    const follows = advanceTo(station, day);
+    if (station.model.cells !== station.cells) regrid(station.model, station.cells);
+    station.isHoliday = this.config.isHoliday(day.start);
+    forecast(station.model, weekdayOf(day.start), station.expected, station.noise, station.cells);
+    if (this.config.weather) expectWeather(station, this.config.weather);
+    for (const handler of this.handlers) handler.onDay?.(follows && station.trustedFrom < day.start);
   }
 
   /** Give days in time order, one for each date, with the other direction's counts on the same grid if there are any. */
-  take(day: DayCounts, opposite?: Int32Array): void {
-    this.turnTo(day);
-    const { scene } = this.checkpoint;
-    const { cells, minutes, volumes, expected } = scene;
-    const { counters } = this;
+  addDay(day: DayCounts, opposite?: Int32Array): void {
+    this.advanceTo(day);
+    const { station } = this.checkpoint;
+    const { cells, minutes, volumes, expected } = station;
+    const { onCounts } = this;
     for (let cell = 0; cell < cells; cell++) {
       const volume = day.volumes[cell]!;
       const at = cells + cell;
       if (volume === BLANK || (volume === 0 && minutes <= HOUR && mayBeSkipped(day.start + cell * minutes))) continue;
       volumes[at] = volume;
-      scene.suspectedFrom = MAX_TIME;
-      if (opposite) scene.opposite[at] = opposite[cell]!;
-      if (scene.weather) expected[at] = snowVolume(scene, cell, volume);
-      if (scene.isHoliday) {
-        const factor = weatherFactor(scene, cell);
-        expected[at] = factor * holidayVolume(scene.norm, cell, expected[at]! / factor, volume / factor);
+      station.suspectedFrom = MAX_TIME;
+      if (opposite) station.opposite[at] = opposite[cell]!;
+      if (station.weather) expected[at] = snowVolume(station, cell, volume);
+      if (station.isHoliday) {
+        const factor = weatherFactor(station, cell);
+        expected[at] = factor * holidayVolume(station.model, cell, expected[at]! / factor, volume / factor);
       }
-      for (let watch = 0; watch < counters.length; watch++) counters[watch]!(at);
-      scene.countedUntil = day.start + (cell + 1) * minutes;
+      for (let handler = 0; handler < onCounts.length; handler++) onCounts[handler]!(at);
+      station.countedUntil = day.start + (cell + 1) * minutes;
     }
   }
 
-  /** The incidents, but for those that were settled before the checkpoint it began from. */
+  /** The incidents, but for those that closed before the checkpoint it began from. */
   incidents(): Incident[] {
-    return [...this.filed, ...this.checkpoint.scene.incidents]
+    return [...this.archived, ...this.checkpoint.station.incidents]
       .sort((a, b) => a.openedAt - b.openedAt)
-      .map((known) => {
-        const { kind, start, end, minutes, openedAt, isOpen } = known;
-        const description = this.detectors.find(({ kinds }) => kinds.includes(kind))!.describe(known);
-        const figures = { observed: rounded(known.observed), expected: rounded(known.expected) };
+      .map((incident) => {
+        const { kind, start, end, minutes, openedAt, isOpen } = incident;
+        const description = this.detectors.find(({ kinds }) => kinds.includes(kind))!.describe(incident);
+        const figures = { observed: rounded(incident.observed), expected: rounded(incident.expected) };
         return {
           kind,
           start,
@@ -134,20 +137,20 @@ export class Monitor {
           minutes,
           openedAt,
           isOpen,
-          isHistory: end < this.setting.cutoff,
-          score: rounded(known.score, 10) ?? 0,
+          isHistory: end < this.config.cutoff,
+          score: rounded(incident.score, 10) ?? 0,
           ...figures,
           ...description,
         };
       });
   }
 
-  outlook(): Outlook {
-    const outlook = { feed: null, weatherEffects: weatherEffects(this.checkpoint.scene) };
-    for (const watch of this.watches) watch.conclude?.(outlook);
-    return outlook;
+  summary(): StationSummary {
+    const summary = { feed: null, weatherEffects: weatherEffects(this.checkpoint.station) };
+    for (const handler of this.handlers) handler.summarise?.(summary);
+    return summary;
   }
 }
 
 /** A monitor that resumes on a day gives again every incident that ends at or after this time. */
-export const unsettledFrom = (resumed: Minute): Minute => resumed - INCIDENT_MEMORY;
+export const recomputedFrom = (resumed: Minute): Minute => resumed - INCIDENT_MEMORY;

@@ -12,20 +12,20 @@ export interface OpenIncident {
   minutes: number;
   isOpen: boolean;
   observed: number;
-  /** NaN where nothing is known of what was due. */
+  /** NaN where nothing is known of what was expected. */
   expected: number;
   score: number;
   /** Whatever else its detector needs to describe it. */
   detail: { readonly amount?: number; readonly days?: number; readonly text?: string; readonly severity?: Severity };
 }
 
-/** A closed case can be taken up again, or prove to be of another kind, for this long. */
+/** A closed incident can be taken up again, or prove to be of another kind, for this long. */
 export const INCIDENT_MEMORY = 10 * DAY;
 
-/** A station's recent cases, in the order in which they were filed. */
+/** A station's recent incidents, in the order in which they were opened. */
 export type OpenIncidents = OpenIncident[];
 
-export const pastEnd = ({ end, minutes }: Pick<OpenIncident, 'end' | 'minutes'>): Minute => end + minutes;
+export const endOf = ({ end, minutes }: Pick<OpenIncident, 'end' | 'minutes'>): Minute => end + minutes;
 
 export const isRoadEvent = ({ kind }: OpenIncident): boolean => kind === 'drop' || kind === 'surge';
 
@@ -35,38 +35,39 @@ export function openIncident(incidents: OpenIncidents, kind: string): OpenIncide
   return undefined;
 }
 
-/** Where the latest case that accounts for its counts ends. */
+/** Where the latest incident that accounts for its counts ends. */
 export function explainedUntil(incidents: OpenIncidents): Minute {
   let until = MIN_TIME;
-  for (const known of incidents) if (known.isFault || isRoadEvent(known)) until = Math.max(until, pastEnd(known));
+  for (const incident of incidents)
+    if (incident.isFault || isRoadEvent(incident)) until = Math.max(until, endOf(incident));
   return until;
 }
 
 /**
- * A fault or a shift first looks like a drop or a surge. The latest such case that a new one explains gives way, and
+ * A fault or a shift first looks like a drop or a surge. The latest such incident that a new one explains gives way, and
  * hands over its opening. Only that one does, so that no later count takes back an opening.
  */
-function supersede(incidents: OpenIncidents, fresh: OpenIncident, explains: (known: OpenIncident) => boolean): void {
-  const known = incidents.findLast(isRoadEvent);
-  if (!known) return;
-  if (known.openedAt >= fresh.start && explains(known)) {
-    incidents.splice(incidents.indexOf(known), 1);
-    fresh.openedAt = known.openedAt;
+function supersede(incidents: OpenIncidents, added: OpenIncident, explains: (incident: OpenIncident) => boolean): void {
+  const incident = incidents.findLast(isRoadEvent);
+  if (!incident) return;
+  if (incident.openedAt >= added.start && explains(incident)) {
+    incidents.splice(incidents.indexOf(incident), 1);
+    added.openedAt = incident.openedAt;
   }
-  if (fresh.isFault || explains(known)) known.isOpen = false;
+  if (added.isFault || explains(incident)) incident.isOpen = false;
 }
 
-/** Files an open case. One that begins within `close` minutes of another of its kind is more of that one. */
+/** Adds an open incident. One that begins within `close` minutes of another of its kind is more of that one. */
 export function addIncident(
   incidents: OpenIncidents,
   found: Omit<OpenIncident, 'isOpen' | 'openedAt'>,
-  explains?: (known: OpenIncident) => boolean,
+  explains?: (incident: OpenIncident) => boolean,
   close = 3 * HOUR,
 ): OpenIncident {
   const last = incidents.at(-1);
-  const isMore =
-    last?.kind === found.kind && last.detail.amount === found.detail.amount && found.start - pastEnd(last) <= close;
-  if (isMore) {
+  const isContinued =
+    last?.kind === found.kind && last.detail.amount === found.detail.amount && found.start - endOf(last) <= close;
+  if (isContinued) {
     last.observed += found.observed;
     last.expected += found.expected;
     return Object.assign(last, {
@@ -76,10 +77,10 @@ export function addIncident(
       isOpen: true,
     });
   }
-  // Every count looks through the docket, which is quicker when all cases have their fields in one order.
+  // Every count looks through the open incidents, which is quicker when all incidents have their fields in one order.
   const { kind, isFault, start, end, minutes, observed, expected, score, detail } = found;
-  const fresh = { kind, isFault, openedAt: end, start, end, minutes, isOpen: true, observed, expected, score, detail };
-  if (explains) supersede(incidents, fresh, explains);
-  incidents.push(fresh);
-  return fresh;
+  const added = { kind, isFault, openedAt: end, start, end, minutes, isOpen: true, observed, expected, score, detail };
+  if (explains) supersede(incidents, added, explains);
+  incidents.push(added);
+  return added;
 }

@@ -5,10 +5,10 @@ const HOURLY_MEMORY = 19;
 /** No window counts for more than so many squared standard deviations, so that an event teaches little. */
 const CLIP = 9;
 
-/** How the sums of one window length stray from what was expected at a station. It is learned once an hour. */
+/** How the sums of one window length deviate from what was expected at a station. It is learned once an hour. */
 export interface ResidualVariance {
   /** How much of the level before a window carries into it, and the two sums of the regression that says so. */
-  carry: number;
+  autocorrelation: number;
   carried: number;
   levels: number;
   /** Its variance over what the noise of its counts would give, and the hours that this rests on. */
@@ -20,7 +20,7 @@ export interface ResidualVariance {
 }
 
 export const newResidualVariance = (): ResidualVariance => ({
-  carry: 0.5,
+  autocorrelation: 0.5,
   carried: 0.025,
   levels: 0.05,
   scale: 1.5,
@@ -30,26 +30,26 @@ export const newResidualVariance = (): ResidualVariance => ({
 });
 
 /** After a long break or a lasting change, it counts for no more than an assumption. */
-export function resetResidualVariance(habit: ResidualVariance): void {
-  habit.samples = PRIOR;
+export function resetResidualVariance(residuals: ResidualVariance): void {
+  residuals.samples = PRIOR;
 }
 
 /** `square` is the window's squared distance in standard deviations, `before` and `whole` the depths before and in it. */
 export function learnResidualVariance(
-  habit: ResidualVariance,
+  residuals: ResidualVariance,
   slot: number,
   square: number,
   before: number,
   whole: number,
 ): void {
-  const { hourly, hourlySamples } = habit;
+  const { hourly, hourlySamples } = residuals;
   const clipped = Math.min(square, CLIP);
   const trust = clipped > 4 ? (4 * before) / clipped : before;
-  habit.carried = habit.carried * (1 - 1 / MEMORY) + trust * whole;
-  habit.levels = habit.levels * (1 - 1 / MEMORY) + trust * before + 1e-9;
-  habit.carry = habit.carried < 0 ? 0 : Math.min(1.2, habit.carried / habit.levels);
-  if (habit.samples < MEMORY) habit.samples++;
-  habit.scale = Math.max(0.2, habit.scale * (1 + (clipped - 1) / habit.samples));
+  residuals.carried = residuals.carried * (1 - 1 / MEMORY) + trust * whole;
+  residuals.levels = residuals.levels * (1 - 1 / MEMORY) + trust * before + 1e-9;
+  residuals.autocorrelation = residuals.carried < 0 ? 0 : Math.min(1.2, residuals.carried / residuals.levels);
+  if (residuals.samples < MEMORY) residuals.samples++;
+  residuals.scale = Math.max(0.2, residuals.scale * (1 + (clipped - 1) / residuals.samples));
   if (hourlySamples[slot]! < HOURLY_MEMORY) hourlySamples[slot]!++;
   const own = hourly[slot]! * (1 + (clipped - 1) / hourlySamples[slot]!);
   hourly[slot] = own < 0.1 ? 0.1 : Math.min(own, 20);

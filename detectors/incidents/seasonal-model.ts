@@ -5,19 +5,19 @@ import { DAY, HOUR } from '../../src/domain/time.js';
 const ROWS = 9;
 const poolOf = (weekday: number) => (weekday < 5 ? 7 : 8);
 const SUNDAY = 6;
-/** The days over which a weekday's shape fades and a pooled one, and the share of a day's surprise that the level takes. */
+/** The days over which a weekday's shape decays and a pooled one, and the share of a day's surprise that the level takes. */
 const [WEEKDAY_MEMORY, POOL_MEMORY, LEVEL_GAIN] = [13, 6, 0.25];
-/** How far one weekday's hour is apt to lie from its pool's, and a shape that rests on no like day from the truth. */
-const [WORKDAYS_DIFFER, WEEKEND_DIFFERS, DOUBT] = [0.1, 0.25, 0.09];
-/** Until an hour's noise is known, counts stray by chance and by this share. That counts for so many hours, of so many. */
+/** How far one weekday's hour is apt to lie from its pool's, and a shape that rests on no similar day from the truth. */
+const [WORKDAYS_DIFFER, WEEKEND_DIFFERS, SHAPE_UNCERTAINTY] = [0.1, 0.25, 0.09];
+/** Until an hour's noise is known, counts deviate by chance and by this share. That counts for so many hours, of so many. */
 const [ASSUMED_SPREAD, NOISE_PRIOR, NOISE_MEMORY] = [0.08, 6, 30];
 /** The most that a count is learned as: in standard deviations for the mean, and in their squares for the noise. */
 const [CLIP, NOISE_CLIP] = [2.5, 13];
 const [HOLIDAY_LOW, HOLIDAY_HIGH] = [0.6, 1.2];
 /** So many days in a row, each off by such a ratio, are a new level. The former one is remembered for so many days. */
-const [STRAY_DAYS, STRAY, FORMER_DAYS, FORMER_GAIN] = [4, 1.14, 42, 0.05];
+const [OUTLYING_DAYS, OUTLYING_RATIO, FORMER_DAYS, FORMER_GAIN] = [4, 1.14, 42, 0.05];
 
-/** What is normal at a station: a level, times a shape for each weekday. Every mean fades, so it follows the seasons. */
+/** What is normal at a station: a level, times a shape for each weekday. Every mean decays, so it follows the seasons. */
 export interface SeasonalModel {
   cells: number;
   level: number;
@@ -27,7 +27,7 @@ export interface SeasonalModel {
   former: number;
   formerDays: number;
   /** The latest days in a row that were far off on one side, as multiples of what was expected. */
-  strays: number[];
+  outlyingDays: number[];
   /** For each row and cell, the mean volume at a level of 1, and how many days are in it. */
   means: Float32Array;
   samples: Float32Array;
@@ -42,7 +42,7 @@ export const newSeasonalModel = (cells: number): SeasonalModel => ({
   isStale: false,
   former: 1,
   formerDays: 0,
-  strays: [],
+  outlyingDays: [],
   means: new Float32Array(ROWS * cells),
   samples: new Float32Array(ROWS * cells),
   noise: new Float32Array(48),
@@ -50,34 +50,34 @@ export const newSeasonalModel = (cells: number): SeasonalModel => ({
 });
 
 /** Carries the shapes over to another interval length, each old cell spread evenly over its minutes. */
-export function regrid(norm: SeasonalModel, cells: number): void {
+export function regrid(model: SeasonalModel, cells: number): void {
   const { means, samples } = newSeasonalModel(cells);
-  const [before, after] = [DAY / norm.cells, DAY / cells];
+  const [before, after] = [DAY / model.cells, DAY / cells];
   samples.fill(Number.POSITIVE_INFINITY);
   for (let minute = 0; minute < ROWS * DAY; minute++) {
     const [from, to] = [Math.floor(minute / before), Math.floor(minute / after)];
-    means[to]! += norm.means[from]! / before;
-    samples[to] = Math.min(samples[to]!, norm.samples[from]!, 2);
+    means[to]! += model.means[from]! / before;
+    samples[to] = Math.min(samples[to]!, model.samples[from]!, 2);
   }
-  norm.noiseSamples.fill(0);
-  Object.assign(norm, { cells, means, samples });
+  model.noiseSamples.fill(0);
+  Object.assign(model, { cells, means, samples });
 }
 
 /** After a long break or a lasting change, all that is known counts for no more than one day. */
-export function loosen(norm: SeasonalModel): void {
-  const { samples } = norm;
+export function discountHistory(model: SeasonalModel): void {
+  const { samples } = model;
   for (let at = 0; at < samples.length; at++) samples[at] = Math.min(samples[at]!, 1);
-  norm.isStale = true;
-  rememberLevel(norm);
+  model.isStale = true;
+  rememberLevel(model);
 }
 
-function rememberLevel(norm: SeasonalModel): void {
-  norm.formerDays = FORMER_DAYS;
-  norm.strays = [];
+function rememberLevel(model: SeasonalModel): void {
+  model.formerDays = FORMER_DAYS;
+  model.outlyingDays = [];
 }
 
 /** Of some multiple of the expected volumes, the part that a return to the former level accounts for. */
-export function returned({ level, former }: SeasonalModel, ratio: number): number {
+export function explainedByReturn({ level, former }: SeasonalModel, ratio: number): number {
   const way = former / level;
   return Math.max(Math.min(1, way), Math.min(ratio, Math.max(1, way)));
 }
@@ -86,55 +86,57 @@ export function returned({ level, former }: SeasonalModel, ratio: number): numbe
  * Moves the level at once where a day shows that it is wrong: it has gone back to the former one, or stayed away for
  * days. Returns whether it did.
  */
-export function jump(norm: SeasonalModel, ratio: number): boolean {
-  const back = returned(norm, ratio);
-  if (norm.formerDays > 0) norm.formerDays--;
-  else norm.former *= (norm.level / norm.former) ** FORMER_GAIN;
-  const isFar = (multiple: number) => Math.abs(Math.log(multiple)) >= Math.log(STRAY);
+export function resetLevel(model: SeasonalModel, ratio: number): boolean {
+  const back = explainedByReturn(model, ratio);
+  if (model.formerDays > 0) model.formerDays--;
+  else model.former *= (model.level / model.former) ** FORMER_GAIN;
+  const isFar = (multiple: number) => Math.abs(Math.log(multiple)) >= Math.log(OUTLYING_RATIO);
   if (isFar(back)) {
-    norm.level *= back;
-    norm.strays = [];
+    model.level *= back;
+    model.outlyingDays = [];
     return true;
   }
-  norm.strays = isFar(ratio) ? [...norm.strays.filter((earlier) => earlier > 1 === ratio > 1), ratio] : [];
-  if (norm.strays.length < STRAY_DAYS) return false;
-  const min = (ratio > 1 ? Math.min : Math.max)(...norm.strays);
-  rememberLevel(norm);
-  norm.level *= min;
+  model.outlyingDays = isFar(ratio)
+    ? [...model.outlyingDays.filter((earlier) => earlier > 1 === ratio > 1), ratio]
+    : [];
+  if (model.outlyingDays.length < OUTLYING_DAYS) return false;
+  const min = (ratio > 1 ? Math.min : Math.max)(...model.outlyingDays);
+  rememberLevel(model);
+  model.level *= min;
   return true;
 }
 
 /** How many days the shape of a weekday's type rests on. */
-export const likeDaysOf = ({ samples, cells }: SeasonalModel, weekday: number): number =>
+export const similarDayCount = ({ samples, cells }: SeasonalModel, weekday: number): number =>
   samples[poolOf(weekday) * cells + (cells >> 1)]!;
 
-/** How far a whole stretch of a day may be off for want of like days, as a relative variance. */
-export function doubtOf({ samples, cells }: SeasonalModel, weekday: number): number {
+/** How far a whole stretch of a day may be off for want of similar days, as a relative variance. */
+export function uncertaintyOf({ samples, cells }: SeasonalModel, weekday: number): number {
   const noon = cells >> 1;
   const [own, pooled] = [samples[weekday * cells + noon]!, samples[poolOf(weekday) * cells + noon]!];
-  return (DOUBT * (weekday < 5 ? 1 : 1.5)) ** 2 * (1 / (1 + 3 * own) ** 2 + 1 / (1 + pooled) ** 2);
+  return (SHAPE_UNCERTAINTY * (weekday < 5 ? 1 : 1.5)) ** 2 * (1 / (1 + 3 * own) ** 2 + 1 / (1 + pooled) ** 2);
 }
 
 /** Writes a weekday's expected volumes and their noise into arrays, from an offset on. */
 export function forecast(
-  norm: SeasonalModel,
+  model: SeasonalModel,
   weekday: number,
   expected: Float32Array,
   noise: Float32Array,
   offset: number,
 ): void {
-  const { cells, level, means, samples } = norm;
+  const { cells, level, means, samples } = model;
   const [own, pool, type] = [weekday * cells, poolOf(weekday) * cells, weekday < 5 ? 0 : 24];
   const perHour = cells / 24;
-  const likeness = (weekday < 5 ? WORKDAYS_DIFFER : WEEKEND_DIFFERS) ** 2;
+  const weekdayVariance = (weekday < 5 ? WORKDAYS_DIFFER : WEEKEND_DIFFERS) ** 2;
   for (let cell = 0; cell < cells; cell++) {
     const pooled = means[pool + cell]! * level;
     const hour = type + ((cell / perHour) | 0);
-    const seen = norm.noiseSamples[hour]!;
+    const seen = model.noiseSamples[hour]!;
     const assumed = 1 + ASSUMED_SPREAD * ASSUMED_SPREAD * pooled;
-    const spread = (assumed * NOISE_PRIOR + norm.noise[hour]! * seen) / (NOISE_PRIOR + seen);
+    const spread = (assumed * NOISE_PRIOR + model.noise[hour]! * seen) / (NOISE_PRIOR + seen);
     // The same weekday counts for as much as its few samples can show against the pool's many.
-    const signal = likeness * samples[own + cell]! * (pooled * perHour + 1);
+    const signal = weekdayVariance * samples[own + cell]! * (pooled * perHour + 1);
     const mixed = pooled + (signal / (signal + spread)) * (means[own + cell]! * level - pooled);
     expected[offset + cell] = samples[pool + cell] === 0 ? Number.NaN : mixed;
     noise[offset + cell] = Math.max(0.7, spread);
@@ -159,46 +161,46 @@ function add({ means, samples }: SeasonalModel, at: number, value: number, memor
   means[at]! += (value - means[at]!) / weight;
 }
 
-let tamed = new Float32Array(DAY / HOUR);
+let clipped = new Float32Array(DAY / HOUR);
 
-/** Learns from a day. A count far from what was expected is first drawn in, so that an event leaves little trace. */
+/** Learns from a day. A count far from what was expected is first clipped, so that an event leaves little trace. */
 export function learn(
-  norm: SeasonalModel,
+  model: SeasonalModel,
   weekday: number,
   volumes: Int32Array,
   expected: Float32Array,
   noise: Float32Array,
 ): void {
-  const { cells, samples, isStale } = norm;
+  const { cells, samples, isStale } = model;
   const [own, pool, type] = [weekday * cells, poolOf(weekday) * cells, weekday < 5 ? 0 : 24];
-  const [perHour, doubt] = [cells / 24, doubtOf(norm, weekday)];
-  if (tamed.length < cells) tamed = new Float32Array(cells);
-  let [counted, due, known] = [0, 0, 0];
+  const [perHour, uncertainty] = [cells / 24, uncertaintyOf(model, weekday)];
+  if (clipped.length < cells) clipped = new Float32Array(cells);
+  let [counted, predicted, known] = [0, 0, 0];
   for (let cell = 0; cell < cells; cell++) {
     const volume = volumes[cell]!;
     const mean = expected[cell]!;
-    tamed[cell] = volume;
+    clipped[cell] = volume;
     if (volume === BLANK || Number.isNaN(mean)) continue;
     if (!isStale && samples[pool + cell]! >= 2) {
-      const reach = CLIP * Math.sqrt((mean + 1) * (noise[cell]! + doubt * mean));
-      tamed[cell] = Math.max(mean - reach, Math.min(mean + reach, volume));
+      const reach = CLIP * Math.sqrt((mean + 1) * (noise[cell]! + uncertainty * mean));
+      clipped[cell] = Math.max(mean - reach, Math.min(mean + reach, volume));
       const hour = type + ((cell / perHour) | 0);
       const square = Math.min((volume - mean) ** 2 / ((volume + mean) / 2 + 0.5), NOISE_CLIP * noise[cell]!);
-      const seen = Math.min(norm.noiseSamples[hour]! + Math.min(1, 1 / Math.sqrt(perHour)), NOISE_MEMORY);
-      norm.noiseSamples[hour] = seen;
-      norm.noise[hour]! += ((square - norm.noise[hour]!) * Math.min(1, 1 / Math.sqrt(perHour))) / seen;
+      const seen = Math.min(model.noiseSamples[hour]! + Math.min(1, 1 / Math.sqrt(perHour)), NOISE_MEMORY);
+      model.noiseSamples[hour] = seen;
+      model.noise[hour]! += ((square - model.noise[hour]!) * Math.min(1, 1 / Math.sqrt(perHour))) / seen;
     }
-    counted += tamed[cell]!;
-    due += mean;
+    counted += clipped[cell]!;
+    predicted += mean;
     known++;
   }
   if (known >= cells / 4) {
-    norm.level *= ((counted + 5) / (due + 5)) ** (isStale ? 1 : (LEVEL_GAIN * known) / cells);
-    norm.isStale = false;
+    model.level *= ((counted + 5) / (predicted + 5)) ** (isStale ? 1 : (LEVEL_GAIN * known) / cells);
+    model.isStale = false;
   } else if (isStale) return;
   for (let cell = 0; cell < cells; cell++) {
     if (volumes[cell] === BLANK) continue;
-    add(norm, own + cell, tamed[cell]! / norm.level, WEEKDAY_MEMORY);
-    add(norm, pool + cell, tamed[cell]! / norm.level, POOL_MEMORY);
+    add(model, own + cell, clipped[cell]! / model.level, WEEKDAY_MEMORY);
+    add(model, pool + cell, clipped[cell]! / model.level, POOL_MEMORY);
   }
 }

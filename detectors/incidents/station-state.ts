@@ -1,7 +1,7 @@
 import { BLANK, type DayCounts } from '../../src/domain/day-counts.js';
 import { DAY, HOUR, MAX_TIME, MIN_TIME, type Minute } from '../../src/domain/time.js';
 import type { WeatherState } from '../weather/response.js';
-import { type OpenIncidents, pastEnd } from './open-incidents.js';
+import { endOf, type OpenIncidents } from './open-incidents.js';
 import { newSeasonalModel, type SeasonalModel } from './seasonal-model.js';
 
 /**
@@ -27,7 +27,7 @@ export interface StationState {
   trustedFrom: Minute;
   /** If a fault that is not yet proved explains the latest counts well, when that began. */
   suspectedFrom: Minute;
-  norm: SeasonalModel;
+  model: SeasonalModel;
   weather?: WeatherState;
   readonly incidents: OpenIncidents;
 }
@@ -48,19 +48,19 @@ export const newStationState = (minutes: number): StationState => ({
   countedUntil: MIN_TIME,
   trustedFrom: MIN_TIME,
   suspectedFrom: MAX_TIME,
-  norm: newSeasonalModel(DAY / minutes),
+  model: newSeasonalModel(DAY / minutes),
   incidents: [],
 });
 
 /** Moves on to a day. Returns whether it follows the last one on the same grid. */
-export function turnTo(scene: StationState, { start, minutes }: DayCounts): boolean {
-  const follows = minutes === scene.minutes && start === scene.start + DAY;
-  if (minutes !== scene.minutes) Object.assign(scene, { minutes, cells: DAY / minutes }, arrays(DAY / minutes));
-  const { volumes, expected, noise, opposite, cells } = scene;
+export function advanceTo(station: StationState, { start, minutes }: DayCounts): boolean {
+  const follows = minutes === station.minutes && start === station.start + DAY;
+  if (minutes !== station.minutes) Object.assign(station, { minutes, cells: DAY / minutes }, arrays(DAY / minutes));
+  const { volumes, expected, noise, opposite, cells } = station;
   if (follows) for (const values of [volumes, expected, noise, opposite]) values.copyWithin(0, cells);
   volumes.fill(BLANK, follows ? cells : 0);
   opposite.fill(BLANK, follows ? cells : 0);
-  scene.start = start;
+  station.start = start;
   return follows;
 }
 
@@ -73,7 +73,7 @@ export const indexFrom = ({ start, cells, minutes }: StationState, time: Minute)
 export const hourAt = ({ cells, minutes }: StationState, at: number): number =>
   (((at < cells ? at : at - cells) * minutes) / HOUR) | 0;
 
-/** The vehicles counted and due in `[from, until)`, over the cells that have a count. */
+/** The vehicles counted and expected in `[from, until)`, over the cells that have a count. */
 export function totals({ volumes, expected }: StationState, from: number, until: number) {
   const sums = { observed: 0, expected: 0 };
   for (let at = from; at < until; at++)
@@ -85,18 +85,18 @@ export function totals({ volumes, expected }: StationState, from: number, until:
 }
 
 /** Today's counts that may be learned from: none of a holiday, of a fault or of a period that the user excluded. */
-export function soundCounts(scene: StationState, excluded: readonly { since: Minute; until: Minute }[]): Int32Array {
-  const { cells, volumes, incidents, start } = scene;
-  let sound = volumes.subarray(cells);
+export function usableCounts(station: StationState, excluded: readonly { since: Minute; until: Minute }[]): Int32Array {
+  const { cells, volumes, incidents, start } = station;
+  let usable = volumes.subarray(cells);
   const leaveOut = (since: Minute, until: Minute) => {
     if (until <= start || since >= start + DAY) return;
-    const [from, to] = [since, until].map((time) => Math.max(0, indexFrom(scene, time) - cells));
-    sound = sound.slice().fill(BLANK, from, to);
+    const [from, to] = [since, until].map((time) => Math.max(0, indexFrom(station, time) - cells));
+    usable = usable.slice().fill(BLANK, from, to);
   };
-  if (scene.isHoliday) leaveOut(start, start + DAY);
-  for (const known of incidents) if (known.isFault) leaveOut(known.start, pastEnd(known));
+  if (station.isHoliday) leaveOut(start, start + DAY);
+  for (const incident of incidents) if (incident.isFault) leaveOut(incident.start, endOf(incident));
   for (const { since, until } of excluded) leaveOut(since, until);
-  return sound;
+  return usable;
 }
 
 /** Counts further apart than this belong to different count studies. */

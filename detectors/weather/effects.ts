@@ -4,10 +4,10 @@ import type { StationState } from '../incidents/station-state.js';
 import { hourOf } from './expect.js';
 import { featuresOf } from './features.js';
 import { dot, spreadOf } from './regression.js';
-import { inputsAt, PARTS, type Response } from './response.js';
+import { inputsAt, PARTS, type WeatherResponse } from './response.js';
 
 const [WEDNESDAY, SATURDAY] = [2, 5];
-/** Weather that was seen on fewer days is not told of. */
+/** Weather that was seen on fewer days is not reported. */
 const MIN_DAYS = 3;
 
 const dayOf = (high: number, range: number, rain = 0, snow = 0) =>
@@ -24,7 +24,7 @@ const dayOf = (high: number, range: number, rain = 0, snow = 0) =>
   });
 
 /** A wet day is overcast, and so its night is little colder than its noon. */
-const EXAMPLES: readonly (readonly [string, keyof Response['days'], number[]])[] = [
+const EXAMPLES: readonly (readonly [string, keyof WeatherResponse['days'], number[]])[] = [
   ['2 mm of rain', 'rain', dayOf(15, 6, 2)],
   ['15 mm of rain', 'rain', dayOf(15, 6, 15)],
   ['5 cm of snow at 1 °C', 'snow', dayOf(1, 6, 5, 5)],
@@ -33,16 +33,21 @@ const EXAMPLES: readonly (readonly [string, keyof Response['days'], number[]])[]
 ];
 
 /** The share of a weekday's volume that each part of the day has. NaN where none is known. */
-function sharesOf(scene: StationState, weekday: number): number[] {
-  const volumes = new Float32Array(scene.cells);
-  forecast(scene.norm, weekday, volumes, new Float32Array(scene.cells), 0);
+function sharesOf(station: StationState, weekday: number): number[] {
+  const volumes = new Float32Array(station.cells);
+  forecast(station.model, weekday, volumes, new Float32Array(station.cells), 0);
   const upTo = (hour: number) =>
-    volumes.reduce((sum, volume, cell) => sum + (hourOf(scene, cell) < hour ? volume || 0 : 0), 0);
+    volumes.reduce((sum, volume, cell) => sum + (hourOf(station, cell) < hour ? volume || 0 : 0), 0);
   const total = upTo(24);
   return PARTS.map(({ from, until }) => (upTo(until) - upTo(from)) / total);
 }
 
-function effectOn(response: Response, shares: readonly number[], isDayOff: boolean, features: readonly number[]) {
+function effectOn(
+  response: WeatherResponse,
+  shares: readonly number[],
+  isDayOff: boolean,
+  features: readonly number[],
+) {
   if (shares.some(Number.isNaN)) return null;
   const mean = new Float64Array(response.weights.length);
   let multiple = 0;
@@ -56,10 +61,10 @@ function effectOn(response: Response, shares: readonly number[], isDayOff: boole
 }
 
 /** What a station has learned so far. Null if it has had no weather. */
-export function weatherEffects(scene: StationState): WeatherEffect[] | null {
-  const response = scene.weather?.response;
+export function weatherEffects(station: StationState): WeatherEffect[] | null {
+  const response = station.weather?.response;
   if (!response) return null;
-  const [working, off] = [sharesOf(scene, WEDNESDAY), sharesOf(scene, SATURDAY)];
+  const [working, off] = [sharesOf(station, WEDNESDAY), sharesOf(station, SATURDAY)];
   return EXAMPLES.filter(([, kind]) => response.days[kind] >= MIN_DAYS).map(([weather, kind, features]) => ({
     weather,
     days: response.days[kind],

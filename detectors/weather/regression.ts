@@ -30,18 +30,18 @@ export function spreadOf({ covariance }: Regression, inputs: Float64Array): Floa
   return spread;
 }
 
-/** Takes in an observation that lay `error` from its prediction. `varianceOf` gives its noise, from the prediction's variance. */
+/** Adds one observation that lay `error` from its prediction. `varianceOf` gives its noise, from the prediction's variance. */
 export function observe(
   regression: Regression,
   inputs: Float64Array,
   error: number,
-  varianceOf: (doubt: number) => number,
+  varianceOf: (uncertainty: number) => number,
 ): void {
   const { weights, covariance } = regression;
   const size = inputs.length;
   const spread = spreadOf(regression, inputs);
-  const doubt = dot(spread, inputs);
-  const total = doubt + varianceOf(doubt);
+  const uncertainty = dot(spread, inputs);
+  const total = uncertainty + varianceOf(uncertainty);
   for (let row = 0; row < size; row++) {
     const gain = spread[row]! / total;
     if (gain === 0) continue;

@@ -1,5 +1,11 @@
-import { addErrors, type ExpectationErrors } from '../../detectors/incidents/errors.js';
-import { type PairedDay, type Planted, plant, TRIALS } from '../../detectors/incidents/synthetic-events.js';
+import {
+  addErrors,
+  type ExpectationErrors,
+  type PairedDay,
+  plant,
+  type SyntheticEvent,
+  TRIALS,
+} from '../../detectors/incidents/evaluation.js';
 import { sigma } from '../../detectors/sigma.js';
 import { Baseline, withoutPeriods } from '../domain/baseline.js';
 import { BLANK, between, cellStart, countsIn, type DayGrid, oneGridADate } from '../domain/day-counts.js';
@@ -58,7 +64,7 @@ function anomalies(
       if (day.minutes === minutes && timeOfDay(day.start) === timeOfDay(start)) made.learn(day, until);
     return baselines.set(key, made).get(key)!;
   };
-  const judge = sigma.begin({ first: days[0]!.start, cutoff, baseline }, settings);
+  const judge = sigma.start({ first: days[0]!.start, cutoff, baseline }, settings);
   return resampled(days, settings.resample).flatMap((day) => {
     const found: Anomaly[] = [];
     judge(day, { verdicts: new Uint8Array(day.volumes.length), anomalies: found });
@@ -118,8 +124,8 @@ export async function evaluate(
     const alertsIn = (days: readonly PairedDay[]): Alert[] => {
       const monitor = newMonitor(known, settings, who, days[0]!);
       for (const day of days) {
-        monitor.take(day, day.opposite);
-        if (days === recorded) addErrors(totals.errors, monitor.checkpoint.scene, cutoff);
+        monitor.addDay(day, day.opposite);
+        if (days === recorded) addErrors(totals.errors, monitor.checkpoint.station, cutoff);
       }
       return [
         ...monitor.incidents().filter(({ kind, isHistory }) => kind !== 'missing' && !isHistory),
@@ -137,7 +143,7 @@ export async function evaluate(
     }
     const opening = ({ kind, openedAt }: Alert) => `${kind === 'sigma'} ${openedAt}`;
     const old = new Set(anyway.map(opening));
-    const credit = ({ kind, start, until }: Planted, fresh: readonly Alert[]) => {
+    const credit = ({ kind, start, until }: SyntheticEvent, fresh: readonly Alert[]) => {
       add(totals.planted, kind.name);
       const during = fresh.filter(({ openedAt }) => openedAt >= start && openedAt < until);
       for (const name of new Set(during.flatMap(namesOf))) add(scoreOf(name).caught, kind.name);

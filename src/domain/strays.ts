@@ -5,7 +5,7 @@ import { DAY, dayStart, formatDate, HOUR, type Minute, parseMoment, yearStart } 
 // be the first of a feed that has come back, but it says nothing of how far the station has got.
 
 /** So long a silence is an incident, and sets a count apart from those before it. */
-export const leastSilence = (minutes: number): number => Math.max(2, Math.ceil((3 * HOUR) / minutes)) * minutes;
+export const minSilence = (minutes: number): number => Math.max(2, Math.ceil((3 * HOUR) / minutes)) * minutes;
 
 const MAX_STRAYS = 3;
 /** A station counts steadily if so many counts lie within so many intervals. A sparse sample has no strays. */
@@ -35,7 +35,7 @@ function lastCounts(days: readonly DayCounts[], max: number): Interval[] {
 }
 
 const isApart = (count: Interval, before: Interval | undefined) =>
-  before === undefined || count.start - before.start - before.minutes >= leastSilence(before.minutes);
+  before === undefined || count.start - before.start - before.minutes >= minSilence(before.minutes);
 
 /** Single counts, each after a silence, that follow steady ones. */
 function beforeLoneCounts(lastTwo: readonly DayCounts[], latest: LatestDays): Interval | undefined {

@@ -1,7 +1,7 @@
 import { serialize } from 'node:v8';
-import type { Outlook, Setting } from '../../detectors/incidents/detector.js';
-import { CHECKPOINT_VERSION, type Checkpoint, Monitor, unsettledFrom } from '../../detectors/incidents/monitor.js';
-import type { PairedDay } from '../../detectors/incidents/synthetic-events.js';
+import type { DetectorConfig, StationSummary } from '../../detectors/detector.js';
+import type { PairedDay } from '../../detectors/incidents/evaluation.js';
+import { CHECKPOINT_VERSION, type Checkpoint, Monitor, recomputedFrom } from '../../detectors/incidents/monitor.js';
 import { incidentDetectors } from '../../detectors/registry.js';
 import { between, type DayCounts, gridKey, oneGridADate } from '../domain/day-counts.js';
 import type { Incident } from '../domain/incident.js';
@@ -19,7 +19,7 @@ import { loadDetectorModules } from './detector-modules.js';
 const DAYS_WORTH_A_CHECKPOINT = 45;
 
 /** What the incident detectors found at a station, not yet stored. */
-export interface Monitoring extends Outlook {
+export interface Monitoring extends StationSummary {
   /** All that are open or end at or after `from`. */
   readonly incidents: readonly Incident[];
   readonly from: Minute;
@@ -31,11 +31,11 @@ export interface Monitoring extends Outlook {
 export function newMonitor(
   store: Store,
   settings: VerdictSettings,
-  station: Pick<Setting, 'station' | 'opposite' | 'cutoff' | 'weather'> & { readonly key: number | null },
+  station: Pick<DetectorConfig, 'station' | 'opposite' | 'cutoff' | 'weather'> & { readonly key: number | null },
   from: Checkpoint | { readonly minutes: number },
 ): Monitor {
   const { detectors, sensitivity, detectorModules } = settings;
-  const setting: Setting = {
+  const setting: DetectorConfig = {
     ...station,
     detectors,
     // Doubling the sensitivity lowers each threshold by a fifth.
@@ -104,12 +104,12 @@ export function monitorStation(
   for (const [at, day] of days.entries()) {
     if (day.start === known && at >= (resumed ? 1 : DAYS_WORTH_A_CHECKPOINT))
       checkpoint = { day: dayStart(day.start), version: CHECKPOINT_VERSION, state: serialize(monitor.checkpoint) };
-    monitor.take(day, day.opposite);
+    monitor.addDay(day, day.opposite);
   }
   return {
     incidents: monitor.incidents(),
-    from: resumed ? unsettledFrom(since) : MIN_TIME,
+    from: resumed ? recomputedFrom(since) : MIN_TIME,
     checkpoint,
-    ...monitor.outlook(),
+    ...monitor.summary(),
   };
 }

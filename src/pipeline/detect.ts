@@ -60,7 +60,7 @@ export function detectStation(store: Store, station: CountedStation, from: Minut
     cutoff: station.cutoff,
     baseline: (grid, end) => store.baselines.get(station, grid, end, allDays),
   };
-  const judges = DETECTORS.map((detector) => detector.begin(history, settings));
+  const judges = DETECTORS.map((detector) => detector.start(history, settings));
   const anomalies: Anomaly[] = [];
   const judged = resampled(stored, settings.resample).flatMap((day) => {
     const marked = markHistory(day, station.cutoff);

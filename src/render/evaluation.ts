@@ -1,4 +1,4 @@
-import { type EventKind, TRIALS } from '../../detectors/incidents/synthetic-events.js';
+import { type EventKind, TRIALS } from '../../detectors/incidents/evaluation.js';
 import type { DetectorScore, Evaluation } from '../analytics/detector-evaluation.js';
 import { ratio, sum } from '../analytics/figures/averages.js';
 import { DAY } from '../domain/time.js';

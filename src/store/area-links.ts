@@ -1,4 +1,4 @@
-import type { Member, Site } from '../../detectors/incidents/area.js';
+import type { LocatedIncident, Site } from '../../detectors/incidents/area-events.js';
 import { DAY, dayStart, HOUR, type Minute } from '../domain/time.js';
 import type { Sql } from './sql.js';
 
@@ -39,7 +39,7 @@ export class AreaLinks {
   }
 
   /** The incidents that start on a day, in order. */
-  candidates(day: Minute): (Member & { areaEvent: string | null })[] {
+  candidates(day: Minute): (LocatedIncident & { areaEvent: string | null })[] {
     return this.sql.all(
       `SELECT i.id, i.kind || coalesce(sign(i.observed - i.expected) * (i.kind = 'shift'), '') AS kind, i.start,
          i.end + i.minutes AS until, i.area_event AS areaEvent, s.site, s.lon, s.lat

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { likeness, trainOneClass } from '../../detectors/svm/one-class.js';
+import { similarity, trainOneClass } from '../../src/ml/one-class-svm.js';
 import { seeded } from '../../src/ml/random.js';
 
 test('of three points on a line, the ends carry the weight, as the closed form has it', () => {
@@ -15,10 +15,10 @@ test.each([0.05, 0.2, 0.5])(
     const random = seeded(7);
     const points = Array.from({ length: 400 }, () => [0, 1].map(() => 2 * (random() + random() + random())));
     const model = trainOneClass(points, nu);
-    const outside = points.filter((point) => likeness(model, point) < 0.999).length / points.length;
+    const outside = points.filter((point) => similarity(model, point) < 0.999).length / points.length;
     expect(outside).toBeLessThanOrEqual(nu);
     expect(outside).toBeGreaterThan(nu - 0.05);
     expect(model.vectors.length / points.length).toBeGreaterThanOrEqual(nu);
-    expect(likeness(model, [9, 9])).toBeLessThan(0.01);
+    expect(similarity(model, [9, 9])).toBeLessThan(0.01);
   },
 );

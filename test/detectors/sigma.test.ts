@@ -11,7 +11,7 @@ function judge(samples, volume, settings = {}) {
   const baseline = new Baseline(DAY);
   for (const [week, sample] of samples.entries()) baseline.learn(weekly(-1 - week, sample), CUTOFF);
   const findings = { verdicts: new Uint8Array(1), anomalies: [] };
-  sigma.begin({ first: 0, cutoff: CUTOFF, baseline: () => baseline }, { ...DEFAULT_SETTINGS, ...settings })(
+  sigma.start({ first: 0, cutoff: CUTOFF, baseline: () => baseline }, { ...DEFAULT_SETTINGS, ...settings })(
     weekly(0, volume),
     findings,
   );

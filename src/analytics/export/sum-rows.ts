@@ -42,7 +42,7 @@ export function sumRows(snapshot: Snapshot, period: Period, minutes: number, out
       if (!history.has(date) || date + DAY > cutoff) history.set(date, summed(date, parts).day);
     return [...history.values()];
   });
-  const judge = sigma.begin({ first, cutoff, baseline }, settings);
+  const judge = sigma.start({ first, cutoff, baseline }, settings);
 
   return (date: Minute, parts: readonly Part[]): ExportRow[] => {
     const { sums, day } = summed(date, parts);

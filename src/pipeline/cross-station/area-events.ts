@@ -1,4 +1,4 @@
-import { areaEvents, type Site } from '../../../detectors/incidents/area.js';
+import { areaEvents, type Site } from '../../../detectors/incidents/area-events.js';
 import type { Minute } from '../../domain/time.js';
 import type { Store } from '../../store/store.js';
 

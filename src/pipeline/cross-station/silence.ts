@@ -1,5 +1,5 @@
 import { silence } from '../../../detectors/missing.js';
-import { leastSilence } from '../../domain/strays.js';
+import { minSilence } from '../../domain/strays.js';
 import { DAY, HOUR, MAX_TIME, MIN_TIME, type Minute, MS_PER_MINUTE } from '../../domain/time.js';
 import { Zone } from '../../domain/time-zone.js';
 import type { Feed } from '../../store/feeds.js';
@@ -38,7 +38,7 @@ export function silences(store: Store, among?: readonly Feed[], clock?: LiveCloc
     // A station that began later says nothing of one whose long count simply ended.
     const byOthers = median.since < until ? median.until : MIN_TIME;
     const length = Math.max(byOthers, clock ? timeAt(feed, clock.now, timezone) : MIN_TIME) - until;
-    const min = leastSilence(minutes);
+    const min = minSilence(minutes);
     const allowed = Math.max(min, clock?.patience ?? min + (stride ?? DAY));
     const whole = until + Math.floor(length / minutes) * minutes;
     return length >= allowed && whole > (silentUntil ?? MIN_TIME)

@@ -1,10 +1,10 @@
 import { SEVERITIES, type Severity } from '../../src/domain/incident.js';
 import { DAY, HOUR } from '../../src/domain/time.js';
 import { counted, grouped } from '../../src/util/text.js';
-import { type OpenIncident, pastEnd } from './open-incidents.js';
+import { endOf, type OpenIncident } from './open-incidents.js';
 
-export const lengthOf = (known: Pick<OpenIncident, 'start' | 'end' | 'minutes'>): number =>
-  pastEnd(known) - known.start;
+export const lengthOf = (incident: Pick<OpenIncident, 'start' | 'end' | 'minutes'>): number =>
+  endOf(incident) - incident.start;
 
 /** `45 min`, `2 h 15 min`, `3 days 4 h` */
 export function duration(minutes: number): string {
@@ -31,16 +31,16 @@ export const worst = (a: Severity, b: Severity): Severity => (SEVERITIES.indexOf
 
 /** Of a change in traffic: by its size, its length and the vehicles that it comes to. */
 export function severityOfChange(
-  known: Pick<OpenIncident, 'start' | 'end' | 'minutes' | 'observed' | 'expected'>,
+  incident: Pick<OpenIncident, 'start' | 'end' | 'minutes' | 'observed' | 'expected'>,
 ): Severity {
-  const size = Math.abs(Math.log(known.observed / Math.max(1, known.expected)));
-  const vehicles = Math.abs(known.observed - known.expected);
-  if (size >= Math.log(2) && lengthOf(known) >= HOUR && vehicles >= 500) return 'high';
+  const size = Math.abs(Math.log(incident.observed / Math.max(1, incident.expected)));
+  const vehicles = Math.abs(incident.observed - incident.expected);
+  if (size >= Math.log(2) && lengthOf(incident) >= HOUR && vehicles >= 500) return 'high';
   return (size >= Math.log(1.4) && vehicles >= 200) || vehicles >= 5000 ? 'medium' : 'low';
 }
 
 /** A fault is as bad as the counts that it spoils. */
-export function severityOfFault(known: Pick<OpenIncident, 'start' | 'end' | 'minutes'>): Severity {
-  const length = lengthOf(known);
+export function severityOfFault(incident: Pick<OpenIncident, 'start' | 'end' | 'minutes'>): Severity {
+  const length = lengthOf(incident);
   return length >= 12 * HOUR ? 'high' : length >= 2 * HOUR ? 'medium' : 'low';
 }

@@ -20,7 +20,7 @@ function kernel(a: readonly number[], b: readonly number[]): number {
 }
 
 /** How like the training points a point is: 1 on the boundary, more inside it, and towards 0 far outside. */
-export function likeness({ vectors, weights, rho }: OneClassModel, point: readonly number[]): number {
+export function similarity({ vectors, weights, rho }: OneClassModel, point: readonly number[]): number {
   let sum = 0;
   for (let at = 0; at < vectors.length; at++) sum += weights[at]! * kernel(vectors[at]!, point);
   return sum / rho;

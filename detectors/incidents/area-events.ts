@@ -8,7 +8,7 @@ export interface Site {
   readonly lat: number | null;
 }
 
-export interface Member extends Site {
+export interface LocatedIncident extends Site {
   readonly id: string;
   /** Only those of one kind are linked. */
   readonly kind: string;
@@ -31,8 +31,12 @@ const isNear = (a: Site, b: Site) =>
   Math.hypot(a.lat - b.lat, (a.lon! - b.lon!) * Math.cos((a.lat * Math.PI) / 180)) * KM_A_DEGREE <= NEAR_KM;
 
 /** Those of some incidents, all under way at one moment, that are too many for chance. */
-function eventAmong(together: Member[], first: Member, counting: () => readonly Site[]): Member[] {
-  const areMany = (some: Member[], isAround: (site: Site) => boolean) =>
+function eventAmong(
+  together: LocatedIncident[],
+  first: LocatedIncident,
+  counting: () => readonly Site[],
+): LocatedIncident[] {
+  const areMany = (some: LocatedIncident[], isAround: (site: Site) => boolean) =>
     sitesIn(some) >= MIN_SITES && sitesIn(some) >= MIN_SHARE * sitesIn([...some, ...counting().filter(isAround)]);
   if (areMany(together, () => true)) return together;
   const near = together.filter((member) => isNear(first, member));
@@ -40,12 +44,12 @@ function eventAmong(together: Member[], first: Member, counting: () => readonly 
 }
 
 /** Links incidents, given in order of start, into area-wide events. Each event is named by its first incident. */
-export function areaEvents(members: readonly Member[], counting: () => readonly Site[]): Map<string, string> {
+export function areaEvents(members: readonly LocatedIncident[], counting: () => readonly Site[]): Map<string, string> {
   const links = new Map<string, string>();
   for (const [at, first] of members.entries()) {
     if (links.has(first.id)) continue;
     const latest = Math.min(first.start + SPREAD, first.until);
-    const together: Member[] = [];
+    const together: LocatedIncident[] = [];
     for (let next = at; next < members.length && members[next]!.start <= latest; next++)
       if (members[next]!.kind === first.kind && !links.has(members[next]!.id)) together.push(members[next]!);
     const event = eventAmong(together, first, counting);

@@ -1,5 +1,24 @@
 import { BLANK, cellStart, cellsBefore, type DayCounts } from '../../src/domain/day-counts.js';
-import { DAY, HOUR, type Minute } from '../../src/domain/time.js';
+import type { Minute } from '../../src/domain/time.js';
+import { DAY, HOUR } from '../../src/domain/time.js';
+import { indexFrom, type StationState } from './station-state.js';
+
+/** How far counts lay from what was expected of them as their day began. */
+export interface ExpectationErrors {
+  counts: number;
+  absolute: number;
+}
+
+/** Adds the errors of today's counts from a time on. A holiday has a range and no one expectation, so it is left out. */
+export function addErrors(errors: ExpectationErrors, station: StationState, from: Minute): void {
+  const { cells, volumes, isHoliday } = station;
+  const predicted = station.weather?.predicted ?? station.expected.subarray(cells);
+  for (let at = Math.max(cells, indexFrom(station, from)); at < 2 * cells && !isHoliday; at++) {
+    if (volumes[at] === BLANK || Number.isNaN(predicted[at - cells])) continue;
+    errors.counts++;
+    errors.absolute += Math.abs(volumes[at]! - predicted[at - cells]!);
+  }
+}
 
 /** A station's day, with the other direction's counts on the same grid if there are any. */
 export interface PairedDay extends DayCounts {
@@ -54,7 +73,7 @@ export const TRIALS: readonly { readonly kinds: readonly EventKind[]; readonly d
   { daysApart: 60, kinds: [event('shift', '30% less for 8 days', 192, ({ volume }) => volume * 0.7)] },
 ];
 
-export interface Planted {
+export interface SyntheticEvent {
   readonly kind: EventKind;
   readonly start: Minute;
   readonly until: Minute;
@@ -105,7 +124,7 @@ export function plant(
   random: () => number,
 ) {
   const days = original.map((day) => ({ ...day, volumes: day.volumes.slice(), opposite: day.opposite?.slice() }));
-  const planted: Planted[] = [];
+  const planted: SyntheticEvent[] = [];
   const pick = (among: number) => Math.floor(random() * among);
   const first = days.findIndex((day) => cellsBefore(day, from) === 0);
   for (let block = first; block >= 0 && block < days.length; block += trial.daysApart) {
