@@ -12,7 +12,7 @@ const SOURCES = ['src', 'detectors', 'fixtures/generator', 'bin'];
 const readJson = (path) => JSON.parse(readFileSync(join(root, path), 'utf8'));
 
 /** @param {string} message */
-function giveUp(message) {
+function exitWith(message) {
   console.error(`error: ${message}`);
   process.exit(1);
 }
@@ -22,7 +22,7 @@ function npm(...args) {
   // A global install from git runs this with its own settings in the environment.
   const all = [...args, '--global=false', '--location=project', '--dry-run=false'];
   const { status } = spawnSync('npm', all, { cwd: root, stdio: ['ignore', 2, 2], shell: process.platform === 'win32' });
-  if (status !== 0) giveUp(`npm ${args[0]} failed; its output above says why`);
+  if (status !== 0) exitWith(`npm ${args[0]} failed; its output above says why`);
 }
 
 function isInstalled() {
@@ -49,8 +49,8 @@ const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
 /** @type {string} */
 const supported = readJson('package.json').engines.node;
 const releases = [...supported.matchAll(/\^(\d+)\.(\d+)/g)].map((match) => match.slice(1).map(Number));
-if (!releases.some(([line, least = 0]) => major === line && minor >= least))
-  giveUp(`atrwatch needs Node ${supported}, and this is ${process.version}`);
+if (!releases.some(([line, minMinor = 0]) => major === line && minor >= minMinor))
+  exitWith(`atrwatch needs Node ${supported}, and this is ${process.version}`);
 
 // As npm's `prepare` step this only builds, and npm itself sees to SQLite wherever the package ends up.
 const isPreparing = process.argv.includes('--build-only');

@@ -1,6 +1,6 @@
-import type { CustomDetector } from '../types/detector.js';
 import { clock } from './clock.js';
 import { custom } from './custom.js';
+import type { CustomDetector } from './custom-types.js';
 import { dead } from './dead.js';
 import type { IncidentDetector, VerdictDetector } from './detector.js';
 import { dropAndSurge } from './drop-surge.js';

@@ -1,7 +1,7 @@
-import type * as Face from '../types/index.js';
 import { stationObject, stationReport } from './analytics/station-report.js';
 import { periodOf } from './analytics/within.js';
 import { addPeriod, liftPeriod } from './app/feedback/feedback.js';
+import type * as Face from './app/library-types.js';
 import { valuesIn } from './app/options/config.js';
 import { FROM, type Options, RULE, SPELLING, STATE_SETTINGS } from './app/options/options.js';
 import { namedFiles, readConfigIn, settingsIn } from './app/options/resolved.js';
@@ -21,14 +21,15 @@ import { explainStoreError } from './store/state-errors.js';
 import { Store } from './store/store.js';
 import { UsageError } from './util/errors.js';
 
+export type * from './app/library-types.js';
 export { Failure } from './util/errors.js';
 
 const SILENT = { note() {}, progress() {} };
-const TIME = { kind: is.moment, help: '' };
-const FLAG = { kind: is.onOrOff, help: '' };
-const STATION = { kind: is.text('STATION'), help: '' };
+const TIME = is.moment;
+const FLAG = is.boolean;
+const STATION = is.text('STATION');
 
-export const openState: typeof Face.openState = (folder, given = {}) => {
+export const openState: (folder: string, settings?: Face.Settings) => Face.State = (folder, given = {}) => {
   const options = {
     ...valuesIn({ ...given }, { ...RULE, ...STATE_SETTINGS, ...SPELLING }, 'openState', 'a setting'),
     state: folder,
@@ -97,7 +98,7 @@ export const openState: typeof Face.openState = (folder, given = {}) => {
           station: STATION,
           since: TIME,
           until: TIME,
-          note: { kind: is.text('TEXT'), help: '' },
+          note: is.text('TEXT'),
           realTraffic: FLAG,
         };
         const { station, since, until, note = '', realTraffic } = checked(exclusion, declared);
@@ -114,7 +115,7 @@ export const openState: typeof Face.openState = (folder, given = {}) => {
         station: STATION,
         since: TIME,
         until: TIME,
-        limit: { kind: is.wholeFrom(0), help: '' },
+        limit: is.integerFrom(0),
       });
       return read(station, ({ settings, anomalies }) => {
         const { sigma } = settings.get();

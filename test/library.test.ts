@@ -15,7 +15,9 @@ function opened(settings) {
 }
 
 test('it exports what its types declare, and no more', () => {
-  const declared = [...readFileSync(`${ROOT}types/index.d.ts`, 'utf8').matchAll(/^export (?:function|class) (\w+)/gm)];
+  const declared = [
+    ...readFileSync(`${ROOT}dist/types/src/index.d.ts`, 'utf8').matchAll(/^export (?:declare \w+|\{) (\w+)/gm),
+  ];
   expect(Object.keys(library).sort()).toEqual(declared.map(([, name]) => name).sort());
 });
 

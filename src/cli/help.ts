@@ -5,6 +5,7 @@ import {
   COMMON,
   flagOf,
   helpOf,
+  metaOf,
   type Options,
   READING,
   RULE,
@@ -13,13 +14,15 @@ import {
 } from '../app/options/options.js';
 import { type Canvas, paragraph, sections } from '../render/text.js';
 import { PACKAGE_ROOT } from '../util/package-root.js';
-import { COMMANDS, FAMILIES, TOPICS } from './catalogue/catalogue.js';
-import { type Command, optionsOf } from './catalogue/command.js';
+import { type Command, optionsOf } from './command.js';
+import { COMMANDS, commandNamed, TOPICS } from './command-list.js';
+import { GROUPS } from './subcommands.js';
 
-// yargs has had this since 17.7, and its published types have not.
+// yargs has these, and its published types lack them.
 declare module 'yargs' {
   interface Argv {
     usageConfiguration(options: { 'hide-types': boolean }): this;
+    showCompletionScript(program: string, command: string): this;
   }
 }
 
@@ -32,7 +35,7 @@ const EXAMPLES = [
 ] as const;
 
 /** Options that several commands share, and that are shown apart from a command's own. */
-const SHARED: readonly (readonly [heading: string, Options])[] = [
+const OPTION_GROUPS: readonly (readonly [heading: string, Options])[] = [
   ['Serving', SERVING],
   ['Judging (remembered with the state)', { ...RULE, ...STATE_SETTINGS }],
   ['Reading files, where guessing fails', READING],
@@ -40,7 +43,7 @@ const SHARED: readonly (readonly [heading: string, Options])[] = [
 ];
 
 /** Commands under their headings, with the summaries in one column. yargs can list them only under one. */
-function listing(topics: readonly (readonly [heading: string, readonly Entry[]])[], { bold }: Canvas): string[] {
+function commandTable(topics: readonly (readonly [heading: string, readonly Entry[]])[], { bold }: Canvas): string[] {
   const width = Math.max(...topics.flatMap(([, entries]) => entries.map(([name]) => name.length)));
   return sections(
     ...topics.map(([heading, entries]) => [
@@ -58,12 +61,12 @@ const examplesText = (examples: Command['examples'], { bold, dim }: Canvas) => [
 function overview(canvas: Canvas): string[] {
   const entryOf = ({ name, summary }: Command): Entry => {
     const first = name.split(' ')[0]!;
-    return [first, FAMILIES[first] ?? summary];
+    return [first, GROUPS.get(first) ?? summary];
   };
   return sections(
     ['Usage: atrwatch <command> [options]'],
     paragraph('Flags traffic counts outside mean ± 2 sd of their station, weekday and time.', canvas),
-    listing(
+    commandTable(
       Object.entries(TOPICS).map(([topic, commands]) => [topic, [...new Map(commands.map(entryOf))]]),
       canvas,
     ),
@@ -72,12 +75,12 @@ function overview(canvas: Canvas): string[] {
   );
 }
 
-function familyHelp(family: string, canvas: Canvas): string[] {
-  const members = COMMANDS.filter(({ name }) => name.startsWith(`${family} `));
+function groupHelp(group: string, canvas: Canvas): string[] {
+  const members = COMMANDS.filter(({ name }) => name.startsWith(`${group} `));
   return sections(
-    [`Usage: atrwatch ${family} <command> [options]`],
-    paragraph(`${FAMILIES[family]}.`, canvas),
-    listing([['Commands', members.map(({ name, summary }) => [name.split(' ')[1]!, summary])]], canvas),
+    [`Usage: atrwatch ${group} <command> [options]`],
+    paragraph(`${GROUPS.get(group)}.`, canvas),
+    commandTable([['Commands', members.map(({ name, summary }) => [name.split(' ')[1]!, summary])]], canvas),
     examplesText(
       members.flatMap(({ examples }) => examples.slice(0, 1)),
       canvas,
@@ -89,15 +92,17 @@ function familyHelp(family: string, canvas: Canvas): string[] {
 async function optionsText(command: Command, { width, bold }: Canvas): Promise<string[]> {
   const page = yargs([]).detectLocale(false).help(false).version(false).wrap(width);
   page.scriptName('').usageConfiguration({ 'hide-types': true });
-  const declared = Object.entries(optionsOf(command));
-  for (const heading of ['Options', ...SHARED.map(([own]) => own)])
-    for (const [key, option] of declared)
-      if (heading === (SHARED.find(([, shared]) => shared[key] === option)?.[0] ?? 'Options'))
-        page.option([flagOf(key), option.kind.placeholder].join(' ').trim(), {
-          ...(option.short && { alias: option.short }),
-          describe: helpOf(option),
-          group: bold(`${heading}:`),
-        });
+  // yargs has no placeholders, so each is made part of its flag's name.
+  for (const heading of ['Options', ...OPTION_GROUPS.map(([name]) => name)])
+    for (const [name, option] of Object.entries(optionsOf(command))) {
+      if (heading !== (OPTION_GROUPS.find(([, shared]) => shared[name] === option)?.[0] ?? 'Options')) continue;
+      const meta = metaOf(option);
+      page.option([flagOf(name), meta.placeholder].join(' ').trim(), {
+        ...(meta.alias && { alias: meta.alias }),
+        describe: helpOf(meta),
+        group: bold(`${heading}:`),
+      });
+    }
   return (await page.getHelp()).split('\n');
 }
 
@@ -111,11 +116,11 @@ async function commandHelp(command: Command, canvas: Canvas): Promise<string[]> 
   );
 }
 
-/** `about` is the name of a command or of a family, or empty for all. */
-export async function helpText(about: string, screen: Canvas): Promise<string[]> {
+/** `topic` is the name of a command or of a group, or empty for all. */
+export async function helpText(topic: string, screen: Canvas): Promise<string[]> {
   const canvas = { ...screen, width: Number.isFinite(screen.width) ? screen.width : 80 };
-  const command = COMMANDS.find(({ name }) => name === about);
-  return command ? commandHelp(command, canvas) : about === '' ? overview(canvas) : familyHelp(about, canvas);
+  const command = commandNamed(topic);
+  return command ? commandHelp(command, canvas) : topic === '' ? overview(canvas) : groupHelp(topic, canvas);
 }
 
 export const version = (): string => JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8')).version;

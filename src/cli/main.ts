@@ -1,14 +1,15 @@
 import { resolveOptions } from '../app/options/config.js';
 import { codeOf, Failure, messageOf, UsageError } from '../util/errors.js';
-import { optionsOf } from './catalogue/command.js';
+import { optionsOf } from './command.js';
+import { completions, parseArguments } from './command-line.js';
 import { clearProgress, fail, note, print, screen } from './output/terminal.js';
-import { parseArguments } from './parse.js';
-import { isStop } from './stop.js';
+import { isAbortError } from './signals.js';
 
 const EXIT = { failed: 1, usage: 2, interrupted: 130 } as const;
 
-function tell(error: unknown): number {
-  if (isStop(error)) {
+/** Prints an error, and gives the exit code. */
+function reportError(error: unknown): number {
+  if (isAbortError(error)) {
     note('Stopped. Nothing is half-stored, and the same command again finishes the work.');
     return EXIT.interrupted;
   }
@@ -30,18 +31,26 @@ for (const stream of [process.stdout, process.stderr])
     process.exit(EXIT.failed);
   });
 
-try {
-  const parsed = parseArguments(process.argv.slice(2));
-  if (parsed.asks === 'work') {
-    const { command, flags, words } = parsed;
-    const readOptions = () => resolveOptions(optionsOf(command), flags, process.env);
-    process.exitCode = await (await command.load()).run({ options: readOptions(), words, readOptions });
-  } else {
-    const { helpText, version } = await import('./help.js');
-    await print(parsed.asks === 'help' ? await helpText(parsed.about, screen()) : [version()]);
+async function main(args: readonly string[]): Promise<number> {
+  if (args[0] === '--get-yargs-completions') {
+    await print(completions(args));
+    return 0;
   }
+  const request = parseArguments(args);
+  if (request.type !== 'run') {
+    const { helpText, version } = await import('./help.js');
+    await print(request.type === 'help' ? await helpText(request.topic, screen()) : [version()]);
+    return 0;
+  }
+  const { command, flags, words } = request;
+  const readOptions = () => resolveOptions(optionsOf(command), flags, process.env);
+  return (await command.load()).run({ options: readOptions(), words, readOptions });
+}
+
+try {
+  process.exitCode = await main(process.argv.slice(2));
 } catch (error) {
-  process.exitCode = tell(error);
+  process.exitCode = reportError(error);
 } finally {
   clearProgress();
 }

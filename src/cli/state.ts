@@ -11,7 +11,7 @@ import { Store } from '../store/store.js';
 import { Failure, UsageError } from '../util/errors.js';
 import { counted, grouped } from '../util/text.js';
 import { logger, note, shellWord, shownPath } from './output/terminal.js';
-import { stopSignal } from './stop.js';
+import { stopSignal } from './signals.js';
 
 /** The sample's made-up stations are kept apart from real ones. */
 export const DEMO_STATE = join(DEFAULT_STATE, 'demo');

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import type { CustomDetector } from '../../types/detector.js';
+import type { CustomDetector } from '../../detectors/custom-types.js';
 import { KINDS } from '../domain/incident.js';
 import { Failure, messageOf } from '../util/errors.js';
 

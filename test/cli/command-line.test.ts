@@ -1,11 +1,10 @@
 import { expect, test } from 'vitest';
 import { resolveOptions } from '../../src/app/options/config.js';
-import { COMMANDS } from '../../src/cli/catalogue/catalogue.js';
-import { optionsOf } from '../../src/cli/catalogue/command.js';
+import { optionsOf } from '../../src/cli/command.js';
+import { parseArguments } from '../../src/cli/command-line.js';
+import { COMMANDS } from '../../src/cli/command-list.js';
 import { helpText } from '../../src/cli/help.js';
-import { progressLine } from '../../src/cli/output/progress-line.js';
-import { PAPER } from '../../src/cli/output/terminal.js';
-import { parseArguments } from '../../src/cli/parse.js';
+import { progressLine, UNSTYLED } from '../../src/cli/output/terminal.js';
 
 function meaningOf(line, env = {}) {
   const { command, flags, words } = parseArguments(line.split(' '));
@@ -22,6 +21,15 @@ test.each([
   ['--timezone UTC ingest tail', 'ingest', ['tail'], { timezone: 'UTC' }],
   ['cluster --cluster work status', 'cluster status', [], { cluster: 'work' }],
   ['-n 3 tail', 'tail', [], { lines: 3 }],
+  ['-f --all tail 1e3', 'tail', [], { follow: true, all: true, station: ['1e3'] }],
+  ['cluster --dead status', 'cluster status', [], { dead: true }],
+  ['replay --station 007 1e3 0x10 -5 a.b', 'replay', ['1e3', '0x10', '-5', 'a.b'], { station: ['007'] }],
+  ['model predict m - -- --all 010', 'model predict', ['m', '-', '--all', '010'], {}],
+  ['ingest a --strict=yes --by-point=0 --format CSV', 'ingest', ['a'], { strict: true, byPoint: false, format: 'csv' }],
+  ['ingest a --strict=no --strict --missing-value 099', 'ingest', ['a'], { strict: true, missingValue: ['099'] }],
+  ['incidents note kq needs help', 'incidents', ['note', 'kq', 'needs', 'help'], {}],
+  ['incidents note kq --note="a"', 'incidents', ['note', 'kq'], { note: '"a"' }],
+  ['-- tail --all -- --all=x', 'tail', [], { all: true, station: ['--all=x'] }],
   ['export --out -', 'export', [], { out: '-' }],
   ['incidents note kq --note=--odd', 'incidents', ['note', 'kq'], { note: '--odd' }],
 ])('the meaning of: %s', (line, ...meaning) => {
@@ -42,6 +50,14 @@ test.each([
   ['replay a --since 2019', 'Did you mean --from?'],
   ['tail --json', 'Did you mean --format json?'],
   ['tail --colour', 'tail has no --colour. See'],
+  ['tail --station.id 3', 'tail has no --station.id'],
+  ['tail --constructor', 'tail has no --constructor'],
+  ['tail --minSamples 3', 'Did you mean --min-samples?'],
+  ['replay --stritc a.csv', 'Did you mean --strict?'],
+  ['stations --follow', 'stations has no --follow'],
+  ['model train a b --tune --dead', 'model train has no --dead'],
+  ['model train a b --out', '--out needs a value'],
+  ['model train a b --learner boosting --learner magic', 'not "magic"'],
   ['tail --no-since', 'tail has no --no-since'],
   ['backup a.db --sigma 3', 'backup has no --sigma'],
   ['tail -n', '-n needs a value, as in: -n N'],
@@ -56,7 +72,7 @@ test.each([
   ['replay a --detectors magic', 'from: sigma'],
   ['replay a --timezone Mars/Olympus', 'must be a time zone'],
   ...['tail', 'report', 'incidents', 'export'].map((name) => [`${name} --since 2020 --until 2020`, 'must be later']),
-])('%s is told: %s', (line, message) => {
+])('%s is refused with: %s', (line, message) => {
   expect(() => meaningOf(line)).toThrow(message);
 });
 
@@ -83,13 +99,13 @@ test.each([
   [['watch', '--nothing', '-h'], 'watch'],
   [['model'], 'model'],
   [['model', 'train', '--help'], 'model train'],
-])('%j asks for help on "%s"', (args, about) => {
-  expect(parseArguments(args)).toEqual({ asks: 'help', about });
+])('%j asks for help on "%s"', (args, topic) => {
+  expect(parseArguments(args)).toEqual({ type: 'help', topic });
 });
 
 test("each command's help has examples and all its flags, and but for the examples fits 80 columns", async () => {
   for (const command of COMMANDS) {
-    const lines = await helpText(command.name, PAPER);
+    const lines = await helpText(command.name, UNSTYLED);
     expect(lines.join('\n')).toMatch(new RegExp(`Examples:\n  # .*\n  atrwatch ${command.name}`));
     expect(lines.filter((line) => /^ {2,6}-/.test(line))).toHaveLength(Object.keys(optionsOf(command)).length);
     expect(lines.join()).not.toContain('undefined');

@@ -36,6 +36,11 @@ test.each([
   expect(result.stderr).not.toMatch(/^\s+at |fault in atrwatch/m);
 });
 
+test('a message is the same in every locale', async () => {
+  const { stderr } = await workplace().start(['tail', '--folow'], { LC_ALL: 'de_DE.UTF-8' }).ended;
+  expect(stderr).toBe('error: tail has no --folow. Did you mean --follow? See: atrwatch tail --help\n');
+});
+
 test('a bad row is a warning, is kept with file, line and reason, and fails only under --strict', async () => {
   const { run, json, path } = withFiles();
   expect(await run('ingest', 'bad-row.csv')).toMatchObject({
@@ -48,7 +53,7 @@ test('a bad row is a warning, is kept with file, line and reason, and fails only
   expect((await run('ingest', 'bad-row.csv', '--strict')).code).toBe(1);
 });
 
-test('a refused file does not keep the others out, and files tells of both', async () => {
+test('a refused file does not keep the others out, and files lists both', async () => {
   const { run, json } = withFiles();
   const { code, stdout } = await run('ingest', 'other.csv', 'good.csv', '--format', 'json');
   expect([code, JSON.parse(stdout)]).toMatchObject([1, { files: 1, refused: 1, counts: 9 }]);
@@ -58,10 +63,10 @@ test('a refused file does not keep the others out, and files tells of both', asy
   ]);
 });
 
-test('a note is not said twice running', () => {
+test('a note is not logged twice in a row', () => {
   const write = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
   for (const message of ['waiting', 'waiting', 'back', 'waiting']) logger.note(message);
-  const said = write.mock.calls.map(([text]) => text);
+  const logged = write.mock.calls.map(([text]) => text);
   write.mockRestore();
-  expect(said).toEqual(['note: waiting\n', 'note: back\n', 'note: waiting\n']);
+  expect(logged).toEqual(['note: waiting\n', 'note: back\n', 'note: waiting\n']);
 });

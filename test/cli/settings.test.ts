@@ -50,6 +50,7 @@ test('the state is found by the environment, or beside the config file that name
 test.each([
   ['{"sigam": 3}', /"sigam" is not a setting. Did you mean sigma/],
   ['{"sigma": "wide"}', /sigma must be a number/],
+  ['{"state": {}}', /state must be some text/],
   ['{"sigma": 3,}', /not valid JSON/],
 ])('the config %s is wrong usage', async (config, message) => {
   const { run, write } = workplace();

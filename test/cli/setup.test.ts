@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { z } from 'zod';
-import { workplace } from '../support/command.js';
+import { BIN, workplace } from '../support/command.js';
 import { history, plain } from '../support/files.js';
 
 test('init writes a config that commands obey, and never overwrites one', async () => {
@@ -18,7 +18,7 @@ test('init writes a config that commands obey, and never overwrites one', async 
   expect(await json('report', 'A', '--state', 'city/state')).toMatchObject({ sigma: 3 });
 });
 
-test('the schema takes what init writes and what the manual shows, and no slip', async () => {
+test('the schema takes what init writes and what the manual shows, and no mistake', async () => {
   const { run, path } = workplace();
   await run('init', '--sensitivity', 'high', '--by-point', '--holiday-dates', '12-26');
   const [config, schema] = ['config', 'schema'].map((name) =>
@@ -39,7 +39,8 @@ test.skipIf(process.platform === 'win32')("bash completes commands, actions, fla
   const { stdout } = await workplace().run('completion', 'bash');
   const offered = (...words) =>
     execFileSync('bash', ['-s', ...words], {
-      input: `${stdout}COMP_WORDS=(atrwatch "$@"); COMP_CWORD=$#; _atrwatch; echo "\${COMPREPLY[*]}"`,
+      input: `atrwatch() { SHELL=zsh '${process.execPath}' '${BIN}' "$@"; }
+${stdout}COMP_WORDS=(atrwatch "$@"); COMP_CWORD=$#; _atrwatch_yargs_completions; echo "\${COMPREPLY[*]}"`,
       encoding: 'utf8',
     }).trim();
   expect([

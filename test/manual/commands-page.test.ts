@@ -1,16 +1,16 @@
 import { expect, test } from 'vitest';
-import { COMMON, flagOf, helpOf, INGESTING, isSetting, RULE } from '../../src/app/options/options.js';
-import { COMMANDS } from '../../src/cli/catalogue/catalogue.js';
+import { COMMON, flagOf, helpOf, INGESTING, isSetting, metaOf, RULE } from '../../src/app/options/options.js';
+import { COMMANDS } from '../../src/cli/command-list.js';
 
 const { verbose, ...general } = COMMON;
 
-const usageOf = (name, { short, kind }) =>
-  [short && `-${short},`, `--${flagOf(name)}`, kind.placeholder].filter(Boolean).join(' ');
+const usageOf = (name, { alias, placeholder }) =>
+  [alias && `-${alias},`, `--${flagOf(name)}`, placeholder].filter(Boolean).join(' ');
 
 function optionTable(options) {
   const rows = Object.entries(options).map(
     ([name, option]) =>
-      `| \`${usageOf(name, option).replace('|', '\\|')}\` | ${helpOf(option)} | ${isSetting(name, option) ? `\`${name}\`` : ''} |`,
+      `| \`${usageOf(name, metaOf(option)).replace('|', '\\|')}\` | ${helpOf(metaOf(option))} | ${isSetting(name, option) ? `\`${name}\`` : ''} |`,
   );
   return rows.length === 0 ? [] : ['| option | meaning | setting |', '|---|---|---|', ...rows, ''];
 }

@@ -1,8 +1,8 @@
 import { cpSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { resolveOptions } from '../../src/app/options/config.js';
-import { optionsOf } from '../../src/cli/catalogue/command.js';
-import { parseArguments } from '../../src/cli/parse.js';
+import { optionsOf } from '../../src/cli/command.js';
+import { parseArguments } from '../../src/cli/command-line.js';
 import { ROOT, workplace } from '../support/command.js';
 import { csv, history, plain, stamps } from '../support/files.js';
 import { street } from '../support/traffic.js';

@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { DEFAULT_CONFIG } from '../../app/options/options.js';
-import type { ALERTS_OPTIONS } from '../../app/options/web.js';
+import type { ALERTS_OPTIONS } from '../../app/options/services.js';
 import { alertRemarks, ROUTE_COLUMNS, ROUTE_FIELDS, routeState } from '../../render/alerts.js';
 import { paragraph, sections, table } from '../../render/text.js';
 import { Undelivered } from '../../sinks/alerts/channel.js';
@@ -8,12 +8,12 @@ import type { Route } from '../../sinks/alerts/routes.js';
 import { trialMessage } from '../../sinks/alerts/trial.js';
 import { Failure, UsageError } from '../../util/errors.js';
 import { counted, grouped, quoted } from '../../util/text.js';
-import type { Action, Invocation } from '../catalogue/command.js';
+import type { Action, Invocation } from '../command.js';
 import { dataLines } from '../output/formats.js';
 import { fail, note, print, screen } from '../output/terminal.js';
 import { channelOf, deliverNow, routesOf, withAlertSenders } from '../service/alerting.js';
+import { stopSignal } from '../signals.js';
 import { reading, requireState } from '../state.js';
-import { stopSignal } from '../stop.js';
 
 type Options = Invocation<typeof ALERTS_OPTIONS>['options'];
 type Deed = (routes: readonly Route[], options: Options) => Promise<number>;

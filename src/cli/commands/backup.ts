@@ -1,6 +1,6 @@
 import { backUp } from '../../store/backup.js';
 import { Store } from '../../store/store.js';
-import type { Action } from '../catalogue/command.js';
+import type { Action } from '../command.js';
 import { objectLines } from '../output/formats.js';
 import { print, shownPath } from '../output/terminal.js';
 import { requireState, withStore } from '../state.js';

@@ -9,7 +9,7 @@ import type { Store } from '../../store/store.js';
 import { WEATHER_METRES } from '../../store/weather.js';
 import { UsageError } from '../../util/errors.js';
 import { counted, grouped } from '../../util/text.js';
-import type { Action } from '../catalogue/command.js';
+import type { Action } from '../command.js';
 import { dataLines } from '../output/formats.js';
 import { note, print, screen, shownPath, warn } from '../output/terminal.js';
 import { reading, requireState, writing } from '../state.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { PACKAGE_ROOT } from '../../util/package-root.js';
-import type { Action } from '../catalogue/command.js';
+import type { Action } from '../command.js';
 import { colours, note, print, shellWord, shownPath } from '../output/terminal.js';
 import { commandLine, DEMO_STATE } from '../state.js';
 import { run as replay } from './replay.js';

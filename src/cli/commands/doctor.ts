@@ -1,7 +1,7 @@
 import { examine } from '../../app/doctor.js';
 import { paragraph } from '../../render/text.js';
 import { counted } from '../../util/text.js';
-import type { Action } from '../catalogue/command.js';
+import type { Action } from '../command.js';
 import { dataLines, objectText } from '../output/formats.js';
 import { print, screen } from '../output/terminal.js';
 import { requireState, writing } from '../state.js';

@@ -1,15 +1,15 @@
 import { openExport } from '../../app/export.js';
-import type { EXPORT_OPTIONS } from '../../app/options/export.js';
+import type { EXPORT_OPTIONS } from '../../app/options/analysis.js';
 import { type ExportFormat, formatOfPath, USUAL_EXTENSIONS } from '../../render/export/format.js';
 import { remarksOn } from '../../render/export/remarks.js';
 import { saveExport, writeExport } from '../../render/export/save.js';
 import type { Store } from '../../store/store.js';
 import { UsageError } from '../../util/errors.js';
 import { counted } from '../../util/text.js';
-import type { Action, Invocation } from '../catalogue/command.js';
+import type { Action, Invocation } from '../command.js';
 import { logger, note, shownPath, warn } from '../output/terminal.js';
+import { stopSignal } from '../signals.js';
 import { noteIfEmpty, showing, stationsIn } from '../state.js';
-import { stopSignal } from '../stop.js';
 
 type Options = Invocation<typeof EXPORT_OPTIONS>['options'];
 

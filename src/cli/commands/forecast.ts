@@ -1,10 +1,10 @@
 import { backtestStation } from '../../analytics/forecast/backtest.js';
 import { FORECAST_FIELDS, forecastStation, horizonOf } from '../../analytics/forecast/forecast.js';
-import type { FORECAST_OPTIONS } from '../../app/options/forecast.js';
+import type { FORECAST_OPTIONS } from '../../app/options/analysis.js';
 import type { Given } from '../../app/options/options.js';
 import { backtestText, forecastText } from '../../render/forecast-text.js';
 import { UsageError } from '../../util/errors.js';
-import type { Action } from '../catalogue/command.js';
+import type { Action } from '../command.js';
 import { dataLines, objectLines } from '../output/formats.js';
 import { logger, print, screen } from '../output/terminal.js';
 import { noteIfEmpty, oneStationIn, showing, stationNamed } from '../state.js';

@@ -3,7 +3,7 @@ import { namedFiles, readConfigIn } from '../../app/options/resolved.js';
 import { afterLastCount } from '../../domain/cutoff.js';
 import { ingestFiles } from '../../pipeline/take.js';
 import { counted } from '../../util/text.js';
-import type { Action } from '../catalogue/command.js';
+import type { Action } from '../command.js';
 import { logger } from '../output/terminal.js';
 import { printCacheStats, writing } from '../state.js';
 import { exitCode, printProblems, printSummary } from '../taking.js';

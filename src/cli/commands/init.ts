@@ -4,12 +4,12 @@ import { configSchema } from '../../app/options/config-schema.js';
 import type { STATE_SETTINGS } from '../../app/options/options.js';
 import { DEFAULT_CONFIG, DEFAULT_STATE, SETTINGS } from '../../app/options/options.js';
 import { Failure, messageOf } from '../../util/errors.js';
-import type { Action } from '../catalogue/command.js';
+import type { Action } from '../command.js';
 import { print } from '../output/terminal.js';
 
 const SCHEMA = 'atrwatch.schema.json';
 
-function write(path: string, json: object): void {
+function writeJson(path: string, json: object): void {
   try {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, `${JSON.stringify(json, null, 2)}\n`);
@@ -20,19 +20,19 @@ function write(path: string, json: object): void {
 
 export const run: Action<typeof STATE_SETTINGS> = async ({ options, words: [folder = '.'] }) => {
   const [config, schema] = [join(folder, DEFAULT_CONFIG), join(folder, SCHEMA)];
-  write(schema, configSchema());
+  writeJson(schema, configSchema());
   if (existsSync(config)) {
     await print([`${config} is there already, and is left as it is. Its schema, ${schema}, is up to date.`]);
     return 0;
   }
   // Paths in the file are relative to it.
-  const near = (path: string) => relative(folder, resolve(path)).split(sep).join('/');
+  const relativeToConfig = (path: string) => relative(folder, resolve(path)).split(sep).join('/');
   const { state, detectorModules, ...given } = options;
-  write(config, {
+  writeJson(config, {
     $schema: `./${SCHEMA}`,
-    state: state === undefined ? DEFAULT_STATE : near(state),
+    state: state === undefined ? DEFAULT_STATE : relativeToConfig(state),
     ...Object.fromEntries(Object.entries(given).filter(([name]) => name in SETTINGS)),
-    ...(detectorModules && { detectorModules: detectorModules.map(near) }),
+    ...(detectorModules && { detectorModules: detectorModules.map(relativeToConfig) }),
     mappings: {},
     alerts: {},
   });

@@ -5,7 +5,7 @@ import { inspect } from '../../pipeline/inspect.js';
 import { INSPECTED_FIELDS, inspectionObject } from '../../render/inspection.js';
 import { inspectionText } from '../../render/inspection-text.js';
 import { UsageError } from '../../util/errors.js';
-import type { Action } from '../catalogue/command.js';
+import type { Action } from '../command.js';
 import { dataLines, objectText } from '../output/formats.js';
 import { fail, logger, print, screen } from '../output/terminal.js';
 import { openOrEmpty, withStore } from '../state.js';

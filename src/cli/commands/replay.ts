@@ -7,7 +7,7 @@ import { paragraph, sections } from '../../render/text.js';
 import { type ReplayOutcome, replay } from '../../sources/replay/replay.js';
 import type { Store } from '../../store/store.js';
 import { counted } from '../../util/text.js';
-import type { Action, Invocation } from '../catalogue/command.js';
+import type { Action, Invocation } from '../command.js';
 import { colouredLine, feedOf } from '../output/anomaly-feed.js';
 import { dataLines } from '../output/formats.js';
 import { incidentTeller } from '../output/incident-lines.js';

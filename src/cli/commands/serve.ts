@@ -1,11 +1,11 @@
 import { once } from 'node:events';
 import { hasAlerts } from '../../app/options/resolved.js';
-import type { SERVE_OPTIONS } from '../../app/options/web.js';
-import type { Action } from '../catalogue/command.js';
+import type { SERVE_OPTIONS } from '../../app/options/services.js';
+import type { Action } from '../command.js';
 import { note } from '../output/terminal.js';
 import { servingDuring } from '../service/serving.js';
+import { stopSignal, untilStopped } from '../signals.js';
 import { writing } from '../state.js';
-import { stopSignal, untilStopped } from '../stop.js';
 
 export const run: Action<typeof SERVE_OPTIONS> = async ({ options }) => {
   const models = options.model

@@ -5,7 +5,7 @@ import { sorted } from '../../render/network.js';
 import { STATION_FIELDS } from '../../render/rows.js';
 import { paragraph, table } from '../../render/text.js';
 import { counted, quoted } from '../../util/text.js';
-import type { Action } from '../catalogue/command.js';
+import type { Action } from '../command.js';
 import { dataLines } from '../output/formats.js';
 import { note, print, screen } from '../output/terminal.js';
 import { noteIfEmpty, showing } from '../state.js';

@@ -15,15 +15,15 @@ import { claimWatch } from '../../store/watcher-lock.js';
 import { Failure, messageOf, UsageError } from '../../util/errors.js';
 import { counted } from '../../util/text.js';
 import type { RunningServer } from '../../web/server.js';
-import type { Action, Invocation } from '../catalogue/command.js';
+import type { Action, Invocation } from '../command.js';
 import { batchHeader, printBatch } from '../output/batch-lines.js';
 import { incidentTeller } from '../output/incident-lines.js';
 import { logger, note, print, shownPath } from '../output/terminal.js';
 import { ConfigReloader } from '../service/config-reloader.js';
 import type { GivenModels } from '../service/given-models.js';
 import { retryOnDiskErrors } from '../service/retry.js';
+import { stopSignal, untilStopped } from '../signals.js';
 import { printCacheStats, writing } from '../state.js';
-import { stopSignal, untilStopped } from '../stop.js';
 import { exitCode, printSummary } from '../taking.js';
 
 type Options = Invocation<typeof WATCH_OPTIONS>['options'];

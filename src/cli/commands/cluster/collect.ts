@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import type { COLLECT_OPTIONS } from '../../../app/options/cluster.js';
 import { hasAlerts, settingsIn, stateFolder } from '../../../app/options/resolved.js';
+import type { COLLECT_OPTIONS } from '../../../app/options/services.js';
 import { withSession } from '../../../app/session.js';
 import type { Cluster } from '../../../cluster/cluster.js';
 import { collect } from '../../../cluster/collect/collector.js';
@@ -13,13 +13,13 @@ import { Store } from '../../../store/store.js';
 import { claimWatch } from '../../../store/watcher-lock.js';
 import { UsageError } from '../../../util/errors.js';
 import { counted } from '../../../util/text.js';
-import type { Action, Invocation } from '../../catalogue/command.js';
+import type { Action, Invocation } from '../../command.js';
 import { objectText } from '../../output/formats.js';
 import { incidentTeller } from '../../output/incident-lines.js';
 import { logger, note, print, shownPath } from '../../output/terminal.js';
 import { retryOnDiskErrors } from '../../service/retry.js';
+import { stopSignal, untilStopped } from '../../signals.js';
 import { withStore } from '../../state.js';
-import { stopSignal, untilStopped } from '../../stop.js';
 import { inCluster, PATIENCE_MS } from './joining.js';
 
 type Options = Invocation<typeof COLLECT_OPTIONS>['options'];

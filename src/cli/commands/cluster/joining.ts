@@ -1,7 +1,7 @@
-import type { JOINING } from '../../../app/options/cluster.js';
 import type { Given } from '../../../app/options/options.js';
 import type { Basics } from '../../../app/options/resolved.js';
 import { settingsIn } from '../../../app/options/resolved.js';
+import type { JOINING } from '../../../app/options/services.js';
 import { Cluster } from '../../../cluster/cluster.js';
 import type { Access } from '../../../cluster/nats/connect.js';
 import { UsageError } from '../../../util/errors.js';

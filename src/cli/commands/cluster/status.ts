@@ -1,15 +1,15 @@
-import type { STATUS_OPTIONS } from '../../../app/options/cluster.js';
 import type { Format } from '../../../app/options/options.js';
+import type { STATUS_OPTIONS } from '../../../app/options/services.js';
 import type { Cluster } from '../../../cluster/cluster.js';
 import { type DeadLetter, deadLetters } from '../../../cluster/dead-letters.js';
 import { lackingWorkers, type Standing, statusOf } from '../../../cluster/status.js';
 import type { Fields } from '../../../render/rows.js';
 import { type Column, paragraph, sections, table } from '../../../render/text.js';
 import { counted, grouped } from '../../../util/text.js';
-import type { Action } from '../../catalogue/command.js';
+import type { Action } from '../../command.js';
 import { dataLines, objectText } from '../../output/formats.js';
 import { logger, note, print, screen } from '../../output/terminal.js';
-import { stopSignal } from '../../stop.js';
+import { stopSignal } from '../../signals.js';
 import { inCluster, PATIENCE_MS } from './joining.js';
 
 const LETTERS_SHOWN = { table: 20, data: 10_000 };

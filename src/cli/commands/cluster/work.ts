@@ -1,11 +1,11 @@
-import type { WORK_OPTIONS } from '../../../app/options/cluster.js';
 import { settingsIn, stateFolder } from '../../../app/options/resolved.js';
+import type { WORK_OPTIONS } from '../../../app/options/services.js';
 import { INTAKE, SCORING } from '../../../cluster/leases.js';
 import { changedSettings, settingText } from '../../../cluster/policy.js';
 import { work } from '../../../cluster/work/worker.js';
-import type { Action } from '../../catalogue/command.js';
+import type { Action } from '../../command.js';
 import { note, warn } from '../../output/terminal.js';
-import { stopSignal, untilStopped } from '../../stop.js';
+import { stopSignal, untilStopped } from '../../signals.js';
 import { inCluster } from './joining.js';
 
 function tellShare(worker: string, jobs: readonly string[]): void {

@@ -11,7 +11,7 @@ import { type Column, paragraph, sections, table } from '../../../render/text.js
 import type { FileEntry } from '../../../store/ledger.js';
 import { UsageError } from '../../../util/errors.js';
 import { grouped } from '../../../util/text.js';
-import type { Action, Invocation } from '../../catalogue/command.js';
+import type { Action, Invocation } from '../../command.js';
 import { dataLines } from '../../output/formats.js';
 import { note, print, screen, shownPath } from '../../output/terminal.js';
 import { reading } from '../../state.js';

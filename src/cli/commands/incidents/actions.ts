@@ -1,6 +1,6 @@
 import { excludeIncidents } from '../../../app/feedback/exclusions.js';
 import { addPeriod, incidentNamed, liftPeriod, respond } from '../../../app/feedback/feedback.js';
-import type { INCIDENTS_OPTIONS } from '../../../app/options/incidents.js';
+import type { INCIDENTS_OPTIONS } from '../../../app/options/analysis.js';
 import { MAX_TIME } from '../../../domain/time.js';
 import { PERIOD_COLUMNS, PERIOD_FIELDS } from '../../../render/periods.js';
 import { table } from '../../../render/text.js';
@@ -8,7 +8,7 @@ import type { Feedback } from '../../../store/incidents.js';
 import type { PeriodKind, StoredPeriod } from '../../../store/periods.js';
 import type { Store } from '../../../store/store.js';
 import { UsageError } from '../../../util/errors.js';
-import type { Invocation } from '../../catalogue/command.js';
+import type { Invocation } from '../../command.js';
 import { dataLines } from '../../output/formats.js';
 import { looksLikeId, printIncidents } from '../../output/incident-lines.js';
 import { note, print, screen } from '../../output/terminal.js';

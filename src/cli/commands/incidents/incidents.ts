@@ -1,4 +1,4 @@
-import type { INCIDENTS_OPTIONS } from '../../../app/options/incidents.js';
+import type { INCIDENTS_OPTIONS } from '../../../app/options/analysis.js';
 import { INCIDENT_ACTIONS } from '../../../app/options/options.js';
 import { severitiesFrom } from '../../../domain/incident.js';
 import { searchStations } from '../../../domain/station-search.js';
@@ -11,7 +11,7 @@ import type { Store } from '../../../store/store.js';
 import { likeliest } from '../../../util/did-you-mean.js';
 import { UsageError } from '../../../util/errors.js';
 import { grouped, quoted } from '../../../util/text.js';
-import type { Action, Invocation } from '../../catalogue/command.js';
+import type { Action, Invocation } from '../../command.js';
 import { looksLikeId, printIncidents } from '../../output/incident-lines.js';
 import { note, print, screen } from '../../output/terminal.js';
 import { commandLine, noteIfEmpty, showing, stationsIn } from '../../state.js';

@@ -3,8 +3,8 @@ import type { Prediction } from '../../../domain/prediction.js';
 import { usingFile } from '../../../ml/using-file.js';
 import { PREDICTION_COLUMNS, predictionFields } from '../../../render/models/text/prediction-rows.js';
 import { Failure, UsageError } from '../../../util/errors.js';
-import type { Action } from '../../catalogue/command.js';
-import { clearProgress, fail, note, PAPER, screen, warn } from '../../output/terminal.js';
+import type { Action } from '../../command.js';
+import { clearProgress, fail, note, screen, UNSTYLED, warn } from '../../output/terminal.js';
 import { checkOutput, firstAndFiles, formatFor, writeWhole } from './files.js';
 import { predictionList } from './prediction-list.js';
 import { scorerFor, withProgress } from './reading.js';
@@ -27,7 +27,7 @@ export const run: Action<typeof PREDICT_OPTIONS> = async ({ options, words }) =>
   const scorer = await scorerFor(model, join);
   const max = all || out !== undefined ? Number.POSITIVE_INFINITY : ROWS_SHOWN;
   const shape = { columns: PREDICTION_COLUMNS, fields: predictionFields(scorer.model.classes) };
-  const list = predictionList(format, shape, out === undefined ? screen() : PAPER, max);
+  const list = predictionList(format, shape, out === undefined ? screen() : UNSTYLED, max);
 
   let [refused, rejected] = [0, 0];
   const scoreAll = async (write: (lines: readonly string[]) => void) => {

@@ -4,7 +4,7 @@ import type { Fields } from '../../../render/rows.js';
 import type { Column } from '../../../render/text.js';
 import type { StoredPrediction } from '../../../store/predictions.js';
 import { UsageError } from '../../../util/errors.js';
-import type { Action } from '../../catalogue/command.js';
+import type { Action } from '../../command.js';
 import { note, print, screen, shownPath } from '../../output/terminal.js';
 import { reading } from '../../state.js';
 import { predictionList } from './prediction-list.js';

@@ -9,9 +9,9 @@ import { COLUMN_FIELDS } from '../../../render/models/text/profile-rows.js';
 import { profileText } from '../../../render/models/text/profile-text.js';
 import type { Canvas } from '../../../render/text.js';
 import { UsageError } from '../../../util/errors.js';
-import type { Action } from '../../catalogue/command.js';
+import type { Action } from '../../command.js';
 import { dataLines, objectText } from '../../output/formats.js';
-import { PAPER, print, screen, warn } from '../../output/terminal.js';
+import { print, screen, UNSTYLED, warn } from '../../output/terminal.js';
 import { checkOutput, formatFor, writeWhole } from './files.js';
 import { withProgress } from './reading.js';
 
@@ -30,7 +30,7 @@ export const run: Action<typeof PROFILE_OPTIONS> = async ({ options, words: [pat
   const recipe = options.recipe === undefined ? undefined : await loadRecipe(options.recipe, variant);
   const profile = await usingFile(path, (file) => profileOf(withProgress(file), { ...options, recipe }));
   if (out === undefined) await print(linesOf(profile, format, screen()));
-  else await writeWhole(out, (write) => write(linesOf(profile, format, PAPER)));
+  else await writeWhole(out, (write) => write(linesOf(profile, format, UNSTYLED)));
   for (const warning of profile.warnings) warn(`${path}: ${warning}`);
   return 0;
 };

@@ -1,7 +1,7 @@
 import { SHIPPED } from '../../../ml/recipes/shipped.js';
 import { table } from '../../../render/text.js';
 import { UsageError } from '../../../util/errors.js';
-import type { Action } from '../../catalogue/command.js';
+import type { Action } from '../../command.js';
 import { dataLines, objectText } from '../../output/formats.js';
 import { print, screen } from '../../output/terminal.js';
 

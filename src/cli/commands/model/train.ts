@@ -7,8 +7,8 @@ import { train } from '../../../ml/training/train.js';
 import { trainingResults } from '../../../render/models/results.js';
 import { cautionsOf } from '../../../render/models/text/measures.js';
 import { UsageError } from '../../../util/errors.js';
-import type { Action } from '../../catalogue/command.js';
-import { logger, note, PAPER, print, screen, warn } from '../../output/terminal.js';
+import type { Action } from '../../command.js';
+import { logger, note, print, screen, UNSTYLED, warn } from '../../output/terminal.js';
 import { checkOutput, firstAndFiles, formatFor, writeWhole } from './files.js';
 import { resultsLines } from './results.js';
 
@@ -40,7 +40,7 @@ export const run: Action<typeof TRAIN_OPTIONS> = async ({ options, words }) => {
   const results = trainingResults(training);
   // A reader that closes the pipe ends the command, so the files come first.
   if (out !== undefined) await writeWhole(out, (write) => write([modelText(training.model)]));
-  if (report && reportFormat) await writeWhole(report, (write) => write(resultsLines(results, reportFormat, PAPER)));
+  if (report && reportFormat) await writeWhole(report, (write) => write(resultsLines(results, reportFormat, UNSTYLED)));
   await print(resultsLines(results, format, screen()));
   for (const caution of cautionsOf(training.model)) warn(caution);
   if (out === undefined && format === 'table') note('The model was not kept; --out MODEL saves it.');

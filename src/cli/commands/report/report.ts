@@ -1,7 +1,7 @@
 import { type StationReport, stationObject, stationReport } from '../../../analytics/station-report.js';
 import { periodOf, periodText, within } from '../../../analytics/within.js';
+import type { REPORT_OPTIONS } from '../../../app/options/analysis.js';
 import type { Format } from '../../../app/options/options.js';
-import type { REPORT_OPTIONS } from '../../../app/options/report.js';
 import type { Period } from '../../../domain/incident.js';
 import { formatMoment } from '../../../domain/time.js';
 import { caveats } from '../../../render/caveats.js';
@@ -16,9 +16,9 @@ import type { CountedStation } from '../../../store/stations.js';
 import type { Store } from '../../../store/store.js';
 import { UsageError } from '../../../util/errors.js';
 import { counted } from '../../../util/text.js';
-import type { Action, Invocation } from '../../catalogue/command.js';
+import type { Action, Invocation } from '../../command.js';
 import { dataLines, objectText } from '../../output/formats.js';
-import { logger, note, PAPER, print, screen } from '../../output/terminal.js';
+import { logger, note, print, screen, UNSTYLED } from '../../output/terminal.js';
 import { commandLine, noteIfEmpty, oneStationIn, showing, stationNamed } from '../../state.js';
 import { type Document, formOf, isDocument, save } from './target.js';
 
@@ -128,7 +128,7 @@ export const run: Action<typeof REPORT_OPTIONS> = ({ options }) => {
       await writeDocument(store, () => subjectOf(store, request), form, out!);
       return 0;
     }
-    const canvas = out === undefined ? screen() : PAPER;
+    const canvas = out === undefined ? screen() : UNSTYLED;
     const lines = store.read(() => {
       const subject = subjectOf(store, request);
       return 'station' in subject

@@ -8,11 +8,11 @@ import type { AnomalyFilter } from '../../../store/anomalies.js';
 import { Store } from '../../../store/store.js';
 import { UsageError } from '../../../util/errors.js';
 import { counted } from '../../../util/text.js';
-import type { Action, Invocation } from '../../catalogue/command.js';
+import type { Action, Invocation } from '../../command.js';
 import { dataLine, dataLines } from '../../output/formats.js';
 import { logger, note, print } from '../../output/terminal.js';
+import { stopSignal, untilStopped } from '../../signals.js';
 import { commandLine, differingFlags, noteIfEmpty, reading, showing, stationsIn } from '../../state.js';
-import { stopSignal, untilStopped } from '../../stop.js';
 import { ANOMALIES, INCIDENTS, type Tailed } from './tailed.js';
 
 type Options = Invocation<typeof TAIL_OPTIONS>['options'];

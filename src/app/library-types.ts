@@ -1,7 +1,7 @@
 // All that the package exports. Each name and field here is kept in every later release.
 // Times are the station's wall clock, written `2019-10-06T14:15`; where one is given, a date will do.
 
-export type { CustomDetector, Finding, WatchedCount } from './detector.js';
+export type { CustomDetector, Finding, WatchedCount } from '../../detectors/custom-types.js';
 
 /**
  * As in the config file. Those that shape verdicts are remembered with the state, from the next file that
@@ -136,9 +136,3 @@ export interface State {
   report(station: string, period?: Period): StationReport;
   close(): void;
 }
-
-/** Opens a state folder, making it if need be. */
-export function openState(folder: string, settings?: Settings): State;
-
-/** Bad input, a bad setting or a state that cannot be used. Its message says what to do. */
-export class Failure extends Error {}
