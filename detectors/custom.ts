@@ -3,7 +3,7 @@ import { SEVERITIES } from '../src/domain/incident.js';
 import { formatTime } from '../src/domain/time.js';
 import { messageOf } from '../src/util/errors.js';
 import { tidy } from '../src/util/text.js';
-import type { CustomDetector, Finding, WatchedCount } from '../types/detector.js';
+import type { CustomDetector, Finding, WatchedCount } from './custom-types.js';
 import type { IncidentDetector } from './detector.js';
 import { worst } from './incidents/description.js';
 import { addIncident, endOf, openIncident } from './incidents/open-incidents.js';
