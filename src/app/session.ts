@@ -1,6 +1,6 @@
 import { runSession, type SessionOptions } from '../pipeline/begin.js';
 import type { WriteSession } from '../pipeline/session.js';
-import { LOG_SINKS } from '../sinks/logs.js';
+import { LOG_SINKS } from '../sinks/registry.js';
 import type { Store } from '../store/store.js';
 
 /** Does `work` as a writer whose events go to the logs. */

@@ -1,15 +1,15 @@
 import type { Entry } from './nats/control.js';
 
-/** A worker says this often that it lives, and renews its leases. */
-export const BEAT_MS = 1000;
-/** A lease that has not been renewed for so long may be taken. */
+/** A worker renews its entry and its leases this often. */
+export const HEARTBEAT_MS = 1000;
+/** A lease that has not been renewed for this long has expired. */
 export const LEASE_MS = 7000;
 
-/** The names of the two jobs that are no partition. A partition's is its number. */
-export const INTAKE = 'counts';
-export const SCORING = 'records';
+/** The names of the two jobs that are not partitions. A partition's job is named by its number. */
+export const ROUTER_JOB = 'counts';
+export const SCORING_JOB = 'records';
 
-/** What `lease.JOB` holds, and `collector`. */
+/** The value of the keys `lease.JOB` and `collector`. */
 export interface Lease {
   readonly owner: string | null;
   /** All that follows from the messages up to this one has been published. */
@@ -18,11 +18,11 @@ export interface Lease {
   readonly rate: number;
 }
 
-/** Tells which keys have stopped being written. It goes by this process's own clock, so machines need not agree on the time. */
-export class Stillness {
+/** Finds the keys that are no longer renewed. It goes by this process's own clock, so machines need not agree on the time. */
+export class ExpiryTracker {
   private readonly seen = new Map<string, { revision: number; since: number }>();
 
-  hasLapsed(key: string, { revision }: Entry<unknown>): boolean {
+  hasExpired(key: string, { revision }: Entry<unknown>): boolean {
     const known = this.seen.get(key);
     if (known?.revision === revision) return performance.now() - known.since > LEASE_MS;
     this.seen.set(key, { revision, since: performance.now() });
@@ -35,23 +35,23 @@ export class Stillness {
   }
 }
 
-/** How many of some partitions fall to a worker. */
+/** How many partitions a worker should have. */
 export function shareOf(worker: string, workers: readonly string[], partitions: number): number {
   const rank = workers.filter((other) => other < worker).length;
   return Math.floor(partitions / workers.length) + Number(rank < partitions % workers.length);
 }
 
-const RATE_MS = 10_000;
+const RATE_WINDOW_MS = 10_000;
 
 /** How fast a total has grown in the last ten seconds. */
-export class Meter {
+export class RateMeter {
   private readonly readings = [{ total: 0, at: performance.now() }];
 
   rateAt(total: number): number {
     const at = performance.now();
-    while (this.readings[1] && at - this.readings[1].at >= RATE_MS) this.readings.shift();
+    while (this.readings[1] && at - this.readings[1].at >= RATE_WINDOW_MS) this.readings.shift();
     const first = this.readings[0]!;
     this.readings.push({ total, at });
-    return Math.round((10_000 * (total - first.total)) / Math.max(BEAT_MS, at - first.at)) / 10;
+    return Math.round((10_000 * (total - first.total)) / Math.max(HEARTBEAT_MS, at - first.at)) / 10;
   }
 }

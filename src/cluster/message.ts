@@ -48,7 +48,7 @@ const SERIES = z.object(
     fromIfNew: moment.nullish(),
     site: text.transform(tidy).nullish(),
     direction: text.transform(tidy).nullish(),
-    /** Only within the cluster: its place in the order of the intake. */
+    /** Internal: the router's sequence number, by which a partition drops repeats. */
     via: z.number().optional().catch(undefined),
   },
   must('a JSON object'),
@@ -63,8 +63,8 @@ export type Series = Omit<z.infer<typeof SERIES>, 'timestamp' | 'volume' | 'volu
 export const seriesText = ({ start, ...series }: Series): string =>
   JSON.stringify({ timestamp: formatTime(start), ...series });
 
-/** What could not be taken, and why. */
-export interface Fault {
+/** What could not be ingested, and why. */
+export interface Reject {
   readonly reason: string;
   readonly text: string;
 }
@@ -93,12 +93,12 @@ function seriesOf(item: unknown, times: TimeReader, horizon: Minute): Series | s
 }
 
 /** A message's items: one JSON value, or a list of them. */
-export function itemsIn(body: Uint8Array): { items: unknown[]; faults: Fault[] } {
+export function itemsIn(body: Uint8Array): { items: unknown[]; rejects: Reject[] } {
   try {
     const json: unknown = JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(body));
-    return { items: Array.isArray(json) ? json : [json], faults: [] };
+    return { items: Array.isArray(json) ? json : [json], rejects: [] };
   } catch {
-    return { items: [], faults: [{ reason: 'it is not JSON in UTF-8', text: new TextDecoder().decode(body) }] };
+    return { items: [], rejects: [{ reason: 'it is not JSON in UTF-8', text: new TextDecoder().decode(body) }] };
   }
 }
 
@@ -106,16 +106,16 @@ export function itemsIn(body: Uint8Array): { items: unknown[]; faults: Fault[] }
 export function seriesIn(
   { body, at }: { readonly body: Uint8Array; readonly at: number },
   timezone: string | null,
-): { series: Series[]; faults: Fault[] } {
+): { series: Series[]; rejects: Reject[] } {
   const zone = timezone === null ? undefined : Zone.named(timezone);
   const now = Math.floor(at / MS_PER_MINUTE);
   const [times, horizon] = [new TimeReader('ymd', zone), now + (zone?.offsetAt(now) ?? 0) + AHEAD_OF_CLOCK];
-  const { items, faults } = itemsIn(body);
+  const { items, rejects } = itemsIn(body);
   const series: Series[] = [];
   for (const item of items) {
     const found = seriesOf(item, times, horizon);
-    if (typeof found === 'string') faults.push({ reason: found, text: JSON.stringify(item) });
+    if (typeof found === 'string') rejects.push({ reason: found, text: JSON.stringify(item) });
     else if (found.volumes.some((volume) => volume !== null)) series.push(found);
   }
-  return { series, faults };
+  return { series, rejects };
 }

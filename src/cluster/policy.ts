@@ -7,17 +7,20 @@ import type { Exclusion } from '../store/cluster-state.js';
 import type { Store } from '../store/store.js';
 import { byText } from '../util/text.js';
 
-/** All that shapes verdicts, apart from counts and cut-offs. A cluster has one. */
+/** All that verdicts depend on, apart from counts and cut-offs. A cluster has one. */
 export interface Policy {
   readonly settings: StateSettings;
   readonly exclusions: readonly Exclusion[];
 }
 
-/** Results in the streams carry a hash of these, so that of a period of real traffic never changes. */
+/** Results in the streams carry a hash of these keys, so their form must not change. */
 const keyOfExclusion = ({ station, since, until, realTraffic = true }: Exclusion): string =>
   `${realTraffic ? '' : 'all '}${since} ${until} ${station?.id ?? ''}`;
 
-function storedExclusions({ periods, cluster }: Store) {
+const byKey = ({ exclusions }: Policy) =>
+  new Map(exclusions.map((exclusion) => [keyOfExclusion(exclusion), exclusion]));
+
+function storedExclusions({ periods, cluster }: Pick<Store, 'periods' | 'cluster'>) {
   return periods
     .list()
     .filter(({ kind }) => kind === 'exclude')
@@ -30,32 +33,32 @@ function storedExclusions({ periods, cluster }: Store) {
     });
 }
 
-export const policyOf = (store: Store): Policy => ({
+export const policyOf = (store: Pick<Store, 'settings' | 'periods' | 'cluster'>): Policy => ({
   settings: store.settings.get(),
   exclusions: storedExclusions(store).map(({ exclusion }) => exclusion),
 });
 
-/** Two states judge alike if their policies have the same premise. */
+/** Two states give the same verdicts if their policies have the same hash. */
 export function configHashOf({ settings, exclusions }: Policy): string {
   const values = (Object.keys(DEFAULT_SETTINGS) as (keyof StateSettings)[]).map((name) => settings[name]);
   return hash('sha256', JSON.stringify([values, [...new Set(exclusions.map(keyOfExclusion))].sort(byText)]));
 }
 
-/** Gives a state a policy. What that changes is left due. */
-export function adopt(session: WriteSession, policy: Policy): void {
+/** Gives a state a policy. The stations that it affects are marked dirty. */
+export function applyPolicy(session: WriteSession, policy: Policy): void {
   const { store } = session;
   if (configHashOf(policyOf(store)) === configHashOf(policy)) return;
   store.write(() => {
     applySettings(session, policy.settings);
-    const lacking = new Map(policy.exclusions.map((exclusion) => [keyOfExclusion(exclusion), exclusion]));
-    const wanted = new Set(lacking.keys());
+    const missing = byKey(policy);
+    const wanted = new Set(missing.keys());
     for (const { period, exclusion } of storedExclusions(store)) {
-      lacking.delete(keyOfExclusion(exclusion));
+      missing.delete(keyOfExclusion(exclusion));
       if (wanted.has(keyOfExclusion(exclusion))) continue;
       store.periods.remove(period.id);
       markAffected(session, period);
     }
-    for (const { station, since, until, realTraffic = true } of lacking.values()) {
+    for (const { station, since, until, realTraffic = true } of missing.values()) {
       const period = {
         kind: 'exclude',
         key: station && store.stations.keyOf(station),
@@ -85,12 +88,11 @@ export function settingText([name, value]: [string, unknown]): string {
 }
 
 /** `onto`, with the changes that made `to` out of `from`. */
-export function rebased(from: Policy, to: Policy, onto: Policy): Policy {
-  const [before, after] = [from, to].map(({ exclusions }) => new Set(exclusions.map(keyOfExclusion)));
-  const kept = onto.exclusions.filter((own) => after!.has(keyOfExclusion(own)) || !before!.has(keyOfExclusion(own)));
-  const added = to.exclusions.filter((own) => !before!.has(keyOfExclusion(own)));
+export function mergePolicies(from: Policy, to: Policy, onto: Policy): Policy {
+  const [kept, added] = [byKey(onto), byKey(to)];
+  for (const key of byKey(from).keys()) if (!added.delete(key)) kept.delete(key);
   return {
     settings: { ...onto.settings, ...changedSettings(from.settings, to.settings) },
-    exclusions: [...new Map([...kept, ...added].map((own) => [keyOfExclusion(own), own])).values()],
+    exclusions: [...new Map([...kept, ...added]).values()],
   };
 }

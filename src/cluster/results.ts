@@ -6,7 +6,7 @@ import type { Monitoring } from '../pipeline/detect-incidents.js';
 import type { CountedStation } from '../store/stations.js';
 import type { Arrival } from './arrival.js';
 
-/** A judgement in JSON. */
+/** A `DetectionResult` in JSON. */
 interface Findings extends Pick<DetectionResult, 'from' | 'until' | 'sigma'> {
   readonly days: readonly (readonly [start: Minute, minutes: number, volume: number, verdicts: string])[];
   readonly anomalies: readonly (readonly [
@@ -20,11 +20,11 @@ interface Findings extends Pick<DetectionResult, 'from' | 'until' | 'sigma'> {
   readonly monitoring: Omit<Monitoring, 'checkpoint'> | undefined;
 }
 
-/** All that has changed at a station since its last result. It says how things stand, so it can be applied over any later one's. */
-export interface StationResult {
+/** All that has changed at a station since its last result. It is a state and no difference, so applying it twice does no harm. */
+interface StationResult {
   readonly id: string;
   readonly arrivals: readonly Arrival[];
-  /** Left out where it would not fit in a message. The collector then judges the station itself. */
+  /** Left out where it would not fit in a message. The collector then runs detection itself. */
   readonly findings?: Findings;
 }
 
@@ -33,15 +33,16 @@ export interface Results {
   /** The last message of their partition that they reflect. */
   readonly sequence: number;
   readonly isLive: boolean;
+  /** The hash of the worker's policy. */
   readonly premise: string;
   readonly stations: readonly StationResult[];
 }
 
-export function resultOf(judgement: DetectionResult, arrivals: readonly Arrival[]): StationResult {
-  const { station, from, until, sigma, days, anomalies, monitoring } = judgement;
+export function resultOf(detection: DetectionResult, arrivals: readonly Arrival[]): StationResult {
+  const { station, from, until, sigma, days, anomalies, monitoring } = detection;
   const { id, name, area, lon, lat, cutoff } = station;
   const details: StationDetails = { name, area, place: lon === null || lat === null ? undefined : { lon, lat } };
-  const { checkpoint: _, ...outlook } = monitoring ?? {};
+  const { checkpoint: _, ...summary } = monitoring ?? {};
   return {
     id,
     arrivals: arrivals.map((arrival) => ({ ...arrival, details, rule: cutoff })),
@@ -49,19 +50,19 @@ export function resultOf(judgement: DetectionResult, arrivals: readonly Arrival[
       from,
       until,
       sigma,
-      monitoring: monitoring && (outlook as Findings['monitoring']),
+      monitoring: monitoring && (summary as Findings['monitoring']),
       days: days.map(({ start, minutes, volume, verdicts }) => [
         start,
         minutes,
         volume,
         Buffer.from(verdicts).toString('base64'),
       ]),
-      anomalies: anomalies.map((own) => [own.start, own.minutes, own.volume, own.samples, own.mean, own.stddev]),
+      anomalies: anomalies.map((a) => [a.start, a.minutes, a.volume, a.samples, a.mean, a.stddev]),
     },
   };
 }
 
-export const judgementOf = (
+export const detectionOf = (
   station: CountedStation,
   { days, anomalies, monitoring, ...rest }: Findings,
 ): DetectionResult => ({
@@ -88,21 +89,21 @@ export const judgementOf = (
 export function packResults(
   head: Omit<Results, 'stations'>,
   streets: readonly (readonly StationResult[])[],
-  mostBytes: number,
+  maxBytes: number,
 ): Buffer[] {
   const stations = streets.flat();
   const body = gzipSync(JSON.stringify({ ...head, stations }), { level: 1 });
-  if (body.length <= mostBytes) return [body];
-  const again = (...parts: (typeof streets)[]) => parts.flatMap((part) => packResults(head, part, mostBytes));
-  if (streets.length > 1) return again(streets.slice(0, streets.length >> 1), streets.slice(streets.length >> 1));
-  if (stations.some(({ findings }) => findings)) return again([stations.map(({ id, arrivals }) => ({ id, arrivals }))]);
-  if (stations.length > 1) return again(...stations.map((station) => [[station]]));
+  if (body.length <= maxBytes) return [body];
+  const split = (...parts: (typeof streets)[]) => parts.flatMap((part) => packResults(head, part, maxBytes));
+  if (streets.length > 1) return split(streets.slice(0, streets.length >> 1), streets.slice(streets.length >> 1));
+  if (stations.some(({ findings }) => findings)) return split([stations.map(({ id, arrivals }) => ({ id, arrivals }))]);
+  if (stations.length > 1) return split(...stations.map((station) => [[station]]));
   // The counts themselves fit: a batch is smaller than a message. Only the record of what they replaced in it may not.
-  const bare = stations.map(({ id, arrivals }) => ({
+  const countsOnly = stations.map(({ id, arrivals }) => ({
     id,
-    arrivals: arrivals.map((own) => ({ ...own, corrections: [] })),
+    arrivals: arrivals.map((arrival) => ({ ...arrival, corrections: [] })),
   }));
-  return [gzipSync(JSON.stringify({ ...head, stations: bare }))];
+  return [gzipSync(JSON.stringify({ ...head, stations: countsOnly }))];
 }
 
 /** Undefined if no worker wrote it. */

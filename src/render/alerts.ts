@@ -1,18 +1,18 @@
-import type { Route } from '../sinks/alerts/routes.js';
-import { doubtsOn, eventsFor, filterOf } from '../sinks/alerts/selection.js';
+import type { AlertRoute } from '../sinks/common/route.js';
+import { eventsFor, filterOf, routeWarnings } from '../sinks/common/route.js';
 import type { Store } from '../store/store.js';
 import { counted, grouped } from '../util/text.js';
 import type { Fields } from './rows.js';
 import type { Column } from './text.js';
 
-export async function routeState(store: Store, route: Route) {
+export async function routeState(store: Store, route: AlertRoute) {
   const box = store.outbox.of(route.name);
   const from = box?.event ?? (route.replays ? 0 : store.incidentEvents.lastId());
   const { events } = await eventsFor(store, route, from, Number.POSITIVE_INFINITY);
   return {
     route,
     stations: filterOf(store, route).stations?.length ?? null,
-    doubts: doubtsOn(store, route),
+    doubts: routeWarnings(store, route),
     waiting: events.length + (box?.message?.events.length ?? 0),
     sent: box?.sent ?? 0,
     sentAt: box?.sentAt ? new Date(box.sentAt).toISOString() : null,

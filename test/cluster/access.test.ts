@@ -111,7 +111,7 @@ test('a worker and a publisher take no part in a new cluster of the same name, o
   expect(await publisher.ended).toMatchObject(madeAnew);
 });
 
-test('a server without JetStream or TLS, and wrong flags, are told in plain words', async () => {
+test('a server without JetStream or TLS, and wrong flags, are explained in plain words', async () => {
   const { run, place, url } = await clustered({ jetstream: false });
   const cases = [
     [run('work'), 1, 'has no JetStream; start it with -js'],

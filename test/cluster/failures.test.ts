@@ -1,39 +1,40 @@
-import { readFileSync } from 'node:fs';
-import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { Store } from '../../src/store/store.js';
-import { needsRealData, realData } from '../support/outside.js';
+import { after, during, street, upTo } from '../support/traffic.js';
 import { clustered, eventually, needsNats } from './support.js';
+import { CUT, csv, town } from './town.js';
 
 needsNats();
-needsRealData();
 
-const STATE_SETTINGS = ['--from', '2006-10-18', '--holidays', 'AU-VIC'];
+const STATE_SETTINGS = ['--from', CUT, '--holidays', 'AU-VIC'];
 /** Each failure comes while one of the stretches between these is on its way. */
-const DAYS = ['01', '19', '22', '25', '28', '32'].map((day) => `2006-10-${day}`);
+const DAYS = ['01-01', '02-13', '02-16', '02-19', '02-22', '02-26'].map((day) => `2024-${day}`);
 
-/** Nothing may go unheard that a worker or the collector ends with. */
+/** Enough streets for every partition to have some. Each has a closure, and they are spread over the stretches. */
+const city = () => [
+  ...town(),
+  ...Array.from({ length: 120 }, (_, at) => {
+    const day = `2024-02-${13 + (at % 12)}`;
+    return during(street({ id: `S${at}`, seed: 10 + at }), `${day}T07:00`, `${day}T11:00`, (volume) => volume / 10);
+  }).flat(),
+];
+
+/** Fails with the output of a worker or collector that has ended. */
 const alive = (...parts) => {
   for (const { child, output } of parts) expect(child.exitCode, output.stderr).toBeNull();
   return true;
 };
 
-test("SCATS on three servers and three workers gives one process's answer, through a killed worker, a paused one and a killed leader", {
+test("three servers and three workers give one process's answer, through a killed worker, a paused one and a killed leader", {
   timeout: 600_000,
 }, async () => {
   const cluster = await clustered({ servers: 3, flags: ['--partitions', '6'] });
   const { place } = cluster;
-  const [header, ...rows] = gunzipSync(readFileSync(realData('scoreboard/scats.csv.gz')))
-    .toString()
-    .trim()
-    .split('\n');
-  const files = DAYS.slice(1).map((until, at) => {
-    const own = rows.filter((row) => row.split(',')[1] >= DAYS[at] && row.split(',')[1] < until);
-    return place.write(`scats-${at}.csv`, `${[header, ...own].join('\n')}\n`);
-  });
+  const rows = city();
+  const files = DAYS.slice(1).map((until, at) => place.write(`${at}.csv`, csv(upTo(after(rows, DAYS[at]), until))));
   const publish = () => cluster.json('publish', files.shift(), ...STATE_SETTINGS);
   const shares = (workers, each) =>
-    eventually(() => alive(...workers) && workers.every((own) => own.partitions().length === each));
+    eventually(() => alive(...workers) && workers.every((worker) => worker.partitions().length === each));
   const manager = await cluster.manager();
   const info = (stream) => manager.streams.info(stream).catch(() => undefined);
   /** Ends when a publisher that has just been started has reached a partition. */
@@ -45,7 +46,7 @@ test("SCATS on three servers and three workers gives one process's answer, throu
     return { publishing };
   };
 
-  const alone = cluster.alone(['replay', realData('scoreboard/scats.csv.gz'), ...STATE_SETTINGS]);
+  const alone = cluster.alone(['replay', place.write('all.csv', csv(rows)), ...STATE_SETTINGS]);
   const collector = cluster.start('collect');
   const [first, killed, paused] = await Promise.all([cluster.work(), cluster.work(), cluster.work()]);
   await shares([first, killed, paused], 2);

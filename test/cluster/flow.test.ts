@@ -43,7 +43,7 @@ test('finds what a watcher does, from history, dropped files and a correction', 
   expect(again.output.stdout).toBe('');
 });
 
-test('tells nothing of history as live, and calls a station silent only when no stream is behind, even after a restart', async () => {
+test('publishes no history as live, and calls a station silent only when no stream is behind, even after a restart', async () => {
   const cluster = await clustered();
   const { place } = cluster;
   const { stderr } = await cluster.run('publish', place.write('all.csv', csv(town())), '--history', '--from', CUT);
@@ -68,7 +68,7 @@ test('tells nothing of history as live, and calls a station silent only when no 
   expect(events.length).toBeGreaterThan(3);
 });
 
-test('takes JSON from another system in stream order, and sets a bad message aside', async () => {
+test('ingests JSON from another system in stream order, and makes a dead letter of a bad message', async () => {
   const cluster = await clustered();
   const { place } = cluster;
   const worker = await cluster.work();
@@ -96,7 +96,7 @@ test('takes JSON from another system in stream order, and sets a bad message asi
     await cluster.send('atrwatch.counts', body);
   await cluster.send(`atrwatch.partition.${1 - partitionOf('A', 2)}`, { ...count, volume: 1 });
   await cluster.send('atrwatch.results', 'stray');
-  // As an intake that has been replaced would send it.
+  // As a router that has been replaced would send it.
   const found = await cluster.collected();
   await cluster.send(`atrwatch.partition.${partitionOf('A', 2)}`, { ...count, volume: 5, via: 3 * 2 ** 20 });
   expect(await cluster.collected()).toEqual(found);

@@ -22,8 +22,8 @@ test.each([
   [{ station: 970, name: null, speed: 55 }, null, '970 2024-04-16T07:30'],
   [{ station: ' A\n\u001b1 ' }, null, 'A 1 2024-04-16T07:30'],
 ])('%j is read in the zone %s as %s', (change, zone, expected) => {
-  const { series, faults } = read(`\ufeff${JSON.stringify({ ...COUNT, ...change })}\r\n`, zone);
-  expect([series.map(({ station, start }) => `${station} ${formatTime(start)}`), faults]).toEqual([[expected], []]);
+  const { series, rejects } = read(`\ufeff${JSON.stringify({ ...COUNT, ...change })}\r\n`, zone);
+  expect([series.map(({ station, start }) => `${station} ${formatTime(start)}`), rejects]).toEqual([[expected], []]);
 });
 
 test.each([
@@ -43,8 +43,8 @@ test.each([
   [{ lat: 91 }, 'lat must be a number from -90 to 90'],
   [{ from: 'March' }, 'from must be a date'],
 ])('%j is set aside, and its neighbour taken: %s', (change, reason) => {
-  const { series, faults } = read([{ ...COUNT, ...change }, COUNT], 'America/New_York');
-  expect([series.length, faults]).toEqual([
+  const { series, rejects } = read([{ ...COUNT, ...change }, COUNT], 'America/New_York');
+  expect([series.length, rejects]).toEqual([
     1,
     [{ reason: expect.stringContaining(reason), text: JSON.stringify({ ...COUNT, ...change }) }],
   ]);
@@ -77,7 +77,7 @@ test("a street's directions share a partition, and stations stay where running c
 });
 
 test('a pair of directions that was learned after a cluster was made moves none of its stations', () => {
-  // As a charter would have it that is older than IN and OUT. The first is the hash of "7-OUT" itself.
+  // As in a cluster config that is older than IN and OUT. The first is the hash of "7-OUT" itself.
   expect(['7-OUT', '34512-SB'].map((id) => partitionOf(id, 2 ** 32, ['NB SB']))).toEqual([0x5b96539b, 0xe1410fda]);
 });
 

@@ -1,7 +1,7 @@
 import { type JetStreamManager, jetstreamManager } from '@nats-io/jetstream';
 import { connect } from '@nats-io/transport-node';
 import { expect, onTestFinished, vi } from 'vitest';
-import { Partitioning } from '../../src/cluster/partition.js';
+import { Partitioning } from '../../src/cluster/config.js';
 import { DIRECTION_PAIRS } from '../../src/domain/station.js';
 import { Store } from '../../src/store/store.js';
 import { workplace } from '../support/command.js';
@@ -10,7 +10,7 @@ import { needs } from '../support/outside.js';
 
 export const needsNats = () => needs(NATS_SERVER !== undefined, 'nats-server is not installed');
 
-/** Waits for a condition that is dear to ask about, however long a busy machine takes. */
+/** Waits for a condition that is costly to check, however long a busy machine takes. */
 export const eventually = (condition) => vi.waitUntil(condition, { timeout: 240_000, interval: 100 });
 
 export const partitionOf = (station, partitions, directions = DIRECTION_PAIRS) =>
@@ -91,10 +91,11 @@ export async function clustered({
     /** A worker that has joined. */
     async work(...words) {
       const worker = start('work', ...words);
-      const told = () => [...worker.output.stderr.matchAll(/^Worker (\S+) has (?:partitions? ([\d ]+))?/gm)].at(-1);
-      await eventually(() => told() || worker.child.exitCode !== null);
+      const assignment = () =>
+        [...worker.output.stderr.matchAll(/^Worker (\S+) has (?:partitions? ([\d ]+))?/gm)].at(-1);
+      await eventually(() => assignment() || worker.child.exitCode !== null);
       expect(worker.child.exitCode, worker.output.stderr).toBeNull();
-      return { ...worker, id: told()[1], partitions: () => told()[2]?.split(' ').map(Number) ?? [] };
+      return { ...worker, id: assignment()[1], partitions: () => assignment()[2]?.split(' ').map(Number) ?? [] };
     },
     /** As another system would. */
     async send(subject, body, options = {}) {

@@ -7,7 +7,7 @@ import { forecastStation } from '../../src/analytics/forecast/forecast.js';
 import { stationObject, stationReport } from '../../src/analytics/station-report.js';
 import { examine } from '../../src/app/doctor.js';
 import { addPeriod, liftPeriod } from '../../src/app/feedback/feedback.js';
-import { adopt, configHashOf, policyOf } from '../../src/cluster/policy.js';
+import { applyPolicy, configHashOf, policyOf } from '../../src/cluster/policy.js';
 import { withoutPeriods } from '../../src/domain/baseline.js';
 import { parseSlot } from '../../src/domain/slot.js';
 import { parseMoment } from '../../src/domain/time.js';
@@ -131,7 +131,7 @@ test("a cluster's exclusions keep their kind, and one that states none is of rea
     [{ ...unstated, realTraffic: false }, false],
   ]) {
     const policy = { settings, exclusions: [exclusion] };
-    await run(async (own) => adopt(own, policy));
+    await run(async (own) => applyPolicy(own, policy));
     expect(store.periods.list()).toMatchObject([{ realTraffic }]);
     expect(configHashOf(policyOf(store))).toBe(configHashOf(policy));
   }

@@ -9,7 +9,8 @@ import { state } from '../support/state.js';
 const SECRET = 'a-signing-secret';
 const hook = (receiver, more = {}) => ({ type: 'webhook', url: receiver.url, groupSeconds: 0, ...more });
 const MAIL = { type: 'email', from: 'atrwatch@example.org', to: 'ops@example.org', groupSeconds: 0 };
-const told = ({ json }) => json.events.map(({ event, incident }) => `${incident.station} ${incident.kind} ${event}`);
+const eventsIn = ({ json }) =>
+  json.events.map(({ event, incident }) => `${incident.station} ${incident.kind} ${event}`);
 
 async function withAlerts(alerts, env = {}, stations = ['A']) {
   const place = workplace();
@@ -47,14 +48,14 @@ test('a burst is one message with what is possibly related, and each route gets 
   place.write('inbox/c.csv', soundTuesday(['A', 'B', 'C']));
   await place.run('watch', 'inbox', '--once');
 
-  expect(all.posts.map(told)).toEqual([
+  expect(all.posts.map(eventsIn)).toEqual([
     ['A dead opened', 'B dead opened', 'C dead opened'],
     ['B dead closed', 'C dead closed'],
   ]);
   expect(all.posts[0].json.text).toBe('3 incidents at 3 stations: 2 opened, 1 came and went');
-  expect(one.posts.map(told)).toEqual([['B dead opened']]);
+  expect(one.posts.map(eventsIn)).toEqual([['B dead opened']]);
   expect(surges.posts).toEqual([]);
-  expect(told(grave.posts[0])).toEqual(['B dead opened', 'C dead opened']);
+  expect(eventsIn(grave.posts[0])).toEqual(['B dead opened', 'C dead opened']);
   expect(one.posts[0].json.events[0].incident.related).toBe('closure at 08:45 (Paving)');
   expect(chat.posts[0].body).toContain('Possibly related: closure at 08:45 (Paving)');
 
@@ -63,7 +64,7 @@ test('a burst is one message with what is possibly related, and each route gets 
   expect([database.includes('answered 500'), database.includes('hush-hush')]).toEqual([true, false]);
 });
 
-test('openings and closings are told under a signature; a silent receiver holds up nobody, and is told after a kill', async () => {
+test('openings and closings are sent under a signature; a silent receiver holds up nobody, and gets them after a kill', async () => {
   const [dead, live, mail] = [await hookReceiver([null]), await hookReceiver(), await mailReceiver()];
   const env = { ATRWATCH_SMTP_URL: mail.url, ATRWATCH_PUBLIC_URL: 'https://traffic.example.org' };
   const place = await withAlerts({ dead: hook(dead), live: hook(live), mail: MAIL }, env);
@@ -87,9 +88,9 @@ test('openings and closings are told under a signature; a silent receiver holds 
 
   await place.watch();
   await dead.got(3);
-  expect(dead.posts.map(told)).toEqual([['A dead opened'], ['A dead opened'], ['A dead closed']]);
+  expect(dead.posts.map(eventsIn)).toEqual([['A dead opened'], ['A dead opened'], ['A dead closed']]);
   expect(dead.posts[1].body).toBe(dead.posts[0].body);
-  expect([live.posts.map(told), mail.mails.length]).toEqual([[['A dead opened'], ['A dead closed']], 2]);
+  expect([live.posts.map(eventsIn), mail.mails.length]).toEqual([[['A dead opened'], ['A dead closed']], 2]);
 
   const [taken, closing] = mail.mails;
   expect(taken).toMatchObject({ subject: 'atrwatch: [high] dead opened at A', recipients: ['ops@example.org'] });
@@ -127,7 +128,7 @@ test('an upload is alerted once, though a watcher and a server both run', async 
   await server.stop();
   place.drop('inbox/tuesday.csv', soundTuesday('A'));
   await receiver.got(2);
-  expect(receiver.posts.map(told)).toEqual([['A dead opened'], ['A dead closed']]);
+  expect(receiver.posts.map(eventsIn)).toEqual([['A dead opened'], ['A dead closed']]);
 });
 
 test('alerts test tries every route, says why one fails, and shows no secret', async () => {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { ROUTE } from '../../sinks/alerts/routes.js';
+import { ROUTE } from '../../sinks/registry.js';
 import { MAPPING } from './config.js';
 import { helpOf, SETTINGS } from './options.js';
 

@@ -6,7 +6,7 @@ import { hasAlerts, readConfigIn, stateFolder } from '../../app/options/resolved
 import { statOf } from '../../formats/find-files.js';
 import { outcomeOf } from '../../pipeline/outcome.js';
 import type { WriteSession } from '../../pipeline/session.js';
-import { anomalyLogPath } from '../../sinks/logs.js';
+import { anomalyLogPath } from '../../sinks/anomaly-log.js';
 import type { WatchOptions } from '../../sources/watched-folder/inbox.js';
 import { takePresent } from '../../sources/watched-folder/present.js';
 import { watchFolder } from '../../sources/watched-folder/watch.js';

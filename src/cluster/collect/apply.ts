@@ -4,14 +4,14 @@ import type { WriteSession } from '../../pipeline/session.js';
 import { isCounted } from '../../store/stations.js';
 import { ingestArrivals } from '../ingest.js';
 import { configHashOf, policyOf } from '../policy.js';
-import { judgementOf, type Results } from '../results.js';
+import { detectionOf, type Results } from '../results.js';
 
 /**
  * Stores a worker's results, but for the stations that already have these or later ones. Call it inside a transaction.
  * Returns how many counts they carried.
  *
  * The counts go in as they did at the worker. Its findings are used only where this state would have found the same; any
- * other station stays due, and is judged here. So the state is an ordinary one, whatever people do to it meanwhile.
+ * other station stays dirty, and is detected here. So the state is an ordinary one, whatever people do to it meanwhile.
  */
 export function applyResults(session: WriteSession, { sequence, isLive, premise, stations }: Results): number {
   const { store } = session;
@@ -21,18 +21,18 @@ export function applyResults(session: WriteSession, { sequence, isLive, premise,
     session,
     fresh.flatMap(({ arrivals }) => arrivals),
   );
-  const isAgreed = premise === configHashOf(policyOf(store));
+  const isInSync = premise === configHashOf(policyOf(store));
   // Workers know no weather.
   const weather = store.weather.sources();
-  const judgements = fresh.flatMap(({ id, findings }) => {
+  const detections = fresh.flatMap(({ id, findings }) => {
     const station = store.stations.byId(id);
     if (!station || !isCounted(station)) return [];
     store.cluster.recordCollected(station.key, sequence);
     if (weather.length > 0 && store.weather.sourcesFor(station, weather).length > 0) return [];
-    return isAgreed && findings && findings.from <= (station.dirtyFrom ?? MAX_TIME)
-      ? judgementOf(station, findings)
+    return isInSync && findings && findings.from <= (station.dirtyFrom ?? MAX_TIME)
+      ? detectionOf(station, findings)
       : [];
   });
-  commit(store, judgements, 'by station');
+  commit(store, detections, 'by station');
   return counts;
 }

@@ -6,21 +6,64 @@ import { detectDirty } from '../../pipeline/settle.js';
 import { publish } from '../../pipeline/sink.js';
 import { Failure } from '../../util/errors.js';
 import type { Cluster } from '../cluster.js';
-import { sendDead } from '../dead-letters.js';
-import { BEAT_MS, type Lease, Meter } from '../leases.js';
-import { type Message, Reader, Trimmed } from '../nats/reader.js';
-import { configHashOf, policyOf } from '../policy.js';
+import { sendDeadLetters } from '../dead-letters.js';
+import { HEARTBEAT_MS, type Lease, RateMeter } from '../leases.js';
+import type { Link, Message, Topic } from '../nats/link.js';
+import { Reader, TrimmedError } from '../nats/reader.js';
+import { applyPolicy, configHashOf, mergePolicies, type Policy, policyOf } from '../policy.js';
 import { type Results, unpackResults } from '../results.js';
-import { COLLECTOR, upstreamOf } from '../status.js';
-import { agree, bind } from './agree.js';
+import { COLLECTOR, upstreamStatus } from '../status.js';
 import { applyResults } from './apply.js';
-import { predictionsPlace, storePredictions } from './predictions.js';
-import { trimOld } from './retention.js';
-import { Surveyor } from './surveyor.js';
+import { CrossStationScheduler } from './cross-station.js';
+import { predictionsPosition, storePredictions } from './predictions.js';
 
-/** Packed. It keeps a transaction short, for the other writers of the state. */
+/** Compressed. It keeps a transaction short, for the other writers of the state. */
 const BATCH_BYTES = 256 * 1024;
 const TRIM_MS = 60_000;
+
+/** Ties a state to a cluster for good. One that has other counts, or another cluster's, is refused. */
+function bindState(session: WriteSession, cluster: Cluster): void {
+  const { store } = session;
+  const { id } = cluster.config;
+  store.write(() => {
+    const bound = store.cluster.get<string>('id');
+    if (bound === undefined ? store.stations.hasAny() : bound !== id)
+      throw new Failure(
+        `the state in ${store.folder} has the counts of ${bound ? 'another cluster' : 'files that the workers never saw'}; give another --state`,
+      );
+    store.cluster.set('id', id);
+    store.cluster.openEntry(session, `cluster ${cluster.name}`);
+  });
+}
+
+/** Merges the settings and exclusions that were changed in this state with those changed elsewhere. */
+async function syncPolicy(session: WriteSession, cluster: Cluster): Promise<void> {
+  const { store, signal } = session;
+  for (let isInSync = false; !isInSync; ) {
+    const [local, synced] = [policyOf(store), store.cluster.get<Policy>('policy')];
+    const policy = await cluster.updatePolicy(signal, (remote) => mergePolicies(synced ?? local, local, remote));
+    if (synced && [synced, local].every((other) => configHashOf(other) === configHashOf(policy))) return;
+    isInSync = store.write(() => {
+      const isUnchanged = configHashOf(policyOf(store)) === configHashOf(local);
+      if (isUnchanged) applyPolicy(session, policy);
+      store.cluster.set('policy', isUnchanged ? policy : local);
+      return isUnchanged;
+    });
+  }
+}
+
+/** Drops the messages that are older than a time, but none that has not been collected. */
+async function trimOld(link: Link, signal: AbortSignal, topic: Topic, collected: number, before: number) {
+  const { first } = await link.range(signal, topic);
+  let [old, young] = [first - 1, collected + 1];
+  while (young - old > 1) {
+    const middle = Math.floor((old + young) / 2);
+    const message = await link.read(signal, topic, middle);
+    if (message && message.at < before) old = middle;
+    else young = middle;
+  }
+  if (old >= first) await link.trim(signal, topic, old);
+}
 
 interface CollectorOptions {
   /** End when all that has been published is in. */
@@ -30,17 +73,17 @@ interface CollectorOptions {
   readonly silence: number | undefined;
   readonly onReady: () => void;
   /** Called whenever there may be something new in the state, with the counts that came. */
-  readonly onNews: (counts: number) => void;
+  readonly onUpdate: (counts: number) => void;
 }
 
-const sequenceIn = ({ store }: WriteSession) => store.cluster.get<number>('results') ?? 0;
+const resultsPosition = ({ store }: WriteSession) => store.cluster.get<number>('results') ?? 0;
 
 /** Stores some messages' results together with the sequence of the last. Returns how many counts they carried. */
 async function storeResults(
   session: WriteSession,
   cluster: Cluster,
   messages: readonly Message[],
-  surveyor: Surveyor,
+  scheduler: CrossStationScheduler,
 ): Promise<number> {
   const { link } = cluster;
   const all: Results[] = [];
@@ -49,76 +92,77 @@ async function storeResults(
     const reason = `only workers publish here; counts go to ${link.names.counts.subject}`;
     if (results) all.push(results);
     else
-      await sendDead(link, session.signal, link.names.results, sequence, [
+      await sendDeadLetters(link, session.signal, link.names.results, sequence, [
         { reason, text: Buffer.from(body).toString() },
       ]);
   }
-  const premise = configHashOf(policyOf(session.store));
-  if (all.some((results) => results.premise !== premise)) {
-    await agree(session, cluster);
+  const configHash = configHashOf(policyOf(session.store));
+  if (all.some((results) => results.premise !== configHash)) {
+    await syncPolicy(session, cluster);
     await detectDirty(session);
   }
   return session.store.write(() => {
-    for (const { isLive } of all) surveyor.heard(isLive, messages.at(-1)!.at);
+    for (const { isLive } of all) scheduler.recordResult(isLive, messages.at(-1)!.at);
     session.store.cluster.set('results', messages.at(-1)!.sequence);
     return all.reduce((counts, results) => counts + applyResults(session, results), 0);
   });
 }
 
 async function hasAllPredictions(session: WriteSession, cluster: Cluster): Promise<boolean> {
-  const { records } = await upstreamOf(cluster, session.signal);
-  const { last } = await cluster.link.span(session.signal, cluster.link.names.predictions);
-  return records.lag === 0 && last === predictionsPlace(session).message;
+  const { records } = await upstreamStatus(cluster);
+  const { last } = await cluster.link.range(session.signal, cluster.link.names.predictions);
+  return records.lag === 0 && last === predictionsPosition(session).message;
 }
 
 /** Gathers the workers' results into a state, and does there what needs a view of all stations. */
 export async function collect(session: WriteSession, cluster: Cluster, options: CollectorOptions): Promise<void> {
   const { link, control } = cluster;
   const { signal } = session;
-  bind(session, cluster);
-  const reader = new Reader(link, signal, link.names.results, sequenceIn(session));
-  const scored = new Reader(link, signal, link.names.predictions, predictionsPlace(session).message);
-  const [surveyor, meter] = [new Surveyor(session, cluster, options.silence), new Meter()];
-  let [total, beatAt, trimmedAt] = [0, Number.NEGATIVE_INFINITY, Number.NEGATIVE_INFINITY];
-  const report = (owner: string | null) =>
-    control.put(COLLECTOR, { owner, sequence: sequenceIn(session), rate: meter.rateAt(total) } satisfies Lease);
+  bindState(session, cluster);
+  const resultReader = new Reader(link, signal, link.names.results, resultsPosition(session));
+  const predictionReader = new Reader(link, signal, link.names.predictions, predictionsPosition(session).message);
+  const [scheduler, meter] = [new CrossStationScheduler(session, cluster, options.silence), new RateMeter()];
+  let [total, heartbeatAt, trimmedAt] = [0, Number.NEGATIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  const reportStatus = (owner: string | null) =>
+    control.put(COLLECTOR, { owner, sequence: resultsPosition(session), rate: meter.rateAt(total) } satisfies Lease);
   try {
     options.onReady();
     for (let isDone = false; !isDone; ) {
-      if (performance.now() - beatAt >= BEAT_MS) {
-        beatAt = performance.now();
+      if (performance.now() - heartbeatAt >= HEARTBEAT_MS) {
+        heartbeatAt = performance.now();
         if (session.store.hasWorkLeft()) recover(session);
-        await agree(session, cluster);
+        await syncPolicy(session, cluster);
         await detectDirty(session);
-        await link.persist(signal, () => report(`${hostname()}-${process.pid}`));
+        await link.retry(signal, () => reportStatus(`${hostname()}-${process.pid}`));
       }
-      const messages = await reader.read(BATCH_BYTES);
-      const counts = messages.length === 0 ? 0 : await storeResults(session, cluster, messages, surveyor);
+      const messages = await resultReader.read(BATCH_BYTES);
+      const counts = messages.length === 0 ? 0 : await storeResults(session, cluster, messages, scheduler);
       total += counts;
       await detectDirty(session);
-      const predictions = await scored.read(BATCH_BYTES);
+      const predictions = await predictionReader.read(BATCH_BYTES);
       if (predictions.length > 0) storePredictions(session, predictions, link.names.records.subject);
-      const isLevel = messages.length === 0 && (await surveyor.look(sequenceIn(session)));
+      const isCaughtUp = messages.length === 0 && (await scheduler.checkIfReady(resultsPosition(session)));
       linkAreaEvents(session.store);
       publish(session);
-      options.onNews(counts);
-      isDone = options.once && isLevel && (await hasAllPredictions(session, cluster));
+      options.onUpdate(counts);
+      isDone = options.once && isCaughtUp && (await hasAllPredictions(session, cluster));
       if (isDone || performance.now() - trimmedAt > TRIM_MS) {
         trimmedAt = performance.now();
         const before = Date.now() - options.keepMs;
-        await trimOld(link, signal, link.names.results, sequenceIn(session), before);
-        await trimOld(link, signal, link.names.predictions, predictionsPlace(session).message, before);
+        await trimOld(link, signal, link.names.results, resultsPosition(session), before);
+        await trimOld(link, signal, link.names.predictions, predictionsPosition(session).message, before);
       }
-      if (messages.length + predictions.length === 0 && !isDone) await Promise.race([reader.rest(), scored.rest()]);
+      if (messages.length + predictions.length === 0 && !isDone)
+        await Promise.race([resultReader.wait(), predictionReader.wait()]);
     }
   } catch (error) {
-    if (!(error instanceof Trimmed)) throw error;
+    if (!(error instanceof TrimmedError)) throw error;
     throw new Failure(
       `${error.message}: this state is further behind than --keep. Begin from a recent backup of the collected state`,
     );
   } finally {
-    reader.close();
-    scored.close();
-    await report(null).catch(() => {});
+    resultReader.close();
+    predictionReader.close();
+    await reportStatus(null).catch(() => {});
   }
 }

@@ -1,20 +1,24 @@
 import type { WriteSession } from '../../pipeline/session.js';
 import { itemsIn } from '../message.js';
-import type { Message } from '../nats/reader.js';
-import { SCORED, type Scored } from '../records/scored.js';
+import type { Message } from '../nats/link.js';
+import { SCORED, type Scored } from '../records/messages.js';
 
 /** The last message of predictions that a state has read, and the last prediction that it has stored. */
-interface Place {
+interface Position {
   readonly message: number;
   readonly sequence: number;
   readonly until: number;
 }
 
-export const predictionsPlace = ({ store }: WriteSession): Place =>
-  store.cluster.get<Place>('predictions') ?? { message: 0, sequence: 0, until: 0 };
+export const predictionsPosition = ({ store }: WriteSession): Position =>
+  store.cluster.get<Position>('predictions') ?? { message: 0, sequence: 0, until: 0 };
 
 /** The messages of one file are entered as the parts of a file that grows, so that `files` shows it once. */
-function keep(session: WriteSession, path: string, { model, sha256, classes, predictions, warnings }: Scored): void {
+function storeMessage(
+  session: WriteSession,
+  path: string,
+  { model, sha256, classes, predictions, warnings }: Scored,
+): void {
   const { store } = session;
   const entry = store.ledger.openForHandlers(session, path, store.cluster.firstEntryAt(path));
   store.ledger.recordHandled(entry, {
@@ -35,7 +39,7 @@ function keep(session: WriteSession, path: string, { model, sha256, classes, pre
 /** Stores each prediction once, however often it was published. `source` names the records that came from no file. */
 export function storePredictions(session: WriteSession, messages: readonly Message[], source: string): void {
   session.store.write(() => {
-    let { sequence, until } = predictionsPlace(session);
+    let { sequence, until } = predictionsPosition(session);
     for (const { body } of messages) {
       const scored = SCORED.safeParse(itemsIn(body).items[0]).data;
       if (!scored || scored.sequence < sequence) continue;
@@ -43,9 +47,13 @@ export function storePredictions(session: WriteSession, messages: readonly Messa
         scored.sequence === sequence ? Math.max(0, until - scored.first) : 0,
       );
       if (predictions.length === 0) continue;
-      keep(session, scored.file ?? source, { ...scored, predictions });
+      storeMessage(session, scored.file ?? source, { ...scored, predictions });
       [sequence, until] = [scored.sequence, scored.first + scored.predictions.length];
     }
-    session.store.cluster.set('predictions', { message: messages.at(-1)!.sequence, sequence, until } satisfies Place);
+    session.store.cluster.set('predictions', {
+      message: messages.at(-1)!.sequence,
+      sequence,
+      until,
+    } satisfies Position);
   });
 }

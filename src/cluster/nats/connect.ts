@@ -1,18 +1,41 @@
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import {
-  AuthorizationError,
-  jwtAuthenticator,
-  type NatsConnection,
-  type NodeConnectionOptions,
-  nkeyAuthenticator,
-  nkeys,
-} from '@nats-io/transport-node';
+import { createConnection, type Socket } from 'node:net';
+import type { TLSSocket } from 'node:tls';
+import type { NatsConnection, NodeConnectionOptions } from '@nats-io/transport-node';
+import { AuthorizationError, jwtAuthenticator, nkeyAuthenticator, nkeys } from '@nats-io/transport-node';
+import { NatsConnectionImpl, setTransportFactory } from '@nats-io/transport-node/lib/nats-base-client.js';
+import { NodeTransport, nodeResolveHost } from '@nats-io/transport-node/lib/node_transport.js';
 import { Failure, messageOf, UsageError } from '../../util/errors.js';
 import { percentDecoded } from '../../util/text.js';
-import { connect } from './transport.js';
+
+/** The library's transport, with two bugs of 3.4.0 fixed. That version is pinned, and test/cluster/access covers both. */
+class Transport extends NodeTransport {
+  private host = '';
+
+  override async dial({ hostname, port }: { hostname: string; port: number }): Promise<Socket> {
+    this.host = hostname;
+    this.socket = createConnection({ host: hostname, port, noDelay: true });
+    await once(this.socket, 'connect');
+    return this.socket;
+  }
+
+  /** For a server given by its address the library names no host, and Node then checks the certificate for `localhost`. */
+  override startTLS(): Promise<TLSSocket> {
+    const tls = { ...this.options.tls, host: this.host };
+    this.options = { ...this.options, tls };
+    return super.startTLS();
+  }
+
+  /** The library leaves open a socket that never greeted it, which would keep the process from ending. */
+  override close(error?: Error): Promise<void> {
+    if (!this.connected) this.discard();
+    return super.close(error);
+  }
+}
 
 /** How to reach the servers. The names are those of the `nats` command's flags. */
-export interface Access {
+export interface ConnectionOptions {
   readonly server: readonly string[];
   readonly user?: string | undefined;
   readonly password?: string | undefined;
@@ -23,8 +46,8 @@ export interface Access {
   readonly tlskey?: string | undefined;
 }
 
-/** No server answered, which may pass. */
-export class Unreachable extends Failure {}
+/** No server answered, which may be transient. */
+export class UnreachableError extends Failure {}
 
 const DEFAULT_PORT = '4222';
 
@@ -38,7 +61,7 @@ function urlOf(server: string): URL {
   return url;
 }
 
-function fileFor(flag: string, path: string): Buffer {
+function readFlagFile(flag: string, path: string): Buffer {
   try {
     return readFileSync(path);
   } catch (error) {
@@ -47,7 +70,7 @@ function fileFor(flag: string, path: string): Buffer {
 }
 
 function seedIn(flag: string, path: string): Uint8Array {
-  const text = fileFor(flag, path).toString();
+  const text = readFlagFile(flag, path).toString();
   try {
     return nkeys.fromSeed(Buffer.from(/\bSU[A-Z2-7]{56}\b/.exec(text)?.[0] ?? '')).getSeed();
   } catch {
@@ -59,13 +82,13 @@ function seedIn(flag: string, path: string): Uint8Array {
 
 /** The library's own reading of a credentials file fails on the line ends of Windows. */
 function jwtIn(path: string): string {
-  const [jwt] = /\beyJ[\w-]+\.[\w-]+\.[\w-]+/.exec(fileFor('creds', path).toString()) ?? [];
+  const [jwt] = /\beyJ[\w-]+\.[\w-]+\.[\w-]+/.exec(readFlagFile('creds', path).toString()) ?? [];
   if (!jwt) throw new UsageError(`--creds: ${path} holds no user's JWT. For a file with a seed alone, give --nkey`);
   return jwt;
 }
 
 /** A user with no password is a token. */
-function identity({ user, password, creds, nkey }: Access, urls: readonly URL[]): NodeConnectionOptions {
+function authOptions({ user, password, creds, nkey }: ConnectionOptions, urls: readonly URL[]): NodeConnectionOptions {
   if (creds !== undefined) return { authenticator: jwtAuthenticator(jwtIn(creds), seedIn('creds', creds)) };
   if (nkey !== undefined) return { authenticator: nkeyAuthenticator(seedIn('nkey', nkey)) };
   const inUrl = urls.find(({ username }) => username !== '');
@@ -74,36 +97,45 @@ function identity({ user, password, creds, nkey }: Access, urls: readonly URL[])
   return name === '' ? {} : pass === '' ? { token: name } : { user: name, pass };
 }
 
-function encryption({ tlsca, tlscert, tlskey }: Access, urls: readonly URL[]): NodeConnectionOptions {
+function tlsOptions({ tlsca, tlscert, tlskey }: ConnectionOptions, urls: readonly URL[]): NodeConnectionOptions {
   if ((tlscert === undefined) !== (tlskey === undefined)) throw new UsageError('give --tlscert and --tlskey together');
   const tls = {
-    ...(tlsca && { ca: fileFor('tlsca', tlsca).toString() }),
-    ...(tlscert && { cert: fileFor('tlscert', tlscert).toString() }),
-    ...(tlskey && { key: fileFor('tlskey', tlskey).toString() }),
+    ...(tlsca && { ca: readFlagFile('tlsca', tlsca).toString() }),
+    ...(tlscert && { cert: readFlagFile('tlscert', tlscert).toString() }),
+    ...(tlskey && { key: readFlagFile('tlskey', tlskey).toString() }),
   };
   return Object.keys(tls).length > 0 || urls.some(({ protocol }) => protocol === 'tls:') ? { tls } : {};
 }
 
 function failureOf(error: unknown, servers: readonly string[]): Failure {
   const cause = messageOf(error);
-  const saying = (advice: string) => `cannot connect to NATS at ${servers.join(', ')}; ${advice} (${cause})`;
-  if (error instanceof AuthorizationError) return new Failure(saying('check --user and --password, --creds or --nkey'));
+  const message = (advice: string) => `cannot connect to NATS at ${servers.join(', ')}; ${advice} (${cause})`;
+  if (error instanceof AuthorizationError)
+    return new Failure(message('check --user and --password, --creds or --nkey'));
   if (/tls|ssl|certificate/i.test(cause))
-    return new Failure(saying('check --tlsca, --tlscert and --tlskey, and that the server has TLS'));
-  return new Unreachable(saying('check --server, and that nats-server -js runs there'));
+    return new Failure(message('check --tlsca, --tlscert and --tlskey, and that the server has TLS'));
+  return new UnreachableError(message('check --server, and that nats-server -js runs there'));
 }
 
 /** A connection that, once made, never gives up. */
-export async function connectTo(access: Access, name: string): Promise<NatsConnection> {
+export async function connectTo(access: ConnectionOptions, name: string): Promise<NatsConnection> {
   const urls = access.server.map(urlOf);
   // With no servers the library would choose one of its own.
   if (urls.length === 0) throw new UsageError('--server must name at least one server');
   const servers = urls.map(({ hostname, port }) => `${hostname}:${port || DEFAULT_PORT}`);
-  const options = { ...identity(access, urls), ...encryption(access, urls) };
+  const options = { ...authOptions(access, urls), ...tlsOptions(access, urls) };
   try {
     // A machine that dies closes no socket, so only missed pings show it.
-    const patience = { timeout: 5000, pingInterval: 2000, maxPingOut: 3 };
-    return await connect({ ...options, ...patience, servers, name, maxReconnectAttempts: -1, reconnectTimeWait: 500 });
+    const timeouts = { timeout: 5000, pingInterval: 2000, maxPingOut: 3 };
+    setTransportFactory({ factory: () => new Transport(), dnsResolveFn: nodeResolveHost });
+    return await NatsConnectionImpl.connect({
+      ...options,
+      ...timeouts,
+      servers,
+      name,
+      maxReconnectAttempts: -1,
+      reconnectTimeWait: 500,
+    });
   } catch (error) {
     throw failureOf(error, servers);
   }

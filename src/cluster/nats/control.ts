@@ -9,12 +9,12 @@ export interface Entry<Value> {
   readonly at: number;
 }
 
-const OVERTAKEN: readonly number[] = [
+const CONFLICT_CODES: readonly number[] = [
   JetStreamApiCodes.StreamWrongLastSequence,
   JetStreamApiCodes.StreamWrongLastSequenceUnknown,
 ];
 
-/** The key-value bucket, in JSON. Every read is the leader's, so none is stale. Nothing here tries twice. */
+/** The key-value bucket, in JSON. Every read is the leader's, so none is stale. Nothing here retries. */
 export class Control {
   private readonly stream: string;
   private readonly prefix: string;
@@ -27,7 +27,7 @@ export class Control {
     this.prefix = `$KV.${link.names.control}.`;
   }
 
-  static async of(link: Link): Promise<Control> {
+  static async open(link: Link): Promise<Control> {
     return new Control(link, await new Kvm(link.manager.jetstream()).open(link.names.control, { allow_direct: false }));
   }
 
@@ -44,7 +44,7 @@ export class Control {
       : undefined;
   }
 
-  /** Those whose keys are `kind.something`, by that something. */
+  /** The entries whose keys are `kind.NAME`, by name. */
   async all<Value>(kind: string): Promise<Map<string, Entry<Value>>> {
     const prefix = `${this.prefix}${kind}.`;
     const { state } = await this.link.manager.streams.info(this.stream, { subjects_filter: `${prefix}*` });
@@ -58,12 +58,12 @@ export class Control {
   }
 
   /** Writes only if the key is still as it was read. Returns whether it was. */
-  async swap(key: string, value: object, read: Entry<unknown> | undefined): Promise<boolean> {
+  async compareAndSet(key: string, value: object, entry: Entry<unknown> | undefined): Promise<boolean> {
     try {
-      await this.bucket.put(key, JSON.stringify(value), { previousSeq: read?.revision ?? 0 });
+      await this.bucket.put(key, JSON.stringify(value), { previousSeq: entry?.revision ?? 0 });
       return true;
     } catch (error) {
-      if (error instanceof JetStreamApiError && OVERTAKEN.includes(error.code)) return false;
+      if (error instanceof JetStreamApiError && CONFLICT_CODES.includes(error.code)) return false;
       throw error;
     }
   }

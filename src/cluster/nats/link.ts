@@ -1,65 +1,105 @@
-import { setTimeout } from 'node:timers/promises';
 import { JetStreamApiCodes, JetStreamApiError, type JetStreamManager, jetstreamManager } from '@nats-io/jetstream';
 import { errors, type NatsConnection, type ServerInfo } from '@nats-io/transport-node';
+import pRetry, { AbortError } from 'p-retry';
 import type { Logger } from '../../pipeline/session.js';
 import { Failure, messageOf } from '../../util/errors.js';
-import { type Access, connectTo, Unreachable } from './connect.js';
-import { type Channel, type Names, namesOf } from './names.js';
+import { type ConnectionOptions, connectTo, UnreachableError } from './connect.js';
 
-const REQUEST_MS = 4000;
+/** A subject, and the stream that keeps it. */
+export interface Topic {
+  readonly subject: string;
+  readonly stream: string;
+  /** Where the server announces each new message of the stream. */
+  readonly notifySubject: string;
+}
+
+/** Other systems rely on these, and running clusters store them: add to them, never change them. */
+function namesOf(cluster: string) {
+  const topic = (name: string): Topic => ({
+    subject: `${cluster}.${name}`,
+    stream: `${cluster}_${name.replace('.', '_')}`,
+    notifySubject: `${cluster}.stored.${name}`,
+  });
+  return {
+    counts: topic('counts'),
+    partition: (number: number) => topic(`partition.${number}`),
+    results: topic('results'),
+    dead: topic('dead'),
+    records: topic('records'),
+    predictions: topic('predictions'),
+    control: `${cluster}_control`,
+    snapshots: `${cluster}_snapshots`,
+  };
+}
+
+export interface Message {
+  readonly sequence: number;
+  /** When the stream got it, by the server's clock. */
+  readonly at: number;
+  readonly body: Uint8Array;
+}
+
+const REQUEST_TIMEOUT_MS = 4000;
 const RETRY_MS = 250;
-const REDIAL_MS = 1000;
-/** The servers choose a new leader in less, so a shorter wait is not worth a word. */
-const QUIET_MS = 10_000;
-const REMIND_MS = 60_000;
+const RECONNECT_MS = 1000;
+/** The servers choose a new leader in less, so a shorter outage is not logged. */
+const WARN_AFTER_MS = 10_000;
+const WARN_EVERY_MS = 60_000;
 /** Room for a message's headers. */
 const HEADER_BYTES = 1024;
+const FOREVER = { retries: Number.POSITIVE_INFINITY, factor: 1 };
 
 export interface LinkOptions {
-  readonly access: Access;
+  readonly access: ConnectionOptions;
   readonly cluster: string;
   readonly role: string;
   readonly logger: Logger;
   readonly signal: AbortSignal;
-  /** How long NATS may fail before that is given up on. Without it, for ever, and at the start too. */
-  readonly patienceMs?: number | undefined;
+  /** How long a request is retried. Without it, for ever, and so is the first connection. */
+  readonly timeoutMs?: number | undefined;
 }
 
 const hasCode = (error: unknown, code: number) => error instanceof JetStreamApiError && error.code === code;
 
-/** What to do about an error that asking again would only bring again. Undefined for one that may pass. */
+/** What the user can do about a permanent error. Undefined for a transient one. */
 function remedyFor(error: unknown): string | undefined {
   const chain = [error, error instanceof Error ? error.cause : undefined];
-  if (chain.some((own) => hasCode(own, JetStreamApiCodes.JetStreamNotEnabledForAccount)))
+  if (chain.some((cause) => hasCode(cause, JetStreamApiCodes.JetStreamNotEnabledForAccount)))
     return "give this user's account JetStream";
   if (error instanceof errors.InvalidArgumentError) return 'give all the servers the same max_payload';
   // The server calls a request that can never succeed a bad one.
   const isBad = error instanceof JetStreamApiError && error.status === 400 && !/peers|resources/.test(error.message);
-  const isForbidden = chain.some((own) => own instanceof errors.PermissionViolationError);
+  const isForbidden = chain.some((cause) => cause instanceof errors.PermissionViolationError);
   return isBad || isForbidden ? "check this user's rights and limits" : undefined;
 }
 
 /** A command that runs until it is stopped may be started before the servers are. */
-async function reach({ access, role, logger, signal, patienceMs }: LinkOptions): Promise<NatsConnection> {
-  for (let hasTold = false; ; hasTold = true) {
-    try {
-      return await connectTo(access, `atrwatch ${role}`);
-    } catch (error) {
-      if (!(error instanceof Unreachable) || patienceMs !== undefined) throw error;
-      if (!hasTold) logger.note(`${error.message}. This keeps trying`);
-    }
-    await setTimeout(REDIAL_MS, undefined, { signal });
-  }
+function connectWithRetry({ access, role, logger, signal, timeoutMs }: LinkOptions): Promise<NatsConnection> {
+  const attempt = async () => {
+    const connection = await connectTo(access, `atrwatch ${role}`);
+    // p-retry drops a result that comes after an abort, and an open connection would keep the process alive.
+    if (signal.aborted) await connection.close();
+    return connection;
+  };
+  return pRetry(attempt, {
+    ...FOREVER,
+    minTimeout: RECONNECT_MS,
+    signal,
+    onFailedAttempt({ error, attemptNumber }) {
+      if (!(error instanceof UnreachableError) || timeoutMs !== undefined) throw error;
+      if (attemptNumber === 1) logger.note(`${error.message}. This keeps trying`);
+    },
+  });
 }
 
-/** A connection to one cluster, which outlasts the death of a server. */
+/** A connection to one cluster, which survives the loss of a server. */
 export class Link {
-  readonly names: Names;
+  readonly names: ReturnType<typeof namesOf>;
   /** The most that a message may hold. */
-  readonly mostBytes: number;
-  readonly isLoneServer: boolean;
+  readonly maxBytes: number;
+  readonly isStandalone: boolean;
   private isConnected = true;
-  /** Undefined while all is well. */
+  /** Undefined but in an outage. */
   private warnedAt: number | undefined;
 
   private constructor(
@@ -70,58 +110,65 @@ export class Link {
     server: ServerInfo,
   ) {
     this.names = namesOf(options.cluster);
-    this.mostBytes = server.max_payload - HEADER_BYTES;
-    this.isLoneServer = server.cluster === undefined;
-    void this.tellOutages();
+    this.maxBytes = server.max_payload - HEADER_BYTES;
+    this.isStandalone = server.cluster === undefined;
+    void this.logOutages();
   }
 
   static async open(options: LinkOptions): Promise<Link> {
-    const connection = await reach(options);
+    const connection = await connectWithRetry(options);
     const server = connection.info;
     if (!server?.jetstream) {
       await connection.close();
       throw new Failure(`the NATS server at ${connection.getServer()} has no JetStream; start it with -js`);
     }
-    const manager = await jetstreamManager(connection, { timeout: REQUEST_MS, checkAPI: false });
+    const manager = await jetstreamManager(connection, { timeout: REQUEST_TIMEOUT_MS, checkAPI: false });
     return new Link(connection, manager, options, server);
   }
 
-  /** Asks until NATS answers. It must do no harm for `ask` to take effect twice. */
-  async persist<T>(signal: AbortSignal, ask: () => Promise<T>): Promise<T> {
-    const { patienceMs = Number.POSITIVE_INFINITY, logger } = this.options;
+  /** Repeats a request until NATS answers, so it must be idempotent. */
+  async retry<T>(signal: AbortSignal, request: () => Promise<T>): Promise<T> {
+    const { timeoutMs = Number.POSITIVE_INFINITY, logger } = this.options;
+    const began = performance.now();
     let isOverdue = false;
-    for (const began = performance.now(); ; await setTimeout(RETRY_MS, undefined, { signal }))
+    const attempt = async () => {
       try {
-        signal.throwIfAborted();
-        const answer = await ask();
-        if (isOverdue && this.warnedAt !== undefined) {
-          this.warnedAt = undefined;
-          logger.note('JetStream serves again');
-        }
-        return answer;
+        return await request();
       } catch (error) {
         signal.throwIfAborted();
-        if (error instanceof Failure) throw error;
-        if (this.connection.isClosed())
-          throw new Failure(`NATS closed the connection (${messageOf((await this.connection.closed()) ?? error)})`);
-        const [now, remedy] = [performance.now(), remedyFor(error)];
-        if (remedy) throw new Failure(`NATS refused a request; ${remedy} (${messageOf(error)})`);
-        if (now - began > patienceMs) throw new Failure(this.troubleWith(error));
-        isOverdue = now - began >= QUIET_MS;
-        if (!isOverdue || !this.isConnected || now - (this.warnedAt ?? Number.NEGATIVE_INFINITY) < REMIND_MS) continue;
-        this.warnedAt = now;
-        logger.note(`${this.troubleWith(error)}. This keeps trying`);
+        throw await this.classify(error);
       }
+    };
+    const answer = await pRetry(attempt, {
+      ...FOREVER,
+      minTimeout: RETRY_MS,
+      maxRetryTime: timeoutMs,
+      signal,
+      onFailedAttempt: ({ error }) => {
+        signal.throwIfAborted();
+        const now = performance.now();
+        isOverdue = now - began >= WARN_AFTER_MS;
+        const hasWarned = this.warnedAt !== undefined && now - this.warnedAt < WARN_EVERY_MS;
+        if (!isOverdue || !this.isConnected || hasWarned) return;
+        this.warnedAt = now;
+        logger.note(`${error.message}. This keeps trying`);
+      },
+    });
+    if (isOverdue && this.warnedAt !== undefined) {
+      this.warnedAt = undefined;
+      logger.note('JetStream serves again');
+    }
+    return answer;
   }
 
   /** Returns once the stream has it. The id keeps a retry from being stored twice. */
-  async send(signal: AbortSignal, { subject }: Channel, id: string, body: string | Uint8Array): Promise<void> {
-    await this.persist(signal, () => this.manager.jetstream().publish(subject, body, { msgID: id }));
+  async send(signal: AbortSignal, { subject }: Topic, id: string, body: string | Uint8Array): Promise<void> {
+    await this.retry(signal, () => this.manager.jetstream().publish(subject, body, { msgID: id }));
   }
 
   /** The sequences of a stream's first and last message. In an empty one, the first is past the last. */
-  async span(signal: AbortSignal, { stream }: Channel): Promise<{ first: number; last: number }> {
-    const { state } = await this.persist(signal, async () => {
+  async range(signal: AbortSignal, { stream }: Topic): Promise<{ first: number; last: number }> {
+    const { state } = await this.retry(signal, async () => {
       const info = await this.manager.streams.info(stream);
       // While there is no leader any replica answers, and it may be behind.
       if (info.cluster?.name && !info.cluster.leader) throw new Error(`${stream} has no leader`);
@@ -130,20 +177,38 @@ export class Link {
     return { first: state.messages === 0 ? state.last_seq + 1 : state.first_seq, last: state.last_seq };
   }
 
-  /** Drops a stream's messages up to and including one. */
-  async trim(signal: AbortSignal, { stream }: Channel, upTo: number): Promise<void> {
-    // To the server, a purge up to the first sequence means all of them.
-    if (upTo > 0) await this.persist(signal, () => this.manager.streams.purge(stream, { seq: upTo + 1 }));
+  /** A stream's first message on a subject at or after a sequence. */
+  async read(signal: AbortSignal, topic: Pick<Topic, 'stream' | 'subject'>, seq: number): Promise<Message | undefined> {
+    const query = { seq, next_by_subj: topic.subject };
+    const found = await this.retry(signal, () => this.manager.streams.getMessage(topic.stream, query));
+    return found ? { sequence: found.seq, at: found.time.getTime(), body: found.data } : undefined;
   }
 
-  private troubleWith(error: unknown): string {
+  /** Drops a stream's messages up to and including one. */
+  async trim(signal: AbortSignal, { stream }: Topic, upTo: number): Promise<void> {
+    // To the server, a purge up to the first sequence means all of them.
+    if (upTo > 0) await this.retry(signal, () => this.manager.streams.purge(stream, { seq: upTo + 1 }));
+  }
+
+  /** An error in the user's terms. A permanent one is wrapped so that p-retry stops. */
+  private async classify(error: unknown): Promise<Error> {
+    const permanent = (message: string) => new AbortError(new Failure(message));
+    if (error instanceof Failure) return new AbortError(error);
+    if (this.connection.isClosed())
+      return permanent(`NATS closed the connection (${messageOf((await this.connection.closed()) ?? error)})`);
+    const remedy = remedyFor(error);
+    if (remedy) return permanent(`NATS refused a request; ${remedy} (${messageOf(error)})`);
+    return new Failure(this.describeOutage(error));
+  }
+
+  private describeOutage(error: unknown): string {
     if (!this.isConnected) return 'no NATS server answers; check that they run';
     if (hasCode(error, JetStreamApiCodes.StreamNotFound))
       return `the servers no longer have the cluster ${this.options.cluster}; start them on the storage that they had`;
     return `JetStream does not serve; check that most of the servers run and have room (${messageOf(error)})`;
   }
 
-  private async tellOutages(): Promise<void> {
+  private async logOutages(): Promise<void> {
     const { logger } = this.options;
     for await (const status of this.connection.status()) {
       if (status.type === 'disconnect' && this.isConnected) {

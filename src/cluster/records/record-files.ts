@@ -9,10 +9,10 @@ import type { Scorer } from '../../ml/scorer.js';
 import type { FileHandler, Handled, Offer } from '../../pipeline/handlers.js';
 import { eventFiles } from '../../pipeline/record-files.js';
 import { counted } from '../../util/text.js';
-import { modelForCluster, type Table } from './table.js';
+import { modelForCluster, type Table } from './messages.js';
 
 /** Puts a file's records into the outbox, with only the columns that the model reads. */
-async function enqueue(scorer: Scorer, offer: Offer, mostBytes: number): Promise<Handled> {
+async function enqueue(scorer: Scorer, offer: Offer, maxBytes: number): Promise<Handled> {
   const { session, file, readConfig, entry, linesBefore } = offer;
   const { store, signal } = session;
   const { hints } = await hintsFor(readConfig, file.path);
@@ -22,7 +22,7 @@ async function enqueue(scorer: Scorer, offer: Offer, mostBytes: number): Promise
   let [records, lastLine] = [0, 0];
   const add = (table: Table) => {
     const [body, { lines, rows }] = [JSON.stringify({ $table: table }), table];
-    if (Buffer.byteLength(body) <= mostBytes) {
+    if (Buffer.byteLength(body) <= maxBytes) {
       records += rows.length;
       store.stage(() => store.unsent.addRecords(entry, body));
     } else if (rows.length === 1)
@@ -31,7 +31,7 @@ async function enqueue(scorer: Scorer, offer: Offer, mostBytes: number): Promise
       for (const half of [[0, rows.length >> 1], [rows.length >> 1]])
         add({ ...table, lines: lines.slice(...half), rows: rows.slice(...half) });
   };
-  const passedOver = await forEachTable(file, { columns: scorer.columns, ...hints }, async (table) => {
+  const skipped = await forEachTable(file, { columns: scorer.columns, ...hints }, async (table) => {
     const places = placesIn(table.headings, recipe, all);
     const dates = dateSourcesOf(recipe, all).flatMap((column) => places.get(column) ?? []);
     const { times, dateFormat } = await spellingOf(table, dates, hints, recipe);
@@ -57,10 +57,10 @@ async function enqueue(scorer: Scorer, offer: Offer, mostBytes: number): Promise
     held: `sent ${counted(records, 'record')}`,
     lines: lastLine,
     rejects: remarks.rejects,
-    warnings: [...passedOver, ...remarks.warnings],
+    warnings: [...skipped, ...remarks.warnings],
   };
 }
 
-/** Knows a file of a model's records as the watcher does, and has it sent to be scored. */
-export const recordFiles = async (path: string, mostBytes: number): Promise<FileHandler> =>
-  eventFiles(await modelForCluster(path), (scorer, _, offer) => enqueue(scorer, offer, mostBytes));
+/** Recognises a file of a model's records as the watcher does, and queues it to be scored. */
+export const recordFiles = async (path: string, maxBytes: number): Promise<FileHandler> =>
+  eventFiles(await modelForCluster(path), (scorer, _, offer) => enqueue(scorer, offer, maxBytes));

@@ -7,16 +7,15 @@ import { TimeReader } from '../../formats/values/time.js';
 import { Columns } from '../../ml/features/columns.js';
 import { titleOf } from '../../ml/model.js';
 import { Scorer } from '../../ml/scorer.js';
-import { sendDead } from '../dead-letters.js';
-import { type Fault, itemsIn } from '../message.js';
-import type { Job } from '../work/job.js';
-import { relay } from '../work/relay.js';
-import type { Scored } from './scored.js';
-import { modelForCluster, TABLE, type Table } from './table.js';
+import { sendDeadLetters } from '../dead-letters.js';
+import { itemsIn } from '../message.js';
+import { consume, type Job } from '../work/job.js';
+import type { Scored } from './messages.js';
+import { modelForCluster, TABLE, type Table } from './messages.js';
 
-type Found = Pick<Scored, 'file' | 'predictions' | 'warnings'>;
+type ScoredRecords = Pick<Scored, 'file' | 'predictions' | 'warnings'>;
 
-function scoreTable(scorer: Scorer, table: Table): Found {
+function scoreTable(scorer: Scorer, table: Table): ScoredRecords {
   const { file, headings, delimiter, decimal, dateOrder, dateFormat, lines, rows } = table;
   const missing = scorer.columns.filter((column) => !headings.includes(column));
   if (missing.length > 0) throw new MissingColumns(missing, headings);
@@ -33,7 +32,7 @@ function scoreTable(scorer: Scorer, table: Table): Found {
   return { file, predictions, warnings: remarks.all };
 }
 
-async function scoreItems(scorer: Scorer, items: readonly unknown[]): Promise<Found> {
+async function scoreItems(scorer: Scorer, items: readonly unknown[]): Promise<ScoredRecords> {
   const table = items.length === 1 ? TABLE.safeParse(items[0]).data?.$table : undefined;
   if (table) return scoreTable(scorer, table);
   if (!items.every((item): item is object => typeof item === 'object' && item !== null && !Array.isArray(item)))
@@ -41,38 +40,40 @@ async function scoreItems(scorer: Scorer, items: readonly unknown[]): Promise<Fo
   return { file: null, ...(await scorer.scoreRecords(items)) };
 }
 
-function* inParts(scored: Scored, mostBytes: number): Generator<{ first: number; body: Buffer }> {
+function* splitToFit(scored: Scored, maxBytes: number): Generator<{ first: number; body: Buffer }> {
   const [body, { first, predictions }] = [Buffer.from(JSON.stringify(scored)), scored];
-  if (body.length <= mostBytes) return yield { first, body };
+  if (body.length <= maxBytes) return yield { first, body };
   if (predictions.length <= 1) throw new InputError('its prediction is too long for a message');
   const half = predictions.length >> 1;
-  yield* inParts({ ...scored, predictions: predictions.slice(0, half) }, mostBytes);
-  yield* inParts({ ...scored, first: first + half, predictions: predictions.slice(half), warnings: [] }, mostBytes);
+  yield* splitToFit({ ...scored, predictions: predictions.slice(0, half) }, maxBytes);
+  yield* splitToFit({ ...scored, first: first + half, predictions: predictions.slice(half), warnings: [] }, maxBytes);
 }
 
 /** The job of scoring the stream of records with the model in a file. */
-export async function scoringWith(path: string): Promise<Job> {
+export async function scoringJob(path: string): Promise<Job> {
   const model = await modelForCluster(path);
   const scorer = new Scorer(model);
-  const maker = { model: titleOf(model.recipe), sha256: model.sha256, classes: model.classes };
-  return (shift) => {
-    const { link } = shift.cluster;
-    return relay(shift, link.names.records, async (messages) => {
+  const origin = { model: titleOf(model.recipe), sha256: model.sha256, classes: model.classes };
+  return (context) => {
+    const { link } = context.cluster;
+    return consume(context, link.names.records, async (messages) => {
       let records = 0;
       for (const { sequence, body } of messages) {
-        const { items, faults }: { items: unknown[]; faults: Fault[] } = itemsIn(body);
+        const { items, rejects } = itemsIn(body);
         try {
-          const found = await scoreItems(scorer, items);
+          const scored = await scoreItems(scorer, items);
           const parts =
-            found.predictions.length === 0 ? [] : inParts({ sequence, first: 0, ...maker, ...found }, link.mostBytes);
+            scored.predictions.length === 0
+              ? []
+              : splitToFit({ sequence, first: 0, ...origin, ...scored }, link.maxBytes);
           for (const part of parts)
-            await link.send(shift.signal, link.names.predictions, `${sequence}.${part.first}`, part.body);
-          records += found.predictions.length;
+            await link.send(context.signal, link.names.predictions, `${sequence}.${part.first}`, part.body);
+          records += scored.predictions.length;
         } catch (error) {
           if (!(error instanceof InputError)) throw error;
-          faults.push({ reason: error.message, text: Buffer.from(body).toString() });
+          rejects.push({ reason: error.message, text: Buffer.from(body).toString() });
         }
-        await sendDead(link, shift.signal, link.names.records, sequence, faults);
+        await sendDeadLetters(link, context.signal, link.names.records, sequence, rejects);
         await setImmediate();
       }
       return records;

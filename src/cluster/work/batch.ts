@@ -7,76 +7,76 @@ import { slices, type WriteSession } from '../../pipeline/session.js';
 import type { Store } from '../../store/store.js';
 import { type Arrival, arrivalsOf } from '../arrival.js';
 import type { Cluster } from '../cluster.js';
-import { sendDead } from '../dead-letters.js';
+import type { Partitioning } from '../config.js';
+import { sendDeadLetters } from '../dead-letters.js';
 import { ingestArrivals } from '../ingest.js';
 import { type Series, seriesIn, seriesText } from '../message.js';
-import type { Message } from '../nats/reader.js';
-import type { Partitioning } from '../partition.js';
+import type { Message } from '../nats/link.js';
 import { configHashOf, policyOf } from '../policy.js';
 import { packResults, resultOf } from '../results.js';
-import type { Shift } from './job.js';
+import type { JobContext } from './job.js';
 
-/** The last message that a partition's state holds, and the last piece from the intake. */
-interface Place {
+/** The last message that a partition's state holds, and the router's last sequence number. */
+interface Position {
   readonly sequence: number;
   readonly via: number;
 }
 
 /** The counts that a state holds and the collector may not, until their results have been published. */
-interface Untold {
+interface Unpublished {
   readonly isLive: boolean;
   readonly arrivals: readonly Arrival[];
 }
 
-export const placeOf = ({ cluster }: Store): Place => cluster.get<Place>('place') ?? { sequence: 0, via: 0 };
+export const positionOf = ({ cluster }: Store): Position => cluster.get<Position>('place') ?? { sequence: 0, via: 0 };
 
 /**
  * Stores the counts of a partition's next messages, with the sequence of the last. It stops where history and live
  * counts meet, since only the latter may raise an alert, and gives back the rest.
  */
-export async function takeMessages(
+export async function ingestMessages(
   session: WriteSession,
-  { cluster, progress }: Shift,
+  { cluster, progress }: JobContext,
   partition: number,
   messages: readonly Message[],
 ) {
   const { store, signal } = session;
   const { timezone } = store.settings.get();
-  const rest = [...messages];
-  const taken: Series[] = [];
-  let { sequence, via } = placeOf(store);
+  const unread = [...messages];
+  const accepted: Series[] = [];
+  let { sequence, via } = positionOf(store);
   let isLive: boolean | undefined;
   for (const message of messages) {
-    const { series, faults } = seriesIn(message, timezone);
-    const isOwnLive = series.some(({ history }) => !history);
-    if (isOwnLive !== (isLive ?? isOwnLive)) break;
-    isLive = isOwnLive;
-    for (const own of series) {
-      if (cluster.partitioning.partitionOf(own.station) !== partition) {
+    const { series, rejects } = seriesIn(message, timezone);
+    const isMessageLive = series.some(({ history }) => !history);
+    if (isMessageLive !== (isLive ?? isMessageLive)) break;
+    isLive = isMessageLive;
+    for (const item of series) {
+      if (cluster.partitioning.partitionOf(item.station) !== partition) {
         const reason = `its station belongs to another partition; publish it to ${cluster.link.names.counts.subject}`;
-        faults.push({ reason, text: seriesText(own) });
+        rejects.push({ reason, text: seriesText(item) });
         continue;
       }
-      if (own.via === undefined || own.via > via) taken.push(own);
-      via = Math.max(via, own.via ?? 0);
+      if (item.via === undefined || item.via > via) accepted.push(item);
+      via = Math.max(via, item.via ?? 0);
     }
-    // The last holder has sent these, perhaps longer ago than the servers remember a message's id.
+    // The previous owner has sent these, perhaps longer ago than the servers remember a message's id.
     if (message.sequence > progress.sequence)
-      await sendDead(cluster.link, signal, cluster.partitions[partition]!, message.sequence, faults);
-    sequence = rest.shift()!.sequence;
+      await sendDeadLetters(cluster.link, signal, cluster.partitions[partition]!, message.sequence, rejects);
+    sequence = unread.shift()!.sequence;
   }
-  const untold: Untold = { isLive: isLive === true, arrivals: arrivalsOf(taken) };
+  const unpublished: Unpublished = { isLive: isLive === true, arrivals: arrivalsOf(accepted) };
   // The stream can give again whatever a power cut takes back, so nothing here waits for the disk.
   const counts = store.stage(() => {
-    store.cluster.set('place', { sequence, via } satisfies Place);
-    // After a takeover, the last holder has published what follows from the first messages.
-    if (sequence > progress.sequence) store.cluster.set('untold', untold);
-    return ingestArrivals(session, untold.arrivals);
+    store.cluster.set('place', { sequence, via } satisfies Position);
+    // After a takeover, the previous owner has published what follows from the first messages.
+    if (sequence > progress.sequence) store.cluster.set('untold', unpublished);
+    return ingestArrivals(session, unpublished.arrivals);
   });
-  return { counts, rest };
+  return { counts, rest: unread };
 }
 
-function* judgedStreets({ store, id }: WriteSession, partitioning: Partitioning) {
+function* detectByStreet({ store, id }: WriteSession, partitioning: Partitioning) {
   for (const keys of groupedBy(store.stations.dirtyOf(id), (key) =>
     partitioning.streetOf(store.stations.idOf(key)),
   ).values())
@@ -84,22 +84,22 @@ function* judgedStreets({ store, id }: WriteSession, partitioning: Partitioning)
 }
 
 /**
- * Judge, publish, commit. A station stays due until its result is in the stream, so whoever opens the state next
- * publishes what is left. What is due only because the policy changed is not published: the collector judges that too.
+ * Detect, send, commit. A station stays dirty until its result is in the stream, so whoever opens the state next
+ * publishes what is left. A change of policy alone is not published: the collector detects that too.
  */
-export async function judgeAndPublish(session: WriteSession, { link, partitioning }: Cluster): Promise<void> {
+export async function detectAndSend(session: WriteSession, { link, partitioning }: Cluster): Promise<void> {
   const { store, signal } = session;
-  const untold = store.cluster.get<Untold>('untold');
-  const arrivals = groupedBy(untold?.arrivals ?? [], ({ station }) => station.id);
+  const unpublished = store.cluster.get<Unpublished>('untold');
+  const arrivals = groupedBy(unpublished?.arrivals ?? [], ({ station }) => station.id);
   const head = {
-    sequence: placeOf(store).sequence,
-    isLive: untold?.isLive === true,
+    sequence: positionOf(store).sequence,
+    isLive: unpublished?.isLive === true,
     premise: configHashOf(policyOf(store)),
   };
-  for (const streets of slices(session.store, judgedStreets(session, partitioning))) {
+  for (const streets of slices(session.store, detectByStreet(session, partitioning))) {
     const results = () =>
-      streets.map((street) => street.map((own) => resultOf(own, arrivals.get(own.station.id) ?? [])));
-    for (const body of untold ? packResults(head, results(), link.mostBytes) : [])
+      streets.map((street) => street.map((result) => resultOf(result, arrivals.get(result.station.id) ?? [])));
+    for (const body of unpublished ? packResults(head, results(), link.maxBytes) : [])
       await link.send(signal, link.names.results, hash('sha256', body, 'base64url'), body);
     store.stage(() => {
       commit(store, streets.flat(), 'by station');
@@ -107,5 +107,5 @@ export async function judgeAndPublish(session: WriteSession, { link, partitionin
     });
     await session.pause();
   }
-  if (untold) store.stage(() => store.cluster.set('untold', undefined));
+  if (unpublished) store.stage(() => store.cluster.set('untold', undefined));
 }

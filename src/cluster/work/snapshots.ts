@@ -10,7 +10,6 @@ import type { Store } from '../../store/store.js';
 import { Failure } from '../../util/errors.js';
 import { syncToDisk } from '../../util/files.js';
 import type { Cluster } from '../cluster.js';
-import { messageFrom } from '../nats/reader.js';
 
 /** Which object holds a partition's state as of a message. */
 interface Snapshot {
@@ -49,19 +48,19 @@ export class Snapshots {
     await store.cluster.copyTo(copy);
     const { size } = statSync(copy);
     const { name, nuid, chunks, digest } = await link
-      .persist(signal, async () => {
+      .retry(signal, async () => {
         const objects = await new Objm(link.manager.jetstream()).open(link.names.snapshots, false);
         const bytes = createReadStream(copy).compose(createGzip({ level: 1 }), { signal });
         const meta = { name: `partition-${this.partition}-${sequence}-${randomUUID()}.db.gz` };
         return objects.put(meta, Readable.toWeb(bytes) as ReadableStream<Uint8Array>).finally(() => bytes.destroy());
       })
       .finally(() => rmSync(copy, { force: true }));
-    const own = { sequence, name, nuid, chunks, digest };
+    const saved = { sequence, name, nuid, chunks, digest };
     let replaced: Snapshot | undefined;
-    for (let read = await this.read(signal); read?.value.name !== name; read = await this.read(signal)) {
-      if (read && read.value.sequence >= sequence) return this.remove(signal, own).then(() => size);
-      replaced = read?.value;
-      await link.persist(signal, () => control.swap(this.key, own, read));
+    for (let entry = await this.read(signal); entry?.value.name !== name; entry = await this.read(signal)) {
+      if (entry && entry.value.sequence >= sequence) return this.remove(signal, saved).then(() => size);
+      replaced = entry?.value;
+      await link.retry(signal, () => control.compareAndSet(this.key, saved, entry));
     }
     await link.trim(signal, partitions[this.partition]!, sequence);
     if (replaced) await this.remove(signal, replaced);
@@ -87,9 +86,9 @@ export class Snapshots {
   /** The library's own `get` uses an ordered consumer, which can stall for good after a server has died. */
   private async *chunksOf(signal: AbortSignal, { name, nuid, chunks, digest }: Snapshot) {
     const { link } = this.cluster;
-    const [channel, hash] = [{ stream: this.stream, subject: this.subjectOf('C', nuid) }, createHash('sha256')];
+    const [topic, hash] = [{ stream: this.stream, subject: this.subjectOf('C', nuid) }, createHash('sha256')];
     for (let [done, sequence] = [0, 1]; done < chunks; done++) {
-      const chunk = await messageFrom(link, signal, channel, sequence);
+      const chunk = await link.read(signal, topic, sequence);
       if (!chunk) break;
       sequence = chunk.sequence + 1;
       hash.update(chunk.body);
@@ -108,11 +107,11 @@ export class Snapshots {
     const { link } = this.cluster;
     const meta = btoa(name).replaceAll('+', '-').replaceAll('/', '_');
     for (const filter of [this.subjectOf('M', meta), this.subjectOf('C', nuid)])
-      await link.persist(signal, () => link.manager.streams.purge(this.stream, { filter }));
+      await link.retry(signal, () => link.manager.streams.purge(this.stream, { filter }));
   }
 
   private read(signal: AbortSignal) {
     const { link, control } = this.cluster;
-    return link.persist(signal, () => control.get<Snapshot>(this.key));
+    return link.retry(signal, () => control.get<Snapshot>(this.key));
   }
 }

@@ -3,30 +3,28 @@ import { mkdirSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import pLimit from 'p-limit';
 import { holdLock } from '../../store/session-locks.js';
 import { explainStoreError } from '../../store/state-errors.js';
 import { codeOf } from '../../util/errors.js';
 import type { Cluster } from '../cluster.js';
-import { BEAT_MS, INTAKE, LEASE_MS, type Lease, SCORING, Stillness, shareOf } from '../leases.js';
+import { ExpiryTracker, HEARTBEAT_MS, LEASE_MS, type Lease, ROUTER_JOB, SCORING_JOB, shareOf } from '../leases.js';
 import type { Entry } from '../nats/control.js';
-import { Holding } from './holding.js';
-import { intake } from './intake.js';
-import type { Job } from './job.js';
+import { type Job, LeasedJob } from './job.js';
 import { partitionJob } from './partition-job.js';
-import { turns } from './turns.js';
+import { routerJob } from './router.js';
 
 /** While one batch waits for NATS, another has the processor. More would only keep the leases waiting. */
-const BATCHES_AT_ONCE = 2;
-/** A worker that is told to stop has so long to store its snapshots. */
-const LEAVING_MS = 60_000;
+const MAX_CONCURRENT_BATCHES = 2;
+/** A worker that is stopped has this long to store its snapshots. */
+const SHUTDOWN_MS = 60_000;
 
-export interface WorkerOptions {
+interface WorkerOptions {
   readonly state: string;
-  readonly signal: AbortSignal;
   /** For a worker that has a model. */
   readonly scoring?: Job | undefined;
-  /** Told the jobs that it holds, whenever they change. */
-  readonly onShare: (worker: string, jobs: readonly string[]) => void;
+  /** Called with its jobs, whenever they change. */
+  readonly onAssignment: (worker: string, jobs: readonly string[]) => void;
 }
 
 /** The first folder that no living worker has. So several can share a `--state`, and a restarted one finds its files. */
@@ -42,113 +40,114 @@ function claimFolder(parent: string): { folder: string; release: () => void } {
 }
 
 /**
- * Leases only spare work. Two workers that both believe they hold a partition each have a state of their own, read the
- * same messages and publish results that agree, so no pause or lost connection can make the answer wrong.
+ * Leases only avoid duplicate work. Two workers that both believe they hold a partition each have their own state,
+ * read the same messages and publish results that agree. So no pause or lost connection can make the answer wrong.
  */
 class Worker {
   readonly id = `${hostname().replace(/[^\w-]/g, '-')}-${process.pid}-${randomBytes(2).toString('hex')}`;
-  readonly holdings = new Map<string, Holding>();
+  readonly running = new Map<string, LeasedJob>();
   readonly failures: unknown[] = [];
-  private readonly stillness = new Stillness();
+  private readonly expiry = new ExpiryTracker();
 
   constructor(
     private readonly cluster: Cluster,
     private readonly jobs: ReadonlyMap<string, Job>,
   ) {}
 
-  /** Renews what it holds, hands over what is beyond its share, and takes what is free within it. */
-  async beat(isLeaving: boolean): Promise<void> {
+  /** Renews its leases, hands over those beyond its share, and acquires free ones within it. */
+  async heartbeat(isStopping: boolean): Promise<void> {
     const { control, partitions } = this.cluster;
     try {
-      await this.cluster.confirm();
+      await this.cluster.fetchConfig();
       const [workers, leases] = await Promise.all([
         control.all('worker'),
         control.all<Lease>('lease'),
         control.put(`worker.${this.id}`, {}),
       ]);
-      const dead = [...workers].filter(([id, entry]) => id !== this.id && this.stillness.hasLapsed(id, entry));
+      const dead = [...workers].filter(([id, entry]) => id !== this.id && this.expiry.hasExpired(id, entry));
       for (const [id] of dead) workers.delete(id);
-      const share = isLeaving ? 0 : shareOf(this.id, [...new Set([this.id, ...workers.keys()])], partitions.length);
+      const share = isStopping ? 0 : shareOf(this.id, [...new Set([this.id, ...workers.keys()])], partitions.length);
       await Promise.all([
-        ...this.plan(leases, share, isLeaving),
+        ...this.rebalance(leases, share, isStopping),
         ...dead.map(([id]) => control.remove(`worker.${id}`)),
       ]);
     } catch (error) {
-      this.stillness.reset();
+      this.expiry.reset();
       throw error;
     }
   }
 
-  private plan(leases: ReadonlyMap<string, Entry<Lease>>, share: number, isLeaving: boolean): Promise<void>[] {
+  private rebalance(leases: ReadonlyMap<string, Entry<Lease>>, share: number, isStopping: boolean): Promise<void>[] {
     const steps: Promise<void>[] = [];
     const free: string[] = [];
-    let room = share;
-    const fits = (name: string) => ([INTAKE, SCORING].includes(name) ? !isLeaving : room-- > 0);
+    let slots = share;
+    const fits = (name: string) => ([ROUTER_JOB, SCORING_JOB].includes(name) ? !isStopping : slots-- > 0);
     for (const name of this.jobs.keys()) {
-      const [read, holding] = [leases.get(name), this.holdings.get(name)];
-      const isOwn = read?.value.owner === this.id;
-      if (holding && !isOwn) holding.lose();
-      if (holding?.isKept && !fits(name)) holding.handOver();
-      if (holding) steps.push(this.renew(name, holding, isOwn ? read : undefined));
-      else if (!read || read.value.owner === null || isOwn || this.stillness.hasLapsed(name, read)) free.push(name);
+      const [entry, job] = [leases.get(name), this.running.get(name)];
+      const isOwn = entry?.value.owner === this.id;
+      if (job && !isOwn) job.lose();
+      if (job?.isActive && !fits(name)) job.handOver();
+      if (job) steps.push(this.renew(name, job, isOwn ? entry : undefined));
+      else if (!entry || entry.value.owner === null || isOwn || this.expiry.hasExpired(name, entry)) free.push(name);
     }
     // Workers that start together each begin elsewhere in the list, and so seldom ask for the same.
     free.push(...free.splice(0, Math.floor(Math.random() * free.length)));
-    return [...steps, ...free.filter(fits).map((name) => this.take(name, leases.get(name)))];
+    return [...steps, ...free.filter(fits).map((name) => this.acquire(name, leases.get(name)))];
   }
 
-  private async renew(name: string, holding: Holding, read: Entry<Lease> | undefined): Promise<void> {
-    const { hasEnded } = holding;
+  private async renew(name: string, job: LeasedJob, entry: Entry<Lease> | undefined): Promise<void> {
+    const { hasEnded } = job;
     const isRenewed =
-      read && (await this.cluster.control.swap(`lease.${name}`, holding.leaseFor(hasEnded ? null : this.id), read));
-    if (hasEnded) this.holdings.delete(name);
-    else if (isRenewed) holding.renewed();
-    else holding.lose();
+      entry &&
+      (await this.cluster.control.compareAndSet(`lease.${name}`, job.leaseFor(hasEnded ? null : this.id), entry));
+    if (hasEnded) this.running.delete(name);
+    else if (isRenewed) job.renewed();
+    else job.lose();
   }
 
-  private async take(name: string, read: Entry<Lease> | undefined): Promise<void> {
-    const lease: Lease = { owner: this.id, sequence: read?.value.sequence ?? 0, rate: 0 };
-    if (!(await this.cluster.control.swap(`lease.${name}`, lease, read)) || this.holdings.has(name)) return;
-    this.holdings.set(
+  private async acquire(name: string, entry: Entry<Lease> | undefined): Promise<void> {
+    const lease: Lease = { owner: this.id, sequence: entry?.value.sequence ?? 0, rate: 0 };
+    if (!(await this.cluster.control.compareAndSet(`lease.${name}`, lease, entry)) || this.running.has(name)) return;
+    this.running.set(
       name,
-      new Holding(this.cluster, this.jobs.get(name)!, lease.sequence, (error) => this.failures.push(error)),
+      new LeasedJob(this.cluster, this.jobs.get(name)!, lease.sequence, (error) => this.failures.push(error)),
     );
   }
 }
 
-/** Takes a fair share of the cluster's work until it is told to stop, and then hands it over. */
-export async function work(cluster: Cluster, { state, signal, scoring, onShare }: WorkerOptions): Promise<void> {
-  const { link, control, partitions } = cluster;
+/** Takes a fair share of the cluster's work until it is stopped, and then hands it over. */
+export async function runWorker(cluster: Cluster, { state, scoring, onAssignment }: WorkerOptions): Promise<void> {
+  const { link, signal, control, partitions } = cluster;
   const { folder, release } = claimFolder(cluster.folderIn(state));
-  const inTurn = turns(BATCHES_AT_ONCE);
+  const limit = pLimit(MAX_CONCURRENT_BATCHES);
   const jobs = new Map<string, Job>([
     ...partitions.map((_, partition): [string, Job] => [
       String(partition),
-      partitionJob({ partition, folder: join(folder, `partition-${partition}`), inTurn }),
+      partitionJob({ partition, folder: join(folder, `partition-${partition}`), limit }),
     ]),
-    [INTAKE, intake],
+    [ROUTER_JOB, routerJob],
   ]);
-  if (scoring) jobs.set(SCORING, scoring);
+  if (scoring) jobs.set(SCORING_JOB, scoring);
   const worker = new Worker(cluster, jobs);
-  const { holdings, failures } = worker;
+  const { running, failures } = worker;
   try {
-    for (let told: string | undefined; !signal.aborted && failures.length === 0; ) {
-      const next = setTimeout(BEAT_MS, undefined, { signal }).catch(() => {});
-      await link.persist(signal, () => worker.beat(false)).catch((error) => signal.aborted || failures.push(error));
-      const held = [...jobs.keys()].filter((name) => holdings.get(name)?.isLost === false);
-      if (held.join() !== told) onShare(worker.id, held);
-      told = held.join();
+    for (let reported: string | undefined; !signal.aborted && failures.length === 0; ) {
+      const next = setTimeout(HEARTBEAT_MS, undefined, { signal }).catch(() => {});
+      await link.retry(signal, () => worker.heartbeat(false)).catch((error) => signal.aborted || failures.push(error));
+      const assigned = [...jobs.keys()].filter((name) => running.get(name)?.isLost === false);
+      if (assigned.join() !== reported) onAssignment(worker.id, assigned);
+      reported = assigned.join();
       await next;
     }
     // Once NATS has not answered for the length of a lease, there is nothing left to hand over.
-    for (const giveUp = AbortSignal.timeout(LEAVING_MS); holdings.size > 0; await setTimeout(BEAT_MS / 10))
-      await link.persist(giveUp.aborted ? giveUp : AbortSignal.timeout(LEASE_MS), () => worker.beat(true));
+    for (const deadline = AbortSignal.timeout(SHUTDOWN_MS); running.size > 0; await setTimeout(HEARTBEAT_MS / 10))
+      await link.retry(deadline.aborted ? deadline : AbortSignal.timeout(LEASE_MS), () => worker.heartbeat(true));
     await control.remove(`worker.${worker.id}`);
   } catch {
     link.options.logger.note('stopping without a handover; the other workers take over when the leases lapse');
   } finally {
-    for (const holding of holdings.values()) holding.lose();
-    await Promise.all([...holdings.values()].map(({ ended }) => ended));
+    for (const job of running.values()) job.lose();
+    await Promise.all([...running.values()].map(({ ended }) => ended));
     release();
   }
   if (failures.length > 0) throw failures[0];

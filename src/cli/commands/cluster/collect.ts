@@ -4,10 +4,10 @@ import type { COLLECT_OPTIONS } from '../../../app/options/services.js';
 import { withSession } from '../../../app/session.js';
 import type { Cluster } from '../../../cluster/cluster.js';
 import { collect } from '../../../cluster/collect/collector.js';
-import { lackingWorkers } from '../../../cluster/status.js';
+import { noteMissingWorkers } from '../../../cluster/status.js';
 import type { WriteSession } from '../../../pipeline/session.js';
 import { detectDirty } from '../../../pipeline/settle.js';
-import { anomalyLogPath } from '../../../sinks/logs.js';
+import { anomalyLogPath } from '../../../sinks/anomaly-log.js';
 import { explainStoreError } from '../../../store/state-errors.js';
 import { Store } from '../../../store/store.js';
 import { claimWatch } from '../../../store/watcher-lock.js';
@@ -20,45 +20,46 @@ import { logger, note, print, shownPath } from '../../output/terminal.js';
 import { retryOnDiskErrors } from '../../service/retry.js';
 import { stopSignal, untilStopped } from '../../signals.js';
 import { withStore } from '../../state.js';
-import { inCluster, PATIENCE_MS } from './joining.js';
+import { TIMEOUT_MS, withCluster } from './connect.js';
 
 type Options = Invocation<typeof COLLECT_OPTIONS>['options'];
 
 const DEFAULT_KEEP_HOURS = 48;
 
-async function collecting(cluster: Cluster, options: Options, signal: AbortSignal, seen: { counts: number }) {
+async function runCollector(cluster: Cluster, options: Options, totals: { counts: number }) {
+  const { signal } = cluster;
   const { once = false, keep = DEFAULT_KEEP_HOURS, silence, format } = options;
-  const gather = (session: WriteSession, onWell: () => void) => {
-    const tellIncidents = incidentTeller(session.store, format);
+  const collectWith = (session: WriteSession, onHealthy: () => void) => {
+    const printIncidents = incidentTeller(session.store, format);
     return collect(session, cluster, {
       once,
       keepMs: keep * 3_600_000,
       silence,
       onReady() {
-        onWell();
+        onHealthy();
         const log = shownPath(resolve(anomalyLogPath(session.store.folder)));
         note(`Collecting from the cluster ${cluster.name}. Anomalies go to ${log}.${once ? '' : ' Ctrl-C stops.'}`);
       },
-      onNews(counts) {
-        seen.counts += counts;
-        tellIncidents();
+      onUpdate(counts) {
+        totals.counts += counts;
+        printIncidents();
       },
     });
   };
-  const open = (onWell: () => void) =>
+  const open = (onHealthy: () => void) =>
     withStore(options, Store.open, (store) => {
       store.checkSoundness('quick');
-      const own = {
+      const sessionOptions = {
         command: 'cluster',
         settings: {},
         signal,
         logger,
         settling: (session: WriteSession) => detectDirty(session),
       };
-      return withSession(store, own, (session) => gather(session, onWell));
+      return withSession(store, sessionOptions, (session) => collectWith(session, onHealthy));
     });
-  await cluster.set(signal, settingsIn(options));
-  for (const lack of await lackingWorkers(cluster, signal)) logger.note(lack);
+  await cluster.updateSettings(settingsIn(options));
+  await noteMissingWorkers(cluster);
   const work = () => (once ? open(() => {}) : retryOnDiskErrors(signal, open));
   if (!hasAlerts(options)) return work();
   const { alertingAfter, alertingDuring } = await import('../../service/alerting.js');
@@ -68,13 +69,13 @@ async function collecting(cluster: Cluster, options: Options, signal: AbortSigna
 export const run: Action<typeof COLLECT_OPTIONS> = async ({ options }) => {
   const { once, format = 'table' } = options;
   if (once && options.serve) throw new UsageError('give --once or --serve, not both');
-  const [stop, seen] = [stopSignal(), { counts: 0 }];
+  const [stop, totals] = [stopSignal(), { counts: 0 }];
   const join = (signal: AbortSignal) =>
-    inCluster(options, { role: 'collect', signal, patienceMs: once ? PATIENCE_MS : undefined }, async (cluster) => {
+    withCluster(options, { role: 'collect', signal, timeoutMs: once ? TIMEOUT_MS : undefined }, async (cluster) => {
       let release = () => {};
       try {
         release = claimWatch(stateFolder(options), `the cluster ${cluster.name}`);
-        await collecting(cluster, options, signal, seen);
+        await runCollector(cluster, options, totals);
       } catch (error) {
         throw explainStoreError(error, stateFolder(options));
       } finally {
@@ -85,8 +86,8 @@ export const run: Action<typeof COLLECT_OPTIONS> = async ({ options }) => {
     ? (await import('../../service/serving.js')).servingDuring(options, { watched: null, models: [] }, stop, join)
     : join(stop);
   await (once ? joined : untilStopped(joined));
-  if (!once) note(`Stopped collecting, after ${counted(seen.counts, 'count')}.`);
-  else if (format === 'table') await print([`Collected ${counted(seen.counts, 'count')}.`]);
-  else await print(format === 'csv' ? ['counts', String(seen.counts)] : [objectText(format, seen)]);
+  if (!once) note(`Stopped collecting, after ${counted(totals.counts, 'count')}.`);
+  else if (format === 'table') await print([`Collected ${counted(totals.counts, 'count')}.`]);
+  else await print(format === 'csv' ? ['counts', String(totals.counts)] : [objectText(format, totals)]);
   return 0;
 };

@@ -1,8 +1,7 @@
 import { namedFiles, readConfigIn, settingsIn, stateFolder } from '../../../app/options/resolved.js';
 import type { PUBLISH_OPTIONS } from '../../../app/options/services.js';
-import { handlersFor } from '../../../cluster/publish/handlers.js';
-import { publishing } from '../../../cluster/publish/publisher.js';
-import { lackingWorkers } from '../../../cluster/status.js';
+import { publisherHandlers, withPublisher } from '../../../cluster/publisher.js';
+import { noteMissingWorkers } from '../../../cluster/status.js';
 import { afterLastCount, latestYearIfNew } from '../../../domain/cutoff.js';
 import { oldestFirst } from '../../../formats/find-files.js';
 import type { FileHandler } from '../../../pipeline/handlers.js';
@@ -17,13 +16,13 @@ import { UsageError } from '../../../util/errors.js';
 import { counted } from '../../../util/text.js';
 import type { Action, Invocation } from '../../command.js';
 import { dataLine, objectText } from '../../output/formats.js';
-import { logger, note, print, shownPath } from '../../output/terminal.js';
+import { note, print, shownPath } from '../../output/terminal.js';
 import { ConfigReloader } from '../../service/config-reloader.js';
 import { retryOnDiskErrors } from '../../service/retry.js';
 import { stopSignal, untilStopped } from '../../signals.js';
 import { exitCode, printProblems } from '../../taking.js';
 import { prepareFolder, watchOptions } from '../watch.js';
-import { inCluster, PATIENCE_MS } from './joining.js';
+import { TIMEOUT_MS, withCluster } from './connect.js';
 
 type Options = Invocation<typeof PUBLISH_OPTIONS>['options'];
 
@@ -41,7 +40,7 @@ const SENT_FIELDS: Fields<FileResult> = {
   rejected: ({ rejected }) => rejected,
 };
 
-function tellFiles({ store }: WriteSession, { files }: Outcome, options: Options): void {
+function printFiles({ store }: WriteSession, { files }: Outcome, options: Options): void {
   const { format = 'table', watch } = options;
   for (const file of files) {
     const sent = `sent ${counted(sentOf(file), 'count')} at ${counted(file.stations, 'station')}`;
@@ -52,7 +51,7 @@ function tellFiles({ store }: WriteSession, { files }: Outcome, options: Options
   }
 }
 
-async function named(
+async function publishFiles(
   session: WriteSession,
   paths: readonly string[],
   options: Options,
@@ -61,7 +60,7 @@ async function named(
   const { from, history, format = 'table' } = options;
   const rule = from ?? (history ? afterLastCount : latestYearIfNew);
   const outcome = await ingestFiles(session, paths, readConfigIn(options), rule, undefined, handlers);
-  tellFiles(session, outcome, options);
+  printFiles(session, outcome, options);
   const { files, blank, rejected, refused, ...rest } = summaryOf(outcome);
   const summary = { files, counts: sentOf(rest), blank, rejected, refused };
   if (format === 'csv') await print([Object.keys(summary), Object.values(summary)].map(csvLine));
@@ -69,11 +68,11 @@ async function named(
   return exitCode(outcome, options);
 }
 
-function watched(
+function publishFolder(
   session: WriteSession,
   invocation: Invocation<typeof PUBLISH_OPTIONS>,
   handlers: FileHandler[],
-  onWell: () => void,
+  onHealthy: () => void,
 ): Promise<void> {
   const {
     options,
@@ -86,9 +85,9 @@ function watched(
     poll: options.poll ?? false,
     onSurvey() {},
     reloadConfig: () => feed.changed(),
-    onBatch: (batch) => tellFiles(session, batch, options),
+    onBatch: (batch) => printFiles(session, batch, options),
     onWatching() {
-      onWell();
+      onHealthy();
       note(`Watching ${folder}, and publishing what is dropped into it. Ctrl-C stops.`);
     },
   });
@@ -97,18 +96,15 @@ function watched(
 export const run: Action<typeof PUBLISH_OPTIONS> = async (invocation) => {
   const { options, words } = invocation;
   const signal = stopSignal();
-  const own = {
-    state: stateFolder(options),
-    isHistory: options.history ?? false,
-    settings: settingsIn(options),
-    signal,
-  };
+  const publisher = { state: stateFolder(options), isHistory: options.history ?? false, settings: settingsIn(options) };
   if (!options.watch) {
     const paths = words.flatMap((word) => oldestFirst(namedFiles([word], options)));
-    return inCluster(options, { role: 'publish', signal, patienceMs: PATIENCE_MS }, async (cluster) => {
-      const handlers = await handlersFor(cluster.link, options.model);
-      const code = await publishing(cluster, own, (session) => named(session, paths, options, handlers));
-      for (const lack of await lackingWorkers(cluster, signal)) logger.note(lack);
+    return withCluster(options, { role: 'publish', signal, timeoutMs: TIMEOUT_MS }, async (cluster) => {
+      const handlers = await publisherHandlers(cluster.link, options.model);
+      const code = await withPublisher(cluster, publisher, (session) =>
+        publishFiles(session, paths, options, handlers),
+      );
+      await noteMissingWorkers(cluster);
       return code;
     });
   }
@@ -118,11 +114,11 @@ export const run: Action<typeof PUBLISH_OPTIONS> = async (invocation) => {
   prepareFolder(words[0]!, options);
   if (options.format === 'csv') await print([csvLine(Object.keys(SENT_FIELDS))]);
   await untilStopped(
-    inCluster(options, { role: 'publish', signal }, async (cluster) => {
-      const handlers = await handlersFor(cluster.link, options.model);
-      for (const lack of await lackingWorkers(cluster, signal)) logger.note(lack);
-      await retryOnDiskErrors(signal, (onWell) =>
-        publishing(cluster, own, (session) => watched(session, invocation, handlers, onWell)),
+    withCluster(options, { role: 'publish', signal }, async (cluster) => {
+      const handlers = await publisherHandlers(cluster.link, options.model);
+      await noteMissingWorkers(cluster);
+      await retryOnDiskErrors(signal, (onHealthy) =>
+        withPublisher(cluster, publisher, (session) => publishFolder(session, invocation, handlers, onHealthy)),
       );
     }),
   );

@@ -2,7 +2,7 @@ import type { Format } from '../../../app/options/options.js';
 import type { STATUS_OPTIONS } from '../../../app/options/services.js';
 import type { Cluster } from '../../../cluster/cluster.js';
 import { type DeadLetter, deadLetters } from '../../../cluster/dead-letters.js';
-import { lackingWorkers, type Standing, statusOf } from '../../../cluster/status.js';
+import { noteMissingWorkers, type StreamStatus, statusOf } from '../../../cluster/status.js';
 import type { Fields } from '../../../render/rows.js';
 import { type Column, paragraph, sections, table } from '../../../render/text.js';
 import { counted, grouped } from '../../../util/text.js';
@@ -10,7 +10,7 @@ import type { Action } from '../../command.js';
 import { dataLines, objectText } from '../../output/formats.js';
 import { logger, note, print, screen } from '../../output/terminal.js';
 import { stopSignal } from '../../signals.js';
-import { inCluster, PATIENCE_MS } from './joining.js';
+import { TIMEOUT_MS, withCluster } from './connect.js';
 
 const LETTERS_SHOWN = { table: 20, data: 10_000 };
 
@@ -18,10 +18,10 @@ const fieldsOf = <Item extends Record<Name, string | number | null>, Name extend
   ...names: Name[]
 ): Fields<Item> => Object.fromEntries(names.map((name) => [name, (item: Item) => item[name]]));
 
-const STANDING_FIELDS: Fields<Standing> = fieldsOf('subject', 'owner', 'messages', 'lag', 'lagSeconds', 'rate');
+const STREAM_FIELDS: Fields<StreamStatus> = fieldsOf('subject', 'owner', 'messages', 'lag', 'lagSeconds', 'rate');
 const LETTER_FIELDS: Fields<DeadLetter> = fieldsOf('subject', 'sequence', 'reason', 'text');
 
-const STANDING_COLUMNS: readonly Column<Standing>[] = [
+const STREAM_COLUMNS: readonly Column<StreamStatus>[] = [
   { heading: 'subject', cell: ({ subject }) => subject },
   { heading: 'owner', cell: ({ owner }) => owner ?? 'nobody', cut: 'start' },
   { heading: 'messages', cell: ({ messages }) => grouped(messages), align: 'right' },
@@ -37,35 +37,34 @@ const LETTER_COLUMNS: readonly Column<DeadLetter>[] = [
   { heading: 'text', cell: ({ text }) => text.slice(0, 200), cut: 'end' },
 ];
 
-async function showDead(cluster: Cluster, signal: AbortSignal, format: Format): Promise<void> {
-  const letters = await deadLetters(cluster.link, signal, LETTERS_SHOWN[format === 'table' ? 'table' : 'data']);
+async function showDead(cluster: Cluster, format: Format): Promise<void> {
+  const letters = await deadLetters(cluster.link, LETTERS_SHOWN[format === 'table' ? 'table' : 'data']);
   if (letters.length === 0) note('There are no dead letters.');
   await print(
     format === 'table' ? table(LETTER_COLUMNS, letters, screen()) : dataLines(format, LETTER_FIELDS, letters),
   );
 }
 
-async function showStatus(cluster: Cluster, signal: AbortSignal, format: Format): Promise<void> {
-  const status = await statusOf(cluster, signal);
+async function showStatus(cluster: Cluster, format: Format): Promise<void> {
+  const status = await statusOf(cluster);
   const { partitions, replicas, workers, streams, deadLetters: dead } = status;
   if (format !== 'table')
-    return print(format === 'csv' ? dataLines(format, STANDING_FIELDS, streams) : [objectText(format, status)]);
+    return print(format === 'csv' ? dataLines(format, STREAM_FIELDS, streams) : [objectText(format, status)]);
   const sentences = [
     `The cluster ${cluster.name} has ${counted(partitions, 'partition')}, ${counted(replicas, 'replica')} and ${counted(workers.length, 'worker')}.`,
     dead > 0 && `It has ${counted(dead, 'dead letter')}, which --dead lists.`,
   ];
   await print(
-    sections(paragraph(sentences.filter(Boolean).join(' '), screen()), table(STANDING_COLUMNS, streams, screen())),
+    sections(paragraph(sentences.filter(Boolean).join(' '), screen()), table(STREAM_COLUMNS, streams, screen())),
   );
-  for (const lack of await lackingWorkers(cluster, signal)) logger.note(lack);
+  await noteMissingWorkers(cluster);
   if (streams.some(({ subject, owner }) => subject === cluster.link.names.results.subject && owner === null))
     logger.note('no collector runs, so results reach no state. Start one with: cluster collect');
 }
 
 export const run: Action<typeof STATUS_OPTIONS> = async ({ options }) => {
-  const signal = stopSignal();
-  await inCluster(options, { role: 'status', signal, patienceMs: PATIENCE_MS / 2 }, (cluster) =>
-    (options.dead ? showDead : showStatus)(cluster, signal, options.format ?? 'table'),
+  await withCluster(options, { role: 'status', signal: stopSignal(), timeoutMs: TIMEOUT_MS / 2 }, (cluster) =>
+    (options.dead ? showDead : showStatus)(cluster, options.format ?? 'table'),
   );
   return 0;
 };

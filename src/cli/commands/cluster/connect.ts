@@ -1,21 +1,20 @@
 import type { Given } from '../../../app/options/options.js';
-import type { Basics } from '../../../app/options/resolved.js';
-import { settingsIn } from '../../../app/options/resolved.js';
+import { type Basics, settingsIn } from '../../../app/options/resolved.js';
 import type { JOINING } from '../../../app/options/services.js';
 import { Cluster } from '../../../cluster/cluster.js';
-import type { Access } from '../../../cluster/nats/connect.js';
+import type { ConnectionOptions } from '../../../cluster/nats/connect.js';
 import { UsageError } from '../../../util/errors.js';
 import { logger } from '../../output/terminal.js';
 
 type ClusterOptions = Basics & Given<typeof JOINING>;
 
 const DEFAULT_SERVER = 'nats://127.0.0.1:4222';
-const MOST = { partitions: 256, replicas: 5 } as const;
+const LIMITS = { partitions: 256, replicas: 5 } as const;
 
-/** A command that is meant to end waits so long for servers that do not serve. */
-export const PATIENCE_MS = 60_000;
+/** A command that is meant to end waits this long for servers that do not serve. */
+export const TIMEOUT_MS = 60_000;
 
-function accessIn(options: ClusterOptions, env: NodeJS.ProcessEnv): Access {
+function connectionOptions(options: ClusterOptions, env: NodeJS.ProcessEnv): ConnectionOptions {
   const given = (value: string | undefined, variable: string) => value ?? (env[variable] || undefined);
   return {
     server: options.server ?? (env.NATS_URL || DEFAULT_SERVER).trim().split(/\s*,\s*/),
@@ -30,17 +29,17 @@ function accessIn(options: ClusterOptions, env: NodeJS.ProcessEnv): Access {
 }
 
 /** Does `work` in the cluster that the options name. Any action but `status` makes it if need be. */
-export function inCluster<T>(
+export function withCluster<T>(
   options: ClusterOptions,
-  { role, signal, patienceMs }: { role: string; signal: AbortSignal; patienceMs?: number | undefined },
+  { role, signal, timeoutMs }: { role: string; signal: AbortSignal; timeoutMs?: number | undefined },
   work: (cluster: Cluster) => Promise<T>,
 ): Promise<T> {
   const { cluster = 'atrwatch', partitions, replicas } = options;
   for (const name of ['partitions', 'replicas'] as const)
-    if ((options[name] ?? 0) > MOST[name]) throw new UsageError(`--${name} must be at most ${MOST[name]}`);
-  const wishes = role !== 'status' && { wishes: { partitions, replicas, settings: settingsIn(options) } };
-  return Cluster.with(
-    { access: accessIn(options, process.env), cluster, role, logger, signal, patienceMs, ...wishes },
+    if ((options[name] ?? 0) > LIMITS[name]) throw new UsageError(`--${name} must be at most ${LIMITS[name]}`);
+  const requested = role !== 'status' && { requested: { partitions, replicas, settings: settingsIn(options) } };
+  return Cluster.join(
+    { access: connectionOptions(options, process.env), cluster, role, logger, signal, timeoutMs, ...requested },
     work,
   );
 }

@@ -1,7 +1,7 @@
 import { readFileSync, renameSync, truncateSync, writeFileSync, writeSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import { publish } from '../../src/pipeline/sink.js';
-import { LOG_SINKS } from '../../src/sinks/logs.js';
+import { LOG_SINKS } from '../../src/sinks/registry.js';
 import { history, plain } from '../support/files.js';
 import { state } from '../support/state.js';
 
@@ -25,7 +25,7 @@ async function withTwoLines() {
   return { ...made, path: made.folder.path('state/anomalies.log') };
 }
 
-test('a writer that died at any byte is made good, with no line torn or doubled', async () => {
+test('a writer that died at any byte is recovered from, with no line torn or doubled', async () => {
   const { store, path, log } = await withTwoLines();
   const whole = readFileSync(path);
   expect(log()).toHaveLength(2);

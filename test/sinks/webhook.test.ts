@@ -3,24 +3,20 @@ import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { Webhook } from 'standardwebhooks';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { webhook } from '../../src/sinks/alerts/channels/webhook.js';
-import { signingKeyOf } from '../../src/sinks/alerts/secrets.js';
-import { trialMessage } from '../../src/sinks/alerts/trial.js';
+import { testMessage } from '../../src/sinks/common/message.js';
 import { dateAgo, weatherService } from '../support/open-meteo.js';
 import { hookReceiver } from '../support/receivers.js';
+import { alertSink, incidentEvent, signal } from './support.js';
 
-const { signal } = new AbortController();
-const keyOf = (SECRET) => signingKeyOf({ name: 'tickets' }, 'SECRET', { SECRET });
+const webhookAt = (url, SECRET) => alertSink({ type: 'webhook', url, secretEnv: 'SECRET' }, { SECRET });
 
 test.each([
   ['that is advised', `whsec_${randomBytes(32).toString('base64')}`, undefined],
   ['of plain text, once it is encoded', 'a plain secret', `whsec_${btoa('a plain secret')}`],
 ])('the Standard Webhooks library verifies a delivery with a secret %s', async (_, secret, receivers = secret) => {
   const receiver = await hookReceiver();
-  await webhook(new URL(receiver.url), keyOf(secret), undefined, () => ({ name: 'Straße' })).send(
-    trialMessage(),
-    signal,
-  );
+  const events = [incidentEvent('a', { name: 'Straße' })];
+  await webhookAt(receiver.url, secret).send({ ...testMessage(), events }, signal);
   const [{ body, headers }] = receiver.posts;
   expect(new Webhook(receivers).verify(body, headers)).toMatchObject({ type: 'test' });
   expect(() => new Webhook(receivers).verify(`${body} `, headers)).toThrow('No matching signature');
@@ -29,7 +25,7 @@ test.each([
 test.each([undefined, 'whsec_', 'whsec_not base64!'])(
   'the secret %j is refused, with the way to make one',
   (secret) => {
-    expect(() => keyOf(secret)).toThrow('export SECRET=whsec_$(openssl rand -base64 32)');
+    expect(() => webhookAt('http://127.0.0.1', secret)).toThrow('export SECRET=whsec_$(openssl rand -base64 32)');
   },
 );
 
@@ -41,7 +37,7 @@ async function clientsWith(settings) {
   }
   onTestFinished(() => void vi.unstubAllEnvs());
   vi.resetModules();
-  const { post } = await import('../../src/sinks/alerts/channels/post.js');
+  const { post } = await import('../../src/sinks/common/post.js');
   const { OpenMeteo } = await import('../../src/enrichment/fetch/open-meteo.js');
   return {
     post: (url) => post(new URL(url), '{}', {}, signal),

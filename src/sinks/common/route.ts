@@ -1,16 +1,39 @@
 import { setImmediate } from 'node:timers/promises';
-import { KINDS, severitiesFrom } from '../../domain/incident.js';
+import { z } from 'zod';
+import { KINDS, SEVERITIES, severitiesFrom } from '../../domain/incident.js';
 import { searchStations } from '../../domain/station-search.js';
 import type { IncidentEvent } from '../../store/incident-events.js';
 import type { IncidentFilter, StoredIncident } from '../../store/incidents.js';
 import type { Store } from '../../store/store.js';
 import { quoted } from '../../util/text.js';
-import type { Route } from './routes.js';
 
-const READ_AT_ONCE = 500;
+const PAGE_SIZE = 500;
 
-/** The incidents that a route is for. Its words take in every station that they match, as of now. */
-export function filterOf(store: Store, { stations, kinds, severity }: Route): IncidentFilter {
+export const oneOrMore = (item: z.ZodString) =>
+  z.preprocess((given) => (Array.isArray(given) || given === undefined ? given : [given]), z.array(item).min(1));
+
+/** The settings that a route of any type has. */
+export const ROUTE_SETTINGS = {
+  severity: z.enum(SEVERITIES).default('low'),
+  kinds: oneOrMore(z.string().trim().toLowerCase().min(1)).optional(),
+  stations: oneOrMore(z.string().min(1)).optional(),
+  closings: z.boolean().default(true),
+  replays: z.boolean().default(false),
+  groupSeconds: z.number().min(0).max(86_400).default(5),
+  digestAt: z
+    .string()
+    .regex(/^([01]\d|2[0-3]):[0-5]\d$/, 'must be a time such as "07:00"')
+    .optional(),
+};
+
+/** An entry of `alerts` in the config file: which incidents go to which receiver. */
+export type AlertRoute = z.output<z.ZodObject<typeof ROUTE_SETTINGS>> & {
+  readonly name: string;
+  readonly type: string;
+};
+
+/** The incidents that a route is for. Its `stations` are searched for anew each time. */
+export function filterOf(store: Pick<Store, 'stations'>, { stations, kinds, severity }: AlertRoute): IncidentFilter {
   const all = stations ? store.stations.counted() : [];
   return {
     kinds,
@@ -19,11 +42,14 @@ export function filterOf(store: Store, { stations, kinds, severity }: Route): In
   };
 }
 
-/** A slip in a filter would else show only as an alert that never came. A user's own detector may add any kind. */
-export function doubtsOn(store: Store, { stations = [], kinds = [] }: Route): string[] {
+/** A typo in a filter would otherwise show only as an alert that never came. A user's own detector may add any kind. */
+export function routeWarnings(
+  store: Pick<Store, 'stations' | 'settings'>,
+  { stations = [], kinds = [] }: AlertRoute,
+): string[] {
   const all = stations.length > 0 ? store.stations.counted() : [];
   const isKnown = (kind: string) =>
-    KINDS.some((own) => own === kind) || store.settings.get().detectorModules.length > 0;
+    KINDS.some((known) => known === kind) || store.settings.get().detectorModules.length > 0;
   return [
     ...stations
       .filter((text) => searchStations(all, text).length === 0)
@@ -34,8 +60,13 @@ export function doubtsOn(store: Store, { stations = [], kinds = [] }: Route): st
   ];
 }
 
-/** Up to `most` of the events after one that a route is to tell, and the last event that was looked at. */
-export async function eventsFor(store: Store, route: Route, after: number, max: number) {
+/** Up to `max` of a route's events after a position, and the id of the last event that was scanned. */
+export async function eventsFor(
+  store: Pick<Store, 'stations' | 'incidents' | 'incidentEvents'>,
+  route: AlertRoute,
+  after: number,
+  max: number,
+) {
   const events: IncidentEvent[] = [];
   let [last, end] = [after, store.incidentEvents.lastId()];
   if (last >= end) return { events, last };
@@ -52,7 +83,7 @@ export async function eventsFor(store: Store, route: Route, after: number, max: 
     !isSilenced(store.incidents.find(incident.id) ?? incident);
 
   while (last < end && events.length < max) {
-    const next = store.incidentEvents.after(last, READ_AT_ONCE);
+    const next = store.incidentEvents.after(last, PAGE_SIZE);
     events.push(...next.filter(isWanted).slice(0, max - events.length));
     last = (events.length < max ? next : events).at(-1)?.id ?? end;
     // A replay leaves many events, and the watcher shares this thread.

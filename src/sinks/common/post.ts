@@ -1,21 +1,22 @@
 import { STATUS_CODES } from 'node:http';
 import type { Response } from 'undici';
-import { codeOf, UsageError } from '../../../util/errors.js';
-import { fetchViaProxy } from '../../../util/http.js';
-import { PATIENCE_MS, Undelivered } from '../channel.js';
-import { loginOf } from '../secrets.js';
+import { DeliveryError } from '../../pipeline/sink.js';
+import { codeOf, UsageError } from '../../util/errors.js';
+import { fetchViaProxy } from '../../util/http.js';
+import { TIMEOUT_MS } from './alert-sink.js';
+import { loginOf } from './secrets.js';
 
 /** A receiver with a wrong clock must not silence alerts for good. */
-const MAX_WAIT_MS = 6 * 60 * 60 * 1000;
+const MAX_RETRY_AFTER_MS = 6 * 60 * 60 * 1000;
 
 /** `Retry-After` is a number of seconds or a date. */
-function waitAskedFor(header: string | null): number {
+function retryAfterMs(header: string | null): number {
   const ms = /^\d+(\.\d+)?$/.test(header ?? '') ? Number(header) * 1000 : Date.parse(header ?? '') - Date.now();
-  return ms > 0 ? Math.min(Math.ceil(ms), MAX_WAIT_MS) : 0;
+  return ms > 0 ? Math.min(Math.ceil(ms), MAX_RETRY_AFTER_MS) : 0;
 }
 
 /** Slack says why in the body, by a word such as `channel_is_archived`. Any other answer may echo a secret. */
-async function causeIn({ ok, body }: Response, url: URL): Promise<string> {
+async function errorCodeIn({ ok, body }: Response, url: URL): Promise<string> {
   const reader = body?.getReader();
   const first = ok ? undefined : await reader?.read().catch(() => undefined);
   await reader?.cancel().catch(() => {});
@@ -29,10 +30,10 @@ export async function post(url: URL, body: string, headers: Record<string, strin
   const login = user && Buffer.from(`${user}:${pass}`).toString('base64');
   const attempt = new AbortController();
   const abort = () => attempt.abort();
-  const timer = setTimeout(abort, PATIENCE_MS);
+  const timer = setTimeout(abort, TIMEOUT_MS);
   signal.addEventListener('abort', abort);
   let response: Response;
-  let cause: string;
+  let errorCode: string;
   try {
     response = await fetchViaProxy(url.origin + url.pathname + url.search, {
       method: 'POST',
@@ -47,13 +48,13 @@ export async function post(url: URL, body: string, headers: Record<string, strin
       redirect: 'manual',
       signal: attempt.signal,
     });
-    cause = await causeIn(response, url);
+    errorCode = await errorCodeIn(response, url);
   } catch (error) {
     signal.throwIfAborted();
-    if (error instanceof UsageError) throw new Undelivered(error.message);
-    throw new Undelivered(
+    if (error instanceof UsageError) throw new DeliveryError(error.message);
+    throw new DeliveryError(
       attempt.signal.aborted
-        ? `the receiver did not answer within ${PATIENCE_MS / 1000} s`
+        ? `the receiver did not answer within ${TIMEOUT_MS / 1000} s`
         : `the receiver cannot be reached (${codeOf(error instanceof Error && error.cause) || 'no connection'})`,
     );
   } finally {
@@ -61,9 +62,9 @@ export async function post(url: URL, body: string, headers: Record<string, strin
     signal.removeEventListener('abort', abort);
   }
   if (!response.ok)
-    throw new Undelivered(
-      ['the receiver answered', response.status, STATUS_CODES[response.status], cause].filter(Boolean).join(' '),
-      waitAskedFor(response.headers.get('retry-after')),
+    throw new DeliveryError(
+      ['the receiver answered', response.status, STATUS_CODES[response.status], errorCode].filter(Boolean).join(' '),
+      retryAfterMs(response.headers.get('retry-after')),
     );
   return undefined;
 }

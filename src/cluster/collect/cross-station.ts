@@ -1,0 +1,59 @@
+import { checkAcrossStations } from '../../pipeline/cross-station/survey.js';
+import type { WriteSession } from '../../pipeline/session.js';
+import type { Cluster } from '../cluster.js';
+import { upstreamStatus } from '../status.js';
+
+/** A publisher in the middle of a file does not pause this long. */
+const QUIET_MS = 1500;
+/** The checks run this often under a feed that never pauses, and against the clock. */
+const CHECK_INTERVAL_MS = 60_000;
+
+/**
+ * Runs the cross-station checks once the collector has caught up. While a partition is behind, its stations would seem
+ * to have fallen silent.
+ */
+export class CrossStationScheduler {
+  private lastResultAt = Number.NEGATIVE_INFINITY;
+  private checkedAt = performance.now();
+  private unchecked: 'none' | 'history' | 'live';
+
+  constructor(
+    private readonly session: WriteSession,
+    private readonly cluster: Cluster,
+    /** The minutes for which a continuous station may send nothing. */
+    private readonly silenceMinutes: number | undefined,
+  ) {
+    // The last collector may have stopped before its checks.
+    this.unchecked = session.store.cluster.get('wasLive') ? 'live' : 'history';
+  }
+
+  /** Call it in the transaction that stores a result. `at` is when the stream got that. */
+  recordResult(isLive: boolean, at: number): void {
+    this.lastResultAt = performance.now() - Math.max(0, Date.now() - at);
+    this.unchecked = isLive || this.unchecked === 'live' ? 'live' : 'history';
+    this.session.store.cluster.set('wasLive', this.unchecked === 'live');
+  }
+
+  /** Call it when there is no result to read after `sequence`. Returns whether all that was published has been checked. */
+  async checkIfReady(sequence: number): Promise<boolean> {
+    const { session, cluster } = this;
+    const now = performance.now();
+    const [isQuiet, isTime] = [now - this.lastResultAt > QUIET_MS, now - this.checkedAt > CHECK_INTERVAL_MS];
+    if (!isTime && !(isQuiet && this.unchecked !== 'none')) return this.unchecked === 'none';
+    const { counts } = await upstreamStatus(cluster);
+    const { last } = await cluster.link.range(session.signal, cluster.link.names.results);
+    const isCaughtUp = last === sequence && counts.every(({ lag }) => lag === 0);
+    const isKeepingUp = counts.every(({ lagSeconds }) => lagSeconds * 1000 < CHECK_INTERVAL_MS / 2);
+    if (!isCaughtUp && !(isTime && isKeepingUp && this.unchecked === 'live')) return false;
+    session.isLive = this.unchecked === 'live';
+    checkAcrossStations(session);
+    if (isTime) {
+      session.isLive = true;
+      checkAcrossStations(session, { now: Date.now(), patience: this.silenceMinutes });
+      this.checkedAt = now;
+    }
+    if (isCaughtUp && this.unchecked === 'live') session.store.write(() => session.store.cluster.set('wasLive', false));
+    this.unchecked = isCaughtUp ? 'none' : this.unchecked;
+    return isCaughtUp;
+  }
+}

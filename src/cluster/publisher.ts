@@ -1,0 +1,129 @@
+import { basename, join } from 'node:path';
+import { withSession } from '../app/session.js';
+import { afterLastCount } from '../domain/cutoff.js';
+import { BLANK, cellsBefore, spanOf } from '../domain/day-counts.js';
+import { formatTime } from '../domain/time.js';
+import type { StateSettings } from '../domain/verdict.js';
+import { InputError } from '../formats/refusal.js';
+import { contextFiles } from '../pipeline/enrichment/handler.js';
+import type { FileHandler } from '../pipeline/handlers.js';
+import type { WriteSession } from '../pipeline/session.js';
+import { explainStoreError } from '../store/state-errors.js';
+import { Store } from '../store/store.js';
+import type { Unsent } from '../store/unsent-files.js';
+import type { Cluster } from './cluster.js';
+import type { Series } from './message.js';
+import type { Link } from './nats/link.js';
+import { Producer } from './producer.js';
+
+/** The handlers of files that hold no counts. Weather is refused, as it would be lost in the publisher's state. */
+export async function publisherHandlers(link: Link, model: string | undefined): Promise<FileHandler[]> {
+  const records = model && (await (await import('./records/record-files.js')).recordFiles(model, link.maxBytes));
+  const context = contextFiles();
+  const load: FileHandler['load'] = async (offer) => {
+    const sent = records ? await records.load(offer) : undefined;
+    if (sent) return sent;
+    if (!(await context.load(offer))) return undefined;
+    throw new InputError(
+      'it holds weather or road events, which belong in the collected state. Add it there with: context add. ' +
+        'To have its records scored instead, give --model',
+    );
+  };
+  const claims: FileHandler['claims'] = (headings) =>
+    context.claims(headings) || (!!records && records.claims(headings));
+  return [{ ...records, claims, load }];
+}
+
+/** The ledger keeps it with each file, so that one left unsent is still sent as history. */
+const HISTORY = 'publish --history';
+
+/** A file's counts, a series for each station and day. */
+function* seriesOf({ store, logger }: WriteSession, { id: file, command }: Unsent): Generator<Series> {
+  const [spans, task] = [store.ledger.spans(file), `sending ${basename(store.ledger.get(file).path)}`];
+  for (const [done, { station: key, first, last }] of spans.entries()) {
+    logger.progress(task, done / spans.length);
+    const { id, name, area, lon, lat, cutoff } = store.stations.get(key);
+    const { site, direction } = store.cluster.identityOf(key);
+    const rule = store.unsent.ruleOf(file, key);
+    const cutoffFields = {
+      ...(command === HISTORY && { history: true }),
+      ...(typeof rule === 'number'
+        ? { from: formatTime(rule) }
+        : rule !== afterLastCount && { fromIfNew: formatTime(cutoff!) }),
+    };
+    const details = { ...(name && { name }), ...(area && { area }), ...(lon !== null && { lon, lat }) };
+    const days = store.blocks.layers(key, first, last, [file]);
+    for (const day of days) {
+      const span = spanOf(day)!;
+      const cells = day.volumes.subarray(cellsBefore(day, span.first), cellsBefore(day, span.last + 1));
+      const volumes: (number | null)[] = new Array(cells.length);
+      for (let cell = 0; cell < cells.length; cell++) volumes[cell] = cells[cell] === BLANK ? null : cells[cell]!;
+      yield {
+        station: id,
+        start: span.first,
+        minutes: day.minutes,
+        volumes,
+        ...cutoffFields,
+        ...(day === days[0] && site !== id && { site, direction }),
+        ...(day === days.at(-1) && details),
+      };
+    }
+  }
+}
+
+/** Sends the files that this session has accepted, and those that a dead one left. */
+async function sendUnsent(cluster: Cluster, session: WriteSession): Promise<void> {
+  const { store, id: sessionId, signal } = session;
+  store.stage(() => store.unsent.clearDirty(sessionId));
+  for (const file of store.unsent.list()) {
+    if (file.run !== sessionId && store.locks.isAlive(file.run)) continue;
+    // NYC's files bring their holidays with them.
+    const { holidays } = store.settings.get();
+    if (holidays !== null && store.ledger.get(file.id).layout?.startsWith('nyc-'))
+      await cluster.updatePolicy(signal, ({ settings, exclusions }) => ({
+        settings: { ...settings, holidays: settings.holidays ?? holidays },
+        exclusions,
+      }));
+    const producer = new Producer(cluster, signal, `${file.run} ${file.id}`);
+    for (const series of seriesOf(session, file)) await producer.add(series);
+    await producer.flush();
+    for (let next = store.unsent.nextRecords(file.id); next; next = store.unsent.nextRecords(file.id)) {
+      const { id, body } = next;
+      await cluster.link.send(signal, cluster.link.names.records, `${file.run}.${id}`, body);
+      store.stage(() => store.unsent.markRecordsSent(id));
+    }
+    await cluster.link.retry(signal, () => cluster.fetchConfig());
+    store.write(() => store.unsent.markSent(file.id));
+  }
+}
+
+interface PublisherOptions {
+  readonly state: string;
+  readonly isHistory: boolean;
+  readonly settings: Partial<StateSettings>;
+}
+
+/**
+ * Does `work` in a session that ingests files into the publisher's state, and sends them in place of running detection.
+ * So it recognises a file that it has ingested before, and the next session sends what this one could not.
+ */
+export async function withPublisher<T>(
+  cluster: Cluster,
+  { state, isHistory, settings: given }: PublisherOptions,
+  work: (session: WriteSession) => Promise<T>,
+): Promise<T> {
+  const { signal, logger } = cluster.link.options;
+  const { byPoint, timezone } = (await cluster.updateSettings(given)).settings;
+  const folder = join(cluster.folderIn(state), 'publisher');
+  let store: Store | undefined;
+  try {
+    store = Store.open(folder);
+    const options = { command: isHistory ? HISTORY : 'publish', settings: { byPoint, timezone }, signal };
+    const settling = (session: WriteSession) => sendUnsent(cluster, session);
+    return await withSession(store, { ...options, logger, settling }, work);
+  } catch (error) {
+    throw explainStoreError(error, folder);
+  } finally {
+    store?.close();
+  }
+}
