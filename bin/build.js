@@ -64,8 +64,6 @@ async function buildProgram() {
       { in: 'src/index.ts', out: 'index' },
       { in: 'fixtures/generator/main.ts', out: 'generate' },
       { in: 'src/formats/scan/worker.ts', out: 'scan-worker' },
-      { in: 'src/web/threads/server-worker.ts', out: 'web-server' },
-      { in: 'src/web/threads/pool-worker.ts', out: 'web-lane' },
       ...workers,
     ],
     outdir: dist,

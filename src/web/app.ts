@@ -1,59 +1,112 @@
+import { fileURLToPath } from 'node:url';
 import type { HttpBindings } from '@hono/node-server';
-import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
-import { Hono } from 'hono';
-import { access, safetyHeaders } from './access.js';
-import { answerOf, answerTo, checked } from './api/answer.js';
-import { openApi } from './api/openapi.js';
-import { Rebuff } from './api/route.js';
-import { ROUTES } from './api/routes.js';
-import { assets } from './assets.js';
-import { type Backing, dispatcher } from './dispatch.js';
+import { serveStatic } from '@hono/node-server/serve-static';
+import { OpenAPIHono } from '@hono/zod-openapi';
+import { compress } from 'hono/compress';
+import { etag } from 'hono/etag';
+import { isLoopback } from '../util/network.js';
+import { requireToken, sameOrigin, securityHeaders } from './access.js';
+import { type Bindings, httpError, onError, responses, route } from './api/route.js';
+import { addRoute, ROUTES, withUnjudgedHeader } from './api/routes.js';
+import { STREAM_QUERY } from './events/feeds.js';
+import type { EventStream } from './events/stream.js';
 import type { Metrics } from './metrics.js';
-import { respond } from './respond.js';
-import type { EventStream } from './stream/event-stream.js';
-import { STREAM_INPUT } from './stream/feeds.js';
+import type { Pools } from './pools.js';
+import type { WebSettings } from './settings.js';
 
-export function appOf(backing: Backing & { readonly stream: EventStream; readonly metrics: Metrics }) {
-  const { settings, current, stream, metrics, note } = backing;
-  const app = new Hono<{ Bindings: HttpBindings }>();
-  const safety = safetyHeaders(settings);
+/** The build puts the page beside this code. */
+const PAGE_FOLDER = fileURLToPath(new URL('page', import.meta.url));
 
-  app.use((c, next) => {
-    for (const [name, value] of Object.entries(safety)) c.header(name, value);
-    return next();
-  }, access(settings));
-  app.onError((error, c) => respond(c, answerTo(error, settings.folder, note)));
+const LICENSE = { name: 'MIT', identifier: 'MIT' };
 
-  app.get('/healthz', (c) => {
-    try {
-      current.get().stations.hasAny();
-      return c.json({ status: 'ok' });
-    } catch {
-      // It needs no token, so it names no path.
-      return c.json({ status: 'the state cannot be read' }, 503);
-    }
+const untyped = (type: string) => responses({ [type]: { schema: {} } });
+
+export function createApp(settings: WebSettings, pools: Pools, events: EventStream, metrics: Metrics) {
+  const app = new OpenAPIHono<{ Bindings: Bindings & HttpBindings }>();
+  const gzip = compress({ encoding: 'gzip' });
+  app.onError(onError);
+  app.use(securityHeaders(settings), async (c, next) => {
+    // On loopback, compression would take longer than it saves.
+    await (isLoopback(c.env.incoming.socket.remoteAddress ?? '') ? next() : gzip(c, next));
+    c.res.headers.set('Cache-Control', c.res.headers.has('ETag') ? 'private, no-cache' : 'no-store');
   });
-  app.get('/metrics', async (c) => c.body(await metrics.text(), 200, { 'Content-Type': metrics.type }));
-  app.on('GET', ['/api', '/api/openapi.json'], (c) => respond(c, answerOf({ json: openApi(settings.version) })));
-  app.get('/api/events', (c) => {
-    const { types, after } = checked(STREAM_INPUT, c.req.query());
-    if (c.req.method === 'HEAD') return c.body(null, 200, { 'Content-Type': 'text/event-stream' });
-    stream.join(c.env.outgoing, safety, types, c.req.header('last-event-id') || after);
-    return RESPONSE_ALREADY_SENT;
-  });
+  app.use(sameOrigin(settings));
+  if (settings.token !== undefined) app.use(requireToken(settings.token));
 
-  const dispatch = dispatcher(backing);
-  const patternOf = (path: string) => `/api${path.replace(/\{(\w+)\}/g, ':$1')}`;
-  for (const route of ROUTES) app.on(route.method, patternOf(route.path), (c) => dispatch(c, route));
-  for (const { path } of ROUTES)
-    app.all(patternOf(path), (c) => {
-      const allowed = ROUTES.flatMap((route) => (route.path === path ? route.method.toUpperCase() : [])).join(', ');
+  app.openapi(
+    {
+      method: 'get',
+      path: '/healthz',
+      operationId: 'getHealth',
+      summary: 'Whether the state can be read',
+      security: [],
+      responses: untyped('application/json'),
+    },
+    (c) => {
+      try {
+        c.env.current.get().stations.hasAny();
+        return c.json({ status: 'ok' });
+      } catch {
+        // It needs no token, so it names no path.
+        return c.json({ status: 'the state cannot be read' }, 503);
+      }
+    },
+  );
+  app.openapi(
+    {
+      method: 'get',
+      path: '/metrics',
+      operationId: 'getMetrics',
+      summary: 'Figures for Prometheus',
+      responses: untyped('text/plain'),
+    },
+    async (c) => c.body(await metrics.text(), 200, { 'Content-Type': metrics.type }),
+  );
+  const eventRoute = route(
+    {
+      method: 'get',
+      path: '/api/events',
+      summary: 'Server-Sent Events. It resumes from Last-Event-ID',
+      request: { query: STREAM_QUERY },
+      responses: untyped('text/event-stream'),
+    },
+    (c) => {
+      const { types, after } = c.req.valid('query');
+      if (c.req.method === 'HEAD') return c.body(null, 200, { 'Content-Type': 'text/event-stream' });
+      return events.subscribe(c, types, c.req.header('last-event-id') || after);
+    },
+  );
+  addRoute(app, eventRoute);
+
+  for (const one of ROUTES) {
+    const { config } = one;
+    const { pool } = config;
+    addRoute(app, pool ? { config, handler: (c) => pools.forward(c, config, pool) } : withUnjudgedHeader(one));
+  }
+  for (const { config } of ROUTES) {
+    const methods = ROUTES.flatMap((other) => (other.config.path === config.path ? other.config.method : []));
+    const allowed = methods.join(', ').toUpperCase();
+    app.all(config.path.replace(/\{(\w+)\}/g, ':$1'), (c) => {
       c.header('Allow', allowed);
-      throw new Rebuff(405, `this route takes ${allowed}`);
+      throw httpError(405, `this route takes ${allowed}`);
     });
-  app.get('*', assets());
-  app.all('*', () => {
-    throw new Rebuff(404, 'there is no such route; /api/openapi.json lists them');
-  });
+  }
+
+  app.openAPIRegistry.registerComponent('securitySchemes', 'token', { type: 'http', scheme: 'bearer' });
+  for (const path of ['/api', '/api/openapi.json'])
+    app.doc31(path, {
+      openapi: '3.1.0',
+      info: { title: 'atrwatch', version: settings.version, license: LICENSE },
+      servers: [{ url: '/' }],
+      security: [{ token: [] }, {}],
+    });
+
+  const noRoute = () => Promise.reject(httpError(404, 'there is no such route; /api/openapi.json lists them'));
+  const assets = serveStatic({ root: PAGE_FOLDER, rewriteRequestPath: (path) => path.slice('/assets'.length) });
+  app.get('/assets/:name', etag({ weak: true }), assets);
+  app.on('ALL', ['/api/*', '/assets/*'], noRoute);
+  // The page has its own router, so every view's URL gets it.
+  app.get('*', etag({ weak: true }), serveStatic({ root: PAGE_FOLDER, path: 'index.html' }));
+  app.all('*', noRoute);
   return app;
 }

@@ -1,7 +1,8 @@
+import type { MemoStats } from '../store/baselines.js';
 import { StateFault } from '../store/state-errors.js';
 import { Store } from '../store/store.js';
 
-/** A thread's connection to the state. It follows when a restore puts another database in the place of the first. */
+/** A thread's connection to the state. It reopens when a restore has replaced the database. */
 export class CurrentStore {
   private open: { store: Store; identity: number | undefined } | undefined;
 
@@ -13,6 +14,10 @@ export class CurrentStore {
     if (identity === undefined) throw new StateFault(`the state in ${this.folder} has been removed`, true);
     this.open ??= { store: Store.open(this.folder), identity };
     return this.open.store;
+  }
+
+  get memoStats(): MemoStats | undefined {
+    return this.open?.store.baselines.stats;
   }
 
   /** Changes whenever anyone else commits anything. */

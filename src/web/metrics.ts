@@ -4,13 +4,13 @@ import { sumTallies } from '../domain/tally.js';
 import type { MemoStats } from '../store/baselines.js';
 import type { Store } from '../store/store.js';
 import type { CurrentStore } from './current-store.js';
-import type { EventStream } from './stream/event-stream.js';
+import type { EventStream } from './events/stream.js';
 
 /** A value, or one for each value of a label. Where there is none yet, there is no sample. */
 type Values = number | undefined | Readonly<Record<string, number>>;
-type Figure = readonly [name: string, help: string, values: Values, label?: string];
+type Metric = readonly [name: string, help: string, values: Values, label?: string];
 
-function figuresOf(store: Store): Figure[] {
+function storeMetrics(store: Store): Metric[] {
   const stations = store.stations.counted();
   const { history, anomalies: anomaly, normal, unscored } = sumTallies(stations.map(({ tally }) => tally));
   const { files, cells } = store.ledger.totals();
@@ -49,17 +49,17 @@ export class Metrics {
 
   text(): Promise<string> {
     const store = this.current.get();
-    const figures: Figure[] = [
-      ...store.read(() => figuresOf(store)),
+    const metrics: Metric[] = [
+      ...store.read(() => storeMetrics(store)),
       ['memo_hits_total', 'Baselines that this process found in its memo', this.memo.hits],
       ['memo_misses_total', 'Baselines that this process had to read or build', this.memo.misses],
       ['event_clients', 'Clients of /api/events', this.stream.size],
     ];
     const registry = new Registry();
-    for (const [name, help, values, label] of figures) {
+    for (const [name, help, values, label] of metrics) {
       if (values === undefined) continue;
-      const declared = { name: `atrwatch_${name}`, help, labelNames: label ? [label] : [], registers: [registry] };
-      const metric = name.endsWith('_total') ? new Counter(declared) : new Gauge(declared);
+      const config = { name: `atrwatch_${name}`, help, labelNames: label ? [label] : [], registers: [registry] };
+      const metric = name.endsWith('_total') ? new Counter(config) : new Gauge(config);
       if (typeof values === 'number') metric.inc(values);
       else for (const [key, value] of Object.entries(values)) metric.labels(key).inc(value);
     }

@@ -2,16 +2,16 @@ import type { ReadConfig } from '../formats/read-config.js';
 
 /** A model as it was when the server started. */
 export interface ServedModel {
-  /** What `/api/models` says of it. */
+  /** Its row in `/api/models`. */
   readonly row: { readonly name: string; readonly sha256: string; readonly classes: readonly string[] };
   /** The model itself, serialized in shared memory, so that it costs the threads that never score nothing. */
   readonly bytes: Uint8Array;
 }
 
-/** All that the server is told. It is plain data, as it crosses between threads. */
+/** The server's configuration. It is plain data, as it crosses between threads. */
 export interface WebSettings {
   readonly folder: string;
-  /** The folder that a watcher in this process has, if one has. */
+  /** The folder that this process watches, if any. */
   readonly watched: string | null;
   readonly host: string;
   readonly port: number;

@@ -26,7 +26,7 @@ async function timed(url, init) {
 }
 
 /** Does what an open page does: follows the events, and asks for the overview after a change. */
-async function client(url, heard) {
+async function client(url, received) {
   const request = get(`${url}/api/events?types=incident,anomaly,file,change`).on('error', () => {});
   const [response] = await once(request, 'response');
   let askedAt = 0;
@@ -34,7 +34,7 @@ async function client(url, heard) {
     .on('error', () => {})
     .on('line', (line) => {
       const name = /^data: \{"id":\d+,"file":".*?(drop-[\w-]+)\.csv"/.exec(line)?.[1];
-      if (name) heard.set(name, (heard.get(name) ?? 0) + 1);
+      if (name) received.set(name, (received.get(name) ?? 0) + 1);
       if (line !== 'event: change' || performance.now() - askedAt < REFRESH_MS) return;
       askedAt = performance.now();
       get(`${url}/api/dashboard/overview`, (answer) => answer.resume()).on('error', () => {});
@@ -74,24 +74,24 @@ export async function dashboard(state, { clients = 100, drops = 100, samples = 4
     .filter(({ station }) => !station.startsWith('year-'));
   const stored = await years(url, stations.slice(0, samples), ({ last }) => Number(last.slice(0, 4)));
 
-  const heard = new Map();
-  const requests = await Promise.all(Array.from({ length: clients }, () => client(url, heard)));
+  const received = new Map();
+  const requests = await Promise.all(Array.from({ length: clients }, () => client(url, received)));
   let dropped = 0;
-  /** The next hour at ten stations, with an anomaly: from the rename until the last client has heard of the file. */
+  /** The next hour at ten stations, with an anomaly: from the rename until the last client has the event of the file. */
   const drop = async () => {
     const name = `drop-${process.pid}-${dropped}`;
     const rows = Array.from({ length: 10 }, (_, at) => stations[(dropped * 10 + at) % stations.length]).flatMap(
-      (own, at) =>
+      (row, at) =>
         [1, 2, 3, 4].map((quarter) => {
-          own.last = later(own.last, 1);
-          return `${own.station},${own.last},15,${at === 0 && quarter === 1 ? 99_999 : 30}\n`;
+          row.last = later(row.last, 1);
+          return `${row.station},${row.last},15,${at === 0 && quarter === 1 ? 99_999 : 30}\n`;
         }),
     );
     dropped++;
     writeFileSync(join(inbox, `${name}.part`), HEADER + rows.join(''));
     const began = performance.now();
     renameSync(join(inbox, `${name}.part`), join(inbox, `${name}.csv`));
-    await until(() => heard.get(name) >= clients, 'every client to hear of a file');
+    await until(() => received.get(name) >= clients, 'every client to hear of a file');
     const delay = performance.now() - began;
     await setTimeout(200);
     return delay;

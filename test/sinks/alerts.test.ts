@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { until, workplace } from '../support/command.js';
 import { hookReceiver, mailReceiver } from '../support/receivers.js';
-import { deadMonday, pastWeeks, serving, soundTuesday } from '../support/serving.js';
+import { deadMonday, normalTuesday, pastWeeks, serving } from '../support/serving.js';
 import { state } from '../support/state.js';
 
 const SECRET = 'a-signing-secret';
@@ -45,7 +45,7 @@ test('a burst is one message with what is possibly related, and each route gets 
   expect((await place.run('watch', 'inbox', '--once')).stderr).toMatch(
     /one: no station matches "Z".*surges: no incident is of the kind "stuk"/s,
   );
-  place.write('inbox/c.csv', soundTuesday(['A', 'B', 'C']));
+  place.write('inbox/c.csv', normalTuesday(['A', 'B', 'C']));
   await place.run('watch', 'inbox', '--once');
 
   expect(all.posts.map(eventsIn)).toEqual([
@@ -81,7 +81,7 @@ test('openings and closings are sent under a signature; a silent receiver holds 
   expect(json).toMatchObject({ type: 'incidents', open: 1, events: [{ event: 'opened', incident }] });
   expect(json.events[0].url).toBe(`https://traffic.example.org/incidents/${incident.id}`);
 
-  place.drop('inbox/tuesday.csv', soundTuesday('A'));
+  place.drop('inbox/tuesday.csv', normalTuesday('A'));
   await Promise.all([live.got(2), mail.got(2)]);
   await until(async () => (await place.json('alerts')).map(({ waiting }) => waiting).join() === '2,0,0');
   await watcher.stop('SIGKILL');
@@ -109,7 +109,7 @@ test('mail that is put off outlives the process, and Ctrl-C does not wait for a 
 
   place.write('atrwatch.config.json', JSON.stringify({ alerts: { silent: hook(silent) } }));
   const watcher = await place.watch();
-  place.drop('inbox/tuesday.csv', soundTuesday('A'));
+  place.drop('inbox/tuesday.csv', normalTuesday('A'));
   await silent.got(1);
   expect(await watcher.stop()).toMatchObject({ code: 0, stderr: expect.not.stringContaining('did not answer') });
   expect((await place.run('alerts', 'skip', 'silent', 'mail')).stdout).toBe(
@@ -126,7 +126,7 @@ test('an upload is alerted once, though a watcher and a server both run', async 
   await server.post('/api/counts', deadMonday('A'));
   await until(async () => (await place.json('alerts'))[0].sent === 1);
   await server.stop();
-  place.drop('inbox/tuesday.csv', soundTuesday('A'));
+  place.drop('inbox/tuesday.csv', normalTuesday('A'));
   await receiver.got(2);
   expect(receiver.posts.map(eventsIn)).toEqual([['A dead opened'], ['A dead closed']]);
 });

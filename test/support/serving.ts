@@ -18,7 +18,7 @@ export const pastWeeks = (stations) => traffic(stations, '2024-01-01', 35);
 export const deadMonday = (stations, end = 24, begin = '09') =>
   traffic(stations, '2024-02-05', 1, (rows) => during(rows, `2024-02-05T${begin}:00`, `2024-02-05T${end}:00`, () => 0));
 
-export const soundTuesday = (stations) => traffic(stations, '2024-02-06', 1);
+export const normalTuesday = (stations) => traffic(stations, '2024-02-06', 1);
 
 /** A request to this machine, with any headers at all, which `fetch` does not allow. */
 function ask(port, path, { method = 'GET', headers = {}, body = undefined } = {}) {

@@ -5,7 +5,7 @@ import { workplace } from '../support/command.js';
 import { plain } from '../support/files.js';
 import { serving } from '../support/serving.js';
 
-const TOKEN = 'a-token-of-some-length';
+const TOKEN = 'a-token:of=some!length';
 const COUNT = plain([['A', '2024-01-08T08:00', 5]]);
 
 test('another web page can neither read nor write, but a link leads to a view', async () => {
@@ -50,20 +50,20 @@ test('another web page can neither read nor write, but a link leads to a view', 
 test('with a token, every route but /healthz needs it', async () => {
   const place = workplace();
   const server = await serving(place, ['serve'], { ATRWATCH_TOKEN: TOKEN });
-  const routes = ROUTES.map(({ method, path }) => [method, `/api${path.replace(/\{\w+\}/, '1')}`]);
+  const routes = ROUTES.map(({ config: { method, path } }) => [method, path.replace(/\{\w+\}/, '1')]);
   const others = ['/', '/files', '/assets/main.js', '/metrics', '/api', '/api/events', '/healthz/', `/?token=${TOKEN}`];
   for (const [method, path] of [...routes, ...others.map((path) => ['get', path])])
     expect((await server.ask(path, { method })).status, path).toBe(401);
 
   const statusOf = async (authorization) => (await server.ask('/metrics', { headers: { authorization } })).status;
-  const tries = [
+  const headers = [
     `Bearer ${TOKEN}`,
     `Basic ${btoa(`anyone:${TOKEN}`)}`,
     `Bearer ${TOKEN}x`,
     `Basic ${btoa(`${TOKEN}:`)}`,
     TOKEN,
   ];
-  expect(await Promise.all(tries.map(statusOf))).toEqual([200, 200, 401, 401, 401]);
+  expect(await Promise.all(headers.map(statusOf))).toEqual([200, 200, 401, 401, 401]);
   expect((await server.ask('/')).headers['www-authenticate']).toMatch(/^Basic /);
   expect(await server.ask('/healthz')).toMatchObject({ status: 200, json: { status: 'ok' } });
   rmSync(place.path('state'), { recursive: true });

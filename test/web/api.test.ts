@@ -1,11 +1,11 @@
 import { readdirSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { PROMISED_ROUTES, ROUTES } from '../../src/web/api/routes.js';
+import { ROUTES } from '../../src/web/api/routes.js';
 import { csvOf, jams } from '../models/jams.js';
 import { until, workplace } from '../support/command.js';
 import { csv, plain } from '../support/files.js';
-import { deadMonday, pastWeeks, serving, soundTuesday } from '../support/serving.js';
+import { deadMonday, normalTuesday, pastWeeks, serving } from '../support/serving.js';
 import { state } from '../support/state.js';
 import { modelIn } from './served-models.js';
 
@@ -53,9 +53,9 @@ test('the lists, page by page, are those of the commands', async () => {
   for (const limit of [1, 3])
     expect(await allPages(server, `/api/anomalies?limit=${limit}`)).toEqual(anomalies.toReversed());
   expect(await allPages(server, '/api/incidents?limit=1')).toEqual(incidents.toReversed());
-  const own = counts.map(({ name, direction, estimated, ...row }) => row);
-  expect(await allPages(server, '/api/counts?station=A&limit=250')).toEqual(own);
-  expect(await server.get('/api/counts?station=A&offset=3')).toEqual(own.slice(3));
+  const rows = counts.map(({ name, direction, estimated, ...row }) => row);
+  expect(await allPages(server, '/api/counts?station=A&limit=250')).toEqual(rows);
+  expect(await server.get('/api/counts?station=A&offset=3')).toEqual(rows.slice(3));
   expect(await server.get('/api/counts?station=A&since=2030')).toEqual([]);
   expect(await allPages(server, '/api/files?limit=1')).toMatchObject(files.toReversed());
 
@@ -78,23 +78,27 @@ test('every route is in the OpenAPI description, and answers as that says', asyn
   const { server } = await served({ withModel: true, deadUntil: 15 });
   const { paths } = await server.get('/api/openapi.json');
   const [{ id }] = await server.get('/api/incidents');
-  for (const { method, path } of PROMISED_ROUTES)
-    expect(paths[`/api${path}`][method].responses[200].content, path).toBeDefined();
+  const routes = ROUTES.map(({ config }) => config);
+  for (const { method, path } of routes.filter(({ path }) => !path.includes('dashboard')))
+    expect(paths[path][method].responses[200].content, path).toBeDefined();
   expect(Object.keys(paths).join()).not.toContain('dashboard');
-  const { file: spare } = (await server.post('/api/counts', soundTuesday('spare'))).json;
-  for (const { method, path, gives, takesFile } of ROUTES) {
+  const { file: spare } = (await server.post('/api/counts', normalTuesday('spare'))).json;
+  for (const { method, path: fullPath, request, responses } of routes) {
+    const path = fullPath.slice('/api'.length);
+    const schema = responses[200].content['application/json']?.schema;
+    const takesFile = request.body?.content['application/octet-stream'];
     const period = (await server.get('/api/periods'))[0]?.id;
     const filled = path
       .replace('{station}', encodeURIComponent(ODD))
       .replace('{id}', path.includes('incidents') ? id : path.includes('files') ? spare.id : period);
     const given = path.startsWith('/periods') ? { since: '2030', until: '2031' } : { note: 'Seen' };
     const fields = JSON.stringify(['/periods/{id}/lift', '/files/{id}/forget'].includes(path) ? {} : given);
-    const file = path === '/predict' ? csvOf(jams(20, 2)) : soundTuesday('A');
+    const file = path === '/predict' ? csvOf(jams(20, 2)) : normalTuesday('A');
     const body = takesFile ? file : method === 'post' ? fields : undefined;
     const query = path === '/counts' && method === 'get' ? '?station=A' : '';
     const { status, json, headers, bytes } = await server.ask(`/api${filled}${query}`, { method, body });
     expect(status, `${path}: ${json.error}`).toBe(200);
-    if (gives !== 'a file') expect(gives.safeParse(json).error, path).toBeUndefined();
+    if (schema) expect(schema.safeParse(json).error, path).toBeUndefined();
     else
       expect([headers['content-disposition'], bytes.length > 100]).toEqual([
         expect.stringMatching(/^attachment; filename="[\w.-]+"$/),
@@ -125,7 +129,7 @@ test('every route is in the OpenAPI description, and answers as that says', asyn
   ]);
 });
 
-test('a wrong request is told what is wrong with it', async () => {
+test('a wrong request gets an error that names the cause', async () => {
   const { server } = await served();
   const [{ id }] = await server.get('/api/incidents');
   for (const [request, body, status, cause] of [
@@ -136,6 +140,8 @@ test('a wrong request is told what is wrong with it', async () => {
     ['GET /api/stations?limit=many', undefined, 400, 'limit: expected number'],
     ['GET /api/stations?limit=1&limit=2', undefined, 400, 'give limit once'],
     ['GET /api/stations?page=2', undefined, 400, '"page" is unknown here. This route takes: q, limit, offset'],
+    ['GET /api/stations/A?page=2', undefined, 400, 'This route takes: nothing'],
+    ['POST /api/periods/mute?page=2', '{}', 400, '"page" is unknown here. This route takes: station, note'],
     ['GET /api/stations/%E0%A4', undefined, 404, 'no station matches'],
     ['GET /api/incidents?severity=grave', undefined, 400, 'severity: expected one of'],
     ['GET /api/incidents?kind=foo', undefined, 400, '"foo" is no kind of incident'],
@@ -164,10 +170,26 @@ test('a wrong request is told what is wrong with it', async () => {
   expect(server.output.stderr).not.toContain('failed');
 });
 
+test('the page is served at any view, and a browser can revalidate it', async () => {
+  const server = await serving(workplace());
+  for (const [path, type] of [
+    ['/stations/B%2F2%20%25', 'text/html'],
+    ['/assets/main.js', 'text/javascript'],
+  ]) {
+    const { headers } = await server.ask(path);
+    expect([headers['content-type'], headers['cache-control']]).toEqual([
+      `${type}; charset=utf-8`,
+      'private, no-cache',
+    ]);
+    expect((await server.ask(path, { headers: { 'if-none-match': headers.etag } })).status).toBe(304);
+  }
+  expect((await server.ask('/api/stations')).headers['cache-control']).toBe('no-store');
+});
+
 test('feedback given over HTTP is what the commands see, and can be taken back', async () => {
   const { place, server } = await served();
   const [{ id }] = await server.get('/api/incidents?station=A');
-  const act = async (deed, body) => (await server.post(`/api/incidents/${id}/${deed}`, body)).json;
+  const act = async (action, body) => (await server.post(`/api/incidents/${id}/${action}`, body)).json;
   expect(await act('ack', '{"note": "Crew sent"}')).toMatchObject({
     feedback: 'acknowledged',
     notes: 'Crew sent',
@@ -193,12 +215,12 @@ test('feedback given over HTTP is what the commands see, and can be taken back',
 test('an incident is excluded once it has closed, and says so only while all of it is', async () => {
   const { server } = await served();
   const [{ id }] = await server.get('/api/incidents?station=A');
-  const act = async (deed) => (await server.post(`/api/incidents/${id}/${deed}`)).json;
+  const act = async (action) => (await server.post(`/api/incidents/${id}/${action}`)).json;
   const shown = () => server.get(`/api/dashboard/incidents/${id}`);
   const exclude = (period) => server.post('/api/periods/exclude', JSON.stringify(period));
   expect((await act('exclude')).error).toContain('is still open');
   await exclude({ station: 'A', since: '2024-02-05T09:00', until: '2024-02-05T10:00' });
-  await server.post('/api/counts', soundTuesday('A'));
+  await server.post('/api/counts', normalTuesday('A'));
   expect(await shown()).toMatchObject({ excluded: false });
   await act('lift');
 
@@ -263,7 +285,7 @@ test('an upload is previewed, taken as history or judged, harmless twice, and it
   expect((await place.run('files', '--forget', 'upload/monday.csv')).code).toBe(0);
 });
 
-test('the metrics count rows, rejects, incidents and the memo, and tell the lag', async () => {
+test('the metrics count rows, rejects, incidents and the memo, and give the lag', async () => {
   const place = workplace();
   await state(place).ingest(pastWeeks('A'));
   const server = await serving(place, ['watch', 'inbox', '--serve']);

@@ -127,7 +127,7 @@ test('on a phone, behind a token: files are dragged in and previewed, and odd na
   expect(seen).toMatchObject({ errors: [], elsewhere: [] });
 });
 
-test('the map uses the tiles that it is given and leads to a station, and the page outlasts its server', async () => {
+test('the map uses the tiles that it is given and leads to a station, and the page outlives its server', async () => {
   const [place, tiles] = [workplace(), await hookReceiver()];
   const own = state(place);
   await own.replay('station,timestamp,minutes,volume,lon,lat\nA,2024-01-08T08:00,15,5,-73.97,40.77\n');

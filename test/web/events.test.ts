@@ -2,17 +2,17 @@ import { readdirSync } from 'node:fs';
 import { request } from 'node:http';
 import { expect, test } from 'vitest';
 import { until, workplace } from '../support/command.js';
-import { deadMonday, pastWeeks, serving, soundTuesday, traffic } from '../support/serving.js';
+import { deadMonday, normalTuesday, pastWeeks, serving, traffic } from '../support/serving.js';
 
 async function watched(stations = ['A']) {
   const place = workplace();
   await place.json('ingest', place.write('history.csv', pastWeeks(stations)));
   return { place, server: await serving(place, ['watch', 'inbox', '--serve']) };
 }
-const kept = ({ events }) => events.filter(({ type }) => type !== 'ready');
-const gist = (events) => events.map(({ type, data }) => JSON.stringify([type, data])).sort();
+const received = ({ events }) => events.filter(({ type }) => type !== 'ready');
+const contents = (events) => events.map(({ type, data }) => JSON.stringify([type, data])).sort();
 
-test('a dropped file is told as events, and a client goes on from its last one, over a restart too', async () => {
+test('a dropped file is published as events, and a client resumes from its last one, over a restart too', async () => {
   const { place, server } = await watched();
   const [stream, changes] = [await server.follow(), await server.follow('?types=change,file')];
   place.drop('inbox/monday.csv', deadMonday('A'));
@@ -23,15 +23,15 @@ test('a dropped file is told as events, and a client goes on from its last one, 
   expect(stream.of('anomaly').map(({ data }) => data)).toEqual(await place.json('tail', '--all'));
   expect(new Set(changes.events.map(({ type }) => type))).toEqual(new Set(['ready', 'change', 'file']));
 
-  const all = kept(stream);
+  const all = received(stream);
   for (const at of [-1, 0, 5, all.length - 2]) {
     const resumed = await server.follow('', { 'last-event-id': (all[at] ?? stream.events[0]).id });
-    await until(() => kept(resumed).length >= all.length - at - 1);
-    expect(gist(kept(resumed))).toEqual(gist(all.slice(at + 1)));
+    await until(() => received(resumed).length >= all.length - at - 1);
+    expect(contents(received(resumed))).toEqual(contents(all.slice(at + 1)));
   }
 
   expect((await server.stop()).code).toBe(0);
-  place.drop('inbox/tuesday.csv', soundTuesday('A'));
+  place.drop('inbox/tuesday.csv', normalTuesday('A'));
   place.drop('inbox/wrong.csv', 'no,counts\nat,all\n');
   await place.run('watch', 'inbox', '--once');
   const later = await (await serving(place)).follow('', { 'last-event-id': all.at(-1).id });
@@ -51,14 +51,14 @@ test('a client that stops reading and an upload that stops sending hold up nobod
   const [slow, quick] = [await server.follow('?types=anomaly'), await server.follow('?types=file')];
   slow.response.pause();
   const upload = request(`${server.url}/api/counts`, { method: 'POST' }).on('error', () => {});
-  upload.write(soundTuesday('never'));
+  upload.write(normalTuesday('never'));
 
   // Some 15 MB of events, which is more than the system buffers for a socket.
   const { json } = await server.post(
     '/api/counts',
     traffic(stations, '2024-02-05', 28, (rows) => rows.map(([id, time]) => [id, time, 5000])),
   );
-  place.drop('inbox/other.csv', soundTuesday('other'));
+  place.drop('inbox/other.csv', normalTuesday('other'));
   expect((await quick.next('file', 2)).data.file).toContain('other.csv');
   expect(slow.events.length).toBeLessThan(json.anomalies);
 

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { workplace } from '../support/command.js';
-import { serving, soundTuesday } from '../support/serving.js';
+import { normalTuesday, serving } from '../support/serving.js';
 
 test('an upload is forgotten by its number, alone, and not at the request of another web page', async () => {
   const server = await serving(workplace());
-  const upload = async () => (await server.post('/api/counts?name=tuesday.csv', soundTuesday('A'))).json.file.id;
+  const upload = async () => (await server.post('/api/counts?name=tuesday.csv', normalTuesday('A'))).json.file.id;
   const [first, second] = [await upload(), await upload()];
   const forget = (id, headers = {}) => server.post(`/api/files/${id}/forget`, undefined, headers);
 

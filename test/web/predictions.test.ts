@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { MODEL_ROW, SCORED, STORED_PREDICTION } from '../../src/web/api/prediction-shapes.js';
+import { MODEL_ROW, SCORED, STORED_PREDICTION } from '../../src/web/api/schemas.js';
 import { csvOf, jams } from '../models/jams.js';
 import { until, workplace } from '../support/command.js';
 import { serving } from '../support/serving.js';
@@ -46,7 +46,7 @@ test('an upload is scored and measured as the commands do it, and nothing is sto
   await until(() => readdirSync(place.path('state/transit')).length === 0);
 });
 
-test('records may be JSON, need no outcome, and what is wrong with them is told', async () => {
+test('records may be JSON, need no outcome, and a bad file gets an error that names the cause', async () => {
   const { place, server } = await served(['serve'], 'delay');
   const predict = (body, query = '') => server.post(`/api/predict${query}`, body);
   const record = { lanes: 3, lat: 40.7, weather: 'Rain' };
@@ -119,8 +119,8 @@ test('each dropped file goes to the first model that fits, and its predictions a
     expect.stringContaining('it lacks the column "weather"'),
   ]);
   await stream.next('prediction', 605);
-  const [told, stored] = [stream.of('prediction'), await place.json('model', 'predictions', '--all')];
-  expect(told.map(({ data }) => STORED_PREDICTION.parse(data))).toEqual(stored);
+  const [published, stored] = [stream.of('prediction'), await place.json('model', 'predictions', '--all')];
+  expect(published.map(({ data }) => STORED_PREDICTION.parse(data))).toEqual(stored);
 
   const own = stored.filter(({ model }) => model === 'jams (grade)').toReversed();
   for (const offset of [0, 1, 2, 88, 600, 700]) {
@@ -132,7 +132,7 @@ test('each dropped file goes to the first model that fits, and its predictions a
   await server.stop();
   await place.run('files', '--forget', 'inbox/1.csv');
   const later = await serving(place);
-  const resumed = await later.follow('?types=prediction', { 'last-event-id': told[299].id });
+  const resumed = await later.follow('?types=prediction', { 'last-event-id': published[299].id });
   await resumed.next('prediction', 302);
   expect(resumed.of('prediction').map(({ data }) => data)).toEqual(own.toReversed().slice(300));
 });

@@ -104,7 +104,7 @@ async function live(
         printBatch(session.store, batch, options);
         tellIncidents();
         printCacheStats(session.store, options);
-        server?.printCacheStats(session.store.baselines.stats);
+        server?.reportMemoStats(session.store.baselines.stats);
       },
     });
   };

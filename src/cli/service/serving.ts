@@ -16,26 +16,26 @@ import { withStore } from '../state.js';
 
 type Options = Basics & Given<typeof SERVING>;
 
-const MIN_TOKEN = 16;
-const MAKE_ONE = `export ${TOKEN_VARIABLE}=$(openssl rand -hex 24)`;
+const MIN_TOKEN_LENGTH = 16;
+const MAKE_TOKEN = `export ${TOKEN_VARIABLE}=$(openssl rand -hex 24)`;
 
-type Beside = Pick<WebSettings, 'watched' | 'models'>;
+type Extras = Pick<WebSettings, 'watched' | 'models'>;
 
-function settingsOf(options: Options, beside: Beside): WebSettings {
+function settingsOf(options: Options, extras: Extras): WebSettings {
   const { port = DEFAULT_PORT, publicUrl, allowHosts = [], tiles, tilesCredit = '' } = options;
   const host = (options.host ?? DEFAULT_HOST).replace(/^\[|\]$/g, '');
   const token = process.env[TOKEN_VARIABLE]?.trim() || undefined;
   if (token === undefined && !isLoopback(host))
-    throw new UsageError(`--host ${host} lets other machines in, so it needs a token. Make one: ${MAKE_ONE}`);
-  if (token !== undefined && (token.length < MIN_TOKEN || /[^!-~]/.test(token)))
+    throw new UsageError(`--host ${host} lets other machines in, so it needs a token. Make one: ${MAKE_TOKEN}`);
+  if (token !== undefined && (token.length < MIN_TOKEN_LENGTH || /[^!-~]/.test(token)))
     throw new UsageError(
-      `${TOKEN_VARIABLE} must be ${MIN_TOKEN} or more ASCII characters, with no spaces. Make one: ${MAKE_ONE}`,
+      `${TOKEN_VARIABLE} must be ${MIN_TOKEN_LENGTH} or more ASCII characters, with no spaces. Make one: ${MAKE_TOKEN}`,
     );
   if (token === undefined && ![publicUrl ? new URL(publicUrl).hostname : host, ...allowHosts].every(isLoopback))
     warn(`there is no ${TOKEN_VARIABLE}, so the proxy in front must keep strangers out`);
   return {
     folder: resolve(stateFolder(options)),
-    ...beside,
+    ...extras,
     host,
     port,
     token,
@@ -51,17 +51,17 @@ function settingsOf(options: Options, beside: Beside): WebSettings {
 /** Serves for as long as `work` lasts. Its signal also aborts if the server dies. */
 export async function servingDuring<T>(
   options: Options,
-  beside: Beside,
+  extras: Extras,
   stop: AbortSignal,
   work: (signal: AbortSignal, server: RunningServer) => Promise<T>,
 ): Promise<T> {
-  const settings = settingsOf(options, beside);
+  const settings = settingsOf(options, extras);
   await withStore(options, Store.open, async () => {});
   const server = await startServer(settings, note);
   const { host, token } = settings;
-  const shown = /^(0\.0\.0\.0|::)$/.test(host) ? hostname() : isIPv6(host) ? `[${host}]` : host;
+  const urlHost = /^(0\.0\.0\.0|::)$/.test(host) ? hostname() : isIPv6(host) ? `[${host}]` : host;
   const login = token ? ` A browser asks for a name and a password: give any name, and ${TOKEN_VARIABLE}.` : '';
-  note(`The dashboard is at http://${shown}:${server.port}/ and the API under /api.${login}`);
+  note(`The dashboard is at http://${urlHost}:${server.port}/ and the API under /api.${login}`);
 
   const end = new AbortController();
   if (stop.aborted) end.abort();

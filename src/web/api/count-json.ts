@@ -2,23 +2,23 @@ import type { ExportRow } from '../../analytics/export/row.js';
 import { DAY, dayStart, formatClock, formatDate, timeOfDay } from '../../domain/time.js';
 
 /** Encodes a part of a row once for each key. */
-function part(
+function memoized(
   keyOf: (row: ExportRow) => number,
   textOf: (row: ExportRow) => string,
-  fits = (_a: ExportRow, _b: ExportRow) => true,
+  isSame = (_a: ExportRow, _b: ExportRow) => true,
 ) {
-  const made = new Map<number, { readonly row: ExportRow; readonly bytes: Uint8Array }>();
+  const cache = new Map<number, { readonly row: ExportRow; readonly bytes: Uint8Array }>();
   return (row: ExportRow): Uint8Array => {
     const key = keyOf(row);
-    const known = made.get(key);
-    if (known && fits(known.row, row)) return known.bytes;
+    const cached = cache.get(key);
+    if (cached && isSame(cached.row, row)) return cached.bytes;
     const bytes = Buffer.from(textOf(row));
-    made.set(key, { row, bytes });
+    cache.set(key, { row, bytes });
     return bytes;
   };
 }
 
-const ending = ({ verdict, band, fault }: ExportRow) =>
+const verdictJson = ({ verdict, band, fault }: ExportRow) =>
   JSON.stringify({
     verdict,
     mean: band?.mean ?? null,
@@ -27,7 +27,7 @@ const ending = ({ verdict, band, fault }: ExportRow) =>
     fault,
   }).slice(1);
 
-const endsAlike = (a: ExportRow, b: ExportRow) =>
+const hasSameVerdict = (a: ExportRow, b: ExportRow) =>
   a.verdict === b.verdict &&
   a.fault === b.fault &&
   a.band?.mean === b.band?.mean &&
@@ -35,22 +35,22 @@ const endsAlike = (a: ExportRow, b: ExportRow) =>
   a.band?.samples === b.band?.samples;
 
 /**
- * The JSON of a station's counts, with those fields of `export` that say something of the count. Dates, times, volumes and
- * bands come over and over, so each is encoded once: `JSON.stringify` was most of the time of a year's answer.
+ * The JSON of a station's counts, with those fields of `export` that describe the count. Dates, times, volumes and
+ * bands repeat, so each is encoded once: `JSON.stringify` was most of the time of a request for a year.
  */
 export function countJson(station: string): (row: ExportRow) => Uint8Array[] {
-  const date = part(
+  const date = memoized(
     ({ start }) => dayStart(start),
     ({ start }) => `{"station":${JSON.stringify(station)},"timestamp":"${formatDate(start)}T`,
   );
-  const clock = part(
+  const clock = memoized(
     ({ start, minutes }) => minutes * DAY + timeOfDay(start),
     ({ start, minutes }) => `${formatClock(start)}","minutes":${minutes},`,
   );
-  const amount = part(
+  const volume = memoized(
     ({ volume }) => volume ?? -1,
     ({ volume }) => `"volume":${volume},`,
   );
-  const end = part(({ start }) => start % (7 * DAY), ending, endsAlike);
-  return (row) => [date(row), clock(row), amount(row), end(row)];
+  const verdict = memoized(({ start }) => start % (7 * DAY), verdictJson, hasSameVerdict);
+  return (row) => [date(row), clock(row), volume(row), verdict(row)];
 }

@@ -1,52 +1,76 @@
 import { z } from 'zod';
-import { batchesOf } from '../../analytics/export/batches.js';
-import type { ExportRow } from '../../analytics/export/row.js';
-import { emptyOutcome, type Selection } from '../../analytics/export/selection.js';
+import { stationRows } from '../../analytics/dashboard.js';
 import { openExport } from '../../app/export.js';
 import { saveExport } from '../../render/export/save.js';
-import type { CountedStation } from '../../store/stations.js';
-import type { Store } from '../../store/store.js';
+import { rowOf, TAIL_FIELDS } from '../../render/rows.js';
 import { countJson } from './count-json.js';
-import { flag, PER, PERIOD, STATION, stationNamed } from './inputs.js';
-import { pageInTime, paging } from './paging.js';
-import { route } from './route.js';
-import * as shapes from './shapes.js';
+import { pageOf, paginateByTime, paging } from './paging.js';
+import { findStation, flag, PER, PERIOD, STATION, STATION_PARAM, stationKeys } from './params.js';
+import { attachment, BINARY, responses, route } from './route.js';
+import { ANOMALY_ROW, COUNT_ROW } from './schemas.js';
 
-export function* rowsOf(store: Store, station: CountedStation, selection: Selection): Generator<ExportRow> {
-  for (const batch of batchesOf(store, [station], selection, emptyOutcome())) yield* batch;
-}
-
-export const COUNT_ROUTES = [
-  route({
+const counts = route(
+  {
     method: 'get',
-    path: '/counts',
+    path: '/api/counts',
     summary: "A station's counts with their verdicts, in time order",
-    input: z.strictObject({ station: STATION, ...PERIOD, ...paging(1000, 50_000) }),
-    gives: z.array(shapes.COUNT_ROW),
-    lane: 'counts',
-    answer(input, { store }) {
-      const station = stationNamed(store, input.station);
-      return pageInTime(rowsOf(store, station, input), input, countJson(station.id), 'rising');
-    },
-  }),
-  route({
+    request: { query: z.strictObject({ station: STATION, ...PERIOD, ...paging(1000, 50_000) }) },
+    responses: pageOf(COUNT_ROW),
+    pool: 'counts',
+  },
+  (c, store) => {
+    const query = c.req.valid('query');
+    const station = findStation(store, query.station);
+    return paginateByTime(c, stationRows(store, station, query), query, countJson(station.id), 'ascending');
+  },
+);
+
+const download = route(
+  {
     method: 'get',
-    path: '/stations/{station}/export',
+    path: '/api/stations/{station}/export',
     summary: "Download a station's counts, as the export command writes them",
-    input: z.strictObject({
-      station: STATION,
-      ...PERIOD,
-      per: PER,
-      format: z.enum(['csv', 'json', 'jsonl', 'parquet']).default('csv'),
-      clean: flag.optional().describe('Leave counter faults out'),
-      fill: flag.optional().describe('Estimate short gaps'),
-    }),
-    gives: 'a file',
-    lane: 'downloads',
-    async answer(input, { store, file, signal }) {
-      const station = stationNamed(store, input.station);
-      await saveExport(await openExport(store, [station], input), file, signal);
-      return { download: `${station.id}-counts.${input.format}` };
+    request: {
+      params: STATION_PARAM,
+      query: z.strictObject({
+        ...PERIOD,
+        per: PER,
+        format: z.enum(['csv', 'json', 'jsonl', 'parquet']).default('csv'),
+        clean: flag.optional().describe('Leave counter faults out'),
+        fill: flag.optional().describe('Estimate short gaps'),
+      }),
     },
-  }),
-];
+    responses: responses(BINARY),
+    pool: 'downloads',
+  },
+  async (c, store) => {
+    const query = c.req.valid('query');
+    const station = findStation(store, c.req.valid('param').station);
+    await saveExport(await openExport(store, [station], query), c.env.file, c.env.signal);
+    return attachment(c, `${station.id}-counts.${query.format}`);
+  },
+);
+
+const anomalies = route(
+  {
+    method: 'get',
+    path: '/api/anomalies',
+    summary: 'Anomalies, the latest first',
+    request: { query: z.strictObject({ station: STATION.optional(), ...PERIOD, ...paging() }) },
+    responses: pageOf(ANOMALY_ROW),
+    pool: 'reports',
+  },
+  (c, store) => {
+    const { station, since, until, ...page } = c.req.valid('query');
+    const { sigma } = store.settings.get();
+    return paginateByTime(
+      c,
+      store.anomalies.backwards({ stations: stationKeys(store, station), since, until }),
+      page,
+      (one) => [Buffer.from(JSON.stringify(rowOf(TAIL_FIELDS, { ...one, kind: 'anomaly', sigma })))],
+      'descending',
+    );
+  },
+);
+
+export const COUNT_ROUTES = [counts, download, anomalies];

@@ -9,109 +9,114 @@ import { rowOf } from '../../render/rows.js';
 import type { Feedback, StoredIncident } from '../../store/incidents.js';
 import type { Store } from '../../store/store.js';
 import { quoted } from '../../util/text.js';
-import { flag, keysOf, listOf, NOTE, PERIOD, STATION, text } from './inputs.js';
-import { page, paging } from './paging.js';
+import { pageOf, paging, sendPage } from './paging.js';
+import { flag, listOf, NOTE, PERIOD, STATION, stationKeys, text } from './params.js';
 import { REAL_TRAFFIC } from './periods.js';
-import { type Context, Rebuff, type Reply, route } from './route.js';
-import * as shapes from './shapes.js';
+import { httpError, json, jsonBody, type PoolBindings, responses, route } from './route.js';
+import { INCIDENT_ROW, SEVERITY } from './schemas.js';
 
-const ID = text.describe("An incident's id, or enough of its start");
+export const INCIDENT_PARAM = z.object({ id: text.describe("An incident's id, or enough of its start") });
 
-export function incidentWith({ incidents }: Store, id: string): StoredIncident {
+export function findIncident({ incidents }: Pick<Store, 'incidents'>, id: string): StoredIncident {
   const incident = incidents.find(id.toLowerCase());
-  if (!incident) throw new Rebuff(404, `no one incident has the id ${quoted(id)}`);
+  if (!incident) throw httpError(404, `no one incident has the id ${quoted(id)}`);
   return incident;
 }
 
-const oneRow = (store: Store, id: string): Reply => ({ json: rowOf(INCIDENT_FIELDS, incidentWith(store, id)) });
+export const incidentRow = (incident: StoredIncident) => rowOf(INCIDENT_FIELDS, incident);
 
-type Deed = (incident: StoredIncident, note: string | undefined, context: Context) => unknown;
-
-const action = (name: string, summary: string, deed: Deed, note: z.ZodType<string | undefined> = NOTE.optional()) =>
-  route({
-    method: 'post',
-    path: `/incidents/{id}/${name}`,
-    summary,
-    input: z.strictObject({ id: ID, note }),
-    gives: shapes.INCIDENT_ROW,
-    lane: 'edits',
-    async answer({ id, note }, context) {
-      const incident = incidentWith(context.store, id);
-      await deed(incident, note, context);
-      return oneRow(context.store, incident.id);
+const list = route(
+  {
+    method: 'get',
+    path: '/api/incidents',
+    summary: 'Incidents, the latest first',
+    request: {
+      query: z.strictObject({
+        station: STATION.optional(),
+        ...PERIOD,
+        q: text.optional().describe('Only at the stations that these words match'),
+        kind: listOf(text).optional().describe('A list, with commas, such as dead,stuck'),
+        severity: SEVERITY.optional().describe('Only this severity and above'),
+        open: flag.optional().describe('Only those still open'),
+        unseen: flag.optional().describe('Only those that nobody has acknowledged'),
+        all: flag.optional().describe('Also the withdrawn, dismissed and muted, and those in history'),
+        areaEvent: text.optional().describe('Only those of this area-wide event'),
+        sort: z.enum(INCIDENT_ORDERS).default('latest'),
+        ...paging(),
+      }),
     },
-  });
+    responses: pageOf(INCIDENT_ROW),
+    pool: 'counts',
+  },
+  (c, store) =>
+    store.read(() => {
+      const { station, q, kind, severity, sort, ...query } = c.req.valid('query');
+      const { incidents } = store;
+      const named = stationKeys(store, station);
+      const matched = q === undefined ? undefined : searchStations(store.stations.counted(), q).map(({ key }) => key);
+      const filter = {
+        ...query,
+        stations: matched?.filter((key) => named?.includes(key) ?? true) ?? named,
+        kinds: kindsNamed(store, kind),
+        severities: severity && severitiesFrom(severity),
+      };
+      const end = query.offset + query.limit;
+      const found = sort === 'worst' ? incidents.worst(filter, end) : incidents.list(filter, end).reverse();
+      const total = incidents.totals(filter).reduce((sum, { all }) => sum + all, 0);
+      return sendPage(c, found.slice(query.offset, end).map(incidentRow), query, total);
+    }),
+);
 
-const giving =
-  (feedback: Feedback | null | undefined): Deed =>
-  ({ id }, note, { store }) =>
+const get = route(
+  {
+    method: 'get',
+    path: '/api/incidents/{id}',
+    summary: 'One incident',
+    request: { params: INCIDENT_PARAM },
+    responses: responses(json(INCIDENT_ROW)),
+  },
+  (c, store) => c.json(incidentRow(findIncident(store, c.req.valid('param').id))),
+);
+
+type Body = { note?: string | undefined; realTraffic?: boolean | undefined };
+type Action = (incident: StoredIncident, body: Body, store: Store, write: PoolBindings['write']) => unknown;
+
+const action = (name: string, summary: string, apply: Action, fields: z.ZodRawShape = {}) =>
+  route(
+    {
+      method: 'post',
+      path: `/api/incidents/{id}/${name}`,
+      summary,
+      request: { params: INCIDENT_PARAM, body: jsonBody({ note: NOTE.optional(), ...fields }) },
+      responses: responses(json(INCIDENT_ROW)),
+      pool: 'edits',
+    },
+    async (c, store) => {
+      const incident = findIncident(store, c.req.valid('param').id);
+      await apply(incident, c.req.valid('json'), store, c.env.write);
+      return c.json(incidentRow(findIncident(store, incident.id)));
+    },
+  );
+
+const setFeedback =
+  (feedback: Feedback | null | undefined): Action =>
+  ({ id }, { note }, store) =>
     respond(store, id, { feedback, note });
 
-const lift: Deed = (incident, note, { writing }) =>
-  writing('incidents', (session) => liftExclusion(session, incident, note));
-
 export const INCIDENT_ROUTES = [
-  route({
-    method: 'get',
-    path: '/incidents',
-    summary: 'Incidents, the latest first',
-    input: z.strictObject({
-      station: STATION.optional(),
-      ...PERIOD,
-      q: text.optional().describe('Only at the stations that these words match'),
-      kind: listOf(text).optional().describe('A list, with commas, such as dead,stuck'),
-      severity: shapes.SEVERITY.optional().describe('Only this severity and above'),
-      open: flag.optional().describe('Only those still open'),
-      unseen: flag.optional().describe('Only those that nobody has acknowledged'),
-      all: flag.optional().describe('Also the withdrawn, dismissed and muted, and those in history'),
-      areaEvent: text.optional().describe('Only those of this area-wide event'),
-      sort: z.enum(INCIDENT_ORDERS).default('latest'),
-      ...paging(),
-    }),
-    gives: z.array(shapes.INCIDENT_ROW),
-    lane: 'counts',
-    answer: ({ station, q, kind, severity, sort, ...rest }, { store }) =>
-      store.read(() => {
-        const { incidents } = store;
-        const named = keysOf(store, station);
-        const matched = q === undefined ? undefined : searchStations(store.stations.counted(), q).map(({ key }) => key);
-        const stations = matched?.filter((key) => named?.includes(key) ?? true) ?? named;
-        const filter = {
-          ...rest,
-          stations,
-          kinds: kindsNamed(store, kind),
-          severities: severity && severitiesFrom(severity),
-        };
-        const end = rest.offset + rest.limit;
-        const found = sort === 'worst' ? incidents.worst(filter, end) : incidents.list(filter, end).reverse();
-        const total = incidents.totals(filter).reduce((sum, { all }) => sum + all, 0);
-        return page(found, rest, (incident) => rowOf(INCIDENT_FIELDS, incident), total);
-      }),
-  }),
-  route({
-    method: 'get',
-    path: '/incidents/{id}',
-    summary: 'One incident',
-    input: z.strictObject({ id: ID }),
-    gives: shapes.INCIDENT_ROW,
-    answer: ({ id }, { store }) => oneRow(store, id),
-  }),
-  action('ack', 'Say that someone has seen it', giving('acknowledged')),
-  action('dismiss', 'Say that it is a false alarm', giving('dismissed')),
-  action('restore', 'Take an acknowledgement or a dismissal back', giving(null)),
-  action('note', 'Add a note', giving(undefined), NOTE),
-  route({
-    method: 'post',
-    path: '/incidents/{id}/exclude',
-    summary: "Once it has closed, take its period out of its station's figures, baseline and detectors' learning",
-    input: z.strictObject({ id: ID, note: NOTE.optional(), realTraffic: REAL_TRAFFIC }),
-    gives: shapes.INCIDENT_ROW,
-    lane: 'edits',
-    async answer({ id, ...request }, { store, writing }) {
-      const incident = incidentWith(store, id);
-      await writing('incidents', (session) => excludeIncidents(session, [incident], request));
-      return oneRow(store, incident.id);
-    },
-  }),
-  action('lift', 'Take that exclusion back', lift),
+  list,
+  get,
+  action('ack', 'Say that someone has seen it', setFeedback('acknowledged')),
+  action('dismiss', 'Say that it is a false alarm', setFeedback('dismissed')),
+  action('restore', 'Take an acknowledgement or a dismissal back', setFeedback(null)),
+  action('note', 'Add a note', setFeedback(undefined), { note: NOTE }),
+  action(
+    'exclude',
+    "Once it has closed, take its period out of its station's figures, baseline and detectors' learning",
+    (incident, body, _, write) => write('incidents', (session) => excludeIncidents(session, [incident], body)),
+    { realTraffic: REAL_TRAFFIC },
+  ),
+  action('lift', 'Take that exclusion back', (incident, { note }, _, write) =>
+    write('incidents', (session) => liftExclusion(session, incident, note)),
+  ),
 ];

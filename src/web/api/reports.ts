@@ -13,34 +13,31 @@ import { ORDERS, sorted } from '../../render/network.js';
 import { reportFields, rowOf } from '../../render/rows.js';
 import type { Store } from '../../store/store.js';
 import { csvLine } from '../../util/csv.js';
-import { PERIOD, STATION, stationNamed, text } from './inputs.js';
-import { page, paging } from './paging.js';
-import { Rebuff, route } from './route.js';
-import * as shapes from './shapes.js';
+import { pageOf, paginate, paging } from './paging.js';
+import { findStation, PERIOD, SEARCH, STATION_PARAM } from './params.js';
+import { attachment, BINARY, httpError, json, responses, route } from './route.js';
+import { REPORT_ROW } from './schemas.js';
 
-interface Asked {
+interface Range {
   readonly since?: Minute | undefined;
   readonly until?: Minute | undefined;
 }
 
 const FORMATS = ['json', 'html', 'xlsx', 'md'] as const;
 
-const stationsIn = (store: Store, { since, until }: Asked) =>
+const stationsIn = (store: Store, { since, until }: Range) =>
   store.stations.counted().flatMap((station) => within(store, station, periodOf(since, until)) ?? []);
 
-const reportOn = (store: Store, { station, since, until }: Asked & { station: string }) =>
-  stationReport(store, stationNamed(store, station), { period: periodOf(since, until) });
-
-async function save(file: string, format: string, made: string | ReturnType<typeof stationOutline>): Promise<void> {
-  if (typeof made === 'string') writeFileSync(file, made);
-  else if (format === 'md') writeFileSync(file, markdown(made));
-  else writeFileSync(file, await (await import('../../render/documents/workbook.js')).workbook(made));
+async function save(file: string, format: string, document: string | ReturnType<typeof stationOutline>): Promise<void> {
+  if (typeof document === 'string') writeFileSync(file, document);
+  else if (format === 'md') writeFileSync(file, markdown(document));
+  else writeFileSync(file, await (await import('../../render/documents/workbook.js')).workbook(document));
 }
 
 function networkDocument(
   store: Store,
   stations: ReturnType<typeof stationsIn>,
-  { since, until }: Asked,
+  { since, until }: Range,
   format: string,
 ) {
   if (format === 'csv') {
@@ -48,65 +45,72 @@ function networkDocument(
     const rows = [Object.keys(fields), ...stations.map((one) => Object.values(rowOf(fields, one)))];
     return `${rows.map(csvLine).join('\n')}\n`;
   }
-  if (stations.length === 0) throw new Rebuff(404, 'there are no counts to report on');
+  if (stations.length === 0) throw httpError(404, 'there are no counts to report on');
   const report = networkReport(store, stations, periodOf(since, until));
   return format === 'html' ? networkPage(report) : networkOutline(report);
 }
 
 const FORMAT_HELP = 'Any but json is a whole file to save';
 
-export const REPORT_ROUTES = [
-  route({
+const network = route(
+  {
     method: 'get',
-    path: '/reports',
+    path: '/api/reports',
     summary: 'The report on all stations',
-    input: z.strictObject({
-      q: text.optional().describe('An id, or words from a name'),
-      ...PERIOD,
-      sort: z.enum(ORDERS).optional().describe('By default station for json, else anomalies'),
-      format: z
-        .enum([...FORMATS, 'csv'])
-        .default('json')
-        .describe(FORMAT_HELP),
-      ...paging(1000, 50_000),
-    }),
-    gives: z.array(shapes.REPORT_ROW),
-    hasDocuments: true,
-    lane: 'reports',
-    async answer({ q, format, sort = format === 'json' ? 'station' : 'anomalies', ...rest }, { store, file }) {
-      const chosen = () => {
-        const all = stationsIn(store, rest);
-        return sorted(q === undefined ? all : searchStations(all, q), sort);
-      };
-      const fields = reportFields(store, periodOf(rest.since, rest.until));
-      if (format === 'json') return store.read(() => page(chosen(), rest, (one) => rowOf(fields, one)));
-      const made = store.read(() => networkDocument(store, chosen(), rest, format));
-      await save(file, format, made);
-      return { download: `network-report.${format}` };
+    request: {
+      query: z.strictObject({
+        q: SEARCH,
+        ...PERIOD,
+        sort: z.enum(ORDERS).optional().describe('By default station for json, else anomalies'),
+        format: z
+          .enum([...FORMATS, 'csv'])
+          .default('json')
+          .describe(FORMAT_HELP),
+        ...paging(1000, 50_000),
+      }),
     },
-  }),
-  route({
+    responses: pageOf(REPORT_ROW, BINARY),
+    pool: 'reports',
+  },
+  async (c, store) => {
+    const { q, format, sort = format === 'json' ? 'station' : 'anomalies', ...query } = c.req.valid('query');
+    const stations = () => {
+      const all = stationsIn(store, query);
+      return sorted(q === undefined ? all : searchStations(all, q), sort);
+    };
+    const fields = reportFields(store, periodOf(query.since, query.until));
+    if (format === 'json') return store.read(() => paginate(c, stations(), query, (one) => rowOf(fields, one)));
+    const document = store.read(() => networkDocument(store, stations(), query, format));
+    await save(c.env.file, format, document);
+    return attachment(c, `network-report.${format}`);
+  },
+);
+
+const oneStation = route(
+  {
     method: 'get',
-    path: '/reports/{station}',
+    path: '/api/reports/{station}',
     summary: 'One station in depth, as report STATION gives it',
-    input: z.strictObject({
-      station: STATION,
-      ...PERIOD,
-      format: z.enum(FORMATS).default('json').describe(FORMAT_HELP),
-    }),
-    gives: shapes.REPORT_ROW,
-    hasDocuments: true,
-    lane: 'reports',
-    async answer({ format, ...input }, { store, file }) {
-      if (format === 'json') return { json: store.read(() => stationObject(reportOn(store, input))) };
-      const made = store.read(() => {
-        const report = reportOn(store, input);
-        return format === 'html'
-          ? stationPage(store, report, { stations: store.stations.counted() })
-          : stationOutline(report);
-      });
-      await save(file, format, made);
-      return { download: `${stationNamed(store, input.station).id}-report.${format}` };
+    request: {
+      params: STATION_PARAM,
+      query: z.strictObject({ ...PERIOD, format: z.enum(FORMATS).default('json').describe(FORMAT_HELP) }),
     },
-  }),
-];
+    responses: responses({ ...json(REPORT_ROW), ...BINARY }),
+    pool: 'reports',
+  },
+  async (c, store) => {
+    const { format, since, until } = c.req.valid('query');
+    const station = () => findStation(store, c.req.valid('param').station);
+    const report = () => stationReport(store, station(), { period: periodOf(since, until) });
+    if (format === 'json') return c.json(store.read(() => stationObject(report())));
+    const document = store.read(() =>
+      format === 'html'
+        ? stationPage(store, report(), { stations: store.stations.counted() })
+        : stationOutline(report()),
+    );
+    await save(c.env.file, format, document);
+    return attachment(c, `${station().id}-report.${format}`);
+  },
+);
+
+export const REPORT_ROUTES = [network, oneStation];

@@ -12,17 +12,17 @@ import { REJECT_FIELDS, rowOf } from '../../render/rows.js';
 import { fileSentence, summaryOf } from '../../render/summary.js';
 import { tidy } from '../../util/text.js';
 import { fileRow } from './files.js';
-import { flag, listOf, moment, text, whole } from './inputs.js';
-import { Rebuff, route } from './route.js';
-import * as shapes from './shapes.js';
+import { flag, integer, listOf, text, timestamp } from './params.js';
+import { FILE_BODY, httpError, json, responses, route } from './route.js';
+import { INSPECTION, UPLOAD } from './schemas.js';
 
-const columns = (whose: string) =>
-  listOf(text).optional().describe(`${whose} columns, by heading or number, with commas`);
+const columns = (owner: string) =>
+  listOf(text).optional().describe(`${owner} columns, by heading or number, with commas`);
 
-export const READING = {
+export const READ_HINTS = {
   name: text.default('counts').describe("The file's name, for the ledger and the mappings. It is never a path"),
   station: text.optional().describe('The id of a series that the file leaves unnamed'),
-  interval: whole(1, 1440)
+  interval: integer(1, 1440)
     .refine(dividesDay, 'expected minutes that divide a day')
     .optional()
     .describe('The minutes of each count, where the file does not state them'),
@@ -43,60 +43,71 @@ export const READING = {
 };
 
 /** What the ledger calls an upload. Nothing is ever opened by this name. */
-export const labelOf = (name: string) => `upload/${tidy(name.split(/[\\/]/).at(-1)!).replace(/^\.+/, '') || 'counts'}`;
+export const uploadLabel = (name: string) =>
+  `upload/${tidy(name.split(/[\\/]/).at(-1)!).replace(/^\.+/, '') || 'counts'}`;
 
-/** The request's hints beat the server's, as flags beat a config file. */
-const readConfigUnder = (hints: ReadHints, { mappings, ...general }: ReadConfig): ReadConfig => ({
+/** The request's hints override the server's, as flags override a config file. */
+const withHints = (hints: ReadHints, { mappings, ...general }: ReadConfig): ReadConfig => ({
   ...general,
   ...hints,
   mappings: mappings?.map((mapping) => ({ ...mapping, hints: { ...mapping.hints, ...hints } })),
 });
 
-export const UPLOAD_ROUTES = [
-  route({
+const preview = route(
+  {
     method: 'post',
-    path: '/inspect',
+    path: '/api/inspect',
     summary: 'Show how a file would be read, and store nothing',
-    input: z.strictObject(READING),
-    takesFile: true,
-    gives: shapes.INSPECTION,
-    lane: 'previews',
-    async answer({ name, ...hints }, { store, settings, file, signal }) {
-      const readConfig = readConfigUnder(hints, settings.readConfig);
-      const stop = () => signal.throwIfAborted();
-      const inspection = await inspect(store, file, readConfig, store.settings.get(), stop, labelOf(name));
-      const newStations = inspection.stations.filter(({ id }) => (store.stations.byId(id)?.cutoff ?? null) === null);
-      return { json: { ...inspectionObject(inspection), newStations: newStations.length } };
-    },
-  }),
-  route({
+    request: { query: z.strictObject(READ_HINTS), body: FILE_BODY },
+    responses: responses(json(INSPECTION)),
+    pool: 'previews',
+  },
+  async (c, store) => {
+    const { name, ...hints } = c.req.valid('query');
+    const { settings, file, signal } = c.env;
+    const readConfig = withHints(hints, settings.readConfig);
+    const stop = () => signal.throwIfAborted();
+    const inspection = await inspect(store, file, readConfig, store.settings.get(), stop, uploadLabel(name));
+    const newStations = inspection.stations.filter(({ id }) => (store.stations.byId(id)?.cutoff ?? null) === null);
+    return c.json({ ...inspectionObject(inspection), newStations: newStations.length });
+  },
+);
+
+const upload = route(
+  {
     method: 'post',
-    path: '/counts',
+    path: '/api/counts',
     summary: 'Take a file of counts, in any form that the commands read, and judge it as the watcher would',
-    input: z.strictObject({
-      ...READING,
-      history: flag.optional().describe('Add it as history, as ingest does'),
-      from: moment.optional().describe("Set its stations' cut-off, as --from does"),
-    }),
-    takesFile: true,
-    gives: shapes.UPLOAD,
-    lane: 'uploads',
-    async answer({ name, history, from, ...hints }, { store, settings, file, writing, note }) {
-      if (history && from !== undefined) throw new Rebuff(400, 'give history or from, not both');
-      const rule = history ? afterLastCount : (from ?? latestYearIfNew);
-      const outcome = await writing(history ? 'ingest' : 'upload', (session) =>
-        ingestFiles(session, [file], readConfigUnder(hints, settings.readConfig), rule, labelOf(name)),
-      );
-      const taken = outcome.files[0]!;
-      const json = {
-        ...summaryOf(outcome),
-        file: fileRow(store.ledger.get(taken.id)),
-        text: fileSentence(taken),
-        notes: [...taken.warnings, ...caveats(outcome.stations, store.settings.get(), outcome.tally)],
-        rejects: store.rejects.of([taken.id], REJECTS_SHOWN).map((reject) => rowOf(REJECT_FIELDS, reject)),
-      };
-      note(`${taken.path}: ${json.text}`);
-      return taken.status === 'refused' ? { status: 422, json: { error: taken.reason, ...json } } : { json };
+    request: {
+      query: z.strictObject({
+        ...READ_HINTS,
+        history: flag.optional().describe('Add it as history, as ingest does'),
+        from: timestamp.optional().describe("Set its stations' cut-off, as --from does"),
+      }),
+      body: FILE_BODY,
     },
-  }),
-];
+    responses: responses(json(UPLOAD)),
+    pool: 'uploads',
+  },
+  async (c, store) => {
+    const { name, history, from, ...hints } = c.req.valid('query');
+    const { settings, file, write, log } = c.env;
+    if (history && from !== undefined) throw httpError(400, 'give history or from, not both');
+    const rule = history ? afterLastCount : (from ?? latestYearIfNew);
+    const outcome = await write(history ? 'ingest' : 'upload', (session) =>
+      ingestFiles(session, [file], withHints(hints, settings.readConfig), rule, uploadLabel(name)),
+    );
+    const result = outcome.files[0]!;
+    const summary = {
+      ...summaryOf(outcome),
+      file: fileRow(store.ledger.get(result.id)),
+      text: fileSentence(result),
+      notes: [...result.warnings, ...caveats(outcome.stations, store.settings.get(), outcome.tally)],
+      rejects: store.rejects.of([result.id], REJECTS_SHOWN).map((reject) => rowOf(REJECT_FIELDS, reject)),
+    };
+    log(`${result.path}: ${summary.text}`);
+    return result.status === 'refused' ? c.json({ error: result.reason, ...summary }, 422) : c.json(summary);
+  },
+);
+
+export const UPLOAD_ROUTES = [preview, upload];

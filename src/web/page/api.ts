@@ -1,38 +1,40 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { z } from 'zod';
 import { messageOf } from '../../util/errors.js';
-import type * as own from '../api/dashboard/shapes.js';
-import type * as predicting from '../api/prediction-shapes.js';
-import type * as shapes from '../api/shapes.js';
-import { useCell } from './cell.js';
-import { version } from './live.js';
+import type * as dashboard from '../api/dashboard-schemas.js';
+import type * as schemas from '../api/schemas.js';
 import { type Query, withQuery } from './router.js';
+import { Signal, useSignal } from './signal.js';
 
-export type Overview = z.output<typeof own.OVERVIEW>;
+export type Overview = z.output<typeof dashboard.OVERVIEW>;
 export type MapStation = Overview['stations'][number];
 export type State = MapStation[5];
-export type Station = z.output<typeof own.STATION>;
-export type ReportRow = z.output<typeof shapes.REPORT_ROW>;
-export type Series = z.output<typeof own.SERIES>;
-export type Forecast = z.output<typeof shapes.FORECAST>;
-export type AnomalyRow = z.output<typeof shapes.ANOMALY_ROW>;
-export type IncidentRow = z.output<typeof shapes.INCIDENT_ROW>;
-export type Incident = z.output<typeof own.INCIDENT>;
-export type FileRow = z.output<typeof shapes.FILE_ROW>;
-export type RejectRow = z.output<typeof shapes.REJECT_ROW>;
-export type Inspection = z.output<typeof shapes.INSPECTION>;
-export type Upload = z.output<typeof shapes.UPLOAD>;
-export type ModelRow = z.output<typeof predicting.MODEL_ROW>;
-export type PredictionRow = z.output<typeof predicting.PREDICTION_ROW>;
-export type StoredPrediction = z.output<typeof predicting.STORED_PREDICTION>;
-export type Scored = z.output<typeof predicting.SCORED>;
+export type Station = z.output<typeof dashboard.STATION>;
+export type ReportRow = z.output<typeof schemas.REPORT_ROW>;
+export type Series = z.output<typeof dashboard.SERIES>;
+export type Forecast = z.output<typeof schemas.FORECAST>;
+export type AnomalyRow = z.output<typeof schemas.ANOMALY_ROW>;
+export type IncidentRow = z.output<typeof schemas.INCIDENT_ROW>;
+export type Incident = z.output<typeof dashboard.INCIDENT>;
+export type FileRow = z.output<typeof schemas.FILE_ROW>;
+export type RejectRow = z.output<typeof schemas.REJECT_ROW>;
+export type Inspection = z.output<typeof schemas.INSPECTION>;
+export type Upload = z.output<typeof schemas.UPLOAD>;
+export type ModelRow = z.output<typeof schemas.MODEL_ROW>;
+export type PredictionRow = z.output<typeof schemas.PREDICTION_ROW>;
+export type StoredPrediction = z.output<typeof schemas.STORED_PREDICTION>;
+export type Scored = z.output<typeof schemas.SCORED>;
 
-export const NO_ANSWER = 'the server does not answer. Check that atrwatch is still running';
+/** Rises whenever what the page shows may be out of date. */
+const version = new Signal(0);
+export const refresh = (): void => version.set(version.value + 1);
+
+const NO_ANSWER = 'the server does not answer. Check that atrwatch is still running';
 
 /** With the origin, as a page that was opened with a password in its URL may not fetch a bare path. */
 export const apiUrl = (path: string, query?: Query): string => `${location.origin}/api${withQuery(path, query)}`;
 
-async function ask<T>(url: string, init?: RequestInit): Promise<{ data: T; total: number }> {
+async function fetchJson<T>(url: string, init?: RequestInit): Promise<{ data: T; total: number }> {
   const response = await fetch(url, init).catch(() => Promise.reject(new Error(NO_ANSWER)));
   const data = await response.json().catch(() => undefined);
   if (!response.ok || data === undefined) throw new Error(data?.error ?? `the server answered ${response.status}`);
@@ -40,10 +42,38 @@ async function ask<T>(url: string, init?: RequestInit): Promise<{ data: T; total
 }
 
 export const post = (path: string, body: object = {}): Promise<unknown> =>
-  ask(apiUrl(path), { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) });
+  fetchJson(apiUrl(path), {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify(body),
+  });
+
+/** Uses XMLHttpRequest, as fetch does not report an upload's progress. An aborted request never settles. */
+export function uploadForBlob(
+  xhr: XMLHttpRequest,
+  url: string,
+  file: File,
+  onProgress: (share: number) => void,
+): Promise<Blob> {
+  return new Promise((resolve, reject) => {
+    xhr.open('POST', url);
+    xhr.responseType = 'blob';
+    xhr.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);
+    xhr.onerror = () => reject(new Error(`the file cannot be read, or ${NO_ANSWER}`));
+    xhr.onload = async () => {
+      if (xhr.status === 200) return resolve(xhr.response);
+      const body = await new Response(xhr.response).json().catch(() => undefined);
+      reject(new Error(body?.error ?? `the server answered ${xhr.status}`));
+    };
+    xhr.send(file);
+  });
+}
+
+export const upload = async <T>(...args: Parameters<typeof uploadForBlob>): Promise<T> =>
+  new Response(await uploadForBlob(...args)).json();
 
 export interface Loaded<T> {
-  /** The last answer stays while the next is on its way. */
+  /** The last response stays while the next loads. */
   readonly data?: T | undefined;
   readonly total: number;
   readonly error?: string;
@@ -51,32 +81,32 @@ export interface Loaded<T> {
   readonly isStale: boolean;
 }
 
-/** Asks again whenever the state changes; or for a costly route, only when `when` does. One request at a time, and none for a null path. */
+/** Fetches again whenever the state changes; or for a costly route, only when `when` does. One request at a time, and none for a null path. */
 export function useApi<T>(path: string | null, query?: Query, when?: string): Loaded<T> {
   const url = path === null ? undefined : apiUrl(path, query);
-  const turn = useCell(version);
+  const current = useSignal(version);
   const [loaded, setLoaded] = useState<Omit<Loaded<T>, 'isStale'> & { url: string }>({ url: '', total: 0 });
-  const work = useRef<{ isBusy: boolean; next?: string | undefined }>({ isBusy: false }).current;
-  const trigger = when === undefined || loaded.error ? turn : when;
+  const queue = useRef<{ isBusy: boolean; next?: string | undefined }>({ isBusy: false }).current;
+  const trigger = when === undefined || loaded.error ? current : when;
   useEffect(() => {
-    work.next = url;
-    if (work.isBusy) return;
-    work.isBusy = true;
+    queue.next = url;
+    if (queue.isBusy) return;
+    queue.isBusy = true;
     void (async () => {
-      while (work.next !== undefined) {
-        const asked = work.next;
-        work.next = undefined;
-        await ask<T>(asked).then(
-          (answer) => setLoaded({ ...answer, url: asked }),
+      while (queue.next !== undefined) {
+        const requested = queue.next;
+        queue.next = undefined;
+        await fetchJson<T>(requested).then(
+          (response) => setLoaded({ ...response, url: requested }),
           (error) =>
             setLoaded((last) => ({
-              ...(last.url === asked ? last : { total: 0 }),
-              url: asked,
+              ...(last.url === requested ? last : { total: 0 }),
+              url: requested,
               error: messageOf(error),
             })),
         );
       }
-      work.isBusy = false;
+      queue.isBusy = false;
     })();
   }, [url, trigger]);
   return { ...loaded, isStale: loaded.url !== url };

@@ -2,18 +2,18 @@ import { useEffect, useErrorBoundary } from 'preact/hooks';
 import { messageOf } from '../../util/errors.js';
 import { grouped, percentDecoded } from '../../util/text.js';
 import { type Loaded, type Overview, useApi } from './api.js';
-import { useCell } from './cell.js';
-import { connection } from './live.js';
-import { DropAnywhere } from './parts/drop.js';
-import { News } from './parts/news.js';
-import { Search } from './parts/search.js';
-import { Empty, Notice } from './parts/states.js';
-import { address, title, useTitle } from './router.js';
+import { Empty, Notice } from './components/common.js';
+import { NewIncidents } from './components/incident-list.js';
+import { Search } from './components/search.js';
+import { DropAnywhere } from './components/upload.js';
+import { connection } from './events.js';
+import { currentUrl, title, useTitle } from './router.js';
+import { useSignal } from './signal.js';
 import { VIEWS } from './views.js';
 
-const CONNECTION_WORDS = { connecting: 'Connecting', live: 'Live', lost: 'Offline' };
+const CONNECTION_LABELS = { connecting: 'Connecting', live: 'Live', lost: 'Offline' };
 
-function Nowhere() {
+function NotFound() {
   useTitle('No such page');
   return (
     <Empty title="There is no such page">
@@ -27,14 +27,14 @@ function Content({ section, id, overview }: { section: string; id: string; overv
   const view = VIEWS.find(({ path }) => path === section);
   if (error) return <Notice tone="bad">This view has failed ({messageOf(error)}). Reload the page.</Notice>;
   if (view && id === '') return <view.List overview={overview} />;
-  return view?.One ? <view.One id={percentDecoded(id)} overview={overview} /> : <Nowhere />;
+  return view?.One ? <view.One id={percentDecoded(id)} overview={overview} /> : <NotFound />;
 }
 
 export function App() {
-  const { pathname } = useCell(address);
+  const { pathname } = useSignal(currentUrl);
   const [, name = '', id = ''] = pathname.split('/');
   const overview = useApi<Overview>('/dashboard/overview');
-  const [link, heading] = [useCell(connection), useCell(title)];
+  const [link, heading] = [useSignal(connection), useSignal(title)];
   const { high = 0, medium = 0, low = 0 } = overview.data?.open ?? {};
   const waiting = high + medium + low;
   useEffect(() => {
@@ -64,7 +64,7 @@ export function App() {
         </nav>
         <Search stations={overview.data?.stations ?? []} />
         <span class={`link ${link}`} role="status">
-          {CONNECTION_WORDS[link]}
+          {CONNECTION_LABELS[link]}
         </span>
       </header>
       <main id="main" tabIndex={-1}>
@@ -79,7 +79,7 @@ export function App() {
         ))}
         <Content key={pathname} section={`/${name}`} id={id} overview={overview} />
       </main>
-      <News />
+      <NewIncidents />
       <DropAnywhere />
     </>
   );

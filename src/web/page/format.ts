@@ -4,7 +4,8 @@ import { counted, grouped } from '../../util/text.js';
 
 // A count's time is its station's wall clock, so none of these goes through the browser's zone.
 
-export const figure = (value: number | null | undefined): string => (value == null ? '–' : grouped(Math.round(value)));
+export const numberText = (value: number | null | undefined): string =>
+  value == null ? '–' : grouped(Math.round(value));
 
 export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
@@ -21,7 +22,7 @@ export const dayText = (time: Minute): string => `${WEEKDAY_NAMES[weekdayOf(time
 /** `Tue 16 Apr 2024, 07:30` */
 export const timeText = (time: Minute): string => `${dayText(time)}, ${formatClock(time)}`;
 
-export const stampText = (stamp: string): string => timeText(parseMoment(stamp));
+export const timestampText = (stamp: string): string => timeText(parseMoment(stamp));
 
 export function datesText(first: string | null, last: string | null): string {
   return first && last ? [...new Set([first, last].map((stamp) => dateText(parseMoment(stamp))))].join(' to ') : '';

@@ -1,19 +1,74 @@
-import { closeSync, openSync, renameSync, rmSync } from 'node:fs';
+import { closeSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
+import type { Context } from 'hono';
+import { scoreRecords } from '../../app/score-records.js';
+import type { Prediction } from '../../domain/prediction.js';
 import { InputFile } from '../../formats/input-file.js';
 import type { RecordHints } from '../../formats/records/spelling.js';
 import { InputError } from '../../formats/refusal.js';
-import { Evaluator } from '../../ml/evaluate.js';
-import type { Scorer } from '../../ml/scorer.js';
-import { evaluationResults } from '../../render/models/results.js';
-import { verdictOf } from '../../render/models/text/measures.js';
-import { Failure } from '../../util/errors.js';
-import { type Context, Rebuff, type Reply } from '../api/route.js';
+import { seeded } from '../../ml/random.js';
+import { predictionFields } from '../../render/models/text/prediction-rows.js';
+import { csvLine } from '../../util/csv.js';
+import { attachment, httpError, type PoolBindings } from '../api/route.js';
 import type { ServedModel } from '../settings.js';
 import { scorerOf } from './served-model.js';
-import { csvSink, jsonSink, type Sink, sampleSink } from './sinks.js';
 
-interface Order {
+/** Takes predictions as they are made, so that a large file's are never all in memory. */
+interface Writer {
+  add(batch: readonly Prediction[]): void;
+  /** `summary` is the rest of a JSON response. */
+  end(c: Context, summary: object): Response;
+}
+
+/** A reservoir sample with a fixed seed, in the order of the file. */
+function sampleWriter(size: number): Writer {
+  const sample: { index: number; prediction: Prediction }[] = [];
+  const random = seeded(0);
+  let index = 0;
+  return {
+    add(batch) {
+      for (const prediction of batch) {
+        const slot = index < size ? index : Math.floor(random() * (index + 1));
+        // A copy, as a record's id may be a slice that holds on to a whole chunk of the file.
+        if (slot < size) sample[slot] = { index, prediction: JSON.parse(JSON.stringify(prediction)) };
+        index++;
+      }
+    },
+    end: (c, summary) =>
+      c.json({ predictions: sample.sort((a, b) => a.index - b.index).map(({ prediction }) => prediction), ...summary }),
+  };
+}
+
+function jsonWriter(fd: number): Writer {
+  let comma = '';
+  writeFileSync(fd, '{"predictions":[');
+  return {
+    add(batch) {
+      writeFileSync(fd, comma + JSON.stringify(batch).slice(1, -1));
+      comma = ',';
+    },
+    end(c, summary) {
+      writeFileSync(fd, `],${JSON.stringify(summary).slice(1)}`);
+      return attachment(c, 'predictions.json', 'application/json');
+    },
+  };
+}
+
+/** The columns are those of `model predict`. */
+function csvWriter(fd: number, file: string, classes: readonly string[]): Writer {
+  const fields = predictionFields(classes);
+  const getters = Object.values(fields);
+  writeFileSync(fd, `${csvLine(Object.keys(fields))}\n`);
+  return {
+    add(batch) {
+      const rows = batch.map((prediction) => ({ file, ...prediction }));
+      writeFileSync(fd, rows.map((row) => `${csvLine(getters.map((get) => get(row)))}\n`).join(''));
+    },
+    end: (c) => attachment(c, 'predictions.csv'),
+  };
+}
+
+interface Options {
   readonly served: ServedModel;
   readonly label: string;
   readonly hints: RecordHints;
@@ -21,70 +76,31 @@ interface Order {
   readonly sample: number | undefined;
 }
 
-/** What `model evaluate` would say. A file that can be scored and not measured still gets its predictions. */
-async function evaluationOf(scorer: Scorer, file: InputFile, hints: RecordHints) {
-  const { model } = scorer;
-  try {
-    const evaluator = new Evaluator(scorer);
-    const warnings = await evaluator.add(file, hints);
-    if (model.training.files.includes((await file.fingerprint()).sha256))
-      warnings.push('the model was trained on this file, so these scores flatter it');
-    const found = evaluator.finish();
-    const verdict = verdictOf(model, found.scores, found.baselineScores);
-    return { evaluation: { ...evaluationResults(found).object, verdict }, warnings };
-  } catch (error) {
-    if (!(error instanceof Failure || error instanceof InputError)) throw error;
-    return { evaluation: null, warnings: [`the model cannot be measured on this file: ${error.message}`] };
-  }
-}
-
-async function score(file: InputFile, { served, hints, format }: Order, sink: Sink): Promise<Reply> {
-  const scorer = scorerOf(served);
-  let hasOutcomes = false;
-  const { records, remarks, passedOver } = await scorer.scoreFile(
-    file,
-    (batch) => {
-      hasOutcomes ||= batch.some(({ actual }) => actual !== null);
-      sink.add(batch);
-    },
-    hints,
-  );
-  const measured = hasOutcomes && format === 'json' ? await evaluationOf(scorer, file, hints) : undefined;
-  const warnings = [...new Set([...passedOver, ...remarks.all, ...(measured?.warnings ?? [])])];
-  const [{ name, sha256 }, rejected] = [served.row, remarks.rejects.length];
-  const reply = sink.end({
-    model: name,
-    sha256,
-    records,
-    rejected,
-    warnings,
-    evaluation: measured?.evaluation ?? null,
-  });
-  return { ...reply, headers: { ...reply.headers, 'X-Rejected-Rows': String(rejected) } };
-}
-
-/** Scores the context's file. An answer that holds every prediction then takes that file's place. */
-export async function scoreUpload(order: Order, { file: path, signal }: Context): Promise<Reply> {
-  const { served, label, format, sample } = order;
-  const into = (sink: Sink) => {
-    const work = (file: InputFile) => {
+/** Scores the request's file. A response with every prediction then replaces that file. */
+export async function scoreUpload(c: Context, { served, label, hints, format, sample }: Options): Promise<Response> {
+  const { file: path, signal }: PoolBindings = c.env;
+  const scoreInto = async (writer: Writer) => {
+    const score = (file: InputFile) => {
       file.onProgress = () => signal.throwIfAborted();
-      return score(file, order, sink);
+      return scoreRecords(scorerOf(served), file, { hints, evaluate: format === 'json', onBatch: writer.add });
     };
-    return InputFile.use(path, work, label).catch((error) =>
-      Promise.reject(error instanceof InputError ? new Rebuff(422, error.message) : error),
+    const summary = await InputFile.use(path, score, label).catch((error) =>
+      Promise.reject(error instanceof InputError ? httpError(422, error.message) : error),
     );
+    c.header('X-Rejected-Rows', String(summary.rejected));
+    return writer.end(c, { model: served.row.name, sha256: served.row.sha256, ...summary });
   };
-  if (sample !== undefined) return into(sampleSink(sample));
-  const draft = `${path}.part`;
-  const descriptor = openSync(draft, 'wx', 0o600);
+  if (sample !== undefined) return scoreInto(sampleWriter(sample));
+  const partial = `${path}.part`;
+  const fd = openSync(partial, 'wx', 0o600);
   try {
-    const sink = format === 'csv' ? csvSink(descriptor, basename(label), served.row.classes) : jsonSink(descriptor);
-    const reply = await into(sink);
-    renameSync(draft, path);
-    return reply;
+    const response = await scoreInto(
+      format === 'csv' ? csvWriter(fd, basename(label), served.row.classes) : jsonWriter(fd),
+    );
+    renameSync(partial, path);
+    return response;
   } finally {
-    closeSync(descriptor);
-    rmSync(draft, { force: true });
+    closeSync(fd);
+    rmSync(partial, { force: true });
   }
 }

@@ -3,12 +3,12 @@ import type { Period } from '../../../domain/incident.js';
 import { DAY, formatMoment, HOUR, parseMoment } from '../../../domain/time.js';
 import { counted } from '../../../util/text.js';
 import { apiUrl, type Forecast, type IncidentRow, type Series, type Station, useApi } from '../api.js';
-import { dateText, dayText, figure, monthText, timeText } from '../format.js';
-import { Await, Card, Empty } from '../parts/states.js';
+import { Await, Card, Empty } from '../components/common.js';
+import { dateText, dayText, monthText, numberText, timeText } from '../format.js';
 import { stationPath } from '../router.js';
+import { type ChartData, levelsOf, type Point, pointsOf, withForecast } from './chart-data.js';
 import { Plot } from './plot.js';
-import { AHEAD, endOf, moved, resized, useRange, wholeOf } from './range.js';
-import { levelsOf, type Point, pointsOf, type Scene, withForecast } from './scene.js';
+import { endOf, FORECAST_SPAN, fullRange, moved, resized, useRange } from './range.js';
 
 const LENGTHS = { Day: DAY, Week: 7 * DAY, Month: 31 * DAY, Year: 365 * DAY };
 const STUDIES_SHOWN = 12;
@@ -16,47 +16,53 @@ const NONE: readonly IncidentRow[] = [];
 
 const unitOf = (minutes: number) => (minutes === DAY ? 'day' : minutes === HOUR ? 'hour' : `${minutes} minutes`);
 
-function Reading({ point, scene }: { point: Point; scene: Scene }) {
-  const { start, volume, counted: vehicles, low, high, samples, anomalies, ahead } = point;
-  const when = (scene.minutes === DAY ? dayText : timeText)(start);
-  if (ahead)
+function Reading({ point, chart }: { point: Point; chart: ChartData }) {
+  const { start, volume, counted: vehicles, low, high, samples, anomalies, forecast } = point;
+  const when = (chart.minutes === DAY ? dayText : timeText)(start);
+  if (forecast)
     return (
       <span>
-        {when}: <b>{figure(ahead.forecast)} forecast</b> · 80% likely within {figure(ahead.low80)}–
-        {figure(ahead.high80)}
+        {when}: <b>{numberText(forecast.forecast)} forecast</b> · 80% likely within {numberText(forecast.low80)}–
+        {numberText(forecast.high80)}
       </span>
     );
   const parts = [
-    low !== null && `usual ${figure(low)}–${figure(high)}, from ${counted(samples ?? 0, 'sample')}`,
-    low === null && vehicles !== null && (start < scene.cutoff ? 'history' : 'too little history to judge'),
-    anomalies > 0 && (scene.isSummed ? counted(anomalies, 'anomalous count') : 'an anomaly'),
+    low !== null && `usual ${numberText(low)}–${numberText(high)}, from ${counted(samples ?? 0, 'sample')}`,
+    low === null && vehicles !== null && (start < chart.cutoff ? 'history' : 'too little history to judge'),
+    anomalies > 0 && (chart.isSummed ? counted(anomalies, 'anomalous count') : 'an anomaly'),
   ];
   return (
     <span>
       {when}: <b>{vehicles === null ? 'no counts' : counted(vehicles, 'vehicle')}</b>
-      {volume === null && vehicles !== null && ` in part of the ${unitOf(scene.minutes)}`}
+      {volume === null && vehicles !== null && ` in part of the ${unitOf(chart.minutes)}`}
       {parts.map((part) => part && ` · ${part}`)}
     </span>
   );
 }
 
-function Legend({ scene: { points, minutes, isSummed, incidents, levels }, sigma }: { scene: Scene; sigma: number }) {
+function Legend({
+  chart: { points, minutes, isSummed, incidents, levels },
+  sigma,
+}: {
+  chart: ChartData;
+  sigma: number;
+}) {
   const keys = {
     line: `Vehicles per ${unitOf(minutes)}`,
     band: points.some(({ low }) => low !== null) && `Usual: mean ± ${sigma} sd`,
     [isSummed ? 'bars' : 'marks']:
       points.some(({ anomalies }) => anomalies > 0) && (isSummed ? 'Number of anomalies' : 'Anomaly'),
     part: points.some(({ volume, counted }) => volume === null && counted !== null) && `Part of the ${unitOf(minutes)}`,
-    ahead: points.some(({ ahead }) => ahead) && 'Forecast, 80% interval',
+    forecast: points.some(({ forecast }) => forecast) && 'Forecast, 80% interval',
     span: incidents.length > 0 && 'Incident',
     level: levels.length > 0 && 'Expected in it, on average',
   };
   return (
     <>
       {Object.entries(keys).map(
-        ([look, text]) =>
+        ([className, text]) =>
           text && (
-            <span key={look} class={`key ${look}`}>
+            <span key={className} class={`key ${className}`}>
               {text}
             </span>
           ),
@@ -66,8 +72,8 @@ function Legend({ scene: { points, minutes, isSummed, incidents, levels }, sigma
 }
 
 /** A station's counts, with their band, anomalies and incidents. Each zoom asks for the detail that fits it. */
-export function CountsChart({ title, station, usual }: { title: string; station: Station; usual: Period }) {
-  const [range, show] = useRange(station, usual);
+export function CountsChart({ title, station, initial }: { title: string; station: Station; initial: Period }) {
+  const [range, show] = useRange(station, initial);
   const [point, setPoint] = useState<Point>();
   const period = { since: formatMoment(range.since), until: formatMoment(range.until) };
   const path = stationPath(station.station);
@@ -77,14 +83,14 @@ export function CountsChart({ title, station, usual }: { title: string; station:
     ...period,
     limit: 500,
   });
-  const [length, whole] = [range.until - range.since, wholeOf(station)];
+  const [length, whole] = [range.until - range.since, fullRange(station)];
   const per = series.data?.isSummed && unitOf(series.data.minutes);
   const { data: forecast } = useApi<Forecast>(
     series.data && range.until > whole.until ? `${path}/forecast` : null,
-    { hours: (AHEAD + DAY) / HOUR, per },
+    { hours: (FORECAST_SPAN + DAY) / HOUR, per },
     `${station.counts} ${station.volume}`,
   );
-  const scene = useMemo((): Scene | undefined => {
+  const chart = useMemo((): ChartData | undefined => {
     const { data } = series;
     const cutoff = parseMoment(station.cutoff);
     if (!data) return undefined;
@@ -98,12 +104,12 @@ export function CountsChart({ title, station, usual }: { title: string; station:
     </button>
   );
   // From the end of the counts, a shorter view is of the latest ones and not of the forecast.
-  const lasting = (own: number) => (range.until >= whole.until ? resized(whole, own, 1) : resized(range, own));
+  const withLength = (own: number) => (range.until >= whole.until ? resized(whole, own, 1) : resized(range, own));
   const controls = (
     <div class="actions">
       <div class="joined">
         {Object.entries(LENGTHS).map(
-          ([name, own]) => own < whole.until - whole.since && button(name, lasting(own), undefined, own === length),
+          ([name, own]) => own < whole.until - whole.since && button(name, withLength(own), undefined, own === length),
         )}
         {button('All', whole, undefined, range.since <= whole.since && range.until >= whole.until)}
       </div>
@@ -119,17 +125,17 @@ export function CountsChart({ title, station, usual }: { title: string; station:
   return (
     <Card title={`${title}, ${dates}`} aside={controls}>
       <div class="chart-box" aria-busy={series.isStale}>
-        <Await on={{ ...series, data: scene }}>
+        <Await on={{ ...series, data: chart }}>
           {(shown) => (
             <>
               <div class="reading">
                 {point ? (
-                  <Reading point={point} scene={shown} />
+                  <Reading point={point} chart={shown} />
                 ) : (
-                  <Legend scene={shown} sigma={series.data?.sigma ?? 2} />
+                  <Legend chart={shown} sigma={series.data?.sigma ?? 2} />
                 )}
               </div>
-              <Plot scene={shown} label={`Chart of the counts, ${dates}`} onRange={show} onPoint={setPoint} />
+              <Plot chart={shown} label={`Chart of the counts, ${dates}`} onRange={show} onPoint={setPoint} />
               {shown.points.length === 0 && !series.isStale && <Empty title="No counts in this period" />}
             </>
           )}
@@ -140,7 +146,7 @@ export function CountsChart({ title, station, usual }: { title: string; station:
           <div class="actions">
             Counted in
             {station.spans.map((span) => {
-              const own = wholeOf(span);
+              const own = fullRange(span);
               const label = [...new Set([monthText(own.since), monthText(own.until - 1)])].join(' – ');
               return button(
                 label,

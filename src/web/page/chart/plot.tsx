@@ -3,13 +3,13 @@ import uPlot from 'uplot';
 import type { Period } from '../../../domain/incident.js';
 import { timeAxis } from '../../../render/charts/scale.js';
 import { grouped } from '../../../util/text.js';
-import { colour, isDark, useCell } from '../cell.js';
-import { drawLabels, drawPeriods, drawPoints } from './marks.js';
+import { colour, isDark, useSignal } from '../signal.js';
+import { type ChartData, columnsOf, type Point } from './chart-data.js';
+import { drawLabels, drawPeriods, drawPoints } from './overlays.js';
 import { moved, resized } from './range.js';
-import { columnsOf, type Point, type Scene } from './scene.js';
 
 interface Props {
-  readonly scene: Scene;
+  readonly chart: ChartData;
   readonly label: string;
   onRange(range: Period | undefined): void;
   onPoint(point: Point | undefined): void;
@@ -17,32 +17,32 @@ interface Props {
 
 /** About what a label such as `Wed 17 Apr` needs. */
 const TICK_PIXELS = 84;
-const DOTTED_AT_MOST = 60;
+const MAX_DOTTED = 60;
 
-function optionsFor(now: () => Props): Omit<uPlot.Options, 'width' | 'height'> {
+function optionsFor(props: () => Props): Omit<uPlot.Options, 'width' | 'height'> {
   const axis = { stroke: colour('soft'), font: '12px system-ui, sans-serif', ticks: { show: false } };
   const grid = { stroke: colour('rule'), width: 1 };
   const ticksOf = ({ width }: uPlot) =>
-    timeAxis(now().scene.range.since, now().scene.range.until, width / TICK_PIXELS).ticks;
-  const unseen = { stroke: 'transparent', width: 0, points: { show: false } };
+    timeAxis(props().chart.range.since, props().chart.range.until, width / TICK_PIXELS).ticks;
+  const invisible = { stroke: 'transparent', width: 0, points: { show: false } };
   /** A count with a gap on both sides has no line to show it, and a few days among years have too short a one. */
   const dotted = ({ data }: uPlot, series: number) => {
     const values = data[series]!;
     return [...values.keys()].filter(
-      (at) => values.length <= DOTTED_AT_MOST || (values[at - 1] == null && values[at + 1] == null),
+      (at) => values.length <= MAX_DOTTED || (values[at - 1] == null && values[at + 1] == null),
     );
   };
   const top = () =>
-    now().scene.points.reduce(
-      (max, { counted, high, ahead }) => Math.max(max, counted ?? 0, high ?? 0, ahead?.high80 ?? 0),
-      Math.max(4, ...now().scene.levels.map(({ volume }) => volume)),
+    props().chart.points.reduce(
+      (max, { counted, high, forecast }) => Math.max(max, counted ?? 0, high ?? 0, forecast?.high80 ?? 0),
+      Math.max(4, ...props().chart.levels.map(({ volume }) => volume)),
     );
   return {
     padding: [6, innerWidth < 700 ? 14 : 28, 0, 0],
     legend: { show: false },
     cursor: { y: false, points: { show: false }, drag: { x: true, y: false, setScale: false, dist: 8 } },
     scales: {
-      x: { time: false, range: () => [now().scene.range.since, now().scene.range.until] },
+      x: { time: false, range: () => [props().chart.range.since, props().chart.range.until] },
       y: { range: () => [-0.025 * top(), 1.1 * top()] },
     },
     axes: [
@@ -62,12 +62,12 @@ function optionsFor(now: () => Props): Omit<uPlot.Options, 'width' | 'height'> {
     ],
     series: [
       {},
-      unseen,
-      unseen,
+      invisible,
+      invisible,
       { stroke: colour('muted'), width: 1, dash: [3, 3], points: { show: false } },
       { stroke: colour('main'), width: 1.5, points: { show: true, filter: dotted, size: 4, fill: colour('main') } },
-      unseen,
-      unseen,
+      invisible,
+      invisible,
       { stroke: colour('third'), width: 1.5, dash: [5, 3], points: { show: false } },
     ],
     bands: [
@@ -75,13 +75,13 @@ function optionsFor(now: () => Props): Omit<uPlot.Options, 'width' | 'height'> {
       { series: [5, 6], fill: `${colour('third')}30` },
     ],
     hooks: {
-      drawClear: [(plot) => drawPeriods(plot, now().scene)],
-      draw: [(plot) => drawPoints(plot, now().scene), (plot) => drawLabels(plot, now().scene)],
-      setCursor: [({ cursor }) => now().onPoint(now().scene.points[cursor.idx ?? -1])],
+      drawClear: [(plot) => drawPeriods(plot, props().chart)],
+      draw: [(plot) => drawPoints(plot, props().chart), (plot) => drawLabels(plot, props().chart)],
+      setCursor: [({ cursor }) => props().onPoint(props().chart.points[cursor.idx ?? -1])],
       setSelect: [
         (plot) => {
           const { left, width } = plot.select;
-          if (width > 0) now().onRange({ since: plot.posToVal(left, 'x'), until: plot.posToVal(left + width, 'x') });
+          if (width > 0) props().onRange({ since: plot.posToVal(left, 'x'), until: plot.posToVal(left + width, 'x') });
           plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
         },
       ],
@@ -90,8 +90,8 @@ function optionsFor(now: () => Props): Omit<uPlot.Options, 'width' | 'height'> {
 }
 
 export function Plot(props: Props) {
-  const { scene, label, onRange } = props;
-  const { range } = scene;
+  const { chart, label, onRange } = props;
+  const { range } = chart;
   const length = range.until - range.since;
   const [element, plot, latest] = [useRef<HTMLDivElement>(null), useRef<uPlot | undefined>(undefined), useRef(props)];
   latest.current = props;
@@ -99,16 +99,20 @@ export function Plot(props: Props) {
   useEffect(() => {
     const box = element.current!;
     const size = () => ({ width: box.clientWidth, height: box.clientHeight });
-    const made = new uPlot({ ...optionsFor(() => latest.current), ...size() }, columnsOf(latest.current.scene), box);
-    plot.current = made;
-    const sizes = new ResizeObserver(() => made.setSize(size()));
+    const instance = new uPlot(
+      { ...optionsFor(() => latest.current), ...size() },
+      columnsOf(latest.current.chart),
+      box,
+    );
+    plot.current = instance;
+    const sizes = new ResizeObserver(() => instance.setSize(size()));
     sizes.observe(box);
     return () => {
       sizes.disconnect();
-      made.destroy();
+      instance.destroy();
     };
-  }, [useCell(isDark)]);
-  useEffect(() => plot.current?.setData(columnsOf(scene)), [scene]);
+  }, [useSignal(isDark)]);
+  useEffect(() => plot.current?.setData(columnsOf(chart)), [chart]);
 
   const onKeyDown = (event: KeyboardEvent) => {
     const next = {

@@ -5,20 +5,20 @@ import { useQuery } from '../router.js';
 
 const SHORTEST = 2 * HOUR;
 /** How far past the last count the chart can go, to show the forecast. */
-export const AHEAD = 7 * DAY;
+export const FORECAST_SPAN = 7 * DAY;
 
-export const wholeOf = ({ first, last }: Pick<Station['spans'][number], 'first' | 'last'>): Period => ({
+export const fullRange = ({ first, last }: Pick<Station['spans'][number], 'first' | 'last'>): Period => ({
   since: dayStart(parseMoment(first)),
   until: dayStart(parseMoment(last)) + DAY,
 });
 
 /** The end of a stretch of counting, or all of it if it is short. */
 export function endOf(span: Station['spans'][number], max = 14 * DAY): Period {
-  const { since, until } = wholeOf(span);
+  const { since, until } = fullRange(span);
   return { since: Math.max(since, until - max), until };
 }
 
-/** So long, with the same point at `anchor`: 0 is its start and 1 its end. */
+/** A period of this length, with the same point at `anchor`: 0 is its start and 1 its end. */
 export function resized({ since, until }: Period, length: number, anchor = 0.5): Period {
   const start = since + anchor * (until - since - length);
   return { since: start, until: start + length };
@@ -29,8 +29,8 @@ export const moved = ({ since, until }: Period, share: number): Period => ({
   until: until + share * (until - since),
 });
 
-/** On round times, and not far outside the station's counts. */
-function settled(wanted: Period, whole: Period): Period {
+/** Snaps a range to round times, and keeps it near the station's counts. */
+function snapped(wanted: Period, whole: Period): Period {
   const longest = Math.max(whole.until - whole.since, 31 * DAY);
   const exact = Math.min(longest, Math.max(SHORTEST, wanted.until - wanted.since));
   const step = exact > 6 * DAY ? DAY : exact > 6 * HOUR ? HOUR : 15;
@@ -41,14 +41,14 @@ function settled(wanted: Period, whole: Period): Period {
   return { since, until: since + length };
 }
 
-/** The period that a chart shows. Until the URL names one it is `usual`, which follows new counts. */
-export function useRange(station: Station, usual: Period): [Period, (range: Period | undefined) => void] {
+/** The period that a chart shows. Until the URL names one it is `initial`, which follows new counts. */
+export function useRange(station: Station, initial: Period): [Period, (range: Period | undefined) => void] {
   const [query, change] = useQuery();
   const [since, until] = [parseMoment(query.since ?? ''), parseMoment(query.until ?? '')];
-  const range = Number.isNaN(since) ? usual : { since, until: until > since ? until : since + DAY };
+  const range = Number.isNaN(since) ? initial : { since, until: until > since ? until : since + DAY };
   const show = (wanted: Period | undefined) => {
-    const whole = wholeOf(station);
-    const next = wanted && settled(wanted, { ...whole, until: whole.until + AHEAD });
+    const whole = fullRange(station);
+    const next = wanted && snapped(wanted, { ...whole, until: whole.until + FORECAST_SPAN });
     change({ since: next && formatMoment(next.since), until: next && formatMoment(next.until) });
   };
   return [range, show];

@@ -1,12 +1,18 @@
 import { useMemo } from 'preact/hooks';
 import type { MapStation, Overview } from '../api.js';
-import { STATES, StateLabel, SYMBOLS } from '../parts/symbols.js';
+import { STATES, StateLabel, SYMBOLS } from '../components/symbols.js';
 import { stationPath } from '../router.js';
-import type { Pin } from './dots.js';
-import { type Memory, PinMap } from './pin-map.js';
+import type { Pin } from './pin-layer.js';
+import { PinMap, type SavedView } from './pin-map.js';
 
-/** For when the operator comes back from a station. */
-const memory: Memory = {};
+/** Restores the view on coming back from a station. */
+const saved: SavedView = {};
+
+export const StationLink = ({ id, name, state }: { id: string; name: string; state: MapStation[5] }) => (
+  <a class="pin" href={stationPath(id)}>
+    <b>{id}</b> <StateLabel state={state} /> <small>{name}</small>
+  </a>
+);
 
 const pinOf = ([id, name, area, lon, lat, state]: MapStation): Pin => ({
   lat: lat ?? 0,
@@ -16,15 +22,11 @@ const pinOf = ([id, name, area, lon, lat, state]: MapStation): Pin => ({
   href: stationPath(id),
   shape: SYMBOLS[state],
   depth: STATES.indexOf(state) - STATES.indexOf('acknowledged'),
-  describe: () => (
-    <a key={id} class="pin" href={stationPath(id)}>
-      <b>{id}</b> <StateLabel state={state} /> <small>{name}</small>
-    </a>
-  ),
+  describe: () => <StationLink key={id} id={id} name={name} state={state} />,
 });
 
 interface Props {
-  /** Those that have a place. */
+  /** Those that have coordinates. */
   readonly all: readonly MapStation[];
   readonly shown: readonly MapStation[];
   readonly tiles: Overview['tiles'];
@@ -36,6 +38,6 @@ export const StationMap = ({ all, shown, tiles }: Props) => (
     shown={useMemo(() => shown.map(pinOf), [shown])}
     tiles={tiles}
     label="Map of the stations. The Stations view lists the same"
-    memory={memory}
+    saved={saved}
   />
 );

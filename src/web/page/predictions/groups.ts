@@ -1,17 +1,17 @@
 import { figureOf } from '../../../render/models/text/measure-text.js';
 import type { ModelRow, PredictionRow } from '../api.js';
-import { type Shape, SYMBOLS } from '../parts/symbols.js';
+import { type Shape, SYMBOLS } from '../components/symbols.js';
 
-/** Predictions that share a sign on the map. */
+/** Predictions that share a symbol on the map. */
 export interface Group extends Shape {
-  holds(row: PredictionRow): boolean;
+  includes(row: PredictionRow): boolean;
 }
 
 const { low: square, medium: diamond, high: triangle, recent: ring, acknowledged, unjudged } = SYMBOLS;
 /** Not green, as nothing says that the commonest or the lowest is good. */
 const dot: Shape = { ...SYMBOLS.normal, colour: 'main' };
-const RISING = [dot, square, diamond, triangle];
-const FOR_CLASSES = [dot, diamond, square, triangle, ring, acknowledged];
+const ORDERED_SHAPES = [dot, square, diamond, triangle];
+const CLASS_SHAPES = [dot, diamond, square, triangle, ring, acknowledged];
 
 export const outcomeText = (value: number | string | null): string =>
   typeof value === 'number' ? figureOf(value) : (value ?? '');
@@ -25,23 +25,23 @@ function bands(rows: readonly PredictionRow[]): Group[] {
     const to = edges[at];
     const [low, high] = [outcomeText(from ?? null), outcomeText(to ?? null)];
     return {
-      ...RISING[at]!,
+      ...ORDERED_SHAPES[at]!,
       label: low && high ? `${low} to ${high}` : high ? `Under ${high}` : low ? `${low} or more` : 'All',
-      holds: ({ prediction }) => !(Number(prediction) < from!) && !(Number(prediction) >= to!),
+      includes: ({ prediction }) => !(Number(prediction) < from!) && !(Number(prediction) >= to!),
     };
   });
 }
 
-/** Grades rise through the signs. Of other classes, the rarer in training get the louder ones. */
+/** Numbered classes get the symbols in order. Of other classes, the rarer get the more prominent ones. */
 function classes(rows: readonly PredictionRow[], model: ModelRow | undefined): Group[] {
   const names = model?.classes ?? Object.keys(rows[0]!.probabilities!);
-  const isGraded = names.length <= RISING.length && names.every((name) => /^\d+$/.test(name));
+  const isGraded = names.length <= ORDERED_SHAPES.length && names.every((name) => /^\d+$/.test(name));
   const tested = model?.best.byClass as readonly { rows: number }[] | undefined;
   const sizes = new Map(names.map((name, at) => [name, tested?.[at]?.rows ?? 0]));
   const ranked = names.toSorted((a, b) => (isGraded ? Number(a) - Number(b) : sizes.get(b)! - sizes.get(a)!));
-  const [own, signs] = [ranked.slice(0, FOR_CLASSES.length), isGraded ? RISING : FOR_CLASSES];
-  const groups = own.map((label, at): Group => ({ ...signs[at]!, label, holds: (row) => row.prediction === label }));
-  const rest: Group = { ...unjudged, label: 'Others', holds: ({ prediction }) => !own.includes(String(prediction)) };
+  const [own, signs] = [ranked.slice(0, CLASS_SHAPES.length), isGraded ? ORDERED_SHAPES : CLASS_SHAPES];
+  const groups = own.map((label, at): Group => ({ ...signs[at]!, label, includes: (row) => row.prediction === label }));
+  const rest: Group = { ...unjudged, label: 'Others', includes: ({ prediction }) => !own.includes(String(prediction)) };
   return own.length === names.length ? groups : [...groups, rest];
 }
 

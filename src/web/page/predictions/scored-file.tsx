@@ -1,14 +1,13 @@
 import { useEffect, useState } from 'preact/hooks';
 import { messageOf } from '../../../util/errors.js';
 import { counted, grouped } from '../../../util/text.js';
-import { apiUrl, type ModelRow, type Overview, type Scored } from '../api.js';
+import { apiUrl, type ModelRow, type Overview, type Scored, upload, uploadForBlob } from '../api.js';
+import { Card, Empty, Notice, Progress, Warnings } from '../components/common.js';
+import { SelectFilter } from '../components/filters.js';
 import { sentence, sizeText } from '../format.js';
-import { Choice } from '../parts/filters.js';
-import { Card, Empty, Notice, Progress } from '../parts/states.js';
 import { useQuery } from '../router.js';
-import { send, sendForBlob } from '../send.js';
-import { Listing } from './listing.js';
-import { ScoreSheet } from './scores.js';
+import { PredictionList } from './prediction-list.js';
+import { Metrics } from './scores.js';
 
 /** As many as a phone's map draws without a stutter. */
 const SHOWN = 10_000;
@@ -27,7 +26,7 @@ function save(blob: Blob, download: string): void {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-function Outcome({ scored, model }: { scored: Scored; model: ModelRow }) {
+function ScoringResult({ scored, model }: { scored: Scored; model: ModelRow }) {
   const { records, evaluation, warnings } = scored;
   const remark = evaluation
     ? `Measured on the ${grouped(evaluation.rows)} that hold ${model.target} and pass the recipe's filters.`
@@ -39,12 +38,8 @@ function Outcome({ scored, model }: { scored: Scored; model: ModelRow }) {
       ) : (
         <Empty title="The file holds no records" />
       )}
-      {warnings.map((warning) => (
-        <Notice key={warning} tone="warn">
-          {sentence(warning)}
-        </Notice>
-      ))}
-      {evaluation && <ScoreSheet scores={evaluation} of={evaluation} />}
+      <Warnings texts={warnings} />
+      {evaluation && <Metrics scores={evaluation} of={evaluation} />}
     </>
   );
 }
@@ -72,7 +67,7 @@ export function ScoredFile({ file, model, overview: { maxUploadBytes, tiles }, o
       });
     const request = new XMLHttpRequest();
     setState({ share: 0 });
-    send<Scored>(request, url, file, (share) => setState({ share })).then(
+    upload<Scored>(request, url, file, (share) => setState({ share })).then(
       (scored) => setState({ scored }),
       (thrown) => setState({ error: messageOf(thrown) }),
     );
@@ -82,7 +77,7 @@ export function ScoredFile({ file, model, overview: { maxUploadBytes, tiles }, o
   const download = () => {
     if (saving.share !== undefined) return;
     setSaving({ share: 0 });
-    sendForBlob(new XMLHttpRequest(), apiUrl('/predict', { ...query, format: 'csv' }), file, (share) =>
+    uploadForBlob(new XMLHttpRequest(), apiUrl('/predict', { ...query, format: 'csv' }), file, (share) =>
       setSaving({ share }),
     )
       .then((blob) => save(blob, `${file.name.replace(/(\.\w+)?(\.gz)?$/, '')}-predictions.csv`))
@@ -117,18 +112,18 @@ export function ScoredFile({ file, model, overview: { maxUploadBytes, tiles }, o
         <div class="inset" aria-live="polite">
           {share !== undefined && <Progress share={share}>Scoring…</Progress>}
           {error && <Notice tone="bad">{sentence(error)}</Notice>}
-          {scored && <Outcome scored={scored} model={model} />}
+          {scored && <ScoringResult scored={scored} model={model} />}
           <details hidden={isTooLarge}>
             <summary>Misread? Say how to read it</summary>
             <div class="filters">
-              <Choice label="Dates" name="dateOrder" choices={DATE_ORDERS} />
-              <Choice label="Decimal mark" name="decimal" choices={DECIMALS} />
+              <SelectFilter label="Dates" name="dateOrder" choices={DATE_ORDERS} />
+              <SelectFilter label="Decimal mark" name="decimal" choices={DECIMALS} />
             </div>
           </details>
         </div>
       </Card>
       {scored && rows.length > 0 && (
-        <Listing
+        <PredictionList
           rows={rows}
           model={model}
           title={

@@ -1,22 +1,51 @@
 import { MEASURE_NAMES, measureOf, measuresIn, measureText } from '../../../render/models/text/measure-text.js';
-import { grouped } from '../../../util/text.js';
+import { counted, grouped } from '../../../util/text.js';
 import type { ModelRow } from '../api.js';
+import { Card, Tile } from '../components/common.js';
+import { type Column, Table } from '../components/table.js';
 import { capitalised } from '../format.js';
-import { Tile } from '../parts/states.js';
-import { type Column, Table } from '../parts/table.js';
+
+const FEATURES_SHOWN = 6;
+
+export function AboutModel({ model }: { model: ModelRow }) {
+  const { title, trainRows, testRows, columns, target } = model;
+  const leading = model.importance.filter(({ share }) => share >= 0.005).slice(0, FEATURES_SHOWN);
+  return (
+    <Card
+      title={`How ${title} did in training`}
+      aside={<small>{`Trained on ${counted(trainRows, 'record')}, and tested on ${grouped(testRows)} others`}</small>}
+    >
+      <div class="inset">
+        <Metrics scores={model.best} of={model} />
+        {leading.length > 0 && (
+          <p>
+            <b>It leans most on</b>{' '}
+            {leading.map(({ feature, share }) => `${feature} (${Math.round(100 * share)}%)`).join(', ')}.
+          </p>
+        )}
+        <p>
+          <b>A file needs the columns</b> {columns.join(', ')}. With {target} too, the model is measured on it.
+        </p>
+      </div>
+    </Card>
+  );
+}
 
 type Scores = ModelRow['baseline'];
 
 function Confusion({ confusion, classes }: { confusion: readonly number[][]; classes: readonly string[] }) {
-  const said = (name: string, called: number): Column<number> => ({
+  const column = (name: string, predicted: number): Column<number> => ({
     heading: `Predicted ${name}`,
-    look: 'figure outcome',
+    className: 'figure outcome',
     cell: (actual) => {
-      const amount = grouped(confusion[actual]![called]!);
-      return actual === called ? <b>✓ {amount}</b> : amount;
+      const amount = grouped(confusion[actual]![predicted]!);
+      return actual === predicted ? <b>✓ {amount}</b> : amount;
     },
   });
-  const columns = [{ heading: 'Actual', look: 'outcome', cell: (at: number) => classes[at] }, ...classes.map(said)];
+  const columns = [
+    { heading: 'Actual', className: 'outcome', cell: (at: number) => classes[at] },
+    ...classes.map(column),
+  ];
   return <Table columns={columns} rows={[...classes.keys()]} />;
 }
 
@@ -26,7 +55,7 @@ interface Props {
 }
 
 /** A model's metrics, each beside the baseline's. */
-export const ScoreSheet = ({ scores, of: { baseline, verdict, classes } }: Props) => (
+export const Metrics = ({ scores, of: { baseline, verdict, classes } }: Props) => (
   <>
     <p>{capitalised(verdict)}</p>
     <div class="tiles">

@@ -1,10 +1,9 @@
 import { type FileRow, type RejectRow, useApi } from '../api.js';
-import { baseName, capitalised, datesText, figure, sentence, sizeText } from '../format.js';
-import { Ago } from '../parts/ago.js';
-import { FileStatus } from '../parts/feed.js';
-import { REJECT_COLUMNS } from '../parts/preview.js';
-import { Await, Card, Empty, Notice, Tile } from '../parts/states.js';
-import { PAGE, Pager, Table } from '../parts/table.js';
+import { Ago, Await, Card, Empty, Notice, Tile } from '../components/common.js';
+import { FileStatus } from '../components/feed.js';
+import { REJECT_COLUMNS } from '../components/preview.js';
+import { PAGE, Pager, Table } from '../components/table.js';
+import { baseName, capitalised, datesText, numberText, sentence, sizeText } from '../format.js';
 import { useQuery, useTitle } from '../router.js';
 
 const MEANINGS = {
@@ -56,7 +55,7 @@ export function FileView({ id }: { id: string }) {
           {file.status === 'accepted' && (
             <div class="tiles">
               {Object.entries(MEANINGS).map(([field, meaning]) => (
-                <Tile key={field} label={capitalised(field)} value={figure(file[field as keyof typeof MEANINGS])}>
+                <Tile key={field} label={capitalised(field)} value={numberText(file[field as keyof typeof MEANINGS])}>
                   {meaning}
                 </Tile>
               ))}

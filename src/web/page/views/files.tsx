@@ -1,27 +1,25 @@
 import { useEffect, useRef } from 'preact/hooks';
 import { counted } from '../../../util/text.js';
 import { type FileRow, type Loaded, type Overview, useApi } from '../api.js';
-import { useCell } from '../cell.js';
-import { capitalised, datesText, figure } from '../format.js';
-import { Ago } from '../parts/ago.js';
-import { pick, picked } from '../parts/drop.js';
-import { FileLink, FileStatus } from '../parts/feed.js';
-import { Choice, Words } from '../parts/filters.js';
-import { Await, Empty } from '../parts/states.js';
-import { type Column, PAGE, Pager, Table } from '../parts/table.js';
-import { UploadCard } from '../parts/upload.js';
+import { Ago, Await, Empty } from '../components/common.js';
+import { FileLink, FileStatus } from '../components/feed.js';
+import { SelectFilter, TextFilter } from '../components/filters.js';
+import { type Column, PAGE, Pager, Table } from '../components/table.js';
+import { pick, picked, UploadCard } from '../components/upload.js';
+import { capitalised, datesText, numberText } from '../format.js';
 import { useQuery, useTitle } from '../router.js';
+import { useSignal } from '../signal.js';
 
 const amount = (field: 'stations' | 'counts' | 'anomalies' | 'rejected'): Column<FileRow> => ({
   heading: capitalised(field),
-  look: 'figure extra',
-  cell: (file) => (file.status === 'accepted' ? figure(file[field]) : ''),
+  className: 'figure extra',
+  cell: (file) => (file.status === 'accepted' ? numberText(file[field]) : ''),
 });
 
 const COLUMNS: readonly Column<FileRow>[] = [
   {
     heading: 'File',
-    look: 'wrap',
+    className: 'wrap',
     cell: (file) => (
       <>
         <FileLink file={file} />
@@ -41,18 +39,18 @@ const COLUMNS: readonly Column<FileRow>[] = [
     ),
   },
   ...(['stations', 'counts', 'anomalies', 'rejected'] as const).map(amount),
-  { heading: 'When', look: 'figure', cell: ({ seenAt }) => <Ago instant={seenAt} /> },
+  { heading: 'When', className: 'figure', cell: ({ seenAt }) => <Ago instant={seenAt} /> },
 ];
 
 export function FilesView({ overview: { data: overview } }: { overview: Loaded<Overview> }) {
   useTitle('Files');
   const [{ q, problems, offset }] = useQuery();
   const rows = useApi<FileRow[]>('/files', { q: q?.trim(), problems, offset, limit: PAGE });
-  const uploads = useCell(picked);
+  const uploads = useSignal(picked);
   const remove = (keys: readonly number[]) => picked.set(picked.value.filter(({ key }) => !keys.includes(key)));
   // A file that was only previewed is still there on coming back. One that was added is not offered again.
-  const taken = useRef<number[]>([]).current;
-  useEffect(() => () => remove(taken), []);
+  const added = useRef<number[]>([]).current;
+  useEffect(() => () => remove(added), []);
   return (
     <>
       <div class="heading">
@@ -82,14 +80,14 @@ export function FilesView({ overview: { data: overview } }: { overview: Loaded<O
           <UploadCard
             key={key}
             file={file}
-            most={overview.maxUploadBytes}
-            onTaken={() => taken.push(key)}
+            maxBytes={overview.maxUploadBytes}
+            onAdded={() => added.push(key)}
             onClose={() => remove([key])}
           />
         ))}
       <div class="filters">
-        <Words label="Name" name="q" hint="Any file" />
-        <Choice label="Show" name="problems" choices={{ '': 'All files', true: 'Those with problems' }} />
+        <TextFilter label="Name" name="q" hint="Any file" />
+        <SelectFilter label="Show" name="problems" choices={{ '': 'All files', true: 'Those with problems' }} />
       </div>
       <Await on={rows}>
         {(data) => (

@@ -3,11 +3,10 @@ import { DAY, dayStart } from '../../../domain/time.js';
 import { counted } from '../../../util/text.js';
 import { type Incident, type Station, useApi } from '../api.js';
 import { CountsChart } from '../chart/counts-chart.js';
-import { figure, kindText, lengthText, nameBeside, sentence, stampText, timeText } from '../format.js';
-import { Ago } from '../parts/ago.js';
-import { periodOf, Tags, useAction } from '../parts/incident-list.js';
-import { Await, Card, Notice } from '../parts/states.js';
-import { StateLabel } from '../parts/symbols.js';
+import { Ago, Await, Card, Notice } from '../components/common.js';
+import { periodOf, Tags, useAction } from '../components/incident-list.js';
+import { StateLabel } from '../components/symbols.js';
+import { kindText, lengthText, nameBeside, numberText, sentence, timestampText, timeText } from '../format.js';
 import { incidentPath, stationPath, useTitle, withQuery } from '../router.js';
 
 const CAUSES = {
@@ -21,7 +20,7 @@ function Evidence({ incident }: { incident: Incident }) {
   const { since, until } = periodOf(incident);
   const margin = Math.max(DAY / 2, Math.round((until - since) / 4));
   const range = { since: dayStart(since - margin), until: dayStart(until + Math.min(margin, DAY / 4)) + DAY };
-  return <Await on={station}>{(data) => <CountsChart title="Evidence" station={data} usual={range} />}</Await>;
+  return <Await on={station}>{(data) => <CountsChart title="Evidence" station={data} initial={range} />}</Await>;
 }
 
 function Facts({ incident }: { incident: Incident }) {
@@ -30,8 +29,9 @@ function Facts({ incident }: { incident: Incident }) {
   const facts = {
     Began: timeText(since),
     [status === 'open' ? 'So far, until' : 'Ended']: `${timeText(until)} (${lengthText(until - since)})`,
-    'Noticed at': stampText(openedAt),
-    Vehicles: observed !== null && expected !== null && `${figure(observed)} counted, ${figure(expected)} expected`,
+    'Noticed at': timestampText(openedAt),
+    Vehicles:
+      observed !== null && expected !== null && `${numberText(observed)} counted, ${numberText(expected)} expected`,
     'Likely cause': CAUSES[cause],
     'Possibly related': incident.related,
     'Area-wide': areaEvent && (
@@ -50,30 +50,30 @@ function Facts({ incident }: { incident: Incident }) {
 
 function Details({ incident }: { incident: Incident }) {
   const { id, kind, severity, station, name, summary, feedback, excluded, realTraffic, status, replacedBy } = incident;
-  // A note can be sent while a button's deed is still on its way.
+  // A note can be sent while a button's action is still pending.
   const [buttons, form] = [useAction(id), useAction(id)];
   const [note, setNote] = useState('');
-  const doing =
-    ({ act }: typeof form, deed: string, fields?: object) =>
+  const submit =
+    ({ act }: typeof form, action: string, fields?: object) =>
     async (event: Event) => {
       event.preventDefault();
       // What has been typed meanwhile was not sent, and stays.
-      if (await act(deed, note.trim(), fields))
+      if (await act(action, note.trim(), fields))
         setNote((typed) => (typed.startsWith(note) ? typed.slice(note.length) : typed));
     };
   const toggle = (
     isOn: boolean,
-    [deed, label]: string[],
+    [action, label]: string[],
     [undo, done]: string[],
     hint: string,
-    { look, fields }: { look?: string; fields?: object } = {},
+    { className, fields }: { className?: string; fields?: object } = {},
   ) => (
     <button
       type="button"
-      class={isOn ? 'on' : look}
+      class={isOn ? 'on' : className}
       title={isOn ? 'Take it back' : hint}
       aria-busy={buttons.isBusy}
-      onClick={isOn ? doing(buttons, undo!) : doing(buttons, deed!, fields)}
+      onClick={isOn ? submit(buttons, undo!) : submit(buttons, action!, fields)}
     >
       {isOn ? `✓ ${done}` : label}
     </button>
@@ -95,7 +95,7 @@ function Details({ incident }: { incident: Incident }) {
             ['ack', 'Acknowledge'],
             ['restore', 'Acknowledged'],
             'Someone has seen it',
-            { look: 'primary' },
+            { className: 'primary' },
           )}
           {toggle(feedback === 'dismissed', ['dismiss', 'Dismiss'], ['restore', 'Dismissed'], 'It is a false alarm')}
           {(excluded || status !== 'open') &&
@@ -140,7 +140,7 @@ function Details({ incident }: { incident: Incident }) {
               </li>
             ))}
           </ul>
-          <form class="filters" onSubmit={doing(form, 'note')}>
+          <form class="filters" onSubmit={submit(form, 'note')}>
             <label class="grows">
               What was found or done
               <input value={note} maxLength={2000} onInput={({ currentTarget }) => setNote(currentTarget.value)} />

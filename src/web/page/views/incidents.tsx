@@ -3,11 +3,11 @@ import { KINDS } from '../../../domain/incident.js';
 import { DAY, formatDate, parseMoment } from '../../../domain/time.js';
 import { counted } from '../../../util/text.js';
 import { type IncidentRow, useApi } from '../api.js';
+import { Await, Empty } from '../components/common.js';
+import { Day, SelectFilter, TextFilter } from '../components/filters.js';
+import { IncidentList } from '../components/incident-list.js';
+import { PAGE, Pager } from '../components/table.js';
 import { kindText } from '../format.js';
-import { Choice, Day, Words } from '../parts/filters.js';
-import { IncidentList } from '../parts/incident-list.js';
-import { Await, Empty } from '../parts/states.js';
-import { PAGE, Pager } from '../parts/table.js';
 import { useQuery, useTitle } from '../router.js';
 
 const SHOWS = {
@@ -23,7 +23,7 @@ const KIND_CHOICES = { '': 'Any', ...Object.fromEntries(KINDS.map((kind) => [kin
 export function IncidentsView() {
   useTitle('Incidents');
   const [{ show, severity, kind, q, station, from, to = '', sort, areaEvent, offset }] = useQuery();
-  const [isUnfolded, setUnfolded] = useState([severity, kind, sort, from, to].some(Boolean));
+  const [isExpanded, setExpanded] = useState([severity, kind, sort, from, to].some(Boolean));
   const lastDay = parseMoment(to);
   const rows = useApi<IncidentRow[]>('/incidents', {
     severity,
@@ -57,14 +57,14 @@ export function IncidentsView() {
         )}
       </div>
       <div class="filters">
-        <Words label="Street or id" name="q" hint="Any station" />
-        <Choice label="Show" name="show" choices={SHOWS} />
-        <button type="button" class="folder" aria-expanded={isUnfolded} onClick={() => setUnfolded(!isUnfolded)}>
-          {isUnfolded ? 'Fewer filters' : 'More filters'}
+        <TextFilter label="Street or id" name="q" hint="Any station" />
+        <SelectFilter label="Show" name="show" choices={SHOWS} />
+        <button type="button" class="folder" aria-expanded={isExpanded} onClick={() => setExpanded(!isExpanded)}>
+          {isExpanded ? 'Fewer filters' : 'More filters'}
         </button>
-        <Choice label="Severity" name="severity" choices={SEVERITIES} />
-        <Choice label="Kind" name="kind" choices={KIND_CHOICES} />
-        <Choice label="Order" name="sort" choices={{ '': 'Latest noticed', worst: 'Worst first' }} />
+        <SelectFilter label="Severity" name="severity" choices={SEVERITIES} />
+        <SelectFilter label="Kind" name="kind" choices={KIND_CHOICES} />
+        <SelectFilter label="Order" name="sort" choices={{ '': 'Latest noticed', worst: 'Worst first' }} />
         <Day label="From" name="from" />
         <Day label="To" name="to" />
       </div>

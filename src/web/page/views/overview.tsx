@@ -1,26 +1,27 @@
 import { useMemo } from 'preact/hooks';
 import { counted, grouped } from '../../../util/text.js';
 import type { Loaded, MapStation, Overview } from '../api.js';
-import { baseName, stampText } from '../format.js';
-import { StationMap } from '../map/station-map.js';
-import { Ago } from '../parts/ago.js';
-import { ANOMALY_FEED, FILE_FEED } from '../parts/feed.js';
-import { IncidentList } from '../parts/incident-list.js';
-import { Await, Card, Empty, Notice, Tile } from '../parts/states.js';
-import { Sign, STATES, StateLabel, SYMBOLS } from '../parts/symbols.js';
-import { Table } from '../parts/table.js';
-import { stationPath, useQuery, useTitle, withQuery } from '../router.js';
+import { Ago, Await, Card, Empty, Notice, Tile } from '../components/common.js';
+import { ANOMALY_FEED, FILE_FEED } from '../components/feed.js';
+import { IncidentList } from '../components/incident-list.js';
+import { STATES, StateIcon, StateLabel, SYMBOLS } from '../components/symbols.js';
+import { Table } from '../components/table.js';
+import { baseName, timestampText } from '../format.js';
+import { StationLink, StationMap } from '../map/station-map.js';
+import { useQuery, useTitle, withQuery } from '../router.js';
 
 const LISTED = 200;
-const hasPlace = ([, , , lon, lat]: MapStation) => lon !== null && lat !== null;
+const hasCoordinates = ([, , , lon, lat]: MapStation) => lon !== null && lat !== null;
 
 function Stations({ stations, tiles }: Overview) {
   const [{ hide = '' }, change] = useQuery();
   const hidden = hide.split(',').filter(Boolean);
-  const placed = useMemo(() => stations.filter(hasPlace), [stations]);
+  const placed = useMemo(() => stations.filter(hasCoordinates), [stations]);
   const shown = useMemo(() => stations.filter((station) => !hidden.includes(station[5])), [stations, hide]);
-  const onMap = useMemo(() => shown.filter(hasPlace), [shown]);
-  const others = shown.filter((one) => !hasPlace(one)).sort((a, b) => STATES.indexOf(a[5]) - STATES.indexOf(b[5]));
+  const onMap = useMemo(() => shown.filter(hasCoordinates), [shown]);
+  const others = shown
+    .filter((one) => !hasCoordinates(one))
+    .sort((a, b) => STATES.indexOf(a[5]) - STATES.indexOf(b[5]));
   const keys = STATES.map((state) => {
     const amount = stations.filter((station) => station[5] === state).length;
     const isShown = !hidden.includes(state);
@@ -43,9 +44,7 @@ function Stations({ stations, tiles }: Overview) {
           <summary>{counted(others.length, 'station')} with no coordinates</summary>
           <div class="pins">
             {others.slice(0, LISTED).map(([id, name, , , , state]) => (
-              <a key={id} class="pin" href={stationPath(id)}>
-                <b>{id}</b> <StateLabel state={state} /> <small>{name}</small>
-              </a>
+              <StationLink key={id} id={id} name={name} state={state} />
             ))}
             {others.length > LISTED && <a href="/stations">All stations</a>}
           </div>
@@ -55,7 +54,7 @@ function Stations({ stations, tiles }: Overview) {
   );
 }
 
-function Attention({ worstOpen, latest, findsIncidents }: Overview) {
+function OpenIncidents({ worstOpen, latest, findsIncidents }: Overview) {
   const closed = latest.incidents.filter(({ status }) => status === 'closed');
   return (
     <Card title="Open incidents" aside={<a href="/incidents">All incidents</a>}>
@@ -84,14 +83,17 @@ function Headlines({ open, stations, latest, lastCount, watched }: Overview) {
           class={open[severity] > 0 ? severity : 'calm'}
           href={withQuery('/incidents', { show: 'waiting', severity: severity !== 'low' && severity, sort: 'worst' })}
         >
-          <Tile label={[<Sign key="sign" state={severity} />, SYMBOLS[severity].label]} value={grouped(open[severity])}>
+          <Tile
+            label={[<StateIcon key="sign" state={severity} />, SYMBOLS[severity].label]}
+            value={grouped(open[severity])}
+          >
             waiting
           </Tile>
         </a>
       ))}
       <a href="/stations">
         <Tile label="Stations" value={grouped(stations.length)}>
-          {lastCount && `last count ${stampText(lastCount)}`}
+          {lastCount && `last count ${timestampText(lastCount)}`}
         </Tile>
       </a>
       <a href={file ? `/files/${file.id}` : '/files'}>
@@ -138,9 +140,9 @@ export function OverviewView({ overview }: { overview: Loaded<Overview> }) {
                 </Notice>
               )}
               <Headlines {...data} />
-              <div class="watchroom">
+              <div class="overview-grid">
                 <Stations {...data} />
-                <Attention {...data} />
+                <OpenIncidents {...data} />
               </div>
             </>
           )}

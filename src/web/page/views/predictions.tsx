@@ -1,41 +1,74 @@
-import { useEffect, useRef } from 'preact/hooks';
-import { type Loaded, type ModelRow, type Overview, useApi } from '../api.js';
-import { Cell, useCell } from '../cell.js';
+import { useEffect, useMemo, useRef } from 'preact/hooks';
+import { counted, grouped } from '../../../util/text.js';
+import { type Loaded, type ModelRow, type Overview, type StoredPrediction, useApi } from '../api.js';
+import { Await, Empty, Notice, Warnings } from '../components/common.js';
+import { dropHandler } from '../components/upload.js';
+import { connection } from '../events.js';
 import { sentence } from '../format.js';
-import { connection } from '../live.js';
-import { catcher } from '../parts/drop.js';
-import { Await, Empty, Notice } from '../parts/states.js';
-import { AboutModel } from '../predictions/about-model.js';
+import { PredictionList } from '../predictions/prediction-list.js';
 import { ScoredFile } from '../predictions/scored-file.js';
-import { Watched } from '../predictions/watched.js';
+import { AboutModel } from '../predictions/scores.js';
 import { useQuery, useTitle } from '../router.js';
+import { Signal, useSignal } from '../signal.js';
 
-/** It outlasts the view, so the file is still there on coming back. */
-const chosen = new Cell<{ key: number; file: File; others: number } | undefined>(undefined);
+const LATEST = 1000;
+
+/** The watcher's latest predictions by a model; or where the server has none, by whichever scored last. */
+function StoredPredictions({ model, overview }: { model: ModelRow | undefined; overview: Overview }) {
+  const loaded = useApi<StoredPrediction[]>('/predictions', { model: model?.name, limit: LATEST });
+  const { data, total } = loaded;
+  const rows = useMemo(() => data?.filter(({ sha256 }) => sha256 === data[0]!.sha256) ?? [], [data]);
+  const amount =
+    rows.length < total
+      ? `The latest ${grouped(rows.length)} of ${grouped(total)} predictions`
+      : counted(total, 'prediction');
+  return (
+    <Await on={loaded}>
+      {() =>
+        rows.length > 0 ? (
+          <PredictionList
+            key={rows[0]!.sha256}
+            rows={rows}
+            model={model}
+            title={`${amount} from the watched folder, by ${rows[0]!.model}`}
+            order="Latest first"
+            tiles={overview.tiles}
+          />
+        ) : (
+          model &&
+          overview.watched && (
+            <small>
+              Records dropped into {overview.watched} are scored too, and appear here. This model has had none yet.
+            </small>
+          )
+        )
+      }
+    </Await>
+  );
+}
+
+/** It outlives the view, so the file is still there on coming back. */
+const chosen = new Signal<{ key: number; file: File; others: number } | undefined>(undefined);
 let keys = 0;
 
-function Workbench({ model, overview }: { model: ModelRow; overview: Overview }) {
+function ModelPanel({ model, overview }: { model: ModelRow; overview: Overview }) {
   const [, change] = useQuery();
-  const [upload, input] = [useCell(chosen), useRef<HTMLInputElement>(null)];
-  const take = (files: FileList | null) => {
+  const [upload, input] = [useSignal(chosen), useRef<HTMLInputElement>(null)];
+  const choose = (files: FileList | null) => {
     chosen.set(files?.[0] && { key: ++keys, file: files[0], others: files.length - 1 });
     change({ hide: null });
   };
   useEffect(() => {
-    catcher.set({ words: `Drop to score with ${model.name}. Nothing is stored.`, take });
-    return () => catcher.set(undefined);
+    dropHandler.set({ hint: `Drop to score with ${model.name}. Nothing is stored.`, onDrop: choose });
+    return () => dropHandler.set(undefined);
   }, [model.name]);
   const close = () => {
-    take(null);
+    choose(null);
     input.current?.focus();
   };
   return (
     <>
-      {model.cautions.map((caution) => (
-        <Notice key={caution} tone="warn">
-          {sentence(caution)}
-        </Notice>
-      ))}
+      <Warnings texts={model.cautions} />
       <label class="dropzone">
         <span>
           <b>Drop a file of records here, or choose one.</b> It is scored, and nothing is stored.
@@ -46,7 +79,7 @@ function Workbench({ model, overview }: { model: ModelRow; overview: Overview })
           type="file"
           class="unseen"
           onChange={({ currentTarget }) => {
-            if (currentTarget.files?.length) take(currentTarget.files);
+            if (currentTarget.files?.length) choose(currentTarget.files);
             currentTarget.value = '';
           }}
         />
@@ -61,7 +94,7 @@ function Workbench({ model, overview }: { model: ModelRow; overview: Overview })
           onClose={close}
         />
       ) : (
-        <Watched key={model.sha256} model={model} overview={overview} />
+        <StoredPredictions key={model.sha256} model={model} overview={overview} />
       )}
       <AboutModel model={model} />
     </>
@@ -77,7 +110,7 @@ const NoModel = ({ overview }: { overview: Overview }) => (
         <code>--model my.model</code>.
       </Empty>
     </div>
-    <Watched model={undefined} overview={overview} />
+    <StoredPredictions model={undefined} overview={overview} />
   </>
 );
 
@@ -85,11 +118,11 @@ export function PredictionsView({ overview }: { overview: Loaded<Overview> }) {
   useTitle('Predictions');
   const [{ model: name }, change] = useQuery();
   // They change only when the server is started again.
-  const models = useApi<ModelRow[]>('/models', {}, useCell(connection));
+  const models = useApi<ModelRow[]>('/models', {}, useSignal(connection));
   const all = models.data ?? [];
   const model = name === undefined ? all[0] : all.find((row) => row.name === name);
   const body = (known: Overview) => {
-    if (model) return <Workbench model={model} overview={known} />;
+    if (model) return <ModelPanel model={model} overview={known} />;
     if (all.length === 0) return <NoModel overview={known} />;
     return <Empty title={`This server has no model called ${name}`}>Pick another above.</Empty>;
   };

@@ -6,13 +6,11 @@ import { counted } from '../../../util/text.js';
 import { type IncidentRow, type Loaded, type Overview, type Station, useApi } from '../api.js';
 import { CountsChart } from '../chart/counts-chart.js';
 import { endOf } from '../chart/range.js';
-import { datesText, figure, sentence } from '../format.js';
-import { Downloads } from '../parts/downloads.js';
-import { Figures } from '../parts/figures.js';
-import { IncidentList } from '../parts/incident-list.js';
-import { Await, Card, withFlags } from '../parts/states.js';
-import { StateLabel } from '../parts/symbols.js';
-import { WeatherEffects } from '../parts/weather.js';
+import { Await, Card, Downloads, withFlags } from '../components/common.js';
+import { Figures, WeatherEffects } from '../components/figures.js';
+import { IncidentList } from '../components/incident-list.js';
+import { StateLabel } from '../components/symbols.js';
+import { datesText, numberText, sentence } from '../format.js';
 import { stationPath, useTitle, withQuery } from '../router.js';
 
 const INCIDENTS_SHOWN = 4;
@@ -23,8 +21,8 @@ function Details({ station, overview }: { station: Station; overview: Overview |
   const incidents = useApi<IncidentRow[]>('/incidents', { station: id, limit: INCIDENTS_SHOWN });
   const open = useApi<IncidentRow[]>('/incidents', { station: id, open: true }).data ?? [];
   const others = incidents.data?.filter((one) => !open.some(({ id }) => id === one.id)) ?? [];
-  const edition = `${counts} ${volume} ${incidents.total}`;
-  const report = useApi<StationFigures & { weatherEffects: WeatherEffect[] }>(reportPath, {}, edition);
+  const revision = `${counts} ${volume} ${incidents.total}`;
+  const report = useApi<StationFigures & { weatherEffects: WeatherEffect[] }>(reportPath, {}, revision);
   const state = overview?.stations.find(([own]) => own === id)?.[5];
   const recent = endOf(station.spans.at(-1) ?? station, 10 * DAY);
   const facts = [
@@ -59,14 +57,14 @@ function Details({ station, overview }: { station: Station; overview: Overview |
           />
         </div>
       </div>
-      <CountsChart title="Counts" station={station} usual={{ ...recent, until: recent.until + 2 * DAY }} />
+      <CountsChart title="Counts" station={station} initial={{ ...recent, until: recent.until + 2 * DAY }} />
       {incidents.data && incidents.data.length > 0 && (
         <div class="roomy">
           <Card
             title="Incidents"
             aside={
               incidents.total > INCIDENTS_SHOWN && (
-                <a href={withQuery('/incidents', { station: id })}>All {figure(incidents.total)}</a>
+                <a href={withQuery('/incidents', { station: id })}>All {numberText(incidents.total)}</a>
               )
             }
           >

@@ -2,20 +2,23 @@ import { useMemo } from 'preact/hooks';
 import { percentCell, signedPercent } from '../../../render/text.js';
 import { counted } from '../../../util/text.js';
 import { type Loaded, type Overview, type ReportRow, useApi } from '../api.js';
-import { figure, nameBeside } from '../format.js';
-import { Downloads } from '../parts/downloads.js';
-import { Choice, Words } from '../parts/filters.js';
-import { Await, Empty } from '../parts/states.js';
-import { StateLabel } from '../parts/symbols.js';
-import { type Column, PAGE, Pager, Table } from '../parts/table.js';
+import { Await, Downloads, Empty } from '../components/common.js';
+import { SelectFilter, TextFilter } from '../components/filters.js';
+import { StateLabel } from '../components/symbols.js';
+import { type Column, PAGE, Pager, Table } from '../components/table.js';
+import { nameBeside, numberText } from '../format.js';
 import { stationPath, useQuery, useTitle } from '../router.js';
 
 const ORDERS = { '': 'Anomalies', percent: 'Share', counts: 'Counts', station: 'Id' };
 
-const amount = (heading: string, field: 'history' | 'anomalies' | 'unscored' | 'incidents', look = 'figure extra') => ({
+const amount = (
+  heading: string,
+  field: 'history' | 'anomalies' | 'unscored' | 'incidents',
+  className = 'figure extra',
+) => ({
   heading,
-  look,
-  cell: (row: ReportRow) => figure(row[field]),
+  className,
+  cell: (row: ReportRow) => numberText(row[field]),
 });
 
 export function StationsView({ overview }: { overview: Loaded<Overview> }) {
@@ -27,7 +30,7 @@ export function StationsView({ overview }: { overview: Loaded<Overview> }) {
   const columns: Column<ReportRow>[] = [
     {
       heading: 'Station',
-      look: 'wrap',
+      className: 'wrap',
       cell: ({ station, name }) => (
         <>
           <a href={stationPath(station)}>{station}</a>
@@ -40,10 +43,10 @@ export function StationsView({ overview }: { overview: Loaded<Overview> }) {
     amount('History', 'history'),
     amount('Unscored', 'unscored'),
     amount('Anomalies', 'anomalies', 'figure'),
-    { heading: 'Share', look: 'figure extra', cell: ({ anomalyPercent }) => percentCell(anomalyPercent) },
+    { heading: 'Share', className: 'figure extra', cell: ({ anomalyPercent }) => percentCell(anomalyPercent) },
     {
       heading: 'Change',
-      look: 'figure extra',
+      className: 'figure extra',
       cell: ({ changePercent: change }) => signedPercent(change),
     },
   ];
@@ -65,8 +68,8 @@ export function StationsView({ overview }: { overview: Loaded<Overview> }) {
         </div>
       </div>
       <div class="filters">
-        <Words label="Street or id" name="q" hint="Any station" />
-        <Choice label="Order by" name="sort" choices={ORDERS} />
+        <TextFilter label="Street or id" name="q" hint="Any station" />
+        <SelectFilter label="Order by" name="sort" choices={ORDERS} />
       </div>
       <Await on={rows}>
         {(data) => (

@@ -1,0 +1,108 @@
+import { z } from 'zod';
+import { chartSeries, countingSpans, networkStatus } from '../../analytics/dashboard.js';
+import { exclusionOf } from '../../app/feedback/exclusions.js';
+import { formatTime } from '../../domain/time.js';
+import { findsIncidents } from '../../domain/verdict.js';
+import { caveats } from '../../render/caveats.js';
+import { reportFields, rowOf, STATION_FIELDS, TAIL_FIELDS } from '../../render/rows.js';
+import * as schemas from './dashboard-schemas.js';
+import { fileRow } from './files.js';
+import { findIncident, INCIDENT_PARAM, incidentRow } from './incidents.js';
+import { findStation, integer, PERIOD, STATION_PARAM } from './params.js';
+import { httpError, json, responses, route } from './route.js';
+
+const OPEN_SHOWN = 50;
+const LATEST_SHOWN = 8;
+
+/** These routes serve the page alone, so they stay out of the OpenAPI document. */
+const hiddenGet = (schema: z.ZodType) => ({ method: 'get', hide: true, responses: responses(json(schema)) }) as const;
+
+/** Five decimals are a metre. */
+const rounded = (degrees: number | null) => (degrees === null ? null : Math.round(degrees * 1e5) / 1e5);
+
+const overview = route(
+  { ...hiddenGet(schemas.OVERVIEW), path: '/api/dashboard/overview', pool: 'counts' },
+  (c, store) =>
+    store.read(() => {
+      const { watched, tiles, maxUploadBytes } = c.env.settings;
+      const { stations, open, openByState, lastCount } = networkStatus(store);
+      const settings = store.settings.get();
+      const rowById = ({ id }: { id: string }) => incidentRow(findIncident(store, id));
+      return c.json({
+        watched,
+        tiles,
+        maxUploadBytes,
+        findsIncidents: findsIncidents(settings),
+        stations: stations.map(({ id, name, area, lon, lat, state }) => [
+          id,
+          name,
+          area,
+          rounded(lon),
+          rounded(lat),
+          state,
+        ]),
+        open: openByState,
+        worstOpen: open.slice(0, OPEN_SHOWN).map(rowById),
+        latest: {
+          incidents: store.incidents.marks({}, LATEST_SHOWN).map(rowById),
+          anomalies: [...store.anomalies.latest({ limit: LATEST_SHOWN })]
+            .reverse()
+            .map((anomaly) => rowOf(TAIL_FIELDS, { ...anomaly, kind: 'anomaly', sigma: settings.sigma })),
+          files: store.fileEvents.latest(LATEST_SHOWN).map(({ file }) => fileRow(store.ledger.get(file))),
+        },
+        lastCount: lastCount === null ? null : formatTime(lastCount),
+        unjudged: store.unjudged().length,
+        failingAlerts: store.outbox.states().flatMap(({ route, error }) => (error ? { route, error } : [])),
+      });
+    }),
+);
+
+const stationDetails = route(
+  { ...hiddenGet(schemas.STATION), path: '/api/dashboard/stations/{station}', request: { params: STATION_PARAM } },
+  (c, store) => {
+    const station = findStation(store, c.req.valid('param').station, 'Try the search above');
+    return c.json({
+      ...rowOf(STATION_FIELDS, station),
+      ...rowOf(reportFields(store), station),
+      spans: countingSpans(store, station),
+      siblings: store.stations.siblingIds(station.key),
+      notes: caveats([station], store.settings.get()),
+    });
+  },
+);
+
+const series = route(
+  {
+    ...hiddenGet(schemas.SERIES),
+    path: '/api/dashboard/stations/{station}/series',
+    request: {
+      params: STATION_PARAM,
+      query: z.strictObject({ ...PERIOD, points: integer(100, 50_000).default(2000) }),
+    },
+    pool: 'counts',
+  },
+  (c, store) => {
+    const { since, until, points } = c.req.valid('query');
+    const station = findStation(store, c.req.valid('param').station);
+    if (since !== undefined && until !== undefined && since >= until)
+      throw httpError(400, 'until must be later than since');
+    return c.json(chartSeries(store, station, points, since, until) satisfies z.input<typeof schemas.SERIES>);
+  },
+);
+
+const incidentDetails = route(
+  { ...hiddenGet(schemas.INCIDENT), path: '/api/dashboard/incidents/{id}', request: { params: INCIDENT_PARAM } },
+  (c, store) => {
+    const incident = findIncident(store, c.req.valid('param').id);
+    const exclusion = exclusionOf(store, incident);
+    return c.json({
+      ...incidentRow(incident),
+      areaStations: incident.areaStations,
+      excluded: exclusion !== undefined,
+      realTraffic: exclusion?.realTraffic ?? false,
+      datedNotes: incident.notes.map(({ at, text }) => ({ at: new Date(at).toISOString(), text })),
+    });
+  },
+);
+
+export const DASHBOARD_ROUTES = [overview, stationDetails, series, incidentDetails];
