@@ -1,23 +1,21 @@
 import type { Prediction } from '../domain/prediction.js';
 import type { InputFile } from '../formats/input-file.js';
-import type { RecordHints } from '../formats/records/spelling.js';
+import type { RecordHints } from '../formats/records/cell-format.js';
+import type { Scorer } from '../formats/records/read-columns.js';
 import { InputError } from '../formats/refusal.js';
 import { Evaluator } from '../ml/evaluate.js';
-import type { Scorer } from '../ml/scorer.js';
-import { evaluationResults } from '../render/models/results.js';
-import { verdictOf } from '../render/models/text/measures.js';
+import { baselineComparison, evaluationResults } from '../render/models/results.js';
 import { Failure } from '../util/errors.js';
+import { evaluateFile } from './models.js';
 
 /** The result of `model evaluate`. A failure is only a warning, as the file still gets its predictions. */
 async function tryEvaluate(scorer: Scorer, file: InputFile, hints: RecordHints) {
   const { model } = scorer;
   try {
     const evaluator = new Evaluator(scorer);
-    const warnings = await evaluator.add(file, hints);
-    if (model.training.files.includes((await file.fingerprint()).sha256))
-      warnings.push('the model was trained on this file, so these scores flatter it');
+    const warnings = await evaluateFile(evaluator, scorer, file, hints);
     const result = evaluator.finish();
-    const verdict = verdictOf(model, result.scores, result.baselineScores);
+    const verdict = baselineComparison(model, result.scores, result.baselineScores);
     return { evaluation: { ...evaluationResults(result).object, verdict }, warnings };
   } catch (error) {
     if (!(error instanceof Failure || error instanceof InputError)) throw error;
@@ -35,7 +33,7 @@ interface Options {
 /** Scores a file of event records, and stores nothing. */
 export async function scoreRecords(scorer: Scorer, file: InputFile, { hints, evaluate, onBatch }: Options) {
   let hasTarget = false;
-  const { records, remarks, passedOver } = await scorer.scoreFile(
+  const { records, problems, skippedParts } = await scorer.scoreFile(
     file,
     (batch) => {
       hasTarget ||= batch.some(({ actual }) => actual !== null);
@@ -46,8 +44,8 @@ export async function scoreRecords(scorer: Scorer, file: InputFile, { hints, eva
   const evaluated = hasTarget && evaluate ? await tryEvaluate(scorer, file, hints) : undefined;
   return {
     records,
-    rejected: remarks.rejects.length,
-    warnings: [...new Set([...passedOver, ...remarks.all, ...(evaluated?.warnings ?? [])])],
+    rejected: problems.rejects.length,
+    warnings: [...new Set([...skippedParts, ...problems.all, ...(evaluated?.warnings ?? [])])],
     evaluation: evaluated?.evaluation ?? null,
   };
 }

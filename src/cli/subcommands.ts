@@ -9,7 +9,7 @@ import {
   TRAIN_OPTIONS,
 } from '../app/options/model.js';
 import { COLLECT_OPTIONS, PUBLISH_OPTIONS, STATUS_OPTIONS, WORK_OPTIONS } from '../app/options/services.js';
-import { SHORTEST_RECIPE } from '../ml/training/choices.js';
+import { SHORTEST_RECIPE } from '../ml/constants.js';
 import { type Command, command, FILE_WORDS } from './command.js';
 
 /** Their first words, each with its summary. */

@@ -5,7 +5,7 @@ import { BLANK, cellsBefore, spanOf } from '../domain/day-counts.js';
 import { formatTime } from '../domain/time.js';
 import type { StateSettings } from '../domain/verdict.js';
 import { InputError } from '../formats/refusal.js';
-import { contextFiles } from '../pipeline/enrichment/handler.js';
+import { contextHandler } from '../pipeline/enrichment/handler.js';
 import type { FileHandler } from '../pipeline/handlers.js';
 import type { WriteSession } from '../pipeline/session.js';
 import { explainStoreError } from '../store/state-errors.js';
@@ -19,7 +19,7 @@ import { Producer } from './producer.js';
 /** The handlers of files that hold no counts. Weather is refused, as it would be lost in the publisher's state. */
 export async function publisherHandlers(link: Link, model: string | undefined): Promise<FileHandler[]> {
   const records = model && (await (await import('./records/record-files.js')).recordFiles(model, link.maxBytes));
-  const context = contextFiles();
+  const context = contextHandler();
   const load: FileHandler['load'] = async (offer) => {
     const sent = records ? await records.load(offer) : undefined;
     if (sent) return sent;

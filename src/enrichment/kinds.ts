@@ -4,7 +4,7 @@ import type { Row } from '../formats/tables/table.js';
 import type { ContextHints } from './hints.js';
 import { isAllWeather, quantitiesIn } from './weather/headings.js';
 
-export type WeatherLayout = 'open-meteo' | 'ghcn-daily' | 'ghcn-elements' | 'weather';
+type WeatherLayout = 'open-meteo' | 'ghcn-daily' | 'ghcn-elements' | 'weather';
 export type EventLayout = 'nyc-collisions' | 'chicago-crashes' | 'us-accidents' | 'us-congestion' | 'events';
 
 export type Kind = { readonly mayHoldCounts: boolean } & (
@@ -56,7 +56,7 @@ const GHCN_COLUMN =
   /^(station|stationname|name|date|latitude|longitude|elevation|(prcp|snow|snwd|t(max|min|avg|obs|sun|hic)|a(c[ms][ch]|dpt|s[lt]p|wbt|wdr|wnd)|(da|md)(ev|pr|sf|t[nx]|wm)|dwpr|evap|f[mr][tg][mbt]|frth|gaht|m[nx]pn|pgtm|psun|rh(av|m[nx])|s[nx]\d\d|w[ds]f[\dgim]|wdmv|wes[df]|w[tv]\d\d)(attributes)?|)$/;
 
 /** Every file of the kinds below has one of these in its header, and few files of counts do. */
-const TELLING =
+const KEYWORDS =
   /te?mp|tavg|tmax|tmin|prcp|precip|nieder|rain|snow|snwd|offset|element|crash|severity|kind|type|categ|descr|event|closure|title|what|reason|purpose|summary/i;
 
 const keysOf = (headings: Row) => headings.map((heading) => keyOf(heading.replace(/\(mins?\)/i, '')));
@@ -65,15 +65,15 @@ const keysOf = (headings: Row) => headings.map((heading) => keyOf(heading.replac
  * What a table with these headings holds. Counts that have the weather beside them stay counts, unless the file
  * `isAskedFor` as context or its columns are named.
  */
-export function kindOf(headings: Row, hints: ContextHints = {}, isAskedFor = false): Kind | undefined {
+export function kindOf(headings: Row, hints: ContextHints = {}, isExplicit = false): Kind | undefined {
   const keys = keysOf(headings);
   const has = (...names: readonly string[]) => names.some((name) => keys.includes(name));
-  const saysCounts = headings.some((heading) => saysVolume(wordsOf(heading)));
+  const hasVolume = headings.some((heading) => saysVolume(wordsOf(heading)));
   const published = PUBLISHED.find(([, ...names]) => names.every((name) => has(name)));
   if (published) return { kind: 'events', layout: published[0], mayHoldCounts: false };
   if (has('element') && has('date') && has('datavalue', 'value'))
     return { kind: 'weather', layout: 'ghcn-elements', mayHoldCounts: false };
-  if (has('utcoffsetseconds') && has('latitude') && !saysCounts)
+  if (has('utcoffsetseconds') && has('latitude') && !hasVolume)
     return { kind: 'weather', layout: 'open-meteo', mayHoldCounts: false };
 
   const isNamed = [hints.temperatureColumn, hints.rainColumn, hints.snowColumn].some(Boolean);
@@ -84,19 +84,20 @@ export function kindOf(headings: Row, hints: ContextHints = {}, isAskedFor = fal
     const mayHoldCounts = !(isGhcn && keys.every((key) => GHCN_COLUMN.test(key))) && !isAllWeather(headings);
     const isOpenMeteo = has('time') && keys.some((key) => key.startsWith('temperature2m'));
     const layout = isGhcn ? 'ghcn-daily' : isOpenMeteo ? 'open-meteo' : 'weather';
-    return mayHoldCounts && !isAskedFor && !isNamed
+    return mayHoldCounts && !isExplicit && !isNamed
       ? undefined
       : { kind: 'weather', layout, mayHoldCounts: mayHoldCounts && !isNamed };
   }
 
   const { start, startDate, startClock, kind, text } = LIST_COLUMNS;
-  const saysWhat = has(...kind, ...text.filter((name) => isAskedFor || !/^(name|notes?)$/.test(name)));
+  const hasDescription = has(...kind, ...text.filter((name) => isExplicit || !/^(name|notes?)$/.test(name)));
   const mayHoldCounts = !keys.every((key) => LISTED.has(key));
-  const isList = (hints.timeColumn !== undefined || has(...start, ...startDate, ...startClock)) && saysWhat;
-  return isList && !saysCounts && (isAskedFor || !mayHoldCounts)
+  const isList = (hints.timeColumn !== undefined || has(...start, ...startDate, ...startClock)) && hasDescription;
+  return isList && !hasVolume && (isExplicit || !mayHoldCounts)
     ? { kind: 'events', layout: 'events', mayHoldCounts }
     : undefined;
 }
 
 /** Whether a table is weather or road events and nothing else. */
-export const holdsContext = (headings: Row): boolean => TELLING.test(headings.join()) && kindOf(headings) !== undefined;
+export const isContextHeader = (headings: Row): boolean =>
+  KEYWORDS.test(headings.join()) && kindOf(headings) !== undefined;

@@ -1,3 +1,6 @@
+import zoneOfPlace from '@photostructure/tz-lookup';
+import { type Located, placeOf } from '../domain/distance.js';
+import type { Place } from '../domain/station.js';
 import type { Minute } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
 import { ABSENT, type Columns, field, present } from '../formats/layouts/columns/columns.js';
@@ -5,8 +8,26 @@ import { InputError } from '../formats/refusal.js';
 import type { Row, RowSink, Splitting } from '../formats/tables/table.js';
 import type { DateOrder } from '../formats/values/date-order.js';
 import { TimeReader } from '../formats/values/time.js';
+import type { Store } from '../store/store.js';
 import { quoted } from '../util/text.js';
 import type { ContextHints } from './hints.js';
+
+/** The zone of the stations' clocks around a place, if that can be known. */
+export type ZoneAt = (place: Place | undefined) => Zone | undefined;
+
+/** The zone given, else the state's, else the place's, else the one in which all the stations lie. */
+export function localZones(store: Store, given: string | undefined, arriving: readonly Located[] = []): ZoneAt {
+  const stated = given ?? (store.settings.get().timezone || undefined);
+  const lookUp = ({ lat, lon }: Place) => zoneOfPlace(lat, lon);
+  let shared: string[] | undefined;
+  return (place) => {
+    if (stated !== undefined || place) return Zone.named(stated ?? lookUp(place!));
+    shared ??= [
+      ...new Set([...store.stations.counted(), ...arriving].flatMap((station) => placeOf(station) ?? []).map(lookUp)),
+    ];
+    return shared.length === 1 ? Zone.named(shared[0]!) : undefined;
+  };
+}
 
 export function namedColumn(columns: Columns, text: string): number {
   const column = columns.named(text);
@@ -70,7 +91,7 @@ export function offsetIn(name: string, written: Minute): number {
   return zone.offsetAt(written - zone.offsetAt(written));
 }
 
-/** A time that is so many minutes ahead of UTC, on a local clock. */
+/** Converts a time that is `offset` minutes ahead of UTC to a local clock. */
 export const localTime = (written: Minute, offset: number, local: Zone): Minute =>
   written - offset + local.offsetAt(written - offset);
 

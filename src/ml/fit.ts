@@ -1,14 +1,31 @@
+import type { LearnerName } from './constants.js';
+import type { Learner } from './learner.js';
 import { classTotals, type Examples, type OnProgress, type Settings } from './learner.js';
+import { bayes } from './learners/bayes.js';
+import { boosting } from './learners/boosting.js';
+import { forest } from './learners/forest.js';
+import { linear } from './learners/linear.js';
+import { logistic } from './learners/logistic.js';
+import { svm } from './learners/svm.js';
+import { tree } from './learners/tree.js';
 import { sumOf } from './matrix.js';
-import type { LearnerName } from './names.js';
-import type { Predictor } from './predictor.js';
+import type { Predictor } from './model.js';
 import { seeded } from './random.js';
-import { LEARNERS } from './registry.js';
+
+export const LEARNERS: Readonly<Record<LearnerName, Learner>> = {
+  linear,
+  logistic,
+  svm,
+  bayes,
+  tree,
+  forest,
+  boosting,
+};
 
 /** All that decides a fit, given its examples. */
-export interface Plan {
+export interface FitConfig {
   readonly learner: LearnerName;
-  /** Those left out have their usual values. */
+  /** Those left out have their defaults. */
   readonly settings: Settings;
   /** Every class weighs the same in all, however rare it is. */
   readonly balanced: boolean;
@@ -25,16 +42,19 @@ function weightsOf(examples: Examples, balanced: boolean): Float64Array {
 }
 
 /** All of a learner's settings. */
-export const settingsOf = ({ learner, settings }: Pick<Plan, 'learner' | 'settings'>): Settings =>
+export const settingsOf = ({ learner, settings }: Pick<FitConfig, 'learner' | 'settings'>): Settings =>
   Object.fromEntries(
-    Object.entries(LEARNERS[learner].settings).map(([name, { usual }]) => [name, settings[name] ?? usual]),
+    Object.entries(LEARNERS[learner].settings).map(([name, { defaultValue }]) => [
+      name,
+      settings[name] ?? defaultValue,
+    ]),
   );
 
-export function fit(examples: Examples, plan: Plan, onProgress: OnProgress = () => {}): Predictor {
-  const [learner, random, { classes }] = [LEARNERS[plan.learner], seeded(plan.seed), examples];
-  const fitOne = (own: Examples, tell: OnProgress) =>
-    learner.fit({ ...own, weights: weightsOf(own, plan.balanced) }, settingsOf(plan), random, tell);
-  if (classes <= 2 || !(plan.oneVsRest || learner.isBinary)) return fitOne(examples, onProgress);
+export function fit(examples: Examples, config: FitConfig, onProgress: OnProgress = () => {}): Predictor {
+  const [learner, random, { classes }] = [LEARNERS[config.learner], seeded(config.seed), examples];
+  const fitOne = (part: Examples, report: OnProgress) =>
+    learner.fit({ ...part, weights: weightsOf(part, config.balanced) }, settingsOf(config), random, report);
+  if (classes <= 2 || !(config.oneVsRest || learner.isBinary)) return fitOne(examples, onProgress);
   const parts = Array.from({ length: classes }, (_, label) => {
     const targets = examples.targets.map((target) => +(target === label));
     return fitOne({ ...examples, classes: 2, targets }, (share) => onProgress((label + share) / classes));
@@ -42,12 +62,12 @@ export function fit(examples: Examples, plan: Plan, onProgress: OnProgress = () 
   return { kind: 'one-vs-rest', parts };
 }
 
-/** What can be said with no features: the mean, or the share of each class. */
+/** The prediction with no features: the mean, or the share of each class. */
 export function baselineOf(examples: Examples): number[] {
   const { targets, classes } = examples;
   return (classes === 0 ? [sumOf(targets)] : [...classTotals(examples)]).map((total) => total / targets.length);
 }
 
-/** A baseline as the answers for so many rows. */
-export const repeated = (baseline: readonly number[], rows: number): Float64Array =>
+/** The baseline, repeated as each row's prediction. */
+export const baselinePredictions = (baseline: readonly number[], rows: number): Float64Array =>
   new Float64Array(rows * baseline.length).map((_, at) => baseline[at % baseline.length]!);

@@ -1,9 +1,7 @@
+import type { Task } from './constants.js';
 import type { Matrix } from './matrix.js';
-import type { Single } from './predictor.js';
+import type { BasePredictor } from './model.js';
 import type { Random } from './random.js';
-
-export const TASKS = ['regression', 'classification'] as const;
-export type Task = (typeof TASKS)[number];
 
 export interface Examples {
   readonly matrix: Matrix;
@@ -17,35 +15,34 @@ export interface Weighted extends Examples {
   readonly weights: Float64Array;
 }
 
-export interface Setting {
-  readonly usual: number;
-  readonly least: number;
-  readonly most: number;
+interface Setting {
+  readonly defaultValue: number;
+  readonly min: number;
+  readonly max: number;
   readonly isWhole?: true;
 }
 
 export type Settings<Name extends string = string> = Readonly<Record<Name, number>>;
 
-/** Takes the share of some work that is done. */
+/** Called with the share that is done. */
 export type OnProgress = (share: number) => void;
 
 export interface Learner<Name extends string = string> {
   readonly tasks: readonly Task[];
   readonly settings: Readonly<Record<Name, Setting>>;
-  /** What tuning tries, unless it is told otherwise. */
+  /** The values that tuning tries, unless the recipe has a grid. */
   readonly grid: Readonly<Partial<Record<Name, readonly number[]>>>;
-  /** It can only tell two classes apart, and so takes more of them one against the rest. */
+  /** It separates only two classes, so more are fitted one against the rest. */
   readonly isBinary?: true;
-  /** One that knows how far it has got tells `onProgress`. */
-  fit(examples: Weighted, settings: Settings<Name>, random: Random, onProgress: OnProgress): Single;
+  fit(examples: Weighted, settings: Settings<Name>, random: Random, onProgress: OnProgress): BasePredictor;
 }
 
 export const learner = <Name extends string>(declared: Learner<Name>): Learner => declared;
 
-export const whole = (usual: number, min: number, max: number): Setting => ({
-  usual,
-  least: min,
-  most: max,
+export const whole = (defaultValue: number, min: number, max: number): Setting => ({
+  defaultValue,
+  min: min,
+  max: max,
   isWhole: true,
 });
 

@@ -1,3 +1,42 @@
+type Numbers = Float32Array | Float64Array | Uint32Array;
+
+const FIRST_BLOCK = 1024;
+const LARGEST_BLOCK = 1024 * 1024;
+
+/** A list of numbers of unknown length. It grows by blocks, so that millions of rows are copied once. */
+export class GrowableArray<Kind extends Numbers> {
+  length = 0;
+  private blocks: Kind[] = [];
+  private block: Kind;
+  private used = 0;
+
+  constructor(private readonly kind: new (length: number) => Kind) {
+    this.block = new kind(FIRST_BLOCK);
+  }
+
+  push(value: number): void {
+    if (this.used === this.block.length) {
+      this.blocks.push(this.block);
+      this.block = new this.kind(Math.min(2 * this.block.length, LARGEST_BLOCK));
+      this.used = 0;
+    }
+    this.block[this.used++] = value;
+    this.length++;
+  }
+
+  /** Gives the list, and lets go of it. */
+  finish(): Kind {
+    const all = new this.kind(this.length);
+    let at = 0;
+    for (const block of this.blocks.splice(0)) {
+      all.set(block, at);
+      at += block.length;
+    }
+    all.set(this.block.subarray(0, this.used), at);
+    return all;
+  }
+}
+
 /**
  * Rows of features. The first `width` are numbers, NaN where missing. The other `flags` are 0 or 1 and mostly 0, so
  * only those that are set are listed: a category of a thousand levels costs one entry a row.
@@ -51,4 +90,10 @@ export function sequence(length: number): Int32Array {
   const indexes = new Int32Array(length);
   for (let index = 0; index < length; index++) indexes[index] = index;
   return indexes;
+}
+
+export function tabulate(length: number, valueAt: (row: number) => number): Float64Array {
+  const values = new Float64Array(length);
+  for (let row = 0; row < length; row++) values[row] = valueAt(row);
+  return values;
 }

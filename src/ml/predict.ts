@@ -1,7 +1,23 @@
 import { type Matrix, sumOf } from './matrix.js';
-import { type Bayes, type Linear, type Link, type Predictor, sigmoid, softmax } from './predictor.js';
-import { type BlockScorer, treeScorer } from './trees/descent.js';
-import { BLOCK_ROWS } from './trees/row-sets.js';
+import type { Bayes, Linear, Link, Predictor } from './model.js';
+import { BLOCK_ROWS, type BlockScorer, treeScorer } from './trees/descent.js';
+
+export const linkFor = (classes: number): Link => (classes === 0 ? 'identity' : classes === 2 ? 'logistic' : 'softmax');
+
+export const scoreCount = (classes: number): number => (classes > 2 ? classes : 1);
+
+export const sigmoid = (score: number): number => 1 / (1 + Math.exp(-score));
+
+/** Turns scores into probabilities, in place. */
+export function softmax(scores: Float64Array): void {
+  let [max, total] = [Number.NEGATIVE_INFINITY, 0];
+  for (let at = 0; at < scores.length; at++) max = Math.max(max, scores[at]!);
+  for (let at = 0; at < scores.length; at++) {
+    scores[at] = Math.exp(scores[at]! - max);
+    total += scores[at]!;
+  }
+  for (let at = 0; at < scores.length; at++) scores[at]! /= total;
+}
 
 /** Gives one score of one row. */
 type RowScorer = (matrix: Matrix, row: number) => number;
@@ -14,8 +30,8 @@ function withFlags(score: number, { starts, set }: Matrix, row: number, weights:
 }
 
 const linearScorers = ({ centres, weights, intercepts }: Linear): RowScorer[] =>
-  weights.map((own, output) => {
-    const [factors, offsets] = [Float64Array.from(own), Float64Array.from(centres)];
+  weights.map((coefficients, output) => {
+    const [factors, offsets] = [Float64Array.from(coefficients), Float64Array.from(centres)];
     return (matrix, row) => {
       const { width, numbers } = matrix;
       let score = intercepts[output]!;
@@ -39,20 +55,20 @@ const bayesScorers = ({ classes }: Bayes): RowScorer[] =>
 
 const rowByRow =
   (scorers: readonly RowScorer[]): BlockScorer =>
-  ({ matrix, from, rows }, answers, size) => {
+  ({ matrix, from, rows }, predicted, size) => {
     for (const [output, score] of scorers.entries())
-      for (let row = 0; row < rows; row++) answers[row * size + output] = score(matrix, from + row);
+      for (let row = 0; row < rows; row++) predicted[row * size + output] = score(matrix, from + row);
   };
 
 function linked(score: BlockScorer, link: Link): BlockScorer {
   if (link === 'identity') return score;
-  return (block, answers, size) => {
-    score(block, answers, size);
+  return (block, predicted, size) => {
+    score(block, predicted, size);
     for (let at = 0; at < block.rows * size; at += size)
-      if (link === 'softmax') softmax(answers.subarray(at, at + size));
+      if (link === 'softmax') softmax(predicted.subarray(at, at + size));
       else {
-        answers[at + 1] = sigmoid(answers[at]!);
-        answers[at] = 1 - answers[at + 1]!;
+        predicted[at + 1] = sigmoid(predicted[at]!);
+        predicted[at] = 1 - predicted[at + 1]!;
       }
   };
 }
@@ -62,33 +78,33 @@ function scorerOf(predictor: Predictor): BlockScorer {
   if (predictor.kind === 'trees') return linked(treeScorer(predictor), predictor.link);
   if (predictor.kind === 'bayes') return linked(rowByRow(bayesScorers(predictor)), 'softmax');
   const [parts, pairs] = [predictor.parts.map(scorerOf), new Float64Array(2 * BLOCK_ROWS)];
-  return (block, answers, size) => {
+  return (block, predicted, size) => {
     for (const [label, part] of parts.entries()) {
       part(block, pairs, 2);
       // Where every part says no, the classes are equally likely.
-      for (let row = 0; row < block.rows; row++) answers[row * size + label] = Math.max(pairs[2 * row + 1]!, 1e-12);
+      for (let row = 0; row < block.rows; row++) predicted[row * size + label] = Math.max(pairs[2 * row + 1]!, 1e-12);
     }
     for (let from = 0; from < block.rows * size; from += size) {
       let total = 0;
-      for (let at = from; at < from + size; at++) total += answers[at]!;
-      for (let at = from; at < from + size; at++) answers[at]! /= total;
+      for (let at = from; at < from + size; at++) total += predicted[at]!;
+      for (let at = from; at < from + size; at++) predicted[at]! /= total;
     }
   };
 }
 
 /** Gives each row's value; or, row after row, the probability of each class. */
-export function predicting(predictor: Predictor, classes: number): (matrix: Matrix) => Float64Array {
+export function compilePredictor(predictor: Predictor, classes: number): (matrix: Matrix) => Float64Array {
   const [score, size] = [scorerOf(predictor), classes || 1];
   return (matrix) => {
-    const answers = new Float64Array(matrix.rows * size);
+    const predicted = new Float64Array(matrix.rows * size);
     for (let from = 0; from < matrix.rows; from += BLOCK_ROWS)
-      score({ matrix, from, rows: Math.min(BLOCK_ROWS, matrix.rows - from) }, answers.subarray(from * size), size);
-    return answers;
+      score({ matrix, from, rows: Math.min(BLOCK_ROWS, matrix.rows - from) }, predicted.subarray(from * size), size);
+    return predicted;
   };
 }
 
 /** The class of a row's highest probability; the first, in a tie. */
-export function likeliest(probabilities: Float64Array, row: number, classes: number): number {
+export function argmax(probabilities: Float64Array, row: number, classes: number): number {
   let best = 0;
   for (let at = 1; at < classes; at++)
     if (probabilities[row * classes + at]! > probabilities[row * classes + best]!) best = at;

@@ -24,6 +24,6 @@ export function draw(items: Int32Array, count: number, random: Random): Int32Arr
   return items.subarray(0, length);
 }
 
-/** At most so many of some rows, in rising order if any had to go. */
-export const atMost = (rows: Int32Array, count: number, random: Random): Int32Array =>
+/** A sorted random sample of `count` rows, or all of them if there are no more. */
+export const sampleRows = (rows: Int32Array, count: number, random: Random): Int32Array =>
   rows.length <= count ? rows : draw(rows.slice(), count, random).slice().sort();

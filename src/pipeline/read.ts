@@ -11,7 +11,7 @@ import type { KnownCounts } from '../formats/station-names.js';
 import type { IngestedFile } from '../store/ingested-files.js';
 import type { Store } from '../store/store.js';
 import { BatchHistory } from './batch-history.js';
-import { contextFiles } from './enrichment/handler.js';
+import { contextHandler } from './enrichment/handler.js';
 import { type FileHandler, handle } from './handlers.js';
 import { OffsetCheck } from './offset-check.js';
 import type { WriteSession } from './session.js';
@@ -60,7 +60,7 @@ export class BatchReader {
     private readonly readConfig: ReadConfig,
     /** The id of a series that neither its file nor a mapping names. */
     private readonly spareName?: string,
-    private readonly handlers: readonly FileHandler[] = [contextFiles()],
+    private readonly handlers: readonly FileHandler[] = [contextHandler()],
   ) {
     this.offsets = new OffsetCheck(session.store);
     this.history = new BatchHistory(session.store, session.id);

@@ -1,29 +1,30 @@
 import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Prediction } from '../domain/prediction.js';
-import { holdsContext } from '../enrichment/kinds.js';
+import { isContextHeader } from '../enrichment/kinds.js';
 import { headOf } from '../formats/containers/content.js';
 import { partsOf } from '../formats/containers/parts.js';
 import { saysVolume, wordsOf } from '../formats/layouts/columns/vocabulary.js';
 import { hintsFor } from '../formats/read-config.js';
-import { keyOf, MissingColumns } from '../formats/records/header.js';
+import type { LoadedModel } from '../formats/records/load-model.js';
+import { Scorer } from '../formats/records/read-columns.js';
+import { MissingColumns } from '../formats/records/record-table.js';
 import { UnrecognisedInput } from '../formats/refusal.js';
 import type { Row } from '../formats/tables/table.js';
 import { encodingOf, textOfBytes } from '../formats/tables/text.js';
-import type { LoadedModel } from '../ml/file/model-file.js';
 import { titleOf } from '../ml/model.js';
-import { Scorer } from '../ml/scorer.js';
+import { headingKey } from '../ml/records.js';
 import { counted } from '../util/text.js';
 import type { FileHandler, Handled, Offer } from './handlers.js';
 
-/** A table with this share of a model's columns was meant for it, and is told which it lacks. */
-const MEANT = 0.6;
+/** A table with this share of a model's columns was meant for it, so missing columns are an error. */
+const MIN_SHARED = 0.6;
 /** Files of counts can have a few of any model's columns, such as a time and a place. */
-const TELLING_COLUMNS = 5;
+const MIN_DISTINCTIVE_COLUMNS = 5;
 
 const HEAD_BYTES = 16 * 1024;
 
-export const NOTHING_SCORED = 'nothing scored';
+const NOTHING_SCORED = 'nothing scored';
 
 /** Roughly its headings, if it is text that begins with them. */
 async function firstLineOf({ content }: Offer['file']): Promise<Row> {
@@ -46,49 +47,77 @@ async function score(scorer: Scorer, model: LoadedModel, offer: Offer): Promise<
     signal.throwIfAborted();
     if (share < 1) logger.progress(`scoring ${basename(file.path)}`, share, file.size);
   };
-  // A last line that was taken without its end may have grown. If it now scores otherwise, that is told anew.
+  // A last line that was read without its line end may have grown. If its prediction changes, it is stored again.
   const last = store.predictions.lastBefore(entry);
   const afterLine = last ? linesBefore - Number(last.sha256 === sha256) : 0;
-  const isNew = (own: Prediction) => own.line !== last?.line || !isDeepStrictEqual(last, { ...last, ...own });
-  let amount = 0;
-  const keep = (batch: Prediction[]) => {
+  const isNew = (prediction: Prediction) =>
+    prediction.line !== last?.line || !isDeepStrictEqual(last, { ...last, ...prediction });
+  let stored = 0;
+  const stage = (batch: Prediction[]) => {
     const fresh = batch.filter(isNew);
-    if (fresh.length > 0) store.stage(() => store.predictions.add(entry, amount, fresh, classes));
-    amount += fresh.length;
+    if (fresh.length > 0) store.stage(() => store.predictions.add(entry, stored, fresh, classes));
+    stored += fresh.length;
   };
   const { hints } = await hintsFor(readConfig, file.path);
-  const { records, lines, remarks, passedOver } = await scorer.scoreFile(file, keep, { ...hints, afterLine });
+  const { records, lines, problems, skippedParts } = await scorer.scoreFile(file, stage, { ...hints, afterLine });
   const title = titleOf(model.recipe);
   return {
     layout: 'records',
     held: `${counted(records, 'record')} scored by ${title}`,
     lines,
-    rejects: remarks.rejects,
-    warnings: [...passedOver, ...remarks.warnings],
-    onAccept: () => store.predictions.publish(entry, amount, { model: title, sha256 }, classes),
+    rejects: problems.rejects,
+    warnings: [...skippedParts, ...problems.warnings],
+    onAccept: () => store.predictions.publish(entry, stored, { model: title, sha256 }, classes),
   };
 }
 
-/** Has the watcher score the files that hold a model's columns, and keep the predictions. */
-export function eventFiles(model: LoadedModel, take = score): FileHandler {
+/** Handles the files that have a model's columns. By default it scores them, and stores the predictions. */
+export function modelHandler(model: LoadedModel, ingest = score): FileHandler {
   const scorer = new Scorer(model);
-  const keys = scorer.columns.map(keyOf);
-  const isMeant = (headings: Row) => {
-    const present = new Set(headings.map(keyOf));
+  const keys = scorer.columns.map(headingKey);
+  const matchesModel = (headings: Row) => {
+    const present = new Set(headings.map(headingKey));
     const shared = keys.filter((key) => present.has(key)).length;
-    if (shared < MEANT * keys.length) return false;
-    return shared >= TELLING_COLUMNS || !headings.some((heading) => saysVolume(wordsOf(heading)));
+    if (shared < MIN_SHARED * keys.length) return false;
+    return shared >= MIN_DISTINCTIVE_COLUMNS || !headings.some((heading) => saysVolume(wordsOf(heading)));
   };
   return {
-    claims: isMeant,
-    claimsFile: async (file) => isMeant(await firstLineOf(file)),
+    claims: matchesModel,
+    claimsFile: async (file) => matchesModel(await firstLineOf(file)),
     load: (offer) =>
-      take(scorer, model, offer).catch((error) => {
+      ingest(scorer, model, offer).catch((error) => {
         if (!(error instanceof UnrecognisedInput)) throw error;
-        if (!(error instanceof MissingColumns && isMeant(error.headings))) return undefined;
-        if (!holdsContext(error.headings)) throw error;
+        if (!(error instanceof MissingColumns && matchesModel(error.headings))) return undefined;
+        if (!isContextHeader(error.headings)) throw error;
         // Refusing it would lose the road events or the weather in it.
         return { layout: 'records', held: NOTHING_SCORED, lines: 0, rejects: [], warnings: [error.message] };
       }),
+  };
+}
+
+/** Scores a file with the first model that finds all its columns. If none does, the error is that of the closest. */
+export function recordsHandler(models: readonly LoadedModel[]): FileHandler {
+  const handlers = models.map((model) => modelHandler(model));
+  return {
+    claims: (headings) => handlers.some((handler) => handler.claims(headings)),
+    async claimsFile(file) {
+      for (const handler of handlers) if (await handler.claimsFile?.(file)) return true;
+      return false;
+    },
+    async load(offer) {
+      const misses: MissingColumns[] = [];
+      let unscored: Handled | undefined;
+      for (const handler of handlers)
+        try {
+          const handled = await handler.load(offer);
+          if (handled && handled.held !== NOTHING_SCORED) return handled;
+          unscored ??= handled;
+        } catch (error) {
+          if (!(error instanceof MissingColumns)) throw error;
+          misses.push(error);
+        }
+      if (misses.length > 0) throw misses.sort((a, b) => a.columns.length - b.columns.length)[0];
+      return unscored;
+    },
   };
 }

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { modelText } from '../../src/ml/file/model-file.js';
-import { csvOf, jams, recipeOf, trained } from '../models/jams.js';
+import { modelText } from '../../src/ml/model-file.js';
+import { csvOf, jams, recipeOf, trained } from '../ml/jams.js';
 import { clustered, needsNats } from './support.js';
 
 needsNats();

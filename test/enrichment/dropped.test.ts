@@ -1,6 +1,6 @@
 import { appendFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { holdsContext } from '../../src/enrichment/kinds.js';
+import { isContextHeader } from '../../src/enrichment/kinds.js';
 import { workplace } from '../support/command.js';
 import { hourlyWeather } from '../support/context.js';
 import { csv, stamps } from '../support/files.js';
@@ -20,9 +20,9 @@ test.each([
   'station,start,end,type,volume',
   'start,end,description,NB,SB',
   'date,name,lat,lon,total',
-])('a table headed %s stays one of counts', (header) => expect(holdsContext(header.split(','))).toBe(false));
+])('a table headed %s stays one of counts', (header) => expect(isContextHeader(header.split(','))).toBe(false));
 
-test('dropped weather and events are taken once, read again when they grow, and can be forgotten', async () => {
+test('dropped weather and events are ingested once, read again when they grow, and can be forgotten', async () => {
   const place = workplace();
   place.write(
     'atrwatch.config.json',

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { latestYear } from '../../src/domain/cutoff.js';
-import { OpenMeteo } from '../../src/enrichment/fetch/open-meteo.js';
+import { OpenMeteo } from '../../src/enrichment/open-meteo.js';
 import { fetchWeather } from '../../src/pipeline/enrichment/fetch-weather.js';
 import { ingestFiles } from '../../src/pipeline/take.js';
 import { workplace } from '../support/command.js';
@@ -42,14 +42,14 @@ test('the command asks once for neighbouring stations, in UTC, and the next time
   ]);
 });
 
-test("a passing fault and the minute's limit are waited out, and history and forecast meet without a hole", async () => {
+test("a transient error and the minute's limit are retried, and history and forecast meet without a hole", async () => {
   const state = await fetcher(counts(20, '40.7,-74'), { 1: [502, '<html>'], 2: limit('Minutely') });
   await state.fetch();
   expect(state.waits).toEqual([500, 60_000]);
   expect(['12', '23'].map((hour) => state.at(`${dateAgo(7)}T${hour}:00`).high)).toEqual([10, 20]);
 });
 
-test('an answer that the service cut off under load is asked for again', async () => {
+test('a response that the service cut off under load is asked for again', async () => {
   const cut = { 1: [200, 'Unexpected error while streaming data: timeoutReached'], 2: [200, ''] };
   const state = await fetcher(counts(20, '40.7,-74'), cut);
   await state.fetch();
@@ -94,13 +94,13 @@ test.each([
   [[400, '{"error":true,"reason":"Latitude must be in range"}'], 'answered 400: Latitude must be in range'],
   [[200, '<html>'], 'did not answer with JSON'],
   [[200, '{}'], 'cannot be used'],
-])('the answer %j is an error that says why', async (fault, message) => {
+])('the response %j is an error that says why', async (fault, message) => {
   const state = await fetcher(counts(20, '40.7,-74'), { 1: fault });
   await expect(state.fetch()).rejects.toThrow(message);
   expect([state.asked.length, state.store.weather.sources()]).toEqual([1, []]);
 });
 
-test('stations without a place are told of --place, and nothing is asked', async () => {
+test('stations without a place get a hint of --place, and no request is made', async () => {
   const state = await fetcher(counts(20, ','));
   await expect(state.fetch()).rejects.toThrow('--place');
   expect(state.asked).toEqual([]);

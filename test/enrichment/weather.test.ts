@@ -191,7 +191,7 @@ test.each([
   ['a summer in °F', 'date,temp,rain', '2023-07-10,68,1', { high: 20, precipitation: 25.4 }],
   ['°F beside inches', 'date,temp,rain (in)', '2023-01-10,32,1', { high: 0, precipitation: 25.4 }],
   ["OpenWeather's kelvin and mm", 'date,temp,snow_1h', '2023-01-10,273.15,20', { high: 0, snowfall: 2 }],
-])('the units of %s are told from the file', async (_, header, row, readings) => {
+])('the units of %s are inferred from the file', async (_, header, row, readings) => {
   const state = contextState();
   await state.add(csv(header, row));
   const day = state.store.weather.days(state.store.weather.sources()).get(parseMoment(row.slice(0, 10)));

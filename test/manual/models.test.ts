@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { seeded } from '../../src/ml/random.js';
 import crashType from '../../src/ml/recipes/crash-type.json' with { type: 'json' };
-import { csvOf, DELAY, jams } from '../models/jams.js';
+import { csvOf, DELAY, jams } from '../ml/jams.js';
 import { workplace } from '../support/command.js';
 import { goesOn, linesOf, play } from './lines.js';
 

@@ -1,5 +1,5 @@
 import { fit } from '../../src/ml/fit.js';
-import { predicting } from '../../src/ml/predict.js';
+import { compilePredictor } from '../../src/ml/predict.js';
 import { seeded } from '../../src/ml/random.js';
 
 /** `flagged` lists each row's flags. */
@@ -20,7 +20,7 @@ export function matrixOf(rows, flags = 0, flagged = rows.map(() => [])) {
 export function learned(learner, matrix, targets, { classes = 0, settings = {}, ...rest } = {}) {
   const plan = { learner, settings, balanced: false, oneVsRest: false, seed: 1, ...rest };
   const predictor = fit({ matrix, targets: Float64Array.from(targets), classes }, plan);
-  return { predictor, answers: (...given) => [...predicting(predictor, classes)(matrixOf(...given))] };
+  return { predictor, answers: (...given) => [...compilePredictor(predictor, classes)(matrixOf(...given))] };
 }
 
 export function randomRows(rows, width, seed = 1) {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { LEARNER_NAMES } from '../../src/ml/names.js';
-import { LEARNERS } from '../../src/ml/registry.js';
-import { lanesOf } from '../../src/ml/trees/feature-bundles.js';
+import { LEARNER_NAMES } from '../../src/ml/constants.js';
+import { LEARNERS } from '../../src/ml/fit.js';
+import { bundlesOf } from '../../src/ml/trees/bins.js';
 import { learned, matrixOf, randomRows, times } from './examples.js';
 
 const near = (values, digits = 4) => values.map((value) => expect.closeTo(value, digits));
@@ -112,11 +112,11 @@ test.each(able('regression'))('%s learns a slope on a large mean, and the same a
   expect(second.predictor).toEqual(first.predictor);
 });
 
-test('trees are the same whether flags are packed in lanes or listed', () => {
+test('trees are the same whether flags are bundled or listed', () => {
   const flagged = ROWS.map(([a, b]) => [Math.floor(150 * (a + 1)), ...(b > 0.8 ? [] : [b > 0 ? 300 : 301])]);
   const targets = flagged.map(([level, other = 0]) => (level % 7) + (other % 3));
   const [packed, listed] = [flagged, flagged.map((own) => own.toReversed())].map((own) => matrixOf(ROWS, 302, own));
-  expect([lanesOf(packed).map(({ first }) => first), lanesOf(listed)]).toEqual([[0, 255, 300], undefined]);
+  expect([bundlesOf(packed).map(({ first }) => first), bundlesOf(listed)]).toEqual([[0, 255, 300], undefined]);
   const fitted = (matrix) => learned('boosting', matrix, targets, { settings: { trees: 5, leafRows: 1 } }).predictor;
   expect(fitted(packed)).toEqual(fitted(listed));
 });

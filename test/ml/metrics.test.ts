@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { rocOf } from '../../src/ml/metrics/roc.js';
-import { scoresOf } from '../../src/ml/metrics/scores.js';
+import { rocOf, scoresOf } from '../../src/ml/metrics.js';
 
 const of = (values) => Float64Array.from(values);
 
@@ -16,8 +15,8 @@ test('regression scores, with zeros left out of the MAPE', () => {
 });
 
 test('classification scores, over the classes that the rows hold', () => {
-  const said = [0, 0, 1, 1, 2].flatMap((label) => [0, 1, 2].map((at) => Number(at === label)));
-  expect(scoresOf(of([0, 0, 0, 1, 1]), of(said), 3)).toMatchObject({
+  const predicted = [0, 0, 1, 1, 2].flatMap((label) => [0, 1, 2].map((at) => Number(at === label)));
+  expect(scoresOf(of([0, 0, 0, 1, 1]), of(predicted), 3)).toMatchObject({
     accuracy: 0.6,
     recall: 0.6,
     precision: 0.8,

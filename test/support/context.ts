@@ -1,10 +1,10 @@
 // Weather and road events, made up for the tests.
 
 import { onTestFinished } from 'vitest';
+import { addContext } from '../../src/app/context.js';
 import { withSession } from '../../src/app/session.js';
 import { formatTime, parseMoment } from '../../src/domain/time.js';
 import { MEASURES, readingsOf } from '../../src/domain/weather.js';
-import { addContext } from '../../src/pipeline/enrichment/add.js';
 import { Store } from '../../src/store/store.js';
 import { csv, stamps } from './files.js';
 import { scratch } from './scratch.js';

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { ROUTES } from '../../src/web/api/routes.js';
-import { csvOf, jams } from '../models/jams.js';
+import { csvOf, jams } from '../ml/jams.js';
 import { until, workplace } from '../support/command.js';
 import { csv, plain } from '../support/files.js';
 import { deadMonday, normalTuesday, pastWeeks, serving } from '../support/serving.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { csvOf, jams } from '../models/jams.js';
+import { csvOf, jams } from '../ml/jams.js';
 import { pageOn } from '../support/browsing.js';
 import { ROOT, until, workplace } from '../support/command.js';
 import { hookReceiver } from '../support/receivers.js';

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { MODEL_ROW, SCORED, STORED_PREDICTION } from '../../src/web/api/schemas.js';
-import { csvOf, jams } from '../models/jams.js';
+import { csvOf, jams } from '../ml/jams.js';
 import { until, workplace } from '../support/command.js';
 import { serving } from '../support/serving.js';
 import { modelFlags } from './served-models.js';

@@ -1,5 +1,5 @@
-import { modelText } from '../../src/ml/file/model-file.js';
-import { jams, recipeOf, trained } from '../models/jams.js';
+import { modelText } from '../../src/ml/model-file.js';
+import { jams, recipeOf, trained } from '../ml/jams.js';
 
 /** `grade` has classes. `cleared` needs columns that the other two do not. */
 const RECIPES = {

@@ -1,13 +1,13 @@
 import { formatTime } from '../../domain/time.js';
-import { levelOf } from '../../formats/records/cells.js';
-import type { ColumnKind } from '../../formats/records/kinds.js';
+import type { ColumnKind } from '../../formats/records/infer-features.js';
 import type { Columns } from '../../ml/features/columns.js';
-import { byCell } from '../../ml/features/derive.js';
+import { memoized } from '../../ml/features/columns.js';
 import { sumOf } from '../../ml/matrix.js';
-import { roundStep } from '../../render/charts/scale.js';
+import { levelOf } from '../../ml/records.js';
 import { tidy } from '../../util/text.js';
+import { roundStep } from '../../util/ticks.js';
 
-export interface Distribution {
+interface Distribution {
   readonly min: number;
   readonly p25: number;
   readonly median: number;
@@ -35,9 +35,9 @@ const LEVELS_KEPT = 8;
 export const sortedPresent = (values: Float64Array): Float64Array => values.filter((it) => !Number.isNaN(it)).sort();
 
 export function quantileOf(sorted: Float64Array, share: number): number {
-  const place = share * (sorted.length - 1);
-  const [low, high] = [sorted[Math.floor(place)]!, sorted[Math.ceil(place)]!];
-  return low + (high - low) * (place % 1);
+  const position = share * (sorted.length - 1);
+  const [low, high] = [sorted[Math.floor(position)]!, sorted[Math.ceil(position)]!];
+  return low + (high - low) * (position % 1);
 }
 
 function distributionOf(values: Float64Array): Distribution | undefined {
@@ -58,24 +58,27 @@ function distributionOf(values: Float64Array): Distribution | undefined {
     max: at(1),
     mean,
     stddev: Math.sqrt(sumOf(sorted.map((value) => (value - mean) ** 2)) / (sorted.length - 1)) || 0,
-    histogram: rows.map((own, bin) => ({ from: Number(((first + bin) * step).toPrecision(12)), rows: own })),
+    histogram: rows.map((count, bin) => ({ from: Number(((first + bin) * step).toPrecision(12)), rows: count })),
   };
 }
 
 /** A column's levels, the commonest first, and each row's place among them. A missing value has -1. */
 export function levelsOf(cells: readonly string[]) {
   const found = new Map<string, { level: string; rows: number; code: number }>();
-  const own = cells.map(
-    byCell((cell) => {
+  const rowLevels = cells.map(
+    memoized((cell) => {
       const key = levelOf(cell);
       if (key !== '' && !found.has(key)) found.set(key, { level: tidy(cell), rows: 0, code: 0 });
       return found.get(key);
     }),
   );
-  for (const level of own) if (level) level.rows++;
+  for (const level of rowLevels) if (level) level.rows++;
   const levels = [...found.values()].sort((a, b) => b.rows - a.rows);
   for (const [code, level] of levels.entries()) level.code = code;
-  return { levels: levels.map(({ level, rows }) => ({ level, rows })), codes: own.map((level) => level?.code ?? -1) };
+  return {
+    levels: levels.map(({ level, rows }) => ({ level, rows })),
+    codes: rowLevels.map((level) => level?.code ?? -1),
+  };
 }
 
 export function columnProfile(name: string, kind: ColumnKind, missing: number, columns: Columns): ColumnProfile {

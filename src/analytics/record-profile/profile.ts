@@ -1,24 +1,76 @@
 import type { InputFile } from '../../formats/input-file.js';
-import { MissingColumns } from '../../formats/records/header.js';
-import { kindOf } from '../../formats/records/kinds.js';
-import { Remarks } from '../../formats/records/remarks.js';
-import { type RecordHints, spellingOf } from '../../formats/records/spelling.js';
+import { cellParser, detectCellFormat, type RecordHints } from '../../formats/records/cell-format.js';
+import { columnKindOf } from '../../formats/records/infer-features.js';
+import { ReadProblems } from '../../formats/records/problems.js';
+import { sourceIndexes } from '../../formats/records/read-columns.js';
+import { forEachTable, MissingColumns, type RecordTable } from '../../formats/records/record-table.js';
+import { InputError } from '../../formats/refusal.js';
+import type { Row } from '../../formats/tables/table.js';
 import { Columns } from '../../ml/features/columns.js';
-import { placesIn } from '../../ml/features/read-columns.js';
-import { MAX_CLASSES } from '../../ml/features/sieve.js';
+import { MAX_CLASSES } from '../../ml/features/row-filter.js';
+import type { FeatureShare } from '../../ml/model.js';
+import { seeded } from '../../ml/random.js';
+import { dateSourcesOf, sourcesOf } from '../../ml/recipe/lineage.js';
 import type { Recipe } from '../../ml/recipe/schema.js';
-import { dateSourcesOf, sourcesOf } from '../../ml/recipe/sources.js';
-import type { Influence } from '../../ml/training/influence.js';
+import { copyOf, isAbsent, type RowBatch } from '../../ml/records.js';
 import { UsageError } from '../../util/errors.js';
 import { counted } from '../../util/text.js';
-import { type Breakdown, levelBreakdown, type Square, squaresOf, timeBreakdowns } from './breakdowns.js';
+import {
+  type Breakdown,
+  correlationOf,
+  explainedBy,
+  groupsOf,
+  levelBreakdown,
+  type Square,
+  squaresOf,
+  type Target,
+  timeBreakdowns,
+} from './breakdowns.js';
 import { type ColumnProfile, columnProfile, levelsOf, quantileOf, sortedPresent } from './column-profile.js';
-import { correlationOf, explainedBy, groupsOf, type Target } from './groups.js';
-import { columnLike, type Described, guessedRecipe, headingFor, recipeFitting } from './roles.js';
-import { sampleOf } from './sample.js';
+import { columnLike, guessedRecipe, headingFor, matchingRecipe, type SampledColumn } from './roles.js';
+
+/** Shares from a sample of this size are within a third of a percentage point. */
+const SAMPLE_ROWS = 100_000;
+const MAX_CELLS = 5_000_000;
+const SEPARATOR = '\x1f';
+
+interface Sample {
+  /** The file's first table. */
+  readonly table: RecordTable;
+  readonly batch: RowBatch;
+  /** This and `missing` count all records, not only the sample. */
+  readonly records: number;
+  readonly missing: readonly number[];
+  readonly skippedParts: readonly string[];
+}
+
+/** Reads a whole file once, and keeps an even sample of its records. */
+async function sampleOf(file: InputFile, sheet: string | undefined, problems: ReadProblems): Promise<Sample> {
+  const [kept, lines, missing, random] = [[] as string[], [] as number[], [] as number[], seeded(0)];
+  let first: RecordTable | undefined;
+  let [records, otherTables] = [0, 0];
+  const skippedParts = await forEachTable(file, { columns: [], sheet }, async (table) => {
+    first ??= table;
+    const { headings } = table;
+    if (headings.join() !== first.headings.join()) return void otherTables++;
+    const max = Math.min(SAMPLE_ROWS, Math.ceil(MAX_CELLS / headings.length));
+    const add = (row: Row, line: number) => {
+      for (let at = 0; at < headings.length; at++) missing[at] = (missing[at] ?? 0) + Number(isAbsent(row[at] ?? ''));
+      const slot = records++ < max ? kept.length : Math.floor(random() * records);
+      if (slot >= max) return;
+      kept[slot] = copyOf(row.map((cell) => cell.replaceAll(SEPARATOR, ' ')).join(SEPARATOR));
+      lines[slot] = line;
+    };
+    await table.read((batch) => batch.rows.map((row, at) => add(row, batch.lines[at]!)), problems);
+  });
+  if (!first || records === 0) throw new InputError('it has a header and no records');
+  if (otherTables > 0) skippedParts.push(`passed over ${otherTables} of its tables, whose columns are not the first's`);
+  const batch = { rows: kept.map((text) => text.split(SEPARATOR)), lines, indexes: lines };
+  return { table: first, batch, records, missing, skippedParts };
+}
 
 interface ProfileOptions extends RecordHints {
-  /** Says which columns are the target, the time and the place. Its filters do not apply. */
+  /** Names the columns that are the target, the time and the place. Its filters do not apply. */
   readonly recipe?: Recipe | undefined;
   readonly target?: string | undefined;
   readonly by?: readonly string[] | undefined;
@@ -40,7 +92,7 @@ export interface Profile {
     readonly outcome: readonly number[];
   } | null;
   /** The share of the target's variation that each column explains alone. */
-  readonly associations: readonly Influence[];
+  readonly associations: readonly FeatureShare[];
   readonly breakdowns: readonly Breakdown[];
   readonly map: readonly Square[];
   readonly warnings: readonly string[];
@@ -64,7 +116,7 @@ function targetOf(name: string, isNumber: boolean, columns: Columns): Target {
   };
 }
 
-function associationOf({ name, kind, cells }: Described, columns: Columns, target: Target): number {
+function associationOf({ name, kind, cells }: SampledColumn, columns: Columns, target: Target): number {
   if (kind !== 'number') {
     const { levels, codes } = levelsOf(cells);
     return levels.length > cells.length / 5 ? 0 : explainedBy(codes, levels.length, target);
@@ -76,7 +128,7 @@ function associationOf({ name, kind, cells }: Described, columns: Columns, targe
   return explainedBy(codes, edges.length + 1, target);
 }
 
-function correlationsOf(described: readonly Described[], columns: Columns): Profile['correlations'] {
+function correlationsOf(described: readonly SampledColumn[], columns: Columns): Profile['correlations'] {
   const names = described
     .filter(({ kind }) => kind === 'number')
     .slice(0, MAX_CORRELATED)
@@ -92,60 +144,60 @@ function correlationsOf(described: readonly Described[], columns: Columns): Prof
 }
 
 /** A few records at 0, 0 would decide every figure of the coordinates. */
-function blankNowhere(recipe: Recipe, plain: Columns, headings: readonly string[]): void {
+function blankNullIsland(recipe: Recipe, raw: Columns, headings: readonly string[]): void {
   const names = recipe.place ? sourcesOf(recipe, [recipe.place.lat, recipe.place.lon]) : [];
-  const [lats, lons] = [...placesIn(headings, recipe, names).values()].map((at) => plain.numbers(headings[at]!));
+  const [lats, lons] = [...sourceIndexes(headings, recipe, names).values()].map((at) => raw.numbers(headings[at]!));
   if (!lats || !lons) return;
-  for (const [row, line] of plain.batch.lines.entries())
+  for (const [row, line] of raw.batch.lines.entries())
     if (lats[row] === 0 && lons[row] === 0) {
-      plain.source.remarks.add('place', 'at 0, 0: left out of the figures', line);
+      raw.source.problems.add('place', 'at 0, 0: left out of the figures', line);
       [lats[row], lons[row]] = [Number.NaN, Number.NaN];
     }
 }
 
 export async function profileOf(file: InputFile, options: ProfileOptions): Promise<Profile> {
-  const remarks = new Remarks();
-  const { table, batch, records, missing, passedOver } = await sampleOf(file, options.sheet, remarks);
+  const problems = new ReadProblems();
+  const { table, batch, records, missing, skippedParts } = await sampleOf(file, options.sheet, problems);
   // A delimiter at the end of each line is no column.
   const width = table.headings.findLastIndex((name, at) => name !== '' || missing[at]! < records) + 1;
   const headings = table.headings
     .slice(0, width)
     .map((name, at, all) => (name === '' || all.indexOf(name) < at ? `${name} (column ${at + 1})`.trim() : name));
-  const described = headings.map((name, at): Described => {
+  const described = headings.map((name, at): SampledColumn => {
     const cells = batch.rows.map((row) => row[at] ?? '');
-    return { name, cells, kind: kindOf(name, cells, options.dateFormat) };
+    return { name, cells, kind: columnKindOf(name, cells, options.dateFormat) };
   });
-  const known = options.recipe ?? recipeFitting(headings);
+  const known = options.recipe ?? matchingRecipe(headings);
   const recipe = known ?? guessedRecipe(described);
   const roles = [known?.target, recipe.time, recipe.place?.lat, recipe.place?.lon].filter((it) => it !== undefined);
-  const places = placesIn(headings, recipe, roles);
+  const indexes = sourceIndexes(headings, recipe, roles);
   const dates = [
-    ...dateSourcesOf(recipe, roles).flatMap((it) => places.get(it) ?? []),
+    ...dateSourcesOf(recipe, roles).flatMap((it) => indexes.get(it) ?? []),
     ...described.flatMap(({ kind }, at) => (kind === 'time' ? at : [])),
   ];
-  const spelling = await spellingOf(table, [...new Set(dates)], options, recipe);
-  const source = { spelling, remarks, windows: new Map() };
-  // A recipe may give a column of its own a heading's name, so the file's are read apart from it.
-  const plain = new Columns(batch, {
+  const parser = cellParser(await detectCellFormat(table, [...new Set(dates)], options, recipe), recipe);
+  const source = { parser, problems, windows: new Map() };
+  // A derived column may have a heading's name, so the file's columns are read without the recipe.
+  const raw = new Columns(batch, {
     ...source,
     recipe: guessedRecipe([]),
-    places: new Map(headings.map((name, at) => [name, at])),
+    indexes: new Map(headings.map((name, at) => [name, at])),
   });
-  const made = new Columns(batch, { ...source, recipe, places, remarks: new Remarks() });
+  const derived = new Columns(batch, { ...source, recipe, indexes, problems: new ReadProblems() });
 
-  blankNowhere(recipe, plain, headings);
+  blankNullIsland(recipe, raw, headings);
   const named = options.target === undefined ? undefined : headingFor(headings, options.target, '--target');
-  if (known && named === undefined && !made.has(known.target))
+  if (known && named === undefined && !derived.has(known.target))
     throw new MissingColumns(sourcesOf(known, [known.target]), headings);
   const target =
     named === undefined
-      ? known && targetOf(known.target, known.task === 'regression', made)
-      : targetOf(named, described[headings.indexOf(named)]!.kind === 'number', plain);
+      ? known && targetOf(known.target, known.task === 'regression', derived)
+      : targetOf(named, described[headings.indexOf(named)]!.kind === 'number', raw);
   const others = described.filter(
     ({ name, kind }) => name !== target?.name && ['number', 'category', 'yes/no'].includes(kind),
   );
   const associations = (target ? others : [])
-    .map((column) => ({ feature: column.name, share: associationOf(column, plain, target!) }))
+    .map((column) => ({ feature: column.name, share: associationOf(column, raw, target!) }))
     .sort((a, b) => b.share - a.share);
 
   const weather = columnLike(others, 'category', /weather.*(cond|desc)/, /^weather$|^conditions?$/, /weather/);
@@ -166,37 +218,33 @@ export async function profileOf(file: InputFile, options: ProfileOptions): Promi
   const ranked = target ? associations.map(({ feature }) => feature).filter((it) => fewLevels.includes(it)) : fewLevels;
   const categories = options.by?.map((name) => headingFor(headings, name, '--by')) ?? ranked.slice(0, CATEGORIES_SHOWN);
   const byLevel = (by: Breakdown['by'], name: string | undefined) =>
-    name ? levelBreakdown(by, name, plain.texts(name), target) : [];
+    name ? levelBreakdown(by, name, raw.texts(name), target) : [];
   const { time, place: point } = recipe;
   return {
     file: file.path,
     records,
     sampled: batch.rows.length,
     recipe: known?.name ?? null,
-    columns: described.map(({ name, kind }, at) => columnProfile(name, kind, missing[at]!, plain)),
-    correlations: correlationsOf(described, plain),
+    columns: described.map(({ name, kind }, at) => columnProfile(name, kind, missing[at]!, raw)),
+    correlations: correlationsOf(described, raw),
     target: target
       ? {
           name: target.name,
           classes: target.classes,
-          outcome: groupsOf(
-            batch.lines.map(() => 0),
-            [''],
-            target,
-          )[0]!.outcome,
+          outcome: groupsOf(new Uint8Array(batch.rows.length), [''], target)[0]!.outcome,
         }
       : null,
     associations,
     breakdowns: [
-      time !== undefined && made.has(time) ? timeBreakdowns(made.times(time).wall, target) : [],
+      time !== undefined && derived.has(time) ? timeBreakdowns(derived.times(time).wall, target) : [],
       byLevel('weather', weather),
       byLevel('place', place),
       ...categories.map((name) => byLevel('category', name)),
     ].flat(),
     map:
-      point && made.has(point.lat) && made.has(point.lon)
-        ? squaresOf(made.numbers(point.lat), made.numbers(point.lon), target)
+      point && derived.has(point.lat) && derived.has(point.lon)
+        ? squaresOf(derived.numbers(point.lat), derived.numbers(point.lon), target)
         : [],
-    warnings: [...passedOver, ...remarks.all],
+    warnings: [...skippedParts, ...problems.all],
   };
 }

@@ -1,15 +1,16 @@
-import { keyOf, placeOf, placesOf } from '../../formats/records/header.js';
-import type { ColumnKind } from '../../formats/records/kinds.js';
+import type { ColumnKind } from '../../formats/records/infer-features.js';
+import { columnIndex, columnIndexes } from '../../formats/records/record-table.js';
 import type { Row } from '../../formats/tables/table.js';
-import { recipeFrom } from '../../ml/recipe/load.js';
+import { featureColumnsOf, sourcesOf } from '../../ml/recipe/lineage.js';
+import { recipeFrom } from '../../ml/recipe/parse.js';
+import type { Step } from '../../ml/recipe/schema.js';
 import { RECIPE, type Recipe } from '../../ml/recipe/schema.js';
-import { featureColumnsOf, sourcesOf } from '../../ml/recipe/sources.js';
-import type { Step } from '../../ml/recipe/steps.js';
-import { SHIPPED } from '../../ml/recipes/shipped.js';
+import { BUILT_IN_RECIPES } from '../../ml/recipes/built-in.js';
+import { headingKey } from '../../ml/records.js';
 import { UsageError } from '../../util/errors.js';
 import { firstFew, quoted } from '../../util/text.js';
 
-export interface Described {
+export interface SampledColumn {
   readonly name: string;
   readonly kind: ColumnKind;
   readonly cells: readonly string[];
@@ -17,27 +18,30 @@ export interface Described {
 
 /** The first column of a kind whose heading fits the first pattern that any fits. */
 export const columnLike = (
-  columns: readonly Described[],
+  columns: readonly SampledColumn[],
   kind: ColumnKind,
   ...patterns: RegExp[]
 ): string | undefined =>
-  patterns.flatMap((pattern) => columns.filter((it) => it.kind === kind && pattern.test(keyOf(it.name))))[0]?.name;
+  patterns.flatMap((pattern) => columns.filter((it) => it.kind === kind && pattern.test(headingKey(it.name))))[0]?.name;
 
 export function headingFor(headings: Row, given: string, flag: string): string {
-  const place = placeOf(headings, given);
-  if (place !== undefined) return headings[place]!;
+  const index = columnIndex(headings, given);
+  if (index !== undefined) return headings[index]!;
   throw new UsageError(`${flag}: there is no column ${quoted(given)}. There are: ${firstFew(headings, 60)}`);
 }
 
-/** The shipped recipe that a table has all the columns for. */
-export const recipeFitting = (headings: Row): Recipe | undefined =>
-  SHIPPED.map((json) => recipeFrom(json, json.name)).find((recipe) =>
-    sourcesOf(recipe, [recipe.target, ...featureColumnsOf(recipe)]).every((it) => placesOf(headings, it).length > 0),
+/** The built-in recipe that a table has all the columns for. */
+export const matchingRecipe = (headings: Row): Recipe | undefined =>
+  BUILT_IN_RECIPES.map((json) => recipeFrom(json, json.name)).find((recipe) =>
+    sourcesOf(recipe, [recipe.target, ...featureColumnsOf(recipe)]).every(
+      (it) => columnIndexes(headings, it).length > 0,
+    ),
   );
 
-function timeStep(columns: readonly Described[]): Step | undefined {
+function timeStep(columns: readonly SampledColumn[]): Step | undefined {
   const date = columnLike(columns, 'time', /start|begin|occur/, /^(crash|event|accident)?(date|time)/, /./);
-  const isClock = ({ cells }: Described) => /^\s*\d\d?:\d\d(:\d\d)?\s*([ap]m)?\s*$/i.test(cells.find(Boolean) ?? '');
+  const isClock = ({ cells }: SampledColumn) =>
+    /^\s*\d\d?:\d\d(:\d\d)?\s*([ap]m)?\s*$/i.test(cells.find(Boolean) ?? '');
   const clock = columns.find((column) => /time/i.test(column.name) && isClock(column))?.name;
   if (date !== undefined) {
     const hasClock = columns
@@ -52,7 +56,7 @@ function timeStep(columns: readonly Described[]): Step | undefined {
 }
 
 /** A recipe's time and place, as the headings and values suggest them. It has no features, and maybe no target. */
-export function guessedRecipe(columns: readonly Described[]): Recipe {
+export function guessedRecipe(columns: readonly SampledColumn[]): Recipe {
   const step = timeStep(columns);
   const lat = columnLike(columns, 'number', /^(start)?lat(itude)?$/, /lat(itude)?$/);
   const lon = columnLike(columns, 'number', /^(start)?(lon|lng|long|longitude)$/, /(lon|lng|longitude)$/);

@@ -1,5 +1,4 @@
-import { LEARNER_NAMES } from '../../ml/names.js';
-import { MODEL_DEFAULTS, SPLITS } from '../../ml/training/choices.js';
+import { LEARNER_NAMES, MODEL_DEFAULTS, SPLITS } from '../../ml/constants.js';
 import { HINTS } from './options.js';
 import * as is from './values.js';
 

@@ -1,11 +1,12 @@
+import { addContext, fetchContext, listContext, setNearness } from '../../app/context.js';
 import type { ADD_OPTIONS, FETCH_OPTIONS, SET_OPTIONS } from '../../app/options/context.js';
 import type { Basics } from '../../app/options/resolved.js';
 import { namedFiles } from '../../app/options/resolved.js';
-import { type ContextSource, contextSources, SOURCE_COLUMNS, SOURCE_FIELDS } from '../../render/context-sources.js';
+import type { Nearness } from '../../domain/road-event.js';
+import { type ContextSource, SOURCE_COLUMNS, SOURCE_FIELDS } from '../../render/context-sources.js';
 import { FILE_FIELDS } from '../../render/rows.js';
 import { fileSentence } from '../../render/summary.js';
 import { paragraph, sections, table } from '../../render/text.js';
-import type { Store } from '../../store/store.js';
 import { WEATHER_METRES } from '../../store/weather.js';
 import { UsageError } from '../../util/errors.js';
 import { counted, grouped } from '../../util/text.js';
@@ -18,30 +19,31 @@ import { exitCode, printProblems } from '../taking.js';
 /** Here `--timezone` only says where the stations are. The state's own is fixed once counts are stored. */
 const forState = <Options extends { readonly timezone?: string }>({ timezone: _, ...options }: Options) => options;
 
-function nearnessSentence({ roadEvents }: Store): string {
-  const { metres, minutes } = roadEvents.nearness();
-  return `An incident names the road events within ${grouped(metres)} m and ${counted(minutes, 'minute')} of it.`;
-}
+const nearnessSentence = ({ metres, minutes }: Nearness) =>
+  `An incident names the road events within ${grouped(metres)} m and ${counted(minutes, 'minute')} of it.`;
 
-function printSources(sources: readonly ContextSource[], { format = 'table' }: Basics, remark?: string): Promise<void> {
+function printSources(
+  sources: readonly ContextSource[],
+  { format = 'table' }: Basics,
+  footnote?: string,
+): Promise<void> {
   if (format !== 'table') return print(dataLines(format, SOURCE_FIELDS, sources));
   const [canvas, shown] = [screen(), sources.map((source) => ({ ...source, path: shownPath(source.path) }))];
-  return print(sections(table(SOURCE_COLUMNS, shown, canvas), remark ? paragraph(remark, canvas) : []));
+  return print(sections(table(SOURCE_COLUMNS, shown, canvas), footnote ? paragraph(footnote, canvas) : []));
 }
 
 export const add: Action<typeof ADD_OPTIONS> = ({ options, words: paths }) =>
   writing('context', forState(options), async (session) => {
-    const { addContext } = await import('../../pipeline/enrichment/add.js');
     const { store } = session;
     const { format = 'table' } = options;
     const outcome = await addContext(session, namedFiles(paths, options), options);
-    const sources = store.stations.hasAny() ? contextSources(store) : [];
+    const sources = store.stations.hasAny() ? listContext(store).sources : [];
     for (const file of outcome.files) {
       const path = shownPath(file.path);
       if (format === 'table' && file.status === 'accepted') await print([`${path}: ${fileSentence(file)}`]);
       printProblems(store, file, options);
-      const own = sources.filter((source) => source.file === file.id);
-      if (own.length > 0 && own.every(({ stations }) => stations === 0))
+      const fileSources = sources.filter((source) => source.file === file.id);
+      if (fileSources.length > 0 && fileSources.every(({ stations }) => stations === 0))
         warn(`${path}: no station within ${WEATHER_METRES / 1000} km has counts of these dates yet`);
     }
     if (format !== 'table') await print(dataLines(format, FILE_FIELDS, outcome.files));
@@ -50,20 +52,21 @@ export const add: Action<typeof ADD_OPTIONS> = ({ options, words: paths }) =>
 
 export const list: Action<Record<never, never>> = ({ options }) =>
   reading(options, async (store) => {
-    const sources = contextSources(store);
+    const { sources, nearness } = listContext(store);
     if (sources.length === 0)
       note('There is no weather and no road event yet. Add some with context add or context fetch.');
-    await printSources(sources, options, store.roadEvents.hasAny() ? nearnessSentence(store) : undefined);
+    await printSources(sources, options, nearness && nearnessSentence(nearness));
     return 0;
   });
 
 export const fetch: Action<typeof FETCH_OPTIONS> = ({ options }) => {
   requireState(options);
   return writing('context', forState(options), async (session) => {
-    const { fetchWeather } = await import('../../pipeline/enrichment/fetch-weather.js');
-    const paths = await fetchWeather(session, { server: undefined, ...options });
-    const fetched = contextSources(session.store).filter(({ path }) => paths.includes(path));
-    await printSources(fetched, options, 'Weather data by Open-Meteo.com, under CC BY 4.0.');
+    await printSources(
+      await fetchContext(session, options),
+      options,
+      'Weather data by Open-Meteo.com, under CC BY 4.0.',
+    );
     return 0;
   });
 };
@@ -71,11 +74,7 @@ export const fetch: Action<typeof FETCH_OPTIONS> = ({ options }) => {
 export const set: Action<typeof SET_OPTIONS> = ({ options }) => {
   if ((options.radius ?? options.window) === undefined) throw new UsageError('context set needs --radius or --window');
   return writing('context', options, async ({ store }) => {
-    const { metres, minutes } = store.roadEvents.nearness();
-    store.write(() =>
-      store.roadEvents.setNearness({ metres: options.radius ?? metres, minutes: options.window ?? minutes }),
-    );
-    note(nearnessSentence(store));
+    note(nearnessSentence(setNearness(store, options)));
     return 0;
   });
 };

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { type LoadedModel, loadModel } from '../../formats/records/load-model.js';
 import { DATE_ORDERS } from '../../formats/values/date-order.js';
-import { type LoadedModel, loadModel } from '../../ml/file/model-file.js';
 import { UsageError } from '../../util/errors.js';
 
 /** Some rows of a file of records, with what the whole file showed of how they are spelled. Only publishers send it. */

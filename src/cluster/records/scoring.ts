@@ -1,12 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
-import { numberReader } from '../../formats/records/cells.js';
-import { MissingColumns } from '../../formats/records/header.js';
-import { Remarks } from '../../formats/records/remarks.js';
+import { cellParser } from '../../formats/records/cell-format.js';
+import { ReadProblems } from '../../formats/records/problems.js';
+import { Scorer } from '../../formats/records/read-columns.js';
+import { MissingColumns } from '../../formats/records/record-table.js';
 import { InputError } from '../../formats/refusal.js';
-import { TimeReader } from '../../formats/values/time.js';
 import { Columns } from '../../ml/features/columns.js';
 import { titleOf } from '../../ml/model.js';
-import { Scorer } from '../../ml/scorer.js';
 import { sendDeadLetters } from '../dead-letters.js';
 import { itemsIn } from '../message.js';
 import { consume, type Job } from '../work/job.js';
@@ -16,20 +15,22 @@ import { modelForCluster, TABLE, type Table } from './messages.js';
 type ScoredRecords = Pick<Scored, 'file' | 'predictions' | 'warnings'>;
 
 function scoreTable(scorer: Scorer, table: Table): ScoredRecords {
-  const { file, headings, delimiter, decimal, dateOrder, dateFormat, lines, rows } = table;
+  const { file, headings, lines, rows } = table;
   const missing = scorer.columns.filter((column) => !headings.includes(column));
   if (missing.length > 0) throw new MissingColumns(missing, headings);
   if (lines.length !== rows.length) throw new InputError('it does not have a line for each row');
   const { recipe, lookup } = scorer.model;
-  const spelling = {
-    number: numberReader(decimal, delimiter, recipe.decimal),
-    times: new TimeReader(dateOrder, undefined, dateFormat),
-    dateFormat,
+  const [indexes, problems] = [new Map(headings.map((heading, index) => [heading, index])), new ReadProblems()];
+  const source = {
+    recipe,
+    lookup,
+    indexes,
+    parser: cellParser(table, recipe),
+    problems,
+    windows: new Map(),
   };
-  const [places, remarks] = [new Map(headings.map((heading, place) => [heading, place])), new Remarks()];
-  const source = { recipe, lookup, places, spelling, remarks, windows: new Map() };
   const predictions = scorer.predictions(new Columns({ rows, lines, indexes: [...lines.keys()] }, source));
-  return { file, predictions, warnings: remarks.all };
+  return { file, predictions, warnings: problems.all };
 }
 
 async function scoreItems(scorer: Scorer, items: readonly unknown[]): Promise<ScoredRecords> {

@@ -21,7 +21,7 @@ const NAMES: readonly (readonly [Quantity, RegExp])[] = [
 ];
 
 /** A column that a table of weather may have, and that is no count. */
-const BESIDE = new Set(
+const WEATHER_WORDS = new Set(
   `time date datetime timestamp day year month hour minute utc local gmt start end station name id location lat latitude
   lon lng longitude elevation altitude wind windspeed winddirection windgusts gust gusts cloud clouds cloudcover humidity
   relativehumidity rh dew dewpoint dwpt rhum wdir wspd wpgt pres tsun coco pressure visibility weather weathercode
@@ -60,7 +60,7 @@ export const isAllWeather = (headings: readonly string[]): boolean =>
     const words = wordsOf(heading.replace(BRACKETS, ' '));
     if (saysVolume(words)) return false;
     const hasUnit = /[([](°|%|mm|cm|inch|hPa|km\/h|m\/s|mp\/h|W\/m²|wmo code)/.test(heading);
-    const others = words.filter((word) => !BESIDE.has(word) && !UNIT.test(word) && !FILLER.test(word));
+    const others = words.filter((word) => !WEATHER_WORDS.has(word) && !UNIT.test(word) && !FILLER.test(word));
     const isQualified = (word: string) =>
       /^(speed|direction|dir|cover|relative|point|like|code|main|all|max|min|low|mid|high|msl|surface|sea|level|kmh|kph|mph|pct|%|hpa|probability|type|hours|duration|index|is|depth)$/.test(
         word,

@@ -1,13 +1,12 @@
 import { DAY, HOUR, MAX_TIME, MIN_TIME, type Minute, MS_PER_MINUTE, timeOfDay } from '../../domain/time.js';
 import { isAmount, type Measure } from '../../domain/weather.js';
 import { InputError, type Reject } from '../../formats/refusal.js';
-import type { ContextTable } from '../find-context.js';
+import { type ContextTable, nothingRead } from '../find-context.js';
 import type { ContextHints } from '../hints.js';
-import type { ZoneAt } from '../local-zone.js';
+import type { ZoneAt } from '../times.js';
 import { localTime, offsetIn, timeColumns, timeReaderFor, unknownZone } from '../times.js';
-import { impossibility } from './possible.js';
 import { DayGrids, stepOf, type WeatherSeries, warmestHour } from './series.js';
-import { convertersFor } from './units.js';
+import { convertersFor, rangeProblem } from './units.js';
 import { type SiteRows, type WeatherRow, WeatherRows } from './weather-rows.js';
 
 /** By the first harmonic, land is warmest between these hours of any local clock. */
@@ -15,7 +14,7 @@ const AFTERNOON = [12.5, 18] as const;
 /** Readings further apart than this are not spread over the hours between. */
 const MAX_STEP = 6 * HOUR;
 
-interface Reading {
+interface ReadContext {
   readonly table: ContextTable;
   readonly hints: ContextHints;
   readonly zoneAt: ZoneAt;
@@ -24,7 +23,7 @@ interface Reading {
 }
 
 /** How a site's times come to the stations' clock. A date is a local day, unless it is written as seconds since 1970. */
-function clockOf({ rows, place }: SiteRows, { hints, zoneAt }: Reading) {
+function clockOf({ rows, place }: SiteRows, { hints, zoneAt }: ReadContext) {
   const offsetOf = ({ time, offset }: WeatherRow) =>
     offset ?? (hints.zone === undefined ? undefined : offsetIn(hints.zone, time));
   const step = stepOf(rows.map(({ time }) => time));
@@ -41,14 +40,14 @@ function clockOf({ rows, place }: SiteRows, { hints, zoneAt }: Reading) {
     return (zone && offset !== undefined ? localTime(time, offset, zone) : time) + (isDaily ? HOUR : 0);
   };
   const clock = zone ? `moved to ${zone.name}` : isStated ? 'as written' : 'as written, zone not stated';
-  return { isDaily, step: isDaily ? DAY : Math.min(step ?? HOUR, MAX_STEP), clock, local, isUnstated: !isStated };
+  return { isDaily, step: isDaily ? DAY : Math.min(step ?? HOUR, MAX_STEP), clock, local, hasNoZone: !isStated };
 }
 
 type Converters = readonly ((value: number) => number)[];
 
-function seriesOf(site: SiteRows, converters: Converters, reading: Reading) {
-  const { table, hints, rejects } = reading;
-  const { isDaily, step, clock, local, isUnstated } = clockOf(site, reading);
+function seriesOf(site: SiteRows, converters: Converters, context: ReadContext) {
+  const { table, hints, rejects } = context;
+  const { isDaily, step, clock, local, hasNoZone } = clockOf(site, context);
   const grids = new DayGrids(isDaily ? DAY : HOUR, step);
   // Open-Meteo's hourly amounts are those of the hour before.
   const isSumBefore = !isDaily && (hints.timeMarks ?? (table.layout === 'open-meteo' ? 'end' : 'start')) === 'end';
@@ -60,7 +59,7 @@ function seriesOf(site: SiteRows, converters: Converters, reading: Reading) {
     const reject = (reason: string) => rejects.push({ line: row.line, counts: 1, reason, text: row.cells.join() });
     site.measured.forEach(({ quantity }, at) => {
       const value = converters[at]!(row.values[at]!);
-      const reason = impossibility(quantity, value, step);
+      const reason = rangeProblem(quantity, value, step);
       if (reason) reject(reason);
       else if (!Number.isNaN(value)) moment.values[quantity] = value;
     });
@@ -76,7 +75,7 @@ function seriesOf(site: SiteRows, converters: Converters, reading: Reading) {
   }
   const { lon = null, lat = null } = hints.place ?? site.place ?? {};
   const series = { name: site.name, lon, lat, minutes: grids.minutes, clock, days: grids.days };
-  return { series, lacksZone: isUnstated && !isDaily };
+  return { series, lacksZone: hasNoZone && !isDaily };
 }
 
 /** Undefined where too few days show it. */
@@ -86,9 +85,9 @@ function isWarmestInAfternoon(series: WeatherSeries): boolean | undefined {
 }
 
 /** Times with no zone are local, unless the hour at which the days are warmest shows them to be UTC. */
-function localSeriesOf(site: SiteRows, converters: Converters, reading: Reading): WeatherSeries {
-  const { table, hints, zoneAt } = reading;
-  const { series, lacksZone } = seriesOf(site, converters, reading);
+function localSeriesOf(site: SiteRows, converters: Converters, context: ReadContext): WeatherSeries {
+  const { table, hints, zoneAt } = context;
+  const { series, lacksZone } = seriesOf(site, converters, context);
   if (!lacksZone) return series;
   const isLocal = isWarmestInAfternoon(series);
   // Open-Meteo writes UTC unless asked not to, so its times must be shown to be local.
@@ -97,11 +96,11 @@ function localSeriesOf(site: SiteRows, converters: Converters, reading: Reading)
   const zone = zoneAt(hints.place ?? site.place);
   if (zone && site.rows.every(({ time }) => zone.offsetAt(time) === 0) && isLocal !== false) return series;
   const moved =
-    zone && seriesOf(site, converters, { ...reading, hints: { ...hints, zone: 'UTC' }, rejects: [] }).series;
+    zone && seriesOf(site, converters, { ...context, hints: { ...hints, zone: 'UTC' }, rejects: [] }).series;
   const isUtc = moved && isWarmestInAfternoon(moved);
   if (isLocal && isUtc === false) return series;
   if (moved && isUtc && isLocal === false) {
-    reading.warnings.add(`it states no time zone, and its warmest hours show it to be in UTC, so it is ${moved.clock}`);
+    context.warnings.add(`it states no time zone, and its warmest hours show it to be in UTC, so it is ${moved.clock}`);
     return moved;
   }
   const why =
@@ -127,34 +126,29 @@ export async function readWeather(table: ContextTable, hints: ContextHints, zone
   const rows = new WeatherRows(columns, hints, times);
   const lines = await splitting.read(rows, { line: firstLine, width });
 
-  const reading: Reading = { table, hints, zoneAt, rejects: rows.rejects, warnings: new Set() };
+  const context: ReadContext = { table, hints, zoneAt, rejects: rows.rejects, warnings: new Set() };
   const given = hints.units ?? (layout === 'ghcn-elements' ? 'tenths' : undefined);
   const series = [...new Set(rows.sites.map(({ measured }) => measured))].flatMap((measured) => {
     const sites = rows.sites.filter((site) => site.measured === measured);
-    const written = measured.map((own, at) => ({
-      ...own,
+    const written = measured.map((item, at) => ({
+      ...item,
       values: sites.flatMap((site) => site.rows.map(({ values }) => values[at]!)),
     }));
     const hasSummer = sites.some(
       (site) => site.rows.filter(({ time }) => isSummer(time)).length > site.rows.length / 10,
     );
     const converters = convertersFor(written, { given, isGhcn: layout.startsWith('ghcn'), hasSummer }, (text) =>
-      reading.warnings.add(text),
+      context.warnings.add(text),
     );
-    return sites.map((site) => localSeriesOf(site, converters, reading)).filter(({ days }) => days.size > 0);
+    return sites.map((site) => localSeriesOf(site, converters, context)).filter(({ days }) => days.size > 0);
   });
-  const rejects = reading.rejects.sort((a, b) => a.line - b.line);
+  const rejects = context.rejects.sort((a, b) => a.line - b.line);
   if (series.length === 0)
-    throw new InputError(
-      rejects[0]
-        ? `none of its weather can be read. Line ${rejects[0].line}: ${rejects[0].reason}`
-        : 'it has no readings of temperature, rain or snow; check what was exported',
-      rejects,
-    );
-  const days = series.flatMap((own) => [...own.days.keys()]);
+    throw nothingRead('weather', rejects, 'it has no readings of temperature, rain or snow; check what was exported');
+  const days = series.flatMap((item) => [...item.days.keys()]);
   const [first, last] = [
     days.reduce((a, b) => Math.min(a, b), MAX_TIME),
     days.reduce((a, b) => Math.max(a, b), MIN_TIME),
   ];
-  return { series, lines, first, last, rejects, warnings: [...reading.warnings] };
+  return { series, lines, first, last, rejects, warnings: [...context.warnings] };
 }

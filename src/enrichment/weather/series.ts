@@ -48,22 +48,22 @@ export class DayGrids {
 
 /** The hour at which an average day is warmest, by the first harmonic. Undefined where too few days show it. */
 export function warmestHour({ days, minutes }: WeatherSeries): number | undefined {
-  let [x, y, whole, squares] = [0, 0, 0, 0];
+  let [x, y, fullDays, squares] = [0, 0, 0, 0];
   for (const readings of minutes === HOUR ? days.values() : []) {
     const hours = readingsOf(readings, 'high');
     if (hours.some(Number.isNaN)) continue;
     const [east, north] = [Math.cos, Math.sin].map((wave) =>
       hours.reduce((sum, degrees, hour) => sum + degrees * wave((hour * Math.PI) / 12), 0),
     ) as [number, number];
-    [x, y, whole, squares] = [x + east, y + north, whole + 1, squares + east ** 2 + north ** 2];
+    [x, y, fullDays, squares] = [x + east, y + north, fullDays + 1, squares + east ** 2 + north ** 2];
   }
-  const isPlain = whole >= 5 && squares > 1 && x ** 2 + y ** 2 > 0.4 * whole * squares;
-  return isPlain ? ((Math.atan2(y, x) * 12) / Math.PI + 24) % 24 : undefined;
+  const isClear = fullDays >= 5 && squares > 1 && x ** 2 + y ** 2 > 0.4 * fullDays * squares;
+  return isClear ? ((Math.atan2(y, x) * 12) / Math.PI + 24) % 24 : undefined;
 }
 
 /** `3,653 days of hourly weather at 2 places` */
-export function weatherHeld(series: readonly WeatherSeries[]): string {
-  const days = new Set(series.flatMap((own) => [...own.days.keys()])).size;
+export function describeWeather(series: readonly WeatherSeries[]): string {
+  const days = new Set(series.flatMap((place) => [...place.days.keys()])).size;
   const places = new Set(series.map(({ name, lon, lat }) => `${name} ${lon} ${lat}`)).size;
   const kind = series.some(({ minutes }) => minutes === HOUR) ? 'hourly weather' : 'weather';
   return `${counted(days, 'day')} of ${kind}${places > 1 ? ` at ${counted(places, 'place')}` : ''}`;

@@ -3,11 +3,12 @@ import type { Minute } from '../../domain/time.js';
 import { ABSENT, Columns, field } from '../../formats/layouts/columns/columns.js';
 import { saysUtc } from '../../formats/layouts/columns/vocabulary.js';
 import type { Reject } from '../../formats/refusal.js';
-import { isBlank, type Row, type RowSink } from '../../formats/tables/table.js';
+import type { Row, RowSink } from '../../formats/tables/table.js';
 import { placeOfDegrees } from '../../formats/values/place.js';
 import type { TimeReader } from '../../formats/values/time.js';
 import { isMissing } from '../../formats/values/volume.js';
 import { quoted, tidy } from '../../util/text.js';
+import { isNonData, widthProblem } from '../find-context.js';
 import type { ContextHints } from '../hints.js';
 import { namedColumn, timeColumns, timeText } from '../times.js';
 import { type Quantity, quantitiesIn, unitIn } from './headings.js';
@@ -95,7 +96,7 @@ export class WeatherRows implements RowSink {
   /** Gives the reason if the whole row is left out. */
   private read(cells: Row, line: number): string | undefined {
     const { plan, times } = this;
-    if (cells.every(isBlank) || cells[0]?.startsWith('#') || `${cells}` === `${plan.columns.headings}`) return;
+    if (isNonData(cells, plan.columns)) return;
     if (this.places.size > 0 && cells.some((cell) => /^\s*(\w+_)?time\s*$/i.test(cell))) {
       this.plan = planOf(new Columns(cells), this.hints);
       return;
@@ -112,9 +113,8 @@ export class WeatherRows implements RowSink {
     const element = field(cells, plan.element).trim();
     if (plan.time.length === 0 || (element !== '' && !ELEMENTS.includes(element))) return;
     const reject = (reason: string) => this.refuseRow(cells.join(), line, reason);
-    if (cells.length > plan.columns.all.length && !cells.slice(plan.columns.all.length).every(isBlank))
-      return `it has ${cells.length} fields, and the header has ${plan.columns.all.length}`;
-    const time = times.read(timeText(cells, plan.time), line, plan.time.length > 2);
+    const time =
+      widthProblem(cells, plan.columns) ?? times.read(timeText(cells, plan.time), line, plan.time.length > 2);
     if (typeof time === 'string') return time;
 
     const values = plan.read.map(({ column, heading, flags }) => {

@@ -1,13 +1,106 @@
-import { tidy } from '../../util/text.js';
+import type { RowBatch } from '../../ml/records.js';
+import { headingKey } from '../../ml/records.js';
+import { Failure } from '../../util/errors.js';
+import { counted, firstFew, quoted, tidy } from '../../util/text.js';
 import { partsOf } from '../containers/parts.js';
-import type { InputFile } from '../input-file.js';
+import { InputFile } from '../input-file.js';
 import { InputError, UnrecognisedInput } from '../refusal.js';
-import { isBlank, type Row } from '../tables/table.js';
-import { type Header, headerOf, MissingColumns, placesOf } from './header.js';
-import type { Remarks } from './remarks.js';
-import { readRows, type Skimming } from './split-lines.js';
+import { cellsOf } from '../tables/plain-lines.js';
+import type { RowSink } from '../tables/table.js';
+import { isBlank, type Row, type Splitting, type Table, TITLE_ROWS } from '../tables/table.js';
+import { linesOf, textOf } from '../tables/text.js';
+import type { ReadProblems } from './problems.js';
 
-/** Few enough to die young, before the garbage collector has to move them. */
+/** The places of the headings that could be a column's. One that is spelled exactly so comes before all others. */
+export function columnIndexes(headings: Row, column: string): number[] {
+  const where = (isIt: (heading: string) => boolean) => headings.flatMap((heading, at) => (isIt(heading) ? [at] : []));
+  const [exact, key] = [where((heading) => heading === column), headingKey(column)];
+  return exact.length > 0 ? exact : where((heading) => headingKey(heading) === key);
+}
+
+export class MissingColumns extends UnrecognisedInput {
+  constructor(
+    readonly columns: readonly string[],
+    readonly headings: Row,
+  ) {
+    const lacking = columns.length === 1 ? 'the column' : `${counted(columns.length, 'column')}:`;
+    const present = firstFew(headings.filter(Boolean), 6) || 'none';
+    super(`it lacks ${lacking} ${firstFew(columns.map(quoted), 12)}, which the recipe needs. Its columns: ${present}`);
+  }
+}
+
+/** Where a column is, or undefined. Refuses a table in which it could be either of two. */
+export function columnIndex(headings: Row, column: string): number | undefined {
+  const [first, second] = columnIndexes(headings, column);
+  if (second === undefined) return first;
+  throw new InputError(`columns ${first! + 1} and ${second + 1} could both be ${quoted(column)}; rename or remove one`);
+}
+
+interface Header {
+  readonly splitting: Splitting;
+  readonly headings: Row;
+  readonly line: number;
+}
+
+const isName = (cell: string) => /\p{L}/u.test(cell);
+
+/** The first row that names most of some columns; failing that, the first that is about as wide as the table. */
+function headerOf(table: Table, columns: readonly string[]): Header {
+  const keys = new Set(columns.map(headingKey));
+  let best: (Header & { named: number; width: number }) | undefined;
+  for (const splitting of table.splittings()) {
+    const widths = splitting.sample.map(({ cells }) => cells.filter((cell) => !isBlank(cell)).length);
+    const medianWidth = widths.toSorted((a, b) => a - b)[widths.length >> 1] ?? 0;
+    for (const [at, { cells, line }] of splitting.sample.slice(0, TITLE_ROWS).entries()) {
+      const named = new Set(cells.map(headingKey).filter((key) => keys.has(key))).size;
+      const width = widths[at]! >= 0.8 * medianWidth && cells.some(isName) ? medianWidth : 0;
+      if (!best || (named - best.named || width - best.width) > 0)
+        best = { splitting, headings: cells.map(tidy), line, named, width };
+    }
+  }
+  if (!best?.headings.some(isName))
+    throw new UnrecognisedInput('it has no header; give it a first row that names the columns');
+  return best;
+}
+
+/** Opens a file for the length of `work`, and puts its path before the message of an InputError. */
+export const withFile = <T>(path: string, work: (file: InputFile) => Promise<T>): Promise<T> =>
+  InputFile.use(path, work).catch((error) =>
+    Promise.reject(error instanceof InputError ? new Failure(`${path}: ${error.message}`) : error),
+  );
+
+/** The cells to parse. Slicing every cell of a wide table would be much of the work of scoring it. */
+interface Projection {
+  /** 1 at the index of each cell to parse. The others may be left empty. */
+  readonly wanted: Uint8Array;
+  /** Whether those cells are enough for a row. If not, all are parsed. */
+  isEnough(row: Row, line: number): boolean;
+}
+
+/**
+ * Does what `splitting.read` does, but keeps the spaces before a cell, and can skip cells. From the first line that is not
+ * plain, it leaves the rest to that.
+ */
+export async function readRows(
+  splitting: Splitting,
+  sink: RowSink,
+  from: { line: number; width: number },
+  projection?: Projection,
+): Promise<number> {
+  const { bytes, delimiter } = splitting;
+  if (!bytes) return splitting.read(sink, from);
+  let line = bytes.linesBefore;
+  for await (const lines of linesOf(textOf(bytes.content.chunks(), 'UTF-8')))
+    for (const text of lines) {
+      if (++line < from.line) continue;
+      const cells = cellsOf(text, delimiter, projection?.wanted);
+      if (!cells) return splitting.read(sink, { ...from, line });
+      sink.take(!projection || projection.isEnough(cells, line) ? cells : cellsOf(text, delimiter)!, line);
+    }
+  return line;
+}
+
+/** Small enough for a batch to be collected in the young generation. */
 const BATCH_ROWS = 512;
 const CHUNK_BYTES = 256 * 1024;
 const TOTAL = /^\s*((grand |sub-?)?totals?|sum):?\s*$/i;
@@ -28,18 +121,11 @@ export const inMemory = (bytes: Buffer): Bytes => ({
   },
 });
 
-export interface RowBatch {
-  readonly rows: readonly Row[];
-  readonly lines: readonly number[];
-  /** Each one's place among the table's records, from 0. Rejected ones count. */
-  readonly indexes: readonly number[];
-}
-
-interface Needs {
-  /** Where only some cells are looked at, their places. The others may come empty. */
-  readonly places?: readonly number[];
+interface RowOptions {
+  /** The indexes of the columns that are used, if not all are. The others may come empty. */
+  readonly usedColumns?: readonly number[];
   /** In a look-up table, a row may hold its key alone. */
-  readonly mayBeBare?: boolean;
+  readonly allowShortRows?: boolean;
 }
 
 /** A table of records: one row each, under a header. */
@@ -58,56 +144,60 @@ export class RecordTable {
       .map(({ cells }) => cells);
   }
 
-  /** Gives the last line. */
-  async read(take: (batch: RowBatch) => void, remarks: Remarks, { places, mayBeBare }: Needs = {}): Promise<number> {
+  /** Returns the number of the last line. */
+  async read(
+    onBatch: (batch: RowBatch) => void,
+    problems: ReadProblems,
+    { usedColumns, allowShortRows }: RowOptions = {},
+  ): Promise<number> {
     const width = this.headings.length;
     const named = this.headings.findLastIndex(Boolean) + 1;
-    const fresh = () => ({ rows: [] as Row[], lines: [] as number[], indexes: [] as number[] });
-    let [batch, index] = [fresh(), -1];
+    const emptyBatch = () => ({ rows: [] as Row[], lines: [] as number[], indexes: [] as number[] });
+    let [batch, index] = [emptyBatch(), -1];
     const sink = {
       refuseRow: (text: string, line: number, reason: string) => {
         index++;
-        remarks.reject(text, line, reason);
+        problems.reject(text, line, reason);
       },
       take: (row: Row, line: number) => {
         if (this.isNonData(row)) return;
         const refuse = (reason: string) => sink.refuseRow(row.join(this.delimiter || ','), line, reason);
         if (row.length > width && !row.slice(width).every(isBlank))
           return refuse(`it has ${row.length} cells under ${width} headings`);
-        const aside = mayBeBare || this.header.line === 0 ? undefined : this.asideOf(row, line, named);
-        if (aside) return remarks.reject(row.join(this.delimiter || ','), line, `it looks like ${aside}, not a record`);
-        if (!mayBeBare && row.length < named && this.delimiter !== '')
-          remarks.add('row', 'with fewer cells than headings: the last columns count as missing', line);
+        const kind = allowShortRows || this.header.line === 0 ? undefined : this.nonRecordKind(row, line, named);
+        if (kind) return problems.reject(row.join(this.delimiter || ','), line, `it looks like ${kind}, not a record`);
+        if (!allowShortRows && row.length < named && this.delimiter !== '')
+          problems.add('row', 'with fewer cells than headings: the last columns count as missing', line);
         batch.lines.push(line);
         batch.indexes.push(++index);
         if (batch.rows.push(row) < BATCH_ROWS) return;
-        take(batch);
-        batch = fresh();
+        onBatch(batch);
+        batch = emptyBatch();
       },
     };
     const from = { line: this.header.line + 1, width };
-    const last = await readRows(this.header.splitting, sink, from, places && this.skimming(places));
-    if (batch.rows.length > 0) take(batch);
+    const last = await readRows(this.header.splitting, sink, from, usedColumns && this.projection(usedColumns));
+    if (batch.rows.length > 0) onBatch(batch);
     return last;
   }
 
   /** A row that might be anything but a record is seen whole. */
-  private skimming(places: readonly number[]): Skimming {
+  private projection(usedColumns: readonly number[]): Projection {
     const { headings, header } = this;
-    const later = [1, ...places].filter((place) => place > 0);
+    const later = [1, ...usedColumns].filter((index) => index > 0);
     return {
-      wanted: Uint8Array.from(headings, (_, place) => Number(place === 0 || later.includes(place))),
-      suffices: (row, line) =>
+      wanted: Uint8Array.from(headings, (_, index) => Number(index === 0 || later.includes(index))),
+      isEnough: (row, line) =>
         row.length === headings.length &&
         line > header.line + 1 &&
         row[0]!.trim() !== headings[0] &&
         !TOTAL.test(row[0]!) &&
-        later.some((place) => !isBlank(row[place] ?? '')),
+        later.some((index) => !isBlank(row[index] ?? '')),
     };
   }
 
   /** What a row is, if it is something that people put among their records. */
-  private asideOf(row: Row, line: number, width: number): string | undefined {
+  private nonRecordKind(row: Row, line: number, width: number): string | undefined {
     const first = row[0] ?? '';
     if (width > 3 && isBlank(row[1] ?? '') && row.slice(2).every(isBlank)) return 'a note';
     if (first.startsWith('#') && row.length < width) return 'a comment';
@@ -127,28 +217,28 @@ export class RecordTable {
 
 /**
  * Does some work on each table of a file that has the columns. Others beside them, such as a read-me in an archive,
- * are passed over, and what it gives says why.
+ * are skipped. Returns a warning for each of those.
  */
 export async function forEachTable(
   file: Bytes,
   { columns, sheet }: { columns: readonly string[]; sheet?: string | undefined },
   work: (table: RecordTable) => Promise<void>,
 ): Promise<string[]> {
-  const passedOver: InputError[] = [];
+  const skippedParts: InputError[] = [];
   let isAnyRead = false;
   for await (const part of partsOf(file.content, sheet))
     try {
       const header = headerOf(await part.table(), columns);
-      const missing = columns.filter((column) => placesOf(header.headings, column).length === 0);
+      const missing = columns.filter((column) => columnIndexes(header.headings, column).length === 0);
       if (missing.length > 0) throw new MissingColumns(missing, header.headings);
       await work(new RecordTable(header));
       isAnyRead = true;
     } catch (error) {
       if (error instanceof InputError && part.part !== '') error.message = `${part.part}: ${error.message}`;
       if (!(error instanceof UnrecognisedInput)) throw error;
-      passedOver.push(error);
+      skippedParts.push(error);
     }
-  if (isAnyRead) return passedOver.map(({ message }) => `passed over ${message}`);
+  if (isAnyRead) return skippedParts.map(({ message }) => `passed over ${message}`);
   const missed = (error: InputError) => (error instanceof MissingColumns ? error.columns.length : columns.length + 1);
-  throw passedOver.sort((a, b) => missed(a) - missed(b))[0] ?? new UnrecognisedInput('it holds no table');
+  throw skippedParts.sort((a, b) => missed(a) - missed(b))[0] ?? new UnrecognisedInput('it holds no table');
 }

@@ -1,8 +1,73 @@
+import { byText } from '../../util/text.js';
 import type { Matrix } from '../matrix.js';
-import type { Encoding } from './encoding.js';
-import type { Frame, Terms } from './frame.js';
-import { Growing } from './growing.js';
-import type { Inputs } from './inputs.js';
+import { GrowableArray, sumOf } from '../matrix.js';
+import type { Encoding } from '../model.js';
+import type { Recipe } from '../recipe/schema.js';
+import type { Frame, Inputs, Terms } from './frame.js';
+import { inputsOf } from './frame.js';
+
+/** For each column. The commonest terms get them. */
+const MAX_FLAGS = 2000;
+/** The median is estimated from at most this many evenly spaced values. */
+const MEDIAN_OF = 200_000;
+
+function medianOf(values: Float32Array): number {
+  const step = Math.max(1, values.length / MEDIAN_OF);
+  const sorted = (
+    step > 1 ? new Float32Array(MEDIAN_OF).map((_, at) => values[Math.floor(at * step)]!) : values
+  ).sort();
+  return (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2;
+}
+
+function scalingOf(
+  column: Float32Array,
+  rows: Int32Array,
+  scratch: Float32Array,
+  { impute, scale }: Recipe,
+): Encoding['numbers'][number] {
+  let [length, min, max] = [0, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  for (let at = 0; at < rows.length; at++) {
+    const value = column[rows[at]!]!;
+    if (Number.isNaN(value)) continue;
+    scratch[length++] = value;
+    if (value < min) min = value;
+    if (value > max) max = value;
+  }
+  const values = scratch.subarray(0, length);
+  const mean = sumOf(values) / length || 0;
+  let squares = 0;
+  for (let at = 0; at < length; at++) squares += (values[at]! - mean) ** 2;
+  const fill =
+    impute === 'median' && length > 0 ? medianOf(values) : impute === 'none' ? null : impute === 'mean' ? mean : 0;
+  if (scale === 'none' || length === 0) return { fill, centre: 0, spread: 1 };
+  if (min === max) return { fill, centre: min, spread: 1 };
+  return scale === 'range'
+    ? { fill, centre: min, spread: max - min }
+    : { fill, centre: mean, spread: Math.sqrt(squares / length) };
+}
+
+function commonTerms({ dictionary, codes, starts }: Terms, rows: Int32Array, minRows: number): string[] {
+  const times = new Uint32Array(dictionary.length);
+  for (const row of rows)
+    for (let at = starts ? starts[row]! : row, end = starts ? starts[row + 1]! : row + 1; at < end; at++)
+      times[codes[at]!]!++;
+  return [...dictionary.keys()]
+    .filter((code) => times[code]! >= minRows)
+    .sort((a, b) => times[b]! - times[a]! || byText(dictionary[a]!, dictionary[b]!))
+    .slice(0, MAX_FLAGS)
+    .map((code) => dictionary[code]!);
+}
+
+/** Only `rows` are used, so that test rows cannot leak into it. */
+export function fitEncoding(recipe: Recipe, frame: Frame, rows: Int32Array): Encoding {
+  const scratch = new Float32Array(rows.length);
+  return {
+    numbers: frame.numbers.map((column) => scalingOf(column, rows, scratch, recipe)),
+    terms: inputsOf(recipe).terms.map(({ isWords, buckets }, at) =>
+      buckets ? [] : commonTerms(frame.terms[at]!, rows, isWords ? recipe.leastWordRows : recipe.leastLevelRows),
+    ),
+  };
+}
 
 /** FNV-1a, over UTF-16 units. It is part of the model file's format. */
 function hashOf(term: string): number {
@@ -12,7 +77,7 @@ function hashOf(term: string): number {
 }
 
 const NO_FLAG = -1;
-/** So many rows of the matrix stay in the cache while each column is written into them. */
+/** A block of rows stays in the CPU cache while each column is written into them. */
 const BLOCK_ROWS = 2048;
 
 /** Turns rows of a frame into what a learner takes. A term that has no flag sets none, and its row is still scored. */
@@ -38,27 +103,27 @@ export class Encoder {
 
   /** `rowsFor` can give a feature other rows, as many; or none, which leaves it out. */
   encode(frame: Frame, rows: Int32Array, rowsFor: (feature: string) => Int32Array | undefined = () => rows): Matrix {
-    const taken = this.inputs.numbers.flatMap(({ feature }, at) => {
-      const own = rowsFor(feature);
-      return own ? [{ own, column: frame.numbers[at]!, ...this.encoding.numbers[at]! }] : [];
+    const included = this.inputs.numbers.flatMap(({ feature }, at) => {
+      const source = rowsFor(feature);
+      return source ? [{ source, column: frame.numbers[at]!, ...this.encoding.numbers[at]! }] : [];
     });
-    const width = taken.length;
+    const width = included.length;
     const numbers = new Float32Array(rows.length * width);
     for (let from = 0; from < rows.length; from += BLOCK_ROWS)
-      for (const [place, { own, column, fill, centre, spread }] of taken.entries())
+      for (const [place, { source, column, fill, centre, spread }] of included.entries())
         for (let row = from, until = Math.min(rows.length, from + BLOCK_ROWS); row < until; row++) {
-          const value = column[own[row]!]!;
+          const value = column[source[row]!]!;
           numbers[row * width + place] = ((Number.isNaN(value) ? (fill ?? value) : value) - centre) / spread;
         }
 
     const flagged = this.inputs.terms.flatMap(({ feature }, at) => {
-      const own = rowsFor(feature);
-      return own ? [{ own, ...frame.terms[at]!, flags: this.flagsOf(frame.terms[at]!, at) }] : [];
+      const source = rowsFor(feature);
+      return source ? [{ source, ...frame.terms[at]!, flags: this.flagsOf(frame.terms[at]!, at) }] : [];
     });
-    const [starts, set] = [new Uint32Array(rows.length + 1), new Growing(Uint32Array)];
+    const [starts, set] = [new Uint32Array(rows.length + 1), new GrowableArray(Uint32Array)];
     for (let row = 0; row < rows.length; row++) {
-      for (const { own, codes, starts: ranges, flags } of flagged) {
-        const at = own[row]!;
+      for (const { source, codes, starts: ranges, flags } of flagged) {
+        const at = source[row]!;
         for (let place = ranges ? ranges[at]! : at, end = ranges ? ranges[at + 1]! : at + 1; place < end; place++)
           if (flags[codes[place]!] !== NO_FLAG) set.push(flags[codes[place]!]!);
       }

@@ -1,9 +1,11 @@
-import { classTotals, learner, TASKS, type Weighted, whole } from '../learner.js';
+import { TASKS } from '../constants.js';
+import { classTotals, learner, type Weighted, whole } from '../learner.js';
 import { sequence, sumOf } from '../matrix.js';
-import { linkFor, scoresFor, sigmoid, softmax, type Tree } from '../predictor.js';
+import type { Tree } from '../model.js';
+import { linkFor, scoreCount, sigmoid, softmax } from '../predict.js';
 import { treeSettings } from '../trees/averaging.js';
 import { binned } from '../trees/bins.js';
-import { Grower } from '../trees/grower.js';
+import { TreeGrower } from '../trees/grower.js';
 
 /** The best constant scores. */
 function interceptsOf(examples: Weighted): number[] {
@@ -14,8 +16,8 @@ function interceptsOf(examples: Weighted): number[] {
 }
 
 /** `expected` holds the scores; with more than two classes, their shares. */
-function setPulls(
-  pulls: Float64Array,
+function setGradients(
+  gradients: Float64Array,
   { targets, weights, classes }: Weighted,
   expected: Float64Array,
   output: number,
@@ -25,12 +27,12 @@ function setPulls(
   for (let row = 0; row < targets.length; row++) {
     const weight = weights[row]!;
     if (classes === 0) {
-      pulls[2 * row] = weight * (targets[row]! - expected[row]!);
-      pulls[2 * row + 1] = weight;
+      gradients[2 * row] = weight * (targets[row]! - expected[row]!);
+      gradients[2 * row + 1] = weight;
     } else {
       const share = classes === 2 ? sigmoid(expected[row]!) : expected[row * classes + output]!;
-      pulls[2 * row] = weight * (+(targets[row] === (classes === 2 ? 1 : output)) - share);
-      pulls[2 * row + 1] = weight * Math.max(damping * share * (1 - share), 1e-12);
+      gradients[2 * row] = weight * (+(targets[row] === (classes === 2 ? 1 : output)) - share);
+      gradients[2 * row + 1] = weight * Math.max(damping * share * (1 - share), 1e-12);
     }
   }
 }
@@ -46,25 +48,25 @@ export const boosting = learner({
   tasks: TASKS,
   settings: {
     trees: whole(100, 1, 10_000),
-    rate: { usual: 0.1, least: 0.001, most: 1 },
-    penalty: { usual: 1, least: 0, most: 1e6 },
-    features: { usual: 1, least: 0.001, most: 1 },
+    rate: { defaultValue: 0.1, min: 0.001, max: 1 },
+    penalty: { defaultValue: 1, min: 0, max: 1e6 },
+    features: { defaultValue: 1, min: 0.001, max: 1 },
     ...treeSettings({ leaves: 31, depth: 64, leafRows: 20, bins: 255 }),
   },
   grid: { rate: [0.05, 0.1], leaves: [7, 31, 63] },
   fit(examples, settings, random, onProgress) {
     const { matrix, classes } = examples;
-    const [outputs, intercepts] = [scoresFor(classes), interceptsOf(examples)];
+    const [outputs, intercepts] = [scoreCount(classes), interceptsOf(examples)];
     const scores = new Float64Array(matrix.rows * outputs).map((_, at) => intercepts[at % outputs]!);
     const shares = new Float64Array(classes > 2 ? scores.length : 0);
-    const pulls = { outputs: 1, values: new Float64Array(2 * matrix.rows) };
-    const grower = new Grower(binned(matrix, settings.bins, random), pulls, settings, random);
+    const gradients = { outputs: 1, values: new Float64Array(2 * matrix.rows) };
+    const grower = new TreeGrower(binned(matrix, settings.bins, random), gradients, settings, random);
     const [trees, inOrder, rows] = [[] as Tree[], sequence(matrix.rows), new Int32Array(matrix.rows)];
     for (let round = 0; round < settings.trees; round++) {
       onProgress(round / settings.trees);
       const expected = classes > 2 ? sharesOf(scores, classes, shares) : scores;
       for (let output = 0; output < outputs; output++) {
-        setPulls(pulls.values, examples, expected, output);
+        setGradients(gradients.values, examples, expected, output);
         rows.set(inOrder);
         const { tree, leaves } = grower.grow(rows, settings.rate, output);
         for (const { rows, values } of leaves)

@@ -1,4 +1,5 @@
-import { learner, TASKS, whole } from '../learner.js';
+import { TASKS } from '../constants.js';
+import { learner, whole } from '../learner.js';
 import { averagedTrees, treeSettings } from '../trees/averaging.js';
 
 /** Trees on rows drawn with replacement, each split choosing among some of the features. */
@@ -6,7 +7,7 @@ export const forest = learner({
   tasks: TASKS,
   settings: {
     trees: whole(50, 1, 5000),
-    features: { usual: 1 / 3, least: 0.001, most: 1 },
+    features: { defaultValue: 1 / 3, min: 0.001, max: 1 },
     ...treeSettings({ leaves: 1024, depth: 10, leafRows: 5, bins: 64 }),
   },
   grid: { depth: [10, 16], leafRows: [2, 10] },

@@ -1,6 +1,5 @@
 import { learner } from '../learner.js';
-import { ELASTIC_NET, elasticNet } from '../linear/elastic-net.js';
-import { squaredLoss } from '../linear/losses.js';
+import { ELASTIC_NET, elasticNet, squaredLoss } from '../linear/elastic-net.js';
 
 export const linear = learner({
   tasks: ['regression'],

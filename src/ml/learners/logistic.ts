@@ -1,6 +1,5 @@
 import { learner } from '../learner.js';
-import { ELASTIC_NET, elasticNet } from '../linear/elastic-net.js';
-import { logisticLoss, softmaxLoss } from '../linear/losses.js';
+import { ELASTIC_NET, elasticNet, logisticLoss, softmaxLoss } from '../linear/elastic-net.js';
 
 export const logistic = learner({
   tasks: ['classification'],

@@ -1,8 +1,7 @@
 import { learner } from '../learner.js';
-import { ELASTIC_NET, elasticNet } from '../linear/elastic-net.js';
-import { logisticLoss, squaredHingeLoss } from '../linear/losses.js';
+import { ELASTIC_NET, elasticNet, logisticLoss, squaredHingeLoss } from '../linear/elastic-net.js';
 import { minimise } from '../linear/minimise.js';
-import { predicting } from '../predict.js';
+import { compilePredictor } from '../predict.js';
 
 /** The factor that best turns margins into log-odds. It moves no row across the boundary. */
 function oddsPerMargin(margins: Float64Array, targets: Float64Array, weights: Float64Array): number {
@@ -32,7 +31,7 @@ export const svm = learner({
   ...ELASTIC_NET,
   fit(examples, settings) {
     const plane = elasticNet(examples, squaredHingeLoss, settings);
-    const margins = predicting({ ...plane, link: 'identity' }, 0)(examples.matrix);
+    const margins = compilePredictor({ ...plane, link: 'identity' }, 0)(examples.matrix);
     const factor = oddsPerMargin(margins, examples.targets, examples.weights);
     const scaled = (values: readonly number[]) => values.map((value) => value * factor);
     return { ...plane, weights: plane.weights.map(scaled), intercepts: scaled(plane.intercepts) };

@@ -1,4 +1,5 @@
-import { learner, TASKS } from '../learner.js';
+import { TASKS } from '../constants.js';
+import { learner } from '../learner.js';
 import { averagedTrees, treeSettings } from '../trees/averaging.js';
 
 /** One tree, split by squared error or Gini impurity. */

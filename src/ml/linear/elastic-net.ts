@@ -1,13 +1,39 @@
 import type { Settings, Weighted } from '../learner.js';
 import { flagWeightsOf, momentsOf, sumOf } from '../matrix.js';
-import { type Linear, linkFor, scoresFor } from '../predictor.js';
+import type { Linear } from '../model.js';
+import { linkFor, scoreCount, sigmoid, softmax } from '../predict.js';
 import { minimise, type Objective } from './minimise.js';
 
+export const squaredLoss: Loss = (scores, target) => {
+  scores[0]! -= target;
+  return scores[0]! ** 2 / 2;
+};
+
+export const logisticLoss: Loss = (scores, target) => {
+  const against = target === 1 ? -scores[0]! : scores[0]!;
+  scores[0] = sigmoid(scores[0]!) - target;
+  return Math.max(0, against) + Math.log1p(Math.exp(-Math.abs(against)));
+};
+
+export const softmaxLoss: Loss = (scores, target) => {
+  softmax(scores);
+  const share = scores[target]!;
+  scores[target]! -= 1;
+  return -Math.log(share);
+};
+
+export const squaredHingeLoss: Loss = (scores, target) => {
+  const side = 2 * target - 1;
+  const shortfall = Math.max(0, 1 - side * scores[0]!);
+  scores[0] = -2 * side * shortfall;
+  return shortfall * shortfall;
+};
+
 /** Gives one row's loss, and replaces each of its scores by the loss's slope there. */
-export type Loss = (scores: Float64Array, target: number) => number;
+type Loss = (scores: Float64Array, target: number) => number;
 
 export const ELASTIC_NET = {
-  settings: { penalty: { usual: 0.001, least: 0, most: 1e6 }, lasso: { usual: 0, least: 0, most: 1 } },
+  settings: { penalty: { defaultValue: 0.001, min: 0, max: 1e6 }, lasso: { defaultValue: 0, min: 0, max: 1 } },
   grid: { penalty: [0.0001, 0.001, 0.01], lasso: [0, 0.5] },
 };
 
@@ -15,7 +41,7 @@ export const ELASTIC_NET = {
 function meanLoss({ matrix, targets, weights, classes }: Weighted, centres: Float64Array, loss: Loss): Objective {
   const { rows, width, numbers, flags, starts, set } = matrix;
   const [length, total] = [width + flags + 1, sumOf(weights)];
-  const [centred, scores] = [new Float64Array(width), new Float64Array(scoresFor(classes))];
+  const [centred, scores] = [new Float64Array(width), new Float64Array(scoreCount(classes))];
   return (point, gradient) => {
     let sum = 0;
     for (let row = 0; row < rows; row++) {
@@ -46,9 +72,9 @@ export function elasticNet(examples: Weighted, loss: Loss, { penalty, lasso }: S
   const { matrix, weights, classes } = examples;
   const [{ means, variances }, total] = [momentsOf(matrix, weights), sumOf(weights)];
   const squares = [...variances, ...flagWeightsOf(matrix, weights).map((set) => set / total), 1];
-  const [length, outputs] = [squares.length, scoresFor(classes)];
+  const [length, outputs] = [squares.length, scoreCount(classes)];
   const penalties = new Float64Array(length * outputs).map((_, at) => ((at + 1) % length === 0 ? 0 : penalty));
-  const ridge = penalties.map((own) => own * (1 - lasso));
+  const ridge = penalties.map((factor) => factor * (1 - lasso));
   const smooth = meanLoss(examples, means, loss);
   const best = minimise(
     (point, gradient) => {
@@ -59,8 +85,8 @@ export function elasticNet(examples: Weighted, loss: Loss, { penalty, lasso }: S
       }
       return value;
     },
-    penalties.map((own) => own * lasso),
-    ridge.map((own, at) => own + squares[at % length]! || 1),
+    penalties.map((factor) => factor * lasso),
+    ridge.map((factor, at) => factor + squares[at % length]! || 1),
   );
   const rows = Array.from({ length: outputs }, (_, output) => [
     ...best.subarray(output * length, (output + 1) * length),

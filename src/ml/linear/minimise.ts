@@ -6,7 +6,7 @@ const MAX_STEPS = 500;
 const MAX_HALVINGS = 40;
 const MIN_RELATIVE_FALL = 1e-9;
 /** Armijo's condition: a step must win this share of what its slope promised. */
-const SUFFICIENT = 1e-4;
+const ARMIJO_SHARE = 1e-4;
 
 function dot(a: Float64Array, b: Float64Array): number {
   let total = 0;
@@ -19,28 +19,31 @@ function addTo(target: Float64Array, other: Float64Array, times: number): void {
 }
 
 interface Step {
-  readonly moved: Float64Array;
-  readonly turned: Float64Array;
-  readonly bend: number;
+  readonly pointChange: Float64Array;
+  readonly gradientChange: Float64Array;
+  readonly curvature: number;
 }
 
 /** L-BFGS's two loops, from a diagonal first guess at the curvature. */
 function directionFrom(slope: Float64Array, history: readonly Step[], curvatures: Float64Array): Float64Array {
   const direction = slope.map((value) => -value);
-  const shares = history.toReversed().map(({ moved, turned, bend }) => {
-    const share = dot(moved, direction) / bend;
-    addTo(direction, turned, -share);
+  const shares = history.toReversed().map(({ pointChange, gradientChange, curvature }) => {
+    const share = dot(pointChange, direction) / curvature;
+    addTo(direction, gradientChange, -share);
     return share;
   });
   const last = history.at(-1);
-  const scale = last ? last.bend / last.turned.reduce((sum, value, at) => sum + value ** 2 / curvatures[at]!, 0) : 1;
+  const scale = last
+    ? last.curvature / last.gradientChange.reduce((sum, value, at) => sum + value ** 2 / curvatures[at]!, 0)
+    : 1;
   for (let at = 0; at < direction.length; at++) direction[at]! *= scale / curvatures[at]!;
-  for (const { moved, turned, bend } of history) addTo(direction, moved, shares.pop()! - dot(turned, direction) / bend);
+  for (const { pointChange, gradientChange, curvature } of history)
+    addTo(direction, pointChange, shares.pop()! - dot(gradientChange, direction) / curvature);
   return direction;
 }
 
 /**
- * The least of a smooth convex objective plus `lasso[i] · |point[i]|`, by orthant-wise L-BFGS: a step may take a
+ * The minimum of a smooth convex objective plus `lasso[i] · |point[i]|`, by orthant-wise L-BFGS: a step may take a
  * penalised coordinate to zero, and not across it.
  */
 export function minimise(objective: Objective, lasso: Float64Array, curvatures: Float64Array): Float64Array {
@@ -48,32 +51,33 @@ export function minimise(objective: Objective, lasso: Float64Array, curvatures: 
     const gradient = new Float64Array(point.length);
     return { point, gradient, value: objective(point, gradient) + dot(lasso, point.map(Math.abs)) };
   };
-  let here = evaluate(new Float64Array(lasso.length));
+  let current = evaluate(new Float64Array(lasso.length));
   const history: Step[] = [];
   for (let steps = 0; steps < MAX_STEPS; steps++) {
-    const { point, gradient, value } = here;
-    const slope = gradient.map((own, at) =>
+    const { point, gradient, value } = current;
+    const slope = gradient.map((component, at) =>
       point[at] === 0
-        ? Math.sign(own) * Math.max(0, Math.abs(own) - lasso[at]!)
-        : own + Math.sign(point[at]!) * lasso[at]!,
+        ? Math.sign(component) * Math.max(0, Math.abs(component) - lasso[at]!)
+        : component + Math.sign(point[at]!) * lasso[at]!,
     );
     const direction = directionFrom(slope, history, curvatures);
-    for (let halvings = 0; here.point === point; halvings++) {
+    for (let halvings = 0; current.point === point; halvings++) {
       if (halvings > MAX_HALVINGS) return point;
-      const tried = evaluate(
-        point.map((own, at) => {
-          const moved = own + direction[at]! / 2 ** halvings;
-          return lasso[at]! > 0 && moved * (own || -slope[at]!) <= 0 ? 0 : moved;
+      const candidate = evaluate(
+        point.map((component, at) => {
+          const pointChange = component + direction[at]! / 2 ** halvings;
+          return lasso[at]! > 0 && pointChange * (component || -slope[at]!) <= 0 ? 0 : pointChange;
         }),
       );
-      if (tried.value <= value + SUFFICIENT * Math.min(0, dot(slope, tried.point) - dot(slope, point))) here = tried;
+      if (candidate.value <= value + ARMIJO_SHARE * Math.min(0, dot(slope, candidate.point) - dot(slope, point)))
+        current = candidate;
     }
-    if (value - here.value <= MIN_RELATIVE_FALL * value) break;
-    const moved = here.point.map((own, at) => own - point[at]!);
-    const turned = here.gradient.map((own, at) => own - gradient[at]!);
-    const bend = dot(moved, turned);
-    if (bend > 0) history.push({ moved, turned, bend });
+    if (value - current.value <= MIN_RELATIVE_FALL * value) break;
+    const pointChange = current.point.map((component, at) => component - point[at]!);
+    const gradientChange = current.gradient.map((component, at) => component - gradient[at]!);
+    const curvature = dot(pointChange, gradientChange);
+    if (curvature > 0) history.push({ pointChange, gradientChange, curvature });
     if (history.length > MEMORY) history.shift();
   }
-  return here.point;
+  return current.point;
 }

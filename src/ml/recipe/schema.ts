@@ -1,10 +1,66 @@
 import { z } from 'zod';
-import { compileDateFormat } from '../../formats/values/date-format.js';
-import { DATE_ORDERS } from '../../formats/values/date-order.js';
-import { TASKS } from '../learner.js';
-import { METRICS } from '../metrics/scores.js';
-import { LEARNER_NAMES } from '../names.js';
-import { name, STEP } from './steps.js';
+import { Zone } from '../../domain/time-zone.js';
+import { LEARNER_NAMES, METRICS, TASKS } from '../constants.js';
+
+const name = z.string().min(1);
+
+export const TIME_PARTS = [
+  'year',
+  'month',
+  'day',
+  'weekday',
+  'hour',
+  'minute',
+  'weekend',
+  'rushHour',
+  'season',
+] as const;
+const ARITHMETIC = ['sum', 'difference', 'product', 'ratio'] as const;
+
+export function findZone(name: string): Zone | undefined {
+  try {
+    return Zone.named(name);
+  } catch {
+    return undefined;
+  }
+}
+
+/** How a column is made from others. */
+export const STEP = z.discriminatedUnion('make', [
+  z.strictObject({
+    make: z.literal('time'),
+    of: z.union([name, z.tuple([name, name])]),
+    zone: name.refine(findZone, 'is not a time zone such as America/Chicago').optional(),
+    zoneColumn: name.optional(),
+  }),
+  z.strictObject({ make: z.literal('date'), of: z.array(name).min(3).max(4) }),
+  z.strictObject({ make: z.enum(TIME_PARTS), of: name }),
+  z.strictObject({ make: z.literal('hhmm'), of: name }),
+  z.strictObject({ make: z.literal('minutesBetween'), of: z.tuple([name, name]) }),
+  z.strictObject({ make: z.enum(ARITHMETIC), of: z.array(name).min(2) }),
+  z.strictObject({ make: z.literal('within'), of: name, min: z.number().optional(), max: z.number().optional() }),
+  z.strictObject({ make: z.literal('rollingMean'), of: name, rows: z.int().min(1).max(10_000), by: name.optional() }),
+  z.strictObject({
+    make: z.literal('merge'),
+    of: name,
+    into: z.record(name, z.array(z.string())),
+    otherwise: name.optional(),
+  }),
+]);
+export type Step = z.infer<typeof STEP>;
+
+export function operandsOf(step: Step): string[] {
+  const more = step.make === 'time' ? step.zoneColumn : step.make === 'rollingMean' ? step.by : undefined;
+  return [step.of, more ?? []].flat();
+}
+
+export const makesTime = ({ make }: Step): boolean => make === 'time' || make === 'date';
+
+/** Those of its operands that it reads as times. */
+export function timeOperandsOf(step: Step): string[] {
+  if (step.make === 'time') return [step.of].flat().slice(0, 1);
+  return step.make === 'minutesBetween' || TIME_PARTS.some((part) => part === step.make) ? [step.of].flat() : [];
+}
 
 const names = z.array(name);
 const values = z.array(z.union([z.string(), z.number(), z.boolean()])).min(1);
@@ -53,8 +109,8 @@ export const RECIPE = z.strictObject({
   id: name.optional(),
   time: name.optional(),
   place: place.optional(),
-  dateOrder: z.enum(DATE_ORDERS).optional(),
-  dateFormat: name.refine(compileDateFormat, 'is not a format such as DD.MM.YYYY HHmm').optional(),
+  dateOrder: z.enum(['mdy', 'dmy', 'ymd']).optional(),
+  dateFormat: name.optional(),
   decimal: z.enum(['point', 'comma']).optional(),
   join: JOIN.optional(),
   derive: z.record(name, STEP).default({}),
@@ -79,8 +135,8 @@ export type Features = Recipe['features'];
 export type Filter = Recipe['filters'][number];
 export type Join = NonNullable<Recipe['join']>;
 
-/** The first thing that is wrong, with the way to it. */
-export function complaintOf({ issues: [issue] }: z.ZodError): string {
+/** A schema error's first issue, with its path. */
+export function firstIssueOf({ issues: [issue] }: z.ZodError): string {
   const path = issue?.path.map(String).join('.');
   return `${path ? `${path}: ` : ''}${issue?.message.replace(/^Invalid input: /, '')}`;
 }

@@ -1,41 +1,78 @@
-import { readLookup } from '../../formats/records/lookup.js';
-import { earliestHabits, type RecordHints } from '../../formats/records/spelling.js';
-import { Failure, UsageError } from '../../util/errors.js';
-import { firstFew } from '../../util/text.js';
-import { type Curves, curvesOf } from '../curves.js';
-import { featuresOf, inputsOf } from '../features/inputs.js';
-import { spellOutOthers } from '../features/others.js';
-import { baselineOf, fit, repeated } from '../fit.js';
-import type { Settings } from '../learner.js';
-import { type Scores, scoresOf } from '../metrics/scores.js';
-import type { Model } from '../model.js';
-import type { LearnerName } from '../names.js';
-import { predicting } from '../predict.js';
-import { atMost, seeded } from '../random.js';
-import { learnersFor } from '../recipe/check.js';
+import type { LearnerName, SplitKind } from '../constants.js';
+import { featuresOf, inputsOf } from '../features/frame.js';
+import { baselineOf, baselinePredictions, type FitConfig, fit, LEARNERS, settingsOf } from '../fit.js';
+import type { Examples, Settings } from '../learner.js';
+import { sumOf } from '../matrix.js';
+import { advantage, type Curves, curvesOf, scoresOf } from '../metrics.js';
+import type { Model, Predictor, Scores } from '../model.js';
+import { compilePredictor } from '../predict.js';
+import { sampleRows, seeded } from '../random.js';
+import { isSameColumn } from '../recipe/lineage.js';
+import { learnersFor, metricOf } from '../recipe/parse.js';
 import type { Recipe } from '../recipe/schema.js';
-import { isSameColumn } from '../recipe/sources.js';
-import type { SplitKind } from './choices.js';
-import { type Dataset, type Listener, readDataset } from './dataset.js';
-import { importanceOf, strengthsOf } from './influence.js';
-import { prepared } from './prepared.js';
-import { foldsOf, type Parting, splitRows } from './split.js';
-import { type Candidate, plansFor, ranked } from './validate.js';
+import type { Lookup } from '../records.js';
+import type { Dataset } from './dataset.js';
+import { encodeDataset } from './dataset.js';
+import { importanceOf, singleFeatureShares } from './importance.js';
+import type { Holdout } from './split.js';
+import { foldsOf, splitRows } from './split.js';
+import type { Trial } from './trial-worker.js';
 
-export interface TrainOptions {
+/** Gives each trial's score, in order. */
+type TrialRunner = (trials: readonly Trial[]) => Promise<number[]>;
+
+interface Candidate {
+  readonly config: FitConfig;
+  /** The recipe's metric, as the mean over the folds. Null where there was nothing to choose between. */
+  readonly validation: number | null;
+}
+
+/** The recipe's settings; and with `tune`, every point of the grid after them. */
+function configsFor(recipe: Recipe, learner: LearnerName, seed: number, tune: boolean): FitConfig[] {
+  const given: Settings = recipe.settings[learner] ?? {};
+  const grid = Object.entries(recipe.grid[learner] ?? LEARNERS[learner].grid).reduce(
+    (points, [name, values = []]) => points.flatMap((point) => values.map((value) => ({ ...point, [name]: value }))),
+    [given],
+  );
+  const full = (tune ? [given, ...grid] : [given]).map((settings) => settingsOf({ learner, settings }));
+  const distinct = new Map(full.map((settings) => [JSON.stringify(settings), settings]));
+  const { balanced, oneVsRest } = recipe;
+  return [...distinct.values()].map((settings) => ({ learner, settings, balanced, oneVsRest, seed }));
+}
+
+/** Cross-validates the configurations, and gives them best first. Each fold has an encoding of its own. */
+async function crossValidate(
+  configs: readonly FitConfig[],
+  { recipe, dataset, holdouts }: { recipe: Recipe; dataset: Dataset; holdouts: readonly Holdout[] },
+  runTrials: TrialRunner,
+): Promise<Candidate[]> {
+  if (configs.length === 1) return configs.map((config) => ({ config, validation: null }));
+  const folds = holdouts.map(({ trainSet, testSet }) => {
+    const { examples } = encodeDataset(recipe, dataset, trainSet);
+    return { trainSet: examples(trainSet), testSet: examples(testSet) };
+  });
+  const metric = metricOf(recipe);
+  const trials = configs.flatMap((config) => folds.map((fold) => ({ ...fold, config, metric })));
+  const scores = await runTrials(trials);
+  return configs
+    .map((config, at) => ({
+      config,
+      validation: sumOf(scores.slice(at * folds.length, (at + 1) * folds.length)) / folds.length,
+    }))
+    .sort((a, b) => advantage(metric, b.validation, a.validation));
+}
+
+interface TrainOptions {
   readonly learners?: readonly LearnerName[] | undefined;
   readonly split: SplitKind;
   readonly seed: number;
   readonly folds: number;
   readonly tune: boolean;
-  /** The path of the look-up table. */
-  readonly join?: string | undefined;
-  readonly hints: RecordHints;
-  /** Without it, trials run in this thread. */
-  readonly workerScript?: URL | undefined;
+  readonly runTrials: TrialRunner;
+  progress(task: string, share: number): void;
 }
 
-export interface Contender {
+interface LearnerResult {
   readonly learner: LearnerName;
   readonly settings: Settings;
   readonly validation: number | null;
@@ -45,92 +82,76 @@ export interface Contender {
 export interface Training extends Pick<Dataset, 'records' | 'leftOut'>, Pick<TrainOptions, 'folds'> {
   readonly model: Model;
   /** Each learner at its best settings. They are ranked on training rows alone, and the first is the model's. */
-  readonly contenders: readonly Contender[];
+  readonly comparison: readonly LearnerResult[];
   /** With tuning, all that was tried. */
   readonly tried: readonly Candidate[];
   readonly curves: Curves;
 }
 
-/** Learners are ranked on a sample of so many training rows, and then fitted to all. */
+/** Learners are ranked on a sample of this many training rows, and then fitted to all. */
 const VALIDATION_ROWS = 200_000;
 /** A feature that explains this much alone is more likely an outcome than a cause. */
-const LEAKING = 0.4;
+const LEAKAGE_SHARE = 0.4;
 
-function checkOptions(recipe: Recipe, { learners = [], split, join }: TrainOptions): void {
-  const unfit = learners.find((learner) => !learnersFor(recipe).includes(learner));
-  if (unfit) throw new UsageError(`${unfit} cannot do ${recipe.task}; choose from ${learnersFor(recipe).join(', ')}`);
-  if (split === 'time' && recipe.time === undefined)
-    throw new UsageError('--split time needs a recipe that names its "time" column');
-  if (recipe.join && join === undefined)
-    throw new UsageError(`${recipe.name} needs the look-up table ${recipe.join.table}; give it with --join FILE`);
-  if (!recipe.join && join !== undefined) throw new UsageError(`${recipe.name} has no join, so leave out --join`);
-}
-
-function compete(recipe: Recipe, dataset: Dataset, chosen: readonly Candidate[], rows: Parting, listener: Listener) {
-  const fitting = prepared(recipe, dataset, rows.fitted);
-  const [fitted, held] = [fitting.examples(rows.fitted), fitting.examples(rows.held)];
-  const results = chosen.map(({ plan, validation }, at) => {
-    const onProgress = (share: number) => listener.progress(`fitting ${plan.learner}`, (at + share) / chosen.length);
+/** Fits each candidate to all training rows, and tests it. Only the first one's predictor is kept. */
+function fitAll(candidates: readonly Candidate[], trainSet: Examples, testSet: Examples, { progress }: TrainOptions) {
+  let best: { predictor: Predictor; predicted: Float64Array } | undefined;
+  const comparison = candidates.map(({ config, validation }, at): LearnerResult => {
+    const onProgress = (share: number) => progress(`fitting ${config.learner}`, (at + share) / candidates.length);
     onProgress(0);
-    const predictor = fit(fitted, plan, onProgress);
-    const answers = predicting(predictor, held.classes)(held.matrix);
-    const scores = scoresOf(held.targets, answers, held.classes);
-    const kept = at === 0 ? { predictor, curves: curvesOf(held.targets, answers, dataset.classes) } : undefined;
-    return { contender: { learner: plan.learner, settings: plan.settings, validation, scores }, kept };
+    const predictor = fit(trainSet, config, onProgress);
+    const predicted = compilePredictor(predictor, testSet.classes)(testSet.matrix);
+    best ??= { predictor, predicted };
+    const scores = scoresOf(testSet.targets, predicted, testSet.classes);
+    return { learner: config.learner, settings: config.settings, validation, scores };
   });
-  const baseline = baselineOf(fitted);
-  const baselineScores = scoresOf(held.targets, repeated(baseline, rows.held.length), held.classes);
-  return {
-    fitting,
-    contenders: results.map(({ contender }) => contender),
-    ...results[0]!.kept!,
-    baseline,
-    baselineScores,
-  };
+  return { comparison, ...best! };
 }
 
-/** Reads the files, ranks the learners, and fits each. The same files and options give the same model. */
+/** Ranks the learners, and fits each. The same dataset and options give the same model. */
 export async function train(
-  given: Recipe,
-  paths: readonly string[],
+  recipe: Recipe,
+  lookup: Lookup | undefined,
+  dataset: Dataset,
   options: TrainOptions,
-  listener: Listener,
 ): Promise<Training> {
-  checkOptions(given, options);
-  const { split, seed, tune, hints, join } = options;
-  const lookup = given.join && (await readLookup(join!, given.join, listener.warn));
-  const { recipe, unused } = await spellOutOthers(given, paths[0]!, { lookup, hints });
-  if (unused.length > 0) listener.note(`not learned from, by their first rows: ${firstFew(unused, 12)}`);
-  const features = featuresOf(inputsOf(recipe));
-  if (features.length === 0) throw new Failure(`${paths[0]}: no column is left to learn from`);
-  const dataset = await readDataset(paths, { recipe, lookup, hints }, split, listener);
-
-  // Each use has a stream of its own, so that an option changes only what it is about.
+  const { split, seed, tune } = options;
+  const { classes, records, leftOut } = dataset;
+  // Each step has a separate random stream, so that an option for one does not change the others.
   const randomFor = (use: number) => seeded(seed + use * 0x1234567);
   const rows = splitRows(dataset.keys, split, randomFor(1));
-  const sample = atMost(rows.fitted, VALIDATION_ROWS, randomFor(2));
+  const sample = sampleRows(rows.trainSet, VALIDATION_ROWS, randomFor(2));
   const folds = Math.min(options.folds, Math.floor(sample.length / 2));
-  const partings = foldsOf(sample, folds, split === 'time' ? dataset.keys : undefined, randomFor(3));
+  const holdouts = foldsOf(sample, folds, split === 'time' ? dataset.keys : undefined, randomFor(3));
   const learners = new Set(options.learners ?? recipe.learners ?? learnersFor(recipe));
-  const plans = [...learners].flatMap((learner) => plansFor(recipe, learner, seed, tune));
-  const tried = await ranked(plans, { recipe, dataset, partings }, options.workerScript, listener);
-  const chosen = tried.filter((one) => one === tried.find(({ plan }) => plan.learner === one.plan.learner));
+  const configs = [...learners].flatMap((learner) => configsFor(recipe, learner, seed, tune));
+  const tried = await crossValidate(configs, { recipe, dataset, holdouts }, options.runTrials);
+  const chosen = tried.filter((one) => one === tried.find(({ config }) => config.learner === one.config.learner));
 
-  const { fitting, contenders, predictor, curves, baseline, baselineScores } = compete(
-    recipe,
-    dataset,
-    chosen,
-    rows,
-    listener,
+  const encoded = encodeDataset(recipe, dataset, rows.trainSet);
+  const [trainSet, testSet] = [encoded.examples(rows.trainSet), encoded.examples(rows.testSet)];
+  const { comparison, predictor, predicted } = fitAll(chosen, trainSet, testSet, options);
+  const { learner, settings, scores } = comparison[0]!;
+  const baseline = baselineOf(trainSet);
+  const baselineScores = scoresOf(testSet.targets, baselinePredictions(baseline, rows.testSet.length), testSet.classes);
+  const curves = curvesOf(testSet.targets, predicted, classes);
+
+  const features = featuresOf(inputsOf(recipe));
+  const importance = importanceOf(
+    features,
+    encoded,
+    rows.testSet,
+    compilePredictor(predictor, classes.length),
+    randomFor(4),
   );
-  const [{ learner, settings, scores }, { classes, records, leftOut }] = [contenders[0]!, dataset];
-  const importance = importanceOf(features, fitting, rows.held, predicting(predictor, classes.length), randomFor(4));
-  const suspects = features.filter((feature) => !recipe.known.some((name) => isSameColumn(recipe, name, feature)));
-  const leakage = strengthsOf(suspects, fitting, rows.fitted, randomFor(5)).filter(({ share }) => share >= LEAKING);
+  const unknownAhead = features.filter((feature) => !recipe.known.some((name) => isSameColumn(recipe, name, feature)));
+  const leakage = singleFeatureShares(unknownAhead, encoded, rows.trainSet, randomFor(5)).filter(
+    ({ share }) => share >= LEAKAGE_SHARE,
+  );
   const model: Model = {
-    recipe: { ...recipe, ...earliestHabits(dataset.dates, recipe), decimal: hints.decimal ?? recipe.decimal },
+    recipe,
     lookup,
-    encoding: fitting.encoding,
+    encoding: encoded.encoding,
     classes,
     learner,
     settings,
@@ -140,13 +161,13 @@ export async function train(
       files: dataset.files,
       split,
       seed,
-      trainRows: rows.fitted.length,
-      testRows: rows.held.length,
+      trainRows: rows.trainSet.length,
+      testRows: rows.testSet.length,
       scores,
       baselineScores,
       importance,
       leakage,
     },
   };
-  return { model, contenders, tried: tune ? tried : [], curves, records, leftOut, folds };
+  return { model, comparison, tried: tune ? tried : [], curves, records, leftOut, folds };
 }

@@ -1,21 +1,21 @@
 import { type Weighted, whole } from '../learner.js';
 import { sumOf } from '../matrix.js';
-import type { Tree, Trees } from '../predictor.js';
+import type { Tree, Trees } from '../model.js';
 import type { Random } from '../random.js';
 import { binned, MAX_BINS } from './bins.js';
-import { Grower, type Shape } from './grower.js';
+import { TreeGrower, type TreeLimits } from './grower.js';
 
-export const treeSettings = (usual: { leaves: number; depth: number; leafRows: number; bins: number }) => ({
-  leaves: whole(usual.leaves, 2, 4096),
-  depth: whole(usual.depth, 1, 64),
-  leafRows: whole(usual.leafRows, 1, 1_000_000),
-  bins: whole(usual.bins, 2, MAX_BINS),
+export const treeSettings = (defaults: { leaves: number; depth: number; leafRows: number; bins: number }) => ({
+  leaves: whole(defaults.leaves, 2, 4096),
+  depth: whole(defaults.depth, 1, 64),
+  leafRows: whole(defaults.leafRows, 1, 1_000_000),
+  bins: whole(defaults.bins, 2, MAX_BINS),
 });
 
 /** The mean of some trees whose leaves hold mean targets or class shares. `repeats` says how often each row counts in a tree. */
 export function averagedTrees(
   { matrix, targets, classes, weights }: Weighted,
-  settings: Omit<Shape, 'penalty'> & { readonly trees: number; readonly bins: number },
+  settings: Omit<TreeLimits, 'penalty'> & { readonly trees: number; readonly bins: number },
   random: Random,
   repeats: (tree: number) => Uint8Array,
 ): Trees {
@@ -23,8 +23,8 @@ export function averagedTrees(
   // Gains are differences of squares, which a large mean would swamp.
   const centre = classes === 0 ? sumOf(targets) / targets.length : 0;
   const values = new Float64Array(matrix.rows * (outputs + 1));
-  const shape = { ...settings, penalty: 0 };
-  const grower = new Grower(binned(matrix, settings.bins, random), { outputs, values }, shape, random);
+  const limits = { ...settings, penalty: 0 };
+  const grower = new TreeGrower(binned(matrix, settings.bins, random), { outputs, values }, limits, random);
   const [trees, rows] = [[] as Tree[], new Int32Array(matrix.rows)];
   while (trees.length < settings.trees) {
     const times = repeats(trees.length);

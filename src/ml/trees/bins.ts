@@ -1,11 +1,44 @@
-import { type Matrix, sequence } from '../matrix.js';
-import { atMost, type Random } from '../random.js';
-import { type Lane, lanesOf } from './feature-bundles.js';
+import type { Matrix } from '../matrix.js';
+import { sequence } from '../matrix.js';
+import { type Random, sampleRows } from '../random.js';
+
+export const NO_FLAG = 255;
+
+/** A run of flags of which no row has two, as those of one category are. A row's byte is its flag less `first`. */
+export interface Bundle {
+  readonly first: number;
+  readonly bytes: Uint8Array;
+}
+
+/** A column of bytes is much quicker to read than each row's list. Undefined where it would take too many of them. */
+export function bundlesOf({ rows, flags, starts, set }: Matrix): Bundle[] | undefined {
+  // For each flag, the highest below it that shares a row with it.
+  const clashes = new Int32Array(flags).fill(-1);
+  for (let row = 0; row < rows; row++)
+    for (let at = starts[row]! + 1; at < starts[row + 1]!; at++) {
+      if (set[at - 1]! > set[at]!) return undefined;
+      clashes[set[at]!] = Math.max(clashes[set[at]!]!, set[at - 1]!);
+    }
+  const firsts: number[] = [];
+  const bundleOf = clashes.map((clash, flag) => {
+    const first = firsts.at(-1);
+    if (first === undefined || clash >= first || flag - first === NO_FLAG) firsts.push(flag);
+    return firsts.length - 1;
+  });
+  if (firsts.length * rows > 2 * set.length) return undefined;
+  const bundles = firsts.map((first) => ({ first, bytes: new Uint8Array(rows).fill(NO_FLAG) }));
+  for (let row = 0; row < rows; row++)
+    for (let at = starts[row]!; at < starts[row + 1]!; at++) {
+      const { first, bytes } = bundles[bundleOf[set[at]!]!]!;
+      bytes[row] = set[at]! - first;
+    }
+  return bundles;
+}
 
 /** With the bin of missing values, they fit a byte. */
 export const MAX_BINS = 255;
 export const MISSING_BIN = 0;
-/** Quantiles from so many rows are as good as those from all. */
+/** Quantiles are estimated from a sample of this size. */
 const SAMPLE_ROWS = 200_000;
 
 /** A matrix whose numbers have been replaced by their rank among a few thresholds. */
@@ -13,7 +46,7 @@ export interface Binned {
   readonly matrix: Matrix;
   /** For each number, each row's bin. */
   readonly columns: readonly Uint8Array[];
-  readonly lanes: readonly Lane[] | undefined;
+  readonly bundles: readonly Bundle[] | undefined;
   /** For each number, the upper edges of its bins from 1 on. The last bin has none. */
   readonly edges: readonly Float32Array[];
   /** Where each number's slots begin in a histogram; and last, where those of the flags do, one each. */
@@ -46,7 +79,7 @@ function binOf(value: number, edges: Float32Array): number {
 
 export function binned(matrix: Matrix, max: number, random: Random): Binned {
   const { rows, width, numbers } = matrix;
-  const sample = atMost(sequence(rows), SAMPLE_ROWS, random);
+  const sample = sampleRows(sequence(rows), SAMPLE_ROWS, random);
   const edges = Array.from({ length: width }, (_, column) => {
     const values = new Float32Array(sample.length);
     let length = 0;
@@ -61,5 +94,5 @@ export function binned(matrix: Matrix, max: number, random: Random): Binned {
   const columns = edges.map(() => new Uint8Array(rows));
   for (let row = 0, at = 0; row < rows; row++)
     for (let column = 0; column < width; column++, at++) columns[column]![row] = binOf(numbers[at]!, edges[column]!);
-  return { matrix, columns, lanes: lanesOf(matrix), edges, offsets };
+  return { matrix, columns, bundles: bundlesOf(matrix), edges, offsets };
 }

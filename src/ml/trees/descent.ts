@@ -1,16 +1,103 @@
 // Rows go down a tree as sets of bits, 32 at a step and with no branch to mispredict, which is quicker than walking them
 // down one by one. `| 0` spares the checks for overflow.
-import { LEAF, type Tree, type Trees } from '../predictor.js';
-import { BLOCK_ROWS, type Block, RightSets, WORD_BITS, WORDS } from './row-sets.js';
 
-/** Writes `size` answers, or room for them, for each row. */
-export type BlockScorer = (block: Block, answers: Float64Array, size: number) => void;
+import { LEAF } from '../constants.js';
+import type { Matrix } from '../matrix.js';
+import type { Tree, Trees } from '../model.js';
+
+/** A set of a block's rows is this many words, with a bit for each row. */
+const WORDS = 16;
+/** The bits that number those words. */
+const WORD_BITS = 4;
+export const BLOCK_ROWS = 512;
+
+/** Some rows of a matrix, one after another, and at most `BLOCK_ROWS`. */
+interface Block {
+  readonly matrix: Matrix;
+  readonly from: number;
+  readonly rows: number;
+}
+
+/** How many of some rising thresholds a value is above. */
+function rankOf(value: number, thresholds: Float32Array): number {
+  let low = 0;
+  for (let left = thresholds.length; left > 0; left >>= 1)
+    low += ((left + 1) >> 1) * +(value > thresholds[low + (left >> 1)]!);
+  return low;
+}
+
+/** For each test that some trees make, the set of a block's rows that it sends right. */
+class RightSets {
+  readonly bits: Int32Array;
+  /**
+   * For each number its thresholds, rising, and where its sets begin. A pair stands for each count of thresholds that a
+   * row is above, from none on: the first without the rows that lack the number, and the second with them.
+   */
+  private readonly numbers: { thresholds: Float32Array; first: number }[];
+  private readonly firstFlag: number;
+  private readonly missing = new Int32Array(WORDS);
+
+  constructor(trees: readonly Tree[], { width, flags }: Matrix) {
+    const found = Array.from({ length: width }, () => new Set<number>());
+    // Leaves and flags have no place among the numbers.
+    for (const { feature, threshold } of trees)
+      for (let node = 0; node < feature.length; node++) found[feature[node]!]?.add(Math.fround(threshold[node]!));
+    let length = 0;
+    this.numbers = found.map((distinct) => {
+      const first = length;
+      length += 2 * WORDS * (distinct.size + 1);
+      return { thresholds: Float32Array.from(distinct).sort(), first };
+    });
+    this.firstFlag = length;
+    this.bits = new Int32Array(length + WORDS * flags);
+  }
+
+  /** Where the set of a node's test begins. */
+  columnIndex({ feature, threshold, missingRight }: Tree, node: number): number {
+    const number = this.numbers[feature[node]!];
+    if (!number) return this.firstFlag + WORDS * (feature[node]! - this.numbers.length);
+    const rank = rankOf(Math.fround(threshold[node]!), number.thresholds) + 1;
+    return number.first + WORDS * (2 * rank + missingRight[node]!);
+  }
+
+  fill(block: Block): void {
+    const { bits, firstFlag } = this;
+    const { starts, set } = block.matrix;
+    bits.fill(0);
+    for (const [column, { thresholds, first }] of this.numbers.entries())
+      if (thresholds.length > 0) this.fillNumber(block, column, thresholds, first);
+    for (let row = 0; row < block.rows; row++)
+      for (let at = starts[block.from + row]!, end = starts[block.from + row + 1]!; at < end; at++)
+        bits[firstFlag + WORDS * set[at]! + (row >> 5)]! |= 1 << row;
+  }
+
+  private fillNumber({ matrix, from, rows }: Block, column: number, thresholds: Float32Array, first: number): void {
+    const { bits, missing } = this;
+    const { numbers, width } = matrix;
+    missing.fill(0);
+    for (let row = 0; row < rows; row++) {
+      const value = numbers[(from + row) * width + column]!;
+      if (Number.isNaN(value)) missing[row >> 5]! |= 1 << row;
+      else bits[first + 2 * WORDS * rankOf(value, thresholds) + (row >> 5)]! |= 1 << row;
+    }
+    // A row that is above one threshold is above all lower ones.
+    for (let word = 0; word < WORDS; word++)
+      for (let at = first + 2 * WORDS * thresholds.length + word, above = 0; at >= first; at -= 2 * WORDS) {
+        above |= bits[at]!;
+        bits[at] = above;
+        bits[at + WORDS] = above | missing[word]!;
+      }
+  }
+}
+
+/** Writes each row's scores, `size` entries apart. */
+export type BlockScorer = (block: Block, predicted: Float64Array, size: number) => void;
 
 /**
  * A left child keeps its parent's set of rows, and each right child opens the next, so that in the end there is one for
- * each leaf. `forks` has two places for each fork: that of the set which it parts, and that of its test's.
+ * each leaf. `forks` has two places for each fork: that of the set which it splits, and that of its test's set.
  */
-function laidOut(tree: Tree, rights: RightSets) {
+function flatten(tree: Tree, rights: RightSets) {
   const { feature, next, firstOutput, outputs } = tree;
   const leaves = (feature.length + 1) >> 1;
   const [setOf, forks] = [new Int32Array(feature.length), new Int32Array(2 * (leaves - 1))];
@@ -21,7 +108,7 @@ function laidOut(tree: Tree, rights: RightSets) {
       for (let at = 0; at < outputs; at++) values[at * leaves + setOf[node]!] = tree.values[to + at]!;
     else {
       forks[2 * opened] = WORDS * setOf[node]!;
-      forks[2 * opened + 1] = rights.placeOf(tree, node);
+      forks[2 * opened + 1] = rights.columnIndex(tree, node);
       setOf[to] = setOf[node]!;
       setOf[to + 1] = ++opened;
     }
@@ -29,7 +116,7 @@ function laidOut(tree: Tree, rights: RightSets) {
   return { forks, leaves, values, firstOutput, outputs };
 }
 
-function part(sets: Int32Array, forks: Int32Array, rights: Int32Array): void {
+function splitSets(sets: Int32Array, forks: Int32Array, rights: Int32Array): void {
   sets.fill(-1, 0, WORDS);
   for (let fork = 0, to = WORDS; fork < forks.length; fork += 2)
     for (let at = forks[fork]!, test = forks[fork + 1]!, end = (to + WORDS) | 0; to < end; to++) {
@@ -67,21 +154,21 @@ function addValues(sums: Float64Array, values: Float64Array, first: number, reac
 }
 
 function scorerFor({ trees, intercepts }: Trees, rights: RightSets): BlockScorer {
-  const laid = trees.map((tree) => laidOut(tree, rights));
-  const sets = new Int32Array(WORDS * laid.reduce((max, { leaves }) => Math.max(max, leaves), 1));
+  const flat = trees.map((tree) => flatten(tree, rights));
+  const sets = new Int32Array(WORDS * flat.reduce((max, { leaves }) => Math.max(max, leaves), 1));
   const [open, reached] = [new Int32Array(BLOCK_ROWS + 1), new Int32Array(BLOCK_ROWS)];
   const sums = intercepts.map(() => new Float64Array(BLOCK_ROWS));
   return (block, scores, size) => {
     rights.fill(block);
-    for (const [output, own] of sums.entries()) own.fill(intercepts[output]!);
+    for (const [output, outputSums] of sums.entries()) outputSums.fill(intercepts[output]!);
     // The rows that a short block lacks go down too, and are not read.
-    for (const { forks, leaves, values, firstOutput, outputs } of laid) {
-      part(sets, forks, rights.bits);
+    for (const { forks, leaves, values, firstOutput, outputs } of flat) {
+      splitSets(sets, forks, rights.bits);
       gather(sets, leaves, open, reached);
       for (let at = 0; at < outputs; at++) addValues(sums[firstOutput + at]!, values, at * leaves, reached);
     }
-    for (const [output, own] of sums.entries())
-      for (let row = 0; row < block.rows; row++) scores[row * size + output] = own[row]!;
+    for (const [output, outputSums] of sums.entries())
+      for (let row = 0; row < block.rows; row++) scores[row * size + output] = outputSums[row]!;
   };
 }
 

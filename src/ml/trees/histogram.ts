@@ -1,32 +1,109 @@
-import type { Binned } from './bins.js';
-import { type Lane, NO_FLAG } from './feature-bundles.js';
+import { type Binned, type Bundle, MISSING_BIN, NO_FLAG } from './bins.js';
+
+export interface Split {
+  readonly gain: number;
+  readonly feature: number;
+  /** The last bin that goes left. A flag goes right when it is set. */
+  readonly bin: number;
+  readonly missingRight: boolean;
+}
+
+export interface SplitRules {
+  /** The fewest rows in a leaf. */
+  readonly leafRows: number;
+  /** Added to a leaf's weight, which shrinks the values of light ones. */
+  readonly penalty: number;
+}
+
+/** A side lighter than this would get a value made of rounding errors. */
+const MIN_WEIGHT = 1e-3;
+const MIN_RELATIVE_GAIN = 1e-10;
+
+/** The best split of the rows of a histogram by one of some features, if any gains. */
+export function bestSplit(
+  sums: Float64Array,
+  { matrix: { width }, offsets }: Binned,
+  outputs: number,
+  features: Int32Array,
+  { leafRows, penalty }: SplitRules,
+): Split | undefined {
+  const length = slotLength(outputs);
+  const all = sums.length - length;
+  const [gradient, weight, rows] = [sums[all]!, sums[all + outputs]!, sums[all + outputs + 1]!];
+  let unsplit = 0;
+  for (let at = 0; at < outputs; at++) unsplit += sums[all + at]! ** 2 / (weight + penalty);
+
+  let bestScore = unsplit * (1 + MIN_RELATIVE_GAIN);
+  let [bestFeature, bestBin, missingRight] = [-1, 0, false];
+  // This loop is most of the work on a small table, so the first output, often the only one, is kept out of the array.
+  const extraOutputs = new Float64Array(outputs);
+  for (let index = 0; index < features.length; index++) {
+    const feature = features[index]!;
+    const isFlag = feature >= width;
+    const first = length * (isFlag ? offsets[width]! + feature - width : offsets[feature]!);
+    const hasFirst = sums[first + outputs + 1]! > 0;
+    if (isFlag && !hasFirst) continue;
+    const bins = isFlag ? 1 : offsets[feature + 1]! - offsets[feature]!;
+    // One sweep leaves the missing values on the right, and the other begins with them. A flag's slot is like theirs.
+    for (let from = hasFirst ? MISSING_BIN : 1; from <= 1; from++) {
+      for (let at = 1; at < outputs; at++) extraOutputs[at] = 0;
+      let sideGradient = 0;
+      let sideWeight = 0;
+      let sideRows = 0;
+      for (let bin = from, slot = first + from * length; bin < bins; bin++, slot += length) {
+        const binRows = sums[slot + outputs + 1]!;
+        if (binRows === 0) continue;
+        sideRows += binRows;
+        sideWeight += sums[slot + outputs]!;
+        sideGradient += sums[slot]!;
+        for (let at = 1; at < outputs; at++) extraOutputs[at]! += sums[slot + at]!;
+        if (rows - sideRows < leafRows || weight - sideWeight < MIN_WEIGHT) break;
+        if (sideRows < leafRows || sideWeight < MIN_WEIGHT || (bin === MISSING_BIN && !isFlag)) continue;
+        let sideSquares = sideGradient * sideGradient;
+        let restSquares = (gradient - sideGradient) * (gradient - sideGradient);
+        for (let at = 1; at < outputs; at++) {
+          sideSquares += extraOutputs[at]! * extraOutputs[at]!;
+          restSquares += (sums[all + at]! - extraOutputs[at]!) * (sums[all + at]! - extraOutputs[at]!);
+        }
+        const score = sideSquares / (sideWeight + penalty) + restSquares / (weight - sideWeight + penalty);
+        if (score <= bestScore) continue;
+        bestScore = score;
+        bestFeature = feature;
+        bestBin = bin;
+        // Where training saw no missing value, one follows most rows.
+        missingRight = !isFlag && (hasFirst ? from === 1 : 2 * sideRows < rows);
+      }
+    }
+  }
+  return bestFeature < 0 ? undefined : { gain: bestScore - unsplit, feature: bestFeature, bin: bestBin, missingRight };
+}
 
 /**
- * What a tree is grown to fit: for each row, a pull on each output and then a weight. A leaf's value is its pull over
- * its weight. For boosting these are the loss's downward slope and its curvature. With weighted targets as pulls, the
- * gain of a split is the fall in squared error; and with a pull for each class, the fall in Gini impurity.
+ * What a tree is grown to fit: for each row, a negative gradient for each output, then a weight. A leaf's value is gradient over
+ * weight. For boosting the weight is the Hessian. With weighted targets as gradients, the gain of a split is the
+ * fall in squared error; and with one for each class, the fall in Gini impurity.
  */
-export interface Pulls {
+export interface Gradients {
   readonly outputs: number;
   readonly values: Float64Array;
 }
 
-/** A histogram's slot holds the sums of the pulls, of the weight, and the number of rows. */
+/** A histogram's slot holds the sums of the gradients, of the weight, and the number of rows. */
 export const slotLength = (outputs: number): number => outputs + 2;
 
 /** The last slot is for all the rows together. */
 export const histogramLength = ({ offsets, matrix }: Binned, outputs: number): number =>
   (offsets[matrix.width]! + matrix.flags + 1) * slotLength(outputs);
 
-function addRow(sums: Float64Array, slot: number, pull: number, weight: number): void {
+function addRow(sums: Float64Array, slot: number, gradient: number, weight: number): void {
   // `| 0` spares the checks for overflow.
   const at = Math.imul(3, slot);
-  sums[at]! += pull;
+  sums[at]! += gradient;
   sums[(at + 1) | 0]! += weight;
   sums[(at + 2) | 0]! += 1;
 }
 
-/** Rows are added so many at a time, with their pulls and weights side by side in `GATHERED`. */
+/** Rows are added in blocks, with their gradients and weights side by side in `GATHERED`. */
 const BLOCK_ROWS = 16_384;
 const GATHERED = new Float64Array(2 * BLOCK_ROWS);
 
@@ -38,14 +115,14 @@ function addColumns(sums: Float64Array, { columns, offsets }: Binned, rows: Int3
     const [firstSlot, secondSlot, thirdSlot] = [offsets[at]!, offsets[at + 1]!, offsets[at + 2]!];
     for (let index = 0; index < rows.length; index++) {
       const row = rows[index]!;
-      const pull = gathered[2 * index]!;
+      const gradient = gathered[2 * index]!;
       const weight = gathered[2 * index + 1]!;
       const a = firstSlot + first[row]!;
       const b = secondSlot + second[row]!;
       const c = thirdSlot + third[row]!;
-      addRow(sums, a, pull, weight);
-      addRow(sums, b, pull, weight);
-      addRow(sums, c, pull, weight);
+      addRow(sums, a, gradient, weight);
+      addRow(sums, b, gradient, weight);
+      addRow(sums, c, gradient, weight);
     }
   }
   for (; at < columns.length; at++) {
@@ -55,10 +132,10 @@ function addColumns(sums: Float64Array, { columns, offsets }: Binned, rows: Int3
   }
 }
 
-function addLane(
+function addBundle(
   sums: Float64Array,
   firstFlag: number,
-  { first, bytes }: Lane,
+  { first, bytes }: Bundle,
   rows: Int32Array,
   gathered: Float64Array,
 ) {
@@ -71,31 +148,31 @@ function addLane(
 /** For one output. */
 function addBlock(sums: Float64Array, data: Binned, values: Float64Array, rows: Int32Array, gathered: Float64Array) {
   const { width, starts, set } = data.matrix;
-  let pulls = 0;
+  let gradients = 0;
   let weights = 0;
   for (let index = 0; index < rows.length; index++) {
-    const pull = values[2 * rows[index]!]!;
+    const gradient = values[2 * rows[index]!]!;
     const weight = values[2 * rows[index]! + 1]!;
-    gathered[2 * index] = pull;
+    gathered[2 * index] = gradient;
     gathered[2 * index + 1] = weight;
-    pulls += pull;
+    gradients += gradient;
     weights += weight;
   }
-  sums[sums.length - 3]! += pulls;
+  sums[sums.length - 3]! += gradients;
   sums[sums.length - 2]! += weights;
   sums[sums.length - 1]! += rows.length;
   addColumns(sums, data, rows, gathered);
   const firstFlag = data.offsets[width]!;
-  if (data.lanes) for (const lane of data.lanes) addLane(sums, firstFlag, lane, rows, gathered);
+  if (data.bundles) for (const bundle of data.bundles) addBundle(sums, firstFlag, bundle, rows, gathered);
   else if (set.length > 0)
     for (let index = 0; index < rows.length; index++)
       for (let at = starts[rows[index]!]!, end = starts[rows[index]! + 1]!; at < end; at++)
         addRow(sums, firstFlag + set[at]!, gathered[2 * index]!, gathered[2 * index + 1]!);
 }
 
-function addSeveral(sums: Float64Array, { matrix, columns, offsets }: Binned, pulls: Pulls, rows: Int32Array) {
+function addSeveral(sums: Float64Array, { matrix, columns, offsets }: Binned, gradients: Gradients, rows: Int32Array) {
   const { width, starts, set, flags } = matrix;
-  const { outputs, values } = pulls;
+  const { outputs, values } = gradients;
   const add = (slot: number, row: number) => {
     const to = slot * slotLength(outputs);
     for (let at = 0; at <= outputs; at++) sums[to + at]! += values[row * (outputs + 1) + at]!;
@@ -108,10 +185,10 @@ function addSeveral(sums: Float64Array, { matrix, columns, offsets }: Binned, pu
   }
 }
 
-export function fillHistogram(sums: Float64Array, data: Binned, pulls: Pulls, rows: Int32Array): void {
+export function fillHistogram(sums: Float64Array, data: Binned, gradients: Gradients, rows: Int32Array): void {
   sums.fill(0);
-  if (pulls.outputs > 1) addSeveral(sums, data, pulls, rows);
+  if (gradients.outputs > 1) addSeveral(sums, data, gradients, rows);
   else
     for (let from = 0; from < rows.length; from += BLOCK_ROWS)
-      addBlock(sums, data, pulls.values, rows.subarray(from, from + BLOCK_ROWS), GATHERED);
+      addBlock(sums, data, gradients.values, rows.subarray(from, from + BLOCK_ROWS), GATHERED);
 }

@@ -1,10 +1,9 @@
 import type { Place } from '../../domain/station.js';
 import { DAY, formatDate, type Minute, MS_PER_MINUTE } from '../../domain/time.js';
-import { type Connection, daysReached, OpenMeteo } from '../../enrichment/fetch/open-meteo.js';
-import { type Area, areasOf, stepsFor } from '../../enrichment/fetch/plan.js';
 import { contextIn } from '../../enrichment/find-context.js';
-import { localZones } from '../../enrichment/local-zone.js';
-import { openMeteoTable } from '../../enrichment/weather/open-meteo-json.js';
+import { type Area, areasOf, type Connection, daysReached, OpenMeteo, stepsFor } from '../../enrichment/open-meteo.js';
+import { localZones } from '../../enrichment/times.js';
+import { openMeteoTable } from '../../enrichment/weather/adapters.js';
 import { readWeather } from '../../enrichment/weather/read-weather.js';
 import type { WeatherSeries } from '../../enrichment/weather/series.js';
 import { InputError } from '../../formats/refusal.js';
@@ -27,7 +26,7 @@ interface FetchOptions extends Pick<Connection, 'server' | 'clock'> {
 const pathOf = ({ lat, lon }: Area) => `open-meteo:${lat},${lon}`;
 const sourceOf = ({ weather }: Store, area: Area) => weather.sources().find(({ path }) => path === pathOf(area));
 
-function keep(
+function storeSeries(
   session: WriteSession,
   area: Area,
   series: WeatherSeries,
@@ -60,7 +59,7 @@ export async function fetchWeather(session: WriteSession, options: FetchOptions)
   const { store, signal, logger } = session;
   const stations = store.stations
     .counted()
-    .map((own) => ({ ...own, first: Math.max(own.first, options.since ?? own.first) }));
+    .map((station) => ({ ...station, first: Math.max(station.first, options.since ?? station.first) }));
   const areas = areasOf(stations, options.place);
   if (stations.length === 0) throw new Failure('there are no stations to fetch the weather for; add counts first');
   if (areas.length === 0)
@@ -72,23 +71,23 @@ export async function fetchWeather(session: WriteSession, options: FetchOptions)
   const service = new OpenMeteo({ ...options, signal, note: logger.note });
   const steps = areas.flatMap((area) => {
     const { historyFrom: from = null, historyUntil: until = null } = sourceOf(store, area) ?? {};
-    const held = from === null || until === null ? undefined : { from, until };
-    return stepsFor(area, held, Date.now() / MS_PER_MINUTE).map((step) => ({ area, step }));
+    const stored = from === null || until === null ? undefined : { from, until };
+    return stepsFor(area, stored, Date.now() / MS_PER_MINUTE).map((step) => ({ area, step }));
   });
   try {
     for (const [done, { area, step }] of steps.entries()) {
       logger.progress('fetching weather', done / steps.length);
-      const answer = await service.get(step);
+      const response = await service.get(step);
       const history =
-        step.history && ([step.history[0], step.history[0] + (daysReached(answer) ?? step.days) * DAY] as const);
+        step.history && ([step.history[0], step.history[0] + (daysReached(response) ?? step.days) * DAY] as const);
       if (history && history[1] < step.history![1])
         logger.note(`the archive has nothing yet for ${pathOf(area)} from ${formatDate(history[1])}`);
       if (history && history[0] === history[1]) continue;
-      const table = contextIn(openMeteoTable(answer), {}, true)!;
+      const table = contextIn(openMeteoTable(response), {}, true)!;
       const { series, rejects } = await readWeather(table, { place: area }, localZones(store, options.timezone));
       if (rejects[0])
         logger.note(`${counted(rejects.length, 'reading')} for ${pathOf(area)} left out: ${rejects[0].reason}`);
-      store.write(() => keep(session, area, series[0]!, history));
+      store.write(() => storeSeries(session, area, series[0]!, history));
     }
   } catch (error) {
     throw error instanceof InputError ? new Failure(`Open-Meteo's answer cannot be used: ${error.message}`) : error;

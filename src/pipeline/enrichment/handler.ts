@@ -1,8 +1,8 @@
-import { holdsContext } from '../../enrichment/kinds.js';
+import { isContextHeader } from '../../enrichment/kinds.js';
 import type { FileHandler } from '../handlers.js';
 
 /** Weather and road events. `isAskedFor` is for files named as such, whose other columns are then passed over. */
-export const contextFiles = (isAskedFor = false): FileHandler => ({
-  claims: holdsContext,
-  load: async (offer) => (await import('./load.js')).loadContext(offer, isAskedFor),
+export const contextHandler = (isExplicit = false): FileHandler => ({
+  claims: isContextHeader,
+  load: async (offer) => (await import('./load.js')).loadContext(offer, isExplicit),
 });

@@ -3,12 +3,12 @@ import { metresBetween, placeOf } from '../../domain/distance.js';
 import type { Place } from '../../domain/station.js';
 import { searchStations } from '../../domain/station-search.js';
 import { MAX_TIME, MIN_TIME } from '../../domain/time.js';
-import { readEvents } from '../../enrichment/events/read-events.js';
 import { findContext } from '../../enrichment/find-context.js';
 import type { ContextHints } from '../../enrichment/hints.js';
-import { localZones } from '../../enrichment/local-zone.js';
+import { readEvents } from '../../enrichment/read-events.js';
+import { localZones } from '../../enrichment/times.js';
 import { readWeather } from '../../enrichment/weather/read-weather.js';
-import { weatherHeld } from '../../enrichment/weather/series.js';
+import { describeWeather } from '../../enrichment/weather/series.js';
 import { STANDARD_INPUT } from '../../formats/input-file.js';
 import { hintsFor } from '../../formats/read-config.js';
 import { InputError } from '../../formats/refusal.js';
@@ -41,15 +41,15 @@ function refuseIfFarApart(store: Store): void {
 }
 
 /** Reads a file's weather or road events into its pending entry. A file that has grown is read whole. */
-export async function loadContext(offer: Offer, isAskedFor: boolean): Promise<Handled | undefined> {
+export async function loadContext(offer: Offer, isExplicit: boolean): Promise<Handled | undefined> {
   const { session, file, readConfig, entry } = offer;
   const { store, logger, signal } = session;
   const hints: ContextHints = {
     ...(await hintsFor(readConfig, file.path === STANDARD_INPUT ? file.path : resolve(file.path))).hints,
     // A flag beats a mapping.
-    ...(isAskedFor && Object.fromEntries(Object.entries(readConfig).filter(([, value]) => value !== undefined))),
+    ...(isExplicit && Object.fromEntries(Object.entries(readConfig).filter(([, value]) => value !== undefined))),
   };
-  const found = await findContext(file.content, hints, isAskedFor);
+  const found = await findContext(file.content, hints, isExplicit);
   if (!found) return undefined;
   file.onProgress = (share) => {
     signal.throwIfAborted();
@@ -58,8 +58,8 @@ export async function loadContext(offer: Offer, isAskedFor: boolean): Promise<Ha
 
   const zoneAt = localZones(store, hints.timezone, offer.arriving);
   const total = { events: 0, lines: 0, skipped: 0, first: MAX_TIME, last: MIN_TIME };
-  const [held, layouts]: [string[], Set<string>] = [[], new Set()];
-  const [rejects, warnings]: [Handled['rejects'][], string[]] = [[], [...found.passedOver]];
+  const [contents, layouts]: [string[], Set<string>] = [[], new Set()];
+  const [rejects, warnings]: [Handled['rejects'][], string[]] = [[], [...found.skippedParts]];
   for (const table of found.tables) {
     const result =
       table.kind === 'weather'
@@ -68,7 +68,7 @@ export async function loadContext(offer: Offer, isAskedFor: boolean): Promise<Ha
     if ('series' in result) {
       if (result.series.some(({ lat }) => lat === null)) refuseIfFarApart(store);
       for (const series of result.series) store.stage(() => store.weather.add(entry, series, series.days));
-      held.push(weatherHeld(result.series));
+      contents.push(describeWeather(result.series));
     } else {
       total.events += result.events;
       warnings.push(...unknownNames(store, result.names));
@@ -81,11 +81,11 @@ export async function loadContext(offer: Offer, isAskedFor: boolean): Promise<Ha
     total.first = Math.min(total.first, result.first);
     total.last = Math.max(total.last, result.last);
   }
-  if (total.events > 0) held.push(counted(total.events, 'road event'));
+  if (total.events > 0) contents.push(counted(total.events, 'road event'));
 
   return {
     layout: [...layouts].join(', '),
-    held: held.join(', '),
+    held: contents.join(', '),
     rejects: rejects.flat(),
     warnings,
     lines: total.lines,

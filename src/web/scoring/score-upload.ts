@@ -4,7 +4,7 @@ import type { Context } from 'hono';
 import { scoreRecords } from '../../app/score-records.js';
 import type { Prediction } from '../../domain/prediction.js';
 import { InputFile } from '../../formats/input-file.js';
-import type { RecordHints } from '../../formats/records/spelling.js';
+import type { RecordHints } from '../../formats/records/cell-format.js';
 import { InputError } from '../../formats/refusal.js';
 import { seeded } from '../../ml/random.js';
 import { predictionFields } from '../../render/models/text/prediction-rows.js';

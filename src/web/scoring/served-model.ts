@@ -1,9 +1,8 @@
 import { deserialize, serialize } from 'node:v8';
-import type { LoadedModel } from '../../ml/file/model-file.js';
+import type { LoadedModel } from '../../formats/records/load-model.js';
+import { Scorer } from '../../formats/records/read-columns.js';
 import { titleOf } from '../../ml/model.js';
-import { Scorer } from '../../ml/scorer.js';
-import { summaryOf } from '../../render/models/results.js';
-import { verdictOf } from '../../render/models/text/measures.js';
+import { baselineComparison, summaryOf } from '../../render/models/results.js';
 import type { ServedModel } from '../settings.js';
 
 export function servedModel(name: string, model: LoadedModel): ServedModel {
@@ -18,7 +17,7 @@ export function servedModel(name: string, model: LoadedModel): ServedModel {
     description: recipe.description ?? null,
     columns: new Scorer(model).columns,
     ...summaryOf(model),
-    verdict: verdictOf(model, training.scores, training.baselineScores),
+    verdict: baselineComparison(model, training.scores, training.baselineScores),
   };
   return { row, bytes };
 }

@@ -10,18 +10,18 @@ interface List<Item> {
   end(): string[];
 }
 
-/** A long table has its heading again after so many rows, which is all that it holds in memory. */
+/** A long table is printed in pages, so that only one is in memory. */
 const PAGE_ROWS = 1000;
 
 function tableList<Item>(columns: readonly Column<Item>[], canvas: Canvas, max: number): List<Item> {
-  const held: Item[] = [];
+  const pending: Item[] = [];
   let seen = 0;
-  const flush = () => table(columns, held.splice(0), canvas);
+  const flush = () => table(columns, pending.splice(0), canvas);
   return {
     add(items) {
-      held.push(...items.slice(0, Math.max(0, max - seen)));
+      pending.push(...items.slice(0, Math.max(0, max - seen)));
       seen += items.length;
-      return held.length >= PAGE_ROWS ? flush() : [];
+      return pending.length >= PAGE_ROWS ? flush() : [];
     },
     end: () => [
       ...flush(),
@@ -32,7 +32,7 @@ function tableList<Item>(columns: readonly Column<Item>[], canvas: Canvas, max: 
   };
 }
 
-/** JSON has the items whole, CSV their fields, and a table the first `most`. */
+/** JSON has the items whole, CSV their fields, and a table the first `max`. */
 export function predictionList<Item>(
   format: Format,
   { columns, fields }: { columns: readonly Column<Item>[]; fields: Fields<Item> },

@@ -1,9 +1,33 @@
 import type { Profile } from '../../../analytics/record-profile/profile.js';
-import type { Curves } from '../../../ml/curves.js';
+import type { Curves } from '../../../ml/metrics.js';
+import type { FeatureShare } from '../../../ml/model.js';
 import { boxKey, figure, HALF_WIDTH, type Key, LETTER, plot, type Tone, tip } from '../../charts/figure.js';
+import { rankChart } from '../../charts/rank-chart.js';
 import { pixels, valueAxis } from '../../charts/scale.js';
-import { html, type Markup } from '../../html/markup.js';
-import { shortened } from '../text/profile-rows.js';
+import { type Content, html, type Markup } from '../../html/markup.js';
+import { type Column, percentCell } from '../../text.js';
+import { shortened } from '../text/profile-text.js';
+import { topFeatures } from '../text/results-text.js';
+
+const FEATURES_SHOWN = 20;
+
+/** A terminal's table, on a page. */
+export function tableOf<Item>(all: readonly Column<Item>[], items: readonly Item[]): Markup {
+  const columns = all.filter(({ cell }) => items.some((item) => cell(item) !== ''));
+  const classOf = ({ align, cut }: Column<Item>) => (align ? 'number' : cut ? 'prose' : '');
+  const headings = columns.map((column) => html`<th class="${classOf(column)}">${column.heading}</th>`);
+  const rows = items.map(
+    (item) => html`<tr>${columns.map((it) => html`<td class="${classOf(it)}">${it.cell(item)}</td>`)}</tr>\n`,
+  );
+  return html`<div class="table"><table><thead><tr>${headings}</tr></thead><tbody>${rows}</tbody></table></div>`;
+}
+
+export function featureChart(title: string, shares: readonly FeatureShare[]): Content {
+  const bars = topFeatures(shares, FEATURES_SHOWN).map(
+    ({ feature, share }) => ({ label: feature, value: share, text: percentCell(100 * share), tone: 'main' }) as const,
+  );
+  return bars.length > 0 && rankChart({ title, bars });
+}
 
 const SQUARE = { width: HALF_WIDTH, height: 400 };
 const TONES: readonly Tone[] = ['main', 'second', 'third', 'alert'];
@@ -13,16 +37,16 @@ export function rocCharts(curves: Curves['roc']): Markup[] {
   const axis = valueAxis([0, 100], '%');
   const { x, y, axes } = plot(axis, axis, SQUARE.width, SQUARE.height);
   return Array.from({ length: Math.ceil(curves.length / TONES.length) }, (_, chart) => {
-    const own = curves.slice(chart * TONES.length, (chart + 1) * TONES.length);
+    const shown = curves.slice(chart * TONES.length, (chart + 1) * TONES.length);
     const key = (label: string, tone: Tone): Key => [label, html`<path class="line ${tone}" d="M1 6H21"/>`];
-    const keys = own.map(({ label, auc }, at) => key(`${shortened(label, 40)}, AUC ${auc.toFixed(3)}`, TONES[at]!));
+    const keys = shown.map(({ label, auc }, at) => key(`${shortened(label, 40)}, AUC ${auc.toFixed(3)}`, TONES[at]!));
     return figure(
       { title: 'ROC: true alarms (up) against false ones (across)', ...SQUARE },
       [...keys, key('guessing', 'muted')],
       [
         axes,
         html`<path class="line muted" d="M${x(0)} ${y(0)}L${x(100)} ${y(100)}"/>`,
-        own.map(
+        shown.map(
           ({ points }, at) =>
             html`<path class="line ${TONES[at]}" d="M${points.map(([a, b]) => `${x(100 * a)} ${y(100 * b)}`).join(' ')}"/>`,
         ),

@@ -9,13 +9,19 @@ import { type MapPoint, mapChart } from '../../charts/map.js';
 import { type Content, html } from '../../html/markup.js';
 import { beside, page, prose, section, smallPrint } from '../../html/page.js';
 import { figureOf } from '../text/measure-text.js';
-import { breakdownTitle, groupColumns, levelIn, levelName, overviewOf, profileColumns } from '../text/profile-rows.js';
-import { correlationChart } from './charts.js';
-import { influenceChart, tableOf } from './parts.js';
+import {
+  breakdownTitle,
+  groupColumns,
+  outcomeName,
+  outcomeOf,
+  overviewOf,
+  profileColumns,
+} from '../text/profile-text.js';
+import { correlationChart, featureChart, tableOf } from './charts.js';
 
 const MAX_HISTOGRAMS = 40;
-/** The mean of fewer says little of a square. */
-const FEWEST_TO_FLAG = 5;
+/** A square's mean of fewer rows is too noisy. */
+const MIN_ROWS_TO_FLAG = 5;
 
 const countChart = (title: string, bars: readonly { label: string; rows: number }[]) =>
   barChart({
@@ -37,7 +43,7 @@ function overTime(profile: Profile, breakdown: Breakdown): Content {
       height: 160,
       xs: groups.map((_, at) => at + 0.5),
       axis: { from: 0, to: groups.length, ticks },
-      lines: [{ label: levelName(profile), tone: 'main', values: groups.map((group) => levelIn(profile, group)) }],
+      lines: [{ label: outcomeName(profile), tone: 'main', values: groups.map((group) => outcomeOf(profile, group)) }],
     });
   return [
     beside(countChart(`Records by ${by}`, groups), levels ?? html``),
@@ -47,23 +53,23 @@ function overTime(profile: Profile, breakdown: Breakdown): Content {
 
 function placesChart(profile: Profile): Content {
   const { map, target } = profile;
-  const [max, usual] = [Math.max(...map.map(({ rows }) => rows)), target && levelIn(profile, target)];
+  const [max, overall] = [Math.max(...map.map(({ rows }) => rows)), target && outcomeOf(profile, target)];
   const points = map.map((square): MapPoint => {
-    const [{ lat, lon, rows }, level] = [square, levelIn(profile, square)];
-    const isJudged = level !== null && usual !== null && rows >= FEWEST_TO_FLAG;
+    const [{ lat, lon, rows }, level] = [square, outcomeOf(profile, square)];
+    const isComparable = level !== null && overall !== null && rows >= MIN_ROWS_TO_FLAG;
     return {
       lat,
       lon,
       size: rows / max,
-      symbol: !target ? 'measured' : !isJudged ? 'plain' : level > usual ? 'flagged' : 'measured',
-      tip: `${lat}, ${lon}: ${counted(rows, 'record')}${level === null ? '' : `, ${levelName(profile)}: ${figureOf(level)}`}`,
+      symbol: !target ? 'measured' : !isComparable ? 'plain' : level > overall ? 'flagged' : 'measured',
+      tip: `${lat}, ${lon}: ${counted(rows, 'record')}${level === null ? '' : `, ${outcomeName(profile)}: ${figureOf(level)}`}`,
     };
   });
   const symbols = target
     ? {
-        flagged: `${levelName(profile)} above the overall ${figureOf(usual ?? 0)}`,
+        flagged: `${outcomeName(profile)} above the overall ${figureOf(overall ?? 0)}`,
         measured: 'at or below it',
-        plain: `under ${FEWEST_TO_FLAG} records`,
+        plain: `under ${MIN_ROWS_TO_FLAG} records`,
       }
     : { measured: 'records' };
   return (
@@ -93,7 +99,7 @@ export function profilePage(profile: Profile): string {
       section('Columns', tableOf(profileColumns(profile), columns)),
       section(
         'What goes with the target',
-        influenceChart('The share of its variation that each column explains alone', associations),
+        featureChart('The share of its variation that each column explains alone', associations),
       ),
       section(
         'When',

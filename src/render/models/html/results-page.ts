@@ -1,12 +1,10 @@
 import { titleOf } from '../../../ml/model.js';
 import { html } from '../../html/markup.js';
 import { beside, page, prose, section, smallPrint, tiles } from '../../html/page.js';
-import { entriesOf, type Results } from '../results.js';
+import { baselineComparison, cautionsOf, comparisonColumns, confusionOf, entriesOf, type Results } from '../results.js';
 import { MEASURE_NAMES, measureOf, measuresIn, measureText } from '../text/measure-text.js';
-import { cautionsOf, comparisonColumns, confusionOf, verdictOf } from '../text/measures.js';
 import { settingsText } from '../text/results-text.js';
-import { rocCharts, scatterChart } from './charts.js';
-import { influenceChart, tableOf } from './parts.js';
+import { featureChart, rocCharts, scatterChart, tableOf } from './charts.js';
 
 export function resultsPage(results: Results): string {
   const { kind, model, basis, classes, entries, baseline, importance, curves } = results;
@@ -27,7 +25,10 @@ export function resultsPage(results: Results): string {
     subtitle: model.recipe.description ?? model.recipe.target,
     body: [
       tiles(headlines),
-      prose(verdictOf(model, scores, baseline), ...cautionsOf(model).map((text) => html`<b>Warning:</b> ${text}.`)),
+      prose(
+        baselineComparison(model, scores, baseline),
+        ...cautionsOf(model).map((text) => html`<b>Warning:</b> ${text}.`),
+      ),
       section(
         'Learners',
         prose(basis),
@@ -39,7 +40,7 @@ export function resultsPage(results: Results): string {
         confusion && tableOf(confusion.columns, confusion.rows),
         beside(...charts, ...(charts.length === 1 ? [html``] : [])),
       ),
-      section('Features', influenceChart('Importance: the share of the loss when each is shuffled', importance)),
+      section('Features', featureChart('Importance: the share of the loss when each is shuffled', importance)),
     ],
     footer: 'Made by atrwatch.',
   });

@@ -1,8 +1,6 @@
 // The dashboard uses these too, so they must not import the learners.
 
-import type { ClassificationScores } from '../../../ml/metrics/classification.js';
-import type { RegressionScores } from '../../../ml/metrics/regression.js';
-import type { Scores } from '../../../ml/metrics/scores.js';
+import type { ClassificationScores, RegressionScores, Scores } from '../../../ml/model.js';
 import { grouped } from '../../../util/text.js';
 
 /** About four significant digits, and never an exponent for a large number. */

@@ -1,0 +1,68 @@
+import { resolve } from 'node:path';
+import type { Nearness } from '../domain/road-event.js';
+import type { ContextHints } from '../enrichment/hints.js';
+import { InputFile, STANDARD_INPUT } from '../formats/input-file.js';
+import type { ReadConfig } from '../formats/read-config.js';
+import { InputError } from '../formats/refusal.js';
+import { finishBatch } from '../pipeline/conclude.js';
+import { contextHandler } from '../pipeline/enrichment/handler.js';
+import { handle } from '../pipeline/handlers.js';
+import type { Outcome } from '../pipeline/outcome.js';
+import { BatchReader } from '../pipeline/read.js';
+import type { WriteSession } from '../pipeline/session.js';
+import { type ContextSource, contextSources } from '../render/context-sources.js';
+import type { Store } from '../store/store.js';
+import type { FETCH_OPTIONS, SET_OPTIONS } from './options/context.js';
+import type { Given } from './options/options.js';
+
+const NEITHER =
+  'it holds neither weather nor road events. Weather needs a time and a temperature, rain or snow, which --time-column, ' +
+  '--temperature-column, --rain-column and --snow-column can name. Head a list of events start,end,lat,lon,description';
+
+/** Ingests files as weather or road events. Each replaces any earlier reading of its bytes. */
+export async function addContext(
+  session: WriteSession,
+  paths: readonly string[],
+  readConfig: ReadConfig & ContextHints,
+): Promise<Outcome> {
+  const reader = new BatchReader(session, readConfig);
+  for (const given of paths) {
+    const path = given === STANDARD_INPUT ? given : resolve(given);
+    try {
+      const entry = await InputFile.use(path, (file) => handle([contextHandler(true)], { session, file, readConfig }));
+      if (entry === undefined) throw new InputError(NEITHER);
+      reader.others.push(entry);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      reader.refuse(path, error);
+    }
+  }
+  return finishBatch(session, [], reader.others);
+}
+
+/** Fetches the weather that the stations lack, and gives the sources that hold it. */
+export async function fetchContext(
+  session: WriteSession,
+  options: Given<typeof FETCH_OPTIONS>,
+): Promise<ContextSource[]> {
+  const { fetchWeather } = await import('../pipeline/enrichment/fetch-weather.js');
+  const paths = await fetchWeather(session, options);
+  return contextSources(session.store).filter(({ path }) => paths.includes(path));
+}
+
+/** The nearness is given only where there are road events for it to apply to. */
+export const listContext = (store: Store) => ({
+  sources: contextSources(store),
+  nearness: store.roadEvents.hasAny() ? store.roadEvents.nearness() : undefined,
+});
+
+/** Sets how near a road event must be for an incident to name it. */
+export function setNearness(
+  store: Pick<Store, 'roadEvents' | 'write'>,
+  { radius, window }: Given<typeof SET_OPTIONS>,
+): Nearness {
+  const { metres, minutes } = store.roadEvents.nearness();
+  const nearness = { metres: radius ?? metres, minutes: window ?? minutes };
+  store.write(() => store.roadEvents.setNearness(nearness));
+  return nearness;
+}

@@ -1,0 +1,209 @@
+import { availableParallelism } from 'node:os';
+import { basename, parse } from 'node:path';
+import { type Profile, profileOf } from '../analytics/record-profile/profile.js';
+import type { Prediction } from '../domain/prediction.js';
+import type { InputFile } from '../formats/input-file.js';
+import type { CellFormat, RecordHints } from '../formats/records/cell-format.js';
+import { inferFeatures } from '../formats/records/infer-features.js';
+import { type LoadedModel, loadModel, loadRecipe } from '../formats/records/load-model.js';
+import { type ReadOptions, readColumns, readLookup, Scorer, warningsOf } from '../formats/records/read-columns.js';
+import { withFile } from '../formats/records/record-table.js';
+import { MODEL_DEFAULTS, type SplitKind } from '../ml/constants.js';
+import { type Evaluation, Evaluator } from '../ml/evaluate.js';
+import { featuresOf, inputsOf } from '../ml/features/frame.js';
+import { featureColumnsOf, filterColumnsOf } from '../ml/recipe/lineage.js';
+import { learnersFor } from '../ml/recipe/parse.js';
+import type { Recipe } from '../ml/recipe/schema.js';
+import { DatasetBuilder } from '../ml/training/dataset.js';
+import { type Training, train } from '../ml/training/train.js';
+import runTrial, { type Trial } from '../ml/training/trial-worker.js';
+import type { Logger } from '../pipeline/session.js';
+import { Failure, UsageError } from '../util/errors.js';
+import { firstFew } from '../util/text.js';
+import type { PROFILE_OPTIONS, TRAIN_OPTIONS } from './options/model.js';
+import type { Given } from './options/options.js';
+
+export interface ModelLogger extends Logger {
+  warn(message: string): void;
+}
+
+const readWithProgress = <T>(path: string, logger: Logger, work: (file: InputFile) => Promise<T>): Promise<T> =>
+  withFile(path, (file) => {
+    file.onProgress = (share) => logger.progress(`reading ${basename(file.path)}`, share, file.size);
+    return work(file);
+  });
+
+/** Each model under its file's name, without the extension. */
+export async function loadModels(paths: readonly string[]): Promise<Map<string, LoadedModel>> {
+  const models = new Map<string, LoadedModel>();
+  for (const path of paths) {
+    const [{ name }, model] = [parse(path), await loadModel(path)];
+    if (models.has(name) && models.get(name)!.sha256 !== model.sha256)
+      throw new UsageError(`two models are called ${name}, as a model goes by its file's name; rename ${path}`);
+    models.set(name, model);
+  }
+  return models;
+}
+
+/** `join` is a look-up table to use in place of the model's. */
+export async function loadScorer(path: string, join: string | undefined, logger: ModelLogger): Promise<Scorer> {
+  const model = await loadModel(path);
+  if (join === undefined) return new Scorer(model);
+  if (!model.recipe.join) throw new UsageError(`the recipe of ${path} has no join, so leave out --join`);
+  return new Scorer({ ...model, lookup: await readLookup(join, model.recipe.join, logger.warn) });
+}
+
+/** Streams a file's predictions, a batch at a time. Gives the number of rejected rows. */
+export async function predictFile(
+  scorer: Scorer,
+  path: string,
+  hints: RecordHints,
+  logger: ModelLogger,
+  onBatch: (predictions: Prediction[]) => void,
+): Promise<number> {
+  const read = await readWithProgress(path, logger, (file) => scorer.scoreFile(file, onBatch, hints));
+  for (const warning of warningsOf(read)) logger.warn(`${path}: ${warning}`);
+  if (read.records === 0) logger.note(`${path} holds no records.`);
+  return read.problems.rejects.length;
+}
+
+/** Adds an open file's records to an evaluation, and gives the warnings. */
+export async function evaluateFile(
+  evaluator: Evaluator,
+  scorer: Scorer,
+  file: InputFile,
+  hints: RecordHints,
+): Promise<string[]> {
+  const { classes, duplicates } = evaluator.rowFilter;
+  const [reading, known] = [scorer.reading(hints), classes.length];
+  const required = [...reading.required, ...filterColumnsOf(reading.recipe)];
+  const readOptions = { ...reading, required, optional: [], wholeRows: duplicates !== undefined };
+  const warnings = warningsOf(await readColumns(file, readOptions, (columns) => evaluator.add(columns)));
+  duplicates?.endFile();
+  if (classes.length > known)
+    warnings.push(`the model knows no class ${firstFew(classes.slice(known))}, and so never gets it right`);
+  if (scorer.model.training.files.includes((await file.fingerprint()).sha256))
+    warnings.push('the model was trained on this file, so these scores flatter it');
+  return warnings;
+}
+
+export async function evaluateModel(
+  scorer: Scorer,
+  paths: readonly string[],
+  hints: RecordHints,
+  logger: ModelLogger,
+): Promise<Evaluation> {
+  const evaluator = new Evaluator(scorer, paths.length);
+  for (const path of paths)
+    for (const warning of await readWithProgress(path, logger, (file) => evaluateFile(evaluator, scorer, file, hints)))
+      logger.warn(`${path}: ${warning}`);
+  return evaluator.finish();
+}
+
+export async function profileFile(
+  path: string,
+  options: Given<typeof PROFILE_OPTIONS>,
+  logger: Logger,
+): Promise<Profile> {
+  const recipe = options.recipe === undefined ? undefined : await loadRecipe(options.recipe, options.variant);
+  return readWithProgress(path, logger, (file) => profileOf(file, { ...options, recipe }));
+}
+
+type Options = Given<typeof TRAIN_OPTIONS> & {
+  /** The built `trial-worker.js`. Without it, trials run in this thread. */
+  readonly workerScript?: URL;
+};
+
+const MAX_FOLDS = 20;
+/** Each holds a copy of a fold. */
+const MAX_THREADS = 8;
+
+function checkOptions(recipe: Recipe, { learner: learners = [], folds = 0, split, join }: Options): void {
+  if (folds > MAX_FOLDS) throw new UsageError(`--folds must be at most ${MAX_FOLDS}`);
+  const unsuited = learners.find((learner) => !learnersFor(recipe).includes(learner));
+  if (unsuited)
+    throw new UsageError(`${unsuited} cannot do ${recipe.task}; choose from ${learnersFor(recipe).join(', ')}`);
+  if (split === 'time' && recipe.time === undefined)
+    throw new UsageError('--split time needs a recipe that names its "time" column');
+  if (recipe.join && join === undefined)
+    throw new UsageError(`${recipe.name} needs the look-up table ${recipe.join.table}; give it with --join FILE`);
+  if (!recipe.join && join !== undefined) throw new UsageError(`${recipe.name} has no join, so leave out --join`);
+}
+
+async function readDataset(
+  paths: readonly string[],
+  reading: Pick<ReadOptions, 'recipe' | 'lookup' | 'hints'>,
+  split: SplitKind,
+  logger: ModelLogger,
+) {
+  const { recipe } = reading;
+  const builder = new DatasetBuilder(recipe, split, paths.length);
+  const { duplicates } = builder.rowFilter;
+  // The time is read even where it is not needed, so that the model knows the order of its dates.
+  const optional = recipe.time === undefined ? [] : [recipe.time];
+  const required = [...featureColumnsOf(recipe), ...filterColumnsOf(recipe), ...(split === 'time' ? optional : [])];
+  const readOptions = { ...reading, required, optional, wholeRows: duplicates !== undefined };
+  const pathsByHash = new Map<string, string>();
+  const formats: CellFormat[] = [];
+  for (const path of paths)
+    await withFile(path, async (file) => {
+      file.onProgress = (share) => logger.progress(`reading ${basename(path)}`, share);
+      const { sha256 } = await file.fingerprint();
+      // A copy's records would be both trained and tested on.
+      if (pathsByHash.has(sha256))
+        return logger.warn(`${path}: it is a copy of ${pathsByHash.get(sha256)}, and is left out`);
+      pathsByHash.set(sha256, path);
+      const read = await readColumns(file, readOptions, (columns) => builder.add(columns));
+      duplicates?.endFile();
+      for (const warning of warningsOf(read)) logger.warn(`${path}: ${warning}`);
+      formats.push(...read.formats);
+    });
+  return { dataset: builder.finish([...pathsByHash.keys()]), formats };
+}
+
+/** The model remembers how its files wrote dates and numbers, for later files that do not show it. */
+const withFormats = (recipe: Recipe, formats: readonly CellFormat[], { decimal }: RecordHints): Recipe => ({
+  ...recipe,
+  dateOrder: formats.find(({ dateOrder }) => dateOrder)?.dateOrder ?? recipe.dateOrder,
+  dateFormat: formats.find(({ dateFormat }) => dateFormat)?.dateFormat ?? recipe.dateFormat,
+  decimal: decimal ?? recipe.decimal,
+});
+
+async function runTrials(trials: readonly Trial[], script: URL | undefined, logger: ModelLogger): Promise<number[]> {
+  if (!script) return trials.map(runTrial);
+  const { Piscina } = await import('piscina');
+  const threads = Math.min(availableParallelism(), MAX_THREADS, trials.length);
+  const pool = new Piscina<Trial, number>({ filename: script.href, minThreads: threads, maxThreads: threads });
+  let done = 0;
+  const run = async (trial: Trial) => {
+    const score = await pool.run(trial);
+    logger.progress('cross-validating', ++done / trials.length);
+    return score;
+  };
+  return Promise.all(trials.map(run)).finally(() => pool.destroy());
+}
+
+/** Reads files of records, compares the learners on them, and gives the best one's model. */
+export async function trainModel(
+  given: Recipe,
+  paths: readonly string[],
+  options: Options,
+  logger: ModelLogger,
+): Promise<Training> {
+  checkOptions(given, options);
+  const { tune = false, split = MODEL_DEFAULTS.split, seed = MODEL_DEFAULTS.seed } = options;
+  const lookup = given.join && (await readLookup(options.join!, given.join, logger.warn));
+  const { recipe, unused } = await inferFeatures(given, paths[0]!, { lookup, hints: options });
+  if (unused.length > 0) logger.note(`not learned from, by their first rows: ${firstFew(unused, 12)}`);
+  if (featuresOf(inputsOf(recipe)).length === 0) throw new Failure(`${paths[0]}: no column is left to learn from`);
+  const { dataset, formats } = await readDataset(paths, { recipe, lookup, hints: options }, split, logger);
+  return train(withFormats(recipe, formats, options), lookup, dataset, {
+    learners: options.learner,
+    split,
+    seed,
+    tune,
+    folds: options.folds ?? (tune ? MODEL_DEFAULTS.tuningFolds : MODEL_DEFAULTS.folds),
+    runTrials: (trials) => runTrials(trials, options.workerScript, logger),
+    progress: logger.progress,
+  });
+}
