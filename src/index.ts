@@ -1,18 +1,17 @@
 import { stationObject, stationReport } from './analytics/station-report.js';
 import { periodOf } from './analytics/within.js';
 import { addPeriod, liftPeriod } from './app/feedback/feedback.js';
+import { ingestFiles, summaryFields } from './app/ingest.js';
 import type * as Face from './app/library-types.js';
 import { valuesIn } from './app/options/config.js';
 import { FROM, type Options, RULE, SPELLING, STATE_SETTINGS } from './app/options/options.js';
 import { namedFiles, readConfigIn, settingsIn } from './app/options/resolved.js';
 import * as is from './app/options/values.js';
 import { withSession } from './app/session.js';
-import { summaryFields } from './cli/taking.js';
 import { afterLastCount, type CutoffRule, latestYear, latestYearIfNew } from './domain/cutoff.js';
 import { pickStation } from './domain/station-search.js';
 import { preview } from './pipeline/preview.js';
 import type { WriteSession } from './pipeline/session.js';
-import { ingestFiles } from './pipeline/take.js';
 import { INCIDENT_FIELDS } from './render/incidents.js';
 import { PERIOD_FIELDS } from './render/periods.js';
 import { rowOf, STATION_FIELDS, TAIL_FIELDS } from './render/rows.js';
@@ -69,12 +68,12 @@ export const openState: (folder: string, settings?: Face.Settings) => Face.State
     return made.catch((error) => Promise.reject(explainStoreError(error, folder)));
   };
   const writer = { signal: new AbortController().signal, logger: SILENT };
-  const take = (command: string, paths: readonly string[], rule: () => CutoffRule) =>
+  const take = (command: string, paths: readonly string[], rule: () => CutoffRule, isLive = false) =>
     inTurn(async () => {
       const [files, cutoffRule] = [namedFiles([paths].flat(), options), rule()];
-      const run = { ...writer, command, settings: settingsIn(options) };
+      const run = { ...writer, command, isLive, settings: settingsIn(options) };
       const outcome = await withSession(store, run, (own) =>
-        ingestFiles(own, files, readConfigIn(options), cutoffRule),
+        ingestFiles(own, files, readConfigIn(options), cutoffRule, { isLive }),
       );
       return {
         ...summaryFields(store, outcome),
@@ -91,7 +90,7 @@ export const openState: (folder: string, settings?: Face.Settings) => Face.State
   return {
     ingest: (paths) => take('ingest', paths, () => afterLastCount),
     replay: (paths, own = {}) => take('replay', paths, () => checked(own, FROM).from ?? latestYear),
-    judge: (paths) => take('watch', paths, () => latestYearIfNew),
+    judge: (paths) => take('watch', paths, () => latestYearIfNew, true),
     exclude: (exclusion) =>
       changePeriod((session) => {
         const declared = {

@@ -14,7 +14,7 @@ import { isSummed, resampled, resampledBefore } from '../domain/resample.js';
 import { dayStart, MAX_TIME, MIN_TIME, type Minute, timeOfDay } from '../domain/time.js';
 import type { Anomaly, VerdictSettings } from '../domain/verdict.js';
 import { seeded } from '../ml/random.js';
-import { newMonitor, paired } from '../pipeline/detect-incidents.js';
+import { newMonitor, withOppositeDirection } from '../pipeline/detect-incidents.js';
 import type { WriteSession } from '../pipeline/session.js';
 import type { CountedStation } from '../store/stations.js';
 import type { Store } from '../store/store.js';
@@ -115,7 +115,14 @@ export async function evaluate(
   const stations = session.store.stations.counted();
   for (const [done, station] of stations.entries()) {
     const own = oneGridADate(session.store.blocks.days(station.key, MIN_TIME, MAX_TIME));
-    const { days: recorded, opposite } = paired(session.store, settings, station.id, own, MIN_TIME, MAX_TIME);
+    const { days: recorded, opposite } = withOppositeDirection(
+      session.store,
+      settings,
+      station.id,
+      own,
+      MIN_TIME,
+      MAX_TIME,
+    );
     const cutoff = from ?? cutoffOf(station, recorded);
     const judged = between(recorded, cutoff, MAX_TIME) as PairedDay[];
     if (judged.length === 0) continue;

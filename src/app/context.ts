@@ -4,10 +4,11 @@ import type { ContextHints } from '../enrichment/hints.js';
 import { InputFile, STANDARD_INPUT } from '../formats/input-file.js';
 import type { ReadConfig } from '../formats/read-config.js';
 import { InputError } from '../formats/refusal.js';
-import { finishBatch } from '../pipeline/conclude.js';
+import { detectAndPublish } from '../pipeline/detect.js';
 import { contextHandler } from '../pipeline/enrichment/handler.js';
 import { handle } from '../pipeline/handlers.js';
 import type { Outcome } from '../pipeline/outcome.js';
+import { recordOutcome } from '../pipeline/outcome.js';
 import { BatchReader } from '../pipeline/read.js';
 import type { WriteSession } from '../pipeline/session.js';
 import { type ContextSource, contextSources } from '../render/context-sources.js';
@@ -37,7 +38,8 @@ export async function addContext(
       reader.refuse(path, error);
     }
   }
-  return finishBatch(session, [], reader.others);
+  await detectAndPublish(session);
+  return recordOutcome(session.store, reader.others);
 }
 
 /** Fetches the weather that the stations lack, and gives the sources that hold it. */

@@ -3,14 +3,10 @@ import type { Incident } from '../domain/incident.js';
 import { countsOf, tallyOf } from '../domain/tally.js';
 import { MAX_TIME, MIN_TIME } from '../domain/time.js';
 import { findsIncidents, VERDICT_CODES } from '../domain/verdict.js';
-import { dropMonitoring } from '../pipeline/commit.js';
-import { linkAreaEvents } from '../pipeline/cross-station/area-events.js';
-import { overBefore } from '../pipeline/cross-station/left-open.js';
-import { detectStation } from '../pipeline/detect.js';
-import type { Monitoring } from '../pipeline/detect-incidents.js';
+import { linkAreaEvents, recomputeSilences, staleBefore, unsupportedSilences } from '../pipeline/cross-station.js';
+import { detectAndPublish, detectStation, dropMonitoring } from '../pipeline/detect.js';
+import type { IncidentResult } from '../pipeline/detect-incidents.js';
 import type { WriteSession } from '../pipeline/session.js';
-import { detectAndPublish } from '../pipeline/settle.js';
-import { baselessSilences, redoSilences } from '../pipeline/silences.js';
 import { isListed, isSilence } from '../store/incident-changes.js';
 import type { StoredIncident } from '../store/incidents.js';
 import { type CountedStation, isCounted } from '../store/stations.js';
@@ -33,10 +29,10 @@ const outline = (incidents: readonly Outlined[]) =>
     )
     .sort();
 
-function holdsIncidents(store: Store, station: CountedStation, monitoring: Monitoring | undefined): boolean {
+function holdsIncidents(store: Store, station: CountedStation, monitoring: IncidentResult | undefined): boolean {
   const all = store.incidents.list({ stations: [station.key], all: true });
   if (all.filter(({ status }) => isListed(status)).length !== station.incidents) return false;
-  const over = overBefore(store, MAX_TIME);
+  const over = staleBefore(store, MAX_TIME);
   const found = (monitoring?.incidents ?? []).map(
     (own): Outlined => ({
       ...own,
@@ -52,8 +48,8 @@ function mendAcrossStations(store: Store): Diagnosis['mended'] {
   const stations = store.write(() => {
     const empty = store.stations.uncountedWithIncidents();
     for (const station of empty) dropMonitoring(store, station);
-    const silent = baselessSilences(store);
-    redoSilences(store, silent);
+    const silent = unsupportedSilences(store);
+    recomputeSilences(store, silent);
     return [...empty.map(({ id }) => id), ...silent.map(({ station }) => station)];
   });
   linkAreaEvents(store);

@@ -1,10 +1,9 @@
 import { basename, resolve, sep } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { DAY, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
-import { overBefore } from '../pipeline/cross-station/left-open.js';
-import { LIVE_COMMANDS, type WriteSession } from '../pipeline/session.js';
-import { detectAndPublish, detectDirty } from '../pipeline/settle.js';
-import { baselessSilences, redoSilences } from '../pipeline/silences.js';
+import { recomputeSilences, staleBefore, unsupportedSilences } from '../pipeline/cross-station.js';
+import { detectAndPublish, detectDirty } from '../pipeline/detect.js';
+import type { WriteSession } from '../pipeline/session.js';
 import { undo } from '../pipeline/withdraw.js';
 import type { FileEntry } from '../store/ledger.js';
 import type { Store } from '../store/store.js';
@@ -63,7 +62,7 @@ function checkForgettable({ cluster }: Store, { id, path, status, reason }: File
 
 /** Incidents are closed once other stations have counted on for a week. Without the latest counts, some are still open. */
 function reopenIncidents({ store, id: run }: WriteSession): void {
-  const over = overBefore(store, MAX_TIME);
+  const over = staleBefore(store, MAX_TIME);
   for (const { key, last, incidents } of store.stations.counted())
     if (incidents > 0 && last >= over) store.stations.markDirty(key, last, run);
 }
@@ -73,14 +72,14 @@ function redoFeeds(store: Store, keys: ReadonlySet<number>): void {
   const { feeds, stations, ingested: taken } = store;
   const own = new Map(feeds.endingBefore(MAX_TIME).flatMap((feed) => (keys.has(feed.key) ? [[feed.key, feed]] : [])));
   const reached = new Map<number, Minute>();
-  for (const { station, last, command, seenAt } of taken.deliveries([...own.keys()])) {
+  for (const { station, last, isLive, seenAt } of taken.deliveries([...own.keys()])) {
     const feed = own.get(station)!;
     const until = Math.min(last + feed.minutes, feed.until);
     const feedFrom = Math.max(feed.since + FEED_AFTER, (stations.rangeOf(station).cutoff ?? MIN_TIME) + 1);
     if (until <= (reached.get(station) ?? MIN_TIME) || until < Math.min(feedFrom, feed.until)) continue;
     if (!reached.has(station)) feeds.remove(station);
     reached.set(station, until);
-    feeds.hear(station, { ...feed, until }, LIVE_COMMANDS.includes(command) ? seenAt : null);
+    feeds.hear(station, { ...feed, until }, isLive ? seenAt : null);
   }
   for (const [key, feed] of own) feeds.hear(key, feed, null);
 }
@@ -116,8 +115,8 @@ export async function forget(session: WriteSession, given: string | number): Pro
         ({ key, silentUntil }) =>
           (hasMoved || touched.has(key)) && (silentUntil ?? MAX_TIME) <= (median?.until ?? MIN_TIME),
       );
-    redoSilences(store, byOthers);
-    redoSilences(store, baselessSilences(store));
+    recomputeSilences(store, byOthers);
+    recomputeSilences(store, unsupportedSilences(store));
   });
   await detectAndPublish(session);
   return {

@@ -64,12 +64,16 @@ export function writing<T>(
   command: string,
   options: StateOptions,
   work: (session: WriteSession) => Promise<T>,
-  { check = 'quick', signal = stopSignal() }: { check?: 'quick' | 'thorough'; signal?: AbortSignal } = {},
+  {
+    check = 'quick',
+    signal = stopSignal(),
+    isLive = false,
+  }: { check?: 'quick' | 'thorough'; signal?: AbortSignal; isLive?: boolean } = {},
 ): Promise<T> {
   return withStore(options, Store.open, async (store) => {
     store.checkSoundness(check);
     const { withSession } = await import('../app/session.js');
-    return withSession(store, { command, settings: settingsIn(options), signal, logger }, work);
+    return withSession(store, { command, isLive, settings: settingsIn(options), signal, logger }, work);
   });
 }
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { StateSettings } from '../domain/verdict.js';
-import { dashed, FIXED } from '../pipeline/begin.js';
 import { loadDetectorModules } from '../pipeline/detector-modules.js';
+import { FIXED_SETTINGS, settingFlag } from '../pipeline/startup.js';
 import { Store } from '../store/store.js';
 import { Failure, UsageError } from '../util/errors.js';
 import { type ClusterConfig, CONFIG_KEY, loadOrCreateConfig, Partitioning, type RequestedConfig } from './config.js';
@@ -78,10 +78,10 @@ export class Cluster {
       const [before, policy] = [entry.value.policy, change(entry.value.policy)];
       if (configHashOf(policy) === configHashOf(before)) return before;
       const changed = changedSettings(before.settings, policy.settings);
-      const fixed = FIXED.find((name) => name in changed);
+      const fixed = FIXED_SETTINGS.find((name) => name in changed);
       if (fixed && (await this.hasCounts(signal)))
         throw new UsageError(
-          `the cluster ${this.name} has counts, so ${dashed(fixed)} cannot change. Leave it out, or give another --cluster`,
+          `the cluster ${this.name} has counts, so ${settingFlag(fixed)} cannot change. Leave it out, or give another --cluster`,
         );
       const config = { ...entry.value, policy };
       if (!(await this.link.retry(signal, () => this.control.compareAndSet(CONFIG_KEY, config, entry)))) continue;

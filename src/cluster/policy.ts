@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
 import { markAffected } from '../app/feedback/feedback.js';
 import { DEFAULT_SETTINGS, type StateSettings } from '../domain/verdict.js';
-import { applySettings, dashed } from '../pipeline/begin.js';
 import type { WriteSession } from '../pipeline/session.js';
+import { applySettings, settingFlag } from '../pipeline/startup.js';
 import type { Exclusion } from '../store/cluster-state.js';
 import type { Store } from '../store/store.js';
 import { byText } from '../util/text.js';
@@ -84,7 +84,7 @@ export const changedSettings = (from: StateSettings, to: Partial<StateSettings>)
 /** `--sigma 3` */
 export function settingText([name, value]: [string, unknown]): string {
   const text = String(value || '');
-  return value === true ? dashed(name) : text === '' ? `no ${dashed(name)}` : `${dashed(name)} ${text}`;
+  return value === true ? settingFlag(name) : text === '' ? `no ${settingFlag(name)}` : `${settingFlag(name)} ${text}`;
 }
 
 /** `onto`, with the changes that made `to` out of `from`. */

@@ -119,8 +119,8 @@ export async function withPublisher<T>(
   try {
     store = Store.open(folder);
     const options = { command: isHistory ? HISTORY : 'publish', settings: { byPoint, timezone }, signal };
-    const settling = (session: WriteSession) => sendUnsent(cluster, session);
-    return await withSession(store, { ...options, logger, settling }, work);
+    const detectWith = (session: WriteSession) => sendUnsent(cluster, session);
+    return await withSession(store, { ...options, logger, detectWith }, work);
   } catch (error) {
     throw explainStoreError(error, folder);
   } finally {

@@ -2,9 +2,9 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import type { StationDetails } from '../domain/station.js';
 import type { Minute } from '../domain/time.js';
 import type { DetectionResult } from '../pipeline/detect.js';
-import type { Monitoring } from '../pipeline/detect-incidents.js';
+import type { IncidentResult } from '../pipeline/detect-incidents.js';
+import type { Arrival } from '../pipeline/source.js';
 import type { CountedStation } from '../store/stations.js';
-import type { Arrival } from './arrival.js';
 
 /** A `DetectionResult` in JSON. */
 interface Findings extends Pick<DetectionResult, 'from' | 'until' | 'sigma'> {
@@ -17,7 +17,7 @@ interface Findings extends Pick<DetectionResult, 'from' | 'until' | 'sigma'> {
     mean: number,
     stddev: number,
   ])[];
-  readonly monitoring: Omit<Monitoring, 'checkpoint'> | undefined;
+  readonly monitoring: Omit<IncidentResult, 'checkpoint'> | undefined;
 }
 
 /** All that has changed at a station since its last result. It is a state and no difference, so applying it twice does no harm. */

@@ -17,15 +17,15 @@ type Dialects = Map<string, (readonly Dialect[])[]>;
 /** What is known of each station: from the state, and from the files of one batch, which are not accepted yet. */
 export class BatchHistory implements History {
   private readonly intervals = new Map<string, number>();
-  private readonly read: Dialects = new Map();
-  private readonly kept = new Map<string, FileStation>();
-  private readonly foreseen: Dialects = new Map();
+  private readonly readDialects: Dialects = new Map();
+  private readonly unstaged = new Map<string, FileStation>();
+  private readonly readAheadDialects: Dialects = new Map();
   private unread: string[] = [];
   private optionsFor: ((file: InputFile) => ReadOptions) | undefined;
 
   constructor(
     private readonly store: Store,
-    private readonly run: string | null,
+    private readonly sessionId: string | null,
   ) {}
 
   expect(paths: readonly string[], optionsFor: (file: InputFile) => ReadOptions): void {
@@ -33,14 +33,14 @@ export class BatchHistory implements History {
     this.optionsFor = optionsFor;
   }
 
-  note(counts: FileCounts): void {
+  add(counts: FileCounts): void {
     for (const { id, minutes } of counts.stations) this.intervals.set(id, minutes);
-    addDialects(this.read, counts);
+    addDialects(this.readDialects, counts);
   }
 
-  /** For a file whose counts stay in the spool, and are not loaded before the next is read. */
-  keep({ stations }: FileCounts): void {
-    for (const station of stations) this.kept.set(station.id, station);
+  /** For a file whose counts stay in the spool, and are not staged before the next is read. */
+  addUnstaged({ stations }: FileCounts): void {
+    for (const station of stations) this.unstaged.set(station.id, station);
   }
 
   interval(station: string): number | undefined {
@@ -54,17 +54,17 @@ export class BatchHistory implements History {
 
   daysNear(station: string, time: Minute, days: number): DayCounts[] {
     const key = this.store.stations.keyIfKnown(station);
-    const stored = key === undefined ? [] : this.store.history.daysNear(key, time, days, this.run);
-    const kept = this.kept.get(station)?.days().days;
-    return kept ? overlay([...stored, ...kept]) : stored;
+    const stored = key === undefined ? [] : this.store.history.daysNear(key, time, days, this.sessionId);
+    const unstaged = this.unstaged.get(station)?.days().days;
+    return unstaged ? overlay([...stored, ...unstaged]) : stored;
   }
 
   *dialects(station: string): Generator<Dialect> {
-    const read = this.read.get(station) ?? [];
+    const read = this.readDialects.get(station) ?? [];
     for (let at = read.length - 1; at >= 0; at--) yield* read[at]!;
     const key = this.store.stations.keyIfKnown(station);
-    if (key !== undefined) yield* this.store.history.dialects(key, this.run);
-    for (const dialects of this.foreseen.get(station)?.toReversed() ?? []) yield* dialects;
+    if (key !== undefined) yield* this.store.history.dialects(key, this.sessionId);
+    for (const dialects of this.readAheadDialects.get(station)?.toReversed() ?? []) yield* dialects;
   }
 
   /** Each file is read ahead once at most, so a batch takes at worst twice as long. */
@@ -77,7 +77,7 @@ export class BatchHistory implements History {
     const spool = new Spool(store.folder);
     try {
       const read = (file: InputFile) => readCounts(file, { ...optionsFor(file), spool, history: undefined });
-      addDialects(this.foreseen, await InputFile.use(path, read));
+      addDialects(this.readAheadDialects, await InputFile.use(path, read));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
     } finally {

@@ -7,8 +7,8 @@ import { daysOfCounts } from '../formats/collect/station-days.js';
 import type { Store } from '../store/store.js';
 import { UsageError } from '../util/errors.js';
 import { firstFew } from '../util/text.js';
-import { redoCutoff } from './cutoffs.js';
-import { compare, spanOfAll } from './load.js';
+import { recomputeCutoff } from './cutoffs.js';
+import { compare, spanOfAll } from './merge.js';
 import type { WriteSession } from './session.js';
 import { retire } from './withdraw.js';
 
@@ -92,7 +92,7 @@ function moveFile(
     for (const day of days) blocks.add(key, file, day, day.offsets);
     secondPasses.add(file, key, secondPass);
     const span = spanOfAll(days);
-    zoneChange.replaceSpan(file, key, span && { ...span, counts: after.held });
+    zoneChange.replaceSpan(file, key, span && { ...span, counts: after.received });
   }
 
   const byGrid = new Map(old.map((day) => [gridKey(day), day]));
@@ -134,7 +134,7 @@ function moveStation(session: WriteSession, zone: Zone, key: number): void {
   if (first === undefined || last === undefined) retire(session, key);
   else stations.setRange(key, first, last);
   cutoffSteps.replace(key, steps);
-  redoCutoff(session, key, []);
+  recomputeCutoff(session, key, []);
   store.baselines.invalidate(key);
   store.feeds.remove(key);
   stations.markDirty(key, MIN_TIME, session.id);

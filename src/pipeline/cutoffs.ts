@@ -1,33 +1,34 @@
 import { type CutoffRule, cutoffUnder, latestYear, latestYearIfNew } from '../domain/cutoff.js';
-import { type Interval, withoutStrays } from '../domain/strays.js';
+import { type DayCounts, overlay } from '../domain/day-counts.js';
+import { type Interval, lastBeforeStrays, withoutStrays } from '../domain/strays.js';
 import { MAX_TIME, MIN_TIME, type Minute, yearStart } from '../domain/time.js';
 import type { CutoffStep } from '../store/cutoff-steps.js';
 import type { StationRange } from '../store/stations.js';
 import type { Store } from '../store/store.js';
-import type { LoadedFile } from './load.js';
+import type { StagedFile } from './merge.js';
 import type { WriteSession } from './session.js';
 
 // Call each of these inside a transaction.
 
-function moveCutoff({ store, id: run }: WriteSession, station: StationRange, cutoff: Minute | null): void {
+function moveCutoff({ store, id: sessionId }: WriteSession, station: StationRange, cutoff: Minute | null): void {
   if (station.cutoff === cutoff) return;
   store.stations.setCutoff(station.key, cutoff);
   if (station.last === null || cutoff === null) return;
   store.baselines.invalidate(station.key);
-  store.stations.markDirty(station.key, Math.min(station.cutoff ?? cutoff, cutoff), run);
+  store.stations.markDirty(station.key, Math.min(station.cutoff ?? cutoff, cutoff), sessionId);
 }
 
 type Latest = Pick<CutoffStep, 'last' | 'end'>;
 
-/** How far a station has got with some arrivals. `real` is its last count before any strays. */
-function reachWith(arriving: readonly Latest[], stored: Minute | undefined, real: Interval | undefined) {
-  const own = arriving.map((latest) => withoutStrays(latest, real));
+/** A station's latest count, stored or arriving, and the end of its latest arriving one. `real` is its last count before any strays. */
+function latestWith(arriving: readonly Latest[], stored: Minute | undefined, real: Interval | undefined) {
+  const trimmed = arriving.map((latest) => withoutStrays(latest, real));
   return {
-    last: own.reduce(
+    last: trimmed.reduce(
       (latest, { last }) => Math.max(latest, last),
       Math.min(stored ?? MIN_TIME, real?.start ?? MAX_TIME),
     ),
-    arrivingEnd: own.reduce((latest, { end }) => Math.max(latest, end), MIN_TIME),
+    arrivingEnd: trimmed.reduce((latest, { end }) => Math.max(latest, end), MIN_TIME),
   };
 }
 
@@ -36,51 +37,70 @@ function firstJudged({ blocks, cutoffSteps, history }: Store, key: number, cutof
   const first = blocks.firstCountFrom(key, cutoff ?? MIN_TIME, before);
   if (first === undefined) return undefined;
   // Ingested counts may since have come right up to it, so it is also looked at as it was when it came.
-  const came = cutoffSteps.of(key).find(({ last }) => last === first)?.rank;
+  const arrivalRank = cutoffSteps.of(key).find(({ last }) => last === first)?.rank;
   const isStrayAt = (rank: number) => (history.lastBeforeStraysAt(key, rank)?.start ?? MAX_TIME) < first;
   if (isStrayAt((before ?? Number.MAX_SAFE_INTEGER) - 1)) return undefined;
-  return came && isStrayAt(came) ? blocks.firstCountFrom(key, first + 1, before) : first;
+  return arrivalRank && isStrayAt(arrivalRank) ? blocks.firstCountFrom(key, first + 1, before) : first;
+}
+
+/** The cut-off that a rule would give a station with some days that are not stored yet, and its last count before any strays. */
+export function planCutoff(
+  store: Store,
+  station: Pick<StationRange, 'key' | 'cutoff' | 'last'> | undefined,
+  rule: CutoffRule,
+  latest: Latest,
+  arriving: readonly DayCounts[],
+) {
+  const real = lastBeforeStrays((days) =>
+    overlay([...(station ? store.history.daysNear(station.key, MAX_TIME, days, null) : []), ...arriving.slice(-days)]),
+  );
+  const cutoff = cutoffUnder(rule, {
+    cutoff: station?.cutoff ?? null,
+    ...latestWith([latest], station?.last ?? undefined, real),
+    firstJudged: () => station && firstJudged(store, station.key, station.cutoff),
+  });
+  return { cutoff, lastBeforeStrays: real };
 }
 
 /** `--from`, for a station that no new file brings. */
-export function fixCutoff(session: WriteSession, key: number, from: Minute): void {
+export function applyFixedCutoff(session: WriteSession, key: number, from: Minute): void {
   const station = session.store.stations.rangeOf(key);
   if (station.cutoff === from) return;
   session.store.cutoffSteps.add(key, { file: null, batch: null, rule: from, last: from, end: from });
   moveCutoff(session, station, from);
 }
 
-/** A file that was taken while it was still being copied gave its new stations a cut-off from only its first part. */
-function batchToRejoin({ cutoffSteps }: Store, { key, cutoff }: StationRange, last: Minute, file: LoadedFile) {
+/** A file that was ingested while it was still being copied gave its new stations a cut-off from only its first part. */
+function batchToRejoin({ cutoffSteps }: Store, { key, cutoff }: StationRange, last: Minute, file: StagedFile) {
   if (!file.growth?.isSameArrival || cutoff === null || yearStart(last) <= cutoff) return undefined;
   const steps = cutoffSteps.of(key);
-  const isOwn =
+  const isFromThisFile =
     steps.every(({ rule }) => rule === latestYearIfNew) && steps.some(({ root }) => root === file.growth?.root);
-  return isOwn ? steps[0]!.batch : undefined;
+  return isFromThisFile ? steps[0]!.batch : undefined;
 }
 
-/** Applies a rule to each station of some files, taken together. Returns the stations that it found new. */
-export function placeCutoffs(session: WriteSession, files: readonly LoadedFile[], rule: CutoffRule): StationRange[] {
+/** Applies a rule to each station of some files as a whole. Returns the stations that it found new. */
+export function placeCutoffs(session: WriteSession, files: readonly StagedFile[], rule: CutoffRule): StationRange[] {
   const { store } = session;
-  const arrivals = new Map<number, (Latest & { file: LoadedFile; stored: Minute | undefined })[]>();
+  const arrivals = new Map<number, (Latest & { file: StagedFile; stored: Minute | undefined })[]>();
   for (const file of files)
     for (const { key, last, end, span } of file.contributions) {
       const arrival = { file, last, end, stored: span?.last };
       arrivals.get(key)?.push(arrival) ?? arrivals.set(key, [arrival]);
     }
 
-  return [...arrivals].flatMap(([key, own]) => {
+  return [...arrivals].flatMap(([key, parts]) => {
     const station = store.stations.rangeOf(key);
-    const rejoined = own.map(({ file, last }) => batchToRejoin(store, station, last, file)).find(Boolean);
+    const rejoined = parts.map(({ file, last }) => batchToRejoin(store, station, last, file)).find(Boolean);
     if (rule === latestYearIfNew && station.cutoff !== null && !rejoined) return [];
     const batch = (rule === latestYearIfNew && rejoined) || files[0]!.id;
-    for (const { file, last, end } of own) store.cutoffSteps.add(key, { file: file.id, batch, rule, last, end });
+    for (const { file, last, end } of parts) store.cutoffSteps.add(key, { file: file.id, batch, rule, last, end });
     const real = typeof rule === 'number' ? undefined : store.history.lastBeforeStrays(key, session.id);
     // `replay --into` stores only history, whose last count is not the station's.
-    const isWhole = own.every(({ last, stored = MIN_TIME }) => stored >= last);
+    const isWhole = parts.every(({ last, stored = MIN_TIME }) => stored >= last);
     const cutoff = cutoffUnder(rule === latestYearIfNew ? latestYear : rule, {
       cutoff: station.cutoff,
-      ...reachWith(own, station.last ?? undefined, isWhole ? real : undefined),
+      ...latestWith(parts, station.last ?? undefined, isWhole ? real : undefined),
       firstJudged: () => firstJudged(store, key, station.cutoff),
     });
     moveCutoff(session, station, cutoff);
@@ -89,23 +109,21 @@ export function placeCutoffs(session: WriteSession, files: readonly LoadedFile[]
 }
 
 /** The watcher leaves no step at a station that it knows. But with an earlier file gone, it would not have known it. */
-function firstSteps(
-  { blocks, ledger, ingested: taken }: Store,
-  key: number,
-  steps: readonly CutoffStep[],
-): CutoffStep[] {
+function firstSteps({ blocks, ledger, ingested }: Store, key: number, steps: readonly CutoffStep[]): CutoffStep[] {
   const first = blocks.firstFile(key);
   const earliest = steps.find(({ file }) => file !== null)?.file ?? Number.POSITIVE_INFINITY;
   if (first === undefined || earliest <= first || steps.some(({ file }) => file === first)) return [];
-  const spans = taken.foundWith(first).flatMap((file) => ledger.spans(file, key).map(({ last }) => ({ file, last })));
+  const spans = ingested
+    .foundWith(first)
+    .flatMap((file) => ledger.spans(file, key).map(({ last }) => ({ file, last })));
   return spans.map(({ file, last }) => ({ file, batch: first, rule: latestYearIfNew, last, end: last }));
 }
 
 /** Gives a station the cut-off that it would have if some files, whose counts are gone, had never come. */
-export function redoCutoff(session: WriteSession, key: number, without: readonly number[]): void {
+export function recomputeCutoff(session: WriteSession, key: number, without: readonly number[]): void {
   const { cutoffSteps, blocks, history, stations } = session.store;
-  const left = cutoffSteps.of(key).filter(({ file }) => file === null || !without.includes(file));
-  const all = [...firstSteps(session.store, key, left), ...left];
+  const remaining = cutoffSteps.of(key).filter(({ file }) => file === null || !without.includes(file));
+  const all = [...firstSteps(session.store, key, remaining), ...remaining];
   cutoffSteps.replace(key, all.some(({ file }) => file !== null) ? all : []);
 
   const steps = cutoffSteps.of(key);
@@ -120,7 +138,7 @@ export function redoCutoff(session: WriteSession, key: number, without: readonly
     const real = isWhole ? history.lastBeforeStraysAt(key, after) : undefined;
     cutoff = cutoffUnder(rule, {
       cutoff,
-      ...reachWith(together, blocks.lastCount(key, before), real),
+      ...latestWith(together, blocks.lastCount(key, before), real),
       firstJudged: () => firstJudged(session.store, key, earlier, before),
     });
   }

@@ -16,10 +16,10 @@ import type { Store } from '../store/store.js';
 import { loadDetectorModules } from './detector-modules.js';
 
 /** Fewer days than this are quicker to go through again than a checkpoint is to keep. */
-const DAYS_WORTH_A_CHECKPOINT = 45;
+const MIN_CHECKPOINT_DAYS = 45;
 
 /** What the incident detectors found at a station, not yet stored. */
-export interface Monitoring extends StationSummary {
+export interface IncidentResult extends StationSummary {
   /** All that are open or end at or after `from`. */
   readonly incidents: readonly Incident[];
   readonly from: Minute;
@@ -47,19 +47,19 @@ export function newMonitor(
 }
 
 /** Puts the other direction's counts beside a station's days, which lie in `[from, until)`. */
-export function paired(
+export function withOppositeDirection(
   store: Store,
   { detectors }: VerdictSettings,
   id: string,
-  own: readonly DayCounts[],
+  stationDays: readonly DayCounts[],
   from: Minute,
   until: Minute,
 ) {
   const opposite = detectors.includes('swap') ? oppositeOf(id) : undefined;
   const key = opposite === undefined ? undefined : store.stations.keyIfKnown(opposite);
-  const across = key === undefined ? [] : store.blocks.days(key, from, until);
-  const byGrid = new Map(across.map((day) => [gridKey(day), day.volumes]));
-  const days = own.map(
+  const oppositeDays = key === undefined ? [] : store.blocks.days(key, from, until);
+  const byGrid = new Map(oppositeDays.map((day) => [gridKey(day), day.volumes]));
+  const days = stationDays.map(
     ({ start, minutes, volumes }): PairedDay => ({
       start,
       minutes,
@@ -72,37 +72,39 @@ export function paired(
 
 /**
  * Runs the incident detectors up to a time, from the station's checkpoint if nothing before that has changed.
- * `due` are its days from `from` on.
+ * `dirtyDays` are its days from `from` on.
  */
-export function monitorStation(
+export function detectIncidents(
   store: Store,
   settings: VerdictSettings,
   { key, id, cutoff, first, last: lastStored, lon, lat }: CountedStation,
-  { from, until, due }: { from: Minute; until: Minute; due: readonly DayCounts[] },
-): Monitoring | undefined {
+  { from, until, dirtyDays }: { from: Minute; until: Minute; dirtyDays: readonly DayCounts[] },
+): IncidentResult | undefined {
   // Strays wait until the station's other counts reach them.
   const real = lastBeforeStrays((days) =>
-    due.length >= days && until > lastStored ? due.slice(-days) : store.history.daysNear(key, MAX_TIME, days, null),
+    dirtyDays.length >= days && until > lastStored
+      ? dirtyDays.slice(-days)
+      : store.history.daysNear(key, MAX_TIME, days, null),
   );
   const latest = real?.start ?? lastStored;
   const resumed = from > first ? store.checkpoints.get(key, CHECKPOINT_VERSION, Math.min(from, latest)) : undefined;
   const since = resumed?.day ?? MIN_TIME;
   const earlier = from > Math.max(first, since) ? store.blocks.days(key, since, from) : [];
-  const own = real ? between([...earlier, ...due], MIN_TIME, real.start + 1) : [...earlier, ...due];
-  const before = resumed && own.some(hasZero) ? store.blocks.days(key, since - PADDING_MARGIN, since) : [];
-  const stored = oneGridADate([...before, ...own]);
+  const counted = real ? between([...earlier, ...dirtyDays], MIN_TIME, real.start + 1) : [...earlier, ...dirtyDays];
+  const before = resumed && counted.some(hasZero) ? store.blocks.days(key, since - PADDING_MARGIN, since) : [];
+  const stored = oneGridADate([...before, ...counted]);
   const unpadded = withoutPadding(stored).filter(({ start }) => start >= since);
-  const { days, opposite } = paired(store, settings, id, unpadded, since, until);
+  const { days, opposite } = withOppositeDirection(store, settings, id, unpadded, since, until);
   const last = days.at(-1);
   if (!last) return undefined;
 
   const start = (resumed?.state as Checkpoint | undefined) ?? days[0]!;
   const weather = store.weather.at({ lon, lat }, dayStart(days[0]!.start) - DAY, last.start + 1);
   const monitor = newMonitor(store, settings, { key, station: id, opposite, cutoff, weather }, start);
-  let checkpoint: Monitoring['checkpoint'] = resumed && 'kept';
+  let checkpoint: IncidentResult['checkpoint'] = resumed && 'kept';
   const known = paddingKnownUntil(stored);
   for (const [at, day] of days.entries()) {
-    if (day.start === known && at >= (resumed ? 1 : DAYS_WORTH_A_CHECKPOINT))
+    if (day.start === known && at >= (resumed ? 1 : MIN_CHECKPOINT_DAYS))
       checkpoint = { day: dayStart(day.start), version: CHECKPOINT_VERSION, state: serialize(monitor.checkpoint) };
     monitor.addDay(day, day.opposite);
   }

@@ -1,13 +1,21 @@
+// Runs the detectors on dirty stations, commits what they find, and then publishes it.
+
 import type { History } from '../../detectors/detector.js';
 import { DETECTORS } from '../../detectors/registry.js';
 import { BLANK, between, cellsBefore, type DayCounts, gridKey, volumesByGrid } from '../domain/day-counts.js';
 import { carrierOf, isSummed, resampled, type SummedDay } from '../domain/resample.js';
-import type { Minute } from '../domain/time.js';
+import { dayStart, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import { type Anomaly, type DayVerdicts, findsIncidents, Verdict } from '../domain/verdict.js';
+import type { NewEvents } from '../store/events.js';
+import type { Changed } from '../store/incident-changes.js';
+import type { Station } from '../store/stations.js';
 import { type CountedStation, isCounted } from '../store/stations.js';
 import type { Store } from '../store/store.js';
 import { newBytes } from '../util/array-pool.js';
-import { type Monitoring, monitorStation } from './detect-incidents.js';
+import { checkAcrossStations, staleBefore } from './cross-station.js';
+import { detectIncidents, type IncidentResult } from './detect-incidents.js';
+import { slices, type WriteSession } from './session.js';
+import { publish } from './sink.js';
 
 /** A station's verdicts for `[from, until)`, not yet stored. */
 export interface DetectionResult {
@@ -19,8 +27,8 @@ export interface DetectionResult {
   readonly days: readonly DayVerdicts[];
   /** In time order. */
   readonly anomalies: readonly Anomaly[];
-  /** Undefined where only the bare rule runs. */
-  readonly monitoring: Monitoring | undefined;
+  /** Undefined where only the sigma rule runs. */
+  readonly monitoring: IncidentResult | undefined;
 }
 
 type MarkedDay = Omit<DayVerdicts, 'volume'>;
@@ -35,7 +43,7 @@ function markHistory(day: DayCounts, cutoff: Minute): MarkedDay {
 }
 
 /** Puts the verdicts on a day's sums onto the counts that were summed. */
-function handDown(day: SummedDay, verdicts: Uint8Array, cutoff: Minute): MarkedDay[] {
+function spreadOverParts(day: SummedDay, verdicts: Uint8Array, cutoff: Minute): MarkedDay[] {
   const firstWhole = cellsBefore(day, cutoff);
   return day.parts.map((part) => {
     const marked = markHistory(part, cutoff);
@@ -60,15 +68,15 @@ export function detectStation(store: Store, station: CountedStation, from: Minut
     cutoff: station.cutoff,
     baseline: (grid, end) => store.baselines.get(station, grid, end, allDays),
   };
-  const judges = DETECTORS.map((detector) => detector.start(history, settings));
+  const scorers = DETECTORS.map((detector) => detector.start(history, settings));
   const anomalies: Anomaly[] = [];
-  const judged = resampled(stored, settings.resample).flatMap((day) => {
+  const markedDays = resampled(stored, settings.resample).flatMap((day) => {
     const marked = markHistory(day, station.cutoff);
-    for (const judgeDay of judges) judgeDay(day, { verdicts: marked.verdicts, anomalies });
-    return isSummed(day) ? handDown(day, marked.verdicts, station.cutoff) : marked;
+    for (const scoreDay of scorers) scoreDay(day, { verdicts: marked.verdicts, anomalies });
+    return isSummed(day) ? spreadOverParts(day, marked.verdicts, station.cutoff) : marked;
   });
   const volumes = volumesByGrid(stored);
-  const days = judged.map(({ start, minutes, verdicts }) => ({
+  const days = markedDays.map(({ start, minutes, verdicts }) => ({
     start,
     minutes,
     verdicts,
@@ -76,12 +84,12 @@ export function detectStation(store: Store, station: CountedStation, from: Minut
   }));
   anomalies.sort((a, b) => a.start - b.start);
   const monitoring = findsIncidents(settings)
-    ? monitorStation(store, settings, station, { from, until, due: stored })
+    ? detectIncidents(store, settings, station, { from, until, dirtyDays: stored })
     : undefined;
   return { station, from, until, sigma: settings.sigma, days, anomalies, monitoring };
 }
 
-/** Judges what is due at a station, up to a time. Writes nothing. Undefined if nothing is due. */
+/** Runs the detectors over a station's dirty range, up to a time. Writes nothing. Undefined if none of that is dirty. */
 export function detect(store: Store, key: number, until: Minute): DetectionResult | undefined {
   return store.read(() => {
     const station = store.stations.get(key);
@@ -90,4 +98,112 @@ export function detect(store: Store, key: number, until: Minute): DetectionResul
       ? undefined
       : detectStation(store, station, from, until);
   });
+}
+
+/** The order in which events are published. */
+type EventOrder = 'by station' | 'by time';
+
+/** Interleaves some lists of events by time. */
+const byTime = (lists: readonly NewEvents[]): NewEvents[] =>
+  lists
+    .flatMap((list) => list.anomalies.map((anomaly) => ({ ...list, anomalies: [anomaly] })))
+    .sort((a, b) => a.anomalies[0]!.start - b.anomalies[0]!.start);
+
+function storeVerdicts(store: Store, { station, from, until, sigma, days, anomalies }: DetectionResult): NewEvents[] {
+  const { key } = station;
+  const { raised, cleared } = store.anomalies.replace(key, from, until, anomalies);
+  const change = store.verdicts.replace(key, from, until, days);
+  store.stations.recordDetection(station, change, until > station.last ? null : dayStart(until));
+  const lists: NewEvents[] = [
+    { kind: 'cleared', station: key, anomalies: cleared, sigma },
+    { kind: 'anomaly', station: key, anomalies: raised, sigma },
+  ];
+  return cleared.length > 0 && raised.length > 0 ? byTime(lists) : lists;
+}
+
+/** Withdraws all of a station's incidents, and removes what else their detectors left. */
+export function dropMonitoring(store: Store, station: Station): void {
+  store.checkpoints.remove(station.key);
+  store.feeds.remove(station.key);
+  store.weather.setEffects(station.key, null);
+  store.incidentEvents.publish(store.incidentChanges.replace(station, [], MIN_TIME, MAX_TIME), false);
+}
+
+function storeIncidents(store: Store, { station, until, monitoring }: DetectionResult, over: () => Minute): Changed[] {
+  if (!monitoring) return [];
+  const incidents = monitoring.incidents.map((incident) =>
+    incident.isOpen && incident.end < over() ? { ...incident, isOpen: false } : incident,
+  );
+  const { from, checkpoint, feed } = monitoring;
+  const { key, dirtyLive } = station;
+  if (checkpoint === undefined) store.checkpoints.remove(key);
+  else if (checkpoint !== 'kept') store.checkpoints.put(key, checkpoint);
+  store.weather.setEffects(key, monitoring.weatherEffects);
+  if (feed) store.feeds.hear(key, feed, dirtyLive ? Date.now() : null);
+  else store.feeds.remove(key);
+  // The detectors know nothing of a silence after the last count, so one that is open there stays.
+  return store.incidentChanges.replace(station, incidents, from, until, feed?.until);
+}
+
+/**
+ * Stores verdicts, baselines, incidents and events together. Returns the stations that another process changed after they
+ * were read: nothing is stored for those, and they need detection again.
+ */
+export function commit(store: Store, results: readonly DetectionResult[], order: EventOrder): number[] {
+  return store.write(() => {
+    const current = results.filter(({ station }) => store.stations.revisionOf(station.key) === station.revision);
+    const isCurrent = new Set(current);
+    const events = current.flatMap((result) => storeVerdicts(store, result));
+    store.events.append(order === 'by time' ? byTime(events) : events);
+    let over: Minute | undefined;
+    const changes = current.flatMap((result) =>
+      storeIncidents(store, result, () => (over ??= staleBefore(store, result.until))).map((change) => ({
+        change,
+        isLive: result.station.dirtyLive === 1,
+      })),
+    );
+    if (order === 'by time') changes.sort((a, b) => a.change.end - b.change.end);
+    for (const { change, isLive } of changes) store.incidentEvents.publish([change], isLive);
+    store.baselines.save();
+    store.calendar.save();
+    return results.filter((result) => !isCurrent.has(result)).map(({ station }) => station.key);
+  });
+}
+
+function* detectEach({ store, logger }: WriteSession, stations: readonly number[], until: Minute) {
+  for (const [done, key] of stations.entries()) {
+    if (until === MAX_TIME) logger.progress('judging', done / stations.length);
+    const result = detect(store, key, until);
+    if (result) yield result;
+  }
+}
+
+/**
+ * Detects, commits and publishes the session's dirty stations, and `also`, which another session may have taken over
+ * but whose verdicts the caller is about to read.
+ */
+export async function detectDirty(session: WriteSession, also: readonly number[] = []): Promise<void> {
+  const { store } = session;
+  for (let dirty = [...new Set([...store.stations.dirtyOf(session.id), ...also])]; dirty.length > 0; ) {
+    const stale: number[] = [];
+    for (const slice of slices(store, detectEach(session, dirty, MAX_TIME))) {
+      stale.push(...commit(store, slice, 'by station'));
+      publish(session);
+      await session.pause();
+    }
+    dirty = stale;
+  }
+}
+
+/** The same, followed by the cross-station checks. */
+export async function detectAndPublish(session: WriteSession, also: readonly number[] = []): Promise<void> {
+  if (session.detectWith) return session.detectWith(session);
+  await detectDirty(session, also);
+  checkAcrossStations(session);
+}
+
+/** The same for one step of a stream: these stations, up to a time, published in time order. The rest stays dirty. */
+export function detectUntil(session: WriteSession, stations: readonly number[], until: Minute): void {
+  commit(session.store, [...detectEach(session, stations, until)], 'by time');
+  checkAcrossStations(session, undefined, until);
 }

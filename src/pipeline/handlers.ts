@@ -7,21 +7,21 @@ import type { Row } from '../formats/tables/table.js';
 import type { IngestedFile } from '../store/ingested-files.js';
 import type { WriteSession } from './session.js';
 
-/** A file that holds no counts, as it is put to a handler. */
-export interface Offer {
+/** A file that holds no counts, as a handler receives it. */
+export interface HandlerInput {
   readonly session: WriteSession;
   readonly file: InputFile;
   readonly readConfig: ReadConfig;
   /** Its pending ledger entry. A table that refers to `files` with ON DELETE CASCADE is cleared if that is not accepted. */
   readonly entry: number;
-  /** Where the file has grown, the lines that were taken before. Else 0. */
+  /** Where the file has grown, the lines that were ingested before. Else 0. */
   readonly linesBefore: number;
   /** The stations of earlier files of its batch, which are not stored yet. */
   readonly arriving?: readonly Located[] | undefined;
 }
 
 /** What a handler made of a file. */
-export interface Handled {
+export interface HandlerResult {
   readonly layout: string;
   /** What it held, for the watcher's line: `3,653 days of weather`. */
   readonly held: string;
@@ -37,22 +37,22 @@ export interface Handled {
 }
 
 /**
- * Takes one kind of file other than counts. It is offered each file that is refused as counts or that some handler
- * claims, once the file is whole, and once for the same bytes. Several handlers may take the same file.
+ * Ingests one kind of file other than counts. It is given each file that is refused as counts or that some handler
+ * claims, once the file is whole, and once for the same bytes. Several handlers may ingest the same file.
  */
 export interface FileHandler {
   /** Whether a table with these headings is its own, though it could pass for counts. Asked of every file: keep it quick. */
   claims(headings: Row): boolean;
   /** The same, asked before the search for counts, which is slow to fail on a wide table. */
   claimsFile?(file: InputFile): Promise<boolean>;
-  /** Stores the file under its entry, with `store.draft`. Undefined if it is of another kind; a Refusal if it is bad. */
-  load(offer: Offer): Promise<Handled | undefined>;
+  /** Stores the file under its entry, with `store.stage`. Undefined if it is of another kind; an InputError if it is bad. */
+  load(input: HandlerInput): Promise<HandlerResult | undefined>;
 }
 
-/** Offers a file to the handlers, and accepts it if any takes it. Returns its ledger entry. */
+/** Gives a file to each handler, and accepts it if any has stored it. Returns its ledger entry. */
 export async function handle(
   handlers: readonly FileHandler[],
-  { session, file, readConfig, arriving }: Pick<Offer, 'session' | 'file' | 'readConfig' | 'arriving'>,
+  { session, file, readConfig, arriving }: Pick<HandlerInput, 'session' | 'file' | 'readConfig' | 'arriving'>,
   grownFrom?: IngestedFile,
 ): Promise<number | undefined> {
   const { store } = session;
@@ -60,7 +60,7 @@ export async function handle(
   const entry = store.stage(() => store.ledger.openForHandlers(session, file.path, grownFrom?.root ?? null));
   let isAccepted = false;
   try {
-    const results: Handled[] = [];
+    const results: HandlerResult[] = [];
     for (const handler of handlers) {
       const handled = await handler.load({ session, file, readConfig, entry, linesBefore, arriving });
       if (handled) results.push(handled);
@@ -68,7 +68,7 @@ export async function handle(
     if (results.length === 0) return undefined;
     const fingerprint = await file.fingerprint();
     await file.checkUnchanged();
-    const rejects = results.flatMap((own) => own.rejects).filter(({ line }) => line > linesBefore);
+    const rejects = results.flatMap((result) => result.rejects).filter(({ line }) => line > linesBefore);
     store.write(() => {
       store.ledger.recordFingerprint(entry, fingerprint);
       store.ledger.recordHandled(entry, {

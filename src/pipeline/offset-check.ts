@@ -5,9 +5,9 @@ import type { FileStation } from '../formats/collect/file-counts.js';
 import { InputError } from '../formats/refusal.js';
 import type { Store } from '../store/store.js';
 
-const BARE: readonly OffsetSpan[] = [{ offset: NO_OFFSET, minutes: 0, first: 0, last: 0 }];
+const WITHOUT_OFFSET: readonly OffsetSpan[] = [{ offset: NO_OFFSET, minutes: 0, first: 0, last: 0 }];
 
-function written({ offset, last }: OffsetSpan): string {
+function describe({ offset, last }: OffsetSpan): string {
   if (offset === NO_OFFSET) return 'without an offset';
   const size = formatTime(Math.abs(offset)).slice(11);
   return `${offset === 0 ? 'in UTC' : `at ${offset < 0 ? '-' : '+'}${size}`} (${formatTime(last)})`;
@@ -18,12 +18,13 @@ const fits = (zone: Zone, { offset, minutes, first, last }: OffsetSpan) =>
   [first, last].every((start) => [start, start + minutes].some((time) => zone.offsetAt(time - offset) === offset));
 
 /** Two of a station's ways of writing times that cannot both be its wall clock, if there are such. */
-function clash(spans: readonly OffsetSpan[]): [OffsetSpan, OffsetSpan] | undefined {
+function findConflict(spans: readonly OffsetSpan[]): [OffsetSpan, OffsetSpan] | undefined {
   const stated = spans.filter(({ offset }) => offset !== NO_OFFSET).sort((a, b) => a.offset - b.offset);
   const [min, max] = [stated[0], stated.at(-1)];
   if (!min || !max) return undefined;
   // An offset other than 0 is the local clock's own, but UTC is written anywhere.
-  if (min.offset === max.offset) return min.offset === 0 && stated.length < spans.length ? [BARE[0]!, max] : undefined;
+  if (min.offset === max.offset)
+    return min.offset === 0 && stated.length < spans.length ? [WITHOUT_OFFSET[0]!, max] : undefined;
   const isDaylightSaving =
     max.offset - min.offset <= HOUR && Zone.some((zone) => stated.every((span) => fits(zone, span)));
   return isDaylightSaving ? undefined : [min, max];
@@ -43,11 +44,11 @@ export class OffsetCheck {
       const spans: OffsetSpan[] = [];
       for (const { offset, minutes, first, last } of [...(this.earlier.get(id) ?? []), ...offsets])
         for (const start of [first, last]) extendSpan(spans, offset, start, minutes);
-      const isBare = !hasStored && spans.every(({ offset }) => offset === NO_OFFSET);
-      const found = isBare ? undefined : clash([...spans, ...this.stored(id)]);
+      const hasNoOffsets = !hasStored && spans.every(({ offset }) => offset === NO_OFFSET);
+      const found = hasNoOffsets ? undefined : findConflict([...spans, ...this.stored(id)]);
       if (found)
         throw new InputError(
-          `the times of ${id}, here and in earlier files, are written both ${found.map(written).join(' and ')}. ` +
+          `the times of ${id}, here and in earlier files, are written both ${found.map(describe).join(' and ')}. ` +
             "Give the zone of the stations' clocks, as in --timezone America/New_York, and all are put on that clock",
         );
       return { id, spans };
@@ -62,6 +63,6 @@ export class OffsetCheck {
     const spans: OffsetSpan[] = [];
     for (const day of blocks.latestByOffset(key))
       for (const { offset, start, minutes } of countsOn(day)) extendSpan(spans, offset, start, minutes);
-    return spans.length === 0 && blocks.hasWallClockTimes(key) ? BARE : spans;
+    return spans.length === 0 && blocks.hasWallClockTimes(key) ? WITHOUT_OFFSET : spans;
   }
 }

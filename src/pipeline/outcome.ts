@@ -3,7 +3,7 @@ import { countsOf, type Tally, tallyOf } from '../domain/tally.js';
 import { dayStart, type Minute } from '../domain/time.js';
 import { VERDICT_CODES } from '../domain/verdict.js';
 import type { FileEntry } from '../store/ledger.js';
-import { type CountedStation, isCounted, type Station } from '../store/stations.js';
+import { type CountedStation, isCounted, type Station, type StationRange } from '../store/stations.js';
 import type { Store } from '../store/store.js';
 import { byText } from '../util/text.js';
 
@@ -12,13 +12,18 @@ export interface FileResult extends FileEntry {
   readonly tally: Tally;
 }
 
-/** What some files came to. */
+/** The result of ingesting some files. */
 export interface Outcome {
   readonly files: readonly FileResult[];
   /** Their stations, in id order. */
   readonly stations: readonly CountedStation[];
   /** The verdicts on their counts. A count that two of them hold is in it once. */
   readonly tally: Tally;
+}
+
+export interface BatchOutcome extends Outcome {
+  /** With the cut-offs that they were given. */
+  readonly newStations: readonly StationRange[];
 }
 
 function spansByStation(store: Store, files: readonly number[]) {
@@ -41,17 +46,17 @@ export function outcomeOf(store: Store, files: readonly number[]): Outcome {
     const stations: Station[] = [];
     for (const [station, span] of spans) {
       // Where one file holds all of a station's counts, its verdicts are the station's.
-      const own = store.stations.get(station);
-      stations.push(own);
-      if (span.files.length === 1 && own.dirtyFrom === null && span.counts === countsOf(own.tally)) {
+      const stored = store.stations.get(station);
+      stations.push(stored);
+      if (span.files.length === 1 && stored.dirtyFrom === null && span.counts === countsOf(stored.tally)) {
         for (const sums of [total, byFile.get(span.files[0]!)!])
-          own.byCode.forEach((amount, code) => {
+          stored.byCode.forEach((amount, code) => {
             sums[code]! += amount;
           });
         continue;
       }
-      const judged = store.verdicts.days(station, dayStart(span.first), span.last + 1);
-      const verdictsByDay = new Map(judged.map((day) => [gridKey(day), day.verdicts]));
+      const verdictDays = store.verdicts.days(station, dayStart(span.first), span.last + 1);
+      const verdictsByDay = new Map(verdictDays.map((day) => [gridKey(day), day.verdicts]));
       const layers = store.blocks.layers(station, span.first, span.last, span.files);
       const count = (day: DayCounts, byCode: Float64Array) => {
         const verdicts = verdictsByDay.get(gridKey(day)) ?? new Uint8Array();
@@ -68,4 +73,14 @@ export function outcomeOf(store: Store, files: readonly number[]): Outcome {
       tally: tallyOf(total),
     };
   });
+}
+
+/** The same, and stores each accepted file's number of anomalies in the ledger. */
+export function recordOutcome(store: Store, files: readonly number[]): Outcome {
+  const outcome = outcomeOf(store, files);
+  store.stage(() => {
+    for (const { id, status, tally } of outcome.files)
+      if (status === 'accepted') store.ledger.recordAnomalies(id, tally.anomalies);
+  });
+  return outcome;
 }

@@ -1,11 +1,8 @@
 import { MAX_TIME } from '../domain/time.js';
 import { findsIncidents, type StateSettings } from '../domain/verdict.js';
 import type { Store } from '../store/store.js';
-import { commit, dropMonitoring } from './commit.js';
-import { linkAreaEvents } from './cross-station/area-events.js';
-import { closeLeftOpen } from './cross-station/left-open.js';
-import { noticeSilences } from './cross-station/silence.js';
-import { detect } from './detect.js';
+import { closeStaleIncidents, detectSilences, linkAreaEvents } from './cross-station.js';
+import { commit, detect, dropMonitoring } from './detect.js';
 
 const RUN = 'preview';
 
@@ -55,8 +52,8 @@ export function preview(stored: Store, settings: Partial<StateSettings>, only?: 
       judgeAll(store, stations.dirtyOf(RUN));
       store.settings.remember(wanted);
     }
-    closeLeftOpen(store, false, MAX_TIME);
-    noticeSilences(store, false);
+    closeStaleIncidents(store, false, MAX_TIME);
+    detectSilences(store, false);
     linkAreaEvents(store);
     return store;
   } catch (error) {

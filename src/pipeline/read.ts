@@ -15,20 +15,15 @@ import { contextHandler } from './enrichment/handler.js';
 import { type FileHandler, handle } from './handlers.js';
 import { OffsetCheck } from './offset-check.js';
 import type { WriteSession } from './session.js';
+import type { FileBatch, ParsedFile } from './source.js';
 
-/** A file that has been read and not yet stored. */
-export interface ReadFile {
-  readonly path: string;
-  readonly counts: FileCounts;
-}
-
-/** The counts that a state holds, with those that a run is about to accept. */
-export const knownCounts = ({ sources, stations, blocks }: Store, run: string | null): KnownCounts => ({
-  stationsAt: (site) => sources.stationsAt(site, run),
-  sourcesOf: (station, site, time) => sources.near(station, site, time, run),
+/** The counts that a state holds, with those that a session is about to accept. */
+export const knownCounts = ({ sources, stations, blocks }: Store, sessionId: string | null): KnownCounts => ({
+  stationsAt: (site) => sources.stationsAt(site, sessionId),
+  sourcesOf: (station, site, time) => sources.near(station, site, time, sessionId),
   daysOf(station, from, until) {
     const key = stations.keyIfKnown(station);
-    return key === undefined ? [] : blocks.days(key, dayStart(from), until, run);
+    return key === undefined ? [] : blocks.days(key, dayStart(from), until, sessionId);
   },
 });
 
@@ -36,43 +31,63 @@ export const knownCounts = ({ sources, stations, blocks }: Store, run: string | 
 export function commonFolder(paths: readonly string[]): string | undefined {
   const folders = paths.map((path) => dirname(resolve(path)));
   return folders.reduce<string | undefined>((common, folder) => {
-    let own = common ?? folder;
-    while (!`${folder}${sep}`.startsWith(own + sep) && own !== dirname(own)) own = dirname(own);
-    return own;
+    let parent = common ?? folder;
+    while (!`${folder}${sep}`.startsWith(parent + sep) && parent !== dirname(parent)) parent = dirname(parent);
+    return parent;
   }, undefined);
 }
 
 /** A table that could pass for counts, and that a handler has claimed. */
 class Claimed extends Error {}
 
+export interface ReaderOptions {
+  /** All files of the batch, so that a later one can resolve what is ambiguous in an earlier one. */
+  readonly paths?: readonly string[];
+  /** How to name the stations that a file leaves unnamed. */
+  readonly naming?: Pick<ReadOptions, 'root' | 'isUpload' | 'known' | 'spareName'>;
+  /** For files that hold no counts. By default, weather and road events are ingested. */
+  readonly handlers?: readonly FileHandler[] | undefined;
+}
+
+/** Reads whole files one at a time, for a batch. `name` is what the ledger calls them, if not their paths. */
+export function readFiles(
+  session: WriteSession,
+  readConfig: ReadConfig,
+  options: ReaderOptions & { readonly paths: readonly string[]; readonly name?: string },
+): Pick<FileBatch, 'files' | 'otherEntries'> {
+  const reader = new BatchReader(session, readConfig, options);
+  async function* files() {
+    for (const path of options.paths) {
+      const file = await reader.read(path, options.name);
+      if (file) yield file;
+      session.spool.clear();
+    }
+  }
+  return { files: files(), otherEntries: reader.others };
+}
+
 /** Reads the files of one batch. Those that hold no counts go to the handlers, or into the ledger as refused. */
 export class BatchReader {
-  /** The ledger entries of the refused, and of those that a handler took. */
+  /** The ledger entries of the files that have no counts to stage. */
   readonly others: number[] = [];
   readonly history: BatchHistory;
-  /** What names the stations that a file leaves unnamed. */
-  naming: Pick<ReadOptions, 'root' | 'isUpload' | 'known'> = {};
+  private readonly handlers: readonly FileHandler[];
   private readonly offsets: OffsetCheck;
   private readonly places = new Map<string, Located>();
 
   constructor(
     private readonly session: WriteSession,
     private readonly readConfig: ReadConfig,
-    /** The id of a series that neither its file nor a mapping names. */
-    private readonly spareName?: string,
-    private readonly handlers: readonly FileHandler[] = [contextHandler()],
+    private readonly options: ReaderOptions = {},
   ) {
+    this.handlers = options.handlers ?? [contextHandler()];
     this.offsets = new OffsetCheck(session.store);
     this.history = new BatchHistory(session.store, session.id);
-  }
-
-  /** Names the files of the batch, so that a later one can settle what an earlier one leaves open. */
-  expect(paths: readonly string[]): void {
-    this.history.expect(paths, (file) => this.optionsFor(file));
+    this.history.expect(options.paths ?? [], (file) => this.optionsFor(file));
   }
 
   /** Undefined if the file is refused, or is of another kind. `name` is what the ledger calls it, if not its path. */
-  async read(given: string, name?: string): Promise<ReadFile | undefined> {
+  async read(given: string, name?: string): Promise<ParsedFile | undefined> {
     const source = given === STANDARD_INPUT ? given : resolve(given);
     const path = name ?? source;
     try {
@@ -85,7 +100,7 @@ export class BatchReader {
     }
   }
 
-  /** Undefined if the file is of another kind, and a handler has taken it. */
+  /** Undefined if the file is of another kind, and a handler has ingested it. */
   async counts(file: InputFile, grownFrom?: IngestedFile): Promise<FileCounts | undefined> {
     const { session, readConfig, handlers } = this;
     const onTable = ({ header }: Dialect) => {
@@ -93,7 +108,7 @@ export class BatchReader {
     };
     try {
       for (const handler of handlers) if (await handler.claimsFile?.(file)) throw new Claimed();
-      return this.noted(await readCounts(file, { ...this.optionsFor(file), onTable }));
+      return this.checked(await readCounts(file, { ...this.optionsFor(file), onTable }));
     } catch (error) {
       if (!(error instanceof Claimed || error instanceof InputError)) throw error;
       const entry = await handle(
@@ -104,13 +119,13 @@ export class BatchReader {
       if (entry !== undefined) return void this.others.push(entry);
       if (error instanceof InputError) throw error;
     }
-    return this.noted(await readCounts(file, this.optionsFor(file)));
+    return this.checked(await readCounts(file, this.optionsFor(file)));
   }
 
   /** The counts that a file has grown by. Undefined if it must be read whole. */
-  async addition(file: InputFile, taken: Taken): Promise<FileCounts | undefined> {
-    const counts = await readAddition(file, taken, this.optionsFor(file));
-    return counts && this.noted(counts);
+  async addition(file: InputFile, previous: Taken): Promise<FileCounts | undefined> {
+    const counts = await readAddition(file, previous, this.optionsFor(file));
+    return counts && this.checked(counts);
   }
 
   refuse(path: string, { message, rejects }: InputError): void {
@@ -132,19 +147,18 @@ export class BatchReader {
     return {
       ...store.settings.get(),
       readConfig: this.readConfig,
-      spareName: this.spareName,
       spool,
       known: knownCounts(store, this.session.id),
-      ...this.naming,
+      ...this.options.naming,
       storedInterval: (station) => this.history.interval(station),
       history: this.history,
       storedVolumes: store.storedVolumes(this.session.id),
     };
   }
 
-  private noted(counts: FileCounts): FileCounts {
+  private checked(counts: FileCounts): FileCounts {
     this.offsets.check(counts.stations);
-    this.history.note(counts);
+    this.history.add(counts);
     for (const { id, place } of counts.stations) if (place) this.places.set(id, place);
     return counts;
   }

@@ -15,7 +15,7 @@ import { encodingOf, textOfBytes } from '../formats/tables/text.js';
 import { titleOf } from '../ml/model.js';
 import { headingKey } from '../ml/records.js';
 import { counted } from '../util/text.js';
-import type { FileHandler, Handled, Offer } from './handlers.js';
+import type { FileHandler, HandlerInput, HandlerResult } from './handlers.js';
 
 /** A table with this share of a model's columns was meant for it, so missing columns are an error. */
 const MIN_SHARED = 0.6;
@@ -27,7 +27,7 @@ const HEAD_BYTES = 16 * 1024;
 const NOTHING_SCORED = 'nothing scored';
 
 /** Roughly its headings, if it is text that begins with them. */
-async function firstLineOf({ content }: Offer['file']): Promise<Row> {
+async function firstLineOf({ content }: HandlerInput['file']): Promise<Row> {
   // Opening a workbook or an archive only to look would cost files of counts too much.
   if ((await headOf(content, 2)).toString('latin1', 0, 2) === 'PK') return [];
   for await (const { text } of partsOf(content, undefined)) {
@@ -39,7 +39,7 @@ async function firstLineOf({ content }: Offer['file']): Promise<Row> {
   return [];
 }
 
-async function score(scorer: Scorer, model: LoadedModel, offer: Offer): Promise<Handled> {
+async function score(scorer: Scorer, model: LoadedModel, offer: HandlerInput): Promise<HandlerResult> {
   const { session, file, readConfig, entry, linesBefore } = offer;
   const { store, signal, logger } = session;
   const { classes, sha256 } = model;
@@ -106,7 +106,7 @@ export function recordsHandler(models: readonly LoadedModel[]): FileHandler {
     },
     async load(offer) {
       const misses: MissingColumns[] = [];
-      let unscored: Handled | undefined;
+      let unscored: HandlerResult | undefined;
       for (const handler of handlers)
         try {
           const handled = await handler.load(offer);

@@ -5,7 +5,7 @@ import type { Author } from '../store/ledger.js';
 import type { Store } from '../store/store.js';
 import type { Sink } from './sink.js';
 
-/** How a run speaks to whoever started it, apart from its results. */
+/** Where a session's messages and progress go. */
 export interface Logger {
   /** Something that the user should know. */
   note(message: string): void;
@@ -13,32 +13,47 @@ export interface Logger {
   progress(task: string, share: number, bytes?: number): void;
 }
 
-export const LIVE_COMMANDS = ['watch', 'serve', 'upload'];
+export interface SessionOptions {
+  /** A label for the ledger. */
+  readonly command: string;
+  /** Whether incidents raise alerts, until a batch says otherwise. */
+  readonly isLive?: boolean | undefined;
+  readonly signal: AbortSignal;
+  readonly logger: Logger;
+  readonly sinks: readonly Sink[];
+  /** Replaces `detectAndPublish`. Each role in a cluster has its own. */
+  readonly detectWith?: ((session: WriteSession) => Promise<void>) | undefined;
+}
 
 /** One process's turn as a writer to a state. What it leaves unfinished is finished by the next. */
 export class WriteSession implements Author {
   readonly id = randomUUID();
   /** Holds the counts of the files that have been read and not yet stored. */
   readonly spool: Spool;
-  /** Whether it takes counts as they come. What follows from those is news, and what follows from a replay is not. */
+  readonly command: string;
+  readonly signal: AbortSignal;
+  readonly logger: Logger;
+  readonly sinks: readonly Sink[];
+  readonly detectWith: SessionOptions['detectWith'];
+  /** Whether the incidents that it finds now raise alerts. */
   isLive: boolean;
   private readonly release: () => void;
 
   constructor(
     readonly store: Store,
-    readonly command: string,
-    readonly signal: AbortSignal,
-    readonly logger: Logger,
-    readonly sinks: readonly Sink[],
-    /** What it does with the stations that are due, in place of `settle`. The parts of a cluster each have their own way. */
-    readonly detectWith?: (session: WriteSession) => Promise<void>,
+    options: SessionOptions,
   ) {
-    this.isLive = LIVE_COMMANDS.includes(command);
+    this.command = options.command;
+    this.signal = options.signal;
+    this.logger = options.logger;
+    this.sinks = options.sinks;
+    this.detectWith = options.detectWith;
+    this.isLive = options.isLive ?? false;
     this.spool = new Spool(store.folder);
     this.release = store.locks.hold(this.id);
   }
 
-  /** A point at which the state is sound: lets signals in, and throws if the run has been told to stop. */
+  /** Call it where the state is consistent. Yields to the event loop, and throws if the session has been aborted. */
   async pause(): Promise<void> {
     await setImmediate();
     this.signal.throwIfAborted();
@@ -53,7 +68,7 @@ export class WriteSession implements Author {
 /** Work goes to the database in slices of about this long, so that no other writer waits for more. */
 const SLICE_MS = 50;
 
-/** Groups lazily made items by the time that they take to make. Each group is made in one reading of the store. */
+/** Groups lazily made items by the time that they take to make. Each group is made in one read transaction. */
 export function* slices<T>(store: Store, items: Iterator<T>): Generator<T[]> {
   for (let isDone = false; !isDone; ) {
     const slice: T[] = [];

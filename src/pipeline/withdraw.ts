@@ -1,8 +1,8 @@
 import { countsIn } from '../domain/day-counts.js';
 import { MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import type { Store } from '../store/store.js';
-import { dropMonitoring } from './commit.js';
-import { redoCutoff } from './cutoffs.js';
+import { recomputeCutoff } from './cutoffs.js';
+import { dropMonitoring } from './detect.js';
 import { replaceContext } from './enrichment/change.js';
 import { dirtyMarker, followingHolidays, markMoved } from './invalidation.js';
 import type { WriteSession } from './session.js';
@@ -64,6 +64,6 @@ export function undo(session: WriteSession, entries: readonly number[], reason?:
   store.predictions.drop(entries);
   for (const key of store.details.restore(keys, entries)) markMoved(session, key);
   followingHolidays(session, () => store.ledger.markForgotten(entries, reason));
-  for (const key of new Set([...keys, ...placed])) redoCutoff(session, key, entries);
+  for (const key of new Set([...keys, ...placed])) recomputeCutoff(session, key, entries);
   return keys;
 }

@@ -1,6 +1,6 @@
 import { formatDate } from '../domain/time.js';
 import type { Dialect } from '../formats/dialect.js';
-import type { InspectedStation, Inspection } from '../pipeline/inspect.js';
+import type { InspectedStation, Inspection } from '../pipeline/inspection.js';
 import { counted, grouped, printable, tidy } from '../util/text.js';
 import { figuresOf, firstCountsOf, REJECTS_SHOWN, spanOf } from './inspection.js';
 import { cellsText } from './summary.js';

@@ -1,6 +1,6 @@
 import { formatTime } from '../domain/time.js';
 import type { Dialect } from '../formats/dialect.js';
-import type { InspectedStation, Inspection } from '../pipeline/inspect.js';
+import type { InspectedStation, Inspection } from '../pipeline/inspection.js';
 import { type Fields, rowOf } from './rows.js';
 
 export const REJECTS_SHOWN = 5;

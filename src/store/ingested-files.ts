@@ -141,9 +141,9 @@ export class IngestedFiles {
   }
 
   /** How far each batch of accepted files brought some stations, in order. */
-  deliveries(stations: readonly number[]): { station: number; last: Minute; command: string; seenAt: number }[] {
+  deliveries(stations: readonly number[]): { station: number; last: Minute; isLive: 0 | 1; seenAt: number }[] {
     return this.sql.all(
-      `SELECT s.station, max(s.last) AS last, f.command, f.seen_at AS seenAt FROM file_stations s CROSS JOIN files f ON f.id = s.file
+      `SELECT s.station, max(s.last) AS last, f.command IN ('watch', 'upload') AS isLive, f.seen_at AS seenAt FROM file_stations s CROSS JOIN files f ON f.id = s.file
        WHERE s.station IN (SELECT value FROM json_each(?)) AND f.rank IS NOT NULL GROUP BY s.station, f.batch ORDER BY f.rank`,
       JSON.stringify(stations),
     );

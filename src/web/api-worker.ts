@@ -37,9 +37,13 @@ const stop = new AbortController();
 const { signal } = stop;
 Promise.resolve(Atomics.waitAsync(stopFlag, 0, 0).value).then(() => stop.abort());
 
-const write: PoolBindings['write'] = async (command, work) => {
+const write: PoolBindings['write'] = async (command, work, isLive) => {
   const { withSession } = await import('../app/session.js');
-  return withSession(current.get(), { command, settings: {}, signal, logger: { note: log, progress() {} } }, work);
+  return withSession(
+    current.get(),
+    { command, isLive, settings: {}, signal, logger: { note: log, progress() {} } },
+    work,
+  );
 };
 
 const app = new OpenAPIHono<{ Bindings: PoolBindings }>();

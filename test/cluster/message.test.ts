@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { arrivalsOf } from '../../src/cluster/arrival.js';
 import { shareOf } from '../../src/cluster/leases.js';
 import { seriesIn } from '../../src/cluster/message.js';
 import { packResults, unpackResults } from '../../src/cluster/results.js';
 import { formatTime } from '../../src/domain/time.js';
+import { arrivalsOf } from '../../src/sources/nats.js';
 import { partitionOf } from './support.js';
 
 const COUNT = { station: 'A', timestamp: '2024-04-16T07:30', minutes: 15, volume: 96 };

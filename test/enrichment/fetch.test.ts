@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
+import { ingestFiles } from '../../src/app/ingest.js';
 import { latestYear } from '../../src/domain/cutoff.js';
 import { OpenMeteo } from '../../src/enrichment/open-meteo.js';
 import { fetchWeather } from '../../src/pipeline/enrichment/fetch-weather.js';
-import { ingestFiles } from '../../src/pipeline/take.js';
 import { workplace } from '../support/command.js';
 import { contextState } from '../support/context.js';
 import { csv } from '../support/files.js';

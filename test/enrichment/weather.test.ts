@@ -1,9 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { ingestFiles } from '../../src/app/ingest.js';
 import { afterLastCount } from '../../src/domain/cutoff.js';
 import { parseMoment } from '../../src/domain/time.js';
 import { readingsOf } from '../../src/domain/weather.js';
-import { ingestFiles } from '../../src/pipeline/take.js';
 import { contextState, hourlyWeather } from '../support/context.js';
 import { csv } from '../support/files.js';
 

@@ -1,8 +1,8 @@
 import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
+import { ingestFiles, upload as ingestUpload } from '../../src/app/ingest.js';
+import { replay } from '../../src/app/replay.js';
 import { afterLastCount } from '../../src/domain/cutoff.js';
-import { ingestFiles } from '../../src/pipeline/take.js';
-import { replay } from '../../src/sources/replay/replay.js';
 import { csv } from '../support/files.js';
 import { read } from '../support/read.js';
 import { state } from '../support/state.js';
@@ -18,7 +18,11 @@ const [ELM, OAK] = [1200, 300];
 function town() {
   const made = state();
   const take = (paths, readConfig = {}, name = undefined) =>
-    made.run((run) => ingestFiles(run, paths, readConfig, afterLastCount, name));
+    made.run((run) =>
+      name
+        ? ingestUpload(run, paths[0], { name, readConfig, history: true })
+        : ingestFiles(run, paths, readConfig, afterLastCount),
+    );
   const reasonOf = ({ files }) => files.find(({ status }) => status === 'refused')?.reason;
   const write = (files) => Object.entries(files).map(([name, content]) => made.folder.write(name, content));
   return {

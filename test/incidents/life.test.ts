@@ -3,7 +3,7 @@ import { examine } from '../../src/app/doctor.js';
 import { addPeriod, liftPeriod, respond } from '../../src/app/feedback/feedback.js';
 import { forget } from '../../src/app/forget.js';
 import { MAX_TIME, MIN_TIME, parseMoment } from '../../src/domain/time.js';
-import { checkAcrossStations } from '../../src/pipeline/cross-station/survey.js';
+import { checkAcrossStations } from '../../src/pipeline/cross-station.js';
 import { plain } from '../support/files.js';
 import { state } from '../support/state.js';
 import { after, during, incidentsIn, street, upTo } from '../support/traffic.js';
@@ -31,7 +31,7 @@ test('an incident opens, worsens and closes under one id, with a line for each',
     await own.watch(part(CLOSED, ...hours.map((time) => `2024-02-21T${time}`)));
   expect(incidentsIn(own)).toMatchObject([{ id, status: 'closed', end: '2024-02-21T13:45' }]);
   expect(told(own)).toEqual(['DROP low open', 'DROP high worsened', 'DROP high closed']);
-  expect(own.store.incidentEvents.after(0, 9).map(({ isLive }) => isLive)).toEqual([false, false, false]);
+  expect(own.store.incidentEvents.after(0, 9).map(({ isLive }) => isLive)).toEqual([true, true, true]);
 });
 
 test('the end of an incident that a watcher told as open is news, though forgetting a file brought it about', async () => {

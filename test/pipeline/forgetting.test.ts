@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { examine } from '../../src/app/doctor.js';
 import { forget } from '../../src/app/forget.js';
 import { MAX_TIME } from '../../src/domain/time.js';
-import { checkAcrossStations } from '../../src/pipeline/cross-station/survey.js';
+import { checkAcrossStations } from '../../src/pipeline/cross-station.js';
 import { atr } from '../support/files.js';
 import { deadMonday, pastWeeks, traffic } from '../support/serving.js';
 import { state } from '../support/state.js';
@@ -11,7 +11,9 @@ import { incidentsIn } from '../support/traffic.js';
 
 const ALL = ['A', 'B', 'C'];
 const forgetLast = (made) =>
-  made.run((run) => forget(run, made.store.ledger.listing().findLast(({ status }) => status === 'accepted').id));
+  made.run((session) =>
+    forget(session, made.store.ledger.listing().findLast(({ status }) => status === 'accepted').id),
+  );
 const listed = (made) => incidentsIn(made).map(({ station, kind, status }) => `${station} ${kind} ${status}`);
 
 /** Stations that have delivered daily up to Monday 2024-02-05. */
@@ -46,7 +48,7 @@ describe('forgetting a file', () => {
     await made.watch(traffic('D', '2024-02-05', 1));
     const db = new Database(made.folder.path('state/atrwatch.db'));
     db.exec('UPDATE feeds SET heard_at = heard_at - 3 * 86400000').close();
-    await made.run(async (run) => checkAcrossStations(run, { now: Date.now() }));
+    await made.run(async (session) => checkAcrossStations(session, { now: Date.now() }));
     await forgetLast(made);
     expect(listed(made)).toEqual(ALL.map((id) => `${id} missing open`));
   });
@@ -85,7 +87,7 @@ describe('forgetting a file', () => {
   ])('leaves the name that the others give, when it is %s', async (_, rows, id) => {
     const made = state();
     await made.ingest(rows.map((row) => atr([row])));
-    await made.run((run) => forget(run, id));
+    await made.run((session) => forget(session, id));
     expect(made.station('900001-NB').name).toMatch(/^RIGHT/i);
   });
 });

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { forget } from '../../src/app/forget.js';
+import { ingestFiles } from '../../src/app/ingest.js';
 import { afterLastCount } from '../../src/domain/cutoff.js';
 import { BLANK, cellStart } from '../../src/domain/day-counts.js';
 import { formatTime, MAX_TIME, MIN_TIME, parseMoment } from '../../src/domain/time.js';
-import { ingestFiles } from '../../src/pipeline/take.js';
 import { csv } from '../support/files.js';
 import { state } from '../support/state.js';
 import { after, street, upTo } from '../support/traffic.js';
@@ -27,7 +27,7 @@ const stored = ({ store }, id = 'A') =>
 const as = (minutes, rows) => rows.map(([, time, volume]) => `${time} ${minutes} ${volume}`);
 const refusals = ({ store }) => store.ledger.listing().flatMap(({ reason }) => reason ?? []);
 const ingestWith = (own, content, readConfig) =>
-  own.run((run) => ingestFiles(run, own.save(content), readConfig, afterLastCount));
+  own.run((session) => ingestFiles(session, own.save(content), readConfig, afterLastCount));
 
 describe('the interval', () => {
   const [march, april] = ['2024-03-04', '2024-04-01'];
@@ -171,7 +171,7 @@ describe("what a station's other files settled", () => {
   test.each(refusing)('%s goes when its file is forgotten', async (name) => {
     const own = state();
     await own.watch([long, short].map(styles[name]));
-    await own.run((run) => forget(run, '0000.csv'));
+    await own.run((session) => forget(session, '0000.csv'));
     await own.watch([styles[name](short.slice(0, 11)), styles[name](short.slice(0, 10))]);
     expect(refusals(own)).toEqual(Array(2).fill(expect.stringMatching(/give --(date-order|time-marks|decimal)/)));
   });

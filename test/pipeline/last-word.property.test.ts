@@ -130,7 +130,7 @@ async function play(made, steps) {
     if (kind === 'forget') {
       const taken = batches.flat();
       const word = taken[pick % taken.length];
-      if (word) await made.run((run) => forget(run, word.entry));
+      if (word) await made.run((session) => forget(session, word.entry));
       for (const [index, batch] of batches.entries()) batches[index] = batch.filter((own) => own !== word);
     } else if (kind === 'drop' || !file || (kind === 'overwrite' && !file.isPlain)) {
       write(`${fresh}.csv`, text, [text]);

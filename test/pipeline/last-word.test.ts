@@ -2,15 +2,15 @@ import { appendFileSync, renameSync, rmSync, utimesSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import Database from 'better-sqlite3';
 import { zipSync } from 'fflate';
-import { firstValueFrom, of, toArray } from 'rxjs';
 import { describe, expect, test } from 'vitest';
 import { forget } from '../../src/app/forget.js';
+import { ingestFiles } from '../../src/app/ingest.js';
+import { watchOnce } from '../../src/app/watch.js';
 import { afterLastCount } from '../../src/domain/cutoff.js';
-import { ingestFiles } from '../../src/pipeline/take.js';
+import { runPipeline } from '../../src/pipeline/pipeline.js';
+import { FileQueue } from '../../src/sources/watched-folder/file-queue.js';
 import { FileTracker } from '../../src/sources/watched-folder/file-tracker.js';
-import { takeArrivals } from '../../src/sources/watched-folder/inbox.js';
-import { microBatches, Pacer } from '../../src/sources/watched-folder/micro-batches.js';
-import { takePresent } from '../../src/sources/watched-folder/present.js';
+import { folderBatch } from '../../src/sources/watched-folder/watched-folder.js';
 import { plain } from '../support/files.js';
 import { workbook, zip } from '../support/packing.js';
 import { state } from '../support/state.js';
@@ -44,7 +44,7 @@ async function corrected(name = 'monday.csv', content: string | Buffer = BAD) {
 }
 
 describe('files found together', () => {
-  test.each([1, 9])('are taken by modification time, %i at a time', async (maxFiles) => {
+  test.each([1, 9])('are ingested by modification time, %i at a time', async (maxFiles) => {
     const { put, watch, station } = inbox();
     put('monday.csv', BAD, 5);
     put('corrected-monday.csv', GOOD);
@@ -56,8 +56,9 @@ describe('files found together', () => {
     const { put } = inbox();
     const paths = [put('a.csv', '', 1), put('c.csv', '', 2), put('b.csv', '', 2)];
     for (const path of paths.slice(1)) utimesSync(path, 1000, 1000);
-    const batching = microBatches(new Pacer({ everyMs: 0, maxFiles: 1 }), Promise.resolve(), async (batch) => batch);
-    expect((await firstValueFrom(of(...paths).pipe(batching, toArray()))).flat()).toEqual(paths.toReversed());
+    const queue = new FileQueue({ everyMs: 0, maxFiles: 1 }, new AbortController().signal);
+    for (const path of paths) queue.add(path);
+    expect([await queue.next(), await queue.next(), await queue.next()].flat()).toEqual(paths.toReversed());
   });
 
   test.each([
@@ -67,10 +68,14 @@ describe('files found together', () => {
     const { put, run, station } = inbox();
     const paths = [put('monday.csv', `${TUESDAY}A,2024-01-08T08:00,5,15`, 5), put('fixed.csv', fix)];
     const trigger = { everyMs: 0, maxFiles: 9 };
-    const pace = { pacer: new Pacer(trigger), sightings: new FileTracker(), remind() {} };
-    const options = { readConfig: {}, settleMs: 0, trigger, onBatch() {} };
+    const queue = new FileQueue(trigger, new AbortController().signal);
+    const options = { readConfig: {}, trigger, tracker: new FileTracker(), retryAfter() {}, onBatch() {} };
     for (const settleMs of [600_000, 0])
-      await run((own) => takeArrivals(own, paths, { ...pace, settleMsOf: () => settleMs }, options));
+      await run((session) =>
+        runPipeline(session, async function* () {
+          yield folderBatch(session, paths, queue, { ...options, settleMsOf: () => settleMs });
+        }),
+      );
     expect(station().volume).toBe(170);
   });
 
@@ -91,23 +96,23 @@ describe('files found together', () => {
       trigger: { everyMs: 0, maxFiles: 9 },
       onBatch() {},
     };
-    await run((own) => takePresent(own, path(''), options));
+    await run((session) => watchOnce(session, path(''), options));
     expect([station().volume, statuses()]).toEqual([70, ['accepted', 'accepted', 'accepted']]);
   });
 
-  test('are taken in that order from a zip too', async () => {
+  test('are ingested in that order from a zip too', async () => {
     const member = (text, mtime) => [Buffer.from(text), { mtime }];
     const archive = zipSync({ 'monday.csv': member(BAD, '2024-01-09'), 'fixed.csv': member(GOOD, '2024-01-10') });
     expect(await inbox().drop({ 'week.zip': Buffer.from(archive) })).toBe(70);
   });
 });
 
-describe('bytes that were taken before', () => {
+describe('bytes that were ingested before', () => {
   test.each([
     ['a plain file', (text) => text],
     ['a gzip', (text) => gzipSync(text)],
     ['a zip', (text) => zip({ 'monday.csv': text, 'notes.md': 'Counted by tube.' })],
-  ])('are taken again when %s is put back over a later version', async (_, pack) => {
+  ])('are ingested again when %s is put back over a later version', async (_, pack) => {
     const { drop } = inbox();
     const volumes = [];
     for (const text of [GOOD, BAD, GOOD, BAD]) volumes.push(await drop({ monday: pack(text) }));
@@ -158,7 +163,7 @@ describe('bytes that were taken before', () => {
   test.each([
     ['monday.csv.gz', gzipSync(BAD), 70],
     ['week.zip', zip({ 'monday.csv': BAD, 'tuesday.csv': TUESDAY }), 170],
-  ])('are known by their counts when %s was taken without hashes of its members', async (name, packed, volume) => {
+  ])('are known by their counts when %s was ingested without hashes of its members', async (name, packed, volume) => {
     const { drop, path, folder } = await corrected(name, packed);
     const db = new Database(folder.path('state/atrwatch.db'));
     db.exec('UPDATE files SET unhashed = 1 WHERE id = 1; DELETE FROM file_members').close();
@@ -171,7 +176,7 @@ describe('bytes that were taken before', () => {
     const { drop, run, path } = inbox();
     await drop({ 'good.csv': GOOD });
     await drop({ 'wrong.csv': BAD });
-    await run((own) => forget(own, 'wrong.csv'));
+    await run((session) => forget(session, 'wrong.csv'));
     renameSync(path('wrong.csv'), path('do-not-use.csv'));
     expect(await drop({ 'wrong.csv.gz': gzipSync(BAD) })).toBe(70);
   });
@@ -205,8 +210,11 @@ describe('of two readings of the same bytes', () => {
     const made = inbox();
     const path = made.folder.write('monday.csv', BAD);
     for (const paths of [[path], made.save(between), [path]])
-      await made.run((run) => ingestFiles(run, paths, {}, afterLastCount));
-    const undo = async (given) => [(await made.run((run) => forget(run, given))).stillHeldBy, made.station().volume];
+      await made.run((session) => ingestFiles(session, paths, {}, afterLastCount));
+    const undo = async (given) => [
+      (await made.run((session) => forget(session, given))).stillHeldBy,
+      made.station().volume,
+    ];
     return { undo };
   }
 

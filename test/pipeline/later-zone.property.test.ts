@@ -103,7 +103,7 @@ test('a zone that is given or corrected later leaves what there would be if it h
       expect((await late.run(examine)).mended).toEqual([]);
 
       for (const made of [late, early])
-        await made.run((run) => forget(run, `${String(pick % number).padStart(4, '0')}.csv`));
+        await made.run((session) => forget(session, `${String(pick % number).padStart(4, '0')}.csv`));
       expect(resultsOf(late)).toEqual(resultsOf(early));
     },
   );

@@ -70,7 +70,7 @@ test('each station has its own way, and a forgotten file has no say', async () =
       60,
     ),
   );
-  await own.run((run) => forget(run, '0000.csv'));
+  await own.run((session) => forget(session, '0000.csv'));
   await own.ingest(file('2024-01-08T09:00'));
   expect(reasons(own)).toEqual([]);
 });
@@ -109,7 +109,7 @@ test('the zone does not change under another writer', async () => {
   await expect(own.run(() => own.ingest([], { settings }))).rejects.toThrow('Stop that first');
 });
 
-test('weather that was put on another clock must be taken again', async () => {
+test('weather that was put on another clock must be ingested again', async () => {
   const own = state();
   const hours = Array.from({ length: 24 }, (_, hour) => [`2024-01-08T${String(hour).padStart(2, '0')}:00Z`, 3, 0]);
   const weather = csv('time,temperature (°C),precipitation (mm)', ...hours);

@@ -76,7 +76,7 @@ test('the commands that show give what a setting would, however it is given, and
   expect(contents(place)).toBe(before);
 });
 
-test('after a run that died, commands show what it would have found, and the server says what is not judged', async () => {
+test('after a session that died, commands show what it would have found, and the server says what is not judged', async () => {
   const place = await withOneAnomaly();
   const server = await serving(place);
   // Once this is answered, the server has finished what it does at its start.

@@ -26,7 +26,7 @@ test('nor does it when it is already stored, or when another file is forgotten',
   await own.ingest(file([...TWO_YEARS, ['A', '2025-03-08T12:00', 500]]));
   await own.replay(file(hours('2024-03-11', 1)));
   expect(cutoff(own)).toBe('2024-01-01T00:00');
-  await own.run((run) => forget(run, '0001.csv'));
+  await own.run((session) => forget(session, '0001.csv'));
   expect(cutoff(own)).toBe('2024-03-11T00:00');
 });
 

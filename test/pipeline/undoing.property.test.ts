@@ -3,11 +3,11 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { examine } from '../../src/app/doctor.js';
 import { forget } from '../../src/app/forget.js';
+import { ingestFiles } from '../../src/app/ingest.js';
+import { replay } from '../../src/app/replay.js';
+import { watchOnce } from '../../src/app/watch.js';
 import { afterLastCount } from '../../src/domain/cutoff.js';
 import { MAX_TIME, MIN_TIME, parseMoment } from '../../src/domain/time.js';
-import { ingestFiles } from '../../src/pipeline/take.js';
-import { replay } from '../../src/sources/replay/replay.js';
-import { takePresent } from '../../src/sources/watched-folder/present.js';
 import { plain } from '../support/files.js';
 import { EFFORT } from '../support/outside.js';
 import { state } from '../support/state.js';
@@ -43,8 +43,8 @@ function standing(log) {
   return [...counts];
 }
 
-const watchOnce = (run, folder, more = {}) =>
-  takePresent(run, folder, {
+const watchDefault = (run, folder, more = {}) =>
+  watchOnce(run, folder, {
     readConfig: {},
     settleMs: 0,
     trigger: { everyMs: 0, maxFiles: 9 },
@@ -71,7 +71,7 @@ test('forgetting a file leaves what there would be if it had never come', async 
       );
       await made.run((run) =>
         command === 'watch'
-          ? watchOnce(run, made.folder.path(`${at}`), { from })
+          ? watchDefault(run, made.folder.path(`${at}`), { from })
           : command === 'replay'
             ? replay(run, paths, { readConfig: {}, from })
             : ingestFiles(run, paths, {}, afterLastCount),
@@ -82,7 +82,7 @@ test('forgetting a file leaves what there would be if it had never come', async 
   const property = fc.asyncProperty(steps, fc.nat(), async (all, pick) => {
     const wrong = pick % all.flatMap(({ files }) => files).length;
     const made = await play(all);
-    await made.run((run) => forget(run, `${wrong}.csv`));
+    await made.run((session) => forget(session, `${wrong}.csv`));
     const results = resultsOf(made);
     expect(results).toEqual(resultsOf(await play(all, wrong)));
     expect(standing(made.log())).toHaveLength(results.anomalies.length);
@@ -111,7 +111,7 @@ const FORMS = {
   'UTF-16': (rows) => Buffer.from(`\ufeff${plain(rows)}`, 'utf16le'),
 };
 
-test('a file that is taken at any stages of its writing ends as if it had been taken whole', async () => {
+test('a file that is ingested at any stages of its writing ends as if it had been ingested whole', async () => {
   const cuts = fc.array(fc.nat(), { minLength: 1, maxLength: 4 });
   const property = fc.asyncProperty(
     fc.array(row, { minLength: 2, maxLength: 12 }),
@@ -121,7 +121,7 @@ test('a file that is taken at any stages of its writing ends as if it had been t
       const bytes = Buffer.from(FORMS[form](rows));
       const [whole, staged] = [state(), state()];
       whole.folder.write('inbox/a.csv', bytes);
-      await whole.run((run) => watchOnce(run, whole.folder.path('inbox')));
+      await whole.run((session) => watchDefault(session, whole.folder.path('inbox')));
 
       const path = staged.folder.write('inbox/a.csv', '');
       let written = 0;
@@ -129,7 +129,7 @@ test('a file that is taken at any stages of its writing ends as if it had been t
       for (const end of [...where.map((cut) => cut % bytes.length).sort((a, b) => a - b), bytes.length]) {
         appendFileSync(path, bytes.subarray(written, end));
         written = end;
-        await staged.run((run) => watchOnce(run, staged.folder.path('inbox')));
+        await staged.run((session) => watchDefault(session, staged.folder.path('inbox')));
       }
       expect(resultsOf(staged)).toEqual(resultsOf(whole));
       expect(staged.store.rejects.of(staged.store.ledger.settledIds())).toEqual([]);

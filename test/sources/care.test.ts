@@ -3,7 +3,7 @@ import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { until, workplace } from '../support/command.js';
 import { atr } from '../support/files.js';
-import { HEADER, monday, told, withHistory } from '../support/watching.js';
+import { HEADER, logged, monday, withHistory } from '../support/watching.js';
 
 async function withAnomaly() {
   const place = await withHistory();
@@ -38,7 +38,7 @@ test('files --forget undoes a file beside a running watcher, which then leaves i
   drop('inbox/done/wrong.csv', readFileSync(place.path('inbox/wrong.csv')));
   await json('watch', 'inbox', '--once');
   expect(await results()).toEqual(before);
-  expect(told(log())).toEqual(['01 HIGH 500', '01 CLEARED 500', '08 LOW 0', '01 HIGH 500', '08 CLEARED 0']);
+  expect(logged(log())).toEqual(['01 HIGH 500', '01 CLEARED 500', '08 LOW 0', '01 HIGH 500', '08 CLEARED 0']);
   expect((await json('files')).slice(-2).map(({ status }) => status)).toEqual(['forgotten', 'duplicate']);
   for (const [name, reason] of [
     ['inbox/wrong.csv', 'forgotten already'],
@@ -69,7 +69,7 @@ test('tail -f follows a state that is restored under it', async () => {
   write('inbox/b.csv', HEADER + monday('15', 0));
   await json('watch', 'inbox', '--once');
   await until(() => output.stdout.includes('LOW'));
-  expect(told(output.stdout.trimEnd().split('\n'))).toEqual(['01 HIGH 500', '15 LOW 0']);
+  expect(logged(output.stdout.trimEnd().split('\n'))).toEqual(['01 HIGH 500', '15 LOW 0']);
 });
 
 test('a name and place that a forgotten file replaced come back', async () => {
@@ -81,7 +81,7 @@ test('a name and place that a forgotten file replaced come back', async () => {
   expect(await json('stations')).toEqual(before);
 });
 
-test('doctor finds a sound state sound', async () => {
+test('doctor finds no fault in a valid state', async () => {
   expect(await (await withAnomaly()).json('doctor')).toEqual({ stations: 1, counts: 11, baselines: 1, mended: [] });
 });
 
@@ -127,7 +127,7 @@ test('a backup of a live state restores to the same results, and then catches up
   place.drop('inbox/b.csv', HEADER + monday('08', 0));
   await until(() => place.log().length === 2);
   await restored.json('watch', place.path('inbox'), '--once');
-  expect([await restored.results(), told(restored.log())]).toEqual([await place.results(), ['08 LOW 0']]);
+  expect([await restored.results(), logged(restored.log())]).toEqual([await place.results(), ['08 LOW 0']]);
   expect(readFileSync(restored.path('state/atrwatch.db'))[18], 'the mark of WAL mode').toBe(2);
 });
 

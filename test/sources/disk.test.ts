@@ -7,7 +7,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { until, workplace } from '../support/command.js';
 import { stamps } from '../support/files.js';
 import { needs } from '../support/outside.js';
-import { HEADER, monday, told, withHistory } from '../support/watching.js';
+import { HEADER, logged, monday, withHistory } from '../support/watching.js';
 
 const MOUNT = ['-t', 'tmpfs', '-o', 'size=16m', 'tmpfs'];
 
@@ -56,7 +56,7 @@ test.each(['while it watches', 'before it starts'])(
     await until(() => output.stderr.includes('the disk is full'));
     makeRoom();
     await until(() => output.stderr.includes('can be written again') && log().length === 1);
-    expect([told(log()), output.stderr.match(/error:/g).length]).toEqual([['01 HIGH 500'], 1]);
+    expect([logged(log()), output.stderr.match(/error:/g).length]).toEqual([['01 HIGH 500'], 1]);
     expect(await json('files')).toMatchObject([{ counts: 9 }, { counts: 3001, repeated: 0 }]);
   },
 );

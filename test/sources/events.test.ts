@@ -1,6 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
-import { folderEvents } from '../../src/sources/watched-folder/folder.js';
+import { folderEvents } from '../../src/sources/watched-folder/folder-events.js';
 import { until } from '../support/command.js';
 import { scratch } from '../support/scratch.js';
 
@@ -11,7 +11,7 @@ test.each(['.inbox', 'inbox.tmp'])(
     mkdirSync(path(name));
     const events = [];
     // No rescan finds anything, so only an event can.
-    const options = { stateFolder: path('state'), poll: false, sift: () => [], warn() {} };
+    const options = { stateFolder: path('state'), poll: false, onRescan: () => [], warn() {} };
     const subscription = folderEvents(path(name), options).subscribe((event) => events.push(event));
     onTestFinished(() => subscription.unsubscribe());
     await until(() => events.length > 0);

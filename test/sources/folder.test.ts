@@ -12,7 +12,7 @@ import {
 import { expect, test } from 'vitest';
 import { until, workplace } from '../support/command.js';
 import { history, plain } from '../support/files.js';
-import { HEADER, monday, told, withHistory } from '../support/watching.js';
+import { HEADER, logged, monday, withHistory } from '../support/watching.js';
 
 const names = (files) =>
   files.map(({ file }) => file.split(/[\\/]/).at(-1)).filter((name) => !name.startsWith('zz-mark'));
@@ -55,10 +55,10 @@ test.each([
   await until(() => place.log().length === 1);
   place.drop('inbox/b.csv', HEADER + monday('08', 0));
   await until(() => place.log().length === 2);
-  expect(told(place.log())).toEqual(['01 HIGH 500', '08 LOW 0']);
+  expect(logged(place.log())).toEqual(['01 HIGH 500', '08 LOW 0']);
 });
 
-test('a share that drops and announces everything again adds nothing, and its absence is told once', async () => {
+test('a share that drops and announces everything again adds nothing, and its absence is reported once', async () => {
   const { watch, write, path, log, json } = await withHistory();
   for (const name of ['a.csv', 'same.csv']) write(`inbox/${name}`, HEADER + monday('01', 500));
   const watcher = await watch('--poll');
@@ -81,17 +81,17 @@ test('a change that sends no event is found by the rescan', async () => {
   await watch();
   appendFileSync(path('outside.csv'), monday('08', 0));
   await until(() => log().length === 1);
-  expect(told(log())).toEqual(['08 LOW 0']);
+  expect(logged(log())).toEqual(['08 LOW 0']);
 });
 
-test('files that came while it was down are taken at the start, and old ones are not read again', async () => {
+test('files that came while it was down are ingested at the start, and old ones are not read again', async () => {
   const { watch, drop, log, json } = await withHistory();
   drop('inbox/old.csv', HEADER + monday('01', 500));
   await (await watch()).stop();
   drop('inbox/new.csv', HEADER + monday('08', 0));
   const { output } = await watch();
   expect(output.stderr).toMatch(/not read again: inbox.old\.csv/);
-  expect([told(log()), names(await json('files'))]).toEqual([
+  expect([logged(log()), names(await json('files'))]).toEqual([
     ['01 HIGH 500', '08 LOW 0'],
     ['history.csv', 'old.csv', 'new.csv'],
   ]);
@@ -115,7 +115,7 @@ test('a bad file is refused whole, blocks nothing, and is tried again when it or
   await watcher.says('not valid JSON');
   drop('atrwatch.config.json', JSON.stringify({ mappings: { us: { files: '2.csv', dateOrder: 'mdy' } } }));
   await until(() => log().length === 3);
-  expect(told(log())).toEqual(['15 LOW 3', '01 HIGH 500', '08 LOW 0']);
+  expect(logged(log())).toEqual(['15 LOW 3', '01 HIGH 500', '08 LOW 0']);
   expect((await json('files')).filter(({ status }) => status !== 'accepted')).toEqual([]);
 });
 
@@ -139,8 +139,8 @@ test('the log survives being moved, emptied and deleted, and tail -f misses noth
     await steps[at]();
     drop(`inbox/${day}.csv`, HEADER + monday(day, 500));
     await watcher.says(`${day}.csv`);
-    expect(told(log())).toEqual([`${day} HIGH 500`]);
+    expect(logged(log())).toEqual([`${day} HIGH 500`]);
   }
   await until(() => tail.output.stdout.split('\n').length > days.length);
-  expect(told(tail.output.stdout.trimEnd().split('\n'))).toEqual(days.map((day) => `${day} HIGH 500`));
+  expect(logged(tail.output.stdout.trimEnd().split('\n'))).toEqual(days.map((day) => `${day} HIGH 500`));
 });

@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { until, workplace } from '../support/command.js';
 import { stamps } from '../support/files.js';
-import { HEADER, monday, told, withHistory } from '../support/watching.js';
+import { HEADER, logged, monday, withHistory } from '../support/watching.js';
 
 const STALL = ['--import', new URL('stall.js', import.meta.url).href];
 const entryOf = async (json, name) => (await json('files')).findLast(({ file }) => file.endsWith(name));
@@ -20,22 +20,22 @@ test.each(['while it watches', 'before it starts'])(
     await watcher.caughtUp();
     appendFileSync(path('inbox/a.csv'), '34\n');
     await until(() => log().length > 1);
-    expect(told(log())).toEqual(['01 HIGH 500', '08 HIGH 1234']);
+    expect(logged(log())).toEqual(['01 HIGH 500', '08 HIGH 1234']);
   },
 );
 
-test('a last line with no end is taken once it has settled, and later growth is a correction', async () => {
+test('a last line with no end is ingested once it has settled, and later growth is a correction', async () => {
   const { watch, write, path, log, json } = await withHistory();
   await watch('--settle', '0.2');
   write('inbox/a.csv', `${HEADER}${monday('01', 100)}${monday('08', 10).trimEnd()}`);
   await until(() => log().length === 1);
   appendFileSync(path('inbox/a.csv'), '0\n');
   await until(() => log().length === 2);
-  expect(told(log())).toEqual(['08 LOW 10', '08 CLEARED 10']);
+  expect(logged(log())).toEqual(['08 LOW 10', '08 CLEARED 10']);
   expect(await entryOf(json, 'a.csv')).toMatchObject({ counts: 2, corrected: 1, repeated: 0 });
 });
 
-test('--once waits for a fresh last line to settle, and takes it', async () => {
+test('--once waits for a fresh last line to settle, and ingests it', async () => {
   const { write, json } = await withHistory();
   write('inbox/a.csv', `${HEADER}${monday('01', 100)}${monday('08', 10).trimEnd()}`);
   expect(await json('watch', 'inbox', '--once', '--settle', '1')).toMatchObject({ files: 1, counts: 2 });
@@ -62,7 +62,7 @@ test('a file that is copied in pieces ends as one dropped whole, cut-offs includ
   expect(await pieces.results()).toEqual(await whole.results());
 });
 
-test('a gzip file that is half there is neither taken nor refused until it is whole', async () => {
+test('a gzip file that is half there is neither ingested nor refused until it is whole', async () => {
   const { watch, write, path, log } = await withHistory();
   const packed = gzipSync(HEADER + monday('01', 500));
   const watcher = await watch('--settle', '600');
@@ -92,7 +92,7 @@ test("of a logger's file only the new lines are read, across a restart, and a ba
   await next.says('line 35 opens a quotation mark');
   add(monday('22', 100) + monday('29', 7));
   await until(() => log().length === 3);
-  expect(told(log())).toEqual(['01 HIGH 500', '08 LOW 0', '29 LOW 7']);
+  expect(logged(log())).toEqual(['01 HIGH 500', '08 LOW 0', '29 LOW 7']);
   expect(await entryOf(json, 'day.csv')).toMatchObject({ status: 'accepted', counts: 5, repeated: 0, rejected: 31 });
   const lines = [...Array.from({ length: 30 }, (_, at) => at + 3), 35];
   expect((await json('files', '--rejects')).map(({ line }) => line)).toEqual(lines);
@@ -168,7 +168,7 @@ test('the same name with new content is read, and the same content under a new n
   renameSync(path('inbox/latest.csv'), path('inbox/renamed.csv'));
   copyFileSync(path('inbox/renamed.csv'), path('inbox/copy.csv'));
   await Promise.all([watcher.says('renamed.csv: nothing added'), watcher.says('copy.csv: nothing added')]);
-  expect([told(log()), await json('stations')]).toMatchObject([['01 HIGH 500', '08 HIGH 501'], [{ counts: 11 }]]);
+  expect([logged(log()), await json('stations')]).toMatchObject([['01 HIGH 500', '08 HIGH 501'], [{ counts: 11 }]]);
 });
 
 test.each([
@@ -186,6 +186,6 @@ test.each([
     disturb(place);
     rmSync(place.path('stalled'));
     await until(() => place.log().length === expected.length);
-    expect([told(place.log()), watcher.output.stderr]).toEqual([expected, expect.not.stringContaining('error')]);
+    expect([logged(place.log()), watcher.output.stderr]).toEqual([expected, expect.not.stringContaining('error')]);
   },
 );

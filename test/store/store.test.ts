@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
+import { ingestFiles } from '../../src/app/ingest.js';
 import { parseMoment } from '../../src/domain/time.js';
-import { ingestFiles } from '../../src/pipeline/take.js';
 import { Store } from '../../src/store/store.js';
 import { VarintReader, VarintWriter } from '../../src/store/varint.js';
 import { history, plain } from '../support/files.js';

@@ -1,10 +1,10 @@
 import { onTestFinished } from 'vitest';
+import { ingestFiles } from '../../src/app/ingest.js';
+import { replay } from '../../src/app/replay.js';
 import { withSession } from '../../src/app/session.js';
+import { watchOnce } from '../../src/app/watch.js';
 import { afterLastCount } from '../../src/domain/cutoff.js';
 import { parseMoment } from '../../src/domain/time.js';
-import { ingestFiles } from '../../src/pipeline/take.js';
-import { replay } from '../../src/sources/replay/replay.js';
-import { takePresent } from '../../src/sources/watched-folder/present.js';
 import { Store } from '../../src/store/store.js';
 import { scratch } from './scratch.js';
 
@@ -12,10 +12,11 @@ import { scratch } from './scratch.js';
 export function state(folder = scratch(), command = 'test') {
   const store = Store.open(folder.path('state'));
   onTestFinished(() => store.close());
+  const isLive = command === 'watch';
   const notes = [];
   const logger = { note: (message) => notes.push(message), progress() {} };
   const run = (work, settings = {}) =>
-    withSession(store, { command, settings, logger, signal: new AbortController().signal }, work);
+    withSession(store, { command, isLive, settings, logger, signal: new AbortController().signal }, work);
   let written = 0;
   const save = (contents, under = 'named') =>
     [contents].flat().map((content) => folder.write(`${under}/${String(written++).padStart(4, '0')}.csv`, content));
@@ -30,9 +31,9 @@ export function state(folder = scratch(), command = 'test') {
     log: () => folder.lines('state/anomalies.log'),
     station: (id = 'A') => store.stations.byId(id),
     ingest: (contents, { settings } = {}) =>
-      run((run) => ingestFiles(run, save(contents), {}, afterLastCount), settings),
+      run((session) => ingestFiles(session, save(contents), {}, afterLastCount, { isLive }), settings),
     replay: (contents, { from, settings, ...rest } = {}) =>
-      run((run) => replay(run, save(contents), { readConfig: {}, from: moment(from), ...rest }), settings),
+      run((session) => replay(session, save(contents), { readConfig: {}, from: moment(from), ...rest }), settings),
     /** As `watch --once`, after these files have been added to the inbox. Gives the batches. */
     async watch(contents, { from, settings, maxFiles = Number.POSITIVE_INFINITY } = {}) {
       save(contents, 'inbox');
@@ -44,7 +45,7 @@ export function state(folder = scratch(), command = 'test') {
         trigger: { everyMs: 0, maxFiles },
         onBatch: (batch) => batches.push(batch),
       };
-      await run((run) => takePresent(run, folder.path('inbox'), options), settings);
+      await run((session) => watchOnce(session, folder.path('inbox'), options), settings);
       return batches;
     },
   };

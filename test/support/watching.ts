@@ -12,5 +12,5 @@ export async function withHistory(place = workplace()) {
 }
 
 /** The day, side and volume of each line of a log. */
-export const told = (log) =>
+export const logged = (log) =>
   log.map((line) => line.replace(/^.{8}(\d\d)\S+ +\S+ +(\S+) +(?:was )?(\d+).*/, '$1 $2 $3'));

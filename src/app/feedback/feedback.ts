@@ -1,6 +1,6 @@
 import { formatMoment, MIN_TIME, type Minute } from '../../domain/time.js';
+import { detectAndPublish } from '../../pipeline/detect.js';
 import type { WriteSession } from '../../pipeline/session.js';
-import { detectAndPublish } from '../../pipeline/settle.js';
 import type { Feedback, StoredIncident } from '../../store/incidents.js';
 import type { NewPeriod, StoredPeriod } from '../../store/periods.js';
 import type { Store } from '../../store/store.js';

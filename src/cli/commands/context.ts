@@ -12,9 +12,9 @@ import { UsageError } from '../../util/errors.js';
 import { counted, grouped } from '../../util/text.js';
 import type { Action } from '../command.js';
 import { dataLines } from '../output/formats.js';
+import { exitCode, printProblems } from '../output/outcome.js';
 import { note, print, screen, shownPath, warn } from '../output/terminal.js';
 import { reading, requireState, writing } from '../state.js';
-import { exitCode, printProblems } from '../taking.js';
 
 /** Here `--timezone` only says where the stations are. The state's own is fixed once counts are stored. */
 const forState = <Options extends { readonly timezone?: string }>({ timezone: _, ...options }: Options) => options;

@@ -2,19 +2,19 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { evaluate } from '../../analytics/detector-evaluation.js';
+import { ingestFiles } from '../../app/ingest.js';
 import type { EVALUATE_OPTIONS } from '../../app/options/analysis.js';
 import { namedFiles, readConfigIn, settingsIn } from '../../app/options/resolved.js';
 import { latestYear } from '../../domain/cutoff.js';
 import type { WriteSession } from '../../pipeline/session.js';
-import { ingestFiles } from '../../pipeline/take.js';
 import { evaluationFields, evaluationText } from '../../render/evaluation.js';
 import type { Store } from '../../store/store.js';
 import { Failure } from '../../util/errors.js';
 import type { Action, Invocation } from '../command.js';
 import { dataLines } from '../output/formats.js';
+import { exitCode, printProblems } from '../output/outcome.js';
 import { print, screen, warn } from '../output/terminal.js';
 import { openOrEmpty, withStore, writing } from '../state.js';
-import { exitCode, printProblems } from '../taking.js';
 
 type Options = Invocation<typeof EVALUATE_OPTIONS>['options'];
 

@@ -1,12 +1,12 @@
+import { ingestFiles } from '../../app/ingest.js';
 import type { INGESTING } from '../../app/options/options.js';
 import { namedFiles, readConfigIn } from '../../app/options/resolved.js';
 import { afterLastCount } from '../../domain/cutoff.js';
-import { ingestFiles } from '../../pipeline/take.js';
 import { counted } from '../../util/text.js';
 import type { Action } from '../command.js';
+import { exitCode, printProblems, printSummary } from '../output/outcome.js';
 import { logger } from '../output/terminal.js';
 import { printCacheStats, writing } from '../state.js';
-import { exitCode, printProblems, printSummary } from '../taking.js';
 
 export const run: Action<typeof INGESTING> = ({ options, words }) => {
   const paths = namedFiles(words, options);

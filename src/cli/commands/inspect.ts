@@ -1,7 +1,7 @@
+import { inspect } from '../../app/inspect.js';
 import type { INSPECT_OPTIONS } from '../../app/options/counts.js';
 import { readConfigIn } from '../../app/options/resolved.js';
 import { statOf } from '../../formats/find-files.js';
-import { inspect } from '../../pipeline/inspect.js';
 import { INSPECTED_FIELDS, inspectionObject } from '../../render/inspection.js';
 import { inspectionText } from '../../render/inspection-text.js';
 import { UsageError } from '../../util/errors.js';
@@ -12,7 +12,7 @@ import { openOrEmpty, withStore } from '../state.js';
 
 export const run: Action<typeof INSPECT_OPTIONS> = ({ options, words: [path = ''] }) => {
   if (statOf(path)?.isDirectory()) throw new UsageError(`${path} is a folder; give inspect one file`);
-  // The state is only asked for its settings and its stations' intervals. Not even work left due is done.
+  // The state is only asked for its settings and its stations' intervals. Dirty stations stay dirty.
   return withStore(options, openOrEmpty, async (store) => {
     const { format = 'table' } = options;
     const { byPoint, timezone } = { ...store.settings.get(), ...options };

@@ -1,19 +1,20 @@
+import { incidentsOf } from '../../app/ingest.js';
 import type { REPLAY_OPTIONS } from '../../app/options/counts.js';
 import { namedFiles, readConfigIn } from '../../app/options/resolved.js';
+import { type ReplayOutcome, replay } from '../../app/replay.js';
 import { incidentDigest } from '../../render/incidents.js';
 import { networkTable, sorted } from '../../render/network.js';
 import { reportFields, rowOf } from '../../render/rows.js';
 import { paragraph, sections } from '../../render/text.js';
-import { type ReplayOutcome, replay } from '../../sources/replay/replay.js';
 import type { Store } from '../../store/store.js';
 import { counted } from '../../util/text.js';
 import type { Action, Invocation } from '../command.js';
 import { colouredLine, feedOf } from '../output/anomaly-feed.js';
 import { dataLines } from '../output/formats.js';
-import { incidentTeller } from '../output/incident-lines.js';
+import { incidentPrinter } from '../output/incident-lines.js';
+import { exitCode, printProblems, printSummary } from '../output/outcome.js';
 import { print, screen } from '../output/terminal.js';
 import { commandLine, printCacheStats, writing } from '../state.js';
-import { exitCode, incidentsOf, printProblems, printSummary } from '../taking.js';
 
 type Options = Invocation<typeof REPLAY_OPTIONS>['options'];
 
@@ -21,13 +22,13 @@ const WORST_SHOWN = 5;
 
 function printOutcome(store: Store, outcome: ReplayOutcome, options: Options): Promise<void> {
   const { top, into = '', format = 'table' } = options;
-  const { dropped } = outcome;
-  if (dropped) {
-    const told = `The stream of ${counted(dropped.counts, 'count')} went to ${into} as ${counted(dropped.files, 'file')}.`;
-    const lines = [...paragraph(told, screen()), `To judge them: ${commandLine(options, 'watch', into)}`];
+  const { written } = outcome;
+  if (written) {
+    const sentence = `The stream of ${counted(written.counts, 'count')} went to ${into} as ${counted(written.files, 'file')}.`;
+    const lines = [...paragraph(sentence, screen()), `To judge them: ${commandLine(options, 'watch', into)}`];
     return printSummary(store, outcome, options, {
       lines,
-      fields: { streamed: dropped.counts, streamedFiles: dropped.files },
+      fields: { streamed: written.counts, streamedFiles: written.files },
     });
   }
   const order = top !== undefined ? 'counts' : format === 'table' ? 'anomalies' : 'station';
@@ -49,13 +50,13 @@ export const run: Action<typeof REPLAY_OPTIONS> = ({ options, words }) => {
   return writing('replay', options, async (session) => {
     const { store } = session;
     const feed = feedOf(store.events, store.events.lastId());
-    const tellIncidents = incidentTeller(store);
-    const showNews = () => print([...feed()].map(colouredLine)).then(tellIncidents);
+    const printNewIncidents = incidentPrinter(store);
+    const printNewEvents = () => print([...feed()].map(colouredLine)).then(printNewIncidents);
     const outcome = await replay(session, paths, {
       ...options,
       readConfig: readConfigIn(options),
       stations: options.station,
-      onStep: (options.format ?? 'table') === 'table' ? showNews : undefined,
+      onStep: (options.format ?? 'table') === 'table' ? printNewEvents : undefined,
     });
     for (const file of outcome.files) printProblems(store, file, options);
     await printOutcome(store, outcome, options);

@@ -14,7 +14,7 @@ export const run: Action<typeof SERVE_OPTIONS> = async ({ options }) => {
   const serve = () =>
     servingDuring(options, { watched: null, models }, stopSignal(), async (signal) => {
       // The page can be seen while new settings are applied, and what an earlier run left is finished.
-      await untilStopped(writing('serve', options, async () => {}, { signal }));
+      await untilStopped(writing('serve', options, async () => {}, { signal, isLive: true }));
       if (!signal.aborted) await once(signal, 'abort');
     });
   await (hasAlerts(options) ? (await import('../service/alerting.js')).alertingDuring(options, serve) : serve());

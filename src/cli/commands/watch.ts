@@ -1,15 +1,11 @@
 import { mkdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { WATCH_OPTIONS } from '../../app/options/counts.js';
-import { DEFAULT_SETTLE_SECONDS } from '../../app/options/options.js';
-import { hasAlerts, readConfigIn, stateFolder } from '../../app/options/resolved.js';
+import { hasAlerts, stateFolder } from '../../app/options/resolved.js';
+import { watchFolder, watchOnce, watchOptions } from '../../app/watch.js';
 import { statOf } from '../../formats/find-files.js';
-import { outcomeOf } from '../../pipeline/outcome.js';
 import type { WriteSession } from '../../pipeline/session.js';
 import { anomalyLogPath } from '../../sinks/anomaly-log.js';
-import type { WatchOptions } from '../../sources/watched-folder/inbox.js';
-import { takePresent } from '../../sources/watched-folder/present.js';
-import { watchFolder } from '../../sources/watched-folder/watch.js';
 import { explainStoreError } from '../../store/state-errors.js';
 import { claimWatch } from '../../store/watcher-lock.js';
 import { Failure, messageOf, UsageError } from '../../util/errors.js';
@@ -17,14 +13,14 @@ import { counted } from '../../util/text.js';
 import type { RunningServer } from '../../web/server.js';
 import type { Action, Invocation } from '../command.js';
 import { batchHeader, printBatch } from '../output/batch-lines.js';
-import { incidentTeller } from '../output/incident-lines.js';
+import { incidentPrinter } from '../output/incident-lines.js';
+import { exitCode, printSummary } from '../output/outcome.js';
 import { logger, note, print, shownPath } from '../output/terminal.js';
 import { ConfigReloader } from '../service/config-reloader.js';
 import type { GivenModels } from '../service/given-models.js';
 import { retryOnDiskErrors } from '../service/retry.js';
 import { stopSignal, untilStopped } from '../signals.js';
 import { printCacheStats, writing } from '../state.js';
-import { exitCode, printSummary } from '../taking.js';
 
 type Options = Invocation<typeof WATCH_OPTIONS>['options'];
 
@@ -43,30 +39,19 @@ export function prepareFolder(folder: string, options: Omit<Options, 'model'>): 
   logger.note(`there was no folder ${folder}, so it has been made`);
 }
 
-type Handlers = WatchOptions['handlers'];
-
-export const watchOptions = (options: Omit<Options, 'model'>, handlers: Handlers): Omit<WatchOptions, 'onBatch'> => ({
-  handlers,
-  readConfig: readConfigIn(options),
-  from: options.from,
-  settleMs: (options.settle ?? DEFAULT_SETTLE_SECONDS) * 1000,
-  trigger: { everyMs: (options.trigger ?? 0) * 1000, maxFiles: options.maxFilesPerTrigger ?? Number.POSITIVE_INFINITY },
-});
+type Handlers = GivenModels['handlers'] | undefined;
 
 async function once(session: WriteSession, folder: string, options: Options, handlers: Handlers): Promise<number> {
   const { store } = session;
-  const files: number[] = [];
-  const tellIncidents = incidentTeller(store, options.format);
-  await takePresent(session, folder, {
+  const printNewIncidents = incidentPrinter(store, options.format);
+  const outcome = await watchOnce(session, folder, {
     ...watchOptions(options, handlers),
     onBatch(batch) {
-      for (const { id } of batch.files) files.push(id);
       printBatch(store, batch, options);
-      tellIncidents();
+      printNewIncidents();
     },
   });
-  if (files.length === 0) note(`Nothing new in ${folder}.`);
-  const outcome = outcomeOf(store, files);
+  if (outcome.files.length === 0) note(`Nothing new in ${folder}.`);
   await printSummary(store, outcome, options);
   printCacheStats(store, options);
   return exitCode(outcome, options);
@@ -80,29 +65,29 @@ async function live(
   server?: RunningServer,
 ): Promise<number> {
   const { options } = invocation;
-  const seen = { files: 0, anomalies: 0, rejected: 0 };
-  const feed = new ConfigReloader(invocation);
-  const watching = (session: WriteSession, onWell: () => void) => {
-    const tellIncidents = incidentTeller(session.store, options.format);
+  const totals = { files: 0, anomalies: 0, rejected: 0 };
+  const config = new ConfigReloader(invocation);
+  const watching = (session: WriteSession, onRecovered: () => void) => {
+    const printNewIncidents = incidentPrinter(session.store, options.format);
     return watchFolder(session, folder, {
       ...watchOptions(options, handlers),
-      readConfig: feed.latest,
+      readConfig: config.latest,
       poll: options.poll ?? false,
       silence: options.silence,
-      onSurvey: tellIncidents,
-      reloadConfig: () => feed.changed(),
+      onClockCheck: printNewIncidents,
+      reloadConfig: () => config.changed(),
       onWatching() {
-        onWell();
+        onRecovered();
         note(
           `Watching ${folder}. Anomalies go to ${shownPath(resolve(anomalyLogPath(session.store.folder)))}. Ctrl-C stops.`,
         );
       },
       onBatch(batch) {
-        seen.files += batch.files.filter(({ root }) => root === null).length;
-        seen.anomalies += batch.tally.anomalies;
-        for (const { rejected } of batch.files) seen.rejected += rejected;
+        totals.files += batch.files.filter(({ root }) => root === null).length;
+        totals.anomalies += batch.tally.anomalies;
+        for (const { rejected } of batch.files) totals.rejected += rejected;
         printBatch(session.store, batch, options);
-        tellIncidents();
+        printNewIncidents();
         printCacheStats(session.store, options);
         server?.reportMemoStats(session.store.baselines.stats);
       },
@@ -111,17 +96,17 @@ async function live(
 
   await print(batchHeader(options.format ?? 'table'));
   await untilStopped(
-    retryOnDiskErrors(signal, (onWell) =>
-      writing('watch', options, (session) => watching(session, onWell), { signal }),
+    retryOnDiskErrors(signal, (onRecovered) =>
+      writing('watch', options, (session) => watching(session, onRecovered), { signal, isLive: true }),
     ),
   );
   note(
-    `Stopped watching, after ${counted(seen.files, 'file')} with ${counted(seen.anomalies, 'anomaly', 'anomalies')}.`,
+    `Stopped watching, after ${counted(totals.files, 'file')} with ${counted(totals.anomalies, 'anomaly', 'anomalies')}.`,
   );
-  return options.strict && seen.rejected > 0 ? 1 : 0;
+  return options.strict && totals.rejected > 0 ? 1 : 0;
 }
 
-/** The watcher, with the server and the alerts round it where they are asked for. */
+/** The watcher, with the server and the alerts around it where they are asked for. */
 async function watch(
   invocation: Invocation<typeof WATCH_OPTIONS>,
   folder: string,
@@ -132,11 +117,14 @@ async function watch(
   const signal = stopSignal();
   const work = async () => {
     if (options.once)
-      return writing('watch', options, (session) => once(session, folder, options, handlers), { signal });
+      return writing('watch', options, (session) => once(session, folder, options, handlers), { signal, isLive: true });
     if (!options.serve) return live(invocation, folder, handlers, signal);
     const { servingDuring } = await import('../service/serving.js');
-    return servingDuring(options, { watched: resolve(folder), models: models?.served() ?? [] }, signal, (own, server) =>
-      live(invocation, folder, handlers, own, server),
+    return servingDuring(
+      options,
+      { watched: resolve(folder), models: models?.served() ?? [] },
+      signal,
+      (serverSignal, server) => live(invocation, folder, handlers, serverSignal, server),
     );
   };
   if (!hasAlerts(options)) return work();

@@ -4,12 +4,12 @@ import { formatMoment } from '../../domain/time.js';
 import type { FileResult } from '../../pipeline/outcome.js';
 import { FILE_FIELDS, type Fields } from '../../render/rows.js';
 import { fileSentence } from '../../render/summary.js';
-import type { BatchOutcome } from '../../sources/watched-folder/inbox.js';
+import type { FolderOutcome } from '../../sources/watched-folder/watched-folder.js';
 import type { Store } from '../../store/store.js';
 import { csvLine } from '../../util/csv.js';
 import { counted, firstFew } from '../../util/text.js';
-import { caveatsOf, printProblems } from '../taking.js';
 import { dataLine } from './formats.js';
+import { caveatsOf, printProblems } from './outcome.js';
 import { logger, note, print, shownPath } from './terminal.js';
 
 const RESULT_FIELDS: Fields<FileResult> = {
@@ -23,7 +23,7 @@ const RESULT_FIELDS: Fields<FileResult> = {
 export const batchHeader = (format: Format): string[] =>
   format === 'csv' ? [csvLine(Object.keys(RESULT_FIELDS))] : [];
 
-function tellCutoffs({ newStations, files, stations }: BatchOutcome): void {
+function printCutoffs({ newStations, files, stations }: FolderOutcome): void {
   if (newStations.length > 0) {
     const listed = newStations.map(({ id, cutoff }) => `${id} (judged from ${formatMoment(cutoff ?? 0)})`);
     logger.note(`${counted(newStations.length, 'new station')}: ${firstFew(listed)}`);
@@ -40,10 +40,10 @@ function tellCutoffs({ newStations, files, stations }: BatchOutcome): void {
 }
 
 /** The watcher's line for each file, and what else the user should know of a batch. */
-export function printBatch(store: Store, batch: BatchOutcome, options: IngestOptions & { once?: boolean }): void {
+export function printBatch(store: Store, batch: FolderOutcome, options: IngestOptions & { once?: boolean }): void {
   const { format = 'table', once } = options;
   for (const file of batch.files) {
-    // The other half of a line end, or an empty line, is nothing to tell of.
+    // The other half of a line end, or an empty line, is not worth a line.
     if (file.root !== null && file.held === null && file.stations + file.blank + file.rejected === 0) continue;
     const line = `${shownPath(file.path)}: ${fileSentence(file)}`;
     const isRefused = file.status === 'refused';
@@ -55,6 +55,6 @@ export function printBatch(store: Store, batch: BatchOutcome, options: IngestOpt
   }
   if (batch.unchanged.length > 0)
     logger.note(`already taken, and not read again: ${firstFew(batch.unchanged.map(shownPath))}`);
-  tellCutoffs(batch);
+  printCutoffs(batch);
   if (!once && batch.tally.unscored > 0) logger.note(caveatsOf(store, batch)[0] ?? '');
 }

@@ -11,7 +11,7 @@ import { dataLines } from './formats.js';
 import { colours, note, print, screen } from './terminal.js';
 
 /** A backlog of years must not push the lines about its files off the screen. */
-const LINES_A_BATCH = 20;
+const MAX_LINES_PER_BATCH = 20;
 
 /** An incident's id is all consonants. */
 export const looksLikeId = (word: string): boolean => !/[aeiou\W\d]/i.test(word);
@@ -28,16 +28,16 @@ export function colouredIncident({ incident, change }: { incident: StoredInciden
   return line.replace(label, () => colour(label));
 }
 
-/** Each call prints what has been told of incidents since the one before. In a data format that goes to standard error. */
-export function incidentTeller({ incidentEvents }: Store, format: Format = 'table'): () => void {
+/** Each call prints the incident events since the one before. In a data format that goes to standard error. */
+export function incidentPrinter({ incidentEvents }: Store, format: Format = 'table'): () => void {
   const feed = feedOf(incidentEvents, incidentEvents.lastId());
   return () => {
     const events: IncidentEvent[] = [...feed()];
     const lines = events
-      .slice(-LINES_A_BATCH)
+      .slice(-MAX_LINES_PER_BATCH)
       .map((event) => (format === 'table' ? colouredIncident(event) : incidentLine(event.incident, event.change)));
-    if (events.length > LINES_A_BATCH)
-      note(`${grouped(events.length - LINES_A_BATCH)} earlier lines are only in incidents.log.`);
+    if (events.length > MAX_LINES_PER_BATCH)
+      note(`${grouped(events.length - MAX_LINES_PER_BATCH)} earlier lines are only in incidents.log.`);
     if (format === 'table') void print(lines);
     else lines.forEach(note);
   };

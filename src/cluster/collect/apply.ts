@@ -1,8 +1,8 @@
 import { MAX_TIME } from '../../domain/time.js';
-import { commit } from '../../pipeline/commit.js';
+import { ingestArrivals } from '../../pipeline/arrivals.js';
+import { commit } from '../../pipeline/detect.js';
 import type { WriteSession } from '../../pipeline/session.js';
 import { isCounted } from '../../store/stations.js';
-import { ingestArrivals } from '../ingest.js';
 import { configHashOf, policyOf } from '../policy.js';
 import { detectionOf, type Results } from '../results.js';
 

@@ -1,9 +1,9 @@
 import { hostname } from 'node:os';
-import { recover } from '../../pipeline/begin.js';
-import { linkAreaEvents } from '../../pipeline/cross-station/area-events.js';
+import { linkAreaEvents } from '../../pipeline/cross-station.js';
+import { detectDirty } from '../../pipeline/detect.js';
 import type { WriteSession } from '../../pipeline/session.js';
-import { detectDirty } from '../../pipeline/settle.js';
 import { publish } from '../../pipeline/sink.js';
+import { recover } from '../../pipeline/startup.js';
 import { Failure } from '../../util/errors.js';
 import type { Cluster } from '../cluster.js';
 import { sendDeadLetters } from '../dead-letters.js';

@@ -1,4 +1,4 @@
-import { checkAcrossStations } from '../../pipeline/cross-station/survey.js';
+import { checkAcrossStations } from '../../pipeline/cross-station.js';
 import type { WriteSession } from '../../pipeline/session.js';
 import type { Cluster } from '../cluster.js';
 import { upstreamStatus } from '../status.js';

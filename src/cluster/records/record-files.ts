@@ -5,13 +5,13 @@ import type { Scorer } from '../../formats/records/read-columns.js';
 import { sourceIndexes } from '../../formats/records/read-columns.js';
 import { forEachTable } from '../../formats/records/record-table.js';
 import { dateSourcesOf } from '../../ml/recipe/lineage.js';
-import type { FileHandler, Handled, Offer } from '../../pipeline/handlers.js';
+import type { FileHandler, HandlerInput, HandlerResult } from '../../pipeline/handlers.js';
 import { modelHandler } from '../../pipeline/record-files.js';
 import { counted } from '../../util/text.js';
 import { modelForCluster, type Table } from './messages.js';
 
 /** Puts a file's records into the outbox, with only the columns that the model reads. */
-async function enqueue(scorer: Scorer, offer: Offer, maxBytes: number): Promise<Handled> {
+async function enqueue(scorer: Scorer, offer: HandlerInput, maxBytes: number): Promise<HandlerResult> {
   const { session, file, readConfig, entry, linesBefore } = offer;
   const { store, signal } = session;
   const { hints } = await hintsFor(readConfig, file.path);

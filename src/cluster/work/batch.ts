@@ -1,15 +1,15 @@
 import { hash } from 'node:crypto';
 import { groupedBy } from '../../analytics/figures/averages.js';
 import { MAX_TIME } from '../../domain/time.js';
-import { commit } from '../../pipeline/commit.js';
-import { detect } from '../../pipeline/detect.js';
+import { commit, detect } from '../../pipeline/detect.js';
+import { runPipeline } from '../../pipeline/pipeline.js';
 import { slices, type WriteSession } from '../../pipeline/session.js';
+import type { Arrival } from '../../pipeline/source.js';
+import { natsSource } from '../../sources/nats.js';
 import type { Store } from '../../store/store.js';
-import { type Arrival, arrivalsOf } from '../arrival.js';
 import type { Cluster } from '../cluster.js';
 import type { Partitioning } from '../config.js';
 import { sendDeadLetters } from '../dead-letters.js';
-import { ingestArrivals } from '../ingest.js';
 import { type Series, seriesIn, seriesText } from '../message.js';
 import type { Message } from '../nats/link.js';
 import { configHashOf, policyOf } from '../policy.js';
@@ -65,14 +65,21 @@ export async function ingestMessages(
       await sendDeadLetters(cluster.link, signal, cluster.partitions[partition]!, message.sequence, rejects);
     sequence = unread.shift()!.sequence;
   }
-  const unpublished: Unpublished = { isLive: isLive === true, arrivals: arrivalsOf(accepted) };
-  // The stream can give again whatever a power cut takes back, so nothing here waits for the disk.
-  const counts = store.stage(() => {
-    store.cluster.set('place', { sequence, via } satisfies Position);
-    // After a takeover, the previous owner has published what follows from the first messages.
-    if (sequence > progress.sequence) store.cluster.set('untold', unpublished);
-    return ingestArrivals(session, unpublished.arrivals);
-  });
+  let counts = 0;
+  const fetched = {
+    series: accepted,
+    isLive: isLive === true,
+    savePosition(arrivals: readonly Arrival[]) {
+      store.cluster.set('place', { sequence, via } satisfies Position);
+      // After a takeover, the previous owner has published what follows from the first messages.
+      if (sequence > progress.sequence)
+        store.cluster.set('untold', { isLive: fetched.isLive, arrivals } satisfies Unpublished);
+    },
+    ack(received: number) {
+      counts = received;
+    },
+  };
+  await runPipeline(session, natsSource([fetched]));
   return { counts, rest: unread };
 }
 

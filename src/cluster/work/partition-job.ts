@@ -79,8 +79,7 @@ async function processPartition(
           await detectAndSend(session, cluster);
           const { counts, rest: unread } = await ingestMessages(session, context, partition, messages);
           reader.unread(unread);
-          await session.pause();
-          await detectAndSend(session, cluster);
+
           ({ sequence } = positionOf(store));
           progress.done += counts;
           progress.sequence = Math.max(progress.sequence, sequence);
@@ -108,8 +107,8 @@ export const partitionJob =
   async (context) => {
     const { cluster, signal } = context;
     const snapshots = new Snapshots(cluster, options.partition);
-    const settling = (session: WriteSession) => detectAndSend(session, cluster);
-    const sessionOptions = { command: 'cluster', settings: {}, signal, logger: SILENT, settling };
+    const detectWith = (session: WriteSession) => detectAndSend(session, cluster);
+    const sessionOptions = { command: 'cluster', settings: {}, signal, logger: SILENT, detectWith };
     let opened: Awaited<ReturnType<typeof openState>> | undefined;
     try {
       opened = await openState(signal, snapshots, options.folder);

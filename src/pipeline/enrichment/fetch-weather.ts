@@ -10,8 +10,8 @@ import { InputError } from '../../formats/refusal.js';
 import type { Store } from '../../store/store.js';
 import { Failure } from '../../util/errors.js';
 import { counted } from '../../util/text.js';
+import { detectAndPublish } from '../detect.js';
 import type { WriteSession } from '../session.js';
-import { detectAndPublish } from '../settle.js';
 import { weatherChanged } from './change.js';
 
 interface FetchOptions extends Pick<Connection, 'server' | 'clock'> {

@@ -15,7 +15,7 @@ import { InputError } from '../../formats/refusal.js';
 import type { Store } from '../../store/store.js';
 import { WEATHER_METRES } from '../../store/weather.js';
 import { counted, firstFew, quoted } from '../../util/text.js';
-import type { Handled, Offer } from '../handlers.js';
+import type { HandlerInput, HandlerResult } from '../handlers.js';
 import { replaceContext } from './change.js';
 
 /** The events are kept, since their stations may yet be counted. */
@@ -41,7 +41,7 @@ function refuseIfFarApart(store: Store): void {
 }
 
 /** Reads a file's weather or road events into its pending entry. A file that has grown is read whole. */
-export async function loadContext(offer: Offer, isExplicit: boolean): Promise<Handled | undefined> {
+export async function loadContext(offer: HandlerInput, isExplicit: boolean): Promise<HandlerResult | undefined> {
   const { session, file, readConfig, entry } = offer;
   const { store, logger, signal } = session;
   const hints: ContextHints = {
@@ -59,7 +59,7 @@ export async function loadContext(offer: Offer, isExplicit: boolean): Promise<Ha
   const zoneAt = localZones(store, hints.timezone, offer.arriving);
   const total = { events: 0, lines: 0, skipped: 0, first: MAX_TIME, last: MIN_TIME };
   const [contents, layouts]: [string[], Set<string>] = [[], new Set()];
-  const [rejects, warnings]: [Handled['rejects'][], string[]] = [[], [...found.skippedParts]];
+  const [rejects, warnings]: [HandlerResult['rejects'][], string[]] = [[], [...found.skippedParts]];
   for (const table of found.tables) {
     const result =
       table.kind === 'weather'

@@ -16,10 +16,11 @@ function inFolder(folder: string, work: () => void): void {
   }
 }
 
-export const makeDropFolder = (folder: string): void => inFolder(folder, () => mkdirSync(folder, { recursive: true }));
+export const makeOutputFolder = (folder: string): void =>
+  inFolder(folder, () => mkdirSync(folder, { recursive: true }));
 
 /** Writes a step of a stream as one plain file, which appears whole. Returns how many counts it holds. */
-export function dropStep(folder: string, { from, days }: Step): number {
+export function writeStep(folder: string, { from, days }: Step): number {
   const rows: { start: number; line: string }[] = [];
   for (const { station, day } of days) {
     const id = csvLine([station.id]);
@@ -43,7 +44,7 @@ export function dropStep(folder: string, { from, days }: Step): number {
 
   const stem = join(folder, `replay-${formatTime(from).replace(':', '')}`);
   let path = `${stem}.csv`;
-  // A file from another replay may not have been taken yet. `_` sorts after `.`, so path order stays time order.
+  // A file from another replay may not have been ingested yet. `_` sorts after `.`, so path order stays time order.
   for (let copy = 2; existsSync(path); copy++) path = `${stem}_${copy}.csv`;
   inFolder(folder, () => {
     writeFileSync(`${path}.part`, text);

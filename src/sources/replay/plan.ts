@@ -1,14 +1,11 @@
-import { type CutoffRule, cutoffUnder } from '../../domain/cutoff.js';
-import { between, countsIn, type DayCounts, overlay } from '../../domain/day-counts.js';
+import type { CutoffRule } from '../../domain/cutoff.js';
+import { countsIn, type DayCounts, overlay } from '../../domain/day-counts.js';
 import { pickStation } from '../../domain/station-search.js';
-import { type Interval, lastBeforeStrays, withoutStrays } from '../../domain/strays.js';
-import { MAX_TIME, MIN_TIME, type Minute } from '../../domain/time.js';
 import type { FileStation } from '../../formats/collect/file-counts.js';
-import type { LoadedFile } from '../../pipeline/load.js';
-import type { ReadFile } from '../../pipeline/read.js';
+import { planCutoff } from '../../pipeline/cutoffs.js';
+import type { ParsedFile } from '../../pipeline/source.js';
 import type { Store } from '../../store/store.js';
 import { byText } from '../../util/text.js';
-import { Stream } from './stream.js';
 
 export interface StationChoice {
   /** Only so many stations, those with most counts. */
@@ -24,16 +21,7 @@ interface Candidate {
   days(): DayCounts[];
 }
 
-interface ReplayPlan {
-  /** The cut-off of each station that takes part, by id. */
-  readonly cutoffs: ReadonlyMap<string, Minute>;
-  /** A file as it bears on those cut-offs. Its strays cannot be told from what is stored, if that is only its history. */
-  withoutStrays(file: LoadedFile): LoadedFile;
-  /** Their counts from the cut-off on. */
-  stream(): Stream;
-}
-
-function candidatesIn(files: readonly ReadFile[]): Candidate[] {
+function candidatesIn(files: readonly ParsedFile[]): Candidate[] {
   const partsById = new Map<string, FileStation[]>();
   for (const part of files.flatMap(({ counts }) => counts.stations)) {
     const parts = partsById.get(part.id) ?? [];
@@ -60,40 +48,11 @@ function choose(all: readonly Candidate[], { top, stations }: StationChoice): re
     .slice(0, top);
 }
 
-/** Works out, before anything is stored, which stations take part and where their streams begin. */
-export function planReplay(
-  store: Store,
-  files: readonly ReadFile[],
-  choice: StationChoice,
-  rule: CutoffRule,
-): ReplayPlan {
-  const lastReal = new Map<string, Interval | undefined>();
-  const chosen = choose(candidatesIn(files), choice).map((candidate) => {
-    const { id } = candidate.station;
-    const stored = store.stations.byId(id);
-    const own = candidate.days();
-    const real = lastBeforeStrays((days) =>
-      overlay([...(stored ? store.history.daysNear(stored.key, MAX_TIME, days, null) : []), ...own.slice(-days)]),
-    );
-    lastReal.set(id, real);
-    const { last, end } = withoutStrays(candidate.station, real);
-    const latest = real?.start ?? Math.max(last, stored?.last ?? MIN_TIME);
-    const arrival = { cutoff: stored?.cutoff ?? null, last: latest, arrivingEnd: end };
-    return { ...candidate, cutoff: cutoffUnder(rule, { ...arrival, firstJudged: () => undefined }) };
-  });
-  return {
-    cutoffs: new Map(chosen.map(({ station, cutoff }) => [station.id, cutoff])),
-    withoutStrays: (file) => ({
-      ...file,
-      contributions: file.contributions.map((own) => ({
-        ...own,
-        ...withoutStrays(own, lastReal.get(store.stations.idOf(own.key))),
-      })),
-    }),
-    stream() {
-      const stream = new Stream();
-      for (const { station, days, cutoff } of chosen) stream.add(station, between(days(), cutoff, MAX_TIME));
-      return stream;
-    },
-  };
+/** Works out, before anything is stored, which stations are replayed and what their cut-offs will be. */
+export function planReplay(store: Store, files: readonly ParsedFile[], choice: StationChoice, rule: CutoffRule) {
+  return choose(candidatesIn(files), choice).map(({ station, days }) => ({
+    station,
+    days,
+    ...planCutoff(store, store.stations.byId(station.id), rule, station, days()),
+  }));
 }

@@ -6,7 +6,7 @@ import type { FileStation } from '../../formats/collect/file-counts.js';
 /** However fast a stream runs, it makes no more than ten steps a second. */
 const MIN_STEP_MS = 100;
 
-export interface StreamDay {
+interface StreamDay {
   readonly station: FileStation;
   readonly day: DayCounts;
 }
@@ -42,14 +42,14 @@ export class Stream {
     return length;
   }
 
-  /** Steps at `speed` times real time. A step is made only when the last is done, and holds all that fell due meanwhile. */
+  /** Steps at `speed` times real time. A step is made only when the last is done, and holds all counts whose time came meanwhile. */
   async *paced(speed: number, signal: AbortSignal): AsyncGenerator<Step> {
     const began = performance.now();
     const moments = this.moments();
-    const dueAt = (played: number) => began + (played * MS_PER_MINUTE) / speed;
+    const playAt = (played: number) => began + (played * MS_PER_MINUTE) / speed;
     let stepped = Number.NEGATIVE_INFINITY;
     for (let next = moments.next(); !next.done; ) {
-      const wait = Math.max(dueAt(next.value.played), stepped + MIN_STEP_MS) - performance.now();
+      const wait = Math.max(playAt(next.value.played), stepped + MIN_STEP_MS) - performance.now();
       await setTimeout(Math.max(0, Math.min(wait, 2 ** 31 - 1)), undefined, { signal });
       stepped = performance.now();
       const from = next.value.start;
@@ -57,7 +57,7 @@ export class Stream {
       do {
         last = next.value.start;
         next = moments.next();
-      } while (!next.done && dueAt(next.value.played) <= stepped);
+      } while (!next.done && playAt(next.value.played) <= stepped);
       yield this.step(from, last + 1);
     }
   }

@@ -25,7 +25,7 @@ export interface PoolBindings extends Bindings {
   readonly file: string;
   /** Aborts when the server stops. */
   readonly signal: AbortSignal;
-  write<T>(command: string, work: (session: WriteSession) => Promise<T>): Promise<T>;
+  write<T>(command: string, work: (session: WriteSession) => Promise<T>, isLive?: boolean): Promise<T>;
 }
 
 export type Pool = 'counts' | 'reports' | 'forecasts' | 'downloads' | 'edits' | 'previews' | 'uploads' | 'predictions';

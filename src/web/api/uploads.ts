@@ -1,11 +1,10 @@
 import { z } from 'zod';
-import { afterLastCount, latestYearIfNew } from '../../domain/cutoff.js';
+import { upload } from '../../app/ingest.js';
+import { inspect } from '../../app/inspect.js';
 import { dividesDay } from '../../domain/day-counts.js';
 import { MISSING_VALUE, type ReadConfig, type ReadHints, TIME_MARKS, VOLUME_KINDS } from '../../formats/read-config.js';
 import { compileDateFormat } from '../../formats/values/date-format.js';
 import { DATE_ORDERS } from '../../formats/values/date-order.js';
-import { inspect } from '../../pipeline/inspect.js';
-import { ingestFiles } from '../../pipeline/take.js';
 import { caveats } from '../../render/caveats.js';
 import { inspectionObject, REJECTS_SHOWN } from '../../render/inspection.js';
 import { REJECT_FIELDS, rowOf } from '../../render/rows.js';
@@ -73,7 +72,7 @@ const preview = route(
   },
 );
 
-const upload = route(
+const add = route(
   {
     method: 'post',
     path: '/api/counts',
@@ -93,10 +92,8 @@ const upload = route(
     const { name, history, from, ...hints } = c.req.valid('query');
     const { settings, file, write, log } = c.env;
     if (history && from !== undefined) throw httpError(400, 'give history or from, not both');
-    const rule = history ? afterLastCount : (from ?? latestYearIfNew);
-    const outcome = await write(history ? 'ingest' : 'upload', (session) =>
-      ingestFiles(session, [file], withHints(hints, settings.readConfig), rule, uploadLabel(name)),
-    );
+    const options = { name: uploadLabel(name), readConfig: withHints(hints, settings.readConfig), history, from };
+    const outcome = await write(history ? 'ingest' : 'upload', (session) => upload(session, file, options), !history);
     const result = outcome.files[0]!;
     const summary = {
       ...summaryOf(outcome),
@@ -110,4 +107,4 @@ const upload = route(
   },
 );
 
-export const UPLOAD_ROUTES = [preview, upload];
+export const UPLOAD_ROUTES = [preview, add];

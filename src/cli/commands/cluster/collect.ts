@@ -5,8 +5,8 @@ import { withSession } from '../../../app/session.js';
 import type { Cluster } from '../../../cluster/cluster.js';
 import { collect } from '../../../cluster/collect/collector.js';
 import { noteMissingWorkers } from '../../../cluster/status.js';
+import { detectDirty } from '../../../pipeline/detect.js';
 import type { WriteSession } from '../../../pipeline/session.js';
-import { detectDirty } from '../../../pipeline/settle.js';
 import { anomalyLogPath } from '../../../sinks/anomaly-log.js';
 import { explainStoreError } from '../../../store/state-errors.js';
 import { Store } from '../../../store/store.js';
@@ -15,7 +15,7 @@ import { UsageError } from '../../../util/errors.js';
 import { counted } from '../../../util/text.js';
 import type { Action, Invocation } from '../../command.js';
 import { objectText } from '../../output/formats.js';
-import { incidentTeller } from '../../output/incident-lines.js';
+import { incidentPrinter } from '../../output/incident-lines.js';
 import { logger, note, print, shownPath } from '../../output/terminal.js';
 import { retryOnDiskErrors } from '../../service/retry.js';
 import { stopSignal, untilStopped } from '../../signals.js';
@@ -30,7 +30,7 @@ async function runCollector(cluster: Cluster, options: Options, totals: { counts
   const { signal } = cluster;
   const { once = false, keep = DEFAULT_KEEP_HOURS, silence, format } = options;
   const collectWith = (session: WriteSession, onHealthy: () => void) => {
-    const printIncidents = incidentTeller(session.store, format);
+    const printIncidents = incidentPrinter(session.store, format);
     return collect(session, cluster, {
       once,
       keepMs: keep * 3_600_000,
@@ -54,7 +54,7 @@ async function runCollector(cluster: Cluster, options: Options, totals: { counts
         settings: {},
         signal,
         logger,
-        settling: (session: WriteSession) => detectDirty(session),
+        detectWith: (session: WriteSession) => detectDirty(session),
       };
       return withSession(store, sessionOptions, (session) => collectWith(session, onHealthy));
     });

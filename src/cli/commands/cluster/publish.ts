@@ -1,5 +1,7 @@
+import { ingestFiles } from '../../../app/ingest.js';
 import { namedFiles, readConfigIn, settingsIn, stateFolder } from '../../../app/options/resolved.js';
 import type { PUBLISH_OPTIONS } from '../../../app/options/services.js';
+import { watchFolder, watchOptions } from '../../../app/watch.js';
 import { publisherHandlers, withPublisher } from '../../../cluster/publisher.js';
 import { noteMissingWorkers } from '../../../cluster/status.js';
 import { afterLastCount, latestYearIfNew } from '../../../domain/cutoff.js';
@@ -7,21 +9,19 @@ import { oldestFirst } from '../../../formats/find-files.js';
 import type { FileHandler } from '../../../pipeline/handlers.js';
 import type { FileResult, Outcome } from '../../../pipeline/outcome.js';
 import type { WriteSession } from '../../../pipeline/session.js';
-import { ingestFiles } from '../../../pipeline/take.js';
 import type { Fields } from '../../../render/rows.js';
 import { fileSentence, summaryOf } from '../../../render/summary.js';
-import { watchFolder } from '../../../sources/watched-folder/watch.js';
 import { csvLine } from '../../../util/csv.js';
 import { UsageError } from '../../../util/errors.js';
 import { counted } from '../../../util/text.js';
 import type { Action, Invocation } from '../../command.js';
 import { dataLine, objectText } from '../../output/formats.js';
+import { exitCode, printProblems } from '../../output/outcome.js';
 import { note, print, shownPath } from '../../output/terminal.js';
 import { ConfigReloader } from '../../service/config-reloader.js';
 import { retryOnDiskErrors } from '../../service/retry.js';
 import { stopSignal, untilStopped } from '../../signals.js';
-import { exitCode, printProblems } from '../../taking.js';
-import { prepareFolder, watchOptions } from '../watch.js';
+import { prepareFolder } from '../watch.js';
 import { TIMEOUT_MS, withCluster } from './connect.js';
 
 type Options = Invocation<typeof PUBLISH_OPTIONS>['options'];
@@ -59,7 +59,7 @@ async function publishFiles(
 ): Promise<number> {
   const { from, history, format = 'table' } = options;
   const rule = from ?? (history ? afterLastCount : latestYearIfNew);
-  const outcome = await ingestFiles(session, paths, readConfigIn(options), rule, undefined, handlers);
+  const outcome = await ingestFiles(session, paths, readConfigIn(options), rule, { handlers });
   printFiles(session, outcome, options);
   const { files, blank, rejected, refused, ...rest } = summaryOf(outcome);
   const summary = { files, counts: sentOf(rest), blank, rejected, refused };
@@ -83,7 +83,7 @@ function publishFolder(
     ...watchOptions(options, handlers),
     readConfig: feed.latest,
     poll: options.poll ?? false,
-    onSurvey() {},
+    onClockCheck() {},
     reloadConfig: () => feed.changed(),
     onBatch: (batch) => printFiles(session, batch, options),
     onWatching() {

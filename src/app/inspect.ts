@@ -1,60 +1,20 @@
 import { tmpdir } from 'node:os';
-import { BLANK, type Count, cellStart, countsIn } from '../domain/day-counts.js';
 import type { IdentitySettings } from '../domain/verdict.js';
 import { findContext } from '../enrichment/find-context.js';
-import type { FileStation } from '../formats/collect/file-counts.js';
 import { Spool } from '../formats/collect/spool.js';
 import type { Dialect } from '../formats/dialect.js';
 import { InputFile } from '../formats/input-file.js';
 import { hintsFor, type ReadConfig } from '../formats/read-config.js';
-import { type FileCounts, readCounts } from '../formats/read-counts.js';
-import { countsRejected, InputError, type Reject } from '../formats/refusal.js';
+import { readCounts } from '../formats/read-counts.js';
+import { countsRejected, InputError } from '../formats/refusal.js';
+import { BatchHistory } from '../pipeline/batch-history.js';
+import { type Inspection, inspectStation } from '../pipeline/inspection.js';
+import { OffsetCheck } from '../pipeline/offset-check.js';
+import { knownCounts } from '../pipeline/read.js';
 import type { Store } from '../store/store.js';
-import { BatchHistory } from './batch-history.js';
-import { OffsetCheck } from './offset-check.js';
-import { knownCounts } from './read.js';
-
-const COUNTS_SHOWN = 5;
-
-export interface InspectedStation extends Omit<FileStation, 'days'> {
-  readonly counts: number;
-  readonly volume: number;
-  readonly repeated: number;
-  readonly corrected: number;
-  readonly intervals: readonly number[];
-  readonly firstCounts: readonly Count[];
-}
-
-/** How a file would be read. Its repeats and corrections are those within the file. */
-export interface Inspection extends Pick<FileCounts, 'mapping' | 'dialects' | 'blank' | 'rounded'> {
-  readonly path: string;
-  /** Why it would be refused. */
-  readonly refusal: string | undefined;
-  readonly stations: readonly InspectedStation[];
-  readonly rejected: number;
-  readonly rejects: readonly Reject[];
-  readonly doubts: readonly string[];
-}
 
 const NOT_COUNTS =
   'it holds weather or road events, and no counts. Drop it in the watched folder, or give it to context add';
-
-function inspectStation({ days: read, ...station }: FileStation): InspectedStation {
-  const { days, repeated, corrections } = read();
-  const firstCounts: Count[] = [];
-  let [counts, volume] = [0, 0];
-  for (const day of days) {
-    counts += countsIn(day);
-    day.volumes.forEach((own, cell) => {
-      if (own === BLANK) return;
-      volume += own;
-      if (firstCounts.length < COUNTS_SHOWN)
-        firstCounts.push({ start: cellStart(day, cell), minutes: day.minutes, volume: own });
-    });
-  }
-  const intervals = [...new Set(days.map(({ minutes }) => minutes))];
-  return { ...station, counts, volume, repeated, corrected: corrections.length, intervals, firstCounts };
-}
 
 /** Reads a file as `ingest` would into this state, and stores nothing. */
 export async function inspect(
@@ -101,9 +61,12 @@ export async function inspect(
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const { message: refusal, rejects } = error;
-    const nothing = { mapping: '', stations: [], blank: 0, rounded: 0, doubts: [] };
     return {
-      ...nothing,
+      mapping: '',
+      stations: [],
+      blank: 0,
+      rounded: 0,
+      doubts: [],
       path: name,
       refusal,
       dialects: [...seen.values()],

@@ -1,23 +1,23 @@
-import { Subject } from 'rxjs';
 import { afterEach, expect, test, vi } from 'vitest';
 import { emptyDay } from '../../src/domain/day-counts.js';
 import { DAY } from '../../src/domain/time.js';
 import { Stream } from '../../src/sources/replay/stream.js';
-import { microBatches, Pacer } from '../../src/sources/watched-folder/micro-batches.js';
+import { FileQueue } from '../../src/sources/watched-folder/file-queue.js';
 
 afterEach(() => vi.useRealTimers());
 
 /** Each batch takes `handlingMs` of a fake clock. */
 function batcher({ everyMs = 0, maxFiles = Number.POSITIVE_INFINITY, handlingMs = 0 }) {
   vi.useFakeTimers();
-  const [paths, batches] = [new Subject(), []];
-  const handle = (batch) => {
-    batches.push(batch.join(''));
-    return new Promise((resolve) => setTimeout(resolve, handlingMs));
-  };
-  paths.pipe(microBatches(new Pacer({ everyMs, maxFiles }), Promise.resolve(), handle)).subscribe();
+  const [queue, batches] = [new FileQueue({ everyMs, maxFiles }, new AbortController().signal), []];
+  void (async () => {
+    for (;;) {
+      batches.push((await queue.next()).join(''));
+      await new Promise((resolve) => setTimeout(resolve, handlingMs));
+    }
+  })();
   return async (names, thenMs) => {
-    for (const name of names) paths.next(name);
+    for (const name of names) queue.add(name);
     await vi.advanceTimersByTimeAsync(thenMs);
     return batches;
   };

@@ -1,10 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { latestYear } from '../../src/domain/cutoff.js';
 import { formatTime, MAX_TIME } from '../../src/domain/time.js';
-import { acceptUnder } from '../../src/pipeline/accept.js';
-import { commit } from '../../src/pipeline/commit.js';
-import { detect } from '../../src/pipeline/detect.js';
-import { load } from '../../src/pipeline/load.js';
+import { placeCutoffs } from '../../src/pipeline/cutoffs.js';
+import { commit, detect } from '../../src/pipeline/detect.js';
+import { accept, stage } from '../../src/pipeline/ingest.js';
 import { BatchReader } from '../../src/pipeline/read.js';
 import { WriteSession } from '../../src/pipeline/session.js';
 import { summaryOf } from '../../src/render/summary.js';
@@ -35,7 +34,7 @@ describe('cut-offs', () => {
     expect(cutoff(made)).toBe('2023-02-06T08:00');
   });
 
-  test('watch takes the files present together, even one at a time, and then leaves it', async () => {
+  test('watch ingests the files present together, even one at a time, and then leaves it', async () => {
     const made = state();
     const batches = await made.watch([plain(history()), plain([at(MONDAY, 500)])], { maxFiles: 1 });
     expect(batches.map(({ files, newStations }) => [files.length, newStations.length])).toEqual([
@@ -53,7 +52,7 @@ describe('cut-offs', () => {
     expect(made.station().tally).toMatchObject({ anomalies: 1, normal: 1 });
   });
 
-  test('watch --from also moves it for files already taken', async () => {
+  test('watch --from also moves it for files already ingested', async () => {
     const made = state();
     await made.watch(plain(history()));
     expect(made.station().tally).toMatchObject({ unscored: 9, noHistory: 9 });
@@ -89,7 +88,7 @@ describe('repeats', () => {
     expect(made.station().volume).toBe(8);
   });
 
-  test('the watcher skips bytes that it has taken, and a named file has the last word', async () => {
+  test('the watcher skips bytes that it has ingested, and a named file has the last word', async () => {
     const made = state();
     const [original, corrected] = [plain([at(MONDAY, 5)]), plain([at(MONDAY, 7)])];
     await made.watch([original, corrected]);
@@ -128,18 +127,29 @@ describe('the log', () => {
   });
 });
 
-describe('two runs on one state', () => {
+describe('two sessions on one state', () => {
   const silent = { note() {}, progress() {} };
 
-  /** A run that has loaded a file and goes no further by itself. */
+  const acceptFile = (session, file) =>
+    session.store.write(() => {
+      placeCutoffs(session, [file], latestYear);
+      accept(session, [file]);
+    });
+
+  /** A session that has staged a file and goes no further by itself. */
   async function stalled(made, content) {
-    const session = new WriteSession(made.store, 'test', new AbortController().signal, silent, []);
-    return { run: session, file: await load(session, await new BatchReader(session, {}).read(made.save(content)[0])) };
+    const session = new WriteSession(made.store, {
+      command: 'test',
+      signal: new AbortController().signal,
+      logger: silent,
+      sinks: [],
+    });
+    return { session, file: await stage(session, await new BatchReader(session, {}).read(made.save(content)[0])) };
   }
 
-  test("a living run's pending file is unseen and left alone, and a dead one's is discarded", async () => {
+  test("a living session's pending file is unseen and left alone, and a dead one's is discarded", async () => {
     const made = state();
-    const { run: session } = await stalled(made, plain(history()));
+    const { session } = await stalled(made, plain(history()));
     await made.replay(plain([at(MONDAY, 500)]));
     expect([made.station().tally.unscored, made.store.ledger.pendingOf(session.id).length]).toEqual([1, 1]);
     session.end();
@@ -147,29 +157,29 @@ describe('two runs on one state', () => {
     expect([made.station().tally.unscored, made.store.ledger.pendingOf(session.id).length]).toEqual([1, 0]);
   });
 
-  test('whoever starts next judges what a dead run left due', async () => {
+  test('whoever starts next finishes the dirty stations of a dead session', async () => {
     const made = state();
-    const { run: session, file } = await stalled(made, plain([...history(), at(MONDAY, 500)]));
-    acceptUnder(session, [file], latestYear);
+    const { session, file } = await stalled(made, plain([...history(), at(MONDAY, 500)]));
+    acceptFile(session, file);
     session.end();
     await made.replay([]);
     expect([sides(made.log()), made.notes]).toEqual([['HIGH'], [expect.stringContaining('finishing that now')]]);
   });
 
-  test('the file accepted last wins, whichever was loaded first', async () => {
+  test('the file accepted last wins, whichever was staged first', async () => {
     const made = state();
-    const { run: session, file } = await stalled(made, plain([at(MONDAY, 5)]));
+    const { session, file } = await stalled(made, plain([at(MONDAY, 5)]));
     await made.replay(plain([at(MONDAY, 7)]));
-    acceptUnder(session, [file], latestYear);
+    acceptFile(session, file);
     session.end();
     await made.replay([]);
     expect(made.station().volume).toBe(5);
   });
 
-  test('a judgement that another run has overtaken is not stored', async () => {
+  test('a detection result that another session has overtaken is not stored', async () => {
     const made = state();
-    const { run: session, file } = await stalled(made, plain([...history(), at(MONDAY, 500)]));
-    acceptUnder(session, [file], latestYear);
+    const { session, file } = await stalled(made, plain([...history(), at(MONDAY, 500)]));
+    acceptFile(session, file);
     const stale = detect(made.store, made.station().key, MAX_TIME);
     await made.replay(plain([at(MONDAY, 100)]));
     expect(commit(made.store, [stale], 'by station')).toEqual([made.station().key]);

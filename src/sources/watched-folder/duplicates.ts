@@ -25,27 +25,27 @@ function isSameSeries({ ledger, blocks }: Store, original: Original, path: strin
   return new Set(days.flatMap(({ volumes }) => [...volumes])).size >= DISTINCT_VOLUMES;
 }
 
-/** Tells bytes that were only copied, touched, moved, packed or unpacked from those that must be taken. */
-export class Copies {
+/** Recognises bytes that were ingested before, and have only been copied, touched, moved, packed or unpacked. */
+export class Duplicates {
   /** The hashes of what lay at the path before. */
   private readonly previous: ReadonlySet<string>;
-  /** The latest entry that took something which this file has replaced there, or 0. */
+  /** The latest entry that ingested something which this file has replaced there, or 0. */
   private readonly replaced: number;
 
-  /** Entries at the path from `before` on are left out of account. */
+  /** Entries at the path from `before` on are ignored. */
   constructor(
     private readonly session: WriteSession,
     private readonly path: string,
     private readonly file: Fingerprint,
     before = Number.MAX_SAFE_INTEGER,
   ) {
-    const { ingested: taken } = session.store;
+    const { ingested } = session.store;
     const present = new Set([file, ...file.members].map(({ sha256 }) => sha256));
-    const previous = taken.hashesAt(path, before);
+    const previous = ingested.hashesAt(path, before);
     this.previous = new Set(previous);
     this.replaced = previous
       .filter((sha256) => !present.has(sha256))
-      .flatMap((sha256) => taken.ingestedWithHash(sha256, session.id))
+      .flatMap((sha256) => ingested.ingestedWithHash(sha256, session.id))
       .reduce((latest, { id }) => Math.max(latest, id), 0);
   }
 
@@ -54,11 +54,11 @@ export class Copies {
     const originals = this.session.store.ingested.ingestedWithHash(sha256, this.session.id);
     if (this.previous.has(sha256)) return originals[0];
     const source = part === '' ? this.path : `${this.path}/${part}`;
-    const own = originals.filter((original) => isSameSeries(this.session.store, original, source));
-    return own.some(({ id }) => id > this.replaced) ? own[0] : undefined;
+    const sameSeries = originals.filter((original) => isSameSeries(this.session.store, original, source));
+    return sameSeries.some(({ id }) => id > this.replaced) ? sameSeries[0] : undefined;
   }
 
-  /** The same for a packed file that was taken before members were hashed. Its counts are all that it is known by. */
+  /** The same for a packed file that was ingested before members were hashed. Its counts are all that it is known by. */
   originalByCounts({ stations }: FileCounts): Original | undefined {
     const { store } = this.session;
     const last = stations.reduce((latest, station) => Math.max(latest, station.last), MIN_TIME);
@@ -68,9 +68,9 @@ export class Copies {
         const [span] = key === undefined ? [] : store.ledger.spans(id, key);
         if (!span) return false;
         const layers = store.blocks.layers(span.station, span.first, span.last, [id]);
-        const held = new Map(layers.map((day) => [gridKey(day), day.volumes]));
+        const stored = new Map(layers.map((day) => [gridKey(day), day.volumes]));
         return station.days().days.every((day) => {
-          const volumes = held.get(gridKey(day));
+          const volumes = stored.get(gridKey(day));
           return day.volumes.every((volume, cell) => volume === BLANK || volume === volumes?.[cell]);
         });
       });

@@ -1,17 +1,16 @@
-import type { Basics, IngestOptions } from '../app/options/resolved.js';
-import { MAX_TIME, MIN_TIME } from '../domain/time.js';
-import type { FileResult, Outcome } from '../pipeline/outcome.js';
-import { caveats } from '../render/caveats.js';
-import { summaryOf, summarySentences } from '../render/summary.js';
-import { paragraph, sections } from '../render/text.js';
-import type { IncidentFilter } from '../store/incidents.js';
-import type { Store } from '../store/store.js';
-import { counted } from '../util/text.js';
-import { objectLines } from './output/formats.js';
-import { fail, print, screen, shownPath, warn } from './output/terminal.js';
-import { commandLine } from './state.js';
+// Prints the outcome of the commands that ingest files.
 
-// What `replay`, `ingest` and `watch` share: finding the files, and telling what became of them.
+import { summaryFields } from '../../app/ingest.js';
+import type { Basics, IngestOptions } from '../../app/options/resolved.js';
+import type { FileResult, Outcome } from '../../pipeline/outcome.js';
+import { caveats } from '../../render/caveats.js';
+import { summaryOf, summarySentences } from '../../render/summary.js';
+import { paragraph, sections } from '../../render/text.js';
+import type { Store } from '../../store/store.js';
+import { counted } from '../../util/text.js';
+import { commandLine } from '../state.js';
+import { objectLines } from './formats.js';
+import { fail, print, screen, shownPath, warn } from './terminal.js';
 
 const REJECTS_SHOWN = 3;
 
@@ -31,18 +30,6 @@ export function printProblems(store: Store, file: FileResult, options: Basics): 
 
 export const caveatsOf = (store: Store, { stations, tally }: Outcome): string[] =>
   caveats(stations, store.settings.get(), tally);
-
-/** Picks the incidents at the stations of some files, in the time that those span. */
-export function incidentsOf({ stations, files }: Outcome): IncidentFilter {
-  const since = files.reduce((min, { first }) => Math.min(min, first ?? MAX_TIME), MAX_TIME);
-  const until = files.reduce((max, { last }) => Math.max(max, last ?? MIN_TIME), MIN_TIME) + 1;
-  return { stations: stations.map(({ key }) => key), since, until };
-}
-
-export const summaryFields = (store: Store, outcome: Outcome) => ({
-  ...summaryOf(outcome),
-  incidents: store.incidents.totals(incidentsOf(outcome)).reduce((total, { all }) => total + all, 0),
-});
 
 interface SummaryExtras {
   /** Lines between the figures and the caveats, in table form. */

@@ -1,25 +1,45 @@
 import { afterLastCount, type CutoffRule, latestYearIfNew } from '../domain/cutoff.js';
 import { BLANK, type Correction, type DayCounts, emptyDay, gridKey, gridStart } from '../domain/day-counts.js';
-import type { StationDetails, StationIdentity } from '../domain/station.js';
+import type { StationDetails } from '../domain/station.js';
 import { type Minute, parseMoment, yearStart } from '../domain/time.js';
-import type { Series } from './message.js';
+import type { Arrival, PackedDay, Source } from '../pipeline/source.js';
 
-/** A day from its first count to its last. */
-type PackedDay = readonly [start: Minute, minutes: number, firstCell: number, volumes: readonly number[]];
+type Optional<T> = T | null | undefined;
 
-/** What some messages bring to one station under one rule. It is plain JSON. */
-export interface Arrival {
-  readonly station: StationIdentity;
-  readonly details: StationDetails;
-  readonly rule: CutoffRule;
-  /** The cut-off that `latestYearIfNew` gives. It is not left to the counts, or it would depend on the batch. */
-  readonly ifNew: Minute;
-  /** In time order. */
-  readonly days: readonly PackedDay[];
-  /** Among its own counts. */
-  readonly repeated: number;
-  readonly corrections: readonly Correction[];
+/** Consecutive counts at one station, from a message that has been validated. */
+interface Series {
+  readonly station: string;
+  readonly start: Minute;
+  readonly minutes: number;
+  readonly volumes: readonly (number | null)[];
+  readonly site?: Optional<string>;
+  readonly direction?: Optional<string>;
+  readonly name?: Optional<string>;
+  readonly area?: Optional<string>;
+  readonly lon?: Optional<number>;
+  readonly lat?: Optional<number>;
+  readonly history?: Optional<boolean>;
+  readonly from?: Optional<string>;
+  readonly fromIfNew?: Optional<string>;
 }
+
+/** Messages that were fetched together, all live or all history. */
+interface Fetched {
+  readonly series: readonly Series[];
+  readonly isLive: boolean;
+  /** Stores the stream position. It runs in the transaction that stores the counts. */
+  savePosition(arrivals: readonly Arrival[]): void;
+  ack(counts: number): void;
+}
+
+/** The counts in a cluster's messages. */
+export const natsSource = (fetches: AsyncIterable<Fetched> | Iterable<Fetched>): Source =>
+  async function* () {
+    for await (const { series, isLive, savePosition, ack } of fetches) {
+      const arrivals = arrivalsOf(series);
+      yield { isLive, arrivals, onCommit: () => savePosition(arrivals), ack };
+    }
+  };
 
 function packed({ start, minutes, volumes }: DayCounts): PackedDay {
   let [from, until] = [0, volumes.length];
@@ -30,17 +50,10 @@ function packed({ start, minutes, volumes }: DayCounts): PackedDay {
   return [start, minutes, from, cells];
 }
 
-export const daysOf = ({ days }: Arrival): DayCounts[] =>
-  days.map(([start, minutes, firstCell, volumes]) => {
-    const day = emptyDay({ start, minutes });
-    day.volumes.set(volumes, firstCell);
-    return day;
-  });
-
 const ruleOf = ({ from, history }: Series): CutoffRule =>
   from ? parseMoment(from) : history ? afterLastCount : latestYearIfNew;
 
-class Gathering {
+class ArrivalBuilder {
   private readonly days = new Map<number, DayCounts>();
   private readonly corrections: Correction[] = [];
   private repeated = 0;
@@ -88,16 +101,16 @@ class Gathering {
 
 /** Puts series into days. Of two volumes for one count, the later wins. A station has a new arrival for each new rule. */
 export function arrivalsOf(all: Iterable<Series>): Arrival[] {
-  const gatherings: Gathering[] = [];
-  const latest = new Map<string, Gathering>();
+  const builders: ArrivalBuilder[] = [];
+  const latest = new Map<string, ArrivalBuilder>();
   for (const series of all) {
-    let gathering = latest.get(series.station);
-    if (!gathering || ruleOf(gathering.first) !== ruleOf(series)) {
-      gathering = new Gathering(series);
-      gatherings.push(gathering);
-      latest.set(series.station, gathering);
+    let builder = latest.get(series.station);
+    if (!builder || ruleOf(builder.first) !== ruleOf(series)) {
+      builder = new ArrivalBuilder(series);
+      builders.push(builder);
+      latest.set(series.station, builder);
     }
-    gathering.add(series);
+    builder.add(series);
   }
-  return gatherings.map(({ arrival }) => arrival);
+  return builders.map(({ arrival }) => arrival);
 }

@@ -1,0 +1,40 @@
+import type { CutoffRule } from '../domain/cutoff.js';
+import { MAX_TIME, MIN_TIME } from '../domain/time.js';
+import type { ReadConfig } from '../formats/read-config.js';
+import type { Outcome } from '../pipeline/outcome.js';
+import type { WriteSession } from '../pipeline/session.js';
+import type { Source } from '../pipeline/source.js';
+import { summaryOf } from '../render/summary.js';
+import { type NamedFilesOptions, namedFilesSource } from '../sources/named-files.js';
+import { type UploadOptions, uploadSource } from '../sources/upload.js';
+import type { IncidentFilter } from '../store/incidents.js';
+import type { Store } from '../store/store.js';
+
+/** The pipeline is imported here, so that a program that only reads does not load rxjs. */
+export async function ingestFrom(session: WriteSession, source: Source): Promise<Outcome> {
+  const { runPipeline } = await import('../pipeline/pipeline.js');
+  return runPipeline(session, source);
+}
+
+export const ingestFiles = (
+  session: WriteSession,
+  paths: readonly string[],
+  readConfig: ReadConfig,
+  cutoffRule: CutoffRule,
+  options: Pick<NamedFilesOptions, 'isLive' | 'handlers'> = {},
+): Promise<Outcome> => ingestFrom(session, namedFilesSource(paths, { ...options, readConfig, cutoffRule }));
+
+export const upload = (session: WriteSession, path: string, options: UploadOptions): Promise<Outcome> =>
+  ingestFrom(session, uploadSource(path, options));
+
+/** Picks the incidents at the stations of some files, in the time that those span. */
+export function incidentsOf({ stations, files }: Outcome): IncidentFilter {
+  const since = files.reduce((min, { first }) => Math.min(min, first ?? MAX_TIME), MAX_TIME);
+  const until = files.reduce((max, { last }) => Math.max(max, last ?? MIN_TIME), MIN_TIME) + 1;
+  return { stations: stations.map(({ key }) => key), since, until };
+}
+
+export const summaryFields = (store: Pick<Store, 'incidents'>, outcome: Outcome) => ({
+  ...summaryOf(outcome),
+  incidents: store.incidents.totals(incidentsOf(outcome)).reduce((total, { all }) => total + all, 0),
+});

@@ -1,0 +1,43 @@
+import { BLANK, type Count, cellStart, countsIn } from '../domain/day-counts.js';
+import type { FileStation } from '../formats/collect/file-counts.js';
+import type { FileCounts } from '../formats/read-counts.js';
+import type { Reject } from '../formats/refusal.js';
+
+const COUNTS_SHOWN = 5;
+
+export interface InspectedStation extends Omit<FileStation, 'days'> {
+  readonly counts: number;
+  readonly volume: number;
+  readonly repeated: number;
+  readonly corrected: number;
+  readonly intervals: readonly number[];
+  readonly firstCounts: readonly Count[];
+}
+
+/** How a file would be read. Its repeats and corrections are those within the file. */
+export interface Inspection extends Pick<FileCounts, 'mapping' | 'dialects' | 'blank' | 'rounded'> {
+  readonly path: string;
+  /** Why it would be refused. */
+  readonly refusal: string | undefined;
+  readonly stations: readonly InspectedStation[];
+  readonly rejected: number;
+  readonly rejects: readonly Reject[];
+  readonly doubts: readonly string[];
+}
+
+export function inspectStation({ days: read, ...station }: FileStation): InspectedStation {
+  const { days, repeated, corrections } = read();
+  const firstCounts: Count[] = [];
+  let [counts, volume] = [0, 0];
+  for (const day of days) {
+    counts += countsIn(day);
+    day.volumes.forEach((count, cell) => {
+      if (count === BLANK) return;
+      volume += count;
+      if (firstCounts.length < COUNTS_SHOWN)
+        firstCounts.push({ start: cellStart(day, cell), minutes: day.minutes, volume: count });
+    });
+  }
+  const intervals = [...new Set(days.map(({ minutes }) => minutes))];
+  return { ...station, counts, volume, repeated, corrected: corrections.length, intervals, firstCounts };
+}

@@ -1,0 +1,73 @@
+import { findsIncidents, type StateSettings } from '../domain/verdict.js';
+import type { SettingChange } from '../store/settings.js';
+import type { Store } from '../store/store.js';
+import { UsageError } from '../util/errors.js';
+import { counted } from '../util/text.js';
+import { changeZone } from './change-zone.js';
+import { dropMonitoring } from './detect.js';
+import { loadDetectorModules } from './detector-modules.js';
+import { discardPending } from './ingest.js';
+import { markAllDirty } from './invalidation.js';
+import type { WriteSession } from './session.js';
+import { publish } from './sink.js';
+
+/** Stored ids and times depend on these. Outside a cluster, the zone can still change. */
+export const FIXED_SETTINGS = ['byPoint', 'timezone'] as const;
+
+export const settingFlag = (name: string) => `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
+function refuseIfFixed({ name, from, to }: SettingChange, { folder, cluster }: Store): void {
+  if (!FIXED_SETTINGS.some((fixed) => fixed === name)) return;
+  if (name === 'timezone' && to !== null && cluster.entry() === undefined) return;
+  const stored = from ? `with ${settingFlag(name)}${from === true ? '' : ` ${from}`}` : `without ${settingFlag(name)}`;
+  throw new UsageError(
+    `the counts in ${folder} were stored ${stored}, and that cannot change. Leave the setting out, or give another --state`,
+  );
+}
+
+/** Stores the given settings. A change to one that affects verdicts marks every station dirty. */
+export function applySettings(session: WriteSession, given: Partial<StateSettings>): void {
+  const { store, logger } = session;
+  if (given.holidays) store.calendar.check(given.holidays);
+  loadDetectorModules(given.detectorModules ?? []);
+  let moved = 0;
+  const changes = store.write(() => {
+    const hasCounts = store.stations.hasAny();
+    const found = hasCounts ? store.settings.changes(given) : [];
+    for (const change of found) refuseIfFixed(change, store);
+    const zone = found.find(({ name }) => name === 'timezone');
+    if (zone) moved = changeZone(session, String(zone.to), zone.from !== null);
+    // They are fixed only once counts have been stored under them.
+    if (!hasCounts) for (const name of FIXED_SETTINGS) store.settings.forget(name);
+    store.settings.remember(given);
+    if (found.length === 0) return found;
+    const isRuleOnly = !findsIncidents(store.settings.get());
+    for (const station of store.stations.counted()) {
+      if (found.some(({ name }) => name === 'resample')) store.baselines.invalidate(station.key);
+      if (isRuleOnly) dropMonitoring(store, station);
+    }
+    markAllDirty(session);
+    return found;
+  });
+  const descriptions = changes.map(
+    ({ name, from, to }) =>
+      `${settingFlag(name)} changes from ${String(from || '') || 'unset'} to ${String(to || '') || 'unset'}`,
+  );
+  if (descriptions.length > 0) logger.note(`${descriptions.join(' and ')}, so the stored counts are judged again`);
+  if (moved > 0)
+    logger.note(`at ${counted(moved, 'station')}, the counts that came in UTC or with an offset are now on that clock`);
+}
+
+/** Takes over from sessions that died: discards their pending files, and adopts their dirty stations. */
+export function recover(session: WriteSession): void {
+  const { store, id, logger } = session;
+  const isDead = (other: string) => !store.locks.isAlive(other);
+  for (const dead of store.ledger.sessionsWithPendingFiles().filter(isDead)) discardPending(store, dead);
+  for (const dead of store.stations.sessionsWithDirtyStations().filter(isDead))
+    store.write(() => store.stations.handOver(dead, id));
+  const dirty = store.stations.dirtyOf(id).length;
+  if (dirty > 0)
+    logger.note(`an earlier run or an upgrade left ${counted(dirty, 'station')} to judge; finishing that now`);
+  store.locks.sweep();
+  publish(session);
+}
