@@ -1,11 +1,11 @@
+import { batchesOf } from '../app/export.js';
 import { SEVERITIES } from '../domain/incident.js';
 import { DAY, dayStart, formatTime, HOUR, MIN_TIME, type Minute } from '../domain/time.js';
 import type { Mark } from '../store/incidents.js';
 import type { CountedStation } from '../store/stations.js';
 import type { Store } from '../store/store.js';
-import { batchesOf } from './export/batches.js';
-import type { ExportRow } from './export/row.js';
-import { emptyOutcome, type Selection } from './export/selection.js';
+import type { ExportRow } from './export/rows.js';
+import { emptyStats, type Selection } from './export/snapshot.js';
 
 /** An unacknowledged incident marks its station if it closed this long before the network's last count, or later. */
 const RECENT = 7 * DAY;
@@ -46,7 +46,7 @@ export function countingSpans({ blocks }: Pick<Store, 'blocks'>, { key }: Counte
 }
 
 export function* stationRows(store: Store, station: CountedStation, selection: Selection): Generator<ExportRow> {
-  for (const batch of batchesOf(store, [station], selection, emptyOutcome())) yield* batch;
+  for (const batch of batchesOf(store, [station], selection, emptyStats())) yield* batch;
 }
 
 /** The finest resolution that gives few enough points, all of one length and so comparable. */

@@ -1,6 +1,5 @@
 import { setMaxListeners } from 'node:events';
 import { DeliveryError } from '../pipeline/sink.js';
-import { routeState } from '../render/alerts.js';
 import { INCIDENT_FIELDS } from '../render/incidents.js';
 import { rowOf } from '../render/rows.js';
 import type { AlertContext, AlertSink } from '../sinks/common/alert-sink.js';
@@ -11,6 +10,7 @@ import { createAlertSink, parseRoutes } from '../sinks/registry.js';
 import type { Store } from '../store/store.js';
 import { UsageError } from '../util/errors.js';
 import { quoted } from '../util/text.js';
+import { routeState } from './alert-status.js';
 import { DEFAULT_CONFIG } from './options/options.js';
 import type { Basics } from './options/resolved.js';
 

@@ -11,8 +11,9 @@ import type { Outcome } from '../pipeline/outcome.js';
 import { recordOutcome } from '../pipeline/outcome.js';
 import { BatchReader } from '../pipeline/read.js';
 import type { WriteSession } from '../pipeline/session.js';
-import { type ContextSource, contextSources } from '../render/context-sources.js';
+import type { ContextSource } from '../render/lists.js';
 import type { Store } from '../store/store.js';
+import { contextSources } from './context-sources.js';
 import type { FETCH_OPTIONS, SET_OPTIONS } from './options/context.js';
 import type { Given } from './options/options.js';
 

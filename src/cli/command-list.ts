@@ -43,7 +43,7 @@ const DAILY = [
       ['tail amsterdam 73 nb -n 50', "One station's latest 50"],
       ['tail --since 2024-03-01 --format csv', 'All since March, for a spreadsheet'],
     ],
-    load: () => import('./commands/tail/tail.js'),
+    load: () => import('./commands/tail.js'),
   }),
   command({
     name: 'report',
@@ -60,7 +60,7 @@ const DAILY = [
       ['report --sigma 3', 'What a wider band would flag. Nothing is stored'],
       ['report 34512-NB --slot "Mon 12:00"', 'What one slot is judged against'],
     ],
-    load: () => import('./commands/report/report.js'),
+    load: () => import('./commands/report.js'),
   }),
   command({
     name: 'incidents',

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { groupedBy } from '../analytics/figures/averages.js';
+import { groupedBy } from '../util/aggregate.js';
 import { itemsIn, type Reject } from './message.js';
 import type { Link, Topic } from './nats/link.js';
 

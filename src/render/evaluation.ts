@@ -1,10 +1,12 @@
 import { type EventKind, TRIALS } from '../../detectors/incidents/evaluation.js';
 import type { DetectorScore, Evaluation } from '../analytics/detector-evaluation.js';
-import { ratio, sum } from '../analytics/figures/averages.js';
 import { DAY } from '../domain/time.js';
-import { counted, grouped } from '../util/text.js';
+import { ratio, sum } from '../util/aggregate.js';
+import { formatPercent } from '../util/format-number.js';
+import { counted } from '../util/text.js';
 import type { Fields } from './rows.js';
-import { type Canvas, type Column, paragraph, percentCell, sections, table } from './text.js';
+import { listTable } from './tables/table.js';
+import { type Canvas, paragraph, sections } from './text.js';
 
 const KINDS = TRIALS.flatMap(({ kinds }) => kinds);
 const WEEK = 7 * DAY;
@@ -29,49 +31,38 @@ export const evaluationFields = (evaluation: Evaluation): Fields<DetectorScore> 
 });
 
 const whole = (share: number | null) => (share === null ? '-' : `${Math.round(100 * share)}%`);
-const right = <Item>(heading: string, cell: (item: Item) => string): Column<Item> => ({
-  heading,
-  cell,
-  align: 'right',
-});
 
 export function evaluationText(evaluation: Evaluation, canvas: Canvas): string[] {
   const { stations, minutes, planted, scores, errors } = evaluation;
   const named = (name: string) => scores.find(({ detector }) => detector === name)!;
-  const byDetector: Column<DetectorScore>[] = [
-    {
-      heading: 'detector',
-      cell: ({ detector }) => (['incidents', 'sigma'].includes(detector) ? detector : `  ${detector}`),
-    },
-    right('recall', (score) => whole(recall(evaluation, score))),
-    right('alerts', ({ alerts }) => grouped(alerts)),
-    right('per station-week', ({ alerts }) => ((alerts * WEEK) / minutes).toFixed(2)),
-    right('time covered', ({ covered }) => percentCell((100 * covered) / minutes)),
-  ];
+  const ordered = [...scores.filter(({ detector }) => detector !== 'sigma'), named('sigma')];
+  const byDetector = listTable(ordered, canvas, [
+    ['detector', 'text', ({ detector }) => (['incidents', 'sigma'].includes(detector) ? detector : `  ${detector}`)],
+    ['recall', 'right', (score) => whole(recall(evaluation, score))],
+    ['alerts', 'whole', ({ alerts }) => alerts],
+    ['per station-week', 'right', ({ alerts }) => ((alerts * WEEK) / minutes).toFixed(2)],
+    ['time covered', 'right', ({ covered }) => formatPercent((100 * covered) / minutes)],
+  ]);
   const mostly = ({ name }: EventKind) =>
     scores
       .filter(({ detector, caught }) => !['incidents', 'sigma'].includes(detector) && caught.has(name))
       .sort((a, b) => b.caught.get(name)! - a.caught.get(name)!)[0]?.detector ?? '';
-  const byEvent: Column<EventKind>[] = [
-    { heading: 'planted', cell: ({ name, description }) => `${name}: ${description}` },
-    right('events', ({ name }) => grouped(planted.get(name) ?? 0)),
-    ...['incidents', 'sigma'].map((own) =>
-      right<EventKind>(own, ({ name }) => whole(recall(evaluation, named(own), name))),
-    ),
-    { heading: 'mostly as', cell: mostly },
-  ];
-  const ordered = [...scores.filter(({ detector }) => detector !== 'sigma'), named('sigma')];
+  const kinds = KINDS.filter(({ name }) => planted.has(name));
+  const byEvent = listTable(kinds, canvas, [
+    ['planted', 'text', ({ name, description }) => `${name}: ${description}`],
+    ['events', 'whole', ({ name }) => planted.get(name) ?? 0],
+    ['incidents', 'right', ({ name }) => whole(recall(evaluation, named('incidents'), name))],
+    ['sigma', 'right', ({ name }) => whole(recall(evaluation, named('sigma'), name))],
+    ['mostly as', 'text', mostly],
+  ]);
+
   return sections(
     paragraph(
       `Planted ${counted(total(planted), 'event')} in copies of ${(minutes / WEEK).toFixed(1)} station-weeks of judged counts at ${counted(stations, 'station')}.`,
       canvas,
     ),
-    table(byDetector, ordered, canvas),
-    table(
-      byEvent,
-      KINDS.filter(({ name }) => planted.has(name)),
-      canvas,
-    ),
+    byDetector,
+    byEvent,
     errors.counts === 0
       ? []
       : paragraph(

@@ -1,73 +1,205 @@
 import { countsOf } from '../domain/tally.js';
-import { formatDate, formatMoment, formatTime } from '../domain/time.js';
+import { formatDate, formatMoment, formatTime, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
+import type { AlertRoute } from '../sinks/common/route.js';
 import type { FileCorrection } from '../store/corrections.js';
 import type { FileEntry } from '../store/ledger.js';
+import type { StoredPeriod } from '../store/periods.js';
 import type { FileReject } from '../store/rejects.js';
 import type { SecondPass } from '../store/second-passes.js';
 import type { CountedStation } from '../store/stations.js';
-import { grouped } from '../util/text.js';
-import type { Column } from './text.js';
+import { counted, grouped } from '../util/text.js';
+import { type Fields, properties } from './rows.js';
+import { type ColumnOf, textColumns } from './tables/table.js';
+import { joined } from './text.js';
 
-// The columns of `stations` and `files` in table form.
+/** A null station is every station, and a null time no limit. */
+export const PERIOD_FIELDS: Fields<StoredPeriod> = {
+  ...properties('id', 'kind', 'station'),
+  since: ({ since }) => (since === MIN_TIME ? null : formatTime(since)),
+  until: ({ until }) => (until === MAX_TIME ? null : formatTime(until)),
+  note: ({ note }) => note || null,
+  realTraffic: ({ realTraffic }) => realTraffic,
+};
 
-export const STATION_COLUMNS: readonly Column<CountedStation>[] = [
-  { heading: 'station', cell: ({ id }) => id },
-  { heading: 'name', cell: ({ name }) => name, cut: 'end' },
-  { heading: 'counts', cell: ({ tally }) => grouped(countsOf(tally)), align: 'right' },
-  { heading: 'first', cell: ({ first }) => formatDate(first) },
-  { heading: 'last', cell: ({ last }) => formatDate(last) },
-  { heading: 'cut-off', cell: ({ cutoff }) => formatMoment(cutoff) },
+export const PERIOD_COLUMNS = textColumns<StoredPeriod>([
+  ['period', 'right', ({ id }) => id],
+  ['kind', 'text', ({ kind, realTraffic }) => (realTraffic ? `${kind} (real traffic)` : kind)],
+  ['station', 'text', ({ station }) => station ?? 'all'],
+  ['since', 'text', ({ since }) => (since === MIN_TIME ? 'always' : formatMoment(since))],
+  ['until', 'text', ({ until }) => (until === MAX_TIME ? 'further notice' : formatMoment(until))],
+  ['note', 'prose', ({ note }) => note],
+]);
+
+export interface RouteState {
+  readonly route: AlertRoute;
+  /** How many stations it is limited to. */
+  readonly stations: number | null;
+  readonly doubts: readonly string[];
+  readonly waiting: number;
+  readonly sent: number;
+  readonly sentAt: string | null;
+  readonly error: string | null;
+}
+
+export const ROUTE_FIELDS: Fields<RouteState> = {
+  route: ({ route }) => route.name,
+  type: ({ route }) => route.type,
+  ...properties('stations', 'waiting', 'sent', 'sentAt', 'error'),
+};
+
+const filterText = ({ route: { severity, kinds, digestAt }, stations }: RouteState) =>
+  joined(', ', [
+    { low: 'any severity', medium: 'medium and high', high: 'high' }[severity],
+    kinds?.join('/'),
+    stations !== null && counted(stations, 'station'),
+    digestAt && `daily at ${digestAt}`,
+  ]);
+
+export const ROUTE_COLUMNS = textColumns<RouteState>([
+  ['route', 'text', ({ route }) => route.name],
+  ['type', 'text', ({ route }) => route.type],
+  ['for', 'prose', filterText],
+  ['waiting', 'whole', ({ waiting }) => waiting],
+  ['sent', 'whole', ({ sent }) => sent],
+  ['last sent', 'text', ({ sentAt }) => sentAt?.replace(/:\d\d\.\d+/, '')],
+]);
+
+export const routeProblems = ({ route: { name }, error, doubts }: RouteState): string[] => [
+  ...(error ? [`${name} is failing: ${error}.`] : []),
+  ...doubts.map((doubt) => `${name}: ${doubt}.`),
 ];
 
-const FILE: Column<{ path: string }> = { heading: 'file', cell: ({ path }) => path, cut: 'start' };
+/** One place's weather, or one file's road events. */
+export interface ContextSource {
+  readonly kind: 'hourly weather' | 'daily weather' | 'road events';
+  readonly file: number;
+  readonly path: string;
+  readonly first: Minute;
+  readonly last: Minute;
+  readonly name?: string;
+  readonly lon?: number | null;
+  readonly lat?: number | null;
+  readonly clock?: string;
+  readonly events?: number;
+  /** The stations that take weather from it and have counts in its time. */
+  readonly stations?: number;
+}
 
-const figure = (field: 'counts' | 'anomalies'): Column<FileEntry> => ({
-  heading: field,
-  cell: (file) =>
-    file.status === 'accepted' && file.held === null && file[field] !== null ? grouped(file[field]) : '',
-  align: 'right',
-});
+export const SOURCE_FIELDS: Fields<ContextSource> = {
+  kind: ({ kind }) => kind,
+  file: ({ path }) => path,
+  first: ({ first }) => formatDate(first),
+  last: ({ last }) => formatDate(last),
+  name: ({ name }) => name || null,
+  lon: ({ lon }) => lon ?? null,
+  lat: ({ lat }) => lat ?? null,
+  times: ({ clock }) => clock ?? null,
+  stations: ({ stations }) => stations ?? null,
+  events: ({ events }) => events ?? null,
+};
+
+export const SOURCE_COLUMNS = textColumns<ContextSource>([
+  ['file', 'path', ({ path }) => path],
+  ['holds', 'text', ({ kind, events }) => (events === undefined ? kind : counted(events, 'road event'))],
+  ['first', 'text', ({ first }) => formatDate(first)],
+  ['last', 'text', ({ last }) => formatDate(last)],
+  ['stations', 'right', ({ stations }) => (stations === undefined ? '' : grouped(stations))],
+  ['place', 'text', ({ name, lat = null, lon }) => joined(' ', [name, lat !== null && `${lat},${lon}`])],
+  ['times', 'text', ({ clock }) => clock],
+]);
+
+export const STATION_COLUMNS = textColumns<CountedStation>([
+  ['station', 'text', ({ id }) => id],
+  ['name', 'prose', ({ name }) => name],
+  ['counts', 'whole', ({ tally }) => countsOf(tally)],
+  ['first', 'text', ({ first }) => formatDate(first)],
+  ['last', 'text', ({ last }) => formatDate(last)],
+  ['cut-off', 'text', ({ cutoff }) => formatMoment(cutoff)],
+]);
+
+const FILE: ColumnOf<{ path: string }> = ['file', 'path', ({ path }) => path];
+
+const figure = (field: 'counts' | 'anomalies'): ColumnOf<FileEntry> => [
+  field,
+  'right',
+  (file) => (file.status === 'accepted' && file.held === null && file[field] !== null ? grouped(file[field]) : ''),
+];
 
 /** Left out of the table where no file has any. */
-const exception = (field: 'repeated' | 'corrected' | 'blank' | 'rejected' | 'skipped'): Column<FileEntry> => ({
-  heading: field,
-  cell: (file) => (file[field] === 0 ? '' : grouped(file[field])),
-  align: 'right',
-});
+const exception = (field: 'repeated' | 'corrected' | 'blank' | 'rejected' | 'skipped'): ColumnOf<FileEntry> => [
+  field,
+  'right',
+  (file) => (file[field] === 0 ? '' : grouped(file[field])),
+];
 
-export const FILE_COLUMNS: readonly Column<FileEntry>[] = [
+export const FILE_COLUMNS = textColumns<FileEntry>([
   FILE,
-  { heading: 'status', cell: ({ status }) => status },
+  ['status', 'text', ({ status }) => status],
   figure('counts'),
   ...(['repeated', 'corrected', 'blank', 'rejected', 'skipped'] as const).map(exception),
   figure('anomalies'),
-  { heading: 'other than counts', cell: ({ held }) => held ?? '' },
-];
+  ['other than counts', 'text', ({ held }) => held],
+]);
 
-const LINE: Column<{ line: number | null }> = {
-  heading: 'line',
-  cell: ({ line }) => String(line ?? ''),
-  align: 'right',
+const LINE: ColumnOf<{ line: number | null }> = ['line', 'right', ({ line }) => line];
+
+export const REJECT_COLUMNS = textColumns<FileReject>([FILE, LINE, ['reason', 'text', ({ reason }) => reason]]);
+
+export const CORRECTION_COLUMNS = textColumns<FileCorrection>([
+  FILE,
+  LINE,
+  ['station', 'text', ({ station }) => station],
+  ['time', 'text', ({ start }) => formatTime(start)],
+  ['was', 'right', ({ replaced }) => replaced],
+  ['became', 'right', ({ volume }) => volume],
+]);
+
+export const SECOND_PASS_COLUMNS = textColumns<SecondPass>([
+  FILE,
+  ['station', 'text', ({ station }) => station],
+  ['time', 'text', ({ start }) => formatTime(start)],
+  ['volume', 'right', ({ volume }) => volume],
+]);
+
+const timeOrNull = (time: Minute | null) => (time === null ? null : formatTime(time));
+
+export const FILE_FIELDS: Fields<FileEntry> = {
+  file: ({ path }) => path,
+  ...properties('status', 'reason', 'layout', 'held', 'stations'),
+  first: ({ first }) => timeOrNull(first),
+  last: ({ last }) => timeOrNull(last),
+  ...properties(
+    'counts',
+    'repeated',
+    'corrected',
+    'blank',
+    'rejected',
+    'skipped',
+    'rounded',
+    'secondPass',
+    'anomalies',
+  ),
+  warning: ({ warnings }) => (warnings.length === 0 ? null : warnings.join('. ')),
+  command: ({ command }) => command,
+  seenAt: ({ seenAt }) => new Date(seenAt).toISOString(),
+  ...properties('bytes', 'sha256'),
 };
 
-export const REJECT_COLUMNS: readonly Column<FileReject>[] = [
-  FILE,
-  LINE,
-  { heading: 'reason', cell: ({ reason }) => reason },
-];
+export const REJECT_FIELDS: Fields<FileReject> = {
+  file: ({ path }) => path,
+  ...properties('line', 'reason', 'counts', 'text'),
+};
 
-export const CORRECTION_COLUMNS: readonly Column<FileCorrection>[] = [
-  FILE,
-  LINE,
-  { heading: 'station', cell: ({ station }) => station },
-  { heading: 'time', cell: ({ start }) => formatTime(start) },
-  { heading: 'was', cell: ({ replaced }) => String(replaced), align: 'right' },
-  { heading: 'became', cell: ({ volume }) => String(volume), align: 'right' },
-];
+export const CORRECTION_FIELDS: Fields<FileCorrection> = {
+  file: ({ path }) => path,
+  ...properties('line', 'station'),
+  timestamp: ({ start }) => formatTime(start),
+  ...properties('minutes', 'replaced', 'volume'),
+};
 
-export const SECOND_PASS_COLUMNS: readonly Column<SecondPass>[] = [
-  FILE,
-  { heading: 'station', cell: ({ station }) => station },
-  { heading: 'time', cell: ({ start }) => formatTime(start) },
-  { heading: 'volume', cell: ({ volume }) => String(volume), align: 'right' },
-];
+export const SECOND_PASS_FIELDS: Fields<SecondPass> = {
+  file: ({ path }) => path,
+  station: ({ station }) => station,
+  timestamp: ({ start }) => formatTime(start),
+  ...properties('minutes', 'volume'),
+};

@@ -1,29 +1,34 @@
 import type { Change } from '../analytics/figures/change.js';
-import { stationChange } from '../analytics/figures/station-figures.js';
 import { type AnomalyEvent, sideOf, zOf } from '../domain/anomaly-text.js';
-import type { Period } from '../domain/incident.js';
 import { anomalyPercent, countsOf } from '../domain/tally.js';
-import { formatTime, type Minute } from '../domain/time.js';
+import { formatTime } from '../domain/time.js';
 import type { Anomaly } from '../domain/verdict.js';
-import type { FileCorrection } from '../store/corrections.js';
-import type { FileEntry } from '../store/ledger.js';
-import type { FileReject } from '../store/rejects.js';
-import type { SecondPass } from '../store/second-passes.js';
 import type { CountedStation } from '../store/stations.js';
-import type { Store } from '../store/store.js';
+import type { Cell } from '../util/csv.js';
 
 // The rows of every list as JSON and CSV show them. Scripts rely on these names: add to them, never change them.
 
-const timeOrNull = (time: Minute | null) => (time === null ? null : formatTime(time));
-
 /** How each field is got from an item. The keys are the columns, in order, so even an empty list has a header. */
-export type Fields<Item> = Readonly<Record<string, (item: Item) => string | number | boolean | null>>;
+export type Fields<Item> = Readonly<Record<string, (item: Item) => Cell>>;
 
 export const rowOf = <Item>(fields: Fields<Item>, item: Item) => {
-  const row: Record<string, string | number | boolean | null> = {};
+  const row: Record<string, Cell> = {};
   for (const name in fields) row[name] = fields[name]!(item);
   return row;
 };
+
+/** Fields that are an item's properties of the same names. */
+export function properties<Name extends string>(...names: Name[]) {
+  type Field = (item: Record<Name, Cell>) => Cell;
+  return Object.fromEntries(names.map((name): [Name, Field] => [name, (item) => item[name]])) as Record<Name, Field>;
+}
+
+/** The fields of a part of an item, or those of them that are named. */
+export const fieldsOf = <Item, Part>(
+  fields: Fields<Part>,
+  partOf: (item: Item) => Part,
+  names = Object.keys(fields),
+): Fields<Item> => Object.fromEntries(names.map((name) => [name, (item: Item) => fields[name]!(partOf(item))]));
 
 export const VERDICT_FIELDS: Fields<CountedStation> = {
   station: ({ id }) => id,
@@ -38,21 +43,11 @@ export const VERDICT_FIELDS: Fields<CountedStation> = {
   incidents: ({ incidents }) => incidents,
 };
 
-export const changeFields = <Item>(changeOf: (item: Item) => Change | null): Fields<Item> => ({
-  dailyVolume: (item) => changeOf(item)?.dailyVolume ?? null,
-  earlierDailyVolume: (item) => changeOf(item)?.earlierDailyVolume ?? null,
-  changePercent: (item) => changeOf(item)?.percent ?? null,
-});
-
-/** A station's row in a report. Its change is worked out from its counts, once for the three fields. */
-export function reportFields(store: Store, period?: Period): Fields<CountedStation> {
-  let last: { station: CountedStation; change: Change | null } | undefined;
-  const changeOf = (station: CountedStation) => {
-    if (last?.station !== station) last = { station, change: stationChange(store, station, period) };
-    return last.change;
-  };
-  return { ...VERDICT_FIELDS, ...changeFields(changeOf) };
-}
+export const CHANGE_FIELDS: Fields<Change | null> = {
+  dailyVolume: (change) => change?.dailyVolume ?? null,
+  earlierDailyVolume: (change) => change?.earlierDailyVolume ?? null,
+  changePercent: (change) => change?.percent ?? null,
+};
 
 export const STATION_FIELDS: Fields<CountedStation> = {
   station: ({ id }) => id,
@@ -62,9 +57,7 @@ export const STATION_FIELDS: Fields<CountedStation> = {
   first: ({ first }) => formatTime(first),
   last: ({ last }) => formatTime(last),
   cutoff: ({ cutoff }) => formatTime(cutoff),
-  lon: ({ lon }) => lon,
-  lat: ({ lat }) => lat,
-  area: ({ area }) => area,
+  ...properties('lon', 'lat', 'area'),
 };
 
 export const ANOMALY_FIELDS: Fields<Anomaly> = {
@@ -83,55 +76,4 @@ export const TAIL_FIELDS: Fields<AnomalyEvent> = {
   ...ANOMALY_FIELDS,
   name: ({ name }) => name,
   event: ({ kind }) => kind,
-};
-
-export const FILE_FIELDS: Fields<FileEntry> = {
-  file: ({ path }) => path,
-  status: ({ status }) => status,
-  reason: ({ reason }) => reason,
-  layout: ({ layout }) => layout,
-  held: ({ held }) => held,
-  stations: ({ stations }) => stations,
-  first: ({ first }) => timeOrNull(first),
-  last: ({ last }) => timeOrNull(last),
-  counts: ({ counts }) => counts,
-  repeated: ({ repeated }) => repeated,
-  corrected: ({ corrected }) => corrected,
-  blank: ({ blank }) => blank,
-  rejected: ({ rejected }) => rejected,
-  skipped: ({ skipped }) => skipped,
-  rounded: ({ rounded }) => rounded,
-  secondPass: ({ secondPass }) => secondPass,
-  anomalies: ({ anomalies }) => anomalies,
-  warning: ({ warnings }) => (warnings.length === 0 ? null : warnings.join('. ')),
-  command: ({ command }) => command,
-  seenAt: ({ seenAt }) => new Date(seenAt).toISOString(),
-  bytes: ({ bytes }) => bytes,
-  sha256: ({ sha256 }) => sha256,
-};
-
-export const REJECT_FIELDS: Fields<FileReject> = {
-  file: ({ path }) => path,
-  line: ({ line }) => line,
-  reason: ({ reason }) => reason,
-  counts: ({ counts }) => counts,
-  text: ({ text }) => text,
-};
-
-export const CORRECTION_FIELDS: Fields<FileCorrection> = {
-  file: ({ path }) => path,
-  line: ({ line }) => line,
-  station: ({ station }) => station,
-  timestamp: ({ start }) => formatTime(start),
-  minutes: ({ minutes }) => minutes,
-  replaced: ({ replaced }) => replaced,
-  volume: ({ volume }) => volume,
-};
-
-export const SECOND_PASS_FIELDS: Fields<SecondPass> = {
-  file: ({ path }) => path,
-  station: ({ station }) => station,
-  timestamp: ({ start }) => formatTime(start),
-  minutes: ({ minutes }) => minutes,
-  volume: ({ volume }) => volume,
 };

@@ -1,34 +1,134 @@
-import { CHECK_TITLES } from '../analytics/figures/checks.js';
+import { CHECK_TITLES, type PeriodFigures } from '../analytics/figures/period.js';
 import type { StationTraffic } from '../analytics/figures/station-figures.js';
-import { incidentsAt, type StationReport } from '../analytics/station-report.js';
+import type { Profile } from '../analytics/figures/time-of-day.js';
+import type { Bin, SlotCount, SlotFigures } from '../analytics/judged-counts.js';
+import type { StationReport } from '../analytics/reports.js';
 import { formatBand, formatZ, sideOf } from '../domain/anomaly-text.js';
-import { formatSlot, slotOf } from '../domain/slot.js';
-import { formatTime } from '../domain/time.js';
-import type { Anomaly } from '../domain/verdict.js';
-import type { Store } from '../store/store.js';
-import { counted, firstFew } from '../util/text.js';
-import { caveats } from './caveats.js';
-import { basisSentence, type Headline, headlines, holdingsText, placeText, verdictSentence } from './headlines.js';
-import { incidentDigest } from './incidents.js';
-import { profileText } from './profile-text.js';
-import { slotText } from './slot-text.js';
-import { dayTable, monthTable } from './tables/figure-tables.js';
-import { tableText } from './tables/table.js';
-import { WEATHER_REMARK, weatherTable } from './tables/weather-table.js';
-import { type Canvas, type Column, paragraph, sections, table, wholeCell } from './text.js';
+import { formatSlot, type Slot, slotOf } from '../domain/slot.js';
+import { formatDate, formatMoment, formatTime } from '../domain/time.js';
+import { findsIncidents, type VerdictSettings } from '../domain/verdict.js';
+import { formatWhole } from '../util/format-number.js';
+import { counted, firstFew, grouped } from '../util/text.js';
+import { worstIncidentsText } from './incidents.js';
+import { basisSentence, type KeyFigure, keyFigures, placeText, totalsText, verdictSentence } from './key-figures.js';
+import { leftOutTable, monthTable, WEATHER_NOTE, weatherTable } from './tables/report-tables.js';
+import { listTable, tableText } from './tables/table.js';
+import { type Canvas, paragraph, sections } from './text.js';
+import { verdictNotes } from './verdict-notes.js';
+
+const EIGHTHS = ' ▁▂▃▄▅▆▇█';
+const SHADES = '·░▒▓█';
+const BAR_ROWS = 3;
+const MARGIN = 7;
+
+const row = (label: string, cells: readonly string[], after = '') =>
+  `${label.padStart(MARGIN - 1)} ${cells.map((cell) => cell + cell).join('')}  ${after}`.trimEnd();
+
+function bars(hours: readonly number[], title: string): string[] {
+  const max = Math.max(...hours);
+  const eighths = hours.map((volume) => (volume === 0 ? 0 : Math.max(1, Math.round((8 * BAR_ROWS * volume) / max))));
+  return Array.from({ length: BAR_ROWS }, (_, at) =>
+    row(
+      at === 0 ? formatWhole(max) : '',
+      eighths.map((height) => EIGHTHS[Math.max(0, Math.min(8, height - 8 * (BAR_ROWS - 1 - at)))]!),
+      at === 0 ? title : '',
+    ),
+  );
+}
+
+/** The average day as bars, and under it on the same hours a heat map of the week, with each weekday's figures. */
+function profileText(profile: Profile, figures: PeriodFigures, canvas: Canvas): string[] {
+  const { weekday, weekend, week } = profile;
+  const hours = weekday ?? weekend;
+  if (!hours) return [];
+  const max = Math.max(...week.flatMap((day) => day ?? []));
+  const shade = (volume: number) => SHADES[Math.min(SHADES.length - 1, Math.floor((SHADES.length * volume) / max))]!;
+  const beside = (adt: string, factor: string, days: string) => adt.padStart(8) + factor.padStart(8) + days.padStart(6);
+  const clock = Array.from({ length: 8 }, (_, at) => String(3 * at).padEnd(6)).join('');
+  const weekdays = figures.weekdays.flatMap(({ weekday: name, adt, factor, days }, at) => {
+    const numbers = beside(formatWhole(adt), factor?.toFixed(2) ?? '-', String(days));
+    return days === 0 ? [] : row(name, week[at]?.map(shade) ?? Array(24).fill(' '), numbers);
+  });
+  return [
+    ...bars(hours, canvas.dim(`average ${weekday ? 'Mon–Fri' : 'Sat–Sun'} hour`)),
+    canvas.bold(`${'hour'.padStart(MARGIN - 1)} ${clock}  ${beside('a day', 'factor', 'days')}`),
+    ...weekdays,
+    canvas.dim(`${' '.repeat(MARGIN)}${SHADES} 0 to ${formatWhole(max)} vehicles an hour`),
+  ];
+}
+
+const MAX_BAR = 36;
+const COUNTS_LISTED = 12;
+
+function histogram(bins: readonly Bin[], band: SlotFigures['band'], canvas: Canvas): string[] {
+  const scale = Math.min(1, MAX_BAR / Math.max(...bins.map(({ history, judged }) => history + judged)));
+  const labels = bins.map(({ from, to }) => (from === to ? grouped(from) : `${grouped(from)}–${grouped(to)}`));
+  const width = Math.max(...labels.map(({ length }) => length));
+  const lines = bins.map(({ from, to, history, judged }, index) => {
+    const inBand = band !== undefined && to >= band.low && from <= band.high;
+    const bar = '█'.repeat(Math.ceil(history * scale)) + '░'.repeat(Math.ceil(judged * scale));
+    const figures = judged === 0 ? `${history || ''}` : `${history} + ${judged}`;
+    return `  ${labels[index]?.padStart(width)} ${inBand ? '┃' : '┊'} ${bar} ${canvas.dim(figures)}`.trimEnd();
+  });
+  return [...lines, canvas.dim(`  █ history  ░ judged${band ? '  ┃ reaches into the band' : ''}`)];
+}
+
+/** The latest few of some counts, in as many columns as fit. */
+function listing(title: string, counts: readonly SlotCount[], canvas: Canvas): string[] {
+  if (counts.length === 0) return [];
+  const shown = counts.slice(-COUNTS_LISTED);
+  const digits = Math.max(...shown.map(({ volume }) => grouped(volume).length));
+  const cells = shown.map(({ start, volume }) => `${formatDate(start)} ${grouped(volume).padStart(digits)}`);
+  const across = Math.max(1, Math.min(4, Math.floor(canvas.width / (digits + 15))));
+  const rows = Array.from({ length: Math.ceil(cells.length / across) }, (_, row) =>
+    cells.slice(row * across, (row + 1) * across),
+  );
+  const which =
+    shown.length < counts.length
+      ? ` (the latest ${shown.length} of ${grouped(counts.length)}; --format json has all)`
+      : '';
+  return [`${title}${which}`, ...rows.map((row) => `  ${row.join('    ')}`)];
+}
+
+function slotSection(slot: Slot, figures: SlotFigures, settings: VerdictSettings, canvas: Canvas): string[] {
+  const { sigma, minSamples } = settings;
+  const { minutes, until, history, band, judged } = figures;
+  const withVerdict = (verdict: string) => judged.filter((count) => count.verdict === verdict);
+  const samples = `${counted(history.length, 'sample')} before ${formatMoment(until)}`;
+  const basis = band
+    ? `${samples}: mean ${band.mean.toFixed(1)}, sd ${band.stddev.toFixed(1)}. ` +
+      `Normal is ${Math.max(0, band.low).toFixed(1)} to ${band.high.toFixed(1)} (mean ± ${sigma} sd).`
+    : `${samples}, and a band needs ${minSamples}.`;
+  return sections(
+    [canvas.bold(`${formatSlot(slot)}, ${minutes}-minute counts`), ...paragraph(basis, canvas)],
+    histogram(figures.histogram, band, canvas),
+    [
+      ...listing('History', history, canvas),
+      ...listing('Anomalies', withVerdict('anomaly'), canvas),
+      ...listing('Normal', withVerdict('normal'), canvas),
+      ...listing('Unscored', withVerdict('unscored'), canvas),
+    ],
+  );
+}
+
+function slotText(slot: Slot, all: readonly SlotFigures[], settings: VerdictSettings, canvas: Canvas): string[] {
+  if (all.length === 0)
+    return [`No count at this station begins on ${formatSlot(slot)}. Try a time on the hour, or another day.`];
+  return sections(...all.map((figures) => slotSection(slot, figures, settings, canvas)));
+}
 
 /** Of incidents, anomalies and other years, so that a station fits one screen. */
 const FEW = 3;
 
-function aligned(all: readonly Headline[]): string[] {
-  const widest = (field: keyof Headline) => Math.max(0, ...all.map((headline) => headline[field].length));
+function aligned(all: readonly KeyFigure[]): string[] {
+  const widest = (field: keyof KeyFigure) => Math.max(0, ...all.map((figure) => figure[field].length));
   return all.map(
-    ({ label, value, remark }) => `  ${label.padEnd(widest('label'))} ${value.padStart(widest('value'))} ${remark}`,
+    ({ label, value, basis }) => `  ${label.padEnd(widest('label'))} ${value.padStart(widest('value'))} ${basis}`,
   );
 }
 
 /** In two columns where they fit. */
-function headlineLines(all: readonly Headline[], canvas: Canvas): string[] {
+function keyFigureLines(all: readonly KeyFigure[], canvas: Canvas): string[] {
   const half = Math.ceil(all.length / 2);
   const [left, right] = [aligned(all.slice(0, half)), aligned(all.slice(half))];
   const width = Math.max(...left.map(({ length }) => length));
@@ -44,11 +144,11 @@ function figureLines(traffic: StationTraffic, shown: number, canvas: Canvas): st
 
   const others = years
     .filter(({ year }) => year !== figures.period && years.length > 1)
-    .map(({ year, isAadt, volume }) => `${year} ${isAadt ? 'AADT' : 'ADT'} ${wholeCell(volume)}`)
+    .map(({ year, isAadt, volume }) => `${year} ${isAadt ? 'AADT' : 'ADT'} ${formatWhole(volume)}`)
     .reverse();
   return [
     canvas.bold(`Traffic, ${figures.period}`),
-    ...headlineLines(headlines(figures), canvas),
+    ...keyFigureLines(keyFigures(figures), canvas),
     ...(others.length > 0 ? paragraph(`By year: ${firstFew(others, shown)}.`, canvas) : []),
     ...paragraph(
       `${basisSentence(figures)} ${flagged.length > 0 ? `Flagged: ${flagged.join(' ')}` : 'No quality check is flagged.'}`,
@@ -60,45 +160,39 @@ function figureLines(traffic: StationTraffic, shown: number, canvas: Canvas): st
 function worstTable({ worst: all, settings, station }: StationReport, shown: number, canvas: Canvas): string[] {
   const worst = all.slice(0, shown);
   if (worst.length === 0) return [];
-  const columns: Column<Anomaly>[] = [
-    { heading: 'time', cell: ({ start }) => formatTime(start) },
-    { heading: 'slot', cell: ({ start }) => formatSlot(slotOf(start)) },
-    { heading: 'side', cell: (anomaly) => sideOf(anomaly).toUpperCase() },
-    { heading: 'volume', cell: ({ volume }) => String(volume), align: 'right' },
-    { heading: 'expected', cell: (anomaly) => formatBand(anomaly, settings.sigma), align: 'right' },
-    { heading: 'samples', cell: ({ samples }) => String(samples), align: 'right' },
-    { heading: 'z', cell: formatZ, align: 'right' },
-  ];
+  const lines = listTable(worst, canvas, [
+    ['time', 'text', ({ start }) => formatTime(start)],
+    ['slot', 'text', ({ start }) => formatSlot(slotOf(start))],
+    ['side', 'text', (anomaly) => sideOf(anomaly).toUpperCase()],
+    ['volume', 'right', ({ volume }) => volume],
+    ['expected', 'right', (anomaly) => formatBand(anomaly, settings.sigma)],
+    ['samples', 'right', ({ samples }) => samples],
+    ['z', 'right', formatZ],
+  ]);
   const title = `Worst ${worst.length} of ${counted(station.tally.anomalies, 'anomaly', 'anomalies')}, by vehicles outside the band`;
-  return [title, ...table(columns, worst, canvas).map((line) => `  ${line}`)];
+  return [title, ...lines.map((line) => `  ${line}`)];
 }
 
 /** With a slot, that takes the place of the traffic figures. `inFull` goes beyond one screen. */
-export function stationText(store: Store, report: StationReport, inFull: boolean, canvas: Canvas): string[] {
+export function stationText(report: StationReport, inFull: boolean, canvas: Canvas): string[] {
   const { station, settings, slot, traffic, weatherEffects } = report;
   const shown = inFull ? Number.POSITIVE_INFINITY : FEW;
   const details = () => [
     tableText(monthTable(traffic.years().flatMap(({ months }) => months)), canvas),
-    tableText(
-      dayTable(
-        'Days left out',
-        traffic.days().filter(({ averaged }) => !averaged),
-      ),
-      canvas,
-    ),
+    tableText(leftOutTable(traffic.days()), canvas),
   ];
   return sections(
     [
       ...(station.name === '' ? [station.id] : paragraph(`${station.id}  ${station.name}`, canvas)).map(canvas.bold),
-      ...[placeText(station), holdingsText(station)].filter(Boolean).flatMap((text) => paragraph(text, canvas)),
+      ...[placeText(station), totalsText(station)].filter(Boolean).flatMap((text) => paragraph(text, canvas)),
     ],
-    incidentDigest(store, incidentsAt(report), inFull ? report.incidents().length : FEW, canvas),
+    findsIncidents(settings) ? worstIncidentsText(report, shown, canvas) : [],
     ...(slot ? [] : [figureLines(traffic, shown, canvas), profileText(traffic.profile(), traffic.figures(), canvas)]),
     slot || weatherEffects.length === 0
       ? []
-      : [...tableText(weatherTable(weatherEffects), canvas), canvas.dim(WEATHER_REMARK)],
+      : [...tableText(weatherTable(weatherEffects), canvas), canvas.dim(WEATHER_NOTE)],
     [...paragraph(verdictSentence(station), canvas), ...worstTable(report, shown, canvas)],
-    ...caveats([station], settings).map((text) => paragraph(text, canvas)),
+    ...verdictNotes([station], settings).map((text) => paragraph(text, canvas)),
     slot ? slotText(slot.at, slot.figures, settings, canvas) : [],
     ...(inFull ? details() : []),
   );

@@ -2,13 +2,15 @@ import { anomalyPercent, type Tally } from '../domain/tally.js';
 import { formatDate } from '../domain/time.js';
 import type { FileResult, Outcome } from '../pipeline/outcome.js';
 import type { Accounts } from '../store/ledger.js';
+import { sumBy } from '../util/aggregate.js';
+import { formatPercent } from '../util/format-number.js';
 import { counted, firstFew, grouped } from '../util/text.js';
-import { percentCell } from './text.js';
+import { joined } from './text.js';
 
 /** The summary of `replay`, `ingest` and `watch --once`. Scripts rely on these names. */
 export function summaryOf({ files, stations, tally }: Outcome) {
   const accepted = files.filter(({ status }) => status === 'accepted');
-  const total = (field: keyof Accounts) => accepted.reduce((sum, file) => sum + file[field], 0);
+  const total = (field: keyof Accounts) => sumBy(accepted, (file) => file[field]);
   const having = (wanted: FileResult['status']) => files.filter(({ status }) => status === wanted).length;
   const { history, anomalies, normal, unscored, fewSamples, twoSamples } = tally;
   return {
@@ -41,10 +43,8 @@ export function cellsText(
   noun = accounts.repeated + accounts.corrected > 0 ? 'new count' : 'count',
 ): string {
   const { counts, repeated, secondPass } = accounts;
-  const byClock =
-    secondPass === 0
-      ? ''
-      : `${secondPass === repeated ? '' : `, ${grouped(secondPass)} of them`} as the clocks went back`;
+  const ofThem = secondPass === repeated ? '' : `, ${grouped(secondPass)} of them`;
+  const byClock = secondPass === 0 ? '' : `${ofThem} as the clocks went back`;
   const others = (['repeated', 'corrected', 'blank', 'rejected', 'rounded', 'skipped'] as const)
     .filter((field) => accounts[field] > 0)
     .map((field) => `${grouped(accounts[field])} ${field}${field === 'repeated' ? byClock : ''}`);
@@ -54,17 +54,14 @@ export function cellsText(
 /** `24 anomalies (6.3%), 360 normal` */
 function verdictsText(tally: Tally): string {
   const { history, anomalies, normal, unscored } = tally;
-  const parts = [
-    ...(history > 0 ? [`${grouped(history)} history`] : []),
-    ...(anomalies + normal > 0
-      ? [
-          `${counted(anomalies, 'anomaly', 'anomalies')} (${percentCell(anomalyPercent(tally))})`,
-          `${grouped(normal)} normal`,
-        ]
-      : []),
-    ...(unscored > 0 ? [`${grouped(unscored)} unscored`] : []),
-  ];
-  return (parts.join(', ') || 'nothing to judge') + (tally.summed > 0 ? ', on the sums of whole periods' : '');
+  const isJudged = anomalies + normal > 0;
+  const text = joined(', ', [
+    history > 0 && `${grouped(history)} history`,
+    isJudged && `${counted(anomalies, 'anomaly', 'anomalies')} (${formatPercent(anomalyPercent(tally))})`,
+    isJudged && `${grouped(normal)} normal`,
+    unscored > 0 && `${grouped(unscored)} unscored`,
+  ]);
+  return (text || 'nothing to judge') + (tally.summed > 0 ? ', on the sums of whole periods' : '');
 }
 
 export function summarySentences(outcome: Outcome): string[] {
@@ -83,10 +80,8 @@ export function fileSentence(file: FileResult): string {
   const dates = first === null || last === null ? [] : [...new Set([formatDate(first), formatDate(last)])];
   if (file.held !== null) {
     const rejected = file.rejected > 0 ? ` (${grouped(file.rejected)} rejected)` : '';
-    return [`${file.root === null ? '' : 'grew to '}${file.held}${rejected}`, dates.join(' to ')]
-      .filter(Boolean)
-      .join(', ');
+    return joined(', ', [`${file.root === null ? '' : 'grew to '}${file.held}${rejected}`, dates.join(' to ')]);
   }
-  const held = [`${cellsText(file)} at ${counted(stations, 'station')}`, dates.join(' to ')].filter(Boolean).join(', ');
+  const held = joined(', ', [`${cellsText(file)} at ${counted(stations, 'station')}`, dates.join(' to ')]);
   return `${file.root === null ? '' : 'grew by '}${held}: ${verdictsText(tally)}`;
 }

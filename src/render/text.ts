@@ -1,4 +1,4 @@
-import { grouped, printable } from '../util/text.js';
+import { printable } from '../util/text.js';
 
 /** What text is drawn on. */
 export interface Canvas {
@@ -39,9 +39,9 @@ export function table<Item>(all: readonly Column<Item>[], items: readonly Item[]
       width: column.cells.reduce((max, cell) => Math.max(max, lengthOf(cell)), column.heading.length),
     }));
   const excess = filled.reduce((total, { width }) => total + width + GAP.length, -GAP.length) - canvas.width;
-  const yielding = excess > 0 ? filled.find(({ cut }) => cut) : undefined;
-  const below = yielding?.cut === 'end' && yielding.width - excess < NARROWEST_CUT ? yielding : undefined;
-  if (yielding) yielding.width = Math.min(yielding.width, Math.max(NARROWEST_CUT, yielding.width - excess));
+  const truncated = excess > 0 ? filled.find(({ cut }) => cut) : undefined;
+  const below = truncated?.cut === 'end' && truncated.width - excess < NARROWEST_CUT ? truncated : undefined;
+  if (truncated) truncated.width = Math.min(truncated.width, Math.max(NARROWEST_CUT, truncated.width - excess));
 
   const columns = filled.filter((column) => column !== below);
   const line = (cellOf: (column: (typeof columns)[number]) => string) =>
@@ -62,8 +62,8 @@ const PROSE_WIDTH = 100;
 export function paragraph(text: string, { width }: Canvas): string[] {
   const lines: string[] = [];
   for (const word of printable(text).split(' ')) {
-    const joined = `${lines.at(-1)} ${word}`;
-    if (lines.length > 0 && lengthOf(joined) <= Math.min(width, PROSE_WIDTH)) lines[lines.length - 1] = joined;
+    const longer = `${lines.at(-1)} ${word}`;
+    if (lines.length > 0 && lengthOf(longer) <= Math.min(width, PROSE_WIDTH)) lines[lines.length - 1] = longer;
     else lines.push(word);
   }
   return lines;
@@ -73,19 +73,12 @@ export function paragraph(text: string, { width }: Canvas): string[] {
 export const sections = (...blocks: (readonly string[])[]): string[] =>
   blocks.filter((block) => block.length > 0).flatMap((block, index) => (index === 0 ? block : ['', ...block]));
 
-/** A share in prose, which never rounds some to none or most to all. */
-export function share(part: number, whole: number): string {
-  const percent = Math.round((100 * part) / whole);
-  return percent === 0 && part > 0 ? 'under 1%' : percent === 100 && part < whole ? 'over 99%' : `${percent}%`;
-}
+/** A paragraph whose first line follows `prefix`, and whose other lines are indented as far. */
+export const indented = (prefix: string, text: string, canvas: Canvas): string[] =>
+  paragraph(text, { ...canvas, width: canvas.width - prefix.length }).map(
+    (line, at) => (at === 0 ? prefix : ' '.repeat(prefix.length)) + line,
+  );
 
-export const percentCell = (percent: number | null): string => (percent === null ? '-' : `${percent.toFixed(1)}%`);
-
-/** `+3.2%`. What rounds to nothing has no sign. */
-export function signedPercent(percent: number | null): string {
-  if (percent !== null && Math.abs(percent) < 0.05) return percentCell(0);
-  return (percent !== null && percent > 0 ? '+' : '') + percentCell(percent);
-}
-
-/** `1,330`, to the nearest whole number. */
-export const wholeCell = (value: number | null): string => (value === null ? '-' : grouped(Math.round(value)));
+/** Joins the parts that are there, so that any of them can be conditional. */
+export const joined = (separator: string, parts: readonly (string | false | null | undefined)[]): string =>
+  parts.filter(Boolean).join(separator);

@@ -155,7 +155,7 @@ test('a closed pipe ends a command quietly', async () => {
   expect(await ended).toMatchObject({ code: 0, stderr: '' });
 });
 
-test("a station's report owns to the faults in its history, and words name it to tail and incidents", async () => {
+test("a station's report mentions the faults in its history, and words name it to tail and incidents", async () => {
   const { run, json, write } = workplace();
   await json('ingest', write('old.csv', pastWeeks('A')), write('dead.csv', deadMonday('A')));
   const past = await json('incidents', '--all');

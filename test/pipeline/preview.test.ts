@@ -1,7 +1,8 @@
 import Database from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
-import { stationObject, stationReport } from '../../src/analytics/station-report.js';
+import { stationReport } from '../../src/app/report.js';
 import { preview } from '../../src/pipeline/preview.js';
+import { stationObject } from '../../src/render/report-rows.js';
 import { workplace } from '../support/command.js';
 import { history, plain } from '../support/files.js';
 import { serving } from '../support/serving.js';

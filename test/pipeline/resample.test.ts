@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { slotFigures } from '../../src/analytics/slot.js';
+import { slotFigures } from '../../src/app/report.js';
 import { parseSlot } from '../../src/domain/slot.js';
 import { countsOf } from '../../src/domain/tally.js';
 import { MAX_TIME, MIN_TIME } from '../../src/domain/time.js';
-import { caveats } from '../../src/render/caveats.js';
+import { verdictNotes } from '../../src/render/verdict-notes.js';
 import { plain, stamps } from '../support/files.js';
 import { state } from '../support/state.js';
 
@@ -23,7 +23,7 @@ test('unlike lengths are unscored, and the remedy is offered', async () => {
   const { replay, station, store } = state();
   await replay([HOURLY, QUARTERS]);
   expect(station().tally).toMatchObject({ unscored: 9, otherInterval: 9 });
-  expect(caveats([station()], store.settings.get())[0]).toContain('--resample 60');
+  expect(verdictNotes([station()], store.settings.get())[0]).toContain('--resample 60');
 });
 
 test('--resample judges whole hours, leaves the stored counts, and can be undone', async () => {

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { examine } from '../../src/app/doctor.js';
 import { MAX_TIME, MIN_TIME } from '../../src/domain/time.js';
 import { recountVolumes } from '../../src/store/recount-volumes.js';
-import { day, flat } from '../report/support.js';
+import { day, flat } from '../analytics/figures/support.js';
 import { plain } from '../support/files.js';
 import { state } from '../support/state.js';
 

@@ -1,11 +1,89 @@
-import type { DayCounts } from '../../domain/day-counts.js';
-import type { Period } from '../../domain/incident.js';
-import { paddingOf } from '../../domain/padding.js';
-import { dayStart, MAX_TIME, MIN_TIME } from '../../domain/time.js';
+import { withoutPeriods } from '../../domain/baseline.js';
+import { BLANK, cellStart, type DayCounts, gridKey } from '../../domain/day-counts.js';
+import { DAY, dayStart, type Minute } from '../../domain/time.js';
 import type { DayVerdicts, StateSettings } from '../../domain/verdict.js';
-import { type CountedStation, isCounted } from '../../store/stations.js';
-import type { Store } from '../../store/store.js';
-import type { Fault } from './faults.js';
+import { EXCLUDED } from '../../store/periods.js';
+import type { CountedStation } from '../../store/stations.js';
+import { groupedBy } from '../../util/aggregate.js';
+import { type Fault, type PERIOD_MINUTES, touches } from '../periods.js';
+
+/** Which rows an export holds, whatever its format. */
+export interface Selection {
+  /** Those that begin in `[since, until)`. */
+  readonly since?: Minute | undefined;
+  readonly until?: Minute | undefined;
+  /** Sums in place of counts. */
+  readonly per?: keyof typeof PERIOD_MINUTES | undefined;
+  /** Counts within counter faults and excluded periods are left out. */
+  readonly clean?: boolean | undefined;
+  /** Short gaps get estimates, those that `clean` leaves too. */
+  readonly fill?: boolean | undefined;
+}
+
+/** Counters of what happened to the selected counts. They grow as the export is read. */
+export const emptyStats = () => ({
+  rows: 0,
+  /** Counts that `clean` left out. */
+  cleaned: 0,
+  /** Intervals that `fill` estimated, and the gaps that it left, wholly or in part. */
+  estimates: 0,
+  longGaps: 0,
+  unknownGaps: 0,
+  /** Hours or days that are not whole. */
+  partial: 0,
+  /** Counts that lie in no one hour or day. */
+  straddling: 0,
+  /** Stations that another run has yet to judge. */
+  unjudged: 0,
+});
+
+export type ExportStats = ReturnType<typeof emptyStats>;
+
+/** A day of real counts, or of estimates alone. */
+export interface DayPart extends DayCounts {
+  readonly isEstimate?: true;
+}
+
+/** Each date's parts, in time order. */
+export const byDate = (parts: readonly DayPart[]): Map<Minute, DayPart[]> =>
+  groupedBy(
+    parts.toSorted((a, b) => gridKey(a) - gridKey(b)),
+    ({ start }) => dayStart(start),
+  );
+
+/** Those that may touch a count that begins on a date. The last count can run far into the next. */
+export const faultsNear = (faults: readonly Fault[], date: Minute): Fault[] =>
+  faults.filter((fault) => touches(fault, date, 2 * DAY));
+
+export function faultAt(faults: readonly Fault[], start: Minute, minutes: number): string | null {
+  for (const fault of faults) if (touches(fault, start, minutes)) return fault.kind;
+  return null;
+}
+
+/** The counts that the rule's baselines are made of. */
+export const withoutExcluded = (days: readonly DayCounts[], faults: readonly Fault[]): readonly DayCounts[] =>
+  withoutPeriods(
+    days,
+    faults.filter(({ kind }) => kind === EXCLUDED),
+  );
+
+/** Blanks each count that touches a fault, and calls `onRemoved` with its start. */
+export function withoutFaults(
+  days: readonly DayCounts[],
+  faults: readonly Fault[],
+  onRemoved?: (start: Minute) => void,
+): DayCounts[] {
+  return days.map((day) => {
+    const near = faultsNear(faults, day.start);
+    if (near.length === 0) return day;
+    const volumes = day.volumes.map((volume, cell) => {
+      if (volume === BLANK || faultAt(near, cellStart(day, cell), day.minutes) === null) return volume;
+      onRemoved?.(cellStart(day, cell));
+      return BLANK;
+    });
+    return { ...day, volumes };
+  });
+}
 
 /** One station as of one moment. It is all that an export holds in memory, and a slow reader keeps no transaction open. */
 export interface Snapshot {
@@ -16,23 +94,4 @@ export interface Snapshot {
   /** Those of the period that are up to date. */
   readonly verdicts: readonly DayVerdicts[];
   readonly faults: readonly Fault[];
-}
-
-/** Undefined if the station has no counts near the period. */
-export function snapshotOf(store: Store, key: number, { since, until }: Period): Snapshot | undefined {
-  return store.read(() => {
-    const station = store.stations.get(key);
-    if (!isCounted(station) || dayStart(station.first) >= until || station.last < dayStart(since)) return undefined;
-    const days = store.blocks.days(key, MIN_TIME, MAX_TIME);
-    return {
-      station,
-      settings: store.settings.get(),
-      days,
-      verdicts: store.verdicts.days(key, dayStart(since), station.dirtyFrom ?? MAX_TIME),
-      faults: store.incidents
-        .faults(key)
-        .map(({ kind, start, end, minutes }) => ({ kind, since: start, until: end + minutes }))
-        .concat(paddingOf(days).map((zeros) => ({ kind: 'padding', ...zeros }))),
-    };
-  });
 }

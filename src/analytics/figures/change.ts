@@ -1,7 +1,18 @@
 import { DAY, formatDate, yearStart } from '../../domain/time.js';
-import { averageVolume, cellLength, type DayCells, hasAdt, inCells, sharedWith, weekdayMeans } from './average-day.js';
-import { byMonthAndWeekday, isWeekday, mean, WEEK } from './averages.js';
-import { type CheckedDay, isUsable } from './usable-days.js';
+import { mean } from '../../util/aggregate.js';
+import {
+  averageVolume,
+  byMonthAndWeekday,
+  cellLength,
+  type DayCells,
+  hasAdt,
+  inCells,
+  isWeekday,
+  sharedWith,
+  WEEK,
+  weekdayMeans,
+} from './daily-averages.js';
+import { type CheckedDay, isUsable } from './traffic-days.js';
 
 /** The one definition of a station's change, which every list, report and page shows. */
 export interface Change {
@@ -12,7 +23,7 @@ export interface Change {
   /** The first and last day of the earlier count. */
   readonly first: string;
   readonly last: string;
-  /** What was set against what. Over whole years `months` is the change in AADT. */
+  /** What was compared. Over whole years `months` is the change in AADT. */
   readonly basis: 'months' | 'weekdays' | 'workdays';
 }
 
@@ -36,8 +47,10 @@ function byMonths(before: readonly CheckedDay[], now: readonly CheckedDay[]): Vo
 function byWeekdays(before: readonly CheckedDay[], now: readonly CheckedDay[]): Volumes | null {
   const minutes = cellLength([...before, ...now]);
   const [earlier, later] = [weekdayMeans(inCells(before, minutes)), weekdayMeans(inCells(now, minutes))];
-  const shared = (own: DayCells[], others: DayCells[]) =>
-    own.flatMap((day) => others.filter(({ weekday }) => weekday === day.weekday).map((like) => sharedWith(day, like)));
+  const shared = (group: DayCells[], others: DayCells[]) =>
+    group.flatMap((day) =>
+      others.filter(({ weekday }) => weekday === day.weekday).map((like) => sharedWith(day, like)),
+    );
   return volumesOf(averageVolume(shared(earlier, later)), averageVolume(shared(later, earlier)));
 }
 
@@ -47,7 +60,7 @@ function byWorkdays(before: readonly CheckedDay[], now: readonly CheckedDay[]): 
   return volumesOf(volume(before), volume(now));
 }
 
-/** The closest likeness first. */
+/** The most comparable first. */
 const BASES = [
   ['months', byMonths],
   ['weekdays', byWeekdays],
@@ -61,20 +74,20 @@ export function weekdayChange(before: readonly CheckedDay[], now: readonly Check
 }
 
 /** The latest earlier year with an ADT; but where the period's own year has earlier days, the 365 days before it. */
-function previousCount(ever: readonly CheckedDay[], first: number): readonly CheckedDay[] {
+function previousCount(allDays: readonly CheckedDay[], first: number): readonly CheckedDay[] {
   for (let until = first; ; ) {
-    const latest = ever.findLast(({ date }) => date < until);
+    const latest = allDays.findLast(({ date }) => date < until);
     if (!latest) return [];
     const since = latest.date < yearStart(first) ? yearStart(latest.date) : first - 365 * DAY;
-    const days = ever.filter(({ date }) => date >= since && date < until);
+    const days = allDays.filter(({ date }) => date >= since && date < until);
     if (hasAdt(days)) return days;
     until = since;
   }
 }
 
-/** Like against like, on the count before a date. `ever` is all of the station's days that may go into an average. */
-export function changeOf(now: readonly CheckedDay[], ever: readonly CheckedDay[], first: number): Change | null {
-  const before = previousCount(ever, first);
+/** The change on the previous count before a date, comparing the same months or weekdays. `allDays` is all of the station's days that may go into an average. */
+export function changeOf(now: readonly CheckedDay[], allDays: readonly CheckedDay[], first: number): Change | null {
+  const before = previousCount(allDays, first);
   for (const [basis, compare] of BASES) {
     const volumes = compare(before, now);
     if (!volumes) continue;

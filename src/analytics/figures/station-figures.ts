@@ -1,20 +1,25 @@
 import { WEEKDAY_NAMES, yearOf } from '../../domain/calendar.js';
-import { between, emptyDay } from '../../domain/day-counts.js';
+import { between, type DayCounts, emptyDay } from '../../domain/day-counts.js';
 import type { Period } from '../../domain/incident.js';
 import { PADDING_MARGIN, withoutPadding } from '../../domain/padding.js';
-import { oppositeOf } from '../../domain/station.js';
-import { DAY, formatDate, HOUR, MAX_TIME, MIN_TIME, yearStart } from '../../domain/time.js';
-import type { CountedStation, Station } from '../../store/stations.js';
-import type { Store } from '../../store/store.js';
-import { aadtOf } from './annual.js';
-import { adtOf, hasAdt } from './average-day.js';
-import { groupedBy } from './averages.js';
+import { DAY, formatDate, HOUR } from '../../domain/time.js';
+import { groupedBy } from '../../util/aggregate.js';
+import type { Fault } from '../periods.js';
 import type { Change } from './change.js';
-import { averagedDays, type PeriodFigures, periodChange, periodFigures } from './period.js';
-import { type Profile, profileOf } from './profile.js';
-import type { Opposite } from './split.js';
-import { type TrafficDay, trafficDays } from './traffic-day.js';
-import { type CheckedDay, checkedDays, type Flaw, isSound, isUsable, zeroRuns } from './usable-days.js';
+import { adtOf, hasAdt } from './daily-averages.js';
+import { aadtOf } from './factors.js';
+import { averagedDays, type Opposite, type PeriodFigures, periodChange, periodFigures } from './period.js';
+import { type Profile, profileOf } from './time-of-day.js';
+import {
+  type CheckedDay,
+  checkedDays,
+  type DayStatus,
+  isUsable,
+  isValid,
+  type TrafficDay,
+  trafficDays,
+  zeroRuns,
+} from './traffic-days.js';
 
 export interface DayFigures {
   readonly date: string;
@@ -25,7 +30,7 @@ export interface DayFigures {
   readonly usable: boolean;
   /** Whether its counts are in the averages, as those of a short count's partial days are. */
   readonly averaged: boolean;
-  readonly flaw: Flaw | null;
+  readonly flaw: Exclude<DayStatus, 'usable'> | null;
   readonly reason: string | null;
 }
 
@@ -39,17 +44,23 @@ export interface StationFigures {
   readonly days: readonly DayFigures[];
 }
 
-/** A station's days in `[from, until)`. Here alone is it decided which counts the figures leave out. */
-function loadDays(store: Store, key: number, from = MIN_TIME, until = MAX_TIME) {
-  const counts = withoutPadding(store.blocks.days(key, from, until));
-  const faults = store.incidents.faults(key);
+/** A station's stored counts, with its counter faults and excluded periods. */
+interface StationCounts {
+  readonly id: string;
+  readonly days: readonly DayCounts[];
+  readonly faults: readonly Fault[];
+}
+
+/** The only place that decides which counts the figures leave out. */
+function checkCounts({ days: stored, faults }: StationCounts) {
+  const counts = withoutPadding(stored);
   const traffic = trafficDays(counts);
   const runs = zeroRuns(traffic);
   const checked = (days: readonly TrafficDay[]) => {
     const counted = days.filter(({ minutes }) => minutes > 0);
     return checkedDays(counted, faults, runs);
   };
-  const within = ({ since, until }: Period) => {
+  const daysIn = ({ since, until }: Period) => {
     const days = checked(trafficDays(between(counts, since, until)));
     if (days.length > 0) return days;
     // A period that holds nothing but padding still has a report.
@@ -58,28 +69,31 @@ function loadDays(store: Store, key: number, from = MIN_TIME, until = MAX_TIME) 
       .map(({ parts }) => emptyDay(parts[0]!));
     return checkedDays(trafficDays(empty), faults, runs);
   };
-  return { all: checked(traffic), zeroRuns: runs, within };
+  return { allDays: checked(traffic), zeroRuns: runs, daysIn };
 }
 
-/** The other direction, around some dates. */
-function oppositeOn(store: Store, other: Station | undefined, days: readonly CheckedDay[]): Opposite | undefined {
+/** Gives the counts of the road's other direction in a period, if there is such a station. */
+type OppositeCounts = (period: Period) => StationCounts | undefined;
+
+function oppositeOn(days: readonly CheckedDay[], countsIn: OppositeCounts): Opposite | undefined {
+  const other = countsIn({ since: days[0]!.date - PADDING_MARGIN, until: days.at(-1)!.date + PADDING_MARGIN });
   if (!other) return undefined;
-  const { all } = loadDays(store, other.key, days[0]!.date - PADDING_MARGIN, days.at(-1)!.date + PADDING_MARGIN);
-  return { id: other.id, days: new Map(all.filter(isSound).map((day) => [day.date, day])) };
+  const valid = checkCounts(other).allDays.filter(isValid);
+  return { id: other.id, days: new Map(valid.map((day) => [day.date, day])) };
 }
 
-const dayFigures = ({ date, weekday, volume, minutes, flaw, reason }: CheckedDay, averaged: boolean): DayFigures => ({
+const dayFigures = ({ date, weekday, volume, minutes, status, reason }: CheckedDay, averaged: boolean): DayFigures => ({
   date: formatDate(date),
   weekday: WEEKDAY_NAMES[weekday]!,
   volume,
   hours: minutes / HOUR,
-  usable: flaw === null,
+  usable: status === 'usable',
   averaged,
-  flaw,
+  flaw: status === 'usable' ? null : status,
   reason,
 });
 
-/** A station's checked days, from which its figures are worked out only as they are asked for. Ask within `store.read`. */
+/** A station's figures. Each is computed only when it is asked for. */
 export interface StationTraffic {
   /** Of the period asked for, or else of the latest year that has an ADT. */
   figures(): PeriodFigures;
@@ -93,65 +107,43 @@ export interface StationTraffic {
   days(): DayFigures[];
 }
 
-/** The station must have counts in the period. Counts before `from` are not read. */
-export function stationTraffic(
-  store: Store,
-  station: CountedStation,
-  period?: Period,
-  from = MIN_TIME,
-): StationTraffic {
-  const { all: ever, zeroRuns, within } = loadDays(store, station.key, from);
-  const days = period ? within(period) : ever;
-  const otherId = oppositeOf(station.id);
-  const other = () => (otherId === undefined ? undefined : store.stations.byId(otherId));
-  const sound = ever.filter(isSound);
-  const usableByMonth = groupedBy(ever.filter(isUsable), ({ month }) => month);
+/** The station must have counts in the period. */
+export function stationTraffic(counts: StationCounts, opposite: OppositeCounts, period?: Period): StationTraffic {
+  const { allDays, zeroRuns, daysIn } = checkCounts(counts);
+  const days = period ? daysIn(period) : allDays;
 
-  const byYear = [...groupedBy(days, ({ month }) => yearOf(month))].map(([year, own]) => ({ name: String(year), own }));
+  const valid = allDays.filter(isValid);
+  const context = { valid, zeroRuns, usableByMonth: groupedBy(allDays.filter(isUsable), ({ month }) => month) };
+
+  const byYear = [...groupedBy(days, ({ month }) => String(yearOf(month)))].map(([name, group]) => ({ name, group }));
   const chosen = period
-    ? { name: `${formatDate(days[0]!.date)} to ${formatDate(days.at(-1)!.date)}`, own: days }
-    : (byYear.findLast(({ own }) => hasAdt(own.filter(isSound))) ?? byYear.at(-1)!);
-  const known = new Map<string, PeriodFigures>();
-  const figuresOf = ({ name, own }: typeof chosen) => {
-    if (!known.has(name))
-      known.set(
-        name,
-        periodFigures(name, own, { sound, zeroRuns, usableByMonth, opposite: oppositeOn(store, other(), own) }),
-      );
-    return known.get(name)!;
+    ? { name: `${formatDate(days[0]!.date)} to ${formatDate(days.at(-1)!.date)}`, group: days }
+    : (byYear.findLast(({ group }) => hasAdt(group.filter(isValid))) ?? byYear.at(-1)!);
+  const cache = new Map<string, PeriodFigures>();
+  const figuresOf = ({ name, group }: typeof chosen) => {
+    const figures =
+      cache.get(name) ?? periodFigures(name, group, { ...context, opposite: oppositeOn(group, opposite) });
+    cache.set(name, figures);
+    return figures;
   };
   return {
     figures: () => figuresOf(chosen),
-    change: () => periodChange(chosen.own, sound),
-    profile: () => profileOf(averagedDays(chosen.own)),
+    change: () => periodChange(chosen.group, valid),
+    profile: () => profileOf(averagedDays(chosen.group)),
     years: () => byYear.map(figuresOf),
     volumes: () =>
-      byYear.flatMap(({ name, own }) => {
-        const aadt = aadtOf(own.filter(isUsable));
-        const volume = aadt ?? adtOf(own.filter(isSound));
+      byYear.flatMap(({ name, group }) => {
+        const aadt = aadtOf(group.filter(isUsable));
+        const volume = aadt ?? adtOf(group.filter(isValid));
         return volume === null ? [] : { year: name, isAadt: aadt !== null, volume };
       }),
     days: () =>
-      (period ? [chosen] : byYear).flatMap(({ own }) => {
-        const averaged = averagedDays(own);
+      (period ? [chosen] : byYear).flatMap(({ group }) => {
+        const averaged = averagedDays(group);
         const used = new Set(hasAdt(averaged) ? averaged : []);
-        return own.map((day) => dayFigures(day, used.has(day)));
+        return group.map((day) => dayFigures(day, used.has(day)));
       }),
   };
-}
-
-/** The change that the station's own report shows. */
-export function stationChange(store: Store, station: CountedStation, period?: Period): Change | null {
-  if (period) return stationTraffic(store, station, period).change();
-  const latestYear = yearStart(station.last);
-  if (station.first >= latestYear) return null;
-  // As a rule the last two years settle it, however many the station has.
-  const yearBefore = yearStart(latestYear - DAY);
-  if (station.first < yearBefore - 365 * DAY) {
-    const recent = stationTraffic(store, station, undefined, yearBefore - PADDING_MARGIN).change();
-    if (recent && recent.first >= formatDate(yearBefore)) return recent;
-  }
-  return stationTraffic(store, station).change();
 }
 
 export const allFigures = (traffic: StationTraffic): StationFigures => ({

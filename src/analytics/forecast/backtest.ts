@@ -1,12 +1,11 @@
 import { type Slot, slotOf } from '../../domain/slot.js';
 import { DAY, dayStart, formatMoment, formatTime, MAX_TIME, type Minute } from '../../domain/time.js';
 import type { CountedStation } from '../../store/stations.js';
-import type { Store } from '../../store/store.js';
 import { Failure } from '../../util/errors.js';
 import { quoted } from '../../util/text.js';
-import { type ForecastRequest, sourceOf } from './source.js';
+import { type ForecastData, type ForecastRequest, inputOf } from './forecast.js';
 
-interface BacktestRequest extends Omit<ForecastRequest, 'origin'> {
+export interface BacktestRequest extends Omit<ForecastRequest, 'origin'> {
   /** The first origin. */
   readonly since?: Minute | undefined;
   /** No count from here on is scored. */
@@ -36,20 +35,21 @@ export type Backtest = {
 };
 
 /** Its judged counts, or its last year where all are history. */
-const usualStart = ({ cutoff, last }: CountedStation) => dayStart(cutoff <= last ? cutoff : last - 364 * DAY);
+const defaultStart = ({ cutoff, last }: CountedStation) => dayStart(cutoff <= last ? cutoff : last - 364 * DAY);
 
 /**
- * Forecasts from each day of the past in turn. All three ways are scored on the same counts: those whose slot had a
+ * Forecasts from each day of the past in turn. All three methods are scored on the same counts: those whose slot had a
  * count before the origin. "Last week" is the latest of those.
  */
-export function backtestStation(store: Store, station: CountedStation, request: BacktestRequest): Backtest {
-  const { since = usualStart(station), until = MAX_TIME } = request;
-  const source = sourceOf(store, station, { ...request, origin: since }, until);
-  const { minutes } = source.grid;
+export function backtest(data: ForecastData, request: BacktestRequest): Backtest {
+  const { station } = data;
+  const { since = defaultStart(station), until = MAX_TIME } = request;
+  const input = inputOf(data, { ...request, origin: since }, until);
+  const { minutes } = input.grid;
   const horizon = Math.max(request.horizon, minutes);
-  const counts = source.counts
+  const counts = input.counts
     .filter(({ start }) => start < until)
-    .map((count) => ({ ...count, isFaulty: source.isFaulty(count.start) }));
+    .map((count) => ({ ...count, isFaulty: input.isFaulty(count.start) }));
   const slots = new Map<Slot, { samples: number; sum: number; latest: number }>();
   const sums = { counts: 0, faulty: 0, volume: 0, error: 0, slotMean: 0, lastWeek: 0, in80: 0, in95: 0 };
   const origins = new Set<Minute>();
@@ -60,7 +60,7 @@ export function backtestStation(store: Store, station: CountedStation, request: 
       if (!count.isFaulty)
         slots.set(slotOf(count.start), { samples: samples + 1, sum: sum + count.volume, latest: count.volume });
     }
-    const forecaster = source.forecasterAt(origin);
+    const forecaster = input.forecasterAt(origin);
     for (let at = next; at < counts.length && counts[at]!.start < origin + horizon; at++) {
       const { start, volume, isFaulty } = counts[at]!;
       const slot = slots.get(slotOf(start));
@@ -79,7 +79,7 @@ export function backtestStation(store: Store, station: CountedStation, request: 
   }
   if (sums.counts === 0)
     throw new Failure(
-      `${quoted(station.id)} has nothing to test from ${formatMoment(since)}: that takes sound counts whose weekday and ` +
+      `${quoted(station.id)} has nothing to test from ${formatMoment(since)}: that takes valid counts whose weekday and ` +
         'time were counted in an earlier week. Check --since and --until',
     );
   return {
@@ -89,7 +89,7 @@ export function backtestStation(store: Store, station: CountedStation, request: 
     origins: origins.size,
     hours: horizon / 60,
     minutes,
-    holidays: source.holidays,
+    holidays: input.holidays,
     counts: sums.counts,
     faulty: sums.faulty,
     meanVolume: sums.volume / sums.counts,

@@ -1,6 +1,6 @@
+import { ORDERS } from '../../analytics/reports.js';
 import { INCIDENT_ORDERS, SEVERITIES } from '../../domain/incident.js';
 import { FORMAT_NAMES, USUAL_EXTENSIONS } from '../../render/export/format.js';
-import { ORDERS } from '../../render/network.js';
 import { DETECTING, FROM, ONE_STATION, READING, STATE_SETTINGS, STATION } from './options.js';
 import * as is from './values.js';
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
-import { checkPeriod } from '../../analytics/within.js';
+import { checkPeriod } from '../../analytics/periods.js';
 import type { Mapping } from '../../formats/read-config.js';
 import { likeliest } from '../../util/did-you-mean.js';
 import { codeOf, messageOf, UsageError } from '../../util/errors.js';

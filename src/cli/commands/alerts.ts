@@ -1,7 +1,8 @@
+import { routeState } from '../../app/alert-status.js';
 import { routesOf, sendAlerts, skipAlerts, testAlert } from '../../app/alerts.js';
 import { DEFAULT_CONFIG } from '../../app/options/options.js';
 import type { ALERTS_OPTIONS } from '../../app/options/services.js';
-import { alertRemarks, ROUTE_COLUMNS, ROUTE_FIELDS, routeState } from '../../render/alerts.js';
+import { ROUTE_COLUMNS, ROUTE_FIELDS, routeProblems } from '../../render/lists.js';
 import { paragraph, sections, table } from '../../render/text.js';
 import type { AlertRoute } from '../../sinks/common/route.js';
 import { Failure, UsageError } from '../../util/errors.js';
@@ -20,7 +21,7 @@ const list: Subcommand = (routes, options) =>
   reading(options, async (store) => {
     const { format = 'table' } = options;
     const states = await Promise.all(routes.map((route) => routeState(store, route)));
-    const remarks = states.flatMap(alertRemarks).flatMap((text) => paragraph(text, screen()));
+    const remarks = states.flatMap(routeProblems).flatMap((text) => paragraph(text, screen()));
     await print(
       format === 'table'
         ? sections(table(ROUTE_COLUMNS, states, screen()), remarks)

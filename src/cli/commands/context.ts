@@ -3,8 +3,7 @@ import type { ADD_OPTIONS, FETCH_OPTIONS, SET_OPTIONS } from '../../app/options/
 import type { Basics } from '../../app/options/resolved.js';
 import { namedFiles } from '../../app/options/resolved.js';
 import type { Nearness } from '../../domain/road-event.js';
-import { type ContextSource, SOURCE_COLUMNS, SOURCE_FIELDS } from '../../render/context-sources.js';
-import { FILE_FIELDS } from '../../render/rows.js';
+import { type ContextSource, FILE_FIELDS, SOURCE_COLUMNS, SOURCE_FIELDS } from '../../render/lists.js';
 import { fileSentence } from '../../render/summary.js';
 import { paragraph, sections, table } from '../../render/text.js';
 import { WEATHER_METRES } from '../../store/weather.js';

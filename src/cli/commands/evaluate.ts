@@ -1,15 +1,14 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { evaluate } from '../../analytics/detector-evaluation.js';
+import { evaluateIngested } from '../../app/evaluate.js';
 import { ingestFiles } from '../../app/ingest.js';
 import type { EVALUATE_OPTIONS } from '../../app/options/analysis.js';
-import { namedFiles, readConfigIn, settingsIn } from '../../app/options/resolved.js';
+import { namedFiles, readConfigIn } from '../../app/options/resolved.js';
 import { latestYear } from '../../domain/cutoff.js';
 import type { WriteSession } from '../../pipeline/session.js';
 import { evaluationFields, evaluationText } from '../../render/evaluation.js';
 import type { Store } from '../../store/store.js';
-import { Failure } from '../../util/errors.js';
 import type { Action, Invocation } from '../command.js';
 import { dataLines } from '../output/formats.js';
 import { exitCode, printProblems } from '../output/outcome.js';
@@ -18,19 +17,17 @@ import { openOrEmpty, withStore, writing } from '../state.js';
 
 type Options = Invocation<typeof EVALUATE_OPTIONS>['options'];
 
-async function score(session: WriteSession, known: Store, paths: readonly string[], options: Options): Promise<number> {
-  const { format = 'table', from, seeds = 3 } = options;
+async function score(
+  session: WriteSession,
+  userState: Store,
+  paths: readonly string[],
+  options: Options,
+): Promise<number> {
+  const { format = 'table' } = options;
   const outcome = await ingestFiles(session, paths, readConfigIn(options), latestYear);
   for (const file of outcome.files) printProblems(session.store, file, options);
   if (outcome.stations.length === 0) return 1;
-  const remembered = known.settings.get();
-  const holidays = remembered.holidays ?? session.store.settings.get().holidays;
-  const evaluation = await evaluate(session, known, {
-    settings: { ...remembered, holidays, ...settingsIn(options) },
-    from,
-    seeds,
-  });
-  if (evaluation.minutes === 0) throw new Failure('no count lies at or after --from; give an earlier date');
+  const evaluation = await evaluateIngested(session, userState, options);
   if (evaluation.planted.size === 0)
     warn('no event could be planted: that takes some hours of unbroken counts, with 60 vehicles an hour or more');
   const { scores } = evaluation;
@@ -45,9 +42,9 @@ export const run: Action<typeof EVALUATE_OPTIONS> = async ({ options, words }) =
   const paths = namedFiles(words, options);
   const state = mkdtempSync(join(tmpdir(), 'atrwatch-'));
   try {
-    return await withStore(options, openOrEmpty, (known) => {
-      const { byPoint, timezone } = known.settings.get();
-      const bare = {
+    return await withStore(options, openOrEmpty, (userState) => {
+      const { byPoint, timezone } = userState.settings.get();
+      const scratchOptions = {
         byPoint,
         ...(timezone && { timezone }),
         ...options,
@@ -55,7 +52,7 @@ export const run: Action<typeof EVALUATE_OPTIONS> = async ({ options, words }) =
         detectors: ['sigma'],
         detectorModules: [],
       };
-      return writing('evaluate', bare, (session) => score(session, known, paths, options));
+      return writing('evaluate', scratchOptions, (session) => score(session, userState, paths, options));
     });
   } finally {
     rmSync(state, { recursive: true, force: true });

@@ -1,7 +1,6 @@
-import { openExport } from '../../app/export.js';
+import { exportNotes, openExport } from '../../app/export.js';
 import type { EXPORT_OPTIONS } from '../../app/options/analysis.js';
 import { type ExportFormat, formatOfPath, USUAL_EXTENSIONS } from '../../render/export/format.js';
-import { remarksOn } from '../../render/export/remarks.js';
 import { saveExport, writeExport } from '../../render/export/save.js';
 import type { Store } from '../../store/store.js';
 import { UsageError } from '../../util/errors.js';
@@ -36,17 +35,17 @@ export const run: Action<typeof EXPORT_OPTIONS> = ({ options }) => {
     if (out === undefined) await writeExport(exported, process.stdout);
     else await saveExport(exported, out, stopSignal());
 
-    const { outcome } = exported;
-    const { notes, warnings } = remarksOn(outcome, request);
+    const { stats } = exported;
+    const { notes, warnings } = exportNotes(stats, request);
     for (const message of [...exported.warnings, ...warnings]) warn(message);
     for (const message of notes) logger.note(message);
-    if (outcome.rows === 0 && !isEmpty) logger.note('no counts match; stations lists the first and last of each');
+    if (stats.rows === 0 && !isEmpty) logger.note('no counts match; stations lists the first and last of each');
     if (out === undefined) return 0;
-    const held =
+    const written =
       request.format === 'tmg'
-        ? counted(outcome.rows - outcome.partial, 'hour')
-        : counted(outcome.rows, request.format === 'geojson' ? 'station' : 'row');
-    note(`Wrote ${held} to ${shownPath(out)}.`);
+        ? counted(stats.rows - stats.partial, 'hour')
+        : counted(stats.rows, request.format === 'geojson' ? 'station' : 'row');
+    note(`Wrote ${written} to ${shownPath(out)}.`);
     return 0;
   });
 };

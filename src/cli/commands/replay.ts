@@ -1,15 +1,18 @@
+import { sortStations } from '../../analytics/reports.js';
+import { incidentDigest } from '../../app/incident-totals.js';
 import { incidentsOf } from '../../app/ingest.js';
 import type { REPLAY_OPTIONS } from '../../app/options/counts.js';
 import { namedFiles, readConfigIn } from '../../app/options/resolved.js';
 import { type ReplayOutcome, replay } from '../../app/replay.js';
-import { incidentDigest } from '../../render/incidents.js';
-import { networkTable, sorted } from '../../render/network.js';
-import { reportFields, rowOf } from '../../render/rows.js';
+import { reportFields } from '../../app/report.js';
+import { feedOf } from '../../app/tail.js';
+import { networkTable } from '../../render/network-text.js';
+import { rowOf } from '../../render/rows.js';
 import { paragraph, sections } from '../../render/text.js';
 import type { Store } from '../../store/store.js';
 import { counted } from '../../util/text.js';
 import type { Action, Invocation } from '../command.js';
-import { colouredLine, feedOf } from '../output/anomaly-feed.js';
+import { colouredLine } from '../output/anomaly-feed.js';
 import { dataLines } from '../output/formats.js';
 import { incidentPrinter } from '../output/incident-lines.js';
 import { exitCode, printProblems, printSummary } from '../output/outcome.js';
@@ -32,7 +35,7 @@ function printOutcome(store: Store, outcome: ReplayOutcome, options: Options): P
     });
   }
   const order = top !== undefined ? 'counts' : format === 'table' ? 'anomalies' : 'station';
-  const stations = sorted(outcome.stations, order);
+  const stations = sortStations(outcome.stations, order);
   const fields = reportFields(store);
   if (format === 'csv') return print(dataLines(format, fields, stations));
   const view = { order, all: top !== undefined, allCommand: commandLine(options, 'report', '--all') } as const;

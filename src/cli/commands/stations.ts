@@ -1,7 +1,7 @@
+import { sortStations } from '../../analytics/reports.js';
 import type { STATIONS_OPTIONS } from '../../app/options/counts.js';
-import { searchStations } from '../../domain/station-search.js';
+import { findStations } from '../../app/stations.js';
 import { STATION_COLUMNS } from '../../render/lists.js';
-import { sorted } from '../../render/network.js';
 import { STATION_FIELDS } from '../../render/rows.js';
 import { paragraph, table } from '../../render/text.js';
 import { counted, quoted } from '../../util/text.js';
@@ -16,7 +16,7 @@ export const run: Action<typeof STATIONS_OPTIONS> = ({ options, words }) =>
   showing(options, async (store) => {
     const { format = 'table', all } = options;
     const text = words.join(' ');
-    const found = text === '' ? store.stations.counted() : searchStations(store.stations.counted(), text);
+    const found = findStations(store, text || undefined);
     if (!noteIfEmpty(store, options) && found.length === 0)
       note(`No station matches ${quoted(text)}. Try fewer words.`);
 
@@ -26,7 +26,7 @@ export const run: Action<typeof STATIONS_OPTIONS> = ({ options, words }) =>
     else {
       const rest = `These are the ${ROWS_SHOWN} with most counts, of ${counted(found.length, 'station')}. Add words from a street to find one, or --all to list them all.`;
       await print([
-        ...table(STATION_COLUMNS, sorted(found, 'counts').slice(0, ROWS_SHOWN), canvas),
+        ...table(STATION_COLUMNS, sortStations(found, 'counts').slice(0, ROWS_SHOWN), canvas),
         ...paragraph(rest, canvas).map(canvas.dim),
       ]);
     }

@@ -1,4 +1,5 @@
 import type { Format } from '../../app/options/options.js';
+import { feedOf } from '../../app/tail.js';
 import type { Change } from '../../domain/incident.js';
 import { incidentLine } from '../../domain/incident-text.js';
 import { INCIDENT_FIELDS, incidentTable } from '../../render/incidents.js';
@@ -6,7 +7,6 @@ import type { IncidentEvent } from '../../store/incident-events.js';
 import type { StoredIncident } from '../../store/incidents.js';
 import type { Store } from '../../store/store.js';
 import { grouped } from '../../util/text.js';
-import { feedOf } from './anomaly-feed.js';
 import { dataLines } from './formats.js';
 import { colours, note, print, screen } from './terminal.js';
 

@@ -3,9 +3,9 @@
 import { summaryFields } from '../../app/ingest.js';
 import type { Basics, IngestOptions } from '../../app/options/resolved.js';
 import type { FileResult, Outcome } from '../../pipeline/outcome.js';
-import { caveats } from '../../render/caveats.js';
 import { summaryOf, summarySentences } from '../../render/summary.js';
 import { paragraph, sections } from '../../render/text.js';
+import { verdictNotes } from '../../render/verdict-notes.js';
 import type { Store } from '../../store/store.js';
 import { counted } from '../../util/text.js';
 import { commandLine } from '../state.js';
@@ -29,10 +29,10 @@ export function printProblems(store: Store, file: FileResult, options: Basics): 
 }
 
 export const caveatsOf = (store: Store, { stations, tally }: Outcome): string[] =>
-  caveats(stations, store.settings.get(), tally);
+  verdictNotes(stations, store.settings.get(), tally);
 
 interface SummaryExtras {
-  /** Lines between the figures and the caveats, in table form. */
+  /** Lines between the figures and the verdictNotes, in table form. */
   readonly lines?: readonly string[];
   /** More fields, in JSON. */
   readonly fields?: object;

@@ -1,5 +1,4 @@
 import { hash } from 'node:crypto';
-import { groupedBy } from '../../analytics/figures/averages.js';
 import { MAX_TIME } from '../../domain/time.js';
 import { commit, detect } from '../../pipeline/detect.js';
 import { runPipeline } from '../../pipeline/pipeline.js';
@@ -7,6 +6,7 @@ import { slices, type WriteSession } from '../../pipeline/session.js';
 import type { Arrival } from '../../pipeline/source.js';
 import { natsSource } from '../../sources/nats.js';
 import type { Store } from '../../store/store.js';
+import { groupedBy } from '../../util/aggregate.js';
 import type { Cluster } from '../cluster.js';
 import type { Partitioning } from '../config.js';
 import { sendDeadLetters } from '../dead-letters.js';

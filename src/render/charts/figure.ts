@@ -1,5 +1,45 @@
+import { monthName, monthOf, monthStart, WEEKDAY_NAMES } from '../../domain/calendar.js';
+import { DAY, dayStart, formatClock, formatDate, HOUR, type Minute, weekdayOf } from '../../domain/time.js';
+import type { Axis } from '../../util/ticks.js';
 import { type Content, html, type Markup } from '../html/markup.js';
-import { type Axis, linear, type Scale } from './scale.js';
+
+export type Scale = (value: number) => number;
+
+/** A tenth of a pixel is finer than anyone can see, and keeps the file small. */
+export const pixels = (value: number): number => Math.round(value * 10) / 10;
+
+export const linear =
+  ({ from, to }: Pick<Axis, 'from' | 'to'>, start: number, end: number): Scale =>
+  (value) =>
+    pixels(start + ((value - from) / (to - from || 1)) * (end - start));
+
+const every = (step: number, from: number, to: number, offset = 0) =>
+  Array.from(
+    { length: Math.ceil((to - offset) / step) - Math.ceil((from - offset) / step) },
+    (_, index) => (Math.ceil((from - offset) / step) + index) * step + offset,
+  );
+
+const dayLabel = (time: Minute) => `${Number(formatDate(time).slice(8))} ${monthName(monthOf(time))}`;
+
+/** Ticks on round hours, days, Mondays or months, whichever gives no more than about `max`. */
+export function timeAxis(from: Minute, to: Minute, max = 12): Axis {
+  const min = (to - from) / max;
+  const axis = (times: number[], label: (time: Minute) => string) => ({
+    from,
+    to,
+    ticks: times.map((at) => ({ at, label: label(at) })),
+    namesSpans: min > 12 * HOUR,
+  });
+  const named = (time: Minute) => `${WEEKDAY_NAMES[weekdayOf(time)]} ${dayLabel(time)}`;
+  const step = [HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR, DAY, 2 * DAY].find((length) => length >= min);
+  if (step) return axis(every(step, from, to), (time) => (time === dayStart(time) ? named(time) : formatClock(time)));
+  // Day 4 of the epoch was a Monday.
+  if (min <= 14 * DAY) return axis(every((min <= 7 * DAY ? 7 : 14) * DAY, from, to, 4 * DAY), dayLabel);
+  const months = [1, 2, 3, 6].find((count) => count * 31 * DAY >= min) ?? 12 * Math.ceil(min / (366 * DAY));
+  return axis(every(months, monthOf(from - 1) + 1, monthOf(to - 1) + 1).map(monthStart), (time) =>
+    monthOf(time) % 12 === 0 ? formatDate(time).slice(0, 4) : monthName(monthOf(time)),
+  );
+}
 
 /** In the units of the view box, which are pixels in a report at full width. */
 export const FULL_WIDTH = 960;
@@ -18,12 +58,12 @@ export interface Chart {
 /** An entry of a legend. Its sample is drawn in a box 12 high, and 22 wide unless it says otherwise. */
 export type Key = readonly [label: string, sample: Markup, width?: number];
 
-export const boxKey = (label: string, look: string): Key => [
+export const boxKey = (label: string, className: string): Key => [
   label,
-  html`<rect class="${look}" x="1" y="1" width="20" height="10"/>`,
+  html`<rect class="${className}" x="1" y="1" width="20" height="10"/>`,
 ];
 
-/** What a pointer that rests on a shape is told. */
+/** A shape's tooltip. */
 export const tip = (text: string | undefined): Content => text && html`<title>${text}</title>`;
 
 export function figure({ title, width, height }: Required<Chart>, keys: readonly Key[], drawing: Content): Markup {

@@ -1,6 +1,6 @@
+import { type Axis, valueAxis } from '../../util/ticks.js';
 import { html, type Markup } from '../html/markup.js';
-import { boxKey, type Chart, FULL_WIDTH, figure, type Key, plot, type Tone, tip } from './figure.js';
-import { type Axis, pixels, valueAxis } from './scale.js';
+import { boxKey, type Chart, FULL_WIDTH, figure, type Key, pixels, plot, type Tone, tip } from './figure.js';
 
 /** One for each of the chart's `xs`. A null is a gap, and no line is drawn across it. */
 type Values = readonly (number | null)[];

@@ -1,7 +1,8 @@
 import type { Place } from '../../domain/station.js';
+import { maxOf, minOf } from '../../util/aggregate.js';
+import { roundStep } from '../../util/ticks.js';
 import { html, type Markup } from '../html/markup.js';
-import { type Chart, FULL_WIDTH, figure, type Key, LETTER, tip } from './figure.js';
-import { pixels, roundStep } from './scale.js';
+import { type Chart, FULL_WIDTH, figure, type Key, LETTER, pixels, tip } from './figure.js';
 
 /** A ring, a disc or a diamond. They are drawn in this order, so that what matters most is on top. */
 const SYMBOLS = ['plain', 'measured', 'flagged'] as const;
@@ -34,26 +35,18 @@ export const kmEast = (degrees: number, lat: number): number =>
   degrees * KM_PER_DEGREE * Math.cos((lat * Math.PI) / 180);
 export const kmNorth = (degrees: number): number => degrees * KM_PER_DEGREE;
 
-/** A point so many times farther from the middle than nine in ten are is taken for a slip in its coordinates. */
-const STRAY = 3;
+/** A point so many times farther from the middle than nine in ten are probably has wrong coordinates. */
+const OUTLIER_FACTOR = 3;
 
-/** Those that would shrink all the rest to a blot. Among fewer than 30, none is. */
-export function straysAmong<Point extends Place>(points: readonly Point[]): Set<Point> {
+/** Those that would shrink all the rest to a dot. Among fewer than 30, none is. */
+export function outlyingPoints<Point extends Place>(points: readonly Point[]): Set<Point> {
   if (points.length < 30) return new Set();
   const quantile = (values: number[], share: number) =>
     values.sort((a, b) => a - b)[Math.floor(share * values.length)]!;
-  const [lon, lat] = [
-    quantile(
-      points.map(({ lon }) => lon),
-      0.5,
-    ),
-    quantile(
-      points.map(({ lat }) => lat),
-      0.5,
-    ),
-  ];
+  const median = (values: number[]) => quantile(values, 0.5);
+  const [lon, lat] = [median(points.map(({ lon }) => lon)), median(points.map(({ lat }) => lat))];
   const km = (point: Place) => Math.hypot(kmEast(point.lon - lon, lat), kmNorth(point.lat - lat));
-  const reach = STRAY * Math.max(MIN_KM, quantile(points.map(km), 0.9));
+  const reach = OUTLIER_FACTOR * Math.max(MIN_KM, quantile(points.map(km), 0.9));
   return new Set(points.filter((point) => km(point) > reach));
 }
 
@@ -65,7 +58,7 @@ function shape(symbol: MapSymbol, x: number, y: number, radius: number, text?: s
 }
 
 function extent(values: readonly number[]): { middle: number; span: number } {
-  const [min, max] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+  const [min, max] = [minOf(values), maxOf(values)];
   return { middle: (min + max) / 2, span: max - min };
 }
 
@@ -93,13 +86,13 @@ export function mapChart({ title, points, labels, symbols, width = FULL_WIDTH, h
       const dot = shape(symbol, x(lon), y(lat), pixels(Math.max(1.7, shrunk * Math.sqrt(6 + 75 * size))), text);
       return href === undefined ? dot : html`<a href="${href}">${dot}</a>`;
     });
-  const taken: { across: number; down: number; half: number }[] = [];
+  const placed: { across: number; down: number; half: number }[] = [];
   const names = labels.map(({ lon, lat, text }) => {
     const half = (text.length * LETTER) / 2 + 4;
     const [across, down] = [pixels(Math.max(half, Math.min(width - half, x(lon)))), pixels(y(lat) - 14)];
-    if (taken.some((other) => Math.abs(other.across - across) < other.half + half && Math.abs(other.down - down) < 15))
+    if (placed.some((other) => Math.abs(other.across - across) < other.half + half && Math.abs(other.down - down) < 15))
       return false;
-    taken.push({ across, down, half });
+    placed.push({ across, down, half });
     return html`<text class="halo" x="${across}" y="${down}" text-anchor="middle">${text}</text>`;
   });
   const keys = SYMBOLS.filter((symbol) => points.some((point) => point.symbol === symbol))

@@ -1,4 +1,4 @@
-/** Every colour is a variable and every look a class, so that a chart needs no style attribute. Paper is always light. */
+/** Every colour is a variable and every style a class, so that a chart needs no style attribute. Paper is always light. */
 export const CHART_STYLES = `
 :root{color-scheme:light;--paper:#fff;--ink:#1a2330;--soft:#586474;--rule:#dde2e9;--wash:#f3f5f8;
 --main:#17599c;--second:#b06a00;--third:#1d7d68;--muted:#93a0b1;--alert:#c4281c;--band:#c6daf0;--span:#fcf1dc;

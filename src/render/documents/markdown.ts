@@ -1,7 +1,8 @@
+import { maxOf } from '../../util/aggregate.js';
 import { printable } from '../../util/text.js';
 import { cellText, isNumeric, type Table, tableOf, trimmed } from '../tables/table.js';
 import { sections } from '../text.js';
-import type { Outline } from './outline.js';
+import type { ReportDocument } from './document.js';
 
 /** Tags become entities, since not every renderer honours a backslash before them. */
 const escaped = (text: string): string =>
@@ -20,9 +21,7 @@ function tableLines(table: Table): string[] {
     columns.map(({ heading }) => heading),
     ...rows.map((row) => row.map((value, at) => escaped(cellText(value, columns[at]!.style)))),
   ];
-  const widths = headings.map((heading, at) =>
-    cells.reduce((max, row) => Math.max(max, row[at]!.length), Math.max(3, heading.length)),
-  );
+  const widths = headings.map((heading, at) => maxOf([3, heading.length, ...cells.map((row) => row[at]!.length)]));
   const isRight = columns.map(({ style }) => isNumeric(style));
   const line = (row: readonly string[]) =>
     `| ${row.map((cell, at) => (isRight[at] ? cell.padStart(widths[at]!) : cell.padEnd(widths[at]!))).join(' | ')} |`;
@@ -30,11 +29,11 @@ function tableLines(table: Table): string[] {
   return [`## ${title}`, '', ...[headings, rule, ...cells].map(line)];
 }
 
-export function markdown({ title, subtitle, heading, headlines, notes, method, tables }: Outline): string {
-  const summary = tableOf(heading, headlines, [
+export function markdown({ title, subtitle, heading, figures, notes, method, tables }: ReportDocument): string {
+  const summary = tableOf(heading, figures, [
     ['Figure', 'text', ({ label }) => label],
     ['Value', 'text', ({ value }) => value],
-    ['Basis', 'text', ({ remark }) => remark],
+    ['Basis', 'text', ({ basis }) => basis],
   ]);
   return sections(
     [`# ${escaped(title)}`],

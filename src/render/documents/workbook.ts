@@ -2,7 +2,7 @@ import writeExcelFile, { type Cell } from 'write-excel-file/node';
 import { MS_PER_MINUTE, parseMoment } from '../../domain/time.js';
 import { printable } from '../../util/text.js';
 import { cellText, isNumeric, type NumberStyle, type Style, type Table, type Value } from '../tables/table.js';
-import type { Outline } from './outline.js';
+import type { ReportDocument } from './document.js';
 
 const FORMATS: Record<NumberStyle, string> = {
   whole: '#,##0',
@@ -49,7 +49,15 @@ function sheetOf({ title, columns, rows }: Table) {
 }
 
 /** A summary in words, then a sheet for each table, whose numbers are not rounded. */
-export function workbook({ title, subtitle, heading, headlines, notes, method, tables }: Outline): Promise<Buffer> {
+export function workbook({
+  title,
+  subtitle,
+  heading,
+  figures,
+  notes,
+  method,
+  tables,
+}: ReportDocument): Promise<Buffer> {
   // Merged cells do not grow to fit their text, and Excel shows a long one in the text format as ####.
   const across = (value: string): Cell[] => [
     {
@@ -68,10 +76,10 @@ export function workbook({ title, subtitle, heading, headlines, notes, method, t
     across(subtitle),
     [],
     [{ ...text(heading), fontWeight: 'bold' }],
-    ...headlines.map(({ label, value, remark }): Cell[] => [
+    ...figures.map(({ label, value, basis }): Cell[] => [
       text(label),
       { value, type: String, align: 'right' },
-      { ...text(remark), indent: 1 },
+      { ...text(basis), indent: 1 },
     ]),
     [],
     ...[...notes, method].map(across),

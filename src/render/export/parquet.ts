@@ -1,12 +1,12 @@
 import { ByteWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer';
-import type { Batch } from '../../analytics/export/batches.js';
-import type { Column } from '../../analytics/export/row.js';
+import type { Batch } from '../../analytics/export/rows.js';
 import { MS_PER_MINUTE } from '../../domain/time.js';
+import type { ExportColumn } from './columns.js';
 
 /** A row group is held whole while it is written. */
 const GROUP_ROWS = 32_768;
 
-const TYPES: Record<Column['type'], Omit<SchemaElement, 'name'>> = {
+const TYPES: Record<ExportColumn['type'], Omit<SchemaElement, 'name'>> = {
   text: { type: 'BYTE_ARRAY', converted_type: 'UTF8', logical_type: { type: 'STRING' } },
   // A wall clock has no zone, so no reader may shift it.
   time: { type: 'INT64', logical_type: { type: 'TIMESTAMP', isAdjustedToUTC: false, unit: 'MILLIS' } },
@@ -16,7 +16,7 @@ const TYPES: Record<Column['type'], Omit<SchemaElement, 'name'>> = {
 };
 
 /** Gives the file's bytes a row group at a time. */
-export function* parquet(batches: Iterable<Batch>, columns: readonly Column[]): Generator<Uint8Array> {
+export function* parquet(batches: Iterable<Batch>, columns: readonly ExportColumn[]): Generator<Uint8Array> {
   const bytes = new ByteWriter();
   const schema: SchemaElement[] = [
     { name: 'root', num_children: columns.length },

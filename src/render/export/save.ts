@@ -3,13 +3,17 @@ import { basename, dirname } from 'node:path';
 import { Readable, type Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
-import type { Export } from '../../app/export.js';
+
 import { DATABASE } from '../../store/state-errors.js';
 import { Failure, messageOf } from '../../util/errors.js';
 import { syncToDisk } from '../../util/files.js';
 import { isGzipped } from './format.js';
 
-/** A stream that makes each chunk only when the last has been taken. */
+interface Export {
+  readonly chunks: Iterable<string | Uint8Array>;
+}
+
+/** A stream that makes each chunk only when the last has been consumed. */
 const streamOf = ({ chunks }: Export): Readable => Readable.from(chunks, { highWaterMark: 1 });
 
 /** Streams an export to any destination, at that one's pace, and leaves it open. */
@@ -17,20 +21,20 @@ export const writeExport = (exported: Export, destination: Writable): Promise<vo
   pipeline(streamOf(exported), destination, { end: false });
 
 async function write(exported: Export, path: string, signal: AbortSignal): Promise<void> {
-  const pour = (file: string) =>
+  const pipeTo = (file: string) =>
     pipeline([streamOf(exported), ...(isGzipped(path) ? [createGzip()] : []), createWriteStream(file)], { signal });
   const found = statSync(path, { throwIfNoEntry: false });
   if (found?.isDirectory()) throw new Failure(`${path} is a folder; give the name of a file`);
   // Renaming would put a file in the place of a pipe or a device.
-  if (found && !found.isFile()) return pour(path);
+  if (found && !found.isFile()) return pipeTo(path);
 
   const target = found ? realpathSync(path) : path;
   if (basename(target).startsWith(DATABASE))
     throw new Failure(`${path} is named as the database of a state is; give another name`);
-  // A watcher passes over files that end so.
+  // A watcher ignores files that end in .part.
   const part = `${target}.${process.pid}.part`;
   try {
-    await pour(part);
+    await pipeTo(part);
     syncToDisk(part);
     renameSync(part, target);
     syncToDisk(dirname(target));

@@ -2,8 +2,7 @@ import type { CountedStation } from '../../store/stations.js';
 import { HALF_WIDTH } from '../charts/figure.js';
 import { kmEast, kmNorth, type MapPoint, mapChart } from '../charts/map.js';
 import { type Content, html } from './markup.js';
-import { smallPrint } from './page.js';
-import type { Links } from './table.js';
+import { type Links, smallPrint } from './page.js';
 
 const NEAR_KM = 2;
 const MAX_NEIGHBOURS = 60;
@@ -14,7 +13,7 @@ export const isPlaced = (station: CountedStation): station is Placed => station.
 
 export const labelOf = ({ id, name }: CountedStation): string => `${id} ${name}`.trim();
 
-/** The station among its neighbours.  */
+/** The station among its neighbours. */
 export function locationMap(station: Placed, all: readonly CountedStation[], links?: Links): Content {
   const { lon, lat } = station;
   const near = all
@@ -23,18 +22,10 @@ export function locationMap(station: Placed, all: readonly CountedStation[], lin
     .filter(({ other, km }) => other.key !== station.key && km <= NEAR_KM)
     .sort((a, b) => a.km - b.km)
     .slice(0, MAX_NEIGHBOURS);
+  const pointOf = (one: Placed) => ({ lon: one.lon, lat: one.lat, tip: labelOf(one) });
   const points: MapPoint[] = [
-    { lon, lat, symbol: 'measured', size: 0.7, tip: labelOf(station) },
-    ...near.map(
-      ({ other }): MapPoint => ({
-        lon: other.lon,
-        lat: other.lat,
-        symbol: 'plain',
-        size: 0.08,
-        tip: labelOf(other),
-        href: links?.(other.id),
-      }),
-    ),
+    { ...pointOf(station), symbol: 'measured', size: 0.7 },
+    ...near.map(({ other }): MapPoint => ({ ...pointOf(other), symbol: 'plain', size: 0.08, href: links?.(other.id) })),
   ];
   const [north, east] = [lat.toFixed(5), lon.toFixed(5)];
   return [

@@ -1,21 +1,18 @@
-import { groupedBy, mean } from '../../analytics/figures/averages.js';
-import type { NetworkReport } from '../../analytics/network-report.js';
+import { isThin, type NetworkReport, sortStations } from '../../analytics/reports.js';
 import { anomalyPercent } from '../../domain/tally.js';
 import { FEW_SAMPLES } from '../../domain/verdict.js';
 import type { CountedStation } from '../../store/stations.js';
+import { groupedBy, maxOf, mean } from '../../util/aggregate.js';
+import { formatPercent } from '../../util/format-number.js';
 import { counted, firstFew, grouped } from '../../util/text.js';
-import { barChart } from '../charts/bar-chart.js';
+import { barChart, rankChart } from '../charts/bar-charts.js';
 import { FULL_WIDTH } from '../charts/figure.js';
-import { type MapPoint, mapChart, straysAmong } from '../charts/map.js';
-import { rankChart } from '../charts/rank-chart.js';
-import { networkOutline } from '../documents/outline.js';
-import { isThin, sorted } from '../network.js';
-import { boroughTable, lookTable, stationTable } from '../tables/network-tables.js';
-import { percentCell } from '../text.js';
+import { type MapPoint, mapChart, outlyingPoints } from '../charts/map.js';
+import { documentOfNetwork } from '../documents/document.js';
+import { boroughTable, reviewTable, stationTable } from '../tables/report-tables.js';
 import { isPlaced, labelOf } from './location.js';
 import type { Content } from './markup.js';
-import { page, prose, section, smallPrint, tiles } from './page.js';
-import { type Links, tableHtml } from './table.js';
+import { type Links, page, prose, section, smallPrint, tableHtml, tiles } from './page.js';
 
 const RANKED = 20;
 const STATIONS_SHOWN = 25;
@@ -27,13 +24,13 @@ const TONES = {
 
 function networkMap({ stations }: NetworkReport, links?: Links): Content {
   const known = stations.map(({ station }) => station).filter(isPlaced);
-  const strays = straysAmong(known);
-  const placed = known.filter((station) => !strays.has(station));
+  const outliers = outlyingPoints(known);
+  const placed = known.filter((station) => !outliers.has(station));
   if (placed.length === 0) return smallPrint('There is no map, since no file gave the place of a station.');
   const flagged = new Set(
     stations.filter(({ incidents }) => incidents[0]?.severity === 'high').map(({ station }) => station),
   );
-  const highest = placed.reduce((max, { tally }) => Math.max(max, anomalyPercent(tally) ?? 0), 1);
+  const highest = maxOf([1, ...placed.map(({ tally }) => anomalyPercent(tally) ?? 0)]);
   const points = placed.map((station): MapPoint => {
     const percent = anomalyPercent(station.tally);
     return {
@@ -41,7 +38,7 @@ function networkMap({ stations }: NetworkReport, links?: Links): Content {
       lat: station.lat,
       symbol: flagged.has(station) ? 'flagged' : percent === null ? 'plain' : 'measured',
       size: (percent ?? 0) / highest,
-      tip: `${labelOf(station)}: ${percent === null ? 'nothing judged' : `${percentCell(percent)} anomalies`}`,
+      tip: `${labelOf(station)}: ${percent === null ? 'nothing judged' : `${formatPercent(percent)} anomalies`}`,
       href: links?.(station.id),
     };
   });
@@ -49,14 +46,15 @@ function networkMap({ stations }: NetworkReport, links?: Links): Content {
   const labels =
     placed.length <= RANKED
       ? placed.map(({ lon, lat, id }) => ({ lon, lat, text: id }))
-      : areas.map(([text, own]) => ({
+      : areas.map(([text, group]) => ({
           text,
-          lon: mean(own.map(({ lon }) => lon))!,
-          lat: mean(own.map(({ lat }) => lat))!,
+          lon: mean(group.map(({ lon }) => lon))!,
+          lat: mean(group.map(({ lat }) => lat))!,
         }));
   const absent = [
     known.length < stations.length && `${counted(stations.length - known.length, 'station')} whose place no file gave`,
-    strays.size > 0 && `${grouped(strays.size)} far from all the rest (${firstFew([...strays].map(({ id }) => id))})`,
+    outliers.size > 0 &&
+      `${grouped(outliers.size)} far from all the rest (${firstFew([...outliers].map(({ id }) => id))})`,
   ].filter(Boolean);
   return [
     mapChart({
@@ -72,19 +70,19 @@ function networkMap({ stations }: NetworkReport, links?: Links): Content {
 
 /** Where there are too many stations to draw each, their distribution comes first. */
 function percentCharts(stations: readonly CountedStation[]): Content {
-  const judged = sorted(stations, 'percent').filter(({ tally }) => anomalyPercent(tally) !== null);
+  const judged = sortStations(stations, 'percent').filter(({ tally }) => anomalyPercent(tally) !== null);
   const percentOf = ({ tally }: CountedStation) => anomalyPercent(tally)!;
   const bins = groupedBy(judged, (station) =>
     Math.min(100 / BIN_PERCENT - 1, Math.floor(percentOf(station) / BIN_PERCENT)),
   );
   const bars = Array.from({ length: 100 / BIN_PERCENT }, (_, bin) => {
-    const own = bins.get(bin) ?? [];
-    const thin = own.filter(({ tally }) => isThin(tally)).length;
+    const group = bins.get(bin) ?? [];
+    const thin = group.filter(({ tally }) => isThin(tally)).length;
     const range = `${bin * BIN_PERCENT}% to ${(bin + 1) * BIN_PERCENT}%`;
     return {
       label: `${bin * BIN_PERCENT}%`,
-      values: [own.length - thin, thin],
-      tip: `${range}: ${counted(own.length, 'station')}`,
+      values: [group.length - thin, thin],
+      tip: `${range}: ${counted(group.length, 'station')}`,
     };
   });
   const series = (['main', 'muted'] as const).map((tone) => ({ tone, label: TONES[tone] }));
@@ -105,7 +103,7 @@ function percentCharts(stations: readonly CountedStation[]): Content {
         bars: judged.slice(0, RANKED).map((station) => ({
           label: labelOf(station),
           value: percentOf(station),
-          text: `${percentCell(percentOf(station))} of ${grouped(station.tally.anomalies + station.tally.normal)}`,
+          text: `${formatPercent(percentOf(station))} of ${grouped(station.tally.anomalies + station.tally.normal)}`,
           tone: isThin(station.tally) ? 'muted' : 'main',
         })),
       }),
@@ -114,16 +112,16 @@ function percentCharts(stations: readonly CountedStation[]): Content {
 
 /** Give at least one station. */
 export function networkPage(report: NetworkReport, links?: Links): string {
-  const { title, subtitle, heading, headlines, notes, method } = networkOutline(report);
-  const looks = lookTable(report);
+  const { title, subtitle, heading, figures, notes, method } = documentOfNetwork(report);
+  const review = reviewTable(report);
   return page({
     kicker: 'Network report',
     title,
     subtitle,
     footer: method,
     body: [
-      section(heading, tiles(headlines), prose(notes[0]), notes.slice(1).map(smallPrint)),
-      section(looks.title, tableHtml(looks, { links })),
+      section(heading, tiles(figures), prose(notes[0]), notes.slice(1).map(smallPrint)),
+      section(review.title, tableHtml(review, { links })),
       section('Map', networkMap(report, links)),
       section('Totals by borough', tableHtml(boroughTable(report))),
       section('Anomalies by station', percentCharts(report.stations.map(({ station }) => station))),

@@ -1,54 +1,99 @@
 import type { PeriodFigures } from '../../analytics/figures/period.js';
 import { allFigures } from '../../analytics/figures/station-figures.js';
-import { type Series, seriesOf } from '../../analytics/series.js';
-import { slotFigures } from '../../analytics/slot.js';
-import { incidentsAt, type StationReport } from '../../analytics/station-report.js';
-import { formatSlot, slotOf } from '../../domain/slot.js';
-import { DAY, formatMoment, yearStart } from '../../domain/time.js';
-import { FEW_SAMPLES, findsIncidents } from '../../domain/verdict.js';
+import type { Series, SlotFigures } from '../../analytics/judged-counts.js';
+import type { StationReport } from '../../analytics/reports.js';
+import { datesText } from '../../domain/calendar.js';
+import type { Period } from '../../domain/incident.js';
+import { formatSlot, type Slot, slotOf } from '../../domain/slot.js';
+import { DAY, dayStart, formatMoment, HOUR, type Minute } from '../../domain/time.js';
+import { type Anomaly, FEW_SAMPLES, findsIncidents } from '../../domain/verdict.js';
+import type { StoredIncident } from '../../store/incidents.js';
 import type { CountedStation } from '../../store/stations.js';
-import type { Store } from '../../store/store.js';
+import { formatWhole } from '../../util/format-number.js';
 import { counted } from '../../util/text.js';
-import { caveats } from '../caveats.js';
-import { calendarChart } from '../charts/calendar-chart.js';
 import { FULL_WIDTH, HALF_WIDTH } from '../charts/figure.js';
-import { profileChart, slotChart } from '../charts/traffic-charts.js';
-import { weekChart } from '../charts/week-chart.js';
-import { stationOutline } from '../documents/outline.js';
-import { basisSentence, verdictSentence } from '../headlines.js';
-import { incidentSentence } from '../incidents.js';
-import * as tables from '../tables/figure-tables.js';
+import { calendarChart, weekChart } from '../charts/heat-maps.js';
+import { dailyChart, profileChart, slotChart, volumeChart } from '../charts/traffic-charts.js';
+import { documentOfStation } from '../documents/document.js';
+import { incidentTotalsText } from '../incidents.js';
+import { basisSentence, verdictSentence } from '../key-figures.js';
+import * as tables from '../tables/report-tables.js';
 import type { Table } from '../tables/table.js';
-import { WEATHER_REMARK, weatherTable } from '../tables/weather-table.js';
-import { wholeCell } from '../text.js';
+import { verdictNotes } from '../verdict-notes.js';
 import { isPlaced, locationMap } from './location.js';
 import { type Content, html } from './markup.js';
-import { beside, page, prose, section, smallPrint, tiles } from './page.js';
-import { type Links, tableHtml } from './table.js';
-import { volumeCharts } from './volume-section.js';
+import { beside, type Links, page, prose, section, smallPrint, tableHtml, tiles } from './page.js';
+
+/** The longest time in which single counts can be told apart, and the time that is shown of a longer one. */
+const READABLE = 16 * DAY;
+const CLOSE_UP = 9 * DAY;
+
+const datesOf = ({ since, until }: Period) => datesText(since, until - 1);
+
+/** The whole days from the first to the last of the counts in a period. */
+function daysCounted({ points }: Series, since: Minute, until: Minute): Period | undefined {
+  const within = points.filter(({ start }) => start >= since && start < until);
+  return within[0] && { since: dayStart(within[0].start), until: dayStart(within.at(-1)!.start) + DAY };
+}
+
+const vehiclesOff = ({ observed, expected }: StoredIncident) => Math.abs((observed ?? 0) - (expected ?? observed ?? 0));
+
+/** The one that is off by most vehicles, if there is any. */
+const largest = (incidents: readonly StoredIncident[]) =>
+  incidents.toSorted((a, b) => vehiclesOff(b) - vehiclesOff(a)).slice(0, 1);
+
+/** A short count whole. Of a long one, its daily totals and two close-ups: the worst that happened, and its end. */
+function volumeCharts(series: Series, incidents: readonly StoredIncident[], worst: readonly Anomaly[]): Content {
+  const { minutes, points } = series;
+  const whole = daysCounted(series, points[0]!.start, points.at(-1)!.start + 1)!;
+  const unit = minutes === HOUR ? 'Vehicles an hour' : `Vehicles in ${minutes} minutes`;
+  const draw = (period: Period, why = '') =>
+    volumeChart({ title: `${unit}, ${datesOf(period)}${why}`, series, period, incidents });
+  if (whole.until - whole.since <= READABLE || minutes === DAY) return draw(whole);
+
+  const around = ({ start }: { start: Minute }) => {
+    const since = Math.min(dayStart(start) - 3 * DAY, whole.until - CLOSE_UP);
+    return start < whole.since ? [] : (daysCounted(series, since, since + CLOSE_UP) ?? []);
+  };
+  const [incident, anomaly] = [
+    largest(incidents.filter(({ start }) => start >= whole.since)).flatMap(around)[0],
+    worst.flatMap(around)[0],
+  ];
+  const [close, latest] = [incident ?? anomaly, daysCounted(series, whole.until - CLOSE_UP, whole.until)!];
+  return [
+    points.length * minutes > READABLE &&
+      dailyChart({ title: `Vehicles a day, ${datesOf(whole)}`, series, period: whole, incidents }),
+    close && draw(close, `: around the ${incident ? 'largest incident' : 'worst anomaly'}`),
+    (!close || close.until < latest.until) && draw(latest, ': the latest days'),
+  ];
+}
 
 const INCIDENTS_SHOWN = 8;
 const MONTHS_SHOWN = 24;
 /** More would not fit a sheet of paper. */
 const CALENDAR_YEARS = 12;
 
-interface Surroundings {
+export interface PageContext {
+  /** For the map. */
   readonly stations: readonly CountedStation[];
+  /** The counts to chart. */
+  readonly series: Series | undefined;
+  slotFigures(slot: Slot): readonly SlotFigures[];
   /** Where the page is one of a site's. */
   readonly site?: { readonly index: string; readonly links: Links };
 }
 
-const titled = (table: Table, shown?: number): Content =>
-  table.rows.length > 0 && [html`<h3>${table.title}</h3>`, tableHtml(table, shown === undefined ? {} : { shown })];
+const titled = (table: Table, shown = Number.POSITIVE_INFINITY): Content =>
+  table.rows.length > 0 && [html`<h3>${table.title}</h3>`, tableHtml(table, { shown })];
 
 const factorTables = (figures: PeriodFigures): Content =>
   beside(titled(tables.weekdayTable(figures)), titled(tables.monthTable(figures.months), MONTHS_SHOWN));
 
 /** The slot asked for; else that of the worst anomaly; else that of the highest count. */
-function slotPart(store: Store, { station, slot, worst }: StationReport, series: Series): Content {
+function slotPart({ station, slot, worst }: StationReport, series: Series, { slotFigures }: PageContext): Content {
   const example = worst[0] ?? { ...series, ...series.points.reduce((a, b) => (b.volume > a.volume ? b : a)) };
   const at = slot?.at ?? slotOf(example.start);
-  const all = slot?.figures ?? slotFigures(store, station, at);
+  const all = slot?.figures ?? slotFigures(at);
   const figures = all.find(({ minutes }) => minutes === example.minutes) ?? all[0];
   if (!figures?.histogram.length) return slot && prose(`No count at this station begins on ${formatSlot(at)}.`);
   const { band, history, minutes, until } = figures;
@@ -56,60 +101,55 @@ function slotPart(store: Store, { station, slot, worst }: StationReport, series:
   if (!slot && !band && history.length + figures.judged.length < FEW_SAMPLES) return false;
   const why = slot ? '' : `The slot of the ${worst[0] ? 'worst anomaly' : 'highest count'}. `;
   const normal = band
-    ? `normal is ${wholeCell(Math.max(0, Math.ceil(band.low)))} to ${wholeCell(Math.floor(band.high))}`
+    ? `normal is ${formatWhole(Math.max(0, Math.ceil(band.low)))} to ${formatWhole(Math.floor(band.high))}`
     : 'too few for a band';
+  const title = `${formatSlot(at)}: how often each ${minutes}-minute volume occurs`;
   return [
-    slotChart(
-      `${formatSlot(at)}: how often each ${minutes}-minute volume occurs`,
-      figures,
-      isPlaced(station) ? HALF_WIDTH : FULL_WIDTH,
-    ),
+    slotChart(title, figures, isPlaced(station) ? HALF_WIDTH : FULL_WIDTH),
     smallPrint(`${why}${counted(history.length, 'sample')} before ${formatMoment(until)}: ${normal}.`),
   ];
 }
 
-/** Call it within `store.read`. */
-export function stationPage(store: Store, report: StationReport, { stations, site }: Surroundings): string {
-  const { station, period, settings, traffic, worst } = report;
+export function stationHtml(report: StationReport, context: PageContext): string {
+  const { stations, series, site } = context;
+  const { station, settings, traffic, worst } = report;
   const [{ figures, profile, years, days }, incidents] = [allFigures(traffic), report.incidents()];
-  const outline = stationOutline(report);
-  // Unless a period is asked for: the latest year, and early in a year the judged months before it too.
-  const since = period?.since ?? Math.min(yearStart(station.last), Math.max(station.cutoff, station.last - 365 * DAY));
-  const [series] = seriesOf(store, station, { since, until: period?.until ?? station.last + DAY });
-  const slot = series && slotPart(store, report, series);
+  const document = documentOfStation(report);
+  const slot = series && slotPart(report, series, context);
   // Month factors need a whole year, which the latest seldom is.
   const whole = figures.aadt === null ? years.findLast(({ aadt }) => aadt !== null) : undefined;
+  const weather = tables.weatherTable(report.weatherEffects);
   const firstDrawn = years.at(-CALENDAR_YEARS)?.first ?? '';
-  const leftOut = days.filter(({ averaged, date }) => !averaged && date >= figures.first && date <= figures.last);
+  const periodDays = days.filter(({ date }) => date >= figures.first && date <= figures.last);
 
   return page({
     kicker: [
       site && html`<a class="screen" href="${site.index}">All stations</a><span class="screen"> / </span>`,
       'Station report',
     ],
-    title: outline.title,
-    subtitle: outline.subtitle,
-    footer: [outline.method, !isPlaced(station) && " There is no map, since no file gave this station's place."],
+    title: document.title,
+    subtitle: document.subtitle,
+    footer: [document.method, !isPlaced(station) && " There is no map, since no file gave this station's place."],
     body: [
       section(
-        outline.heading,
-        tiles(outline.headlines),
+        document.heading,
+        tiles(document.figures),
         prose([
           basisSentence(figures),
-          whole && html` The latest AADT is <b>${wholeCell(whole.aadt)}</b>, for ${whole.period}.`,
+          whole && html` The latest AADT is <b>${formatWhole(whole.aadt)}</b>, for ${whole.period}.`,
         ]),
       ),
       findsIncidents(settings) &&
         section(
           'Incidents',
-          prose(incidentSentence(store, incidentsAt(report)) + (incidents.length > 1 ? ' The worst come first.' : '')),
+          prose(incidentTotalsText(report.incidentTotals()) + (incidents.length > 1 ? ' The worst come first.' : '')),
           tableHtml(tables.incidentsTable(incidents), { shown: INCIDENTS_SHOWN }),
         ),
       section(
         'Counts against their history',
         prose(verdictSentence(station)),
         series && volumeCharts(series, incidents, worst),
-        caveats([station], settings).map(smallPrint),
+        verdictNotes([station], settings).map(smallPrint),
         isPlaced(station) ? beside(slot, locationMap(station, stations, site?.links)) : slot,
         titled(tables.anomalyTable(worst, settings.sigma), 5),
       ),
@@ -124,8 +164,7 @@ export function stationPage(store: Store, report: StationReport, { stations, sit
           factorTables(figures),
         ),
       whole && section(`Factors from ${whole.period}, the latest whole year`, factorTables(whole)),
-      report.weatherEffects.length > 0 &&
-        section('What weather does', tableHtml(weatherTable(report.weatherEffects)), smallPrint(WEATHER_REMARK)),
+      weather.rows.length > 0 && section(weather.title, tableHtml(weather), smallPrint(tables.WEATHER_NOTE)),
       section(
         'Year by year',
         tableHtml(tables.yearTable(years)),
@@ -134,7 +173,7 @@ export function stationPage(store: Store, report: StationReport, { stations, sit
       section(
         `Quality checks, ${figures.period}`,
         tableHtml(tables.checkTable(figures)),
-        titled(tables.dayTable('Days left out', leftOut), 10),
+        titled(tables.leftOutTable(periodDays), 10),
       ),
     ],
   });

@@ -5,9 +5,10 @@ import { advantage, metricIn } from '../../ml/metrics.js';
 import type { ClassificationScores, FeatureShare, Model, Scores } from '../../ml/model.js';
 import { metricOf } from '../../ml/recipe/parse.js';
 import type { Training } from '../../ml/training/train.js';
+import { share } from '../../util/format-number.js';
 import { counted, grouped } from '../../util/text.js';
 import type { Fields } from '../rows.js';
-import { type Column, share } from '../text.js';
+import type { Column } from '../text.js';
 import { figureOf, MEASURE_NAMES, measureOf, measuresIn, measureText } from './text/measure-text.js';
 
 /** A row of a comparison. */

@@ -1,8 +1,9 @@
-import { type Canvas, percentCell, signedPercent, table, wholeCell } from '../text.js';
+import { formatPercent, formatWhole, signedPercent } from '../../util/format-number.js';
+import { type Canvas, type Column, table } from '../text.js';
 
 const NUMBER_STYLES = {
-  whole: wholeCell,
-  percent: percentCell,
+  whole: formatWhole,
+  percent: formatPercent,
   change: signedPercent,
   decimal: (value: number) => value.toFixed(1),
   factor: (value: number) => value.toFixed(3),
@@ -10,8 +11,11 @@ const NUMBER_STYLES = {
 } satisfies Record<string, (value: number) => string>;
 
 export type NumberStyle = keyof typeof NUMBER_STYLES;
-/** Only `prose` may be wrapped. A `station` is an id, which can link to its page. A `time` may be a date alone. */
-export type Style = NumberStyle | 'text' | 'prose' | 'station' | 'time';
+/**
+ * Only `prose` may be wrapped or lose its end, and a `path` its start. A `station` is an id, which can link to its
+ * page. A `time` may be a date alone. `right` is text that is aligned as a number is.
+ */
+export type Style = NumberStyle | 'text' | 'prose' | 'path' | 'right' | 'station' | 'time';
 export type Value = string | number | null;
 
 /** What every format draws. Its numbers stay numbers, for the spreadsheet. */
@@ -42,13 +46,21 @@ export function trimmed({ title, columns, rows }: Table): Table {
   return { title, columns: kept.map((at) => columns[at]!), rows: rows.map((row) => kept.map((at) => row[at]!)) };
 }
 
-export function tableText(whole: Table, canvas: Canvas): string[] {
-  const { columns, rows } = trimmed(whole);
-  const drawn = columns.map(({ heading, style }, at) => ({
+/** The columns of a table for the terminal. */
+export const textColumns = <Item>(columns: readonly ColumnOf<Item>[]): Column<Item>[] =>
+  columns.map(([heading, style, value]) => ({
     heading,
-    cell: (row: readonly Value[]) => cellText(row[at]!, style),
-    ...(isNumeric(style) && { align: 'right' as const }),
-    ...(style === 'prose' && { cut: 'end' as const }),
+    cell: (item) => cellText(value(item) ?? null, style),
+    ...((isNumeric(style) || style === 'right') && { align: 'right' }),
+    ...(style === 'prose' && { cut: 'end' }),
+    ...(style === 'path' && { cut: 'start' }),
   }));
-  return table(drawn, rows, canvas);
+
+export const listTable = <Item>(items: readonly Item[], canvas: Canvas, columns: readonly ColumnOf<Item>[]): string[] =>
+  table(textColumns(columns), items, canvas);
+
+export function tableText(full: Table, canvas: Canvas): string[] {
+  const { columns, rows } = trimmed(full);
+  const cells = columns.map(({ heading, style }, at): ColumnOf<readonly Value[]> => [heading, style, (row) => row[at]]);
+  return listTable(rows, canvas, cells);
 }

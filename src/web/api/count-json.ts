@@ -1,4 +1,4 @@
-import type { ExportRow } from '../../analytics/export/row.js';
+import type { ExportRow } from '../../analytics/export/rows.js';
 import { DAY, dayStart, formatClock, formatDate, timeOfDay } from '../../domain/time.js';
 
 /** Encodes a part of a row once for each key. */

@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { chartSeries, countingSpans, networkStatus } from '../../analytics/dashboard.js';
 import { exclusionOf } from '../../app/feedback/exclusions.js';
+import { reportFields } from '../../app/report.js';
 import { formatTime } from '../../domain/time.js';
 import { findsIncidents } from '../../domain/verdict.js';
-import { caveats } from '../../render/caveats.js';
-import { reportFields, rowOf, STATION_FIELDS, TAIL_FIELDS } from '../../render/rows.js';
+import { rowOf, STATION_FIELDS, TAIL_FIELDS } from '../../render/rows.js';
+import { verdictNotes } from '../../render/verdict-notes.js';
 import * as schemas from './dashboard-schemas.js';
 import { fileRow } from './files.js';
 import { findIncident, INCIDENT_PARAM, incidentRow } from './incidents.js';
@@ -66,7 +67,7 @@ const stationDetails = route(
       ...rowOf(reportFields(store), station),
       spans: countingSpans(store, station),
       siblings: store.stations.siblingIds(station.key),
-      notes: caveats([station], store.settings.get()),
+      notes: verdictNotes([station], store.settings.get()),
     });
   },
 );

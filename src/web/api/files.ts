@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { forget } from '../../app/forget.js';
-import { FILE_FIELDS, REJECT_FIELDS, rowOf } from '../../render/rows.js';
+import { FILE_FIELDS, REJECT_FIELDS } from '../../render/lists.js';
+import { rowOf } from '../../render/rows.js';
 import type { FileEntry } from '../../store/ledger.js';
 import type { Store } from '../../store/store.js';
 import { pageOf, paginate, paging } from './paging.js';

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { excludeIncidents, liftExclusion } from '../../app/feedback/exclusions.js';
 import { respond } from '../../app/feedback/feedback.js';
+import { kindsNamed } from '../../app/incident-totals.js';
 import { INCIDENT_ORDERS, severitiesFrom } from '../../domain/incident.js';
 import { searchStations } from '../../domain/station-search.js';
-import { kindsNamed } from '../../render/incident-kinds.js';
 import { INCIDENT_FIELDS } from '../../render/incidents.js';
 import { rowOf } from '../../render/rows.js';
 import type { Feedback, StoredIncident } from '../../store/incidents.js';

@@ -2,7 +2,7 @@ import type { Context } from 'hono';
 import { z } from 'zod';
 import { addPeriod, liftPeriod } from '../../app/feedback/feedback.js';
 import { MAX_TIME } from '../../domain/time.js';
-import { PERIOD_FIELDS } from '../../render/periods.js';
+import { PERIOD_FIELDS } from '../../render/lists.js';
 import { rowOf } from '../../render/rows.js';
 import { pageOf, paginate, paging } from './paging.js';
 import { integer, NOTE, PERIOD, STATION, stationKeys, timestamp } from './params.js';

@@ -1,16 +1,17 @@
 import { writeFileSync } from 'node:fs';
 import { z } from 'zod';
-import { networkReport } from '../../analytics/network-report.js';
-import { stationObject, stationReport } from '../../analytics/station-report.js';
-import { periodOf, within } from '../../analytics/within.js';
+import { periodOf } from '../../analytics/periods.js';
+import { ORDERS, sortStations } from '../../analytics/reports.js';
+import { networkReport, reportFields, stationReport } from '../../app/report.js';
+import { stationPage } from '../../app/report-documents.js';
+import { stationInPeriod } from '../../app/stations.js';
 import { searchStations } from '../../domain/station-search.js';
 import type { Minute } from '../../domain/time.js';
+import { documentOfNetwork, documentOfStation } from '../../render/documents/document.js';
 import { markdown } from '../../render/documents/markdown.js';
-import { networkOutline, stationOutline } from '../../render/documents/outline.js';
 import { networkPage } from '../../render/html/network-page.js';
-import { stationPage } from '../../render/html/station-page.js';
-import { ORDERS, sorted } from '../../render/network.js';
-import { reportFields, rowOf } from '../../render/rows.js';
+import { stationObject } from '../../render/report-rows.js';
+import { rowOf } from '../../render/rows.js';
 import type { Store } from '../../store/store.js';
 import { csvLine } from '../../util/csv.js';
 import { pageOf, paginate, paging } from './paging.js';
@@ -26,9 +27,13 @@ interface Range {
 const FORMATS = ['json', 'html', 'xlsx', 'md'] as const;
 
 const stationsIn = (store: Store, { since, until }: Range) =>
-  store.stations.counted().flatMap((station) => within(store, station, periodOf(since, until)) ?? []);
+  store.stations.counted().flatMap((station) => stationInPeriod(store, station, periodOf(since, until)) ?? []);
 
-async function save(file: string, format: string, document: string | ReturnType<typeof stationOutline>): Promise<void> {
+async function save(
+  file: string,
+  format: string,
+  document: string | ReturnType<typeof documentOfStation>,
+): Promise<void> {
   if (typeof document === 'string') writeFileSync(file, document);
   else if (format === 'md') writeFileSync(file, markdown(document));
   else writeFileSync(file, await (await import('../../render/documents/workbook.js')).workbook(document));
@@ -47,7 +52,7 @@ function networkDocument(
   }
   if (stations.length === 0) throw httpError(404, 'there are no counts to report on');
   const report = networkReport(store, stations, periodOf(since, until));
-  return format === 'html' ? networkPage(report) : networkOutline(report);
+  return format === 'html' ? networkPage(report) : documentOfNetwork(report);
 }
 
 const FORMAT_HELP = 'Any but json is a whole file to save';
@@ -76,7 +81,7 @@ const network = route(
     const { q, format, sort = format === 'json' ? 'station' : 'anomalies', ...query } = c.req.valid('query');
     const stations = () => {
       const all = stationsIn(store, query);
-      return sorted(q === undefined ? all : searchStations(all, q), sort);
+      return sortStations(q === undefined ? all : searchStations(all, q), sort);
     };
     const fields = reportFields(store, periodOf(query.since, query.until));
     if (format === 'json') return store.read(() => paginate(c, stations(), query, (one) => rowOf(fields, one)));
@@ -106,7 +111,7 @@ const oneStation = route(
     const document = store.read(() =>
       format === 'html'
         ? stationPage(store, report(), { stations: store.stations.counted() })
-        : stationOutline(report()),
+        : documentOfStation(report()),
     );
     await save(c.env.file, format, document);
     return attachment(c, `${station().id}-report.${format}`);

@@ -1,6 +1,7 @@
 import { z } from 'zod';
-import { FORECAST_FIELDS, forecastStation, horizonOf } from '../../analytics/forecast/forecast.js';
+import { forecastStation, horizonOf } from '../../app/forecast.js';
 import { searchStations } from '../../domain/station-search.js';
+import { FORECAST_FIELDS } from '../../render/forecast.js';
 import { rowOf, STATION_FIELDS } from '../../render/rows.js';
 import { pageOf, paginate, paging } from './paging.js';
 import { findStation, integer, PER, SEARCH, STATION_PARAM, timestamp } from './params.js';

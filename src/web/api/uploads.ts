@@ -5,10 +5,11 @@ import { dividesDay } from '../../domain/day-counts.js';
 import { MISSING_VALUE, type ReadConfig, type ReadHints, TIME_MARKS, VOLUME_KINDS } from '../../formats/read-config.js';
 import { compileDateFormat } from '../../formats/values/date-format.js';
 import { DATE_ORDERS } from '../../formats/values/date-order.js';
-import { caveats } from '../../render/caveats.js';
 import { inspectionObject, REJECTS_SHOWN } from '../../render/inspection.js';
-import { REJECT_FIELDS, rowOf } from '../../render/rows.js';
+import { REJECT_FIELDS } from '../../render/lists.js';
+import { rowOf } from '../../render/rows.js';
 import { fileSentence, summaryOf } from '../../render/summary.js';
+import { verdictNotes } from '../../render/verdict-notes.js';
 import { tidy } from '../../util/text.js';
 import { fileRow } from './files.js';
 import { flag, integer, listOf, text, timestamp } from './params.js';
@@ -99,7 +100,7 @@ const add = route(
       ...summaryOf(outcome),
       file: fileRow(store.ledger.get(result.id)),
       text: fileSentence(result),
-      notes: [...result.warnings, ...caveats(outcome.stations, store.settings.get(), outcome.tally)],
+      notes: [...result.warnings, ...verdictNotes(outcome.stations, store.settings.get(), outcome.tally)],
       rejects: store.rejects.of([result.id], REJECTS_SHOWN).map((reject) => rowOf(REJECT_FIELDS, reject)),
     };
     log(`${result.path}: ${summary.text}`);

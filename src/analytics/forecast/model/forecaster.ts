@@ -1,10 +1,27 @@
 import { DAY, HOUR, MIN_TIME, type Minute, timeOfDay } from '../../../domain/time.js';
-import { CHANCE_VEHICLES, MAX_GROWTH } from './analogues.js';
-import { Blend } from './blend.js';
-import { Clues, type Outlook } from './clues.js';
-import { Errors } from './errors.js';
-import type { IsHoliday } from './occasions.js';
-import { Runs } from './runs.js';
+import { ErrorModel } from './error-model.js';
+import { FeatureExtractor, type Features } from './features.js';
+import { type IsHoliday, MAX_GROWTH, NOISE_VEHICLES } from './prior-years.js';
+import { OnlineRegression } from './regression.js';
+
+/** A run of one volume is suspect once it is this many vehicles off the usual, and, unless of zeros, this long. */
+const VEHICLES_OFF = 40;
+const REPEATS = 4;
+
+/** Recognises a dead or stuck counter by its run of one volume. It needs no incident, and no later count. */
+class StuckCounterFilter {
+  private volume = Number.NaN;
+  private length = 0;
+  private off = 0;
+
+  /** Call it for each count, in time order. */
+  isSuspect(volume: number, usual: number): boolean {
+    if (volume !== this.volume) [this.volume, this.length, this.off] = [volume, 0, 0];
+    this.length++;
+    this.off += Math.abs(volume - usual) || 0;
+    return this.off >= VEHICLES_OFF && (volume === 0 || this.length >= REPEATS);
+  }
+}
 
 export interface Prediction {
   readonly forecast: number;
@@ -15,22 +32,22 @@ export interface Prediction {
 }
 
 /**
- * What tells of the next hour tells little of next week, so each range has its own weights and errors. It serves times
- * up to `reach` past the last count, and learns by rehearsal: once in each `step`, it forecasts the step that lies `lead` ahead.
+ * What predicts the next hour predicts little of next week, so each horizon has its own weights and errors. It serves
+ * times up to `reach` past the last count, and is trained on a forecast, made once a `step`, of the step `lead` ahead.
  */
-const RANGES = [
+const HORIZONS = [
   { reach: 2 * HOUR, step: 2 * HOUR, lead: 0, width: 1 },
   { reach: 1.5 * DAY, step: DAY, lead: 0, width: 1.2 },
   { reach: 7 * DAY, step: DAY, lead: 3 * DAY, width: 1.3 },
   { reach: Number.POSITIVE_INFINITY, step: DAY, lead: 14 * DAY, width: 1.6 },
 ];
 
-/** It is given counts in time order, and can know nothing but those. */
+/** It is given counts in time order, and sees no later count. */
 export class Forecaster {
-  private readonly clues: Clues;
-  private readonly runs = new Runs();
+  private readonly extractor: FeatureExtractor;
+  private readonly stuckFilter = new StuckCounterFilter();
   private readonly share: number;
-  private readonly ranges;
+  private readonly horizons;
   /** The highest count that it learned from, and that of each time of day. */
   private highest = 0;
   private readonly highestAt = new Map<number, number>();
@@ -41,25 +58,25 @@ export class Forecaster {
     private readonly minutes: number,
     isHoliday: IsHoliday,
   ) {
-    this.clues = new Clues(minutes, isHoliday);
+    this.extractor = new FeatureExtractor(minutes, isHoliday);
     this.share = Math.min(1, minutes / HOUR);
-    this.ranges = RANGES.map((range) => ({
+    this.horizons = HORIZONS.map((range) => ({
       ...range,
-      blend: new Blend(),
-      errors: new Errors(this.share, range.width),
-      rehearsed: new Map<Minute, Outlook | undefined>(),
+      regression: new OnlineRegression(),
+      errors: new ErrorModel(this.share, range.width),
+      pending: new Map<Minute, Features | undefined>(),
     }));
   }
 
   /** Undefined for a time of day that has never been counted. */
   predict(time: Minute): Prediction | undefined {
-    const outlook = this.clues.outlook(time);
-    if (!outlook) return undefined;
-    const { blend, errors } = this.ranges.find(({ reach }) => time - this.end < reach)!;
-    // Clues that each are sound can add up to a volume that the station has never had.
-    const max = Math.min(this.highest, MAX_GROWTH * (this.highestAt.get(timeOfDay(time)) ?? 0) + CHANCE_VEHICLES);
-    const middle = Math.max(0, Math.min(max, outlook.usual + blend.of(outlook.clues)));
-    const scale = errors.scale(time, outlook);
+    const features = this.extractor.extract(time);
+    if (!features) return undefined;
+    const { regression, errors } = this.horizons.find(({ reach }) => time - this.end < reach)!;
+    // Features that are each plausible can add up to a volume that the station has never had.
+    const max = Math.min(this.highest, MAX_GROWTH * (this.highestAt.get(timeOfDay(time)) ?? 0) + NOISE_VEHICLES);
+    const middle = Math.max(0, Math.min(max, features.usual + regression.predict(features.values)));
+    const scale = errors.scale(time, features);
     const [low95 = 0, low80 = 0, high80 = 0, high95 = 0] = errors.bounds.map((bound, at) =>
       Math.max(0, Math.round(middle + scale * (at < 2 ? Math.min(0, bound) : Math.max(0, bound)))),
     );
@@ -67,26 +84,26 @@ export class Forecaster {
   }
 
   learn(time: Minute, volume: number): void {
-    if (this.runs.isSuspect(volume, this.clues.usual(time))) return;
+    if (this.stuckFilter.isSuspect(volume, this.extractor.usual(time))) return;
     const isFirstIn = (step: number) => Math.floor(time / step) > Math.floor((this.end - this.minutes) / step);
-    for (const { step, lead, blend, errors, rehearsed } of this.ranges) {
+    for (const { step, lead, regression, errors, pending } of this.horizons) {
       if (isFirstIn(DAY)) {
-        blend.refit();
+        regression.refit();
         errors.refit();
-        for (const missed of rehearsed.keys()) if (missed < time) rehearsed.delete(missed);
+        for (const missed of pending.keys()) if (missed < time) pending.delete(missed);
       }
       if (isFirstIn(step))
         for (let at = time; Math.floor(at / step) === Math.floor(time / step); at += this.minutes)
-          rehearsed.set(at + lead, this.clues.outlook(at + lead));
+          pending.set(at + lead, this.extractor.extract(at + lead));
 
-      const outlook = rehearsed.get(time);
-      rehearsed.delete(time);
-      if (!outlook || outlook.isGuess) continue;
-      const [excess, scale] = [volume - outlook.usual, errors.scale(time, outlook)];
-      errors.learn(time, outlook, excess - blend.of(outlook.clues), scale);
-      blend.learn(outlook.clues, excess, scale, this.share);
+      const features = pending.get(time);
+      pending.delete(time);
+      if (!features || features.isUnseen) continue;
+      const [excess, scale] = [volume - features.usual, errors.scale(time, features)];
+      errors.learn(time, features, excess - regression.predict(features.values), scale);
+      regression.learn(features.values, excess, scale, this.share);
     }
-    this.clues.learn(time, volume);
+    this.extractor.learn(time, volume);
     this.highest = Math.max(this.highest, volume);
     this.highestAt.set(timeOfDay(time), Math.max(this.highestAt.get(timeOfDay(time)) ?? 0, volume));
     this.end = time + this.minutes;

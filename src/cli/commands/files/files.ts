@@ -1,12 +1,15 @@
 import type { FILES_OPTIONS } from '../../../app/options/counts.js';
-import { CORRECTION_COLUMNS, FILE_COLUMNS, REJECT_COLUMNS, SECOND_PASS_COLUMNS } from '../../../render/lists.js';
 import {
+  CORRECTION_COLUMNS,
   CORRECTION_FIELDS,
+  FILE_COLUMNS,
   FILE_FIELDS,
-  type Fields,
+  REJECT_COLUMNS,
   REJECT_FIELDS,
+  SECOND_PASS_COLUMNS,
   SECOND_PASS_FIELDS,
-} from '../../../render/rows.js';
+} from '../../../render/lists.js';
+import type { Fields } from '../../../render/rows.js';
 import { type Column, paragraph, sections, table } from '../../../render/text.js';
 import type { FileEntry } from '../../../store/ledger.js';
 import { UsageError } from '../../../util/errors.js';

@@ -2,7 +2,7 @@ import { excludeIncidents } from '../../../app/feedback/exclusions.js';
 import { addPeriod, incidentNamed, liftPeriod, respond } from '../../../app/feedback/feedback.js';
 import type { INCIDENTS_OPTIONS } from '../../../app/options/analysis.js';
 import { MAX_TIME } from '../../../domain/time.js';
-import { PERIOD_COLUMNS, PERIOD_FIELDS } from '../../../render/periods.js';
+import { PERIOD_COLUMNS, PERIOD_FIELDS } from '../../../render/lists.js';
 import { table } from '../../../render/text.js';
 import type { Feedback } from '../../../store/incidents.js';
 import type { PeriodKind, StoredPeriod } from '../../../store/periods.js';

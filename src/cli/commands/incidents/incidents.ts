@@ -1,10 +1,9 @@
+import { incidentSentence, kindsNamed } from '../../../app/incident-totals.js';
 import type { INCIDENTS_OPTIONS } from '../../../app/options/analysis.js';
 import { INCIDENT_ACTIONS } from '../../../app/options/options.js';
 import { severitiesFrom } from '../../../domain/incident.js';
 import { searchStations } from '../../../domain/station-search.js';
 import { findsIncidents } from '../../../domain/verdict.js';
-import { kindsNamed } from '../../../render/incident-kinds.js';
-import { incidentSentence } from '../../../render/incidents.js';
 import { paragraph } from '../../../render/text.js';
 import type { IncidentFilter } from '../../../store/incidents.js';
 import type { Store } from '../../../store/store.js';

@@ -1,11 +1,12 @@
 import type { Profile } from '../../../analytics/record-profile/profile.js';
 import type { Curves } from '../../../ml/metrics.js';
 import type { FeatureShare } from '../../../ml/model.js';
-import { boxKey, figure, HALF_WIDTH, type Key, LETTER, plot, type Tone, tip } from '../../charts/figure.js';
-import { rankChart } from '../../charts/rank-chart.js';
-import { pixels, valueAxis } from '../../charts/scale.js';
+import { formatPercent } from '../../../util/format-number.js';
+import { valueAxis } from '../../../util/ticks.js';
+import { rankChart } from '../../charts/bar-charts.js';
+import { boxKey, figure, HALF_WIDTH, type Key, LETTER, pixels, plot, type Tone, tip } from '../../charts/figure.js';
 import { type Content, html, type Markup } from '../../html/markup.js';
-import { type Column, percentCell } from '../../text.js';
+import type { Column } from '../../text.js';
 import { shortened } from '../text/profile-text.js';
 import { topFeatures } from '../text/results-text.js';
 
@@ -24,7 +25,7 @@ export function tableOf<Item>(all: readonly Column<Item>[], items: readonly Item
 
 export function featureChart(title: string, shares: readonly FeatureShare[]): Content {
   const bars = topFeatures(shares, FEATURES_SHOWN).map(
-    ({ feature, share }) => ({ label: feature, value: share, text: percentCell(100 * share), tone: 'main' }) as const,
+    ({ feature, share }) => ({ label: feature, value: share, text: formatPercent(100 * share), tone: 'main' }) as const,
   );
   return bars.length > 0 && rankChart({ title, bars });
 }

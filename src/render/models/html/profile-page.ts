@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import type { Breakdown } from '../../../analytics/record-profile/breakdowns.js';
 import type { Profile } from '../../../analytics/record-profile/profile.js';
 import { counted, grouped } from '../../../util/text.js';
-import { barChart } from '../../charts/bar-chart.js';
+import { barChart } from '../../charts/bar-charts.js';
 import { HALF_WIDTH } from '../../charts/figure.js';
 import { lineChart } from '../../charts/line-chart.js';
 import { type MapPoint, mapChart } from '../../charts/map.js';

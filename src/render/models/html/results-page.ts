@@ -13,7 +13,7 @@ export function resultsPage(results: Results): string {
   const headlines = measuresIn(scores).map((measure) => ({
     label: MEASURE_NAMES[measure],
     value: measureText(measure, measureOf(scores, measure)),
-    remark: `baseline ${measureText(measure, measureOf(baseline, measure))}`,
+    basis: `baseline ${measureText(measure, measureOf(baseline, measure))}`,
   }));
   // With two classes, each curve is the other's mirror.
   const charts = confusion

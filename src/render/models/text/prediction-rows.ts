@@ -1,6 +1,7 @@
 import type { Prediction } from '../../../domain/prediction.js';
+import { formatPercent } from '../../../util/format-number.js';
 import type { Fields } from '../../rows.js';
-import { type Column, percentCell } from '../../text.js';
+import type { Column } from '../../text.js';
 import { figureOf } from './measure-text.js';
 
 type FilePrediction = Prediction & { readonly file: string };
@@ -31,7 +32,7 @@ export const PREDICTION_COLUMNS: readonly Column<FilePrediction>[] = [
   { heading: 'prediction', cell: ({ prediction }) => valueText(prediction) },
   {
     heading: 'probability',
-    cell: ({ probability }) => (probability === null ? '' : percentCell(100 * probability)),
+    cell: ({ probability }) => (probability === null ? '' : formatPercent(100 * probability)),
     align: 'right',
   },
   { heading: 'actual', cell: ({ actual }) => valueText(actual) },

@@ -2,10 +2,11 @@ import type { Breakdown, Group, Square } from '../../../analytics/record-profile
 import type { ColumnProfile } from '../../../analytics/record-profile/column-profile.js';
 import type { Profile } from '../../../analytics/record-profile/profile.js';
 import type { FeatureShare } from '../../../ml/model.js';
+import { formatPercent, share } from '../../../util/format-number.js';
 import { counted, grouped, printable } from '../../../util/text.js';
 import { kmEast, kmNorth } from '../../charts/map.js';
 import type { Fields } from '../../rows.js';
-import { type Canvas, type Column, paragraph, percentCell, sections, share, table } from '../../text.js';
+import { type Canvas, type Column, paragraph, sections, table } from '../../text.js';
 import { figureOf } from './measure-text.js';
 import { barOf, topFeatures } from './results-text.js';
 
@@ -64,7 +65,7 @@ export function outcomeName({ target }: Profile): string {
 export function groupColumns({ target }: Profile, breakdown: Breakdown): Column<Group>[] {
   const names = target ? (target.classes.length > 0 ? target.classes.slice(0, CLASSES_SHOWN) : ['mean']) : [];
   const text = (value: number) =>
-    target?.classes.length ? percentCell(100 * value) : Math.abs(value) < 1000 ? value.toFixed(2) : figureOf(value);
+    target?.classes.length ? formatPercent(100 * value) : Math.abs(value) < 1000 ? value.toFixed(2) : figureOf(value);
   return [
     { heading: breakdownTitle(breakdown), cell: ({ label }) => shortened(label, 40) },
     { heading: 'records', cell: ({ rows }) => grouped(rows), align: 'right' },
@@ -144,7 +145,7 @@ export function profileText(profile: Profile, canvas: Canvas): string[] {
   ];
   const associationColumns: Column<FeatureShare>[] = [
     { heading: 'column', cell: ({ feature }) => feature, cut: 'end' },
-    { heading: 'explains of the target, alone', cell: ({ share }) => percentCell(100 * share), align: 'right' },
+    { heading: 'explains of the target, alone', cell: ({ share }) => formatPercent(100 * share), align: 'right' },
   ];
   return sections(
     [canvas.bold(printable(file)), ...paragraph(overviewOf(profile), canvas)],

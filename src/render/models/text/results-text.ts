@@ -1,7 +1,8 @@
 import type { FeatureShare } from '../../../ml/model.js';
 import { type Model, titleOf } from '../../../ml/model.js';
+import { formatPercent } from '../../../util/format-number.js';
 import { printable } from '../../../util/text.js';
-import { type Canvas, type Column, paragraph, percentCell, sections, table } from '../../text.js';
+import { type Canvas, type Column, paragraph, sections, table } from '../../text.js';
 import { baselineComparison, comparisonColumns, confusionOf, entriesOf, type Results } from '../results.js';
 import { figureOf } from './measure-text.js';
 
@@ -24,7 +25,7 @@ export function resultsText(results: Results, canvas: Canvas): string[] {
   const importance = topFeatures(results.importance, FEATURES_SHOWN);
   const importanceColumns: Column<FeatureShare>[] = [
     { heading: 'feature', cell: ({ feature }) => feature, cut: 'end' },
-    { heading: 'importance', cell: ({ share }) => percentCell(100 * share), align: 'right' },
+    { heading: 'importance', cell: ({ share }) => formatPercent(100 * share), align: 'right' },
     { heading: '', cell: ({ share }) => barOf(share / importance[0]!.share) },
   ];
   return sections(

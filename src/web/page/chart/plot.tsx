@@ -1,7 +1,7 @@
 import { useEffect, useRef } from 'preact/hooks';
 import uPlot from 'uplot';
 import type { Period } from '../../../domain/incident.js';
-import { timeAxis } from '../../../render/charts/scale.js';
+import { timeAxis } from '../../../render/charts/figure.js';
 import { grouped } from '../../../util/text.js';
 import { colour, isDark, useSignal } from '../signal.js';
 import { type ChartData, columnsOf, type Point } from './chart-data.js';

@@ -1,15 +1,12 @@
 import { useMemo } from 'preact/hooks';
 import type { StationFigures } from '../../../analytics/figures/station-figures.js';
 import type { WeatherEffect } from '../../../domain/weather.js';
-import { calendarChart } from '../../../render/charts/calendar-chart.js';
+import { calendarChart } from '../../../render/charts/heat-maps.js';
 import { profileChart } from '../../../render/charts/traffic-charts.js';
-import { weekChart } from '../../../render/charts/week-chart.js';
-import { basisSentence, headlines } from '../../../render/headlines.js';
 import { type Content, html } from '../../../render/html/markup.js';
-import { tableHtml } from '../../../render/html/table.js';
-import { checkTable, yearTable } from '../../../render/tables/figure-tables.js';
+import { tableHtml } from '../../../render/html/page.js';
+import { checkTable, WEATHER_NOTE, weatherTable, yearTable } from '../../../render/tables/report-tables.js';
 import { cellText, isNumeric, type Value } from '../../../render/tables/table.js';
-import { WEATHER_REMARK, weatherTable } from '../../../render/tables/weather-table.js';
 import { Card, Tile } from './common.js';
 import { Table } from './table.js';
 
@@ -25,7 +22,7 @@ export function WeatherEffects({ effects }: { effects: readonly WeatherEffect[] 
     <div class="roomy">
       <Card title={title}>
         <Table columns={drawn} rows={rows} />
-        <small>{WEATHER_REMARK}</small>
+        <small>{WEATHER_NOTE}</small>
       </Card>
     </div>
   );
@@ -48,9 +45,9 @@ export function Figures({ report }: { report: StationFigures }) {
         <Card title={`Traffic in ${figures.period}`}>
           <div class="inset">
             <div class="tiles">
-              {headlines(figures).map(({ label, value, remark }) => (
+              {keyFigures(figures).map(({ label, value, basis }) => (
                 <Tile key={label} label={label} value={value}>
-                  {remark}
+                  {basis}
                 </Tile>
               ))}
             </div>

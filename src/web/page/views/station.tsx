@@ -1,7 +1,7 @@
 import type { StationFigures } from '../../../analytics/figures/station-figures.js';
 import { DAY } from '../../../domain/time.js';
 import type { WeatherEffect } from '../../../domain/weather.js';
-import { percentCell } from '../../../render/text.js';
+import { formatPercent } from '../../../util/format-number.js';
 import { counted } from '../../../util/text.js';
 import { type IncidentRow, type Loaded, type Overview, type Station, useApi } from '../api.js';
 import { CountsChart } from '../chart/counts-chart.js';
@@ -29,7 +29,7 @@ function Details({ station, overview }: { station: Station; overview: Overview |
     name && id,
     area,
     `${counted(counts, 'count')}, ${datesText(station.first, station.last)}`,
-    anomalyPercent !== null && `${counted(anomalies, 'anomaly', 'anomalies')} (${percentCell(anomalyPercent)})`,
+    anomalyPercent !== null && `${counted(anomalies, 'anomaly', 'anomalies')} (${formatPercent(anomalyPercent)})`,
   ];
   return (
     <>

@@ -1,5 +1,5 @@
 import { useMemo } from 'preact/hooks';
-import { percentCell, signedPercent } from '../../../render/text.js';
+import { signedPercent } from '../../../util/format-number.js';
 import { counted } from '../../../util/text.js';
 import { type Loaded, type Overview, type ReportRow, useApi } from '../api.js';
 import { Await, Downloads, Empty } from '../components/common.js';

@@ -1,0 +1,19 @@
+import type { RouteState } from '../render/lists.js';
+import type { AlertRoute } from '../sinks/common/route.js';
+import { eventsFor, filterOf, routeWarnings } from '../sinks/common/route.js';
+import type { Store } from '../store/store.js';
+
+export async function routeState(store: Store, route: AlertRoute): Promise<RouteState> {
+  const box = store.outbox.of(route.name);
+  const from = box?.event ?? (route.replays ? 0 : store.incidentEvents.lastId());
+  const { events } = await eventsFor(store, route, from, Number.POSITIVE_INFINITY);
+  return {
+    route,
+    stations: filterOf(store, route).stations?.length ?? null,
+    doubts: routeWarnings(store, route),
+    waiting: events.length + (box?.message?.events.length ?? 0),
+    sent: box?.sent ?? 0,
+    sentAt: box?.sentAt ? new Date(box.sentAt).toISOString() : null,
+    error: box?.error ?? null,
+  };
+}

@@ -1,0 +1,55 @@
+import type { IncidentList, IncidentTotals } from '../analytics/reports.js';
+import { KINDS } from '../domain/incident.js';
+import { findsIncidents } from '../domain/verdict.js';
+import { incidentTotalsText, worstIncidentsText } from '../render/incidents.js';
+import type { Canvas } from '../render/text.js';
+import type { IncidentFilter } from '../store/incidents.js';
+import type { Store } from '../store/store.js';
+import { UsageError } from '../util/errors.js';
+import { quoted } from '../util/text.js';
+
+type IncidentStore = Pick<Store, 'incidents'>;
+
+/** The kinds that a filter names. An unknown one is refused, since an empty list would look like a quiet road. */
+export function kindsNamed(store: IncidentStore, names: readonly string[] | undefined): string[] | undefined {
+  if (!names?.length) return undefined;
+  const kinds = names.map((name) => name.toLowerCase());
+  const builtIn: readonly string[] = [...KINDS, 'svm'];
+  if (kinds.every((name) => builtIn.includes(name))) return kinds;
+  const known = [...new Set([...builtIn, ...store.incidents.totals({ all: true }).map((row) => row.kind)])];
+  const unknown = kinds.find((name) => !known.includes(name));
+  if (unknown !== undefined)
+    throw new UsageError(`${quoted(unknown)} is no kind of incident. These are: ${known.join(', ')}`);
+  return kinds;
+}
+
+export function incidentTotals(store: IncidentStore, filter: IncidentFilter): IncidentTotals {
+  const byKind = store.incidents.totals(filter);
+  // A station's report leaves out the days of its history's counter faults, so it must mention them.
+  const all =
+    byKind.length === 0 && filter.stations?.length === 1 ? store.incidents.list({ ...filter, all: true }) : [];
+  return {
+    byKind,
+    hidden: filter.all ? 0 : store.incidents.hidden(filter),
+    inHistory: all.filter(({ status }) => status === 'history').length,
+  };
+}
+
+export const incidentList = (store: IncidentStore, filter: IncidentFilter): IncidentList => ({
+  incidents: (limit = -1) => store.incidents.worst(filter, limit),
+  incidentTotals: () => incidentTotals(store, filter),
+});
+
+export const incidentSentence = (store: IncidentStore, filter: IncidentFilter): string =>
+  incidentTotalsText(incidentTotals(store, filter));
+
+/** How many there are, and the worst few. Nothing where only the bare rule runs. */
+export function incidentDigest(
+  store: Pick<Store, 'incidents' | 'settings'>,
+  filter: IncidentFilter,
+  shown: number,
+  canvas: Canvas,
+): string[] {
+  if (!findsIncidents(store.settings.get())) return [];
+  return worstIncidentsText(incidentList(store, filter), shown, canvas, filter.stations?.length !== 1);
+}

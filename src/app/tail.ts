@@ -1,0 +1,67 @@
+import type { AnomalyEvent } from '../domain/anomaly-text.js';
+import type { Change } from '../domain/incident.js';
+import type { Minute } from '../domain/time.js';
+import type { AnomalyFilter } from '../store/anomalies.js';
+import type { StoredIncident } from '../store/incidents.js';
+import type { Station } from '../store/stations.js';
+import type { Store } from '../store/store.js';
+import type { TAIL_OPTIONS } from './options/counts.js';
+import type { Given } from './options/options.js';
+
+const DEFAULT_LINES = 10;
+
+const EVENTS_AT_ONCE = 5000;
+
+/** Each call gives the events of a table that were committed since the one before, starting after the event `from`. */
+export function feedOf<Event extends { readonly id: number }>(
+  table: { after(id: number, limit: number): Event[] },
+  from: number,
+): () => Generator<Event> {
+  let last = from;
+  return function* () {
+    for (let next = table.after(last, EVENTS_AT_ONCE); next.length > 0; next = table.after(last, EVENTS_AT_ONCE))
+      for (const event of next) {
+        last = event.id;
+        yield event;
+      }
+  };
+}
+
+/** What `tail` can list and follow. */
+export interface EventLog<Item> {
+  /** The oldest first. */
+  latest(store: Pick<Store, 'settings' | 'anomalies' | 'incidents'>, filter: AnomalyFilter): Iterable<Item>;
+  /** Each call of the result yields the events that were committed since the call before. */
+  follow(store: Pick<Store, 'events' | 'incidentEvents'>, fromStart: boolean): () => Iterable<Item>;
+  /** Its station's id, and the latest time that it covers. */
+  position(item: Item): readonly [string, Minute];
+}
+
+export const ANOMALY_LOG: EventLog<AnomalyEvent> = {
+  *latest(store, filter) {
+    const { sigma } = store.settings.get();
+    for (const anomaly of store.anomalies.latest(filter)) yield { ...anomaly, kind: 'anomaly', sigma };
+  },
+  follow: (store, fromStart) => feedOf(store.events, fromStart ? 0 : store.events.lastId()),
+  position: ({ station, start }) => [station, start],
+};
+
+export interface IncidentEntry {
+  readonly incident: StoredIncident;
+  readonly change?: Change;
+}
+
+export const INCIDENT_LOG: EventLog<IncidentEntry> = {
+  latest: (store, { limit, ...filter }) => store.incidents.list(filter, limit).map((incident) => ({ incident })),
+  follow: (store, fromStart) => feedOf(store.incidentEvents, fromStart ? 0 : store.incidentEvents.lastId()),
+  position: ({ incident }) => [incident.station, incident.end],
+};
+
+/** Without `all`, `lines` or `since`, only the last few are listed. */
+export function tailFilter(
+  stations: readonly Station[] | undefined,
+  { all, lines, since, until }: Given<typeof TAIL_OPTIONS>,
+): AnomalyFilter {
+  const limit = all ? undefined : (lines ?? (since === undefined ? DEFAULT_LINES : undefined));
+  return { stations: stations?.map(({ key }) => key), since, until, limit };
+}

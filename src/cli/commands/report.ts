@@ -1,0 +1,195 @@
+import { mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { basename, dirname, extname, join } from 'node:path';
+import { periodOf, periodText } from '../../analytics/periods.js';
+import type { NetworkReport, StationReport } from '../../analytics/reports.js';
+import { incidentDigest } from '../../app/incident-totals.js';
+import type { REPORT_OPTIONS } from '../../app/options/analysis.js';
+import type { Format } from '../../app/options/options.js';
+import { figureRows, networkReport, reportFields, stationReport } from '../../app/report.js';
+import type { DocumentFormat } from '../../app/report-documents.js';
+import { selectStations } from '../../app/stations.js';
+import type { Period } from '../../domain/incident.js';
+import { formatMoment } from '../../domain/time.js';
+import { networkTable } from '../../render/network-text.js';
+import { FIGURE_FIELDS, figureRowTable, stationObject } from '../../render/report-rows.js';
+import { stationText } from '../../render/station-text.js';
+import { tableText } from '../../render/tables/table.js';
+import { type Canvas, paragraph, sections } from '../../render/text.js';
+import { verdictNotes } from '../../render/verdict-notes.js';
+import { DATABASE } from '../../store/state-errors.js';
+import type { CountedStation } from '../../store/stations.js';
+import type { Store } from '../../store/store.js';
+import { Failure, messageOf, UsageError } from '../../util/errors.js';
+import { counted } from '../../util/text.js';
+import type { Action, Invocation } from '../command.js';
+import { dataLines, objectText } from '../output/formats.js';
+import { logger, note, print, screen, UNSTYLED } from '../output/terminal.js';
+import { commandLine, noteIfEmpty, oneStationIn, showing, stationNamed } from '../state.js';
+
+/** A `site` is a folder of pages. */
+type FileOutput = DocumentFormat | 'site';
+
+const BY_EXTENSION: Readonly<Record<string, Format | FileOutput>> = {
+  '.html': 'html',
+  '.xlsx': 'xlsx',
+  '.md': 'md',
+  '.csv': 'csv',
+  '.json': 'json',
+  '.jsonl': 'jsonl',
+  '.txt': 'table',
+};
+
+export const isDocument = (output: Format | FileOutput): output is FileOutput =>
+  ['html', 'md', 'xlsx', 'site'].includes(output);
+
+/** `allowsSite` if the command asks for all stations. */
+function outputOf(out: string | undefined, format: Format | undefined, allowsSite: boolean): Format | FileOutput {
+  if (out === undefined) return format ?? 'table';
+  if (basename(out).startsWith(DATABASE))
+    throw new UsageError(`${out} is named as the database of a state is; give another name`);
+  const extension = extname(out)
+    .toLowerCase()
+    .replace(/^\.htm$/, '.html');
+  const named = /[\\/]$/.test(out) ? undefined : BY_EXTENSION[extension];
+  if (format && named && isDocument(named))
+    throw new UsageError(`--format ${format} is not for a file that ends in ${extension}; leave it out`);
+  const output = format ?? named;
+  if (output) return output;
+  // `report.pdf` is a mistake, and `reports-2024.10` a folder.
+  const isFolder =
+    !/^\.[a-z]+$/.test(extension) || /[\\/]$/.test(out) || statSync(out, { throwIfNoEntry: false })?.isDirectory();
+  if (allowsSite && isFolder) return 'site';
+  throw new UsageError(
+    `--out must end in ${Object.keys(BY_EXTENSION).join(', ')}, or come with --format; for a folder of pages: report --all --out DIR`,
+  );
+}
+
+export function save(path: string, content: string | Uint8Array, makesFolder = false): void {
+  try {
+    if (makesFolder) mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, content);
+  } catch (error) {
+    throw new Failure(`cannot write ${path}; check that its folder exists and can be written (${messageOf(error)})`);
+  }
+}
+
+type Options = Invocation<typeof REPORT_OPTIONS>['options'];
+
+const INCIDENTS_SHOWN = 3;
+
+interface Request extends Omit<Options, 'out'> {
+  readonly out: string | undefined;
+  readonly name: string;
+  readonly output: Format | FileOutput;
+  readonly period: Period | undefined;
+}
+
+function requestOf(options: Options): Request {
+  const { slot, top, all, format, since, until, figures } = options;
+  const name = oneStationIn(options);
+  const out = options.out === '-' ? undefined : options.out;
+  const output = outputOf(out, format, name === '' && (all === true || top !== undefined));
+  if (slot !== undefined && name === '')
+    throw new UsageError('--slot needs a station, as in: report 34512-NB --slot "Mon 12:00"');
+  if (slot !== undefined && (figures || ['csv', 'md', 'xlsx'].includes(output)))
+    throw new UsageError(
+      '--slot is for the terminal, JSON and HTML, without --figures; give --format json, or leave it out',
+    );
+  if (top !== undefined && name !== '') throw new UsageError('give a station or --top, not both');
+  return { ...options, name, out, output, period: periodOf(since, until) };
+}
+
+const orderOf = ({ sort, top, output, figures }: Request) =>
+  sort ??
+  (top !== undefined ? 'counts' : isDocument(output) || (output === 'table' && !figures) ? 'anomalies' : 'station');
+
+/** The report on the station that is named, or else the stations to list. */
+function select(store: Store, request: Request): StationReport | CountedStation[] {
+  const { name, top, slot, period } = request;
+  const named = name === '' ? undefined : stationNamed(store, name, request);
+  const dirty = store.unjudged().filter((key) => !named || key === named.key).length;
+  if (dirty > 0) logger.note(`another run is still judging ${counted(dirty, 'station')}, so some figures will change`);
+  if (named) return stationReport(store, named, { period, slot });
+  const stations = selectStations(store, { period, top, sort: orderOf(request) });
+  if (period && stations.length === 0 && store.stations.hasAny()) note(`No station has counts ${periodText(period)}.`);
+  return stations;
+}
+
+async function writeDocument(store: Store, request: Request, output: FileOutput, out: string): Promise<void> {
+  const { INDEX, reportDocument, sitePages } = await import('../../app/report-documents.js');
+  const load = () => {
+    const selected = select(store, request);
+    if (!Array.isArray(selected)) return selected;
+    if (selected.length === 0) throw new Failure('there are no counts to report on, so nothing was written');
+    return networkReport(store, selected, request.period);
+  };
+  if (output !== 'site') {
+    save(out, await reportDocument(store, output, load));
+    return note(`Wrote ${out}.`);
+  }
+  const stations = store.read(() => {
+    // A site is never asked of one station.
+    const network = load() as NetworkReport;
+    let pages = 0;
+    for (const [path, page] of sitePages(store, network)) {
+      save(join(out, path), page, true);
+      logger.progress('Writing pages', pages++ / network.stations.length);
+    }
+    return network.stations.length;
+  });
+  note(`Wrote ${join(out, INDEX)} and ${counted(stations, 'station page')}.`);
+}
+
+function networkText(store: Store, stations: readonly CountedStation[], request: Request, canvas: Canvas): string[] {
+  const { top, all, out, period } = request;
+  const periodFlags = (['since', 'until'] as const).flatMap((end) =>
+    request[end] === undefined ? [] : [`--${end}`, formatMoment(request[end])],
+  );
+  const view = {
+    order: orderOf(request),
+    all: all ?? (top !== undefined || out !== undefined),
+    allCommand: commandLine(request, 'report', '--all', ...periodFlags),
+  };
+  const filter = { stations: top === undefined ? undefined : stations.map(({ key }) => key), ...period };
+  return sections(
+    incidentDigest(store, filter, INCIDENTS_SHOWN, canvas),
+    networkTable(stations, view, canvas),
+    ...verdictNotes(stations, store.settings.get()).map((text) => paragraph(text, canvas)),
+  );
+}
+
+function reportLines(store: Store, request: Request, format: Format): string[] {
+  const { all, out, period, figures } = request;
+  const canvas = out === undefined ? screen() : UNSTYLED;
+  const selected = select(store, request);
+  const isNetwork = Array.isArray(selected);
+  if (figures || (format === 'csv' && !isNetwork)) {
+    const rows = figureRows(store, isNetwork ? selected : [selected.station], period);
+    return format === 'table' ? tableText(figureRowTable(rows), canvas) : [...dataLines(format, FIGURE_FIELDS, rows)];
+  }
+  if (!isNetwork)
+    return format === 'json' || format === 'jsonl'
+      ? [objectText(format, stationObject(selected))]
+      : stationText(selected, all ?? out !== undefined, canvas);
+  if (format !== 'table') return [...dataLines(format, reportFields(store, period), selected)];
+  return selected.length === 0 ? [] : networkText(store, selected, request, canvas);
+}
+
+export const run: Action<typeof REPORT_OPTIONS> = ({ options }) => {
+  const request = requestOf(options);
+  const { output, out } = request;
+  return showing(options, async (store) => {
+    noteIfEmpty(store, options);
+    if (isDocument(output)) {
+      await writeDocument(store, request, output, out!);
+      return 0;
+    }
+    const lines = store.read(() => reportLines(store, request, output));
+    if (out === undefined) await print(lines);
+    else {
+      save(out, lines.map((line) => `${line}\n`).join(''));
+      note(`Wrote ${out}.`);
+    }
+    return 0;
+  });
+};

@@ -1,0 +1,105 @@
+import { allFigures } from '../../analytics/figures/station-figures.js';
+import type { NetworkReport, StationReport } from '../../analytics/reports.js';
+import { datesText } from '../../domain/calendar.js';
+import { anomalyPercent, countsOf, sumTallies } from '../../domain/tally.js';
+import { findsIncidents, type StateSettings } from '../../domain/verdict.js';
+import { maxOf, minOf, sum } from '../../util/aggregate.js';
+import { formatPercent, share } from '../../util/format-number.js';
+import { counted, grouped } from '../../util/text.js';
+import { incidentTotalsText } from '../incidents.js';
+import { basisSentence, type KeyFigure, keyFigures, placeText, verdictSentence } from '../key-figures.js';
+import * as tables from '../tables/report-tables.js';
+import type { Table } from '../tables/table.js';
+import { joined } from '../text.js';
+import { verdictNotes } from '../verdict-notes.js';
+
+/** A report without its charts: what Markdown and a workbook hold, and a page begins with. */
+export interface ReportDocument {
+  readonly title: string;
+  readonly subtitle: string;
+  /** It names the period of the key figures. */
+  readonly heading: string;
+  readonly figures: readonly KeyFigure[];
+  readonly notes: readonly string[];
+  readonly method: string;
+  /** `inFull` is for a workbook, which has room for every day and year. */
+  tables(inFull: boolean): readonly Table[];
+}
+
+const method = ({ sigma, resample }: StateSettings): string =>
+  `An anomaly is a ${resample === 0 ? 'count' : `${resample}-minute sum`} outside the mean ± ${sigma} standard deviations of the station's history for the same ` +
+  'weekday and time. Averages are of usable days: whole, with no counter fault and no unusual run of seven zero hours. ' +
+  "AADT is AASHTO's average of averages, given only where each weekday of each month has a usable day; without it, ADT " +
+  'uses the hours of partial days too, weighs each weekday once, and is adjusted for no season. Volumes are of one station, so as a rule of one direction. Times are local. ';
+
+export function documentOfStation(report: StationReport): ReportDocument {
+  const { station, settings, worst, weatherEffects } = report;
+  const [{ figures, profile, years, days }, incidents] = [allFigures(report.traffic), report.incidents()];
+  return {
+    title: station.name || station.id,
+    subtitle: joined(' · ', [
+      station.name && station.id,
+      station.area,
+      `${counted(countsOf(station.tally), 'count')}, ${datesText(station.first, station.last)}`,
+    ]),
+    heading: `Traffic, ${figures.period}`,
+    figures: keyFigures(figures),
+    notes: [
+      basisSentence(figures),
+      verdictSentence(station),
+      ...verdictNotes([station], settings),
+      ...(weatherEffects.length > 0 ? [`What weather does: ${tables.WEATHER_NOTE}`] : []),
+      ...(station.lat === null ? [] : [`Location: ${placeText(station)}.`]),
+    ],
+    method: method(settings),
+    tables: (inFull) => [
+      tables.incidentsTable(incidents),
+      tables.yearTable(years),
+      tables.monthTable(inFull ? years.flatMap(({ months }) => months) : figures.months),
+      tables.weekdayTable(figures),
+      tables.hourTable(profile),
+      tables.weatherTable(weatherEffects),
+      tables.checkTable(figures),
+      tables.anomalyTable(worst, settings.sigma),
+      inFull ? tables.dayTable('Days', days) : tables.leftOutTable(days),
+    ],
+  };
+}
+
+export function documentOfNetwork(report: NetworkReport): ReportDocument {
+  const { settings, incidents, incidentTotals } = report;
+  const stations = report.stations.map(({ station }) => station);
+  const tally = sumTallies(stations.map((station) => station.tally));
+  const [percent, toJudge] = [anomalyPercent(tally), tally.anomalies + tally.normal + tally.unscored];
+  const [first, last] = [minOf(stations.map(({ first }) => first)), maxOf(stations.map(({ last }) => last))];
+  const judged = stations.filter((station) => anomalyPercent(station.tally) !== null).length;
+  const withIncidents = report.stations.filter((row) => row.incidents.length > 0).length;
+  const found = findsIncidents(settings);
+  const all: (readonly [label: string, value: number, basis: string] | false)[] = [
+    ['Stations', stations.length, `${grouped(judged)} with counts judged`],
+    ['Counts', countsOf(tally), `${grouped(tally.history)} of them history`],
+    found && ['Incidents', incidents.length, `at ${counted(withIncidents, 'station')}`],
+    [
+      'Anomalies',
+      tally.anomalies,
+      percent === null ? 'nothing was judged' : `${formatPercent(percent)} of those judged`,
+    ],
+    toJudge > 0 && ['Unscored', tally.unscored, `${share(tally.unscored, toJudge)} of those to judge`],
+  ];
+  return {
+    title: `Traffic counts at ${counted(stations.length, 'station')}`,
+    subtitle: `${counted(sum(stations.map(({ volume }) => volume)), 'vehicle')}, ${datesText(first, last)}`,
+    heading: 'Summary',
+    figures: all
+      .filter((row) => row !== false)
+      .map(([label, value, basis]) => ({ label, value: grouped(value), basis })),
+    notes: [...(found ? [incidentTotalsText(incidentTotals)] : []), ...verdictNotes(stations, settings, tally)],
+    method: method(settings),
+    tables: (inFull) => [
+      tables.reviewTable(report),
+      tables.boroughTable(report),
+      tables.stationTable(report, inFull),
+      ...(inFull ? [tables.stationYearTable(report), tables.incidentsTable(incidents, true)] : []),
+    ],
+  };
+}

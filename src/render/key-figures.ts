@@ -1,0 +1,89 @@
+import { averagedDayCount, daysIn, type PeriodFigures } from '../analytics/figures/period.js';
+import type { Peak } from '../analytics/figures/time-of-day.js';
+import { anomalyPercent, countsOf } from '../domain/tally.js';
+import { formatMoment, formatTime } from '../domain/time.js';
+import type { CountedStation } from '../store/stations.js';
+import { sumBy } from '../util/aggregate.js';
+import { formatPercent, formatWhole, signedPercent } from '../util/format-number.js';
+import { counted, grouped } from '../util/text.js';
+import { joined } from './text.js';
+
+export interface KeyFigure {
+  readonly label: string;
+  readonly value: string;
+  readonly basis: string;
+}
+
+const figure = (label: string, value: string, basis: string): KeyFigure => ({ label, value, basis });
+
+const peakFigure = (label: string, peak: Peak | null) =>
+  peak &&
+  figure(
+    label,
+    formatWhole(peak.volume),
+    `from ${peak.start}${peak.phf === null ? '' : `, PHF ${peak.phf.toFixed(2)}`}`,
+  );
+
+/** One lost hour in a year must not round to 100%. */
+export const completeness = ({ completenessPercent }: PeriodFigures): number =>
+  completenessPercent === 100 ? 100 : Math.min(99.9, completenessPercent);
+
+const yearsOf = (first: string, last: string) => [...new Set([first.slice(0, 4), last.slice(0, 4)])].join('–');
+
+/** The figures that the counts support, in the words that every format uses. */
+export function keyFigures(figures: PeriodFigures): KeyFigure[] {
+  const { aadt, aadtSimple, adt, weekdayAdt, weekendAdt, k30, hour30, split, change, days } = figures;
+  const daysOf = (from: number, until: number) => sumBy(figures.weekdays.slice(from, until), ({ days }) => days);
+  const among = (from: number, until: number) =>
+    aadt === null && days.partial > 0 ? 'unadjusted' : `mean of ${counted(daysOf(from, until), 'day')}`;
+  return [
+    aadt === null
+      ? adt !== null && figure('ADT', formatWhole(adt), `unadjusted, ${counted(averagedDayCount(figures), 'day')}`)
+      : figure('AADT', formatWhole(aadt), `AASHTO; simple ${formatWhole(aadtSimple)}`),
+    weekdayAdt !== null && figure('Mon–Fri', formatWhole(weekdayAdt), among(0, 5)),
+    weekendAdt !== null && figure('Sat–Sun', formatWhole(weekendAdt), among(5, 7)),
+    change &&
+      figure('Change', signedPercent(change.percent), `on ${yearsOf(change.first, change.last)}, same ${change.basis}`),
+    peakFigure('AM peak', figures.amPeak),
+    peakFigure('PM peak', figures.pmPeak),
+    k30 !== null && figure('K30', formatPercent(100 * k30), `30th hour ${formatWhole(hour30)}`),
+    split &&
+      figure('Split', `${Math.round(split.percent)}/${100 - Math.round(split.percent)}`, `with ${split.opposite}`),
+    figure('Complete', formatPercent(completeness(figures)), `of ${counted(daysIn(figures), 'day')}`),
+  ].filter((one) => one !== false && one !== null);
+}
+
+/** How many days the averages rest on, and what was left out. */
+export function basisSentence(figures: PeriodFigures): string {
+  const { days, first, last, adt, whyNoAadt } = figures;
+  const partial = days.partial > 0 && counted(days.partial, 'partial day');
+  const usesPartial = averagedDayCount(figures) > days.usable;
+  const used = [days.usable > 0 && counted(days.usable, 'usable day'), usesPartial && partial].filter(Boolean);
+  const out = [
+    !usesPartial && partial,
+    days.zeros > 0 && `${counted(days.zeros, 'day')} with a run of zeros`,
+    days.fault > 0 && `${counted(days.fault, 'day')} with a counter fault`,
+    days.excluded > 0 && counted(days.excluded, 'excluded day'),
+    days.missing > 0 && `${counted(days.missing, 'day')} without counts`,
+  ].filter(Boolean);
+  return joined(' ', [
+    `${used.join(' and ') || 'No usable day'} ${first === last ? `on ${first}` : `from ${first} to ${last}`}.`,
+    out.length > 0 && `Left out: ${out.join(', ')}.`,
+    adt !== null && whyNoAadt !== null && `No AADT: ${whyNoAadt}.`,
+  ]);
+}
+
+export const placeText = ({ area, lon, lat }: CountedStation): string =>
+  joined(', ', [area, lon !== null && lat !== null && `lat ${lat.toFixed(5)}, lon ${lon.toFixed(5)}`]);
+
+export const totalsText = ({ tally, volume, first, last }: CountedStation): string =>
+  `${counted(countsOf(tally), 'count')} of ${counted(volume, 'vehicle')}, ${formatTime(first)} to ${formatTime(last)}`;
+
+export function verdictSentence({ tally, cutoff }: CountedStation): string {
+  const percent = anomalyPercent(tally);
+  return (
+    `${counted(tally.anomalies, 'anomaly', 'anomalies')}${percent === null ? '' : ` (${formatPercent(percent)})`}, ` +
+    `${grouped(tally.normal)} normal, ${grouped(tally.unscored)} unscored` +
+    (tally.history === 0 ? '.' : `; ${grouped(tally.history)} history before ${formatMoment(cutoff)}.`)
+  );
+}

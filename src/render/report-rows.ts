@@ -1,0 +1,87 @@
+import { averagedDayCount } from '../analytics/figures/period.js';
+import { allFigures } from '../analytics/figures/station-figures.js';
+import type { SlotCount } from '../analytics/judged-counts.js';
+import type { FigureRow, StationReport } from '../analytics/reports.js';
+import { formatSlot } from '../domain/slot.js';
+import { formatTime } from '../domain/time.js';
+import { INCIDENT_FIELDS } from './incidents.js';
+import {
+  ANOMALY_FIELDS,
+  CHANGE_FIELDS,
+  type Fields,
+  fieldsOf,
+  properties,
+  rowOf,
+  STATION_FIELDS,
+  VERDICT_FIELDS,
+} from './rows.js';
+import { type Table, tableOf } from './tables/table.js';
+import { verdictNotes } from './verdict-notes.js';
+
+const verdictFields = (...names: string[]) => fieldsOf(VERDICT_FIELDS, ({ station }: FigureRow) => station, names);
+
+/** Scripts rely on these names: add to them, never change them. */
+export const FIGURE_FIELDS: Fields<FigureRow> = {
+  ...verdictFields('station', 'name'),
+  ...properties('period', 'first', 'last', 'aadt', 'aadtSimple', 'adt', 'weekdayAdt', 'weekendAdt'),
+  amPeakStart: ({ amPeak }) => amPeak?.start ?? null,
+  amPeakVolume: ({ amPeak }) => amPeak?.volume ?? null,
+  amPeakPhf: ({ amPeak }) => amPeak?.phf ?? null,
+  pmPeakStart: ({ pmPeak }) => pmPeak?.start ?? null,
+  pmPeakVolume: ({ pmPeak }) => pmPeak?.volume ?? null,
+  pmPeakPhf: ({ pmPeak }) => pmPeak?.phf ?? null,
+  ...properties('hour30', 'k30'),
+  splitPercent: ({ split }) => split?.percent ?? null,
+  changeOnPreviousPercent: ({ change }) => change?.percent ?? null,
+  completenessPercent: ({ completenessPercent }) => completenessPercent,
+  usableDays: ({ days }) => days.usable,
+  partialDays: ({ days }) => days.partial,
+  zeroDays: ({ days }) => days.zeros,
+  faultDays: ({ days }) => days.fault,
+  missingDays: ({ days }) => days.missing,
+  flaggedChecks: ({ checks }) => checks.flatMap(({ check, result }) => (result === 'flagged' ? check : [])).join(' '),
+  ...verdictFields('history', 'anomalies', 'normal', 'unscored', 'anomalyPercent', 'incidents'),
+  excludedDays: ({ days }) => days.excluded,
+};
+
+/** As much of them as a terminal has room for. */
+export const figureRowTable = (rows: readonly FigureRow[]): Table =>
+  tableOf('Figures', rows, [
+    ['station', 'text', ({ station }) => station.id],
+    ['name', 'prose', ({ station }) => station.name],
+    ['period', 'text', ({ period }) => period],
+    ['days', 'whole', averagedDayCount],
+    ['AADT', 'whole', ({ aadt }) => aadt],
+    ['unadj. ADT', 'whole', ({ adt }) => adt],
+    ['change', 'change', ({ change }) => change?.percent],
+    ['AM', 'text', ({ amPeak }) => amPeak?.start],
+    ['PM', 'text', ({ pmPeak }) => pmPeak?.start],
+  ]);
+
+const stamped = <Count extends SlotCount>({ start, ...rest }: Count) => ({ timestamp: formatTime(start), ...rest });
+
+/** The report as one JSON object. Scripts rely on these names: add to them, never change them. */
+export function stationObject({ station, settings, traffic, incidents, worst, slot, weatherEffects }: StationReport) {
+  return {
+    ...rowOf(VERDICT_FIELDS, station),
+    ...rowOf(CHANGE_FIELDS, traffic.figures().change),
+    ...rowOf(STATION_FIELDS, station),
+    sigma: settings.sigma,
+    minSamples: settings.minSamples,
+    notes: verdictNotes([station], settings),
+    incidentList: incidents().map((incident) => rowOf(INCIDENT_FIELDS, incident)),
+    worst: worst.map((anomaly) => ({ station: station.id, ...rowOf(ANOMALY_FIELDS, anomaly) })),
+    weatherEffects,
+    slots: slot?.figures.map(({ minutes, until, history, band, judged, histogram }) => ({
+      slot: formatSlot(slot.at),
+      minutes,
+      historyUntil: formatTime(until),
+      samples: history.length,
+      ...(band ?? { mean: null, stddev: null, low: null, high: null }),
+      history: history.map(stamped),
+      judged: judged.map(stamped),
+      histogram,
+    })),
+    ...allFigures(traffic),
+  };
+}
