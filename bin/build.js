@@ -63,7 +63,6 @@ async function buildProgram() {
       { in: 'src/cli/main.ts', out: 'main' },
       { in: 'src/index.ts', out: 'index' },
       { in: 'fixtures/generator/main.ts', out: 'generate' },
-      { in: 'src/formats/scan/worker.ts', out: 'scan-worker' },
       ...workers,
     ],
     outdir: dist,

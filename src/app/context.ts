@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import type { Nearness } from '../domain/road-event.js';
 import type { ContextHints } from '../enrichment/hints.js';
+import { InputError } from '../formats/errors.js';
 import { InputFile, STANDARD_INPUT } from '../formats/input-file.js';
 import type { ReadConfig } from '../formats/read-config.js';
-import { InputError } from '../formats/refusal.js';
 import { detectAndPublish } from '../pipeline/detect.js';
 import { contextHandler } from '../pipeline/enrichment/handler.js';
 import { handle } from '../pipeline/handlers.js';

@@ -3,10 +3,10 @@ import type { IdentitySettings } from '../domain/verdict.js';
 import { findContext } from '../enrichment/find-context.js';
 import { Spool } from '../formats/collect/spool.js';
 import type { Dialect } from '../formats/dialect.js';
+import { countsRejected, InputError } from '../formats/errors.js';
 import { InputFile } from '../formats/input-file.js';
-import { hintsFor, type ReadConfig } from '../formats/read-config.js';
+import { mappingFor, type ReadConfig } from '../formats/read-config.js';
 import { readCounts } from '../formats/read-counts.js';
-import { countsRejected, InputError } from '../formats/refusal.js';
 import { BatchHistory } from '../pipeline/batch-history.js';
 import { type Inspection, inspectStation } from '../pipeline/inspection.js';
 import { OffsetCheck } from '../pipeline/offset-check.js';
@@ -32,7 +32,7 @@ export async function inspect(
       path,
       async (input) => {
         input.onProgress = onProgress;
-        if (await findContext(input.content, (await hintsFor(readConfig, input.path)).hints, false))
+        if (await findContext(input.content, (await mappingFor(readConfig, input.path)).hints, false))
           throw new InputError(NOT_COUNTS);
         return readCounts(input, {
           ...settings,

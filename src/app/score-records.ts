@@ -1,8 +1,8 @@
 import type { Prediction } from '../domain/prediction.js';
+import { InputError } from '../formats/errors.js';
 import type { InputFile } from '../formats/input-file.js';
 import type { RecordHints } from '../formats/records/cell-format.js';
 import type { Scorer } from '../formats/records/read-columns.js';
-import { InputError } from '../formats/refusal.js';
 import { Evaluator } from '../ml/evaluate.js';
 import { baselineComparison, evaluationResults } from '../render/models/results.js';
 import { Failure } from '../util/errors.js';

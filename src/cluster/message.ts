@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { dividesDay, MAX_VOLUME } from '../domain/day-counts.js';
 import { formatTime, type Minute, MS_PER_MINUTE, parseMoment } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
-import { AHEAD_OF_CLOCK } from '../formats/read-table.js';
+import { MAX_AHEAD_OF_CLOCK } from '../formats/read-table.js';
 import { TimeReader } from '../formats/values/time.js';
 import { quoted, tidy } from '../util/text.js';
 
@@ -109,7 +109,7 @@ export function seriesIn(
 ): { series: Series[]; rejects: Reject[] } {
   const zone = timezone === null ? undefined : Zone.named(timezone);
   const now = Math.floor(at / MS_PER_MINUTE);
-  const [times, horizon] = [new TimeReader('ymd', zone), now + (zone?.offsetAt(now) ?? 0) + AHEAD_OF_CLOCK];
+  const [times, horizon] = [new TimeReader('ymd', zone), now + (zone?.offsetAt(now) ?? 0) + MAX_AHEAD_OF_CLOCK];
   const { items, rejects } = itemsIn(body);
   const series: Series[] = [];
   for (const item of items) {

@@ -4,7 +4,7 @@ import { afterLastCount } from '../domain/cutoff.js';
 import { BLANK, cellsBefore, spanOf } from '../domain/day-counts.js';
 import { formatTime } from '../domain/time.js';
 import type { StateSettings } from '../domain/verdict.js';
-import { InputError } from '../formats/refusal.js';
+import { InputError } from '../formats/errors.js';
 import { contextHandler } from '../pipeline/enrichment/handler.js';
 import type { FileHandler } from '../pipeline/handlers.js';
 import type { WriteSession } from '../pipeline/session.js';

@@ -1,15 +1,15 @@
 import type { Content } from '../formats/containers/content.js';
 import { type Part, partsOf } from '../formats/containers/parts.js';
+import { InputError, type Reject } from '../formats/errors.js';
 import type { Columns } from '../formats/layouts/columns/columns.js';
-import { type Candidate, hasFigures, headerRows, headless } from '../formats/layouts/header-rows.js';
-import { InputError, type Reject } from '../formats/refusal.js';
+import { type HeaderCandidate, hasFigures, headerRows, headless } from '../formats/layouts/header-rows.js';
 import { isBlank, type Row, type Table } from '../formats/tables/table.js';
 import type { ContextHints } from './hints.js';
 import { type Kind, kindOf } from './kinds.js';
 import { elementHeadings, monthLinesTable, openMeteoJsonTable } from './weather/adapters.js';
 
 /** A table whose header has been found, and what it holds. */
-export type ContextTable = Kind & Candidate;
+export type ContextTable = Kind & HeaderCandidate;
 
 export function contextIn(table: Table, hints: ContextHints, isExplicit: boolean): ContextTable | undefined {
   for (const splitting of table.splittings()) {

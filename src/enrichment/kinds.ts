@@ -1,5 +1,5 @@
 import { keyOf } from '../formats/layouts/columns/columns.js';
-import { saysVolume, wordsOf } from '../formats/layouts/columns/vocabulary.js';
+import { hasVolumeWord, wordsOf } from '../formats/layouts/columns/vocabulary.js';
 import type { Row } from '../formats/tables/table.js';
 import type { ContextHints } from './hints.js';
 import { isAllWeather, quantitiesIn } from './weather/headings.js';
@@ -68,7 +68,7 @@ const keysOf = (headings: Row) => headings.map((heading) => keyOf(heading.replac
 export function kindOf(headings: Row, hints: ContextHints = {}, isExplicit = false): Kind | undefined {
   const keys = keysOf(headings);
   const has = (...names: readonly string[]) => names.some((name) => keys.includes(name));
-  const hasVolume = headings.some((heading) => saysVolume(wordsOf(heading)));
+  const hasVolume = headings.some((heading) => hasVolumeWord(wordsOf(heading)));
   const published = PUBLISHED.find(([, ...names]) => names.every((name) => has(name)));
   if (published) return { kind: 'events', layout: published[0], mayHoldCounts: false };
   if (has('element') && has('date') && has('datavalue', 'value'))

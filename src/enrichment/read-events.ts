@@ -2,10 +2,10 @@ import type { RoadEvent } from '../domain/road-event.js';
 import type { Place } from '../domain/station.js';
 import { DAY, dayStart, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
+import { InputError, type Reject } from '../formats/errors.js';
 import { ABSENT, type Columns, field, present } from '../formats/layouts/columns/columns.js';
-import { saysUtc } from '../formats/layouts/columns/vocabulary.js';
+import { hasUtcWord } from '../formats/layouts/columns/vocabulary.js';
 import { LIMITS } from '../formats/limits.js';
-import { InputError, type Reject } from '../formats/refusal.js';
 import type { Row } from '../formats/tables/table.js';
 import { loadPointReader, placeOfDegrees } from '../formats/values/place.js';
 import { isMissing } from '../formats/values/volume.js';
@@ -161,7 +161,7 @@ export async function readEvents(
   const points = plan.point === ABSENT ? undefined : await loadPointReader();
 
   const utcColumns = [...plan.start, ...plan.end].filter(
-    (column) => column !== ABSENT && saysUtc(columns.words(column)),
+    (column) => column !== ABSENT && hasUtcWord(columns.words(column)),
   );
   const zoneOf = (row: Row, place: Place | undefined) => zoneNamed(field(row, plan.zone)) ?? zoneAt(place);
 
@@ -216,14 +216,14 @@ export async function readEvents(
   /** The stations and streets named by the events of a user's list that have no coordinates. */
   const names = new Set<string>();
   const [batch, rejects]: [RoadEvent[], Reject[]] = [[], []];
-  const refuseRow = (text: string, line: number, reason: string) => {
+  const rejectRow = (text: string, line: number, reason: string) => {
     if (rejects.push({ line, counts: 1, reason, text }) > LIMITS.rejectedRows)
       throw new InputError(`too many of its rows cannot be read. Line ${rejects[0]!.line}: ${rejects[0]!.reason}`);
   };
-  const take = (row: Row, line: number) => {
+  const add = (row: Row, line: number) => {
     if (isNonData(row, columns)) return;
     const event = widthProblem(row, columns) ?? eventIn(row, line);
-    if (typeof event === 'string') return refuseRow(row.join(), line, event);
+    if (typeof event === 'string') return rejectRow(row.join(), line, event);
     total.events++;
     total.everywhere += Number(event.lat === null && event.streets === '');
     if (isList && event.lat === null && event.streets !== '' && names.size < MAX_NAMES) names.add(event.streets);
@@ -231,7 +231,7 @@ export async function readEvents(
     total.last = Math.max(total.last, event.end);
     if (batch.push(event) === BATCH_EVENTS) onBatch(batch.splice(0));
   };
-  const lines = await splitting.read({ take, refuseRow }, { line: firstLine, width });
+  const lines = await splitting.read({ add, rejectRow }, { line: firstLine, width });
   onBatch(batch);
   if (total.events === 0)
     throw nothingRead('events', rejects, 'it has a header but no events; check that the export or copy finished');

@@ -3,11 +3,11 @@ import { type Located, placeOf } from '../domain/distance.js';
 import type { Place } from '../domain/station.js';
 import type { Minute } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
+import { InputError } from '../formats/errors.js';
 import { ABSENT, type Columns, field, present } from '../formats/layouts/columns/columns.js';
-import { InputError } from '../formats/refusal.js';
 import type { Row, RowSink, Splitting } from '../formats/tables/table.js';
 import type { DateOrder } from '../formats/values/date-order.js';
-import { TimeReader } from '../formats/values/time.js';
+import { detectDateOrder, TimeReader } from '../formats/values/time.js';
 import type { Store } from '../store/store.js';
 import { quoted } from '../util/text.js';
 import type { ContextHints } from './hints.js';
@@ -32,7 +32,9 @@ export function localZones(store: Store, given: string | undefined, arriving: re
 export function namedColumn(columns: Columns, text: string): number {
   const column = columns.named(text);
   if (column === ABSENT)
-    throw new InputError(`it has no column ${quoted(text)} (found ${columns.shown(...columns.all)}); check the name`);
+    throw new InputError(
+      `it has no column ${quoted(text)} (found ${columns.describe(...columns.all)}); check the name`,
+    );
   return column;
 }
 
@@ -70,17 +72,17 @@ export async function timeReaderFor(
   const dates = (row: readonly string[]) => row.filter((cell, column) => isTime(column) && THREE_NUMBERS.test(cell));
   let order = hints.dateOrder;
   if (!order && !hints.dateFormat && splitting.sample.some(({ cells }) => dates(cells).length > 0)) {
-    const trial = new TimeReader('mdy');
-    const sink: RowSink = {
-      take(row, line) {
-        for (const cell of dates(row)) trial.read(cell, line);
-      },
-      refuseRow: () => {},
-    };
-    // A publisher's own file settles it in its first rows, and may have millions.
-    for (const { cells, line } of splitting.sample) if (line >= firstLine) sink.take(cells, line);
-    if (!customary) await splitting.read(sink, { line: firstLine, width });
-    order = trial.settle(customary);
+    order = await detectDateOrder(async (visit) => {
+      const sink: RowSink = {
+        add(row, line) {
+          for (const cell of dates(row)) visit(cell, line);
+        },
+        rejectRow: () => {},
+      };
+      // A publisher's own file settles it in its first rows, and may have millions.
+      for (const { cells, line } of splitting.sample) if (line >= firstLine) sink.add(cells, line);
+      if (!customary) await splitting.read(sink, { line: firstLine, width });
+    }, customary);
   }
   return new TimeReader(order ?? customary ?? 'mdy', undefined, hints.dateFormat);
 }

@@ -8,7 +8,7 @@ const NOT_INPUT = /^(\.|~\$|thumbs\.db$|desktop\.ini$)|(\.(part|partial|filepart
 
 export const isNotInput = (name: string): boolean => NOT_INPUT.test(name);
 
-/** Whether a path inside a folder of counts is passed over. The state folder may lie among them. */
+/** Whether a path inside a folder of counts is skipped. The state folder may lie among them. */
 export const isIgnored = (path: string, stateFolder: string): boolean =>
   isNotInput(basename(path)) || resolve(path) === resolve(stateFolder);
 

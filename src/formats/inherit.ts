@@ -1,93 +1,97 @@
 import type { RowCollector } from './collect/row-collector.js';
-import type { Dialect } from './dialect.js';
+import type { Dialect, InheritedChoice, LayoutChoices } from './dialect.js';
+import { InputError } from './errors.js';
 import type { History } from './history.js';
-import { columnsWith, type Findings, TIME_ROLES } from './layouts/layout.js';
+import { columnsWith, TIME_ROLES } from './layouts/layout.js';
 import type { TimeMarks } from './read-config.js';
-import { InputError } from './refusal.js';
-import { type DateOrder, isAmbiguous, readsIn } from './values/date-order.js';
+import { type DateOrder, ordersOf } from './values/date-order.js';
 import type { DecimalMark } from './values/volume.js';
 
-// What a station's other files settled holds for a table that is too short to show it.
+// A table that is too short to show its date order, decimal mark or time marks inherits them from its stations' other files.
 
-export type Heritable = 'dateOrder' | 'decimal';
+/** One program wrote the whole table, so a few of its stations are enough. */
+const MAX_STATIONS = 20;
+/** Daytime counts may never show how their hours are numbered, and without a limit each file would search all those before it. */
+const MAX_FILES = 50;
 
-/** One program wrote the whole table, so a few of its stations speak for all. */
-const STATIONS_ASKED = 20;
-/** Daytime counts may never show how their hours are numbered, and each would else search all those before it. */
-const FILES_ASKED = 50;
-
-const plainly = (headings: readonly string[]) =>
+const headingsKey = (headings: readonly string[]) =>
   headings
     .map((text) => text.trim().toLowerCase())
     .sort()
     .join('\n');
 
-function attempt<Choice>(settle: () => Choice): Choice | InputError {
+function attempt<Choice>(resolve: () => Choice): Choice | InputError {
   try {
-    return settle();
+    return resolve();
   } catch (error) {
     if (error instanceof InputError) return error;
     throw error;
   }
 }
 
-/** Settles the choices of one pass over a table. */
+/** Resolves the choices of one pass over a table. */
 export class Inheritance {
   /** The choices that the table did not show. It passes none of them on, so they go when their file is forgotten. */
-  readonly inherited: Heritable[] = [];
+  readonly inherited: InheritedChoice[] = [];
 
   constructor(
-    private readonly collected: RowCollector,
+    private readonly collector: RowCollector,
     private readonly history: History | undefined,
   ) {}
 
   async dateOrder(): Promise<DateOrder | undefined> {
-    const { table, values } = this.collected;
-    const own = attempt(() => values.times.settle(table.layout.dateOrder));
+    const { table, values } = this.collector;
+    const local = attempt(() => values.times.resolve(table.layout.dateOrder));
     const dates = values.times.evidence.map(([date]) => date);
-    const isOpen = own instanceof InputError;
+    const orders = ordersOf(dates);
+    const isAmbiguous = local instanceof InputError;
     // Two dates that happen to run on are too little to set against the same source's other files.
-    const mayInherit = isAmbiguous(dates) && (isOpen || dates.length <= 2);
-    const shownBy = (other: Dialect) =>
+    const mayInherit = dates.length > 0 && orders.length > 1 && (isAmbiguous || dates.length <= 2);
+    const choiceOf = (other: Dialect) =>
       other.dateOrder &&
       !other.inherited?.includes('dateOrder') &&
-      (isOpen || this.hasHeaderOf(other)) &&
+      (isAmbiguous || this.hasHeaderOf(other)) &&
       // 03/03/2024 is read in some order, and shows none.
       other.dates?.some(([date]) => !/^0?(\d+)\D0?\1\D/.test(date)) &&
-      readsIn(dates, other.dateOrder)
+      orders.includes(other.dateOrder)
         ? other.dateOrder
         : undefined;
-    return this.choose('dateOrder', own, mayInherit ? await this.find(shownBy, isOpen) : undefined);
+    return this.choose('dateOrder', local, mayInherit ? await this.find(choiceOf, isAmbiguous) : undefined);
   }
 
   async decimal(): Promise<DecimalMark | undefined> {
-    const { table, values } = this.collected;
-    const own = attempt(() => values.volumes.settle(table.splitting.delimiter));
-    if (own === undefined || own === values.volumes.shownMark) return own;
-    const isOpen = own instanceof InputError;
-    const shownBy = (other: Dialect) => {
+    const { table, values } = this.collector;
+    const local = attempt(() => values.volumes.resolve(table.splitting.delimiter));
+    if (local === undefined || local === values.volumes.provenMark) return local;
+    const isAmbiguous = local instanceof InputError;
+    const choiceOf = (other: Dialect) => {
       const mark = other.inherited?.includes('decimal') ? undefined : (other.decimal ?? other.decimalShown);
-      return isOpen || (this.hasHeaderOf(other) && other.delimiter === table.splitting.delimiter) ? mark : undefined;
+      return isAmbiguous || (this.hasHeaderOf(other) && other.delimiter === table.splitting.delimiter)
+        ? mark
+        : undefined;
     };
-    return this.choose('decimal', own, await this.find(shownBy, isOpen));
+    return this.choose('decimal', local, await this.find(choiceOf, isAmbiguous));
   }
 
   /** These belong to a way of writing times, so only files with the same headings over their times pass them on. */
-  async timeMarks({ timeMarks, marksOpen }: Findings): Promise<TimeMarks | undefined> {
+  async timeMarks({ timeMarks, marksOpen }: LayoutChoices): Promise<TimeMarks | undefined> {
     if (!marksOpen) return timeMarks;
     const isClock = marksOpen === 'clock' || marksOpen === '24:00';
-    const { table, reader } = this.collected;
-    const own = plainly(columnsWith(reader.roles, TIME_ROLES).map((column) => table.columns.headings[column] ?? ''));
+    const { table, reader } = this.collector;
+    const timeHeadings = headingsKey(
+      columnsWith(reader.roles, TIME_ROLES).map((column) => table.columns.headings[column] ?? ''),
+    );
     const isTime = (role = '') => role.split(' and ').some((name) => TIME_ROLES.some((known) => known === name));
-    const shownBy = (other: Dialect) => {
-      if (plainly(other.header.filter((_, column) => isTime(other.roles[column]))) !== own) return undefined;
+    const choiceOf = (other: Dialect) => {
+      if (headingsKey(other.header.filter((_, column) => isTime(other.roles[column]))) !== timeHeadings)
+        return undefined;
       // The first release did not note whether `start` was shown or only assumed.
       const isShown = other.inherited ? !other.marksOpen : other.timeMarks !== 'start';
       if (isShown) return other.timeMarks;
       // Most feeds never have a reason to say more, and need not be searched back to their first file.
       return isClock && other.timeMarks === 'start' ? 'start' : undefined;
     };
-    const found = await this.find(shownBy, !isClock, marksOpen === 'hours' ? FILES_ASKED : undefined);
+    const found = await this.find(choiceOf, !isClock, marksOpen === 'hours' ? MAX_FILES : undefined);
     if (found || marksOpen !== 'hours from 1') return found ?? timeMarks;
     throw new InputError(
       'its hours begin at 1 and do not reach 24, so hour 1 could begin at 00:00 or at 01:00; ' +
@@ -95,34 +99,34 @@ export class Inheritance {
     );
   }
 
-  private choose<Choice>(name: Heritable, own: Choice | InputError, found: Choice | undefined): Choice {
-    if (found === undefined || found === own) {
-      if (own instanceof InputError) throw own;
-      return own;
+  private choose<Choice>(name: InheritedChoice, local: Choice | InputError, found: Choice | undefined): Choice {
+    if (found === undefined || found === local) {
+      if (local instanceof InputError) throw local;
+      return local;
     }
     this.inherited.push(name);
     return found;
   }
 
   private hasHeaderOf({ header }: Dialect): boolean {
-    return plainly(header) === plainly(this.collected.table.columns.headings);
+    return headingsKey(header) === headingsKey(this.collector.table.columns.headings);
   }
 
   private async find<Choice>(
-    shownBy: (other: Dialect) => Choice | undefined,
+    choiceOf: (other: Dialect) => Choice | undefined,
     mayReadAhead: boolean,
     max = Number.POSITIVE_INFINITY,
   ) {
-    const { history, collected } = this;
+    const { history, collector } = this;
     if (!history) return undefined;
-    const stations = new Set(collected.series.slice(0, STATIONS_ASKED).map(({ station }) => station.id));
+    const stations = new Set(collector.series.slice(0, MAX_STATIONS).map(({ station }) => station.id));
     const search = () => {
       for (const station of stations) {
-        let asked = 0;
+        let searched = 0;
         for (const other of history.dialects(station)) {
-          const choice = shownBy(other);
+          const choice = choiceOf(other);
           if (choice !== undefined) return choice;
-          if (++asked === max) break;
+          if (++searched === max) break;
         }
       }
       return undefined;

@@ -3,10 +3,10 @@ import { closeSync, fstatSync, openSync, readSync, type Stats, statSync } from '
 import { tmpdir } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { codeOf, messageOf } from '../util/errors.js';
+import { openScratchFile, writeWhole } from './collect/spool.js';
 import type { Content, Unpacking } from './containers/content.js';
 import { type MemberHash, memberHashes } from './containers/members.js';
-import { InputError, TruncatedInput } from './refusal.js';
-import { openScratchFile, writeWhole } from './scratch-file.js';
+import { InputError, TruncatedInput } from './errors.js';
 
 export const STANDARD_INPUT = '-';
 
@@ -19,7 +19,7 @@ const SYSTEM_REASONS: Readonly<Record<string, string>> = {
   EPERM: 'permission denied; make it readable for this user',
 };
 
-const asRefusal = (error: unknown) =>
+const asInputError = (error: unknown) =>
   error instanceof InputError
     ? error
     : new InputError(SYSTEM_REASONS[codeOf(error)] ?? `it cannot be read (${messageOf(error)})`);
@@ -35,7 +35,7 @@ export interface Fingerprint {
   /** See `changedAt`. */
   readonly modified: number;
   readonly sha256: string;
-  /** Only ever a hint: it is used again, and a large one has been rounded. */
+  /** Not unique: it is reused, and a large one has been rounded. */
   readonly inode: number;
   /** If it is a gzip or zip, the files in it that are read. */
   readonly members: readonly MemberHash[];
@@ -84,7 +84,7 @@ export class InputFile {
 
   /** Opens a file for the length of `work`. `name` is the path that it goes by, which is never opened. */
   static async use<T>(path: string, work: (file: InputFile) => Promise<T>, name = path): Promise<T> {
-    const descriptor = await descriptorOf(path).catch((error) => Promise.reject(asRefusal(error)));
+    const descriptor = await descriptorOf(path).catch((error) => Promise.reject(asInputError(error)));
     try {
       const stats = fstatSync(descriptor);
       return await work(new InputFile(name, descriptor, stats.size, changedAt(stats), stats.ino % 2 ** 53));
@@ -99,7 +99,7 @@ export class InputFile {
       part: '',
       containers: [],
       size: this.size,
-      chunks: (room) => this.chunks(room),
+      chunks: (allocate) => this.chunks(allocate),
       seekable: this,
       unpacking: this.unpacking,
     };
@@ -123,7 +123,7 @@ export class InputFile {
       part: '',
       containers: [],
       size: this.size - position,
-      chunks: (room) => this.chunks(room, position),
+      chunks: (allocate) => this.chunks(allocate, position),
     };
   }
 
@@ -159,7 +159,7 @@ export class InputFile {
     return this.fill(Buffer.allocUnsafe(Math.max(0, Math.min(length, this.size - position))), position);
   }
 
-  /** The system reads ahead by itself, and the way through Node's thread pool would only add to the work. */
+  /** The system reads ahead by itself, and Node's thread pool would only add to the work. */
   private fill(buffer: Buffer, position: number): Buffer {
     try {
       for (let done = 0; done < buffer.length; ) {
@@ -168,18 +168,18 @@ export class InputFile {
         done += got;
       }
     } catch (error) {
-      throw asRefusal(error);
+      throw asInputError(error);
     }
     return buffer;
   }
 
-  private async *chunks(room?: () => Buffer, from = 0, mayHash = from === 0): AsyncGenerator<Buffer> {
+  private async *chunks(allocate?: () => Buffer, from = 0, mayHash = from === 0): AsyncGenerator<Buffer> {
     const hash = mayHash && this.sha256 === undefined ? createHash('sha256') : undefined;
     for (let position = from; position < this.size; ) {
-      // Lets Ctrl-C in.
+      // Yields to the event loop, so that Ctrl-C is handled.
       if (position > from) await setImmediate();
       const rest = this.size - position;
-      const chunk = this.fill(room?.().subarray(0, rest) ?? Buffer.allocUnsafe(Math.min(CHUNK, rest)), position);
+      const chunk = this.fill(allocate?.().subarray(0, rest) ?? Buffer.allocUnsafe(Math.min(CHUNK, rest)), position);
       hash?.update(chunk);
       position += chunk.length;
       this.onProgress?.(position / this.size);

@@ -1,4 +1,4 @@
-import { InputError } from './refusal.js';
+import { InputError } from './errors.js';
 
 const MB = 1024 * 1024;
 
@@ -16,8 +16,8 @@ export const LIMITS = {
   archiveFiles: 20_000,
   nesting: 3,
   /** What must be unpacked into memory: a workbook, a Parquet row group, an archive within an archive. */
-  heldBytes: 256 * MB,
-  heldCells: 30_000_000,
+  inMemoryBytes: 256 * MB,
+  inMemoryCells: 30_000_000,
 } as const;
 
 export const megabytes = (bytes: number): string => `${Math.round(bytes / MB)} MB`;
@@ -30,6 +30,6 @@ export const lineTooLong = (which: string): InputError =>
 export function checkExpansion(packed: number, unpacked: number): void {
   if (unpacked > LIMITS.packedGraceBytes + LIMITS.packedRatio * packed)
     throw new InputError(
-      `it unpacks to more than ${LIMITS.packedRatio} times its size, which counts never do; if it is sound, unpack it first`,
+      `it unpacks to more than ${LIMITS.packedRatio} times its size, which counts never do; if it is valid, unpack it first`,
     );
 }

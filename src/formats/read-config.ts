@@ -8,13 +8,13 @@ export type TimeMarks = (typeof TIME_MARKS)[number];
 
 export const VOLUME_KINDS = ['counts', 'running-total', 'per-hour'] as const;
 /** What the numbers in a volume column are. */
-export type VolumeKind = (typeof VOLUME_KINDS)[number];
+type VolumeKind = (typeof VOLUME_KINDS)[number];
 
 /** What `--missing-value` takes. */
 export const MISSING_VALUE = /^(\d{1,10}|none)$/;
 
-/** What the user says about how to read a file. A column is given by its heading, or by its number from 1. */
-export interface ReadHints {
+/** How to read a file, from the command line or a mapping. A column is given by its heading, or by its number from 1. */
+export interface ReadFlags {
   readonly interval?: number | undefined;
   readonly dateOrder?: DateOrder | undefined;
   readonly dateFormat?: string | undefined;
@@ -36,22 +36,22 @@ export interface Mapping {
   readonly name: string;
   /** Glob patterns, matched against the end of a file's path. */
   readonly files: readonly string[];
-  readonly hints: ReadHints;
+  readonly hints: ReadFlags;
 }
 
-/** The hints for every file, and the mappings that take their place for some. */
-export interface ReadConfig extends ReadHints {
+/** The flags for every file, and the mappings that take their place for some. */
+export interface ReadConfig extends ReadFlags {
   readonly mappings?: readonly Mapping[] | undefined;
 }
 
-/** The hints for one file, with the name of the mapping that gave them, or ''. */
-export type Chosen = Omit<Mapping, 'files'>;
+/** The flags for one file, with the name of the mapping that gave them, or ''. */
+export type ChosenMapping = Omit<Mapping, 'files'>;
 
-export const namesColumns = ({ stationColumn, directionColumn, timeColumn, volumeColumn }: ReadHints): boolean =>
+export const namesColumns = ({ stationColumn, directionColumn, timeColumn, volumeColumn }: ReadFlags): boolean =>
   [stationColumn, directionColumn, timeColumn, volumeColumn].some((given) => given !== undefined);
 
 /** Those of the first mapping whose pattern it matches, else the general ones. */
-export async function hintsFor({ mappings = [], ...general }: ReadConfig, path: string): Promise<Chosen> {
+export async function mappingFor({ mappings = [], ...general }: ReadConfig, path: string): Promise<ChosenMapping> {
   if (mappings.length === 0) return { name: '', hints: general };
   const { default: picomatch } = await import('picomatch');
   const whole = resolve(path).replaceAll('\\', '/');

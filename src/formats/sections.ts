@@ -1,12 +1,13 @@
 // A printed report puts a second site, or a later date, under the first with only a label between them.
+
 import { tidy } from '../util/text.js';
-import { headsAnother, type Label } from './collect/labels.js';
+import { anotherStationError, type Label } from './collect/non-data-rows.js';
 import type { RowCollector } from './collect/row-collector.js';
 import { Columns } from './layouts/columns/columns.js';
 import { dateInTitles } from './layouts/columns/find-time.js';
 import { isPlaceLabel, placeInTitles } from './layouts/columns/row-stations.js';
 import { isWeekday } from './layouts/columns/vocabulary.js';
-import { hasFigures } from './layouts/header-rows.js';
+import { forEachRow, hasFigures } from './layouts/header-rows.js';
 import { columnsWith, TIME_ROLES } from './layouts/layout.js';
 import type { Recognised } from './layouts/recognise.js';
 import { isBlank, type NumberedRow, type Row, SAMPLE_ROWS } from './tables/table.js';
@@ -15,7 +16,7 @@ import { isBlank, type NumberedRow, type Row, SAMPLE_ROWS } from './tables/table
 const MAX_ROWS = 200_000;
 
 /** The rows under one label, as a table of their own. */
-export interface Section {
+interface Section {
   readonly table: Recognised;
   readonly site: string | undefined;
 }
@@ -36,7 +37,7 @@ function tableOf(whole: Recognised, titles: readonly Row[], rows: readonly Numbe
       delimiter: whole.splitting.delimiter,
       sample,
       async read(sink) {
-        for (const { cells, line } of rows) sink.take(cells, line);
+        for (const { cells, line } of rows) sink.add(cells, line);
         return lines;
       },
     },
@@ -49,15 +50,12 @@ export async function sectionsOf({ table, reader, labels, readable }: RowCollect
   if (inner.length === 0 || !(reader.isUnnamed || reader.usesTitles)) return undefined;
 
   const rows: NumberedRow[] = [];
-  const take = (cells: Row, line: number) => void (rows.length <= MAX_ROWS && rows.push({ cells, line }));
-  const lines = await table.splitting.read(
-    { take, refuseRow() {} },
-    { line: table.firstLine, width: table.columns.keys.length },
-  );
+  const add = (cells: Row, line: number) => void (rows.length <= MAX_ROWS && rows.push({ cells, line }));
+  const lines = await forEachRow(table, { add, rejectRow() {} });
 
   const counted = rows.filter(({ cells }) => hasFigures(cells));
   const timeAfter = (line: number) => {
-    const row = counted.find((own) => own.line > line)?.cells;
+    const row = counted.find((section) => section.line > line)?.cells;
     return `${columnsWith(reader.roles, TIME_ROLES).map((column) => row?.[column])}`;
   };
   const firstSite =
@@ -68,20 +66,21 @@ export async function sectionsOf({ table, reader, labels, readable }: RowCollect
     const startsAgain = after > 0 && timeAfter(line) === timeAfter(0);
     if (isPlaceLabel(text) && (startsAgain || firstSite !== undefined)) return true;
     const isBesideSite = inner.some((other) => other.after === after && isPlaceLabel(other.text));
-    if (isPlaceLabel(text) || (startsAgain && !isBesideSite)) throw headsAnother(label);
+    if (isPlaceLabel(text) || (startsAgain && !isBesideSite)) throw anotherStationError(label);
     return false;
   };
   const dividers = inner.filter((label) => (isDateLabel(label.text) ? reader.usesTitles : namesSite(label)));
   const firstDivider = dividers.find(({ after }) => after > 0);
   if (!firstDivider) return undefined;
-  if (rows.length > MAX_ROWS) throw headsAnother(firstDivider);
+  if (rows.length > MAX_ROWS) throw anotherStationError(firstDivider);
 
   const sections: Section[] = [];
   const hasSites = dividers.some(({ text }) => !isDateLabel(text));
   let [site, titles] = [hasSites ? firstSite : undefined, table.columns.titles];
   for (const [at, until] of [...dividers, undefined].entries()) {
-    const own = rows.filter(({ line }) => line > (dividers[at - 1]?.line ?? 0) && (!until || line < until.line));
-    if (own.some(({ cells }) => hasFigures(cells))) sections.push({ table: tableOf(table, titles, own, lines), site });
+    const section = rows.filter(({ line }) => line > (dividers[at - 1]?.line ?? 0) && (!until || line < until.line));
+    if (section.some(({ cells }) => hasFigures(cells)))
+      sections.push({ table: tableOf(table, titles, section, lines), site });
     if (until && isDateLabel(until.text)) titles = [[until.text], ...table.columns.titles];
     else if (until) site = tidy(until.text);
   }

@@ -1,5 +1,5 @@
 import { tidy } from '../util/text.js';
-import { namesOnlyAPart, tellingWords, wordsOf } from './layouts/columns/vocabulary.js';
+import { isPartOnly, keywordsOf, wordSet, wordsOf } from './layouts/columns/vocabulary.js';
 
 const EXTENSIONS = /(\.(csv|tsv|txt|tab|dat|log|vol|json|jsonl|ndjson|xlsx|xlsm|parquet|zip|gz))+$/i;
 const MONTH = '(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|tember|t|ober|ember)?';
@@ -34,7 +34,6 @@ const REVISED = '(?:fix|fixed|corrected|correction|revised|rev\\d*|updated|final
 const REVISION = new RegExp(`^${REVISED}${GAP}+|${GAP}+${REVISED}$`, 'gi');
 const VERSION = new RegExp(`${GAP}+(?:copy|v${GAP}?\\d+)$`, 'i');
 
-const wordSet = (text: string) => new Set(text.trim().split(/\s+/));
 /** Words for what a file holds, which say nothing of where it was counted. */
 const CONTENT_WORDS =
   wordSet(`count counts counter counters data daten export exports file files volume volumes traffic atr
@@ -78,7 +77,7 @@ function stemOf(name: string): Stem {
     : { id, number, numberIs: 'part' };
 }
 
-const isPartName = (id: string) => tellingWords(id).length > 0 && namesOnlyAPart(tellingWords(id));
+const isPartName = (id: string) => keywordsOf(id).length > 0 && isPartOnly(keywordsOf(id));
 const namesNoPlace = (id: string) => wordsOf(id).every((word) => CONTENT_WORDS.has(word) || /^\d\d?$/.test(word));
 const isStage = (id: string) => wordsOf(id).some((word) => STAGE_WORDS.has(word));
 
@@ -115,18 +114,18 @@ export function nameFromPath(path: string): PathName {
   const file = folders.pop()!;
   const bare = file.replace(EXTENSIONS, '');
   const unrevised = bare.replace(REVISION, '');
-  const own = stemOf(unrevised);
-  const isEmpty = /^(0{2,}\d*)?$/.test(own.id);
+  const stem = stemOf(unrevised);
+  const isEmpty = /^(0{2,}\d*)?$/.test(stem.id);
   const id = isEmpty
     ? (folders.map((name) => stemOf(name).id).findLast((name) => !/^\d{0,2}$/.test(name)) ?? '')
-    : own.id;
-  const number = isEmpty ? own.id || own.number : own.number;
+    : stem.id;
+  const number = isEmpty ? stem.id || stem.number : stem.number;
   const gap = new RegExp(`(${GAP})${number}(?!\\d)`).exec(bare)?.[1] ?? '_';
   const isGeneric = namesNoPlace(id) || isPartName(id) || (isEmpty && isStage(id));
   return {
     id,
     number,
-    numberIs: isEmpty && own.id !== '' ? 'sequence' : (own.numberIs ?? 'sequence'),
+    numberIs: isEmpty && stem.id !== '' ? 'sequence' : (stem.numberIs ?? 'sequence'),
     verbatim: unrevised === bare ? id : stemOf(bare).id,
     numbered: number === '' ? id : isEmpty && isGeneric ? number : id + gap + number,
     isGeneric,
@@ -148,7 +147,7 @@ const NO_PLACE = new RegExp(
 );
 
 /** What a sheet's or folder's name adds to that of a series in it. Nothing, if it only says when or which in turn. */
-export function qualifierFrom(name: string): string {
+export function nameSuffixOf(name: string): string {
   const id = trimmed(name.replace(DATE, ''));
   return NO_PLACE.test(id) ? '' : id;
 }

@@ -3,45 +3,18 @@
 import { BLANK, type DayCounts, gridKey } from '../domain/day-counts.js';
 import { resampled } from '../domain/resample.js';
 import { identify } from '../domain/station.js';
-import { DAY, MAX_TIME, type Minute, MS_PER_MINUTE } from '../domain/time.js';
+import { DAY, MAX_TIME, MS_PER_MINUTE } from '../domain/time.js';
 import { quoted } from '../util/text.js';
-import { InputError } from './refusal.js';
+import { InputError } from './errors.js';
+import type { CountSource, KnownCounts, NewCounts } from './history.js';
 import { inFolder, nameFromPath, type PathName } from './series-name.js';
-
-/** A table that has given a station counts. */
-export interface CountSource {
-  readonly path: string;
-  /** Its place in an archive or workbook. */
-  readonly part: string;
-  /** The site that stands above its header. */
-  readonly title?: string | null | undefined;
-  readonly first: Minute;
-  readonly last: Minute;
-}
-
-/** The counts that were taken before the table in hand. */
-export interface KnownCounts {
-  /** A few of the stations at a site. */
-  stationsAt(site: string): string[];
-  /** A few of a station's sources: those that lie nearest to a time. */
-  sourcesOf(station: string, site: string | undefined, time: Minute): CountSource[];
-  daysOf(station: string, from: Minute, until: Minute): readonly DayCounts[];
-}
-
-/** A table's counts, once it has been read. */
-export interface ReadCounts {
-  readonly stations: readonly string[];
-  readonly first: Minute;
-  readonly last: Minute;
-  daysOf(station: string): readonly DayCounts[];
-}
 
 /** A heading names a counter (`Main St`, `ATR 101`), a mode of travel that any site has, or either. */
 export type HeadingKind = 'counter' | 'mode' | 'unknown';
 
 export interface TableOrigin extends Pick<CountSource, 'path' | 'part'> {
   /** What follows the site's name, where one file has several such tables. */
-  readonly qualifier: string;
+  readonly nameSuffix: string;
   /** The folder that is watched or that holds all the files given. Its subfolders may be named for places. */
   readonly root?: string | undefined;
   /** An upload has a name, but no folder, and two uploads of one name need not be one file. */
@@ -56,12 +29,12 @@ const MIN_SHARED = 3;
 const STATIONS_COMPARED = 8;
 
 /** Whether two series have the same volumes where they share times. Undefined if they share too few to tell. */
-function haveSameVolumes(arriving: readonly DayCounts[], stored: readonly DayCounts[]): boolean | undefined {
+function haveSameVolumes(incoming: readonly DayCounts[], stored: readonly DayCounts[]): boolean | undefined {
   if (stored.length === 0) return undefined;
-  const minutes = [...arriving, ...stored].reduce((max, day) => Math.max(max, day.minutes), 0);
+  const minutes = [...incoming, ...stored].reduce((max, day) => Math.max(max, day.minutes), 0);
   const byGrid = new Map(resampled(stored, minutes).map((day) => [gridKey(day), day.volumes]));
   let [all, shared, equal] = [0, 0, 0];
-  for (const day of resampled(arriving, minutes)) {
+  for (const day of resampled(incoming, minutes)) {
     const others = byGrid.get(gridKey(day));
     day.volumes.forEach((volume, cell) => {
       const other = others?.[cell] ?? BLANK;
@@ -87,17 +60,17 @@ function isDateOf(number: string, { first, last }: Pick<CountSource, 'first' | '
 }
 
 /** Whether two files' numbers count the files of one series: they rise with time, and no faster than the files come. */
-function areInSequence(own: CountSource, name: PathName, other: CountSource, otherNumber: string): boolean {
+function areInSequence(source: CountSource, name: PathName, other: CountSource, otherNumber: string): boolean {
   const step = Number(name.number) - Number(otherNumber);
-  if (Math.sign(step) !== Math.sign(own.first - other.first)) return false;
+  if (Math.sign(step) !== Math.sign(source.first - other.first)) return false;
   if (/^0\d\d/.test(name.number)) return true;
-  const gap = Math.max(own.first - other.last, other.first - own.last);
-  const missing = (Math.abs(step) - 1) * Math.max(own.last - own.first, other.last - other.first);
+  const gap = Math.max(source.first - other.last, other.first - source.last);
+  const missing = (Math.abs(step) - 1) * Math.max(source.last - source.first, other.last - other.first);
   return gap <= 1.1 * missing + DAY && (gap >= missing / 2 || name.isGeneric);
 }
 
-/** How a table stands to a stored site: the higher the score, the surer that it is of that site. */
-type Match = { readonly score: number } | { readonly other: CountSource; readonly isSure: boolean };
+/** A score for a table being of a stored site, or the source that shows that it is not. */
+type Match = { readonly score: number } | { readonly other: CountSource; readonly isCertain: boolean };
 
 const SCORES = {
   sameVolumes: 100,
@@ -146,15 +119,15 @@ export class StationNames {
   }
 
   /** Weighs the table's counts. False if that has changed an id, so that the table must be read again. */
-  confirm(counts: ReadCounts): boolean {
+  confirm(counts: NewCounts): boolean {
     const isBare = (id: string) => this.headings.get(id)?.needsSite === false;
-    const clashes = counts.stations.filter(isBare).flatMap((id) => {
+    const conflicts = counts.stations.filter(isBare).flatMap((id) => {
       const other = this.overwritten(counts, id, id, undefined);
       return other ? { id, other } : [];
     });
-    const counter = clashes.find(({ id }) => this.headings.get(id)!.kind === 'counter');
-    if (counter) throw this.refusal(counter.id, { other: counter.other, isSure: true });
-    if (clashes.length > 0) {
+    const counter = conflicts.find(({ id }) => this.headings.get(id)!.kind === 'counter');
+    if (counter) throw this.conflictError(counter.id, { other: counter.other, isCertain: true });
+    if (conflicts.length > 0) {
       for (const choice of this.headings.values()) choice.needsSite ||= choice.kind !== 'counter';
       return false;
     }
@@ -167,13 +140,13 @@ export class StationNames {
   private nameOf({ path, part }: Pick<CountSource, 'path' | 'part'>): PathName {
     const member = part.replace(/(^|\/)sheet .*$/, '');
     const isAbsolute = /^([\\/]|[a-z]:)/i.test(path);
-    const own = isAbsolute ? path : path.slice(path.indexOf('/') + 1);
-    return nameFromPath(member === '' ? own : `${own}/${member}`);
+    const relative = isAbsolute ? path : path.slice(path.indexOf('/') + 1);
+    return nameFromPath(member === '' ? relative : `${relative}/${member}`);
   }
 
-  private qualified(id: string): string {
-    const { qualifier } = this.origin;
-    return qualifier === '' || id === '' ? id : `${id}-${qualifier}`;
+  private withSuffix(id: string): string {
+    const { nameSuffix } = this.origin;
+    return nameSuffix === '' || id === '' ? id : `${id}-${nameSuffix}`;
   }
 
   /** Every id that the site could have. */
@@ -181,15 +154,15 @@ export class StationNames {
     const { id, verbatim, numbered, folder } = this.name;
     const inFolders = folder ? [inFolder(folder.id, id), inFolder(folder.id, numbered)] : [];
     const ids = this.origin.label ? [this.origin.label] : [id, verbatim, numbered, ...inFolders, this.title ?? ''];
-    return [...new Set(ids.filter(Boolean).map((own) => this.qualified(own)))];
+    return [...new Set(ids.filter(Boolean).map((id) => this.withSuffix(id)))];
   }
 
   /** The id of a site that has no counts yet, and that the table must keep apart from some others. */
-  private newSite(counts: ReadCounts | undefined, others: readonly CountSource[]): string {
+  private newSite(counts: NewCounts | undefined, others: readonly CountSource[]): string {
     const { name, title, origin } = this;
     const otherNames = others.map((other) => this.nameOf(other));
     if (title && (origin.label || name.isGeneric || others.some((other) => (other.title ?? title) !== title)))
-      if (others.every((other) => other.title !== title)) return this.qualified(title);
+      if (others.every((other) => other.title !== title)) return this.withSuffix(title);
     const isId = counts && name.numberIs === 'date' && name.number !== '' && !isDateOf(name.number, counts);
     const isElsewhere = otherNames.some(({ folder }) => folder?.id !== name.folder?.id);
     const keepsNumber =
@@ -197,12 +170,12 @@ export class StationNames {
     const id = keepsNumber ? name.numbered : name.id;
     const root = origin.root?.replaceAll('\\', '/');
     const isBelowRoot =
-      root !== undefined && origin.qualifier === '' && `${name.folder?.parent}/`.startsWith(`${root}/`);
+      root !== undefined && origin.nameSuffix === '' && `${name.folder?.parent}/`.startsWith(`${root}/`);
     const keepsFolder = name.folder && (isElsewhere || (name.isGeneric && isBelowRoot));
-    return this.qualified(keepsFolder ? inFolder(name.folder.id, id) : id);
+    return this.withSuffix(keepsFolder ? inFolder(name.folder.id, id) : id);
   }
 
-  private chooseSite(counts: ReadCounts | undefined): string {
+  private chooseSite(counts: NewCounts | undefined): string {
     const plain = this.newSite(counts, []);
     const matches = this.candidates().flatMap((site) => {
       const match = this.match(site, counts, site === plain);
@@ -219,27 +192,27 @@ export class StationNames {
       counts,
       needed.map(({ other }) => other),
     );
-    const obstacle = needed.find(({ isSure }) => !isSure) ?? needed.find((own) => own.site === site);
-    if (obstacle && counts) throw this.refusal(obstacle.site, obstacle);
+    const blocking = needed.find(({ isCertain }) => !isCertain) ?? needed.find((match) => match.site === site);
+    if (blocking && counts) throw this.conflictError(blocking.site, blocking);
     if (site === '' || site === '-' || (this.origin.isUpload && this.origin.path.endsWith('/counts') && !this.title))
       throw new InputError('nothing in it names its station; give --station ID');
     return site;
   }
 
-  /** Undefined if the site has no counts. A site that the table would not begin by itself needs more to speak for it. */
-  private match(site: string, counts: ReadCounts | undefined, isPlain: boolean): Match | undefined {
+  /** Undefined if the site has no counts. A site that the table would not begin by itself needs a higher score. */
+  private match(site: string, counts: NewCounts | undefined, isPlain: boolean): Match | undefined {
     const stored = this.known.stationsAt(site);
     if (stored.length === 0) return undefined;
     for (const id of counts?.stations.slice(0, STATIONS_COMPARED) ?? []) {
       const there = site + id.slice(this.site!.length);
       const other = this.overwritten(counts!, id, there, site);
       // Among files that have been numbered in turn, one more is no new place.
-      if (other) return { other, isSure: this.numbersAt(there, site) < 2 };
+      if (other) return { other, isCertain: this.numbersAt(there, site) < 2 };
       if (other === null) return { score: SCORES.sameVolumes };
     }
     const sources = stored.flatMap((id) => this.known.sourcesOf(id, site, counts?.first ?? MAX_TIME));
     const isSequence = new Set(sources.map((source) => this.nameOf(source).number)).size > 1;
-    const matches = sources.map((source) => this.likeness(source, counts, isSequence));
+    const matches = sources.map((source) => this.similarity(source, counts, isSequence));
     const score = Math.max(0, ...matches.map((match) => ('score' in match ? match.score : 0)));
     const minScore = isPlain
       ? 1
@@ -252,28 +225,28 @@ export class StationNames {
     return new Set(names.filter(({ folder }) => folder?.id === this.name.folder?.id).map(({ number }) => number)).size;
   }
 
-  /** What names and times say, where volumes say nothing. */
-  private likeness(other: CountSource, counts: ReadCounts | undefined, isSequence: boolean): Match {
+  /** Compares names and times, for when the volumes do not overlap. */
+  private similarity(other: CountSource, counts: NewCounts | undefined, isSequence: boolean): Match {
     const [{ name, title }, otherName] = [this, this.nameOf(other)];
-    if (title && other.title) return title === other.title ? { score: SCORES.sameTitle } : { other, isSure: true };
+    if (title && other.title) return title === other.title ? { score: SCORES.sameTitle } : { other, isCertain: true };
     if (other.path === this.origin.path && other.part === this.origin.part) return { score: SCORES.sameFile };
     if (otherName.id !== name.id) return { score: SCORES.sameId };
     const isSameFolder = name.folder?.id === otherName.folder?.id;
     if (name.isGeneric && !isSameFolder && name.folder?.parent === otherName.folder?.parent)
-      return { other, isSure: true };
+      return { other, isCertain: true };
 
     const isSameNumber = name.number === otherName.number;
     const isDate = name.numberIs === 'date' && (!counts || name.number === '' || isDateOf(name.number, counts));
-    const isInDoubt = name.numberIs === 'sequence' && !isSameNumber && name.number !== '' && otherName.number !== '';
-    const own = counts && { ...this.origin, first: counts.first, last: counts.last };
+    const isAmbiguous = name.numberIs === 'sequence' && !isSameNumber && name.number !== '' && otherName.number !== '';
+    const source = counts && { ...this.origin, first: counts.first, last: counts.last };
     if (
-      own &&
-      isInDoubt &&
+      source &&
+      isAmbiguous &&
       otherName.numberIs === 'sequence' &&
       !isSequence &&
-      !areInSequence(own, name, other, otherName.number)
+      !areInSequence(source, name, other, otherName.number)
     )
-      return { other, isSure: false };
+      return { other, isCertain: false };
     return {
       score:
         SCORES.sameName + Number(isSameFolder) * SCORES.sameFolder + Number(isSameNumber || isDate) * SCORES.sameNumber,
@@ -285,7 +258,7 @@ export class StationNames {
    * if their volumes agree.
    */
   private overwritten(
-    counts: ReadCounts,
+    counts: NewCounts,
     id: string,
     stored: string,
     site: string | undefined,
@@ -310,11 +283,11 @@ export class StationNames {
     return name.isRevision && (isSameName || !isNamedByPath);
   }
 
-  private refusal(station: string, { other, isSure }: { other: CountSource; isSure: boolean }): InputError {
+  private conflictError(station: string, { other, isCertain }: { other: CountSource; isCertain: boolean }): InputError {
     const source = other.part === '' ? other.path : `${other.path} (${other.part})`;
     const asRevision = 'If it corrects that file, save it under that name, or with -corrected at the end of its name';
     return new InputError(
-      isSure || this.name.number === ''
+      isCertain || this.name.number === ''
         ? `it would replace the counts that ${source} gave ${quoted(station)} with other volumes, and only its name says that it is of the same place. ${asRevision}. If it is of another place, give --station ID`
         : `the ${this.name.number} in its name may tell it from the place of ${source}, or only number the file; give --station ${quoted(this.name.numbered)} for a station of its own, or --station ${quoted(station)} to join that one`,
     );

@@ -4,11 +4,11 @@ import type { Minute } from '../domain/time.js';
 import type { FileStation } from '../formats/collect/file-counts.js';
 import { Spool } from '../formats/collect/spool.js';
 import type { Dialect } from '../formats/dialect.js';
+import { InputError } from '../formats/errors.js';
 import { statOf } from '../formats/find-files.js';
 import type { History } from '../formats/history.js';
 import { InputFile } from '../formats/input-file.js';
 import { type FileCounts, type ReadOptions, readCounts } from '../formats/read-counts.js';
-import { InputError } from '../formats/refusal.js';
 import type { Store } from '../store/store.js';
 
 /** By station, the dialects of each of its files. */

@@ -2,7 +2,7 @@ import { BLANK, type Count, type DayCounts, gridKey, gridStart, overlay } from '
 import { countsOn, NO_OFFSET, type OffsetCount, type OffsetDay, offsetOf } from '../domain/offsets.js';
 import { DAY, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
-import { onClockOf } from '../formats/collect/placing.js';
+import { onClockOf } from '../formats/collect/align-times.js';
 import { daysOfCounts } from '../formats/collect/station-days.js';
 import type { Store } from '../store/store.js';
 import { UsageError } from '../util/errors.js';

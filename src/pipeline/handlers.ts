@@ -1,8 +1,8 @@
 import type { Located } from '../domain/distance.js';
 import type { Minute } from '../domain/time.js';
+import type { Reject } from '../formats/errors.js';
 import type { InputFile } from '../formats/input-file.js';
 import type { ReadConfig } from '../formats/read-config.js';
-import type { Reject } from '../formats/refusal.js';
 import type { Row } from '../formats/tables/table.js';
 import type { IngestedFile } from '../store/ingested-files.js';
 import type { WriteSession } from './session.js';

@@ -6,7 +6,7 @@ import { between, gridStart, spanOf } from '../domain/day-counts.js';
 import type { OffsetDay } from '../domain/offsets.js';
 import { withoutStrays } from '../domain/strays.js';
 import { MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
-import { countsRejected, InputError } from '../formats/refusal.js';
+import { countsRejected, InputError } from '../formats/errors.js';
 import type { Store } from '../store/store.js';
 import { dirtyMarker, followingHolidays, markMoved } from './invalidation.js';
 import {

@@ -1,7 +1,7 @@
 import { BLANK, type Count, cellStart, countsIn } from '../domain/day-counts.js';
 import type { FileStation } from '../formats/collect/file-counts.js';
+import type { Reject } from '../formats/errors.js';
 import type { FileCounts } from '../formats/read-counts.js';
-import type { Reject } from '../formats/refusal.js';
 
 const COUNTS_SHOWN = 5;
 

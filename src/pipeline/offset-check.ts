@@ -2,7 +2,7 @@ import { countsOn, extendSpan, NO_OFFSET, type OffsetSpan } from '../domain/offs
 import { formatTime, HOUR } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
 import type { FileStation } from '../formats/collect/file-counts.js';
-import { InputError } from '../formats/refusal.js';
+import { InputError } from '../formats/errors.js';
 import type { Store } from '../store/store.js';
 
 const WITHOUT_OFFSET: readonly OffsetSpan[] = [{ offset: NO_OFFSET, minutes: 0, first: 0, last: 0 }];

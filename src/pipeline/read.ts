@@ -2,12 +2,12 @@ import { basename, dirname, resolve, sep } from 'node:path';
 import type { Located } from '../domain/distance.js';
 import { dayStart } from '../domain/time.js';
 import type { Dialect } from '../formats/dialect.js';
-import type { Taken } from '../formats/growth.js';
+import { countsRejected, InputError } from '../formats/errors.js';
+import type { IngestedPart } from '../formats/growth.js';
+import type { KnownCounts } from '../formats/history.js';
 import { InputFile, STANDARD_INPUT } from '../formats/input-file.js';
 import type { ReadConfig } from '../formats/read-config.js';
 import { type FileCounts, type ReadOptions, readAddition, readCounts } from '../formats/read-counts.js';
-import { countsRejected, InputError } from '../formats/refusal.js';
-import type { KnownCounts } from '../formats/station-names.js';
 import type { IngestedFile } from '../store/ingested-files.js';
 import type { Store } from '../store/store.js';
 import { BatchHistory } from './batch-history.js';
@@ -44,7 +44,7 @@ export interface ReaderOptions {
   /** All files of the batch, so that a later one can resolve what is ambiguous in an earlier one. */
   readonly paths?: readonly string[];
   /** How to name the stations that a file leaves unnamed. */
-  readonly naming?: Pick<ReadOptions, 'root' | 'isUpload' | 'known' | 'spareName'>;
+  readonly naming?: Pick<ReadOptions, 'root' | 'isUpload' | 'known' | 'defaultStation'>;
   /** For files that hold no counts. By default, weather and road events are ingested. */
   readonly handlers?: readonly FileHandler[] | undefined;
 }
@@ -123,7 +123,7 @@ export class BatchReader {
   }
 
   /** The counts that a file has grown by. Undefined if it must be read whole. */
-  async addition(file: InputFile, previous: Taken): Promise<FileCounts | undefined> {
+  async addition(file: InputFile, previous: IngestedPart): Promise<FileCounts | undefined> {
     const counts = await readAddition(file, previous, this.optionsFor(file));
     return counts && this.checked(counts);
   }

@@ -4,14 +4,14 @@ import type { Prediction } from '../domain/prediction.js';
 import { isContextHeader } from '../enrichment/kinds.js';
 import { headOf } from '../formats/containers/content.js';
 import { partsOf } from '../formats/containers/parts.js';
-import { saysVolume, wordsOf } from '../formats/layouts/columns/vocabulary.js';
-import { hintsFor } from '../formats/read-config.js';
+import { UnrecognisedInput } from '../formats/errors.js';
+import { hasVolumeWord, wordsOf } from '../formats/layouts/columns/vocabulary.js';
+import { mappingFor } from '../formats/read-config.js';
 import type { LoadedModel } from '../formats/records/load-model.js';
 import { Scorer } from '../formats/records/read-columns.js';
 import { MissingColumns } from '../formats/records/record-table.js';
-import { UnrecognisedInput } from '../formats/refusal.js';
 import type { Row } from '../formats/tables/table.js';
-import { encodingOf, textOfBytes } from '../formats/tables/text.js';
+import { textOfBytes } from '../formats/tables/text.js';
 import { titleOf } from '../ml/model.js';
 import { headingKey } from '../ml/records.js';
 import { counted } from '../util/text.js';
@@ -32,7 +32,7 @@ async function firstLineOf({ content }: HandlerInput['file']): Promise<Row> {
   if ((await headOf(content, 2)).toString('latin1', 0, 2) === 'PK') return [];
   for await (const { text } of partsOf(content, undefined)) {
     const head = text ? (await headOf(text, HEAD_BYTES)).subarray(0, HEAD_BYTES) : Buffer.alloc(0);
-    return textOfBytes(head, encodingOf(head))
+    return textOfBytes(head)
       .split('\n', 1)[0]!
       .split(/[,;\t|]/);
   }
@@ -58,7 +58,7 @@ async function score(scorer: Scorer, model: LoadedModel, offer: HandlerInput): P
     if (fresh.length > 0) store.stage(() => store.predictions.add(entry, stored, fresh, classes));
     stored += fresh.length;
   };
-  const { hints } = await hintsFor(readConfig, file.path);
+  const { hints } = await mappingFor(readConfig, file.path);
   const { records, lines, problems, skippedParts } = await scorer.scoreFile(file, stage, { ...hints, afterLine });
   const title = titleOf(model.recipe);
   return {
@@ -79,7 +79,7 @@ export function modelHandler(model: LoadedModel, ingest = score): FileHandler {
     const present = new Set(headings.map(headingKey));
     const shared = keys.filter((key) => present.has(key)).length;
     if (shared < MIN_SHARED * keys.length) return false;
-    return shared >= MIN_DISTINCTIVE_COLUMNS || !headings.some((heading) => saysVolume(wordsOf(heading)));
+    return shared >= MIN_DISTINCTIVE_COLUMNS || !headings.some((heading) => hasVolumeWord(wordsOf(heading)));
   };
   return {
     claims: matchesModel,

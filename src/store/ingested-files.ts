@@ -1,12 +1,12 @@
 import { DAY, type Minute } from '../domain/time.js';
-import type { Taken } from '../formats/growth.js';
+import type { IngestedPart } from '../formats/growth.js';
 import type { FileEntry, FileSpan } from './ledger.js';
 import type { Sql } from './sql.js';
 
 /** The latest part of a file that has been taken. */
-export interface IngestedFile extends Omit<Taken, 'dialect'> {
+export interface IngestedFile extends Omit<IngestedPart, 'dialect'> {
   /** A file that a handler took has none. */
-  readonly dialect: Taken['dialect'] | undefined;
+  readonly dialect: IngestedPart['dialect'] | undefined;
   readonly id: number;
   readonly root: number;
   readonly sha256: string;

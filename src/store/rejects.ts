@@ -1,4 +1,4 @@
-import type { Reject } from '../formats/refusal.js';
+import type { Reject } from '../formats/errors.js';
 import type { Sql } from './sql.js';
 
 export interface FileReject extends Reject {

@@ -1,5 +1,5 @@
 import { DAY, type Minute } from '../domain/time.js';
-import type { CountSource } from '../formats/station-names.js';
+import type { CountSource } from '../formats/history.js';
 import type { Sql } from './sql.js';
 
 const MAX_STATIONS = 4;

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import Database from 'better-sqlite3';
-import type { StoredVolumes } from '../formats/collect/settle-volumes.js';
+import type { StoredVolumes } from '../formats/history.js';
 import { codeOf } from '../util/errors.js';
 import { syncToDisk } from '../util/files.js';
 import { Anomalies } from './anomalies.js';

@@ -1,4 +1,5 @@
-import type { Reading, Readings, StoredVolumes } from '../formats/collect/settle-volumes.js';
+import type { Reading, Readings } from '../formats/dialect.js';
+import type { StoredVolumes } from '../formats/history.js';
 import type { Blocks } from './blocks.js';
 import type { Sql } from './sql.js';
 import type { Stations } from './stations.js';

@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { countsIn } from '../../src/domain/day-counts.js';
-import { InputError } from '../../src/formats/refusal.js';
+import { InputError } from '../../src/formats/errors.js';
 import { atr, stamps, wide } from '../support/files.js';
 import { EFFORT } from '../support/outside.js';
 import { parquet, workbook, zip } from '../support/packing.js';

@@ -9,7 +9,7 @@ async function outcomeOf(read, text, size, delimiter) {
     for (let at = 0; at < text.length; at += size) yield text.slice(at, at + size);
   }
   const rows = [];
-  const sink = { take: (cells, line) => rows.push([line, ...cells]) };
+  const sink = { add: (cells, line) => rows.push([line, ...cells]) };
   return { end: await read(chunks(), 3, { delimiter, width: 3 }, sink).catch(String), rows };
 }
 

@@ -3,8 +3,8 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { Spool } from '../../src/formats/collect/spool.js';
-import { InputError } from '../../src/formats/refusal.js';
-import { Absorber } from '../../src/formats/scan/absorber.js';
+import { InputError } from '../../src/formats/errors.js';
+import { BlockReader } from '../../src/formats/scan/block-reader.js';
 import { ScanThread } from '../../src/formats/scan/threads.js';
 import { ROOT } from '../support/command.js';
 import { ATR_HEADER } from '../support/files.js';
@@ -140,12 +140,12 @@ test.each([
   'with %i threads the scanner and the ordinary reader give the same counts, names, rejects and line numbers',
   async (threads, runs) => {
     const folder = scratch();
-    const [blocks, threaded] = [vi.spyOn(Absorber.prototype, 'take'), vi.spyOn(ScanThread.prototype, 'scan')];
+    const [blocks, threaded] = [vi.spyOn(BlockReader.prototype, 'read'), vi.spyOn(ScanThread.prototype, 'scan')];
     let taken = 0;
     const property = fc.asyncProperty(files, ways, async (text, { blockBytes, runLength, pack, ...settings }) => {
       // With no budget every run goes to the disk, so that is held to the same answer too.
       const spool = new Spool(folder.root, 0, runLength);
-      const tuning = { leastRows: 0, blockBytes, threads, blocksBeforeThreads: 1, waitsForThreads: true, workerScript };
+      const tuning = { minRows: 0, blockBytes, threads, blocksBeforeThreads: 1, waitsForThreads: true, workerScript };
       const scanned = await outcomeOf(pack(text), { ...settings, folder, spool, tuning });
       spool.clear();
       expect(scanned).toEqual(await outcomeOf(pack(text), { ...settings, folder, tuning: null }));
@@ -163,7 +163,7 @@ test.each([
 test('where no thread can be started, the main one does the scanning', async () => {
   const text = `station,timestamp,volume\n${Array.from({ length: 50 }, (_, at) => `${at},2024-01-08T08:00,1\n`).join('')}`;
   const tuning = {
-    leastRows: 0,
+    minRows: 0,
     blockBytes: 64,
     threads: 1,
     blocksBeforeThreads: 0,

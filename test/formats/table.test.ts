@@ -18,7 +18,7 @@ test.each([
   ['no last line end', CLEAN.trimEnd()],
   ['a byte-order mark', `\ufeff${CLEAN}`],
   ['UTF-16LE', Buffer.from(`\ufeff${CLEAN}`, 'utf16le')],
-  ['UTF-16BE without a mark', Buffer.from(CLEAN, 'utf16le').swap16()],
+  ['UTF-16BE', Buffer.from(`\ufeff${CLEAN}`, 'utf16le').swap16()],
   ['Windows-1252', Buffer.from(CLEAN.replace('–', '\x96'), 'latin1')],
   ['decomposed accents', CLEAN.normalize('NFD')],
   ['titles above the header', `Counts, "draft\n\n,,\n${CLEAN}`],
@@ -54,11 +54,41 @@ test('a reject has its own line number, past titles, CRLF and quoted line breaks
   ]);
 });
 
+/** More rows than the first bytes that are sampled. */
+const ASCII_ROWS = Array.from({ length: 12_000 }, (_, at) => `s${at % 50},2024-01-08T08:00,1,15\n`).join('');
+
+test.each([
+  ['Müller', 'utf8', 'UTF-8'],
+  ['Côte-des-Neiges', 'utf8', 'UTF-8'],
+  ['Peña', 'latin1', 'Windows-1252'],
+  ['SÃO JOÃO', 'latin1', 'Windows-1252'],
+  ['café', 'latin1', 'Windows-1252'],
+])('%s in %s is read early or late in a file, by either reader', async (name, bytes, encoding) => {
+  for (const before of ['', ASCII_ROWS])
+    for (const tuning of [undefined, null]) {
+      const file = await read(Buffer.from(`${HEADER}\n${before}${name},2024-01-08T08:00,7,15`, bytes), { tuning });
+      expect(file.counts).toContain(`${name} 2024-01-08T08:00 15 7`);
+      expect(file.dialects[0].encoding).toBe(encoding);
+    }
+});
+
+test.each([
+  ['utf8', 'latin1'],
+  ['latin1', 'utf8'],
+])('a file that goes from %s to %s is refused, and never gives one station two names', async (first, then) => {
+  const content = Buffer.concat([
+    Buffer.from(`${HEADER}\nCafé,2024-01-08T08:00,7,15\n${ASCII_ROWS}`, first),
+    Buffer.from('Café,2024-01-08T08:15,7,15\n', then),
+  ]);
+  for (const tuning of [undefined, null])
+    await expect(read(content, { tuning })).rejects.toThrow(/line "Café,2024-01-08T08:15,7,15" is in another encoding/);
+});
+
 test('text comes out the same wherever its bytes are cut into chunks', async () => {
   const bytes = Buffer.from('aé–\r\nb\rc\n😀');
   for (let cut = 1; cut < bytes.length; cut++) {
     let text = '';
-    for await (const part of textOf([bytes.subarray(0, cut), bytes.subarray(cut)], 'UTF-8')) text += part;
+    for await (const part of textOf([bytes.subarray(0, cut), bytes.subarray(cut)])) text += part;
     expect(text).toBe('aé–\nb\nc\n😀');
   }
 });
@@ -78,6 +108,7 @@ test.each([
   ['gzip cut short', gzipSync(CLEAN).subarray(0, -12), /stops short/],
   ['damaged gzip', Buffer.concat([gzipSync(CLEAN).subarray(0, -8), Buffer.alloc(8, 255)]), /damaged/],
   ['binary data', Buffer.from([1, 2, 3, 4, 0, 0, 200, 10, 0]), /not text/],
+  ['UTF-16 without a mark', Buffer.from(CLEAN, 'utf16le'), /UTF-16 needs a byte-order mark/],
   ['an endless line', `${CLEAN}${'x'.repeat(3_000_000)}`, /longer than 1 MB/],
 ])('%s is refused with its cause', async (_, content, reason) => {
   await expect(read(content)).rejects.toThrow(reason);

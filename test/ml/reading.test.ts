@@ -65,7 +65,7 @@ test('the fast splitter gives the rows that csv-parse gives', async () => {
   const rowsBy = async (reader) => {
     const rows = [];
     const take = (cells, at) => cells.join() !== '' && rows.push([at, ...cells.map((text) => text.trimStart())]);
-    const end = await reader({ take }, { line: 2, width: 3 }).catch(({ message }) => message);
+    const end = await reader({ add: take }, { line: 2, width: 3 }).catch(({ message }) => message);
     return { rows, end };
   };
   const mask = fc.uint8Array({ minLength: 3, maxLength: 3, max: 1 });

@@ -6,7 +6,7 @@ import { readCounts } from '../../src/formats/read-counts.js';
 import { scratch } from './scratch.js';
 
 /**
- * Reads content as a file, in `folder` if one is given. Options that are not the reader's own are hints.
+ * Reads content as a file, in `folder` if one is given. Options that are not the reader's own are flags.
  * `counts` lists what it holds as `station time minutes volume`.
  */
 export async function read(content, options = {}) {

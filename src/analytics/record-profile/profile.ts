@@ -1,10 +1,10 @@
+import { InputError } from '../../formats/errors.js';
 import type { InputFile } from '../../formats/input-file.js';
 import { cellParser, detectCellFormat, type RecordHints } from '../../formats/records/cell-format.js';
 import { columnKindOf } from '../../formats/records/infer-features.js';
 import { ReadProblems } from '../../formats/records/problems.js';
 import { sourceIndexes } from '../../formats/records/read-columns.js';
 import { forEachTable, MissingColumns, type RecordTable } from '../../formats/records/record-table.js';
-import { InputError } from '../../formats/refusal.js';
 import type { Row } from '../../formats/tables/table.js';
 import { Columns } from '../../ml/features/columns.js';
 import { MAX_CLASSES } from '../../ml/features/row-filter.js';

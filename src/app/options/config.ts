@@ -3,6 +3,7 @@ import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
 import { checkPeriod } from '../../analytics/periods.js';
 import type { Mapping } from '../../formats/read-config.js';
+import { textOfBytes } from '../../formats/tables/text.js';
 import { likeliest } from '../../util/did-you-mean.js';
 import { codeOf, messageOf, UsageError } from '../../util/errors.js';
 import { isObject } from '../../util/guards.js';
@@ -39,9 +40,7 @@ function parseValue(option: z.ZodType, raw: unknown, source: string): unknown {
 
 function readJson(path: string, mustExist: boolean): unknown {
   try {
-    const bytes = readFileSync(path);
-    // Windows PowerShell saves text as UTF-16.
-    const text = new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes);
+    const text = textOfBytes(readFileSync(path));
     return text.trim() === '' ? {} : JSON.parse(text);
   } catch (error) {
     if (error instanceof SyntaxError) throw new UsageError(`${path} is not valid JSON; fix it (${error.message})`);

@@ -1,4 +1,4 @@
-import { hintsFor } from '../../formats/read-config.js';
+import { mappingFor } from '../../formats/read-config.js';
 import { detectCellFormat } from '../../formats/records/cell-format.js';
 import { ReadProblems } from '../../formats/records/problems.js';
 import type { Scorer } from '../../formats/records/read-columns.js';
@@ -14,7 +14,7 @@ import { modelForCluster, type Table } from './messages.js';
 async function enqueue(scorer: Scorer, offer: HandlerInput, maxBytes: number): Promise<HandlerResult> {
   const { session, file, readConfig, entry, linesBefore } = offer;
   const { store, signal } = session;
-  const { hints } = await hintsFor(readConfig, file.path);
+  const { hints } = await mappingFor(readConfig, file.path);
   const { recipe, required, optional = [] } = scorer.reading(hints);
   const [problems, all] = [new ReadProblems(), [...required, ...optional]];
   problems.afterLine = linesBefore;

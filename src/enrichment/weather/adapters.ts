@@ -1,9 +1,9 @@
 import { type Content, headOf, seekableOf } from '../../formats/containers/content.js';
+import { InputError, TruncatedInput } from '../../formats/errors.js';
 import { LIMITS, megabytes } from '../../formats/limits.js';
-import { InputError, TruncatedInput } from '../../formats/refusal.js';
 import type { Row } from '../../formats/tables/table.js';
 import { type NumberedRow, SAMPLE_ROWS, type Table } from '../../formats/tables/table.js';
-import { encodingOf, linesOf, textOf, textOfBytes } from '../../formats/tables/text.js';
+import { linesOf, textOf, textOfBytes } from '../../formats/tables/text.js';
 import { messageOf } from '../../util/errors.js';
 
 /** A table of rows that are in memory. */
@@ -14,7 +14,7 @@ const memoryTable = (format: Table['format'], rows: readonly NumberedRow[]): Tab
       delimiter: '',
       sample: rows.slice(0, SAMPLE_ROWS),
       async read(sink, from) {
-        for (const { cells, line } of rows) if (line >= from.line) sink.take(cells, line);
+        for (const { cells, line } of rows) if (line >= from.line) sink.add(cells, line);
         return rows.at(-1)?.line ?? 0;
       },
     },
@@ -37,7 +37,7 @@ export async function monthLinesTable(content: Content): Promise<Table | undefin
   if (!MONTH_LINE.test((await headOf(content, 32)).toString('latin1', 0, 32))) return undefined;
   const rows = [{ cells: ELEMENT_HEADINGS.slice(0, 6), line: 0 }];
   let line = 0;
-  for await (const lines of linesOf(textOf(content.chunks(), 'UTF-8')))
+  for await (const lines of linesOf(textOf(content.chunks())))
     for (const text of lines) {
       const [, station, month, element] = MONTH_LINE.exec(text) ?? [];
       line++;
@@ -95,13 +95,12 @@ export function openMeteoTable(json: unknown): Table {
 /** Undefined for any other text. */
 export async function openMeteoJsonTable(content: Content): Promise<Table | undefined> {
   const head = await headOf(content, 4096);
-  const encoding = encodingOf(head);
-  const text = textOfBytes(head, encoding).replace(COMMENT, '');
+  const text = textOfBytes(head).replace(COMMENT, '');
   if (!/^\s*[[{]/.test(text) || !SIGNATURE.test(text)) return undefined;
   const bytes = await seekableOf(content);
-  if (bytes.size > LIMITS.heldBytes)
-    throw new InputError(`it is more than ${megabytes(LIMITS.heldBytes)} of JSON; download it as CSV`);
-  const whole = textOfBytes(await bytes.read(0, bytes.size), encoding).replace(COMMENT, '');
+  if (bytes.size > LIMITS.inMemoryBytes)
+    throw new InputError(`it is more than ${megabytes(LIMITS.inMemoryBytes)} of JSON; download it as CSV`);
+  const whole = textOfBytes(await bytes.read(0, bytes.size)).replace(COMMENT, '');
   try {
     return openMeteoTable(JSON.parse(whole.replace(/(?<=[[,:]\s*)NaN(?=\s*[,\]}])/gi, 'null')));
   } catch (error) {

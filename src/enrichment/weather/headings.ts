@@ -1,5 +1,5 @@
 import type { Measure } from '../../domain/weather.js';
-import { saysVolume, wordsOf } from '../../formats/layouts/columns/vocabulary.js';
+import { hasVolumeWord, wordsOf } from '../../formats/layouts/columns/vocabulary.js';
 
 /** What a column holds. A temperature is both the low and the high of its interval. */
 export type Quantity = Measure | 'temperature';
@@ -58,7 +58,7 @@ export function unitIn(heading: string): string | undefined {
 export const isAllWeather = (headings: readonly string[]): boolean =>
   headings.every((heading) => {
     const words = wordsOf(heading.replace(BRACKETS, ' '));
-    if (saysVolume(words)) return false;
+    if (hasVolumeWord(words)) return false;
     const hasUnit = /[([](°|%|mm|cm|inch|hPa|km\/h|m\/s|mp\/h|W\/m²|wmo code)/.test(heading);
     const others = words.filter((word) => !WEATHER_WORDS.has(word) && !UNIT.test(word) && !FILLER.test(word));
     const isQualified = (word: string) =>

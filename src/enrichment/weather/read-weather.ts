@@ -1,6 +1,6 @@
 import { DAY, HOUR, MAX_TIME, MIN_TIME, type Minute, MS_PER_MINUTE, timeOfDay } from '../../domain/time.js';
 import { isAmount, type Measure } from '../../domain/weather.js';
-import { InputError, type Reject } from '../../formats/refusal.js';
+import { InputError, type Reject } from '../../formats/errors.js';
 import { type ContextTable, nothingRead } from '../find-context.js';
 import type { ContextHints } from '../hints.js';
 import type { ZoneAt } from '../times.js';

@@ -1,5 +1,5 @@
 import { HOUR } from '../../domain/time.js';
-import { InputError } from '../../formats/refusal.js';
+import { InputError } from '../../formats/errors.js';
 import type { UnitSystem } from '../hints.js';
 import type { Quantity } from './headings.js';
 

@@ -1,8 +1,8 @@
 import type { Place } from '../../domain/station.js';
 import type { Minute } from '../../domain/time.js';
+import type { Reject } from '../../formats/errors.js';
 import { ABSENT, Columns, field } from '../../formats/layouts/columns/columns.js';
-import { saysUtc } from '../../formats/layouts/columns/vocabulary.js';
-import type { Reject } from '../../formats/refusal.js';
+import { hasUtcWord } from '../../formats/layouts/columns/vocabulary.js';
 import type { Row, RowSink } from '../../formats/tables/table.js';
 import { placeOfDegrees } from '../../formats/values/place.js';
 import type { TimeReader } from '../../formats/values/time.js';
@@ -63,7 +63,7 @@ function planOf(columns: Columns, hints: ContextHints) {
     name: columns.find('name', 'stationname'),
     lon: columns.find('longitude', 'lon', 'lng'),
     lat: columns.find('latitude', 'lat'),
-    isUtc: time.some((column) => saysUtc(columns.words(column))),
+    isUtc: time.some((column) => hasUtcWord(columns.words(column))),
     offset: columns.find('utcoffsetseconds'),
     sites: new Map<string, SiteRows>(),
   };
@@ -84,13 +84,13 @@ export class WeatherRows implements RowSink {
     this.plan = planOf(columns, columns.has('utcoffsetseconds') ? {} : hints);
   }
 
-  refuseRow(text: string, line: number, reason: string): void {
+  rejectRow(text: string, line: number, reason: string): void {
     this.rejects.push({ line, counts: 1, reason, text });
   }
 
-  take(cells: Row, line: number): void {
+  add(cells: Row, line: number): void {
     const reason = this.read(cells, line);
-    if (reason) this.refuseRow(cells.join(), line, reason);
+    if (reason) this.rejectRow(cells.join(), line, reason);
   }
 
   /** Gives the reason if the whole row is left out. */
@@ -112,7 +112,7 @@ export class WeatherRows implements RowSink {
     }
     const element = field(cells, plan.element).trim();
     if (plan.time.length === 0 || (element !== '' && !ELEMENTS.includes(element))) return;
-    const reject = (reason: string) => this.refuseRow(cells.join(), line, reason);
+    const reject = (reason: string) => this.rejectRow(cells.join(), line, reason);
     const time =
       widthProblem(cells, plan.columns) ?? times.read(timeText(cells, plan.time), line, plan.time.length > 2);
     if (typeof time === 'string') return time;

@@ -35,8 +35,8 @@ export class CountBatch {
     records[at + LINE] = line;
   }
 
-  /** Empties the batch into `room`. `groupOf` maps a series to its group, and `order` lists every group. */
-  drain(groupOf: Int32Array, order: readonly number[], room: Int32Array): Grouped {
+  /** Empties the batch into `target`. `groupOf` maps a series to its group, and `order` lists every group. */
+  drain(groupOf: Int32Array, order: readonly number[], target: Int32Array): Grouped {
     const { records } = this;
     const length = this.size * RECORD;
     const [from, until] = [new Int32Array(order.length), new Int32Array(order.length)];
@@ -51,12 +51,12 @@ export class CountBatch {
       const group = groupOf[records[at + SERIES]!]!;
       const to = until[group]!;
       until[group] = to + RECORD;
-      room[to + SERIES] = records[at + SERIES]!;
-      room[to + START] = records[at + START]!;
-      room[to + VOLUME] = records[at + VOLUME]!;
-      room[to + LINE] = records[at + LINE]!;
+      target[to + SERIES] = records[at + SERIES]!;
+      target[to + START] = records[at + START]!;
+      target[to + VOLUME] = records[at + VOLUME]!;
+      target[to + LINE] = records[at + LINE]!;
     }
     this.size = 0;
-    return { records: room.subarray(0, length), from, until };
+    return { records: target.subarray(0, length), from, until };
   }
 }

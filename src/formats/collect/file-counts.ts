@@ -3,12 +3,12 @@ import { extendSpan, type OffsetSpan, offsetOf } from '../../domain/offsets.js';
 import type { StationDetails, StationIdentity } from '../../domain/station.js';
 import { DAY, formatDate, MAX_TIME, MIN_TIME, type Minute } from '../../domain/time.js';
 import { byText, counted } from '../../util/text.js';
+import { InputError } from '../errors.js';
 import type { RowReader } from '../layouts/layout.js';
 import { LIMITS } from '../limits.js';
-import { InputError } from '../refusal.js';
+import { alignRecords, type ClockChangeNotes, isAligned, type TimeAlignment } from './align-times.js';
 import { LINE, RECORD, SERIES, START, VOLUME } from './count-batch.js';
-import { type ClockNotes, movesNothing, type Placing, placed } from './placing.js';
-import type { RowCollector, SeriesSeen } from './row-collector.js';
+import type { CollectedSeries, RowCollector } from './row-collector.js';
 import { addToStats, SeriesStats } from './series-stats.js';
 import { checkStations } from './sorted-counts.js';
 import { daysOf, type StationDays, type StationRecords } from './station-days.js';
@@ -28,24 +28,29 @@ export interface FileStation extends StationIdentity, StationDetails {
 }
 
 /** A table that has been read to its end. */
-export interface Gathered {
-  readonly collected: RowCollector;
-  readonly placing: Placing;
+export interface CollectedTable {
+  readonly collector: RowCollector;
+  readonly alignment: TimeAlignment;
 }
 
 /** The stats of a table's series, once each time is the start of its interval; and their offsets, if those differ. */
-function placedStats({ collected: { counts }, placing }: Gathered, notes: ClockNotes) {
-  const isMixed = placing.offsets.only === undefined;
-  if (movesNothing(placing) && !isMixed) return { stats: counts.stats, spans: undefined };
-  const stats = movesNothing(placing) ? counts.stats : counts.stats.map(() => new SeriesStats());
+function alignedStats({ collector: { counts }, alignment }: CollectedTable, notes: ClockChangeNotes) {
+  const isMixed = alignment.offsets.only === undefined;
+  if (isAligned(alignment) && !isMixed) return { stats: counts.stats, spans: undefined };
+  const stats = isAligned(alignment) ? counts.stats : counts.stats.map(() => new SeriesStats());
   const spans = isMixed ? stats.map((): OffsetSpan[] => []) : undefined;
   for (const id of counts.stations())
-    for (const { records, offsets } of placed(() => counts.recordsOf(id), placing, notes)) {
+    for (const { records, offsets } of alignRecords(() => counts.recordsOf(id), alignment, notes)) {
       if (stats !== counts.stats) addToStats(stats, records);
       for (let at = 0; spans && at < records.length; at += RECORD) {
         const series = records[at + SERIES]!;
         if (series >= 0 && records[at + VOLUME]! > BLANK)
-          extendSpan(spans[series]!, offsetOf(offsets, at / RECORD), records[at + START]!, placing.intervals[series]!);
+          extendSpan(
+            spans[series]!,
+            offsetOf(offsets, at / RECORD),
+            records[at + START]!,
+            alignment.intervals[series]!,
+          );
       }
     }
   return { stats, spans };
@@ -53,11 +58,11 @@ function placedStats({ collected: { counts }, placing }: Gathered, notes: ClockN
 
 function offGridWarning(stations: readonly (readonly StationRecords[])[]): string | undefined {
   let [counts, line] = [0, MAX_TIME];
-  for (const { slices, placing } of stations.flat())
-    for (const { records } of placed(slices, placing, { undecided: [] }))
+  for (const { slices, alignment } of stations.flat())
+    for (const { records } of alignRecords(slices, alignment, { undecided: [] }))
       for (let at = 0; at < records.length; at += RECORD) {
         const series = records[at + SERIES]!;
-        const minutes = placing.intervals[series < 0 ? ~series : series]!;
+        const minutes = alignment.intervals[series < 0 ? ~series : series]!;
         if (records[at + VOLUME]! <= BLANK || records[at + START]! % minutes === 0) continue;
         counts++;
         line = Math.min(line, records[at + LINE]!);
@@ -69,7 +74,7 @@ function offGridWarning(stations: readonly (readonly StationRecords[])[]): strin
 }
 
 /** One station, as its series add up. */
-class Held {
+class StationBuilder {
   readonly tables: StationRecords[] = [];
   readonly offsets: OffsetSpan[] = [];
   first = MAX_TIME;
@@ -81,23 +86,23 @@ class Held {
 
   constructor(
     /** Its series with the latest row, and the reader of that row. */
-    public latest: SeriesSeen,
+    public latest: CollectedSeries,
     public reader: RowReader,
   ) {}
 
   add(
-    { collected, placing }: Gathered,
-    series: SeriesSeen,
+    { collector, alignment }: CollectedTable,
+    series: CollectedSeries,
     { cells, first, last, step }: SeriesStats,
     minutes: number,
     offsets: readonly OffsetSpan[] | undefined,
   ): void {
-    if (this.tables.at(-1)?.placing !== placing)
-      this.tables.push({ placing, slices: () => collected.counts.recordsOf(series.station.id) });
-    if (series.latest >= this.latest.latest) [this.latest, this.reader] = [series, collected.reader];
+    if (this.tables.at(-1)?.alignment !== alignment)
+      this.tables.push({ alignment, slices: () => collector.counts.recordsOf(series.station.id) });
+    if (series.latest >= this.latest.latest) [this.latest, this.reader] = [series, collector.reader];
     if (cells === 0) return;
     this.cells += cells;
-    this.offsets.push(...(offsets ?? [{ offset: placing.offsets.only!, minutes, first, last }]));
+    this.offsets.push(...(offsets ?? [{ offset: alignment.offsets.only!, minutes, first, last }]));
     this.first = Math.min(this.first, first);
     this.end = Math.max(this.end, last + minutes);
     if (last > this.last) [this.last, this.minutes] = [last, minutes];
@@ -131,7 +136,7 @@ function checkSpan({ id, first, last }: FileStation): void {
   if (last - first > LIMITS.spanYears * 365.25 * DAY)
     throw new InputError(
       `the dates of ${id} run from ${formatDate(first)} to ${formatDate(last)}, which is more than ` +
-        `${LIMITS.spanYears} years; mend or remove the wrong one`,
+        `${LIMITS.spanYears} years; fix or remove the wrong one`,
     );
 }
 
@@ -146,19 +151,19 @@ function checkSeconds({ id, cells, days }: FileStation): void {
 
 /** Sorts a file's counts by station, in id order. A station with nothing but blanks is left out. */
 export function stationsOf(
-  tables: readonly Gathered[],
+  tables: readonly CollectedTable[],
   warn: (message: string) => void,
 ): { stations: FileStation[]; blank: number } {
-  const found = new Map<string, Held>();
-  const notes: ClockNotes = { undecided: [] };
+  const found = new Map<string, StationBuilder>();
+  const notes: ClockChangeNotes = { undecided: [] };
   let blank = 0;
   for (const table of tables) {
-    const { stats: all, spans } = placedStats(table, notes);
+    const { stats: all, spans } = alignedStats(table, notes);
     for (const [number, stats] of all.entries()) {
-      const series = table.collected.series[number]!;
-      const held = found.get(series.station.id) ?? new Held(series, table.collected.reader);
-      found.set(series.station.id, held);
-      held.add(table, series, stats, table.placing.intervals[number]!, spans?.[number]);
+      const series = table.collector.series[number]!;
+      const builder = found.get(series.station.id) ?? new StationBuilder(series, table.collector.reader);
+      found.set(series.station.id, builder);
+      builder.add(table, series, stats, table.alignment.intervals[number]!, spans?.[number]);
       blank += stats.blank;
     }
   }
@@ -170,7 +175,7 @@ export function stationsOf(
     .filter(({ cells }) => cells > 0);
   const stations = filled.map(({ station }) => station);
   for (const station of stations) checkSpan(station);
-  if (tables.some(({ collected }) => collected.values.times.splitsMinutes)) stations.forEach(checkSeconds);
+  if (tables.some(({ collector }) => collector.values.times.splitsMinutes)) stations.forEach(checkSeconds);
   const offGrid = offGridWarning(filled.filter(({ isOffGrid }) => isOffGrid).map(({ tables }) => tables));
   if (offGrid) warn(offGrid);
   if (notes.impossibleLine !== undefined)

@@ -1,24 +1,117 @@
-import { dividesDay } from '../../domain/day-counts.js';
-import { DAY, HOUR, type Minute } from '../../domain/time.js';
-import { gapsOf, LONG_RUN, spacingOf, TELLING_GAPS } from './interval.js';
-import { CHANGED, positionOf, type Row, type TypicalVolumes, UNCHANGED } from './typical-volumes.js';
+import { BLANK, type Count, cellStart, type DayCounts, dividesDay } from '../../domain/day-counts.js';
+import { DAY, HOUR, isWeekend, type Minute, timeOfDay } from '../../domain/time.js';
+import { gapsOf, LONG_RUN, MIN_EQUAL_GAPS, spacingOf } from './gaps.js';
+
+/** A count whose length is in question. */
+export type TimedVolume = Pick<Count, 'start' | 'volume'>;
+
+const HOURS = DAY / HOUR;
+/** With fewer vehicles than this, chance alone could double or halve them. */
+const MIN_VEHICLES = 30;
+
+const slotOf = (time: Minute) => Math.floor(timeOfDay(time) / HOUR) + (isWeekend(time) ? HOURS : 0);
+
+/** Calls back with the part of an interval that lies in each hour. */
+function byHour(start: Minute, minutes: number, visit: (slot: number, minutes: number) => void): void {
+  for (let from = start, until = start; from < start + minutes; from = until) {
+    until = Math.min(start + minutes, from - (timeOfDay(from) % HOUR) + HOUR);
+    visit(slotOf(from), until - from);
+  }
+}
+
+/** A station's vehicles a minute in each hour of a weekday and of a weekend day, from counts of known length. */
+export class TypicalVolumes {
+  private readonly vehicles = new Float64Array(2 * HOURS);
+  private readonly minutes = new Float64Array(2 * HOURS);
+
+  add(start: Minute, minutes: number, volume: number): void {
+    if (volume <= BLANK) return;
+    byHour(start, minutes, (slot, part) => {
+      this.vehicles[slot]! += (volume * part) / minutes;
+      this.minutes[slot]! += part;
+    });
+  }
+
+  addDays(days: readonly DayCounts[]): this {
+    for (const day of days)
+      for (const [cell, volume] of day.volumes.entries()) this.add(cellStart(day, cell), day.minutes, volume);
+    return this;
+  }
+
+  /** NaN where neither that hour nor one beside it has been counted. */
+  private rate(slot: number): number {
+    const beside = (hours: number) => slot - (slot % HOURS) + ((slot + hours) % HOURS);
+    const known = [slot, (slot + HOURS) % (2 * HOURS), beside(HOURS - 1), beside(1)].find(
+      (at) => this.minutes[at]! > 0,
+    );
+    return known === undefined ? Number.NaN : this.vehicles[known]! / this.minutes[known]!;
+  }
+
+  /** The vehicles of the rows that can be compared, and those expected if each row is of one length or of another. */
+  totals(rows: readonly TimedVolume[], from: number, to: number): Totals {
+    const rates = Array.from(this.minutes, (_, slot) => this.rate(slot));
+    const expected = (start: Minute, minutes: number) => {
+      let sum = 0;
+      byHour(start, minutes, (slot, part) => {
+        sum += rates[slot]! * part;
+      });
+      return sum;
+    };
+    const totals = { observed: 0, ifFrom: 0, ifTo: 0 };
+    for (const { start, volume } of rows) {
+      const [ifFrom, ifTo] = [expected(start, from), expected(start, to)];
+      // A counter that has died says nothing of its interval.
+      if (volume <= 0 || Number.isNaN(ifFrom + ifTo)) continue;
+      totals.observed += volume;
+      totals.ifFrom += ifFrom;
+      totals.ifTo += ifTo;
+    }
+    return totals;
+  }
+}
+
+export interface Totals {
+  observed: number;
+  ifFrom: number;
+  ifTo: number;
+}
+
+/**
+ * Where the volumes lie between two lengths, on a log scale: 0 as at the first, 1 as at the second. NaN if there is
+ * too little to compare.
+ */
+export const positionOf = ({ observed, ifFrom, ifTo }: Totals): number =>
+  Math.max(observed, ifFrom) < MIN_VEHICLES || ifFrom === 0 || ifFrom === ifTo
+    ? Number.NaN
+    : Math.log(observed / ifFrom) / Math.log(ifTo / ifFrom);
+
+/** From this position on, the volumes show a change. From 15 to 60 minutes, that is 2.8 times the vehicles. */
+export const CHANGED = 0.75;
+/** Up to this one they show none. */
+const UNCHANGED = 0.5;
 
 // Rows that lie further apart than a station's interval are either longer counts, or counts with gaps between them.
 // Only their volumes can tell.
 
 /** The interval of a series' counts from one time on. */
-export interface Stretch {
+export interface IntervalSpan {
   readonly from: Minute;
   readonly minutes: number;
 }
 
 /** The length that the volumes show for rows of some spacing. Undefined if they lie between two lengths. */
-function lengthShown(rows: readonly Row[], base: number, spacing: number, typical: TypicalVolumes, closes: boolean) {
+function lengthByVolumes(
+  rows: readonly TimedVolume[],
+  base: number,
+  spacing: number,
+  typical: TypicalVolumes,
+  isEndTime: boolean,
+) {
   let minutes = base;
   for (const longer of base < HOUR && HOUR < spacing && spacing % HOUR === 0 ? [HOUR, spacing] : [spacing]) {
     // A weekend or a rush hour can double a few counts.
     if (rows.length < LONG_RUN && longer < 3 * minutes) break;
-    const starts = closes ? rows.map(({ start, volume }) => ({ start: start - longer, volume })) : rows;
+    const starts = isEndTime ? rows.map(({ start, volume }) => ({ start: start - longer, volume })) : rows;
     const position = positionOf(typical.totals(starts, minutes, longer));
     if (position >= CHANGED) minutes = longer;
     else return position > UNCHANGED && rows.length >= LONG_RUN ? undefined : minutes;
@@ -27,52 +120,52 @@ function lengthShown(rows: readonly Row[], base: number, spacing: number, typica
 }
 
 /** The runs of rows, as `[from, until)`, that lie on a wider spacing than `base`. */
-function* widerRuns(rows: readonly Row[], base: number, closes: boolean) {
+function* widerRuns(rows: readonly TimedVolume[], base: number, isEndTime: boolean) {
   const gapAfter = (at: number) => rows[at + 1]!.start - rows[at]!.start;
   for (let first = 0, last = 0; first < rows.length; first = ++last) {
     while (last + 1 < rows.length && gapAfter(last) > base) last++;
-    if (last - first < Math.min(TELLING_GAPS, rows.length - 1) || last === first) continue;
+    if (last - first < Math.min(MIN_EQUAL_GAPS, rows.length - 1) || last === first) continue;
     const starts = Int32Array.from(rows.slice(first, last + 1), ({ start }) => start);
     const spacing = spacingOf(gapsOf(starts, 1));
     if (spacing === undefined || spacing <= base) continue;
     // A row at either end belongs with the closer rows if it is off the spacing, or its interval lies among them.
-    const from = first + Number(first > 0 && (closes || gapAfter(first) % spacing !== 0));
-    const until = last + 1 - Number(last + 1 < rows.length && (!closes || gapAfter(last - 1) % spacing !== 0));
+    const from = first + Number(first > 0 && (isEndTime || gapAfter(first) % spacing !== 0));
+    const until = last + 1 - Number(last + 1 < rows.length && (!isEndTime || gapAfter(last - 1) % spacing !== 0));
     yield { from, until, spacing };
   }
 }
 
 /**
  * A series' intervals, where its closest rows or its station's stored counts are `base` minutes long. `rows` are in
- * time order, each time once, and `closes` says that a time ends its interval. Undefined if the volumes leave it open.
+ * time order, each time once, and `isEndTime` says that a time ends its interval. Undefined if the volumes leave it open.
  */
-export function stretchesOf(
-  rows: readonly Row[],
+export function intervalSpansOf(
+  rows: readonly TimedVolume[],
   base: number,
   typical: TypicalVolumes,
-  closes: boolean,
-): Stretch[] | undefined {
-  const runs = [...widerRuns(rows, base, closes)];
+  isEndTime: boolean,
+): IntervalSpan[] | undefined {
+  const runs = [...widerRuns(rows, base, isEndTime)];
   let next = 0;
   for (const { from, until } of [...runs, { from: rows.length, until: rows.length }]) {
-    for (const { start, volume } of rows.slice(next, from)) typical.add(closes ? start - base : start, base, volume);
+    for (const { start, volume } of rows.slice(next, from)) typical.add(isEndTime ? start - base : start, base, volume);
     next = until;
   }
-  const stretches: Stretch[] = runs[0]?.from === 0 ? [] : [{ from: rows[0]!.start, minutes: base }];
+  const spans: IntervalSpan[] = runs[0]?.from === 0 ? [] : [{ from: rows[0]!.start, minutes: base }];
   const add = (at: number, minutes: number) => {
-    if (rows[at] && stretches.at(-1)?.minutes !== minutes) stretches.push({ from: rows[at].start, minutes });
+    if (rows[at] && spans.at(-1)?.minutes !== minutes) spans.push({ from: rows[at].start, minutes });
   };
   for (const { from, until, spacing } of runs) {
-    const minutes = lengthShown(rows.slice(from, until), base, spacing, typical, closes);
+    const minutes = lengthByVolumes(rows.slice(from, until), base, spacing, typical, isEndTime);
     if (minutes === undefined) return undefined;
     add(from, minutes);
     add(until, base);
   }
-  return stretches;
+  return spans;
 }
 
 /** Whether a feed's few new rows, with the gap since its last count, may be of another length. That length, if so. */
-export function newSpacing(rows: readonly Row[], previous: Minute, stored: number): number | undefined {
+export function newSpacing(rows: readonly TimedVolume[], previous: Minute, stored: number): number | undefined {
   const [spacing, another] = new Set(rows.map(({ start }, at) => start - (rows[at - 1]?.start ?? previous)));
   if (spacing === undefined || another !== undefined || !dividesDay(spacing) || stored === DAY) return undefined;
   return (spacing === HOUR && spacing >= 3 * stored) || (spacing >= 5 && spacing * 3 <= stored) ? spacing : undefined;

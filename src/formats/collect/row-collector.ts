@@ -2,18 +2,24 @@ import { BLANK } from '../../domain/day-counts.js';
 import { NO_OFFSET } from '../../domain/offsets.js';
 import { formatTime, MIN_TIME, type Minute } from '../../domain/time.js';
 import { grouped, tidy } from '../../util/text.js';
+import { countsRejected, InputError, type Reject } from '../errors.js';
 import { field } from '../layouts/columns/columns.js';
-import { findMarks, type Mark, markSetIn, marksByVolume } from '../layouts/columns/marks.js';
-import { columnsWith, type RowReader, type Series, STATION_ROLES, TIME_ROLES } from '../layouts/layout.js';
+import { findStatusColumns, invalidatedBy, statusColumnsByVolume } from '../layouts/columns/status-columns.js';
+import {
+  columnsWith,
+  type RowReader,
+  type Series,
+  STATION_ROLES,
+  type StatusColumn,
+  TIME_ROLES,
+} from '../layouts/layout.js';
 import type { Recognised } from '../layouts/recognise.js';
 import { LIMITS } from '../limits.js';
-import { countsRejected, InputError, type Reject } from '../refusal.js';
 import { isBlank, type Row, type RowSink } from '../tables/table.js';
 import { IMPOSSIBLE_CODE } from '../values/no-count.js';
 import type { TimeReader } from '../values/time.js';
 import { isMissing, type VolumeReader } from '../values/volume.js';
-import { Labels } from './labels.js';
-import { nonDataTest } from './non-data-rows.js';
+import { Labels, nonDataTest } from './non-data-rows.js';
 import { checkStations, SortedCounts } from './sorted-counts.js';
 import type { Spool } from './spool.js';
 
@@ -24,11 +30,11 @@ const MAX_REJECT_TEXT = 1000;
 /** A handful of bad rows in a tiny file is not yet a sign that it was misunderstood. */
 const MANY_REJECTS = 20;
 /** Past so many, a file that has had more bad rows than good is given up without reading on. */
-const HOPELESS_REJECTS = 20_000;
+const REJECTS_PER_CHECK = 20_000;
 /** A station has a few series at most: one for each study or interval length. */
 const SERIES_A_STATION = 4;
 
-export interface SeriesSeen extends Series {
+export interface CollectedSeries extends Series {
   /** The row of its latest count, which names and places the station; or a way to make it from less memory. */
   latestRow: Row | (() => Row);
   latest: Minute;
@@ -46,23 +52,23 @@ interface ValueReaders {
 /** Turns rows into counts, and accounts for every row that gives none. */
 export class RowCollector implements RowSink {
   readonly counts: SortedCounts;
-  readonly series: SeriesSeen[] = [];
+  readonly series: CollectedSeries[] = [];
   readonly rejects: Reject[] = [];
   readonly labels: Labels;
   /** The volume cells that hold a number or are blank. */
   readable = 0;
   /** The rows that end before their last volume. */
-  readonly cutShort = { rows: 0, line: 0 };
+  readonly shortRows = { rows: 0, line: 0 };
   /** The columns that can mark a count as invalid. */
-  readonly marks: readonly Mark[];
+  readonly statusColumns: readonly StatusColumn[];
   /** The volume cells that held something and were left blank, by the reason. */
   readonly blanked = new Map<string, { cells: number; line: number }>();
-  private readonly marksOf: readonly (readonly Mark[])[];
+  private readonly statusColumnsOf: readonly (readonly StatusColumn[])[];
   /** By channel. */
   private readonly firstColumns: number[] = [];
   /** A row needs at least this many fields. */
   private readonly width: number;
-  private readonly taken = { series: 0, start: 0, volume: 0, isBlanked: false };
+  private readonly lastRow = { series: 0, start: 0, volume: 0, isBlanked: false };
   private readonly fullWidth: number;
   private readonly seriesByKey = new Map<string, number>();
   private readonly isNonData: ReturnType<typeof nonDataTest>;
@@ -79,35 +85,35 @@ export class RowCollector implements RowSink {
     // Programs leave out the empty cells at a row's end. Anywhere else, a short row has lost something.
     const mayEndEarly = volumes.length > 1 || this.fullWidth === table.columns.keys.length;
     this.width = mayEndEarly ? Math.max(...keys, (volumes[0] ?? 0) - 1) + 1 : this.fullWidth;
-    this.marks = findMarks(table.columns, reader);
-    this.marksOf = marksByVolume(this.marks, reader.volumes);
+    this.statusColumns = findStatusColumns(table.columns, reader);
+    this.statusColumnsOf = statusColumnsByVolume(this.statusColumns, reader.volumes);
     for (const { channel, column } of reader.volumes) this.firstColumns[channel] ??= column;
     this.counts = new SortedCounts(spool);
     this.labels = new Labels(reader.roles);
     this.isNonData = nonDataTest(table, reader, this.fullWidth);
   }
 
-  take(row: Row, line: number): boolean {
-    const reason = this.takeCounts(row, line);
+  add(row: Row, line: number): boolean {
+    const reason = this.addCounts(row, line);
     if (reason !== undefined && !this.isNonData(row, line, this.rejects.length > 0)) {
       this.labels.note(row, line, this.readable);
-      this.refuseRow(this.textOf(row), line, reason);
+      this.rejectRow(this.textOf(row), line, reason);
     }
     return reason === undefined;
   }
 
   /**
-   * Takes a row of one count, and tells what its parts came to. A start or a volume is left out if reading it left a
-   * mark, so that the same text could not be taken again without reading it.
+   * Adds a row of one count, and returns its parts for the scanner to cache. A start or a volume is left out if reading
+   * it had a side effect, such as counting a rounded volume.
    */
-  takeAndTell(
+  addAndDescribe(
     row: Row,
     line: number,
   ): { series: number; start: Minute | undefined; volume: number | undefined } | undefined {
     const { values, rejects } = this;
     const [seconds, rounded, rejected] = [values.times.withSeconds, values.volumes.rounded, rejects.length];
-    if (!this.take(row, line) || rejects.length > rejected || this.taken.isBlanked) return undefined;
-    const { series, start, volume } = this.taken;
+    if (!this.add(row, line) || rejects.length > rejected || this.lastRow.isBlanked) return undefined;
+    const { series, start, volume } = this.lastRow;
     const isPlainTime = values.times.withSeconds === seconds;
     return {
       series,
@@ -116,9 +122,9 @@ export class RowCollector implements RowSink {
     };
   }
 
-  refuseRow(text: string, line: number, reason: string, counts = this.reader.volumes.length): void {
+  rejectRow(text: string, line: number, reason: string, counts = this.reader.volumes.length): void {
     const { length } = this.rejects;
-    const kept = length < HOPELESS_REJECTS ? MAX_REJECT_TEXT : MAX_REJECT_TEXT / 5;
+    const kept = length < REJECTS_PER_CHECK ? MAX_REJECT_TEXT : MAX_REJECT_TEXT / 5;
     // Through a buffer, because a slice would keep all of a long text in memory.
     this.rejects.push({
       line,
@@ -126,72 +132,72 @@ export class RowCollector implements RowSink {
       reason,
       text: text.length > kept ? Buffer.from(text.slice(0, kept)).toString() : text,
     });
-    if (length > 0 && length % HOPELESS_REJECTS === 0) this.refuseIfUnsound();
-    if (length === LIMITS.rejectedRows) throw this.refusal(`more than ${grouped(length)} of its rows cannot`);
+    if (length > 0 && length % REJECTS_PER_CHECK === 0) this.checkRejectRate();
+    if (length === LIMITS.rejectedRows) throw this.rejectsError(`more than ${grouped(length)} of its rows cannot`);
   }
 
   /** A file that is mostly bad rows has been misunderstood, and its good-looking rows cannot be trusted. */
-  refuseIfUnsound(): void {
+  checkRejectRate(): void {
     const { rejects, readable } = this;
     const rejected = countsRejected(rejects);
     if (rejects.length === 0 || (readable > 0 && (rejected <= readable || rejects.length < MANY_REJECTS))) return;
-    throw this.refusal(
+    throw this.rejectsError(
       readable === 0
         ? 'none of its counts can'
         : `${grouped(rejected)} of its ${grouped(rejected + readable)} counts cannot`,
     );
   }
 
-  private refusal(share: string): InputError {
+  private rejectsError(share: string): InputError {
     const { line, reason } = this.rejects[0]!;
     return new InputError(
-      `${share} be read (line ${line}: ${reason}); mend them, or check the columns with inspect`,
-      this.rejects.slice(0, HOPELESS_REJECTS),
+      `${share} be read (line ${line}: ${reason}); fix them, or check the columns with inspect`,
+      this.rejects.slice(0, REJECTS_PER_CHECK),
     );
   }
 
   /** Returns the reason if the whole row is unusable. */
-  private takeCounts(row: Row, line: number): string | undefined {
-    const { reader, values, taken } = this;
-    const fault = this.misshapen(row);
-    if (fault !== undefined) reader.passOver?.(row);
-    const start = fault ?? reader.start(row, line);
+  private addCounts(row: Row, line: number): string | undefined {
+    const { reader, values, lastRow } = this;
+    const error = this.widthError(row);
+    if (error !== undefined) reader.skipRow?.(row);
+    const start = error ?? reader.start(row, line);
     if (typeof start === 'string') return start;
     const series = this.seriesOf(row, start, line);
     if (typeof series === 'string') return series;
-    if (row.length < this.fullWidth && this.cutShort.rows++ === 0) this.cutShort.line = line;
+    if (row.length < this.fullWidth && this.shortRows.rows++ === 0) this.shortRows.line = line;
     const offset = values.times.offset ?? NO_OFFSET;
 
-    taken.isBlanked = false;
+    lastRow.isBlanked = false;
     let index = 0;
     for (const { column, after, channel } of reader.volumes) {
-      const marks = this.marksOf[index++]!;
+      const statusColumns = this.statusColumnsOf[index++]!;
       const isAhead = start + after > values.horizon;
       const volume = isAhead
         ? `${formatTime(start + after)} is more than two days ahead of the clock`
-        : this.volumeOf(field(row, column), markSetIn(row, marks), line);
+        : this.volumeOf(field(row, column), invalidatedBy(row, statusColumns), line);
       if (typeof volume === 'string') {
         const where =
           reader.volumes.length > 1 ? `column ${tidy(field(this.table.columns.headings, column)) || column + 1}: ` : '';
-        this.refuseRow(this.textOf(row), line, where + volume, 1);
+        this.rejectRow(this.textOf(row), line, where + volume, 1);
       } else this.readable++;
-      taken.volume = typeof volume === 'string' ? REJECTED : volume;
-      if (!isAhead) this.counts.push(series + channel, start + after, taken.volume, line, offset);
+      lastRow.volume = typeof volume === 'string' ? REJECTED : volume;
+      if (!isAhead) this.counts.push(series + channel, start + after, lastRow.volume, line, offset);
     }
-    taken.series = series;
-    taken.start = start;
+    lastRow.series = series;
+    lastRow.start = start;
     return undefined;
   }
 
-  private volumeOf(text: string, mark: Mark | undefined, line: number): number | string {
-    if (!mark) {
+  private volumeOf(text: string, status: StatusColumn | undefined, line: number): number | string {
+    if (!status) {
       const volume = this.values.volumes.read(text, line);
       if (typeof volume === 'number' || !IMPOSSIBLE_CODE.test(text)) return volume;
     }
-    this.taken.isBlanked = true;
+    this.lastRow.isBlanked = true;
     if (isMissing(text)) return BLANK;
-    const reason = mark
-      ? `marked as invalid or not observed in column ${this.table.columns.shown(mark.column)}`
+    const reason = status
+      ? `marked as invalid or not observed in column ${this.table.columns.describe(status.column)}`
       : `${text.trim()}, a code for no count`;
     const tally = this.blanked.get(reason) ?? { cells: 0, line };
     tally.cells++;
@@ -199,7 +205,7 @@ export class RowCollector implements RowSink {
     return BLANK;
   }
 
-  private misshapen(row: Row): string | undefined {
+  private widthError(row: Row): string | undefined {
     const { length } = this.table.columns.keys;
     if (row.length < this.width) return `the row has only ${row.length} of the header's ${length} fields`;
     if (row.length > length && !row.slice(length).every(isBlank))
@@ -221,10 +227,10 @@ export class RowCollector implements RowSink {
       }
       this.seriesByKey.set(key, number);
     }
-    const seen = this.series[number]!;
-    if (start >= seen.latest && start <= this.values.horizon) {
-      seen.latest = start;
-      seen.latestRow = row;
+    const series = this.series[number]!;
+    if (start >= series.latest && start <= this.values.horizon) {
+      series.latest = start;
+      series.latestRow = row;
     }
     return number;
   }

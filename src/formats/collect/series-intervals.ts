@@ -1,45 +1,42 @@
 import { DAY, HOUR, type Minute } from '../../domain/time.js';
 import { firstFew } from '../../util/text.js';
-import type { History } from '../history.js';
-import { columnsWith, type RowReader } from '../layouts/layout.js';
+import { InputError } from '../errors.js';
+import type { History, StoredIntervals } from '../history.js';
+import { columnsWith } from '../layouts/layout.js';
 import type { TimeMarks } from '../read-config.js';
-import { InputError } from '../refusal.js';
 import { RECORD, SERIES, START, VOLUME } from './count-batch.js';
 import {
   type Gaps,
   gapsOf,
   intervalFromGaps,
+  MIN_EQUAL_GAPS,
   overlapsOften,
   pooled,
   quarterOrFiner,
-  TELLING_GAPS,
   unlessOverlapping,
-} from './interval.js';
-import { newSpacing, type Stretch, stretchesOf } from './interval-changes.js';
-import { doubtfulHours } from './missing-minutes.js';
-import { isLastMinute, offGridRows } from './off-grid.js';
+} from './gaps.js';
+import {
+  CHANGED,
+  type IntervalSpan,
+  intervalSpansOf,
+  newSpacing,
+  positionOf,
+  type TimedVolume,
+  TypicalVolumes,
+} from './interval-changes.js';
+import { ambiguousHours, isLastMinute, offGridRows, type Revisions } from './revisions.js';
 import type { RowCollector } from './row-collector.js';
 import type { SortedCounts } from './sorted-counts.js';
-import { CHANGED, positionOf, type Row, TypicalVolumes } from './typical-volumes.js';
 
-export interface IntervalSources {
+export interface IntervalSources extends StoredIntervals {
   /** From `--interval`. */
   readonly interval: number | undefined;
   readonly marks: TimeMarks;
   /** Whether the rows have been read under some revisions already. */
   readonly isRevised: boolean;
-  /** The interval length of a station's latest stored count. */
-  storedInterval(station: string): number | undefined;
   readonly history?: History | undefined;
   /** Present if the rows are what a file has grown by. Their own gaps are then too few to count against its own. */
   readonly earlier?: { readonly interval?: number | undefined } | undefined;
-}
-
-/** By station, what a further pass over a table must do with its rows. */
-export interface Revisions {
-  readonly stretches: Map<string, readonly Stretch[]>;
-  /** The times whose rows move to another, or are rejected for a reason. */
-  readonly times: Map<string, ReadonlyMap<Minute, Minute | string>>;
 }
 
 /** So many of a station's days say what its volumes are like. */
@@ -61,8 +58,8 @@ function startsOf(counts: SortedCounts, station: string, wanted: readonly number
 }
 
 /** A station's rows in time order: all, or those of one series. */
-function rowsOf(counts: SortedCounts, station: string, series?: number): Row[] {
-  const rows: Row[] = [];
+function rowsOf(counts: SortedCounts, station: string, series?: number): TimedVolume[] {
+  const rows: TimedVolume[] = [];
   for (const records of counts.recordsOf(station))
     for (let at = 0; at < records.length; at += RECORD)
       if (series === undefined || records[at + SERIES] === series)
@@ -70,7 +67,7 @@ function rowsOf(counts: SortedCounts, station: string, series?: number): Row[] {
   return rows.sort((a, b) => a.start - b.start);
 }
 
-const lastOfEach = (rows: readonly Row[]) => rows.filter(({ start }, at) => start !== rows[at + 1]?.start);
+const lastOfEach = (rows: readonly TimedVolume[]) => rows.filter(({ start }, at) => start !== rows[at + 1]?.start);
 
 /** Counts longer than an hour blur the day, and may have been misread, so they count only where they are the custom. */
 function typicalAt(station: string, time: Minute, { history, storedInterval }: IntervalSources): TypicalVolumes {
@@ -79,37 +76,39 @@ function typicalAt(station: string, time: Minute, { history, storedInterval }: I
   return new TypicalVolumes().addDays(days.filter(({ minutes }) => minutes <= longest));
 }
 
-/** The intervals of a series that states none, or why they cannot be told. */
-function tellInterval(
+/** The intervals of a series that states none, or why they cannot be inferred. */
+function inferIntervals(
   { counts, series }: RowCollector,
   number: number,
-  gaps: { own: Gaps; file: Gaps },
+  gaps: { seriesGaps: Gaps; file: Gaps },
   sources: IntervalSources,
-): readonly Stretch[] | 'untold' | 'unclear' {
+): readonly IntervalSpan[] | 'unknown' | 'unclear' {
   const { id } = series[number]!.station;
   const { first, records } = counts.stats[number]!;
   const stored = sources.storedInterval(id);
   const rows = () => lastOfEach(rowsOf(counts, id, number));
   const throughout = (minutes: number) => [{ from: first, minutes }];
-  const closes = sources.marks === 'end';
+  const isEndTime = sources.marks === 'end';
 
-  const last = stored && records <= TELLING_GAPS ? sources.history?.lastCount(id) : undefined;
-  const changed = stored && last !== undefined && newSpacing(rows(), closes ? last + stored : last, stored);
+  const last = stored && records <= MIN_EQUAL_GAPS ? sources.history?.lastCount(id) : undefined;
+  const changed = stored && last !== undefined && newSpacing(rows(), isEndTime ? last + stored : last, stored);
   if (changed && positionOf(typicalAt(id, first, sources).totals(rows(), stored, changed)) >= CHANGED)
     return throughout(changed);
 
   const before = sources.earlier && (sources.earlier.interval ?? stored);
-  const spacing = before ? unlessOverlapping(gaps.own, before) : intervalFromGaps(gaps.own, gaps.file, stored);
-  if (spacing === undefined) return 'untold';
-  // Two hours are more often a gappy hour than a custom, so closer rows need no volumes to bear them out.
-  if (stored && spacing < stored && stored <= HOUR && gaps.own.runs.every((gap) => gap < stored)) {
+  const spacing = before
+    ? unlessOverlapping(gaps.seriesGaps, before)
+    : intervalFromGaps(gaps.seriesGaps, gaps.file, stored);
+  if (spacing === undefined) return 'unknown';
+  // Two hours are more often a gappy hour than a custom, so closer rows need no evidence from their volumes.
+  if (stored && spacing < stored && stored <= HOUR && gaps.seriesGaps.runs.every((gap) => gap < stored)) {
     const position = positionOf(typicalAt(id, first, sources).totals(rows(), stored, spacing));
     if (position < 1 - CHANGED) return 'unclear';
   }
   const base = stored && spacing % stored === 0 ? stored : spacing;
-  const isEven = base === spacing && gaps.own.runs.every((gap) => gap <= base);
-  if (isEven && (gaps.own.sizes.size === 0 || gaps.own.sizes.has(base))) return throughout(base);
-  return stretchesOf(rows(), base, typicalAt(id, first, sources), closes) ?? 'unclear';
+  const isEven = base === spacing && gaps.seriesGaps.runs.every((gap) => gap <= base);
+  if (isEven && (gaps.seriesGaps.sizes.size === 0 || gaps.seriesGaps.sizes.has(base))) return throughout(base);
+  return intervalSpansOf(rows(), base, typicalAt(id, first, sources), isEndTime) ?? 'unclear';
 }
 
 /** Checks NYC's rows that have no minute against each other and against what is stored. */
@@ -120,11 +119,11 @@ function checkMissingMinutes({ counts }: RowCollector, sources: IntervalSources,
     const [first, last] = [rows[0]?.start, rows.at(-1)?.start];
     if (first === undefined || last === undefined) continue;
     const stored = sources.history?.daysNear(id, last, Math.ceil((last - first) / DAY) + DAYS_COMPARED) ?? [];
-    const doubtful = doubtfulHours(rows, sources.interval === HOUR ? [] : stored);
-    if (doubtful.size > 0) times.set(id, doubtful);
+    const ambiguous = ambiguousHours(rows, sources.interval === HOUR ? [] : stored);
+    if (ambiguous.size > 0) times.set(id, ambiguous);
     if (stored.length === 0) continue;
-    const own = new TypicalVolumes().addDays(stored).totals(rows, 15, HOUR);
-    for (const total of ['observed', 'ifFrom', 'ifTo'] as const) all[total] += own[total];
+    const totals = new TypicalVolumes().addDays(stored).totals(rows, 15, HOUR);
+    for (const total of ['observed', 'ifFrom', 'ifTo'] as const) all[total] += totals[total];
   }
   if (sources.interval === undefined && positionOf(all) >= CHANGED)
     throw new InputError(
@@ -138,21 +137,21 @@ function checkMissingMinutes({ counts }: RowCollector, sources: IntervalSources,
  * otherwise in another pass, where a series has several lengths or rows that must go.
  */
 export function intervalsOf(
-  collected: RowCollector,
+  collector: RowCollector,
   sources: IntervalSources,
   warn: (message: string) => void,
 ): number[] | Revisions {
-  const { counts, series, reader } = collected;
+  const { counts, series, reader } = collector;
   const intervals = series.map(({ interval }) => (typeof interval === 'number' ? interval : (sources.interval ?? 0)));
   const overruled = new Set(intervals.filter((minutes) => minutes !== (sources.interval ?? minutes)));
   if (overruled.size > 0)
     warn(`it states its own interval of ${[...overruled].join(' and ')} minutes, so --interval does not apply`);
-  const revisions: Revisions = { stretches: new Map(), times: new Map() };
+  const revisions: Revisions = { spans: new Map(), times: new Map() };
   if (series[0]?.interval === 'quarter' && columnsWith(reader.roles, ['minute']).length === 0)
-    checkMissingMinutes(collected, sources, revisions);
+    checkMissingMinutes(collector, sources, revisions);
 
   const [finer, changing] = [new Set<string>(), new Set<string>()];
-  const refused = { untold: new Set<string>(), unclear: new Set<string>(), overlapping: new Set<string>() };
+  const failed = { unknown: new Set<string>(), unclear: new Set<string>(), overlapping: new Set<string>() };
   const gaps = new Map<number, Gaps>();
   const open = new Map<string, number[]>();
   for (const [number, { station, interval }] of series.entries()) {
@@ -164,10 +163,10 @@ export function intervalsOf(
   }
   for (const station of counts.stations().filter((id) => open.has(id)))
     for (const [number, starts] of startsOf(counts, station, open.get(station)!)) {
-      const own = () => gapsOf(starts, counts.stats[number]!.step, reader.spansDays);
+      const seriesGaps = () => gapsOf(starts, counts.stats[number]!.step, reader.spansDays);
       if (sources.interval !== undefined) {
-        if (overlapsOften(own(), sources.interval)) refused.overlapping.add(station);
-      } else if (series[number]!.interval === 'gaps') gaps.set(number, own());
+        if (overlapsOften(seriesGaps(), sources.interval)) failed.overlapping.add(station);
+      } else if (series[number]!.interval === 'gaps') gaps.set(number, seriesGaps());
       else {
         intervals[number] = quarterOrFiner(starts);
         if (intervals[number] !== 15) finer.add(`${station} (${intervals[number]} minutes)`);
@@ -176,18 +175,18 @@ export function intervalsOf(
   // A row that holds several days cannot be revised for one of them.
   const isWide = reader.volumes.some(({ after }) => after > 0);
   const file = pooled([...gaps.values()]);
-  for (const [number, own] of gaps) {
+  for (const [number, seriesGaps] of gaps) {
     const { id } = series[number]!.station;
-    const told = tellInterval(collected, number, { own, file }, sources);
-    if (typeof told === 'string') refused[told].add(id);
-    else if (told.length === 1) {
-      const { minutes } = told[0]!;
+    const inferred = inferIntervals(collector, number, { seriesGaps, file }, sources);
+    if (typeof inferred === 'string') failed[inferred].add(id);
+    else if (inferred.length === 1) {
+      const { minutes } = inferred[0]!;
       intervals[number] = minutes;
-      if (isWide || sources.marks === 'within' || unlessOverlapping(own, minutes)) continue;
+      if (isWide || sources.marks === 'within' || unlessOverlapping(seriesGaps, minutes)) continue;
       const offGrid = offGridRows(rowsOf(counts, id, number), minutes);
       if (offGrid.size > 0) revisions.times.set(id, offGrid);
     } else if (isWide || sources.isRevised) changing.add(id);
-    else revisions.stretches.set(id, told);
+    else revisions.spans.set(id, inferred);
   }
 
   const refuse = (stations: ReadonlySet<string>, reason: (at: string) => string) => {
@@ -195,66 +194,34 @@ export function intervalsOf(
   };
   const remedy = 'give --interval MINUTES, or add a minutes column';
   refuse(
-    refused.untold,
+    failed.unknown,
     (at) => `its rows are too few or too uneven to tell how long each count is at ${at}; ${remedy}`,
   );
   refuse(
-    refused.unclear,
+    failed.unclear,
     (at) =>
       `the spacing of the rows has changed at ${at}, and the volumes do not show that the interval has; ${remedy}`,
   );
   refuse(changing, (at) => `the interval changes within the table at ${at}; split the file there`);
   refuse(
-    refused.overlapping,
+    failed.overlapping,
     (at) =>
       `its rows at ${at} are less than ${sources.interval} minutes apart, so counts of that length would overlap; ` +
-      'give their own length as --interval. To judge their sums, give --resample',
+      'give their own length as --interval. To compare their sums, give --resample',
   );
   if (finer.size > 0) warn(`the minutes need an interval finer than 15 at ${firstFew([...finer])}`);
-  return !sources.isRevised && revisions.stretches.size + revisions.times.size > 0 ? revisions : intervals;
+  return !sources.isRevised && revisions.spans.size + revisions.times.size > 0 ? revisions : intervals;
 }
 
 /** Whether every time is the last minute of a round interval, as 08:14 and 08:29 are. */
 export function namesLastMinutes({ counts, series }: RowCollector, intervals: readonly number[]): boolean {
   const filled = [...series.keys()].filter((number) => counts.stats[number]!.cells > 0);
   if (
-    !filled.some((number) => counts.stats[number]!.cells > TELLING_GAPS) ||
+    !filled.some((number) => counts.stats[number]!.cells > MIN_EQUAL_GAPS) ||
     !filled.every((number) => isLastMinute(counts.stats[number]!.first, intervals[number]!))
   )
     return false;
   return filled.every((number) =>
     rowsOf(counts, series[number]!.station.id, number).every(({ start }) => isLastMinute(start, intervals[number]!)),
   );
-}
-
-/** A reader that makes a series of each stretch, and moves or rejects the rows that need it. */
-export function revised(reader: RowReader, { stretches, times }: Revisions): RowReader {
-  const stations = new Map<string, string[]>();
-  const stationsOf = (row: readonly string[], start: Minute, line: number) => {
-    const key = reader.seriesKey(row, start, line);
-    if (!stations.has(key)) {
-      const all = reader.series(row, start, line);
-      stations.set(key, typeof all === 'string' ? [] : all.map(({ station }) => station.id));
-    }
-    return stations.get(key)!;
-  };
-  const minutesAt = (id: string, start: Minute) => stretches.get(id)?.findLast(({ from }) => from <= start)?.minutes;
-  return {
-    ...reader,
-    regular: undefined,
-    start(row, line) {
-      const start = reader.start(row, line);
-      if (typeof start === 'string') return start;
-      return times.get(stationsOf(row, start, line)[0] ?? '')?.get(start) ?? start;
-    },
-    seriesKey: (row, start, line) =>
-      `${reader.seriesKey(row, start, line)}\n${stationsOf(row, start, line).map((id) => minutesAt(id, start))}`,
-    series(row, start, line) {
-      const all = reader.series(row, start, line);
-      if (typeof all === 'string') return all;
-      return all.map((own) =>
-        own.interval === 'gaps' ? { ...own, interval: minutesAt(own.station.id, start) ?? own.interval } : own,
-      );
-    },
-  };
 }

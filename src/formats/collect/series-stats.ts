@@ -52,7 +52,7 @@ export class SeriesStats {
 
 export const gcd = (a: number, b: number): number => (b === 0 ? Math.abs(a) : gcd(b, a % b));
 
-/** Adds records to the stats of their series. A series may be complemented, as `placed` leaves it. */
+/** Adds records to the stats of their series. A series may be complemented, as `alignRecords` leaves it. */
 export function addToStats(all: readonly SeriesStats[], records: Int32Array): void {
   for (let at = 0; at < records.length; at += RECORD) {
     const series = records[at + SERIES]!;

@@ -1,12 +1,12 @@
 import { BLANK } from '../../domain/day-counts.js';
 import type { Minute } from '../../domain/time.js';
 import { byText, grouped } from '../../util/text.js';
+import { InputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
-import { InputError } from '../refusal.js';
 import { CountBatch, type Grouped, RECORD, SERIES, START, VOLUME } from './count-batch.js';
 import { RecordOffsets } from './record-offsets.js';
 import { addToStats, SeriesStats } from './series-stats.js';
-import type { Shelf, Spool } from './spool.js';
+import type { SliceReader, Spool } from './spool.js';
 
 const MANY_SERIES = 30_000;
 
@@ -23,9 +23,9 @@ export class SortedCounts {
   readonly stats: SeriesStats[] = [];
   readonly offsets = new RecordOffsets(this.stats);
   private readonly batch = new CountBatch();
-  private readonly runs: (Omit<Grouped, 'records'> & { shelf: Shelf })[] = [];
+  private readonly runs: (Omit<Grouped, 'records'> & { slice: SliceReader })[] = [];
   /** The stations whose records have been changed since they were sorted. */
-  private readonly rewritten = new Map<string, { shelf: Shelf; length: number }>();
+  private readonly rewritten = new Map<string, { slice: SliceReader; length: number }>();
   private readonly groups = new Map<string, number>();
   private readonly ids: string[] = [];
   private readonly groupOf: number[] = [];
@@ -66,17 +66,17 @@ export class SortedCounts {
     const { records, from, until } = batch.drain(
       Int32Array.from(this.groupOf),
       this.order,
-      spool.room(batch.size * RECORD),
+      spool.allocate(batch.size * RECORD),
     );
     addToStats(this.stats, records);
-    this.runs.push({ from, until, shelf: spool.keep(records) });
+    this.runs.push({ from, until, slice: spool.write(records) });
   }
 
   /** Changes each number of one of a station's series. Call it after `seal`. */
   rewrite(station: string, series: number, change: (start: Minute, volume: number) => number): void {
     let length = 0;
     for (const slice of this.recordsOf(station)) length += slice.length;
-    const records = this.spool.room(length).subarray(0, length);
+    const records = this.spool.allocate(length).subarray(0, length);
     let end = 0;
     for (const slice of this.recordsOf(station)) {
       records.set(slice, end);
@@ -88,9 +88,9 @@ export class SortedCounts {
       if (records[at + SERIES] === series && records[at + VOLUME]! > BLANK)
         records[at + VOLUME] = change(records[at + START]!, records[at + VOLUME]!);
     }
-    for (const own of seen) this.stats[own] = new SeriesStats();
+    for (const number of seen) this.stats[number] = new SeriesStats();
     addToStats(this.stats, records);
-    this.rewritten.set(station, { shelf: this.spool.keep(records), length });
+    this.rewritten.set(station, { slice: this.spool.write(records), length });
   }
 
   /** In id order, which is the quickest in which to read them. */
@@ -101,9 +101,9 @@ export class SortedCounts {
   /** A station's records in the order in which they were read, a slice at a time. Each is good until the next. */
   *recordsOf(station: string): Generator<Int32Array> {
     const changed = this.rewritten.get(station);
-    if (changed) return yield changed.shelf(0, changed.length);
+    if (changed) return yield changed.slice(0, changed.length);
     const group = this.groups.get(station) ?? -1;
-    for (const { from, until, shelf } of this.runs)
-      if (group < from.length && from[group]! < until[group]!) yield shelf(from[group]!, until[group]!);
+    for (const { from, until, slice } of this.runs)
+      if (group < from.length && from[group]! < until[group]!) yield slice(from[group]!, until[group]!);
   }
 }

@@ -1,17 +1,17 @@
 import { BLANK, type Correction, type DayGrid, emptyDay, gridKey } from '../../domain/day-counts.js';
 import { areTwoInstants, type OffsetCount, type OffsetDay, offsetOf, setOffset } from '../../domain/offsets.js';
 import { DAY } from '../../domain/time.js';
+import { type AlignedRecords, alignRecords, type ClockChangeNotes, type TimeAlignment } from './align-times.js';
 import { LINE, RECORD, SERIES, START, VOLUME } from './count-batch.js';
-import { type ClockNotes, type Placed, type Placing, placed } from './placing.js';
 
 /** One station's records in one table. */
 export interface StationRecords {
-  readonly placing: Placing;
+  readonly alignment: TimeAlignment;
   slices(): Iterable<Int32Array>;
 }
 
-/** What one file holds for one station, once its own repeats are settled. */
-export interface StationDays extends Pick<ClockNotes, 'undecided'> {
+/** What one file holds for one station, once its repeats are removed. */
+export interface StationDays extends Pick<ClockChangeNotes, 'undecided'> {
   readonly days: readonly OffsetDay[];
   readonly repeated: number;
   readonly corrections: readonly Correction[];
@@ -29,7 +29,7 @@ class Days {
   readonly secondPass: OffsetCount[] = [];
   repeated = 0;
 
-  add({ records, offsets }: Placed, intervals: readonly number[]): void {
+  add({ records, offsets }: AlignedRecords, intervals: readonly number[]): void {
     for (let at = 0; at < records.length; at += RECORD) {
       const volume = records[at + VOLUME]!;
       if (volume <= BLANK) continue;
@@ -49,7 +49,7 @@ class Days {
         day = this.dayOn({ start: first, minutes }, offset);
         recent[date & (RECENT - 1)] = day;
       }
-      if (offset !== day.offsets && !this.makeRoom(day, cell, { start, minutes, volume, offset })) continue;
+      if (offset !== day.offsets && !this.resolveOffsets(day, cell, { start, minutes, volume, offset })) continue;
       const replaced = day.volumes[cell]!;
       if (replaced === volume) this.repeated++;
       else if (replaced !== BLANK)
@@ -59,7 +59,7 @@ class Days {
   }
 
   /** Of two instants for one cell, the later is set aside. Returns whether the cell is now this count's. */
-  private makeRoom(day: OffsetDay, cell: number, count: OffsetCount): boolean {
+  private resolveOffsets(day: OffsetDay, cell: number, count: OffsetCount): boolean {
     const [volume, offset] = [day.volumes[cell]!, offsetOf(day.offsets, cell)];
     if (volume !== BLANK && areTwoInstants(offset, count.offset)) {
       this.secondPass.push(count.offset < offset ? count : { ...count, volume, offset });
@@ -78,7 +78,7 @@ class Days {
   }
 }
 
-function gather(addAll: (days: Days) => void): Omit<StationDays, 'undecided'> {
+function buildDays(addAll: (days: Days) => void): Omit<StationDays, 'undecided'> {
   const days = new Days();
   try {
     addAll(days);
@@ -96,15 +96,15 @@ function gather(addAll: (days: Days) => void): Omit<StationDays, 'undecided'> {
 
 /** Puts one station's records into days. Of two for one count, the later wins. */
 export function daysOf(tables: readonly StationRecords[]): StationDays {
-  const notes: ClockNotes = { undecided: [] };
-  const gathered = gather((days) => {
-    for (const { slices, placing } of tables)
-      for (const records of placed(slices, placing, notes)) days.add(records, placing.intervals);
+  const notes: ClockChangeNotes = { undecided: [] };
+  const built = buildDays((days) => {
+    for (const { slices, alignment } of tables)
+      for (const records of alignRecords(slices, alignment, notes)) days.add(records, alignment.intervals);
   });
-  return { ...gathered, undecided: notes.undecided };
+  return { ...built, undecided: notes.undecided };
 }
 
-/** The same for counts that are placed already. */
+/** The same for counts that are aligned already. */
 export function daysOfCounts(counts: readonly (OffsetCount & { readonly isSecondPass: boolean })[]) {
   const intervals = [...new Set(counts.map(({ minutes }) => minutes))];
   const records = new Int32Array(counts.length * RECORD);
@@ -114,5 +114,7 @@ export function daysOfCounts(counts: readonly (OffsetCount & { readonly isSecond
     records[index * RECORD + START] = start;
     records[index * RECORD + VOLUME] = volume;
   }
-  return gather((days) => days.add({ records, offsets: Int16Array.from(counts, ({ offset }) => offset) }, intervals));
+  return buildDays((days) =>
+    days.add({ records, offsets: Int16Array.from(counts, ({ offset }) => offset) }, intervals),
+  );
 }

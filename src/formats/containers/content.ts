@@ -1,5 +1,5 @@
+import { InputError } from '../errors.js';
 import { LIMITS, megabytes } from '../limits.js';
-import { InputError } from '../refusal.js';
 
 /** Bytes of which any part can be read. */
 export interface Seekable {
@@ -27,8 +27,8 @@ export interface Content {
   /** Its index in each zip that it lies in. Names will not do, since a zip may hold one twice. */
   readonly position?: string | undefined;
   readonly unpacking?: Unpacking | undefined;
-  /** `room` offers memory for each next chunk, which may spare a copy. */
-  chunks(room?: () => Buffer): AsyncIterable<Buffer>;
+  /** `allocate` offers memory for each next chunk, which may spare a copy. */
+  chunks(allocate?: () => Buffer): AsyncIterable<Buffer>;
   /** Its length, where that is known beforehand. */
   readonly size?: number;
   /** Present where it lies in the file as it is. */
@@ -51,8 +51,8 @@ export async function headOf(content: Content, length: number): Promise<Buffer> 
 /** Archives, workbooks and Parquet files have their index at the end, so one that is itself packed goes into memory. */
 export async function seekableOf(content: Content): Promise<Seekable> {
   if (content.seekable) return content.seekable;
-  const bytes = await headOf(content, LIMITS.heldBytes + 1);
-  if (bytes.length > LIMITS.heldBytes)
-    throw new InputError(`it unpacks to more than ${megabytes(LIMITS.heldBytes)}; unpack it first`);
+  const bytes = await headOf(content, LIMITS.inMemoryBytes + 1);
+  if (bytes.length > LIMITS.inMemoryBytes)
+    throw new InputError(`it unpacks to more than ${megabytes(LIMITS.inMemoryBytes)}; unpack it first`);
   return { size: bytes.length, read: async (position, length) => bytes.subarray(position, position + length) };
 }

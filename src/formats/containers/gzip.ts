@@ -1,8 +1,8 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { codeOf } from '../../util/errors.js';
+import { TruncatedInput } from '../errors.js';
 import { checkExpansion } from '../limits.js';
-import { TruncatedInput } from '../refusal.js';
 import type { Content } from './content.js';
 
 const CHUNK = 1024 * 1024;

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
+import { InputError } from '../errors.js';
 import { isNotInput } from '../find-files.js';
 import { LIMITS } from '../limits.js';
-import { InputError } from '../refusal.js';
 import { type Content, headOf, seekableOf } from './content.js';
 import { gunzipped } from './gzip.js';
 import type { Member } from './zip.js';

@@ -1,6 +1,6 @@
+import { InputError, UnrecognisedInput } from '../errors.js';
 import { LIMITS } from '../limits.js';
-import { InputError, UnrecognisedInput } from '../refusal.js';
-import { qualifierFrom } from '../series-name.js';
+import { nameSuffixOf } from '../series-name.js';
 import type { Table } from '../tables/table.js';
 import { textTable } from '../tables/text-table.js';
 import { type Content, headOf, seekableOf } from './content.js';
@@ -10,7 +10,7 @@ import { beginsWith, contentsOfZip, hashing, MAGIC, within } from './members.js'
 /** A file, or one file or sheet within it. */
 export interface Part extends Pick<Content, 'path' | 'part' | 'containers'> {
   /** What tells an unnamed series in it from those of the other sheets or folders. */
-  readonly qualifier?: string;
+  readonly nameSuffix?: string;
   /** Present where it is text. */
   readonly text?: Content;
   table(): Promise<Table>;
@@ -24,7 +24,7 @@ export const isPacked = (head: Buffer): boolean =>
     .flat()
     .some((magic) => beginsWith(head, magic));
 
-const UNREAD = [
+const UNSUPPORTED = [
   ['\xd0\xcf\x11\xe0', 'an old or password-locked Excel workbook; save it as .xlsx or CSV'],
   ['%PDF-', 'a PDF, not a table; export the counts as CSV'],
   ['7z\xbc\xaf', 'a 7-Zip archive; unpack it, or pack it as zip or gzip'],
@@ -34,7 +34,7 @@ const UNREAD = [
   ['BZh91AY', 'packed with bzip2; unpack it, or pipe it in as -'],
 ] as const;
 
-const unread = (content: Content, what: string): Part => ({
+const unsupported = (content: Content, what: string): Part => ({
   ...content,
   table: () => Promise.reject(new UnrecognisedInput(`it is ${what}`)),
 });
@@ -43,7 +43,7 @@ async function* partsOfZip(content: Content, sheet: string | undefined): AsyncGe
   const { membersOf } = await import('./zip.js');
   const bytes = await seekableOf(content);
   const members = await membersOf(bytes);
-  const folderOf = (name: string) => (name.startsWith('__MACOSX/') ? '' : qualifierFrom(name.split('/').at(-2) ?? ''));
+  const folderOf = (name: string) => (name.startsWith('__MACOSX/') ? '' : nameSuffixOf(name.split('/').at(-2) ?? ''));
   const hasSites = new Set(members.map(({ name }) => folderOf(name)).filter(Boolean)).size > 1;
   const has = (wanted: string) => members.some(({ name }) => name === wanted);
   if (has('xl/workbook.xml')) {
@@ -51,23 +51,23 @@ async function* partsOfZip(content: Content, sheet: string | undefined): AsyncGe
     const sheets = await sheetsOf(bytes, members, sheet);
     const isOneOfMany = sheets.filter(({ table }) => table).length > 1;
     for (const { name, table } of sheets) {
-      const own = {
+      const sheetPart = {
         ...content,
         part: within(content.part, `sheet ${name}`),
-        qualifier: isOneOfMany ? qualifierFrom(name) : '',
+        nameSuffix: isOneOfMany ? nameSuffixOf(name) : '',
       };
       yield table
-        ? { ...own, table: async () => table }
-        : unread(own, 'named for something other than volumes; --sheet reads it');
+        ? { ...sheetPart, table: async () => table }
+        : unsupported(sheetPart, 'named for something other than volumes; --sheet reads it');
     }
   } else if (has('[Content_Types].xml') || has('mimetype'))
-    yield unread(content, 'an office document, but not an .xlsx workbook; save it as .xlsx or CSV');
+    yield unsupported(content, 'an office document, but not an .xlsx workbook; save it as .xlsx or CSV');
   else
     for (const { name, content: member } of contentsOfZip(content, members)) {
       try {
         const folder = hasSites ? folderOf(name) : '';
         for await (const inner of partsOf(member, sheet))
-          yield { ...inner, qualifier: [folder, inner.qualifier].filter(Boolean).join('-') };
+          yield { ...inner, nameSuffix: [folder, inner.nameSuffix].filter(Boolean).join('-') };
       } catch (error) {
         throw error instanceof InputError ? new InputError(`${name}: ${error.message}`) : error;
       }
@@ -80,10 +80,10 @@ export async function* partsOf(content: Content, sheet: string | undefined): Asy
     throw new InputError(`it is packed more than ${LIMITS.nesting} deep; unpack it first`);
   const head = await headOf(content, HEAD_BYTES);
   const begins = (magic: string) => beginsWith(head, magic);
-  const other = UNREAD.find(([magic]) => begins(magic));
-  if (other) yield unread(content, other[1]);
+  const other = UNSUPPORTED.find(([magic]) => begins(magic));
+  if (other) yield unsupported(content, other[1]);
   else if (head.toString('latin1', 257, 263) === 'ustar\0' || head.toString('latin1', 257, 265) === 'ustar  \0')
-    yield unread(content, 'a tar archive; unpack it, and give the folder');
+    yield unsupported(content, 'a tar archive; unpack it, and give the folder');
   else if (MAGIC.gzip.some(begins)) yield* partsOf(gunzipped(content), sheet);
   else if (MAGIC.zip.some(begins)) yield* partsOfZip(content, sheet);
   else if (MAGIC.parquet.some(begins))

@@ -2,8 +2,8 @@ import { Readable } from 'node:stream';
 import { crc32 } from 'node:zlib';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
 import { byText, grouped, printable } from '../../util/text.js';
+import { damaged, InputError } from '../errors.js';
 import { checkExpansion, LIMITS } from '../limits.js';
-import { damaged, InputError } from '../refusal.js';
 import type { Seekable } from './content.js';
 
 const CHUNK = 256 * 1024;

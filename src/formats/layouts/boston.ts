@@ -1,6 +1,6 @@
 import { identify } from '../../domain/station.js';
 import { tidy } from '../../util/text.js';
-import { InputError } from '../refusal.js';
+import { InputError } from '../errors.js';
 import { isBlank } from '../tables/table.js';
 import { type Columns, field } from './columns/columns.js';
 import { dateInTitles } from './columns/find-time.js';
@@ -35,7 +35,7 @@ export const boston: Layout = {
     const time = new RowTimes(columns, { 'time of day': [clock] }, context);
     const directions = directionsOf(columns);
     const location = columns.title(/^location$/);
-    const site = context.hints.station ?? location;
+    const site = context.flags.station ?? location;
     if (site === undefined) throw new InputError('no Location stands above the header; give --station ID');
     if (new Set(directions.map(({ direction }) => direction)).size < directions.length)
       throw new InputError('its two 15-min columns have the same direction above them; name each');
@@ -44,7 +44,7 @@ export const boston: Layout = {
       roles: time.roles,
       volumes: directions.map(({ column }, channel) => ({ column, after: 0, channel })),
       usesTitles: true,
-      isUnnamed: context.hints.station !== undefined,
+      isUnnamed: context.flags.station !== undefined,
       start: (row, line) => time.start(row, line),
       seriesKey: () => '',
       series: () => directions.map(({ direction }) => ({ station: identify(tidy(site), direction), interval: 15 })),

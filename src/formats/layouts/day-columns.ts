@@ -1,7 +1,7 @@
 import { DAY, type Minute } from '../../domain/time.js';
 import { tidy } from '../../util/text.js';
-import type { ReadHints } from '../read-config.js';
-import { InputError } from '../refusal.js';
+import { InputError } from '../errors.js';
+import type { ReadFlags } from '../read-config.js';
 import { isBlank, type Row, TITLE_ROWS } from '../tables/table.js';
 import { isMissing } from '../values/volume.js';
 import { partNamed } from './columns/channels.js';
@@ -11,8 +11,8 @@ import { holdsDate, timeColumnsOf } from './columns/find-time.js';
 import { kindOf } from './columns/profile.js';
 import { RowStations } from './columns/row-stations.js';
 import { RowTimes } from './columns/row-times.js';
-import { isWeekday, namesOnlyAPart, saysTime, saysTotal, tellingWords, wordsOf } from './columns/vocabulary.js';
-import { warnOfUnread } from './columns/warnings.js';
+import { warnOfUnread } from './columns/unread-columns.js';
+import { hasTimeWord, hasTotalWord, isPartOnly, isWeekday, keywordsOf, wordsOf } from './columns/vocabulary.js';
 import { hasFigures, isTimedCount } from './header-rows.js';
 import { columnsWith, type Layout, type Roles, STATION_ROLES } from './layout.js';
 
@@ -39,18 +39,18 @@ function dayHeading(heading: string): DayHeading | undefined {
 function dayColumnsOf({ headings }: Columns) {
   const dated = headings.flatMap((heading, column) => {
     const day = dayHeading(heading);
-    return day && namesOnlyAPart(tellingWords(day.rest)) ? [{ ...day, column, part: partOf(day.rest) }] : [];
+    return day && isPartOnly(keywordsOf(day.rest)) ? [{ ...day, column, part: partOf(day.rest) }] : [];
   });
   const hasParts = dated.some(({ part }) => part !== '');
-  return dated.filter(({ rest }) => !hasParts || !saysTotal(wordsOf(rest)));
+  return dated.filter(({ rest }) => !hasParts || !hasTotalWord(wordsOf(rest)));
 }
 
-const partOf = (rest: string) => (tellingWords(rest).length === 0 ? '' : partNamed(rest));
+const partOf = (rest: string) => (keywordsOf(rest).length === 0 ? '' : partNamed(rest));
 
 /** The columns of a time of day; none if each row is a whole station; undefined if the rows have dates themselves. */
-function findClock(columns: Columns, hints: ReadHints): Roles | undefined {
-  const roles = timeColumnsOf(columns, hints) ?? {};
-  const [stated = ABSENT] = (hints.timeColumn && roles.time) ?? [];
+function findClock(columns: Columns, flags: ReadFlags): Roles | undefined {
+  const roles = timeColumnsOf(columns, flags) ?? {};
+  const [stated = ABSENT] = (flags.timeColumn && roles.time) ?? [];
   if (stated !== ABSENT && columns.profile(stated).kind === 'whole') return { 'time of day': [stated] };
   return holdsDate(roles) ? undefined : roles;
 }
@@ -73,17 +73,17 @@ function headsDays({ headings, keys, titles }: Columns, read: readonly number[])
   return isRow && !titles.some(holdsCounts);
 }
 
-function planOf(columns: Columns, hints: ReadHints) {
+function planOf(columns: Columns, flags: ReadFlags) {
   const isFigure = (heading: string) => /^(clock|whole|fraction)$/.test(kindOf(heading.trim()));
-  if (hints.volumeColumn || columns.headings.some(isFigure)) return undefined;
+  if (flags.volumeColumn || columns.headings.some(isFigure)) return undefined;
   const days = dayColumnsOf(columns);
   const read = days.map(({ column }) => column);
   if (read.length === 0 || !headsDays(columns, read) || hasHeaderUnder(columns, read)) return undefined;
   const kinds = read.map((column) => columns.profile(column).kind).filter((kind) => kind !== 'empty');
   const holdsCounts = kinds.length > 0 && kinds.every((kind) => kind === 'whole' || kind === 'fraction');
-  const clock = holdsCounts ? findClock(columns, hints) : undefined;
+  const clock = holdsCounts ? findClock(columns, flags) : undefined;
   if (!clock) return undefined;
-  const station = findStation(columns, hints, clock, read);
+  const station = findStation(columns, flags, clock, read);
   const hasClock = columnsWith(clock).length > 0;
   // With no time of day, a row is a station's whole series.
   const keys = columnsWith(station.roles, STATION_ROLES);
@@ -91,7 +91,7 @@ function planOf(columns: Columns, hints: ReadHints) {
   const fits = hasClock
     ? days.every((day) => !day.hasClock)
     : days.length > 1 &&
-      !keys.some((column) => saysTime(columns.words(column))) &&
+      !keys.some((column) => hasTimeWord(columns.words(column))) &&
       stations.size * 2 > columns.sample.length;
   return fits ? { days, read, clock, hasClock, station } : undefined;
 }
@@ -101,10 +101,10 @@ export const dayColumns: Layout = {
   name: 'day-columns',
   title: 'a table with a column for each day',
 
-  needs: (columns, hints) => ({ 'a date above each column': planOf(columns, hints) !== undefined }),
+  needs: (columns, flags) => ({ 'a date above each column': planOf(columns, flags) !== undefined }),
 
   async open(columns, context) {
-    const { days, read, clock, hasClock, station } = planOf(columns, context.hints)!;
+    const { days, read, clock, hasClock, station } = planOf(columns, context.flags)!;
     const { times, warn } = context;
     const time = new RowTimes(columns, clock, context);
     const stations = new RowStations(columns, station, context);
@@ -115,30 +115,30 @@ export const dayColumns: Layout = {
     const readDate = ({ date }: DayHeading) =>
       hasClock ? times.readDay(date, context.headerLine) : times.read(date, context.headerLine);
     const dates = days.map(readDate);
-    const fault = dates.find((date) => typeof date === 'string');
-    const starts = dates.map((date) => (fault === undefined ? (date as Minute) : 0));
+    const error = dates.find((date) => typeof date === 'string');
+    const starts = dates.map((date) => (error === undefined ? (date as Minute) : 0));
     const first = Math.min(...starts);
     const seen = new Set<string>();
     const twice = days.find(({ part }, at) => seen.size === seen.add(`${starts[at]} ${part}`).size);
-    if (twice && fault === undefined)
-      throw new InputError(`column ${columns.shown(twice.column)} is the same day as another; remove one`);
+    if (twice && error === undefined)
+      throw new InputError(`column ${columns.describe(twice.column)} is the same day as another; remove one`);
     warnOfUnread(columns, columns.all, [...read, ...columnsWith(roles)], 'a day', warn);
 
     const clocks = new Map<string, { opening: Minute; latest: Minute }>();
     const start = (row: Row, line: number): Minute | string => {
-      if (fault !== undefined || !hasClock) return fault ?? first;
-      const own = time.startOn(first, row, line);
-      if (typeof own === 'string') return own;
+      if (error !== undefined || !hasClock) return error ?? first;
+      const clockStart = time.startOn(first, row, line);
+      if (typeof clockStart === 'string') return clockStart;
       if (times.zone && times.offset !== undefined)
         throw new InputError(
           'its times of day have an offset, which may change from one column to the next; write them on the local clock',
         );
       // A column's date is that of its first row, so a clock that goes back before that row's has passed midnight.
       const key = stations.key(row);
-      const { opening, latest } = clocks.get(key) ?? { opening: own, latest: own };
-      const placed = own < opening && own < latest - DAY / 2 ? own + DAY : own;
-      clocks.set(key, { opening, latest: placed });
-      return placed;
+      const { opening, latest } = clocks.get(key) ?? { opening: clockStart, latest: clockStart };
+      const adjusted = clockStart < opening && clockStart < latest - DAY / 2 ? clockStart + DAY : clockStart;
+      clocks.set(key, { opening, latest: adjusted });
+      return adjusted;
     };
 
     return {
@@ -150,7 +150,7 @@ export const dayColumns: Layout = {
       })),
       isUnnamed: !stations.hasColumn,
       spansDays: hasClock,
-      spare: stations.spare([...columnsWith({ ...roles, name: [], area: [] }), ...read]),
+      unreadColumns: stations.unreadColumns(roles, read),
       start,
       seriesKey: (row, start, line) => stations.key(row) + time.lengthKey(row, start, line),
       series: (row, start, line) =>
@@ -173,7 +173,7 @@ export const dayColumns: Layout = {
           throw new InputError(`line ${line} is a second header, with other dates; split the file there`);
         return false;
       },
-      findings: () => time.marks(),
+      choices: () => time.marks(),
     };
   },
 };

@@ -20,9 +20,9 @@ export const exported: Layout = {
   async open(columns, context) {
     const reader = await plain.open(columns, {
       ...context,
-      hints: { ...context.hints, ...COLUMNS },
+      flags: { ...context.flags, ...COLUMNS },
       hasStoredIds: true,
     });
-    return { ...reader, shape: 'export' };
+    return { ...reader, layoutName: 'export' };
   },
 };

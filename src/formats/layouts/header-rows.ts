@@ -1,13 +1,13 @@
 import { grouped } from '../../util/text.js';
+import { InputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
-import { InputError } from '../refusal.js';
-import { isBlank, type NumberedRow, type Row, type Splitting, TITLE_ROWS } from '../tables/table.js';
+import { isBlank, type NumberedRow, type Row, type RowSink, type Splitting, TITLE_ROWS } from '../tables/table.js';
 import { isMissing } from '../values/volume.js';
 import { Columns } from './columns/columns.js';
 import { type Kind, kindOf } from './columns/profile.js';
 
 /** A table, with one of its first rows taken for the header. */
-export interface Candidate {
+export interface HeaderCandidate {
   readonly columns: Columns;
   readonly splitting: Splitting;
   /** 0 where the table has no header row. */
@@ -17,6 +17,13 @@ export interface Candidate {
   /** Of a header of two rows, the second as it is written. The first is the last of the titles. */
   readonly lowerRow?: Row;
 }
+
+/** Passes on a table's rows from a line on. Returns the number of the last line. */
+export const forEachRow = (
+  { splitting, columns, firstLine }: HeaderCandidate,
+  sink: RowSink,
+  line = firstLine,
+): Promise<number> => splitting.read(sink, { line, width: columns.keys.length });
 
 const CELLS_LOOKED_AT = 100;
 export const UNIT = /^\s*(|-+|#|[([].*[)\]]|(veh|kfz)\D*)\s*$/i;
@@ -37,7 +44,7 @@ export const isTimedCount = (row: Row): boolean =>
 const isFilled = ({ cells }: NumberedRow) => !cells.every(isBlank);
 
 /** Each of the first rows in turn. What stands above it is a title. */
-export function* headerRows(splitting: Splitting): Generator<Candidate> {
+export function* headerRows(splitting: Splitting): Generator<HeaderCandidate> {
   const rows = splitting.sample.filter(isFilled);
   for (const [at, { cells, line }] of rows.slice(0, rows[0]?.line === 0 ? 1 : TITLE_ROWS).entries()) {
     if (cells.length > LIMITS.columns)
@@ -49,7 +56,10 @@ export function* headerRows(splitting: Splitting): Generator<Candidate> {
 }
 
 /** The table if its first row is no header, under the headings that such a row gets. */
-export function headless(splitting: Splitting, headingsFor: (row: Row) => Row | undefined): Candidate | undefined {
+export function headless(
+  splitting: Splitting,
+  headingsFor: (row: Row) => Row | undefined,
+): HeaderCandidate | undefined {
   const rows = splitting.sample.filter(isFilled);
   const first = rows[0];
   const headings = first && first.line > 0 && headingsFor(first.cells);
@@ -81,7 +91,7 @@ export function hasHeaderBelow({ headings, sample }: Columns): boolean {
 }
 
 /** A header has figures right under it or under a row of units. No row above it is like them. */
-export function standsOnFigures({ titles, sample }: Columns): boolean {
+export function isAboveFigures({ titles, sample }: Columns): boolean {
   const [next = [], after = []] = sample;
   const shapeOf = (row: Row) =>
     kindsIn(row)

@@ -1,12 +1,12 @@
 import { HOUR } from '../../domain/time.js';
-import { InputError } from '../refusal.js';
+import { InputError } from '../errors.js';
 import { ABSENT, type Columns, field } from './columns/columns.js';
 import { findStation } from './columns/find-station.js';
 import { findTime } from './columns/find-time.js';
 import { RowStations } from './columns/row-stations.js';
 import { RowTimes } from './columns/row-times.js';
-import { warnOfUnread } from './columns/warnings.js';
-import { columnsWith, type Layout } from './layout.js';
+import { warnOfUnread } from './columns/unread-columns.js';
+import { columnsWith, type Layout, oneSeries } from './layout.js';
 
 const ORDINALS = ['1st', '2nd', '3rd', '4th'];
 
@@ -43,8 +43,8 @@ export const hourRows: Layout = {
   name: 'hour-rows',
   title: 'a table with a row for each hour',
 
-  needs(columns, hints) {
-    const time = !hints.volumeColumn && partsOf(columns).length > 0 ? findTime(columns, hints) : undefined;
+  needs(columns, flags) {
+    const time = !flags.volumeColumn && partsOf(columns).length > 0 ? findTime(columns, flags) : undefined;
     const { kind, distinct } = columns.profile(time?.time?.[0] ?? ABSENT);
     // A first row at midnight looks like a date.
     const isDaily = kind === 'date' && distinct > 1;
@@ -55,37 +55,34 @@ export const hourRows: Layout = {
     const read = partsOf(columns);
     const minutes = HOUR / read.length;
     // A row's own length is that of its hour.
-    const time = new RowTimes(columns, { ...findTime(columns, context.hints), minutes: [] }, context);
-    const stations = new RowStations(columns, findStation(columns, context.hints, time.roles, read), context);
+    const time = new RowTimes(columns, { ...findTime(columns, context.flags), minutes: [] }, context);
+    const stations = new RowStations(columns, findStation(columns, context.flags, time.roles, read), context);
     const roles = { ...time.roles, ...stations.roles };
     const others = columns.all.filter((column) => !/^hour(ly)?(count|vol(ume)?)?$/.test(columns.keys[column]!));
     warnOfUnread(columns, others, [...read, ...columnsWith(roles)], 'a part of the hour', context.warn);
-    if (!/[:a-z]/i.test(columns.headings[read[0]!]!) && context.hints.interval !== minutes && areUnlike(columns, read))
+    if (!/[:a-z]/i.test(columns.headings[read[0]!]!) && context.flags.interval !== minutes && areUnlike(columns, read))
       throw new InputError(
-        `its columns ${columns.shown(...read)} are headed like quarters of an hour, but their totals are far apart; ` +
+        `its columns ${columns.describe(...read)} are headed like quarters of an hour, but their totals are far apart; ` +
           'give --interval 15 if they are quarters, or --volume-column for each if they are counters',
       );
 
     return {
       roles,
       volumes: read.map((column, part) => ({ column, after: part * minutes, channel: 0 })),
-      usesTitles: time.looksUp,
+      usesTitles: time.usesRowsAbove,
       isUnnamed: !stations.hasColumn,
-      spare: stations.spare([...columnsWith({ ...roles, name: [], area: [] }), ...read]),
+      unreadColumns: stations.unreadColumns(roles, read),
       start(row, line) {
         const start = time.start(row, line, stations);
         return typeof start === 'string' || start % HOUR === 0
           ? start
           : 'its time is not on the hour, but the row holds all the parts of one';
       },
-      passOver: (row) => time.passOver(row),
+      skipRow: (row) => time.skipRow(row),
       seriesKey: (row) => stations.key(row),
-      series(row) {
-        const station = stations.station(row);
-        return typeof station === 'string' ? station : [{ station, interval: minutes }];
-      },
+      series: (row) => oneSeries(stations.station(row), minutes),
       details: (row) => stations.details(row),
-      findings() {
+      choices() {
         const { timeMarks, marksOpen } = time.marks();
         if (timeMarks === 'start' && marksOpen !== 'hours from 1' && marksOpen !== '24:00') return { timeMarks };
         throw new InputError(

@@ -1,13 +1,13 @@
 import type { StationDetails, StationIdentity } from '../../domain/station.js';
 import type { Minute } from '../../domain/time.js';
-import type { ReadHints, TimeMarks } from '../read-config.js';
+import type { LayoutChoices } from '../dialect.js';
+import type { ReadFlags } from '../read-config.js';
 import type { RegularColumns } from '../scan/plan.js';
 import type { StationNames } from '../station-names.js';
 import type { Row } from '../tables/table.js';
 import type { DateOrder } from '../values/date-order.js';
 import type { TimeReader } from '../values/time.js';
 import type { Columns } from './columns/columns.js';
-import type { Mark } from './columns/marks.js';
 
 /** Counts of one station that share an interval length. */
 export interface Series {
@@ -15,6 +15,10 @@ export interface Series {
   /** The length that the file states; or `quarter`, for NYC's Vol; or `gaps`, where only the times can tell. */
   readonly interval: number | 'quarter' | 'gaps';
 }
+
+/** For a row of one series. */
+export const oneSeries = (station: StationIdentity | string, interval: Series['interval']): Series[] | string =>
+  typeof station === 'string' ? station : [{ station, interval }];
 
 export interface VolumeColumn {
   readonly column: number;
@@ -47,19 +51,18 @@ export type Roles = { readonly [Name in Role]?: readonly number[] };
 export const columnsWith = (roles: Roles, names = Object.keys(roles) as readonly Role[]): number[] =>
   names.flatMap((name) => roles[name] ?? []).filter((column) => column >= 0);
 
-/** What only a whole file shows of its layout. */
-export interface Findings {
-  /** Of the columns that could be counters, those that are. */
-  readonly counters?: readonly number[] | undefined;
-  readonly timeMarks?: TimeMarks | undefined;
-  /** What the times are, if they leave those marks open: clock times, some with 24:00, or hours with no 0 or 24. */
-  readonly marksOpen?: 'clock' | '24:00' | 'hours' | 'hours from 1' | undefined;
+/** A column that can say that a row's volumes are invalid, or were not observed. */
+export interface StatusColumn {
+  readonly column: number;
+  /** The volume columns that it applies to. Absent if it applies to all. */
+  readonly volumes?: readonly number[] | undefined;
+  isInvalid(cell: string): boolean;
 }
 
 /** Reads the rows under one header. Where a method returns text, the row is rejected for that reason. */
 export interface RowReader {
   /** Its name in `files`, if it is not the layout's. */
-  readonly shape?: string;
+  readonly layoutName?: string;
   readonly roles: Roles;
   readonly volumes: readonly VolumeColumn[];
   /** Whether the station, or the date, may be taken from above the header or from an earlier row. */
@@ -69,41 +72,41 @@ export interface RowReader {
   /** Whether each row is one time on several days, so that a gap of a day tells nothing of the interval. */
   readonly spansDays?: boolean;
   /** Unread columns that might yet tell stations apart. */
-  readonly spare?: readonly number[];
+  readonly unreadColumns?: readonly number[];
   /** Present where its rows can take the fast path. */
   readonly regular?: RegularColumns | undefined;
   start(row: Row, line: number): Minute | string;
-  /** Called in place of `start` for a row of the wrong width, on which later rows may yet hang. */
-  passOver?(row: Row): void;
+  /** Called in place of `start` for a row of the wrong width, on which later rows may yet depend. */
+  skipRow?(row: Row): void;
   /** Equal for rows of the same series, and cheap: it is worked out for every row. */
   seriesKey(row: Row, start: Minute, line: number): string;
   /** One for each channel. */
   series(row: Row, start: Minute, line: number): readonly Series[] | string;
   details(row: Row): StationDetails;
   /** The columns that mark invalid counts, where the format has its own. Otherwise they are found by their headings. */
-  readonly marks?: readonly Mark[];
+  readonly statusColumns?: readonly StatusColumn[];
   /** For a row that has no readable time: whether it is part of the form, and holds no count. */
   isNonData?(row: Row, line: number): boolean;
   /** Called after the last row. If `counters` differs from `volumes`, the file is read again. */
-  findings?(): Findings;
+  choices?(): LayoutChoices;
 }
 
 export interface LayoutContext {
   readonly times: TimeReader;
-  readonly hints: ReadHints;
+  readonly flags: ReadFlags;
   readonly headerLine: number;
   /** From an earlier pass over the same file. */
-  readonly found: Findings;
+  readonly found: LayoutChoices;
   /** Gives ids to the stations that no column names. */
   readonly names: StationNames;
   /** What follows a name that the user gives, where one file has several such series. */
-  readonly qualifier: string;
-  /** Takes the place of that name. */
-  readonly spareName: string | undefined;
+  readonly nameSuffix: string;
+  /** The id of an unnamed series, if `--station` gives none. */
+  readonly defaultStation: string | undefined;
   readonly byPoint: boolean;
   /** Whether the table is CSV or its kin, in which an apostrophe may guard text from a spreadsheet. */
   readonly isDelimited: boolean;
-  /** Whether its ids come from a state, and need no mending. */
+  /** Whether its ids come from a state, and need no cleaning. */
   readonly hasStoredIds?: boolean;
   isStored(station: string): boolean;
   warn(message: string): void;
@@ -122,6 +125,6 @@ export interface Layout {
   /** Whether a header is its publisher's even if it lacks something. Read by its structure, it would be misread. */
   claims?(columns: Columns): boolean;
   /** Each thing that it needs of a table, by its usual name, and whether this table has it. */
-  needs(columns: Columns, hints: ReadHints): Readonly<Record<string, boolean>>;
+  needs(columns: Columns, flags: ReadFlags): Readonly<Record<string, boolean>>;
   open(columns: Columns, context: LayoutContext): Promise<RowReader>;
 }

@@ -34,11 +34,11 @@ export const midas: Layout = {
 
   async open(columns, context) {
     const site = siteOf(columns);
-    const { station, timeMarks = 'within' } = context.hints;
+    const { station, timeMarks = 'within' } = context.flags;
     const reader = await plain.open(columns, {
       ...context,
-      hints: {
-        ...context.hints,
+      flags: {
+        ...context.flags,
         timeMarks,
         station: site?.id ?? station,
         stationColumn: [],
@@ -48,7 +48,7 @@ export const midas: Layout = {
     });
     return {
       ...reader,
-      shape: midas.name,
+      layoutName: midas.name,
       usesTitles: site !== undefined,
       isUnnamed: site === undefined,
       series(row, start, line) {

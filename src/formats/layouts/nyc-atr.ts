@@ -1,4 +1,4 @@
-import { streetName } from '../../domain/station.js';
+import { identify, type StationIdentity, streetName } from '../../domain/station.js';
 import { clockTime, midnightOf } from '../../domain/time.js';
 import { quoted, tidy } from '../../util/text.js';
 import { fullYear } from '../values/date-order.js';
@@ -6,7 +6,28 @@ import { loadPointReader } from '../values/place.js';
 import { plainInteger } from '../values/volume.js';
 import { ABSENT, field, present } from './columns/columns.js';
 import type { Layout } from './layout.js';
-import { nycStation, wholeNumberText } from './nyc-station.js';
+import { oneSeries } from './layout.js';
+
+/** Spreadsheets and data frames write whole numbers as `34,512` or `34512.0`. */
+const wholeNumberText = (text: string): string =>
+  tidy(text.normalize('NFKC'))
+    .replace(/^\d{1,3}([,. ]\d{3})+$/, (grouped) => grouped.replace(/\D/g, ''))
+    .replace(/^(\d+)[.,]0+$/, '$1');
+
+/** The station of a row in either of NYC's layouts, or the reason why it has none. */
+export function nycStation(
+  segment: string,
+  direction: string,
+  point?: readonly [number, number],
+): StationIdentity | string {
+  const [, digits, exponent] = /^(\d[.,]?\d*)e\+?(\d+)$/i.exec(segment.trim()) ?? [];
+  const site = digits?.replace(/\D/, '') ?? wholeNumberText(segment);
+  if (digits && site.length !== Number(exponent) + 1)
+    return `the segment id ${quoted(segment)} may have lost digits in a spreadsheet; export it as a whole number`;
+  if (site === '') return 'the segment id is blank';
+  const station = identify(site, direction, point);
+  return station.direction === '' ? 'the direction is blank' : station;
+}
 
 const YEAR = ['yr', 'year'];
 const MONTH = ['m', 'month'];
@@ -39,7 +60,7 @@ export const nycAtr: Layout = {
     Direction: columns.has('direction'),
   }),
 
-  async open(columns, { byPoint, hints, warn }) {
+  async open(columns, { byPoint, flags, warn }) {
     const at = {
       year: columns.findOnly(...YEAR),
       month: columns.findOnly(...MONTH),
@@ -57,7 +78,7 @@ export const nycAtr: Layout = {
     ];
     const [street, from, to] = [columns.find('street'), columns.find('fromst'), columns.find('tost')];
     const points = wkt === ABSENT ? undefined : await loadPointReader();
-    if (at.minute === ABSENT && hints.interval === undefined)
+    if (at.minute === ABSENT && flags.interval === undefined)
       warn(
         'it has no MM column, so each Vol is stored as the 15-minute count at :00. ' +
           'If they are sums of whole hours, give --interval 60',
@@ -82,7 +103,7 @@ export const nycAtr: Layout = {
       regular: {
         series: present(at.segment, at.direction, request, byPoint ? wkt : ABSENT),
         time: present(at.year, at.month, at.day, at.hour, at.minute),
-        timeForm: 'parts',
+        timeFormat: 'parts',
         volume: at.volume,
       },
 
@@ -107,8 +128,7 @@ export const nycAtr: Layout = {
       series(row) {
         const point = byPoint ? points?.feet(field(row, wkt)) : undefined;
         if (byPoint && points && !point) return `--by-point needs a point, and WktGeom is ${quoted(field(row, wkt))}`;
-        const station = nycStation(field(row, at.segment), field(row, at.direction), point);
-        return typeof station === 'string' ? station : [{ station, interval: 'quarter' }];
+        return oneSeries(nycStation(field(row, at.segment), field(row, at.direction), point), 'quarter');
       },
 
       details(row) {

@@ -6,7 +6,8 @@ import { placeOfDegrees } from '../values/place.js';
 import { type Columns, field } from './columns/columns.js';
 import { wholeDay } from './day-rows.js';
 import type { Layout } from './layout.js';
-import { nycStation } from './nyc-station.js';
+import { oneSeries } from './layout.js';
+import { nycStation } from './nyc-atr.js';
 
 const SEGMENT = ['segmentid', 'gisid'];
 
@@ -72,10 +73,7 @@ export const nycWide: Layout = {
 
       seriesKey: (row) => `${row[segment]}\n${row[direction]}`,
 
-      series(row) {
-        const station = nycStation(field(row, segment), field(row, direction));
-        return typeof station === 'string' ? station : [{ station, interval: HOUR }];
-      },
+      series: (row) => oneSeries(nycStation(field(row, segment), field(row, direction)), HOUR),
 
       details: (row) => ({
         name: streetName(field(row, street), field(row, from), field(row, to)),

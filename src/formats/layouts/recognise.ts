@@ -1,31 +1,80 @@
-import { firstFew, quoted } from '../../util/text.js';
-import type { ReadHints } from '../read-config.js';
-import { InputError, UnrecognisedInput } from '../refusal.js';
-import type { Row, Splitting, Table } from '../tables/table.js';
-import { ABSENT, Columns } from './columns/columns.js';
-import { isWeekday } from './columns/vocabulary.js';
+import { firstFew, quoted, tidy } from '../../util/text.js';
+import { InputError, UnrecognisedInput } from '../errors.js';
+import type { ReadFlags } from '../read-config.js';
+import type { Splitting, Table } from '../tables/table.js';
+import { isBlank, type Row } from '../tables/table.js';
+import { partNamed } from './columns/channels.js';
+import { ABSENT, Columns, field, keyOf } from './columns/columns.js';
+import { kindOf } from './columns/profile.js';
+import { hasTotalWord, isMeasureHeading, isPartOnly, isWeekday, keywordsOf, wordsOf } from './columns/vocabulary.js';
 import {
-  type Candidate,
+  type HeaderCandidate,
   hasDate,
   hasFigures,
   hasHeaderBelow,
   hasWordsBelow,
   headerRows,
   headless,
-  standsOnFigures,
+  isAboveFigures,
+  UNIT,
 } from './header-rows.js';
 import type { Layout } from './layout.js';
 import { DATED, GENERAL, publishedFor } from './registry.js';
-import { underTwoRows } from './two-row-header.js';
+
+/** `Elm St` over `Northbound` is `Elm St-NB`, as a station and a direction column would give. */
+function joined(upper: string, lower: string): string {
+  const [words, keywords] = [wordsOf(lower), keywordsOf(lower)];
+  if (hasTotalWord(words) || isMeasureHeading(words)) return `${upper} ${lower}`;
+  if (!isPartOnly(keywords)) return UNIT.test(lower) ? upper : `${upper} ${lower}`;
+  return keywords.length === 0 ? upper : `${upper}-${partNamed(lower).toUpperCase()}`;
+}
+
+const namesNoPlace = (heading: string) => isPartOnly(keywordsOf(heading)) || isMeasureHeading(wordsOf(heading));
+
+const isPartOfHour = (heading: string) => /^\s*(:\d\d|1st)\s*$/.test(heading);
+
+/** A title's label, or a time that the counts under it would lose. */
+const namesNoGroup = (label: string) => label.endsWith(':') || isWeekday(label) || kindOf(label) === 'clock';
+
+/**
+ * The label over each of some columns. A merged cell has its text in its first column, so a label reaches rightwards
+ * over empty cells. Undefined unless there are several, from the first of the columns on.
+ */
+function labelsOver(upper: Row, counted: readonly number[]): string[] | undefined {
+  let label = '';
+  const labels = counted.map((column) => (label = tidy(field(upper, column)) || label));
+  return labels[0] !== '' && new Set(labels).size > 1 && !labels.some(namesNoGroup) ? labels : undefined;
+}
+
+/** The table with two rows taken together for its header, if the upper is no mere title: stations over directions. */
+function twoRowHeader(above: HeaderCandidate, below: HeaderCandidate): HeaderCandidate | undefined {
+  const { columns } = below;
+  const [upper, lower] = [above.columns.headings, columns.headings];
+  if (hasFigures(lower) || lower.some(isPartOfHour) || !hasFigures(columns.sample[0] ?? [])) return undefined;
+  const holdsNumbers = (column: number) => /^(whole|fraction|empty)$/.test(columns.profile(column).kind);
+  const headed = columns.all.filter((column) => !isBlank(lower[column]!) && holdsNumbers(column));
+  const repeats = (column: number) => columns.keys.lastIndexOf(columns.keys[column]!) > column;
+  const start = headed.findIndex((column) => repeats(column) || namesNoPlace(lower[column]!));
+  const counted = start < 0 ? [] : headed.slice(start);
+  // Headings that all differ can stand alone, and then nothing tells labels over them from a title.
+  const labels = counted.some(repeats) ? labelsOver(upper, counted) : undefined;
+  if (!labels) return undefined;
+
+  const headings = lower.map((heading, column) => (isBlank(heading) ? field(upper, column) : heading));
+  for (const [at, column] of counted.entries()) headings[column] = joined(labels[at]!, tidy(lower[column]!));
+  const keys = counted.map((column) => keyOf(headings[column]!));
+  if (new Set(keys).size < keys.length) return undefined;
+  return { ...below, columns: new Columns(headings, columns.titles, columns.sample), lowerRow: lower };
+}
 
 /** A table whose header has been found, and the layout that reads it. */
-export interface Recognised extends Candidate {
+export interface Recognised extends HeaderCandidate {
   readonly layout: Layout;
 }
 
 export const NO_COUNTS = 'it has a header but no counts; check that the export or copy finished';
 
-interface Likeness {
+interface LayoutMatch {
   readonly layout: Layout;
   readonly columns: Columns;
   readonly missing: readonly string[];
@@ -33,23 +82,23 @@ interface Likeness {
   readonly share: number;
 }
 
-function likeness(layout: Layout, columns: Columns, hints: ReadHints): Likeness {
-  const needs = Object.entries(layout.needs(columns, hints));
+function matchLayout(layout: Layout, columns: Columns, flags: ReadFlags): LayoutMatch {
+  const needs = Object.entries(layout.needs(columns, flags));
   const missing = needs.filter(([, isMet]) => !isMet).map(([need]) => need);
   return { layout, columns, missing, share: 1 - missing.length / needs.length };
 }
 
 const absentFrom = (
   columns: Columns,
-  { stationColumn = [], directionColumn, timeColumn = [], volumeColumn = [] }: ReadHints,
+  { stationColumn = [], directionColumn, timeColumn = [], volumeColumn = [] }: ReadFlags,
 ) =>
   [stationColumn, directionColumn ?? [], timeColumn, volumeColumn]
     .flat()
     .filter((text) => columns.named(text) === ABSENT);
 
-function explanation(columns: Columns, nearest: Likeness | undefined, hints: ReadHints): string {
+function explanation(columns: Columns, nearest: LayoutMatch | undefined, flags: ReadFlags): string {
   const found = firstFew(columns.headings.map(quoted), 8);
-  const absent = absentFrom(columns, hints);
+  const absent = absentFrom(columns, flags);
   if (absent.length > 0) return `it has no column ${firstFew(absent.map(quoted))} (found ${found}); check the name`;
   const advice =
     nearest && nearest.share > 0.5
@@ -61,42 +110,42 @@ function explanation(columns: Columns, nearest: Likeness | undefined, hints: Rea
   );
 }
 
-const byHeadings = ({ columns, ...rest }: Candidate): Candidate => ({
+const byHeadings = ({ columns, ...rest }: HeaderCandidate): HeaderCandidate => ({
   ...rest,
   columns: new Columns(columns.headings, columns.titles),
 });
 
 /** Finds the header and the layout. */
-export function recognise(table: Table, hints: ReadHints): Recognised {
-  const published = publishedFor(hints);
-  const [tried, splittings]: [Candidate[], Splitting[]] = [[], []];
-  let nearest: Likeness | undefined;
-  const match = (candidate: Candidate | undefined, layouts: readonly Layout[]): Recognised | undefined => {
-    if (!candidate || absentFrom(candidate.columns, hints).length > 0) return undefined;
+export function recognise(table: Table, flags: ReadFlags): Recognised {
+  const published = publishedFor(flags);
+  const [tried, splittings]: [HeaderCandidate[], Splitting[]] = [[], []];
+  let nearest: LayoutMatch | undefined;
+  const match = (candidate: HeaderCandidate | undefined, layouts: readonly Layout[]): Recognised | undefined => {
+    if (!candidate || absentFrom(candidate.columns, flags).length > 0) return undefined;
     for (const layout of layouts) {
-      const like = likeness(layout, candidate.columns, hints);
-      if (like.share === 1) return { ...candidate, layout };
-      if (like.share > (nearest?.share ?? 0)) nearest = like;
+      const result = matchLayout(layout, candidate.columns, flags);
+      if (result.share === 1) return { ...candidate, layout };
+      if (result.share > (nearest?.share ?? 0)) nearest = result;
     }
     return undefined;
   };
-  const matchHeader = (candidate: Candidate) => {
+  const matchHeader = (candidate: HeaderCandidate) => {
     const { columns } = candidate;
     const found = match(candidate, published);
-    const broken = found ? undefined : published.find((layout) => layout.claims?.(columns));
-    if (broken) throw new InputError(explanation(columns, likeness(broken, columns, hints), hints));
+    const incomplete = found ? undefined : published.find((layout) => layout.claims?.(columns));
+    if (incomplete) throw new InputError(explanation(columns, matchLayout(incomplete, columns, flags), flags));
     const known = found ?? match(candidate, DATED);
     if (known || hasDate(columns.headings)) return known;
     // Headings that say what they are outweigh a bad first row, but not a second header.
     const isHeader =
       (!hasWordsBelow(columns) && match(byHeadings(candidate), GENERAL)) ||
-      (standsOnFigures(columns) && !hasHeaderBelow(columns));
+      (isAboveFigures(columns) && !hasHeaderBelow(columns));
     return isHeader ? match(candidate, GENERAL) : undefined;
   };
-  const matchTwo = (above: Candidate, below: Candidate) => {
+  const matchTwo = (above: HeaderCandidate, below: HeaderCandidate) => {
     // Weekdays add nothing to the dates under them.
     if (above.columns.headings.filter(isWeekday).length > 1) return match(below, DATED);
-    const both = underTwoRows(above, below);
+    const both = twoRowHeader(above, below);
     return both && (match(below, published) ?? match(both, [...DATED, ...GENERAL]));
   };
 
@@ -107,9 +156,9 @@ export function recognise(table: Table, hints: ReadHints): Recognised {
       if (found) return found;
     }
     const rows = headerRows(splitting);
-    for (let [own, next] = [rows.next(), rows.next()]; !own.done; [own, next] = [next, rows.next()]) {
-      tried.push(own.value);
-      const found = (!next.done && matchTwo(own.value, next.value)) || matchHeader(own.value);
+    for (let [current, next] = [rows.next(), rows.next()]; !current.done; [current, next] = [next, rows.next()]) {
+      tried.push(current.value);
+      const found = (!next.done && matchTwo(current.value, next.value)) || matchHeader(current.value);
       if (found) return found;
     }
   }
@@ -131,5 +180,5 @@ export function recognise(table: Table, hints: ReadHints): Recognised {
     !hasFigures(widest.headings)
   )
     throw new UnrecognisedInput(NO_COUNTS);
-  throw new UnrecognisedInput(explanation(nearest && nearest.share >= 0.5 ? nearest.columns : widest, nearest, hints));
+  throw new UnrecognisedInput(explanation(nearest && nearest.share >= 0.5 ? nearest.columns : widest, nearest, flags));
 }

@@ -1,4 +1,4 @@
-import { namesColumns, type ReadHints } from '../read-config.js';
+import { namesColumns, type ReadFlags } from '../read-config.js';
 import { boston } from './boston.js';
 import { dayColumns } from './day-columns.js';
 import { dayRows } from './day-rows.js';
@@ -22,5 +22,5 @@ export const GENERAL: readonly Layout[] = [dayRows, hourRows, plain];
 /** Those whose headings are dates. For any other layout, a row with a date in it is no header. */
 export const DATED: readonly Layout[] = [dayColumns];
 
-/** A user who names columns has the last word over any publisher's layout. */
-export const publishedFor = (hints: ReadHints): readonly Layout[] => (namesColumns(hints) ? [] : PUBLISHED);
+/** A user who names columns overrides any publisher's layout. */
+export const publishedFor = (flags: ReadFlags): readonly Layout[] => (namesColumns(flags) ? [] : PUBLISHED);

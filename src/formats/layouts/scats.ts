@@ -22,7 +22,7 @@ export const scats: Layout = {
   async open(columns, context) {
     const reader = await dayRows.open(columns, {
       ...context,
-      hints: { ...context.hints, timeColumn: ['date'], stationColumn: ['scatsnumber', 'location', 'vrinternalloc'] },
+      flags: { ...context.flags, timeColumn: ['date'], stationColumn: ['scatsnumber', 'location', 'vrinternalloc'] },
     });
     const name = (row: Row) => tidy(field(row, columns.find('location')).replaceAll('_', ' '));
     return { ...reader, details: (row) => ({ ...reader.details(row), name: name(row) }) };

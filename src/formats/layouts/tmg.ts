@@ -9,7 +9,7 @@ import type { Layout } from './layout.js';
 
 /** By the guide's code: clockwise from north, and then 9 and 0 for two opposite directions combined. */
 export const TMG_DIRECTIONS = ['EW', 'NB', 'NEB', 'EB', 'SEB', 'SB', 'SWB', 'WB', 'NWB', 'NS'];
-/** The one restriction code that speaks against the counts. Under the others the traffic is real, if unusual. */
+/** The one restriction code that makes the counts invalid. Under the others the traffic is real, if unusual. */
 const COUNTER_PROBLEM = '2';
 const RESTRICTIONS = new Map([
   ['1', 'construction or other activity affected the traffic'],
@@ -63,7 +63,7 @@ export const tmg: Layout = {
         lane: keys.slice(3),
       },
       volumes: at(...hourKeys).map((column, hour) => ({ column, after: hour * HOUR, channel: 0 })),
-      marks: [{ column: restriction, isSet: (code) => code.trim() === COUNTER_PROBLEM }],
+      statusColumns: [{ column: restriction, isInvalid: (code) => code.trim() === COUNTER_PROBLEM }],
 
       start(row) {
         const text = (column: number) => field(row, column).trim();
@@ -71,7 +71,7 @@ export const tmg: Layout = {
         if (text(increment) !== '') return 'the record has a time increment, and only hourly records are read';
         const code = text(restriction);
         if (/^[6-9]$/.test(code))
-          return `the restriction code ${code} is not known; make it 0 if the counts are sound, or 2 if they are not`;
+          return `the restriction code ${code} is not known; make it 0 if the counts are valid, or 2 if they are not`;
         if (RESTRICTIONS.has(code))
           warn(`some records have restriction code ${code}: ${RESTRICTIONS.get(code)}. They are read as real traffic`);
         const start = midnightOf(fullYear(text(year)), plainInteger(text(month)), plainInteger(text(day)));

@@ -3,12 +3,12 @@ import { tabulate } from '../../ml/matrix.js';
 import type { Recipe } from '../../ml/recipe/schema.js';
 import type { RowBatch } from '../../ml/records.js';
 import { type CellParser, isAbsent } from '../../ml/records.js';
-import type { ReadHints } from '../read-config.js';
-import { InputError } from '../refusal.js';
+import { InputError } from '../errors.js';
+import type { ReadFlags } from '../read-config.js';
 import type { Row } from '../tables/table.js';
 import { compileDateFormat } from '../values/date-format.js';
-import { DATE_ORDERS, type DateOrder, dateInOrder } from '../values/date-order.js';
-import { TimeReader } from '../values/time.js';
+import type { DateOrder } from '../values/date-order.js';
+import { detectDateOrder, TimeReader } from '../values/time.js';
 import type { DecimalMark } from '../values/volume.js';
 import { ReadProblems } from './problems.js';
 import type { RecordTable } from './record-table.js';
@@ -130,16 +130,12 @@ export function numberReader(
   };
 }
 
-export type RecordHints = Pick<ReadHints, 'dateOrder' | 'dateFormat' | 'decimal' | 'sheet'>;
+export type RecordHints = Pick<ReadFlags, 'dateOrder' | 'dateFormat' | 'decimal' | 'sheet'>;
 
 /** How one table writes its numbers and dates. It has a `dateOrder` only where some date depends on it. */
 export interface CellFormat extends Omit<RecordHints, 'sheet'> {
   readonly delimiter: string;
 }
-
-/** This many dates that are valid only in the recipe's order confirm that order. */
-const TELLING_DATES = 3;
-const BORNE_OUT = Symbol('the rest need not be read');
 
 /**
  * Records are used as they stream past, so the order of 01/02/2024 must be known first. Where the first rows have such
@@ -151,20 +147,12 @@ async function dateOrderIn(table: RecordTable, places: readonly number[], custom
     table.sample.map((row) => probe.read(row[place] ?? '', 0)).some((time) => typeof time === 'number'),
   );
   if (isPlain && probe.evidence.length === 0) return undefined;
-  const reader = new TimeReader(customary ?? 'mdy');
-  const isTelling = ([date]: [string, number]) =>
-    DATE_ORDERS.filter((order) => !Number.isNaN(dateInOrder(date, order))).join() === customary;
-  const look = ({ rows, lines }: RowBatch) => {
-    for (const [at, row] of rows.entries()) for (const place of places) reader.read(row[place] ?? '', lines[at]!);
-    if (customary && reader.evidence.filter(isTelling).length >= TELLING_DATES) throw BORNE_OUT;
-  };
-  try {
-    await table.read(look, new ReadProblems(), { usedColumns: places, allowShortRows: true });
-  } catch (error) {
-    if (error !== BORNE_OUT) throw error;
-    return customary;
-  }
-  return reader.settle(customary);
+  return detectDateOrder((visit) => {
+    const onBatch = ({ rows, lines }: RowBatch) => {
+      for (const [at, row] of rows.entries()) for (const place of places) visit(row[place] ?? '', lines[at]!);
+    };
+    return table.read(onBatch, new ReadProblems(), { usedColumns: places, allowShortRows: true });
+  }, customary);
 }
 
 /** Whether the first rows' dates are in a format. A later export may be written otherwise than the one trained on. */

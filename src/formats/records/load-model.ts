@@ -6,19 +6,20 @@ import { recipeFrom } from '../../ml/recipe/parse.js';
 import type { Recipe } from '../../ml/recipe/schema.js';
 import { BUILT_IN_RECIPES } from '../../ml/recipes/built-in.js';
 import { messageOf, UsageError } from '../../util/errors.js';
+import { InputError } from '../errors.js';
 import { statOf } from '../find-files.js';
 import { LIMITS, megabytes } from '../limits.js';
-import { InputError } from '../refusal.js';
-import { encodingOf, textOfBytes } from '../tables/text.js';
+import { textOfBytes } from '../tables/text.js';
 import { compileDateFormat } from '../values/date-format.js';
 import { withFile } from './record-table.js';
 
 /** A file's one JSON value. `what` it should be is for the message if it is not. */
 const readJsonFile = (path: string, what: string): Promise<{ json: unknown; sha256: string }> =>
   withFile(path, async (file) => {
-    if (file.size > LIMITS.heldBytes) throw new InputError(`it is over ${megabytes(LIMITS.heldBytes)}, so not ${what}`);
+    if (file.size > LIMITS.inMemoryBytes)
+      throw new InputError(`it is over ${megabytes(LIMITS.inMemoryBytes)}, so not ${what}`);
     const bytes = await file.read(0, file.size);
-    const text = textOfBytes(bytes, encodingOf(bytes));
+    const text = textOfBytes(bytes);
     try {
       return { json: JSON.parse(text), sha256: createHash('sha256').update(bytes).digest('hex') };
     } catch (error) {

@@ -1,6 +1,6 @@
 import { counted, grouped } from '../../util/text.js';
+import { InputError, type Reject } from '../errors.js';
 import { LIMITS } from '../limits.js';
-import { InputError, type Reject } from '../refusal.js';
 
 /** One file's rejected rows, and its warnings, each counted and with its first case. */
 export class ReadProblems {

@@ -6,7 +6,7 @@ import type { Lookup } from '../../ml/records.js';
 import { copyOf, levelOf, type RowBatch } from '../../ml/records.js';
 import { BatchScorer } from '../../ml/scorer.js';
 import { quoted } from '../../util/text.js';
-import { InputError } from '../refusal.js';
+import { InputError } from '../errors.js';
 import type { Row } from '../tables/table.js';
 import type { RecordHints } from './cell-format.js';
 import { type CellFormat, cellParser, detectCellFormat } from './cell-format.js';

@@ -3,8 +3,8 @@ import { headingKey } from '../../ml/records.js';
 import { Failure } from '../../util/errors.js';
 import { counted, firstFew, quoted, tidy } from '../../util/text.js';
 import { partsOf } from '../containers/parts.js';
+import { InputError, UnrecognisedInput } from '../errors.js';
 import { InputFile } from '../input-file.js';
-import { InputError, UnrecognisedInput } from '../refusal.js';
 import { cellsOf } from '../tables/plain-lines.js';
 import type { RowSink } from '../tables/table.js';
 import { isBlank, type Row, type Splitting, type Table, TITLE_ROWS } from '../tables/table.js';
@@ -90,12 +90,12 @@ export async function readRows(
   const { bytes, delimiter } = splitting;
   if (!bytes) return splitting.read(sink, from);
   let line = bytes.linesBefore;
-  for await (const lines of linesOf(textOf(bytes.content.chunks(), 'UTF-8')))
+  for await (const lines of linesOf(textOf(bytes.content.chunks(), bytes.charset)))
     for (const text of lines) {
       if (++line < from.line) continue;
       const cells = cellsOf(text, delimiter, projection?.wanted);
       if (!cells) return splitting.read(sink, { ...from, line });
-      sink.take(!projection || projection.isEnough(cells, line) ? cells : cellsOf(text, delimiter)!, line);
+      sink.add(!projection || projection.isEnough(cells, line) ? cells : cellsOf(text, delimiter)!, line);
     }
   return line;
 }
@@ -155,13 +155,13 @@ export class RecordTable {
     const emptyBatch = () => ({ rows: [] as Row[], lines: [] as number[], indexes: [] as number[] });
     let [batch, index] = [emptyBatch(), -1];
     const sink = {
-      refuseRow: (text: string, line: number, reason: string) => {
+      rejectRow: (text: string, line: number, reason: string) => {
         index++;
         problems.reject(text, line, reason);
       },
-      take: (row: Row, line: number) => {
+      add: (row: Row, line: number) => {
         if (this.isNonData(row)) return;
-        const refuse = (reason: string) => sink.refuseRow(row.join(this.delimiter || ','), line, reason);
+        const refuse = (reason: string) => sink.rejectRow(row.join(this.delimiter || ','), line, reason);
         if (row.length > width && !row.slice(width).every(isBlank))
           return refuse(`it has ${row.length} cells under ${width} headings`);
         const kind = allowShortRows || this.header.line === 0 ? undefined : this.nonRecordKind(row, line, named);

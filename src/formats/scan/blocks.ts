@@ -1,6 +1,6 @@
 import type { Content } from '../containers/content.js';
 import { LF } from './ascii.js';
-import { PADDING, SCANNED } from './plan.js';
+import { LINE_FIELDS, PADDING } from './plan.js';
 
 /** Room in front of a block for the start of a line from the one before. A longer line is left to csv-parse. */
 const MAX_LINE = 32 * 1024;
@@ -16,7 +16,7 @@ export interface Block {
 /** At worst every byte is a line, but the system gives no memory to the pages that are never touched. */
 function newBlock(size: number): Block {
   const bytes = Buffer.from(new SharedArrayBuffer(Math.min(MAX_LINE, 16 * size) + size + PADDING));
-  return { bytes, lines: new Int32Array(new SharedArrayBuffer((size + 1) * SCANNED * 4)), start: 0, end: 0 };
+  return { bytes, lines: new Int32Array(new SharedArrayBuffer((size + 1) * LINE_FIELDS * 4)), start: 0, end: 0 };
 }
 
 /**
@@ -24,14 +24,14 @@ function newBlock(size: number): Block {
  * oldest is used again. Ends with undefined if a line is too long for a block.
  */
 export async function* blocksOf(content: Content, size: number, inUse: number): AsyncGenerator<Block | undefined> {
-  const room = Math.min(size, Math.max(4096, content.size ?? size));
+  const capacity = Math.min(size, Math.max(4096, content.size ?? size));
   const ring: Block[] = [];
   let turn = 0;
   const current = () => {
-    ring[turn % (inUse + 1)] ??= newBlock(room);
+    ring[turn % (inUse + 1)] ??= newBlock(capacity);
     return ring[turn % (inUse + 1)]!;
   };
-  const lead = current().bytes.length - room - PADDING;
+  const lead = current().bytes.length - capacity - PADDING;
   let rest = Buffer.alloc(0);
   const next = (length: number) => {
     const block = current();
@@ -43,9 +43,9 @@ export async function* blocksOf(content: Content, size: number, inUse: number): 
     return block;
   };
 
-  for await (const chunk of content.chunks(() => current().bytes.subarray(lead, lead + room)))
-    for (let at = 0; at < chunk.length; at += room) {
-      const length = Math.min(room, chunk.length - at);
+  for await (const chunk of content.chunks(() => current().bytes.subarray(lead, lead + capacity)))
+    for (let at = 0; at < chunk.length; at += capacity) {
+      const length = Math.min(capacity, chunk.length - at);
       if (chunk.buffer !== current().bytes.buffer) chunk.copy(current().bytes, lead, at, at + length);
       const block = next(length);
       if (block.end > block.start) yield block;

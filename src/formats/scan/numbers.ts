@@ -1,7 +1,7 @@
 import { NO_OFFSET } from '../../domain/offsets.js';
 import { DAY, HOUR, midnightOf } from '../../domain/time.js';
 import { COLON, DASH, PLUS, POINT, QUOTE, SPACE, T, Z, ZERO } from './ascii.js';
-import { UNUSUAL } from './plan.js';
+import { UNPARSED } from './plan.js';
 
 // The commonest spellings, straight from bytes. Each gives UNUSUAL for anything else, which is then no error.
 
@@ -14,11 +14,11 @@ const MONTH_STARTS = Int32Array.from({ length: 12 * YEARS + 1 }, (_, month) =>
 /** One to nine digits. */
 export function wholeAt(bytes: Uint8Array, from: number, end: number): number {
   let at = from;
-  if (at === end || end - at > 9) return UNUSUAL;
+  if (at === end || end - at > 9) return UNPARSED;
   let value = 0;
   for (; at < end; at++) {
     const digit = bytes[at]! - ZERO;
-    if (digit >>> 0 > 9) return UNUSUAL;
+    if (digit >>> 0 > 9) return UNPARSED;
     value = (value * 10 + digit) | 0;
   }
   return value;
@@ -27,10 +27,10 @@ export function wholeAt(bytes: Uint8Array, from: number, end: number): number {
 export function minuteOf(year: number, month: number, day: number, hour: number, minute: number): number {
   const isClock = hour >>> 0 < 24 && minute >>> 0 < HOUR;
   if (!isClock || (year - FIRST_YEAR) >>> 0 >= YEARS || (month - 1) >>> 0 >= 12 || (day - 1) >>> 0 >= 31)
-    return UNUSUAL;
+    return UNPARSED;
   const index = (year - FIRST_YEAR) * 12 + month - 1;
   const midnight = MONTH_STARTS[index]! + (day - 1) * DAY;
-  return midnight < MONTH_STARTS[index + 1]! ? midnight + hour * HOUR + minute : UNUSUAL;
+  return midnight < MONTH_STARTS[index + 1]! ? midnight + hour * HOUR + minute : UNPARSED;
 }
 
 function pairAt(bytes: Uint8Array, at: number): number {
@@ -54,8 +54,8 @@ export function isoAt(bytes: Uint8Array, from: number, until: number, ignoresOff
   const quotes = bytes[from] === QUOTE ? 1 : 0;
   const at = from + quotes;
   const end = until - quotes;
-  if (end - at < 16 || bytes[at + 4] !== DASH || bytes[at + 7] !== DASH || bytes[at + 13] !== COLON) return UNUSUAL;
-  if (bytes[at + 10] !== T && bytes[at + 10] !== SPACE) return UNUSUAL;
+  if (end - at < 16 || bytes[at + 4] !== DASH || bytes[at + 7] !== DASH || bytes[at + 13] !== COLON) return UNPARSED;
+  if (bytes[at + 10] !== T && bytes[at + 10] !== SPACE) return UNPARSED;
   let rest = at + 16;
   if (end - rest >= 3 && bytes[rest] === COLON && pairAt(bytes, rest + 1) === 0) {
     rest += 3;
@@ -67,7 +67,7 @@ export function isoAt(bytes: Uint8Array, from: number, until: number, ignoresOff
     const isOffset = isSigned
       ? pairAt(bytes, rest + 1) + pairAt(bytes, rest + 4) >= 0
       : end - rest === 1 && bytes[rest] === Z;
-    if (!isOffset || !ignoresOffsets) return UNUSUAL;
+    if (!isOffset || !ignoresOffsets) return UNPARSED;
   }
   const year = pairAt(bytes, at) * 100 + pairAt(bytes, at + 2);
   return minuteOf(year, pairAt(bytes, at + 5), pairAt(bytes, at + 8), pairAt(bytes, at + 11), pairAt(bytes, at + 14));

@@ -1,7 +1,8 @@
 import { availableParallelism } from 'node:os';
 import type { RowCollector } from '../collect/row-collector.js';
 import type { Content } from '../containers/content.js';
-import { Absorber, Meanings } from './absorber.js';
+import { forEachRow } from '../layouts/header-rows.js';
+import { BlockReader, TokenValues } from './block-reader.js';
 import { type Block, blocksOf } from './blocks.js';
 import type { ScanPlan } from './plan.js';
 import { Scanner } from './scanner.js';
@@ -9,7 +10,7 @@ import type { ScanThread } from './threads.js';
 
 export interface ScanTuning {
   /** A smaller table is read before a scanner would have been set up. */
-  readonly leastRows: number;
+  readonly minRows: number;
   readonly blockBytes: number;
   readonly threads: number;
   /** A thread takes as long to start as about this many blocks take to scan. */
@@ -20,8 +21,8 @@ export interface ScanTuning {
 }
 
 /** The main thread reads, hashes and sorts, and cannot keep more than three scanners busy. */
-export const USUAL_TUNING: ScanTuning = {
-  leastRows: 100,
+export const DEFAULT_TUNING: ScanTuning = {
+  minRows: 100,
   blockBytes: 1024 * 1024,
   threads: Math.min(3, availableParallelism() - 1),
   blocksBeforeThreads: 8,
@@ -31,41 +32,47 @@ export const USUAL_TUNING: ScanTuning = {
 const BLOCKS_A_THREAD = 4;
 
 /** The plan for a table whose rows are regular enough to scan. */
-function planOf({ reader, table, values, marks }: RowCollector): ScanPlan | undefined {
+function planOf({ reader, table, values, statusColumns }: RowCollector): ScanPlan | undefined {
   const { delimiter } = table.splitting;
   const isOneByte = /^[\t -~]$/.test(delimiter) && !/[ "]/.test(delimiter);
   if (!reader.regular || !isOneByte) return undefined;
-  // A mark is part of a row's key, and the key of a marked row is never learned, so the collector sees each of them.
-  const series = [...new Set([...reader.regular.series, ...marks.map(({ column }) => column)])];
+  // A status is part of a row's key, and the key of an invalid row is never cached, so the collector sees each of them.
+  const series = [...new Set([...reader.regular.series, ...statusColumns.map(({ column }) => column)])];
   return { ...reader.regular, series, delimiter, width: table.columns.keys.length, ignoresOffsets: !values.times.zone };
 }
 
-async function scanBytes(content: Content, plan: ScanPlan, absorber: Absorber, tuning: ScanTuning): Promise<boolean> {
-  const own = { scanner: new Scanner(plan), meanings: new Meanings() };
-  const threads: { thread: ScanThread; meanings: Meanings }[] = [];
+/** Returns false if csv-parse must read on from where it stopped. */
+async function scanBytes(
+  content: Content,
+  plan: ScanPlan,
+  blockReader: BlockReader,
+  tuning: ScanTuning,
+): Promise<boolean> {
+  const main = { scanner: new Scanner(plan), tokenValues: new TokenValues() };
+  const threads: { thread: ScanThread; tokenValues: TokenValues }[] = [];
   /** In the file's order. A block's `lines` are known once it has been scanned. */
-  const queue: { block: Block; meanings: Meanings; lines: number | undefined; answer?: Promise<void> }[] = [];
-  const scanHere = (block: Block) => own.scanner.scan(block.bytes, block.start, block.end, block.lines);
+  const queue: { block: Block; tokenValues: TokenValues; lines: number | undefined; pending?: Promise<void> }[] = [];
+  const scanHere = (block: Block) => main.scanner.scan(block.bytes, block.start, block.end, block.lines);
   const enqueue = (block: Block) => {
     // When every thread has enough to go on with, this one would only wait.
-    const helper = threads.find(({ thread }) => thread.backlog < BLOCKS_A_THREAD);
+    const worker = threads.find(({ thread }) => thread.backlog < BLOCKS_A_THREAD);
     const entry: (typeof queue)[number] = {
       block,
-      meanings: (helper ?? own).meanings,
-      lines: helper ? undefined : scanHere(block),
+      tokenValues: (worker ?? main).tokenValues,
+      lines: worker ? undefined : scanHere(block),
     };
-    if (helper)
-      entry.answer = helper.thread.scan(block).then((lines) => {
-        if (lines === undefined) entry.meanings = own.meanings;
+    if (worker)
+      entry.pending = worker.thread.scan(block).then((lines) => {
+        if (lines === undefined) entry.tokenValues = main.tokenValues;
         entry.lines = lines ?? scanHere(block);
       });
     queue.push(entry);
   };
-  /** Absorbs what is ready, and waits for more until no more than `most` blocks are left. */
-  const absorb = async (max: number) => {
+  /** Reads what is ready, and waits for more until no more than `max` blocks are left. */
+  const drain = async (max: number) => {
     for (let [next] = queue; next && (next.lines !== undefined || queue.length > max); [next] = queue) {
-      if (next.lines === undefined) await next.answer;
-      if (!absorber.take(next.block, next.lines ?? 0, next.meanings)) return false;
+      if (next.lines === undefined) await next.pending;
+      if (!blockReader.read(next.block, next.lines ?? 0, next.tokenValues)) return false;
       queue.shift();
     }
     return true;
@@ -80,13 +87,13 @@ async function scanBytes(content: Content, plan: ScanPlan, absorber: Absorber, t
       if (blocks++ === tuning.blocksBeforeThreads) {
         const { ScanThread } = await import('./threads.js');
         while (threads.length < tuning.threads)
-          threads.push({ thread: new ScanThread(tuning.workerScript, plan), meanings: new Meanings() });
+          threads.push({ thread: new ScanThread(tuning.workerScript, plan), tokenValues: new TokenValues() });
         if (tuning.waitsForThreads) await Promise.all(threads.map(({ thread }) => thread.started));
       }
       enqueue(block);
-      if (!(await absorb(inUse))) return false;
+      if (!(await drain(inUse))) return false;
     }
-    if (!(await absorb(0))) return false;
+    if (!(await drain(0))) return false;
     return isWhole;
   } finally {
     await Promise.all(threads.map(({ thread }) => thread.end()));
@@ -94,13 +101,13 @@ async function scanBytes(content: Content, plan: ScanPlan, absorber: Absorber, t
 }
 
 /** Reads a table's rows: by the scanner as far as they are regular, and by csv-parse from there on. */
-export async function readRows(collected: RowCollector, tuning: ScanTuning | null): Promise<number> {
-  const { splitting, firstLine, columns } = collected.table;
-  const width = columns.keys.length;
-  const plan = tuning && splitting.sample.length >= tuning.leastRows && splitting.bytes && planOf(collected);
-  if (!plan) return splitting.read(collected, { line: firstLine, width });
-  const absorber = new Absorber(collected, plan, firstLine, splitting.bytes.linesBefore);
-  const isWhole = await scanBytes(splitting.bytes.content, plan, absorber, tuning);
-  const { line, isRowOpen } = absorber.finish();
-  return isWhole && !isRowOpen ? absorber.line : splitting.read(collected, { line, width });
+export async function readRows(collector: RowCollector, tuning: ScanTuning | null): Promise<number> {
+  const { table } = collector;
+  const { splitting, firstLine } = table;
+  const plan = tuning && splitting.sample.length >= tuning.minRows && splitting.bytes && planOf(collector);
+  if (!plan) return forEachRow(table, collector);
+  const blockReader = new BlockReader(collector, plan, splitting.bytes.charset, firstLine, splitting.bytes.linesBefore);
+  const isWhole = await scanBytes(splitting.bytes.content, plan, blockReader, tuning);
+  const { line, isRowOpen } = blockReader.finish();
+  return isWhole && !isRowOpen ? blockReader.line : forEachRow(table, collector, line);
 }

@@ -2,23 +2,23 @@ import { NO_OFFSET } from '../../domain/offsets.js';
 import { CR, LF, QUOTE, ZERO } from './ascii.js';
 import { isoAt, minuteOf, offsetAt, wholeAt } from './numbers.js';
 import {
-  AMOUNT,
+  IRREGULAR_QUOTES,
   KEY,
+  LINE_FIELDS,
   MANY_LINES,
   NEXT,
-  ODD_QUOTES,
   OFFSET,
   OTHER_ROW,
-  SCANNED,
   type ScanPlan,
   TIME,
-  UNUSUAL,
+  UNPARSED,
+  VOLUME,
 } from './plan.js';
-import { NO_TAIL, Tails } from './tails.js';
+import { NO_SUFFIX, SuffixCache } from './suffix-cache.js';
 import { NO_TOKEN, Tokens } from './tokens.js';
 
-// The kinds of token. That of a row's key is the token of its tail, and so 0 or more.
-const TAIL_KIND = -1;
+// The kinds of token. That of a row's key is the token of its suffix, and so 0 or more.
+const SUFFIX_KIND = -1;
 const TIME_KIND = -2;
 const VOLUME_KIND = -3;
 
@@ -28,7 +28,7 @@ const VOLUME_KIND = -3;
  */
 export class Scanner {
   private readonly tokens = new Tokens();
-  private readonly tails = new Tails();
+  private readonly suffixes = new SuffixCache();
   /** 1 for the bytes at which an unquoted cell ends or stops being plain. */
   private readonly stops = new Uint8Array(256);
   private readonly delimiter: number;
@@ -36,10 +36,10 @@ export class Scanner {
   private readonly from: Int32Array;
   private readonly until: Int32Array;
   private readonly values: Int32Array;
-  /** A row's tail begins at this column, past its time and volume. */
-  private readonly tailColumn: number;
-  private readonly keyInHead: Int32Array;
-  private readonly keyInTail: Int32Array;
+  /** A row's suffix begins at this column, past its time and volume. */
+  private readonly suffixColumn: number;
+  private readonly keyInPrefix: Int32Array;
+  private readonly keyInSuffix: Int32Array;
   private readonly time: Int32Array;
   private readonly volume: Int32Array;
 
@@ -49,9 +49,9 @@ export class Scanner {
     this.from = new Int32Array(plan.width);
     this.until = new Int32Array(plan.width);
     this.values = new Int32Array(plan.width);
-    this.tailColumn = Math.max(...plan.time, plan.volume) + 1;
-    this.keyInHead = Int32Array.from(plan.series.filter((column) => column < this.tailColumn));
-    this.keyInTail = Int32Array.from(plan.series.filter((column) => column >= this.tailColumn));
+    this.suffixColumn = Math.max(...plan.time, plan.volume) + 1;
+    this.keyInPrefix = Int32Array.from(plan.series.filter((column) => column < this.suffixColumn));
+    this.keyInSuffix = Int32Array.from(plan.series.filter((column) => column >= this.suffixColumn));
     this.time = Int32Array.from(plan.time);
     this.volume = Int32Array.of(plan.volume);
   }
@@ -60,21 +60,21 @@ export class Scanner {
   scan(bytes: Buffer, start: number, end: number, lines: Int32Array): number {
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     let count = 0;
-    for (let at = start; at < end; count++) at = this.scanLine(bytes, view, at, lines, count * SCANNED);
+    for (let at = start; at < end; count++) at = this.scanLine(bytes, view, at, lines, count * LINE_FIELDS);
     return count;
   }
 
   /** Returns where the next line begins. */
   private scanLine(bytes: Buffer, view: DataView, start: number, lines: Int32Array, out: number): number {
-    const { stops, delimiter, from, until, values, tails } = this;
+    const { stops, delimiter, from, until, values, suffixes } = this;
     const { width } = this.plan;
-    const lookUpAt = tails.isWorthIt ? this.tailColumn : -1;
+    const lookUpAt = suffixes.isEnabled ? this.suffixColumn : -1;
     let at = start;
     for (let column = 0; ; column++, at++) {
       if (column === lookUpAt) {
-        const entry = tails.find(bytes, view, at);
-        if (entry !== NO_TAIL)
-          return this.finishLine(this.readRow(bytes, this.keyWith(entry, bytes), lines, out), tails.end, lines, out);
+        const entry = suffixes.find(bytes, view, at);
+        if (entry !== NO_SUFFIX)
+          return this.finishLine(this.readRow(bytes, this.keyWith(entry, bytes), lines, out), suffixes.end, lines, out);
       }
       const first = at;
       // Four bytes at once, with no branch on how many of them are digits: the processor would guess that wrong.
@@ -91,7 +91,7 @@ export class Scanner {
         byte = bytes[at]!;
       } else if (digits === 0 || byte !== delimiter) {
         for (; (byte - ZERO) >>> 0 <= 9; byte = bytes[++at]!) value = (Math.imul(value, 10) + byte - ZERO) | 0;
-        if (stops[byte] === 0 || (at - first - 1) >>> 0 >= 9) value = UNUSUAL;
+        if (stops[byte] === 0 || (at - first - 1) >>> 0 >= 9) value = UNPARSED;
         while (stops[byte] === 0) byte = bytes[++at]!;
       }
       if (column < width) {
@@ -103,7 +103,7 @@ export class Scanner {
     }
   }
 
-  /** For a line that has been scanned cell by cell, up to `stop` in its last `column`, since its tail was not known. */
+  /** For a line that has been scanned cell by cell, up to `stop` in its last `column`, since its suffix was not known. */
   private endRow(
     bytes: Buffer,
     stop: number,
@@ -112,17 +112,18 @@ export class Scanner {
     lines: Int32Array,
     out: number,
   ): number {
-    const { from, until, tails } = this;
+    const { from, until, suffixes } = this;
     const { width } = this.plan;
     const at = bytes[stop] === CR && bytes[stop + 1] === LF ? stop + 1 : stop;
     if (bytes[at] !== LF) return this.skipLine(bytes, at, lines, out);
     if (column !== width - 1) return this.finishLine(OTHER_ROW, at, lines, out);
 
-    const tail = this.keyInTail.length === 0 ? 0 : this.tokens.of(TAIL_KIND, bytes, this.keyInTail, from, until);
-    if (tail === NO_TOKEN) return this.finishLine(OTHER_ROW, at, lines, out);
-    if (lookUpAt >= 0 && lookUpAt < width && tails.hasRoom) tails.add(bytes.subarray(from[lookUpAt], at), tail);
+    const suffix =
+      this.keyInSuffix.length === 0 ? 0 : this.tokens.of(SUFFIX_KIND, bytes, this.keyInSuffix, from, until);
+    if (suffix === NO_TOKEN) return this.finishLine(OTHER_ROW, at, lines, out);
+    if (lookUpAt >= 0 && lookUpAt < width && suffixes.hasRoom) suffixes.add(bytes.subarray(from[lookUpAt], at), suffix);
     return this.finishLine(
-      this.readRow(bytes, this.tokens.of(tail, bytes, this.keyInHead, from, until), lines, out),
+      this.readRow(bytes, this.tokens.of(suffix, bytes, this.keyInPrefix, from, until), lines, out),
       at,
       lines,
       out,
@@ -130,7 +131,7 @@ export class Scanner {
   }
 
   private skipLine(bytes: Buffer, from: number, lines: Int32Array, out: number): number {
-    let key = ODD_QUOTES;
+    let key = IRREGULAR_QUOTES;
     let at = from;
     for (; bytes[at] !== LF; at++) if (bytes[at] === CR && bytes[at + 1] !== LF) key = MANY_LINES;
     return this.finishLine(key, at, lines, out);
@@ -142,45 +143,46 @@ export class Scanner {
     return lineFeed + 1;
   }
 
-  /** The key of a row whose tail is known. Its head mostly adds one number to it, or nothing. */
+  /** The key of a row whose suffix is known. Its prefix mostly adds one number to it, or nothing. */
   private keyWith(entry: number, bytes: Buffer): number {
-    const { tails, keyInHead, from, until } = this;
-    let number = keyInHead.length === 0 ? 0 : UNUSUAL;
+    const { suffixes, keyInPrefix, from, until } = this;
+    let number = keyInPrefix.length === 0 ? 0 : UNPARSED;
     // After a quote or a zero, a number's value does not tell its bytes.
-    if (keyInHead.length === 1 && bytes[from[keyInHead[0]!]!]! > ZERO) number = this.values[keyInHead[0]!]!;
-    let key = number === UNUSUAL ? NO_TOKEN : tails.keyOf(entry, number);
+    if (keyInPrefix.length === 1 && bytes[from[keyInPrefix[0]!]!]! > ZERO) number = this.values[keyInPrefix[0]!]!;
+    let key = number === UNPARSED ? NO_TOKEN : suffixes.keyOf(entry, number);
     if (key !== NO_TOKEN) return key;
-    key = this.tokens.of(tails.tokenOf(entry), bytes, keyInHead, from, until);
-    if (number !== UNUSUAL) tails.noteKey(entry, number, key);
+    key = this.tokens.of(suffixes.tokenOf(entry), bytes, keyInPrefix, from, until);
+    if (number !== UNPARSED) suffixes.noteKey(entry, number, key);
     return key;
   }
 
   /** Writes the row's time and volume, and returns its key, or OTHER_ROW if a part of it has no token. */
   private readRow(bytes: Buffer, key: number, lines: Int32Array, out: number): number {
     const { tokens, from, until } = this;
-    let time = this.usualTime(bytes);
-    if (time === UNUSUAL) {
+    let time = this.parseTime(bytes);
+    if (time === UNPARSED) {
       const token = tokens.of(TIME_KIND, bytes, this.time, from, until);
       if (token === NO_TOKEN) return OTHER_ROW;
       time = ~token;
     }
     let volume = this.values[this.volume[0]!]!;
-    if (volume === UNUSUAL) {
+    if (volume === UNPARSED) {
       const token = tokens.of(VOLUME_KIND, bytes, this.volume, from, until);
       if (token === NO_TOKEN) return OTHER_ROW;
       volume = ~token;
     }
     lines[out + TIME] = time;
     lines[out + OFFSET] =
-      time >= 0 && this.plan.timeForm === 'iso' ? offsetAt(bytes, until[this.time[0]!]!) : NO_OFFSET;
-    lines[out + AMOUNT] = volume;
+      time >= 0 && this.plan.timeFormat === 'iso' ? offsetAt(bytes, until[this.time[0]!]!) : NO_OFFSET;
+    lines[out + VOLUME] = volume;
     return key === NO_TOKEN ? OTHER_ROW : key;
   }
 
-  private usualTime(bytes: Buffer): number {
+  private parseTime(bytes: Buffer): number {
     const { time, plan, values } = this;
-    if (plan.timeForm === 'iso') return isoAt(bytes, this.from[time[0]!]!, this.until[time[0]!]!, plan.ignoresOffsets);
-    if (plan.timeForm === 'other') return UNUSUAL;
+    if (plan.timeFormat === 'iso')
+      return isoAt(bytes, this.from[time[0]!]!, this.until[time[0]!]!, plan.ignoresOffsets);
+    if (plan.timeFormat === 'other') return UNPARSED;
     const minute = time.length > 4 ? values[time[4]!]! : 0;
     return minuteOf(values[time[0]!]!, values[time[1]!]!, values[time[2]!]!, values[time[3]!]!, minute);
   }

@@ -2,7 +2,7 @@ import { Worker } from 'node:worker_threads';
 import type { Block } from './blocks.js';
 import type { ScanPlan } from './plan.js';
 
-/** A scanner in a thread of its own. It answers in the order in which it is asked. */
+/** A scanner in a thread of its own, which answers in order. It is no pool: each thread keeps its own tokens. */
 export class ScanThread {
   /** Settles once it has started, or has failed to. */
   readonly started: Promise<unknown>;

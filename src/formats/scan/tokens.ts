@@ -1,6 +1,6 @@
 const FNV_PRIME = 0x01000193;
 /** No cell that a token stands for holds a line feed, so one keeps `1,23` and `12,3` apart. */
-const SEAM = 10;
+const SEPARATOR = 10;
 /** Past this the table stops growing, and what is new has no token. */
 const MAX_BYTES = 32 * 1024 * 1024;
 
@@ -51,7 +51,7 @@ export class Tokens {
       for (let index = 0; index < columns.length; index++) {
         const end = until[columns[index]!]!;
         for (let at = from[columns[index]!]!; at < end; at++) if (text[known++] !== bytes[at]) continue probing;
-        if (text[known++] !== SEAM) continue probing;
+        if (text[known++] !== SEPARATOR) continue probing;
       }
       return slots[slot + NUMBER]! - 1;
     }
@@ -79,6 +79,6 @@ export class Tokens {
       this.text = larger;
     }
     for (let at = from; at < until; at++) this.text[this.used++] = bytes[at]!;
-    this.text[this.used++] = SEAM;
+    this.text[this.used++] = SEPARATOR;
   }
 }

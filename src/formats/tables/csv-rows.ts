@@ -1,6 +1,6 @@
 import { CsvError, Parser } from 'csv-parse';
+import { InputError } from '../errors.js';
 import { LIMITS, lineTooLong } from '../limits.js';
-import { InputError } from '../refusal.js';
 import type { Row, RowSink } from './table.js';
 
 /** With `ltrim`, a quote may follow the space after a delimiter. */
@@ -19,7 +19,7 @@ export const csvOptions = (delimiter: string) =>
 export const unquoted = (cell: string): string =>
   cell[0] === '"' ? cell.replace(/^"(.*)"[ \t\u00a0]+$/s, '$1') : cell;
 
-export interface CsvShape {
+export interface CsvFormat {
   readonly delimiter: string;
   /** The number of the header's cells. */
   readonly width: number;
@@ -36,8 +36,8 @@ export class UnclosedQuote extends InputError {
   }
 }
 
-/** A row that runs over lines is sound only if it has the header's width, and no cell holds a row's worth of fields. */
-export function checkLongRow(cells: Row, line: number, { delimiter, width }: CsvShape): void {
+/** A row that runs over lines is valid only if it has the header's width, and no cell holds a row's worth of fields. */
+export function checkLongRow(cells: Row, line: number, { delimiter, width }: CsvFormat): void {
   if (cells.length !== width || cells.some((cell) => cell.includes('\n') && cell.split(delimiter).length >= width))
     throw new UnclosedQuote(line, Number.POSITIVE_INFINITY);
 }
@@ -74,16 +74,16 @@ class RowParser extends Parser {
 export async function parseRows(
   text: AsyncIterable<string>,
   firstLine: number,
-  shape: CsvShape,
+  format: CsvFormat,
   sink: RowSink,
 ): Promise<number> {
-  const parser = new RowParser(shape.delimiter);
+  const parser = new RowParser(format.delimiter);
   const before = firstLine - 1;
   const feed = async (chunk?: string) => {
     const error = await parser.feed(chunk);
     for (const { cells, first, last } of parser.rows.splice(0)) {
-      if (last > first) checkLongRow(cells, before + first, shape);
-      sink.take(cells, before + first);
+      if (last > first) checkLongRow(cells, before + first, format);
+      sink.add(cells, before + first);
     }
     if (!error) return;
     if (!(error instanceof CsvError)) throw error;

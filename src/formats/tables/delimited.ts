@@ -2,7 +2,7 @@ import { CsvError, parse } from 'csv-parse/sync';
 import { csvOptions, unquoted } from './csv-rows.js';
 import { splitRows } from './plain-lines.js';
 import type { NumberedRow, Splitting, Table, Text } from './table.js';
-import { isWide, textOf } from './text.js';
+import { textOf } from './text.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const SEP_LINE = /^"?sep=(.)"?[,;\t|]*$/i;
@@ -42,7 +42,7 @@ function sampleOf(lines: readonly string[], delimiter: string): NumberedRow[] {
   return rows.filter(({ line }) => lines[line - 1] !== '');
 }
 
-/** Those that occur, the one on most lines first. A `sep=` line settles it. */
+/** Those that occur, the one on most lines first. A `sep=` line overrides them. */
 function delimitersIn(lines: readonly string[]): string[] {
   const stated = SEP_LINE.exec(lines[0] ?? '')?.[1];
   if (stated) return [stated];
@@ -63,17 +63,17 @@ async function* fromLine(text: AsyncIterable<string>, line: number): AsyncGenera
 }
 
 /** CSV, and its kin with semicolons, tabs or pipes. */
-export const delimitedTable = ({ content, linesBefore, encoding, lines }: Text): Table => ({
+export const delimitedTable = ({ content, linesBefore, charset, lines }: Text): Table => ({
   format: 'delimited text',
-  encoding,
+  charset,
   *splittings(): Generator<Splitting> {
     for (const delimiter of delimitersIn(lines))
       yield {
         delimiter,
         sample: sampleOf(lines, delimiter),
-        bytes: isWide(encoding) ? undefined : { content, linesBefore },
+        bytes: charset.isUtf16 ? undefined : { content, linesBefore, charset },
         read: (sink, { line, width }) =>
-          splitRows(fromLine(textOf(content.chunks(), encoding), line - linesBefore), line, { delimiter, width }, sink),
+          splitRows(fromLine(textOf(content.chunks(), charset), line - linesBefore), line, { delimiter, width }, sink),
       };
   },
 });

@@ -1,27 +1,78 @@
 import { isObject } from '../../util/guards.js';
 import { grouped } from '../../util/text.js';
-import { LIMITS } from '../limits.js';
-import { InputError } from '../refusal.js';
-import { cellText } from './cell-text.js';
-import { type JsonValue, jsonValues } from './json-values.js';
-import { type NumberedRow, type Rest, type Row, SAMPLE_ROWS, type Table } from './table.js';
-import { type Encoding, linesOf, textOf } from './text.js';
+import { InputError, TruncatedInput } from '../errors.js';
+import { LIMITS, lineTooLong } from '../limits.js';
+import { cellText, type NumberedRow, type Rest, type Row, SAMPLE_ROWS, type Table } from './table.js';
+import { type Charset, linesOf, textOf } from './text.js';
+
+/** Socrata's description of a data set can run to several megabytes. */
+const MAX_VALUE = 16 * LIMITS.lineBytes;
+
+interface JsonValue {
+  readonly text: string;
+  readonly line: number;
+  /** In a wrapping object, the key under which it lies. */
+  readonly key: string;
+}
+
+/**
+ * Cuts a JSON document into its records as it streams past, each with its line, for `JSON.parse` to read one by one.
+ * The records are the elements of the outer array. In a wrapping object they are the elements of each array, and
+ * each object as a whole.
+ */
+async function* jsonValues(text: AsyncIterable<string>, isWrapped: boolean): AsyncGenerator<JsonValue[]> {
+  const open: string[] = [];
+  let [line, key, isInString, isEscaped] = [1, '', false, false];
+  let value: { text: string; line: number; depth: number } | undefined;
+
+  for await (const chunk of text) {
+    const values: JsonValue[] = [];
+    let from = 0;
+    for (let at = 0; at < chunk.length; at++) {
+      const char = chunk[at]!;
+      if (char === '\n') line++;
+      if (isInString) {
+        isInString = isEscaped || char !== '"';
+        isEscaped = !isEscaped && char === '\\';
+        if (isInString && !value && open.length === 1 && key.length < 100) key += char;
+      } else if (char === '"') {
+        isInString = true;
+        if (!value && open.length === 1) key = '';
+      } else if (char === '{' || char === '[') {
+        const isRecord = open.at(-1) === '[' || (char === '{' && open.length === Number(isWrapped));
+        if (!value && isRecord) [value, from] = [{ text: '', line, depth: open.length }, at];
+        if (open.push(char) > 100) throw new InputError(`line ${line}: the JSON is nested too deep to be a table`);
+      } else if (char === '}' || char === ']') {
+        if (open.pop() !== (char === '}' ? '{' : '['))
+          throw new InputError(`line ${line} is not valid JSON; export the file again`);
+        if (value?.depth !== open.length) continue;
+        values.push({ text: value.text + chunk.slice(from, at + 1), line: value.line, key });
+        value = undefined;
+      }
+    }
+    if (value) value.text += chunk.slice(from);
+    if (value && value.text.length > MAX_VALUE) throw lineTooLong(`the record on line ${value.line}`);
+    yield values;
+  }
+  if (open.length > 0 || isInString)
+    throw new TruncatedInput(`the JSON stops short, on line ${line}; check that the download finished`);
+}
 
 /** The keys under which open-data portals put a list of records, and those under which they put a record's fields. */
 const LISTS = 'data|results|records|features|rows|items|value';
 const FIELDS = /^(fields|properties|attributes)$/;
 const WRAPPED = new RegExp(`^\\s*\\{\\s*"meta"\\s*:|"(${LISTS})"\\s*:\\s*\\[\\s*[[{\\]]`);
 const IS_LIST = new RegExp(`^(${LISTS})$`);
-const REMARK = /^\s*($|\/\/|#|```)/;
+const COMMENT = /^\s*($|\/\/|#|```)/;
 /** A string, which is left alone; a number too long for a double, or Python's NaN; or a comma with nothing after it. */
-const TO_MEND = /"(?:[^"\\]|\\.)*"|(?<![\d.])(\d{16,}(?![\d.eE])|NaN|-?Infinity)|,(?=\s*([}\]]|$))/g;
+const NON_STANDARD = /"(?:[^"\\]|\\.)*"|(?<![\d.])(\d{16,}(?![\d.eE])|NaN|-?Infinity)|,(?=\s*([}\]]|$))/g;
 
 type Fields = Record<string, unknown>;
 /** Undefined for bad JSON. An id too long for a double keeps its digits. */
 function parsed(text: string): unknown {
-  const mend = (found: string, bare?: string) => (bare ? `"${bare}"` : found === ',' ? '' : found);
+  const fix = (found: string, bare?: string) => (bare ? `"${bare}"` : found === ',' ? '' : found);
   try {
-    return JSON.parse(/\d{16}|NaN|Infinity|,\s*([}\]]|$)/.test(text) ? text.replace(TO_MEND, mend) : text);
+    return JSON.parse(/\d{16}|NaN|Infinity|,\s*([}\]]|$)/.test(text) ? text.replace(NON_STANDARD, fix) : text);
   } catch {
     return undefined;
   }
@@ -51,7 +102,7 @@ function flatten(record: Fields, into = new Map<string, string>(), prefix = ''):
 async function* lineValues(text: AsyncIterable<string>, linesBefore: number): AsyncGenerator<JsonValue[]> {
   let line = linesBefore;
   for await (const lines of linesOf(text))
-    yield lines.map((text) => ({ text, line: ++line, key: '' })).filter(({ text }) => !REMARK.test(text));
+    yield lines.map((text) => ({ text, line: ++line, key: '' })).filter(({ text }) => !COMMENT.test(text));
 }
 
 const isWrapping = (head: string) => head.trimStart().startsWith('{') && WRAPPED.test(head);
@@ -67,21 +118,21 @@ export function isJsonLines(head: string): boolean {
 }
 
 /** JSON Lines, an array of records as Socrata's API returns it, or such an array in a wrapping object. */
-export async function jsonTable({ content, linesBefore }: Rest, encoding: Encoding, head: string): Promise<Table> {
+export async function jsonTable({ content, linesBefore }: Rest, charset: Charset, head: string): Promise<Table> {
   const [isWrapped, isLines] = [isWrapping(head), isJsonLines(head)];
 
   /** `fields` is undefined for what is no record. */
-  async function forEachRecord(take: (fields: Map<string, string> | undefined, value: JsonValue) => void) {
-    const text = textOf(content.chunks(), encoding, isLines);
+  async function forEachRecord(visit: (fields: Map<string, string> | undefined, value: JsonValue) => void) {
+    const text = textOf(content.chunks(), charset);
     let names: string[] | undefined;
     for await (const values of isLines ? lineValues(text, linesBefore) : jsonValues(text, isWrapped))
       for (const value of values) {
         const record = parsed(value.text);
         if (isWrapped && !IS_LIST.test(value.key)) names ??= socrataColumns(record);
-        else if (!Array.isArray(record)) take(isObject(record) ? flatten(record) : undefined, value);
+        else if (!Array.isArray(record)) visit(isObject(record) ? flatten(record) : undefined, value);
         else if (!names) names = record.map(cellText);
-        else if (record.length > names.length) take(undefined, value);
-        else take(flatten(Object.fromEntries(names.map((name, column) => [name, record[column]]))), value);
+        else if (record.length > names.length) visit(undefined, value);
+        else visit(flatten(Object.fromEntries(names.map((name, column) => [name, record[column]]))), value);
       }
   }
 
@@ -100,7 +151,7 @@ export async function jsonTable({ content, linesBefore }: Rest, encoding: Encodi
 
   return {
     format: isLines ? 'JSON Lines' : 'JSON',
-    encoding,
+    charset,
     splittings: () => [
       {
         delimiter: '',
@@ -109,8 +160,8 @@ export async function jsonTable({ content, linesBefore }: Rest, encoding: Encodi
           let last = linesBefore;
           await forEachRecord((fields, { text, line }) => {
             last = line;
-            if (fields) sink.take(rowOf(fields), line);
-            else sink.refuseRow(text, line, 'it is not a JSON record');
+            if (fields) sink.add(rowOf(fields), line);
+            else sink.rejectRow(text, line, 'it is not a JSON record');
           });
           return last;
         },

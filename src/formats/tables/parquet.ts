@@ -8,10 +8,9 @@ import {
 } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { type Content, seekableOf } from '../containers/content.js';
+import { damaged, InputError } from '../errors.js';
 import { checkExpansion, LIMITS } from '../limits.js';
-import { damaged, InputError } from '../refusal.js';
-import { cellText, momentText } from './cell-text.js';
-import { type Row, SAMPLE_ROWS, type Table } from './table.js';
+import { cellText, momentText, type Row, SAMPLE_ROWS, type Table } from './table.js';
 
 const KIND = 'Parquet file';
 const PER_MILLISECOND = { MILLIS: 1, MICROS: 1e3, NANOS: 1e6 };
@@ -42,7 +41,7 @@ function checkSize({ row_groups: groups }: FileMetaData, size: number): void {
     const sum = (field: 'total_uncompressed_size' | 'num_values') =>
       columns.reduce((total, { meta_data }) => total + Number(meta_data?.[field] ?? 0), 0);
     const cells = Math.max(sum('num_values'), Number(num_rows) * columns.length);
-    if (sum('total_uncompressed_size') > LIMITS.heldBytes || cells > LIMITS.heldCells)
+    if (sum('total_uncompressed_size') > LIMITS.inMemoryBytes || cells > LIMITS.inMemoryCells)
       throw new InputError('a row group in it is too large to unpack; write it with smaller row groups, or as CSV');
     rows += Number(num_rows);
   }
@@ -103,7 +102,7 @@ export async function parquetTable(content: Content): Promise<Table> {
         async read(sink) {
           let line = 0;
           for await (const { length, row } of groups())
-            for (let index = 0; index < length; index++) sink.take(row(index), ++line);
+            for (let index = 0; index < length; index++) sink.add(row(index), ++line);
           return line;
         },
       },

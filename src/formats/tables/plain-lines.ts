@@ -1,6 +1,6 @@
 import { LIMITS } from '../limits.js';
 import { LF, QUOTE } from '../scan/ascii.js';
-import { type CsvShape, parseRows, unquoted } from './csv-rows.js';
+import { type CsvFormat, parseRows, unquoted } from './csv-rows.js';
 import type { RowSink } from './table.js';
 
 /**
@@ -54,11 +54,11 @@ function trimmedCellsOf(line: string, delimiter: string): string[] | undefined {
 export async function splitRows(
   text: AsyncGenerator<string>,
   firstLine: number,
-  shape: CsvShape,
+  format: CsvFormat,
   sink: RowSink,
 ): Promise<number> {
   // A space that `sep=` names is also padding, and csv-parse says which is which.
-  if (shape.delimiter === ' ') return parseRows(text, firstLine, shape, sink);
+  if (format.delimiter === ' ') return parseRows(text, firstLine, format, sink);
   let [line, rest] = [firstLine, ''];
 
   /** Takes whole lines, and leaves the others in `rest`. Returns false if it met one that is not plain. */
@@ -71,11 +71,11 @@ export async function splitRows(
       const end = bytes.indexOf(LF, from);
       isPlain = (end < 0 ? bytes.length : end) - from <= LIMITS.lineBytes;
       if (end < 0 || !isPlain) break;
-      const cells = trimmedCellsOf(bytes.toString('utf8', from, end), shape.delimiter);
+      const cells = trimmedCellsOf(bytes.toString('utf8', from, end), format.delimiter);
       isPlain = cells !== undefined;
       if (!cells) break;
       const isOnlySpaces = cells.length === 1 && cells[0] === '' && !bytes.subarray(from, end).includes(QUOTE);
-      if (!isOnlySpaces) sink.take(cells, line);
+      if (!isOnlySpaces) sink.add(cells, line);
       from = end;
     }
     rest = bytes.toString('utf8', from);
@@ -89,7 +89,7 @@ export async function splitRows(
   try {
     let next = await text.next();
     while (!next.done && takeLines(next.value)) next = await text.next();
-    return next.done && rest === '' ? line - 1 : await parseRows(remainder(), line, shape, sink);
+    return next.done && rest === '' ? line - 1 : await parseRows(remainder(), line, format, sink);
   } finally {
     await text.return(undefined);
   }

@@ -1,5 +1,28 @@
 import type { Content } from '../containers/content.js';
-import type { Encoding } from './text.js';
+import type { Charset } from './text.js';
+
+const isPoint = (value: object): value is { coordinates: number[] } =>
+  'type' in value && value.type === 'Point' && 'coordinates' in value && Array.isArray(value.coordinates);
+
+function plainText(value: unknown): string {
+  if (value === null || value === undefined) return '';
+  if (typeof value !== 'object') return String(value);
+  if (isPoint(value)) return `POINT (${value.coordinates.join(' ')})`;
+  return Array.isArray(value) ? '[…]' : '{…}';
+}
+
+/** A number whose fraction cannot be mistaken for thousands: 1.125 becomes 1.1250. */
+export const numberText = (text: string): string => (/^\d{1,3}\.\d{3}$/.test(text) ? `${text}0` : text);
+
+/** A typed value as a CSV file would hold it, so that every format is read by the same rules. */
+export const cellText = (value: unknown): string =>
+  typeof value === 'number' ? numberText(String(value)) : plainText(value);
+
+/** `2024-01-31T08:15:00`, to the nearest second. */
+export function momentText(milliseconds: number): string {
+  const date = new Date(Math.round(milliseconds / 1000) * 1000);
+  return Number.isNaN(date.getTime()) ? 'no date' : date.toISOString().replace('.000Z', '');
+}
 
 export type Row = readonly string[];
 
@@ -10,9 +33,9 @@ export interface NumberedRow {
 }
 
 export interface RowSink {
-  take(row: Row, line: number): void;
+  add(row: Row, line: number): void;
   /** For a line that could not even be split into cells. */
-  refuseRow(text: string, line: number, reason: string): void;
+  rejectRow(text: string, line: number, reason: string): void;
 }
 
 /** One way of splitting a table into rows and cells. */
@@ -22,7 +45,7 @@ export interface Splitting {
   /** The first rows. Line 0 is a header that the format itself gives. */
   readonly sample: readonly NumberedRow[];
   /** Present where the rows are lines of single bytes or UTF-8, which a scanner can take as they are. */
-  readonly bytes?: Rest | undefined;
+  readonly bytes?: Omit<Text, 'lines'> | undefined;
   /** Passes on every row from a line on, `width` being the header's. Returns the number of the last line. */
   read(sink: RowSink, from: { line: number; width: number }): Promise<number>;
 }
@@ -30,14 +53,14 @@ export interface Splitting {
 /** Rows of text, whatever they were stored as. */
 export interface Table {
   readonly format: 'delimited text' | 'fixed-width text' | 'JSON' | 'JSON Lines' | 'xlsx' | 'Parquet';
-  readonly encoding?: string | undefined;
+  readonly charset?: Charset;
   /** The likeliest first. Only text has more than one. */
   splittings(): Iterable<Splitting>;
 }
 
 /** The header lies within so many rows of the top. */
 export const TITLE_ROWS = 50;
-/** So many rows are looked at to tell what each column is. */
+/** This many rows are looked at to tell what each column is. */
 export const SAMPLE_ROWS = 500;
 
 export const isBlank = (cell: string): boolean => cell.trim() === '';
@@ -50,6 +73,6 @@ export interface Rest {
 
 /** The rows of a text, with its encoding and the first lines of the whole. */
 export interface Text extends Rest {
-  readonly encoding: Encoding;
+  readonly charset: Charset;
   readonly lines: readonly string[];
 }

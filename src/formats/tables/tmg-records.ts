@@ -38,7 +38,7 @@ function cellsOf(line: string): Row | undefined {
 }
 
 /** Undefined unless the text is made of such records. */
-export function tmgRecordTable({ content, linesBefore, encoding, lines }: Text): Table | undefined {
+export function tmgRecordTable({ content, linesBefore, charset, lines }: Text): Table | undefined {
   const filled = lines.filter((line) => line.trim() !== '').slice(0, 20);
   const isRecord = (line: string) => RECORD.test(line.trimEnd().padEnd(141)) && !/[,;|\t]/.test(line);
   if (filled.filter((line) => line.length >= 140 && isRecord(line)).length * 2 < Math.max(1, filled.length))
@@ -46,20 +46,20 @@ export function tmgRecordTable({ content, linesBefore, encoding, lines }: Text):
   const sample = lines.map((line, index) => ({ cells: cellsOf(line) ?? [], line: index + 1 }));
   return {
     format: 'fixed-width text',
-    encoding,
+    charset,
     splittings: () => [
       {
         delimiter: '',
         sample: [{ cells: TMG_HEADINGS, line: 0 }, ...sample],
         async read(sink) {
           let number = linesBefore;
-          for await (const some of linesOf(textOf(content.chunks(), encoding)))
+          for await (const some of linesOf(textOf(content.chunks(), charset)))
             for (const line of some) {
               const cells = cellsOf(line);
               number++;
-              if (cells) sink.take(cells, number);
+              if (cells) sink.add(cells, number);
               else if (line.trim() !== '')
-                sink.refuseRow(line, number, `the record has ${line.length} characters, and not 141 or 143`);
+                sink.rejectRow(line, number, `the record has ${line.length} characters, and not 141 or 143`);
             }
           return number;
         },

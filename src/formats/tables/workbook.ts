@@ -2,10 +2,9 @@ import readExcelFile from 'read-excel-file/node';
 import { firstFew, grouped, quoted, tidy } from '../../util/text.js';
 import type { Seekable } from '../containers/content.js';
 import type { Member } from '../containers/zip.js';
+import { damaged, InputError } from '../errors.js';
 import { LIMITS, megabytes } from '../limits.js';
-import { damaged, InputError } from '../refusal.js';
-import { cellText, momentText, numberText } from './cell-text.js';
-import { SAMPLE_ROWS, type Table, TITLE_ROWS } from './table.js';
+import { cellText, momentText, numberText, SAMPLE_ROWS, type Table, TITLE_ROWS } from './table.js';
 
 /** Count reports often give the same vehicles again, sorted by these. */
 const NOT_VOLUMES =
@@ -20,8 +19,8 @@ const columnNumber = (letters: string) =>
 
 /** The library holds every sheet in memory, filled out to its farthest row and column. So measure them first. */
 async function checkSize(members: readonly Member[]): Promise<void> {
-  if (members.reduce((total, { size }) => total + size, 0) > LIMITS.heldBytes)
-    throw tooLarge(megabytes(LIMITS.heldBytes));
+  if (members.reduce((total, { size }) => total + size, 0) > LIMITS.inMemoryBytes)
+    throw tooLarge(megabytes(LIMITS.inMemoryBytes));
   let cells = 0;
   for (const member of members.filter(({ name }) => /\.(xml|rels)$/.test(name))) {
     let [rows, columns, tail] = [0, 1, ''];
@@ -35,7 +34,7 @@ async function checkSize(members: readonly Member[]): Promise<void> {
       }
     }
     cells += rows * columns;
-    if (cells > LIMITS.heldCells) throw tooLarge(`${grouped(LIMITS.heldCells)} cells`);
+    if (cells > LIMITS.inMemoryCells) throw tooLarge(`${grouped(LIMITS.inMemoryCells)} cells`);
   }
 }
 
@@ -57,7 +56,7 @@ function tableOf(data: readonly (readonly unknown[])[]): Table {
         delimiter: '',
         sample: Array.from({ length }, (_, index) => ({ cells: rowAt(index), line: index + 1 })),
         async read(sink, from) {
-          for (let line = from.line; line <= data.length; line++) sink.take(rowAt(line - 1), line);
+          for (let line = from.line; line <= data.length; line++) sink.add(rowAt(line - 1), line);
           return data.length;
         },
       },
@@ -87,8 +86,8 @@ export async function sheetsOf(
         8,
       )}`,
     );
-  return (wanted === undefined ? filled : chosen).map((own) => ({
-    name: tidy(own.sheet),
-    ...(chosen.includes(own) && { table: tableOf(own.data) }),
+  return (wanted === undefined ? filled : chosen).map((entry) => ({
+    name: tidy(entry.sheet),
+    ...(chosen.includes(entry) && { table: tableOf(entry.data) }),
   }));
 }

@@ -1,5 +1,5 @@
 import { DAY, type Minute, midnightOf } from '../../domain/time.js';
-import { InputError } from '../refusal.js';
+import { InputError } from '../errors.js';
 
 export const DATE_ORDERS = ['mdy', 'dmy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -16,12 +16,9 @@ export function dateInOrder(text: string, order: DateOrder): Minute {
   return midnightOf(fullYear(c), Number(month), Number(day));
 }
 
-/** Whether all these dates exist in an order. */
-export const readsIn = (dates: readonly string[], order: DateOrder): boolean =>
-  dates.every((date) => !Number.isNaN(dateInOrder(date, order)));
-
-export const isAmbiguous = (dates: readonly string[]): boolean =>
-  dates.length > 0 && DATE_ORDERS.filter((order) => readsIn(dates, order)).length > 1;
+/** The orders in which all these dates exist. */
+export const ordersOf = (dates: readonly string[]): DateOrder[] =>
+  DATE_ORDERS.filter((order) => dates.every((date) => !Number.isNaN(dateInOrder(date, order))));
 
 const NAMES = { mdy: 'month first', dmy: 'day first', ymd: 'year first' };
 
@@ -31,12 +28,12 @@ function runsOn(days: readonly Minute[]): boolean {
 }
 
 /**
- * Settles the order from all of a file's dates, each given with its first line: by a field above 12, else by the
+ * Decides the order from all of a file's dates, each given with its first line: by a field above 12, else by the
  * only reading in which the days run on. `customary` is the order of the layout's publisher.
  */
-export function settleDateOrder(dates: ReadonlyMap<string, number>, customary?: DateOrder): DateOrder {
+export function resolveDateOrder(dates: ReadonlyMap<string, number>, customary?: DateOrder): DateOrder {
   const texts = [...dates.keys()];
-  const readings = DATE_ORDERS.filter(
+  const candidates = DATE_ORDERS.filter(
     (order) => order !== 'ymd' || texts.every((text) => /^\d\d-\d\d-\d\d$/.test(text)),
   )
     .map((order) => ({
@@ -44,10 +41,10 @@ export function settleDateOrder(dates: ReadonlyMap<string, number>, customary?: 
       days: texts.map((text) => dateInOrder(text, order)).filter((day) => !Number.isNaN(day)),
     }))
     .sort((a, b) => b.days.length - a.days.length);
-  const best = readings[0]!;
-  const refuse = (text: string, doubt: string, orders: readonly DateOrder[]) =>
+  const best = candidates[0]!;
+  const refuse = (text: string, problem: string, orders: readonly DateOrder[]) =>
     new InputError(
-      `line ${dates.get(text)}: the date ${text} ${doubt}; give ${orders.map((order) => `--date-order ${order} (${NAMES[order]})`).join(' or ')}`,
+      `line ${dates.get(text)}: the date ${text} ${problem}; give ${orders.map((order) => `--date-order ${order} (${NAMES[order]})`).join(' or ')}`,
     );
 
   // One date against the rest is a slip, and is rejected alone. More, and the file mixes two orders.
@@ -61,10 +58,10 @@ export function settleDateOrder(dates: ReadonlyMap<string, number>, customary?: 
   // 24/03/13, 24/03/14 and 24/03/15 have a field above 12, and yet are not one day in each of three years.
   const yearFirst = texts.map((text) => dateInOrder(text, 'ymd'));
   const isShort = texts.length > 1 && texts.every((text) => /^\d\d([/.])\d\d\1\d\d$/.test(text));
-  if (isShort && !yearFirst.some(Number.isNaN) && runsOn(yearFirst) && !readings.some(({ days }) => runsOn(days)))
+  if (isShort && !yearFirst.some(Number.isNaN) && runsOn(yearFirst) && !candidates.some(({ days }) => runsOn(days)))
     throw refuse(texts[0]!, 'may have its year first, since only so do the days run on', ['ymd', best.order]);
 
-  const open = readings.filter(({ days }) => days.length === best.days.length);
+  const open = candidates.filter(({ days }) => days.length === best.days.length);
   const differing = texts.find((text) => new Set(open.map(({ order }) => dateInOrder(text, order))).size > 1);
   if (differing === undefined) return best.order;
   const running = open.filter(({ days }) => runsOn(days));

@@ -44,8 +44,8 @@ function isTooCommon(code: number, volumes: readonly number[]): boolean {
   const times = new Map<number, number>();
   for (const volume of volumes)
     if (Math.abs(volume - code) <= code / 10) times.set(volume, (times.get(volume) ?? 0) + 1);
-  const own = times.get(code) ?? 0;
-  return own >= MANY && [...times].every(([volume, count]) => volume === code || own > MANY * count);
+  const occurrences = times.get(code) ?? 0;
+  return occurrences >= MANY && [...times].every(([volume, count]) => volume === code || occurrences > MANY * count);
 }
 
 /** Whether a value lies well above all that the road is known to carry. `others` are in rising order. */

@@ -5,9 +5,9 @@ import { CODES, MAX_HOURLY_FLOW, type Timeline } from './no-count.js';
 /** Traffic falls about as often as it rises. A total that is reset each day rises at least this many times as often. */
 export const RISES_PER_FALL = 8;
 /** No morning's traffic rises for so many counts running, and for half a day. */
-const SURE_RISES = 20;
+const CERTAIN_RISES = 20;
 /** Traffic may rise for so many counts running, but only from a low start. */
-const DOUBTFUL_RISES = 12;
+const AMBIGUOUS_RISES = 12;
 export const HIGH_START = 1000;
 
 const sum = (values: readonly number[]) => values.reduce((total, value) => total + value, 0);
@@ -20,14 +20,14 @@ function hasCycle(counts: readonly number[]): boolean {
 }
 
 /** Whether a series is a meter's readings. It is `possible` where it is too short or too even to show either. */
-export function looksLikeTotal(timeline: Timeline): 'yes' | 'doubtful' | 'possible' | 'no' {
+export function looksLikeTotal(timeline: Timeline): 'yes' | 'ambiguous' | 'possible' | 'no' {
   const { minutes, starts, volumes } = timeline;
   const steps = stepsOf(volumes);
   const rises = steps.filter((step) => step > 0);
   const falls = steps.filter((step) => step < 0).length;
   if (falls > 1 && falls * RISES_PER_FALL > rises.length) return 'no';
 
-  const isLong = rises.length >= SURE_RISES && starts.at(-1)! - starts[0]! >= DAY / 2;
+  const isLong = rises.length >= CERTAIN_RISES && starts.at(-1)! - starts[0]! >= DAY / 2;
   if (isLong && new Set(rises).size > 4) {
     // With no fall in a day, or hardly one in two, there is no daily cycle in the values themselves.
     if (falls * 2 * DAY <= rises.length * minutes && steps.length * minutes >= DAY - minutes) return 'yes';
@@ -35,8 +35,8 @@ export function looksLikeTotal(timeline: Timeline): 'yes' | 'doubtful' | 'possib
   }
   if (falls > 0 || sum(rises) <= rises.length) return 'possible';
   const isTooHigh = volumes[0]! / minutes > MAX_HOURLY_FLOW / HOUR && starts[1]! - starts[0]! === minutes;
-  const isDoubtful = rises.length >= (isTooHigh ? 2 : DOUBTFUL_RISES) && volumes[0]! >= HIGH_START;
-  return isDoubtful ? 'doubtful' : 'possible';
+  const isAmbiguous = rises.length >= (isTooHigh ? 2 : AMBIGUOUS_RISES) && volumes[0]! >= HIGH_START;
+  return isAmbiguous ? 'ambiguous' : 'possible';
 }
 
 /** The count that each reading adds to the one before. It is BLANK where the readings do not show it. */

@@ -3,7 +3,7 @@ import { clockTime, DAY, HOUR, type Minute, midnightOf } from '../../domain/time
 import type { Zone } from '../../domain/time-zone.js';
 import { quoted } from '../../util/text.js';
 import { compileDateFormat, monthNamed } from './date-format.js';
-import { DATE_ORDERS, type DateOrder, dateInOrder, fullYear, settleDateOrder } from './date-order.js';
+import { type DateOrder, dateInOrder, fullYear, ordersOf, resolveDateOrder } from './date-order.js';
 
 const CLOCK =
   /^(.*?)(?:(?:[T_\s,]+| - )(?:at )?(\d\d?)(?::(\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m))\s*([ap]\.?m\.?)?\s*(Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?)?)?$/i;
@@ -16,6 +16,7 @@ const EXCEL_EPOCH = -25_569 * DAY;
 /** Seconds since 1970, or their thousandths, millionths or billionths. */
 const EPOCH = /^(\d{9,10})(\d{3}){0,3}(\.\d*)?$/;
 const ISO = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d/;
+const MIN_PROOFS = 3;
 const ZONE_AT_MIDNIGHT = /(?<=[T ]00:00(:00(\.0+)?)?)\s*(Z|UTC|[+-]\d\d(:?\d\d)?)\s*$/;
 
 /** `Aug 14, 2025`, `14-Aug-25` or `2025 Aug 14`. Undefined if it is no such date. */
@@ -37,7 +38,7 @@ function offsetMinutes(zone: string): number {
   return sign === '-' ? 0 - size : size;
 }
 
-/** Reads a file's dates and times, and notes meanwhile the dates whose order the whole file must settle. */
+/** Reads a file's dates and times, and notes meanwhile the dates whose order the whole file must decide. */
 export class TimeReader {
   /** How many times had seconds, which are dropped. */
   withSeconds = 0;
@@ -52,6 +53,8 @@ export class TimeReader {
   private readonly previous = { minute: Number.NaN, second: 0 };
   private readonly rewrite: ReturnType<typeof compileDateFormat>;
   private readonly unordered = new Map<string, number>();
+  /** The first few dates that exist in this order and no other. */
+  private readonly proofs: [date: string, line: number][] = [];
   private readonly dates = new Map<string, Minute | undefined>();
 
   constructor(
@@ -64,12 +67,12 @@ export class TimeReader {
     this.rewrite = format === undefined ? undefined : compileDateFormat(format);
   }
 
-  /** The time, or the reason why the text is none. `isOurs` is for text that the caller has put together as ISO. */
-  read(written: string, line: number, isOurs = false): Minute | string {
+  /** The time, or the reason why the text is none. `isIso` is for text that the caller has put together as ISO. */
+  read(written: string, line: number, isIso = false): Minute | string {
     const text = written.normalize('NFKC').trim().replace(/\s+/g, ' ');
     if (text === '') return 'the date is blank';
     // A workbook's or Parquet file's own dates arrive as ISO, whatever they looked like.
-    const usual = this.rewrite && !isOurs ? (this.rewrite(text) ?? (ISO.test(text) ? text : '')) : text;
+    const usual = this.rewrite && !isIso ? (this.rewrite(text) ?? (ISO.test(text) ? text : '')) : text;
     const time = text.length > 64 ? undefined : (this.numeric(usual) ?? this.spelled(usual, line));
     if (time === undefined)
       return this.format === undefined
@@ -87,21 +90,27 @@ export class TimeReader {
   }
 
   /** The order that the whole file supports, if any date in it needs one. Refuses where that is open. */
-  settle(customary?: DateOrder): DateOrder | undefined {
-    return this.unordered.size === 0 ? undefined : settleDateOrder(this.unordered, customary);
+  resolve(customary?: DateOrder): DateOrder | undefined {
+    return this.unordered.size === 0 ? undefined : resolveDateOrder(this.unordered, customary);
   }
 
-  /** Enough of the dates so far to settle their order again, together with later ones. */
+  /** Enough of the dates so far to decide their order again, together with later ones. */
   get evidence(): [date: string, line: number][] {
     const all = [...this.unordered];
-    const isTelling = ([date]: [string, number]) =>
-      DATE_ORDERS.filter((order) => !Number.isNaN(dateInOrder(date, order))).join() === this.order;
-    const telling = all.filter(isTelling).slice(0, 3);
-    return telling.length === 3 ? telling : [...new Map([...all.slice(0, 30), ...telling, ...all.slice(-30)])];
+    return this.isOrderProven
+      ? [...this.proofs]
+      : [...new Map([...all.slice(0, 30), ...this.proofs, ...all.slice(-30)])];
   }
 
-  recall(evidence: readonly (readonly [date: string, line: number])[]): void {
-    for (const [date, line] of evidence) this.unordered.set(date, line);
+  get isOrderProven(): boolean {
+    return this.proofs.length === MIN_PROOFS;
+  }
+
+  /** Notes a date whose meaning depends on the order. */
+  addEvidence(date: string, line: number): void {
+    if (this.unordered.has(date)) return;
+    this.unordered.set(date, line);
+    if (!this.isOrderProven && `${ordersOf([date])}` === this.order) this.proofs.push([date, line]);
   }
 
   private numeric(text: string): Minute | undefined {
@@ -137,7 +146,7 @@ export class TimeReader {
     const yearFirst = YEAR_FIRST.exec(text);
     if (yearFirst) return midnightOf(Number(yearFirst[1]), Number(yearFirst[2]), Number(yearFirst[3]));
     if (!THREE_NUMBERS.test(text)) return this.numeric(text) ?? namedMonthDate(text);
-    if (!this.unordered.has(text)) this.unordered.set(text, line);
+    this.addEvidence(text, line);
     return dateInOrder(text, this.order);
   }
 
@@ -156,4 +165,27 @@ export class TimeReader {
     this.offset = this.zone.offsetAt(utc);
     return utc + this.offset;
   }
+}
+
+const STOP = Symbol('stop reading');
+
+/**
+ * The order of day and month, for a table whose rows are used as they stream past and cannot be read again. It stops
+ * `forEachDate` as soon as the dates prove the `customary` order, which also decides where they leave it open.
+ */
+export async function detectDateOrder(
+  forEachDate: (visit: (text: string, line: number) => void) => Promise<unknown>,
+  customary: DateOrder | undefined,
+): Promise<DateOrder | undefined> {
+  const reader = new TimeReader(customary ?? 'mdy');
+  try {
+    await forEachDate((text, line) => {
+      reader.read(text, line);
+      if (customary && reader.isOrderProven) throw STOP;
+    });
+  } catch (error) {
+    if (error === STOP) return customary;
+    throw error;
+  }
+  return reader.resolve(customary);
 }

@@ -1,6 +1,6 @@
 import { BLANK, MAX_VOLUME } from '../../domain/day-counts.js';
 import { quoted } from '../../util/text.js';
-import { InputError } from '../refusal.js';
+import { InputError } from '../errors.js';
 
 export type DecimalMark = 'point' | 'comma';
 
@@ -29,8 +29,8 @@ export function plainInteger(text: string): number {
 /** Reads a file's volumes, and notes meanwhile what the file shows of its decimal mark. */
 export class VolumeReader {
   rounded = 0;
-  private readonly shown = new Set<DecimalMark>();
-  private readonly doubts = new Map<string, { text: string; line: number; endsInZero: boolean }>();
+  private readonly proven = new Set<DecimalMark>();
+  private readonly ambiguous = new Map<string, { text: string; line: number; endsInZero: boolean }>();
   private hasBareNumbers = false;
   private hasBareThousands = false;
 
@@ -42,7 +42,7 @@ export class VolumeReader {
     if (!Number.isNaN(volume)) this.noteBare(volume);
     else if (FROM_DATA_FRAME.test(text)) {
       volume = Number(text);
-      this.shown.add('point');
+      this.proven.add('point');
     } else {
       const written = text.normalize('NFKC').trim().replace(/\s/g, ' ');
       if (MISSING.test(written)) return BLANK;
@@ -63,19 +63,19 @@ export class VolumeReader {
   }
 
   /** The decimal mark, if some volumes can be read with only one. */
-  get shownMark(): DecimalMark | undefined {
-    return this.shown.size === 1 ? [...this.shown][0] : undefined;
+  get provenMark(): DecimalMark | undefined {
+    return this.proven.size === 1 ? [...this.proven][0] : undefined;
   }
 
   /** The decimal mark that the whole file supports, if any volume needs one. Refuses where that is open. */
-  settle(delimiter: string): DecimalMark | undefined {
-    const [doubt, otherDoubt] = this.doubts;
-    if (!doubt) return undefined;
-    const [sign, { text, line, endsInZero }] = doubt;
+  resolve(delimiter: string): DecimalMark | undefined {
+    const [example, otherExample] = this.ambiguous;
+    if (!example) return undefined;
+    const [sign, { text, line, endsInZero }] = example;
     const [asDecimal, asThousands] = sign === '.' ? (['point', 'comma'] as const) : (['comma', 'point'] as const);
-    const [shown] = this.shown;
-    if (shown && this.shown.size === 1) return shown;
-    if (!shown && !otherDoubt) {
+    const [proven] = this.proven;
+    if (proven && this.proven.size === 1) return proven;
+    if (!proven && !otherExample) {
       // Only a program that groups thousands would put a comma in a number in a comma-separated file.
       if (sign === ',' && delimiter !== ';') return asThousands;
       // A program that writes 127 bare does not write a fraction as 1.330.
@@ -96,10 +96,10 @@ export class VolumeReader {
     const [withPoint, withComma] = [WITH_POINT.exec(text), WITH_COMMA.exec(text)];
     if (EITHER.test(text)) {
       const sign = text.at(-4) ?? '';
-      const doubt = this.doubts.get(sign) ?? { text, line, endsInZero: false };
-      doubt.endsInZero ||= text.endsWith('0');
-      this.doubts.set(sign, doubt);
-    } else if (!withPoint !== !withComma) this.shown.add(withPoint ? 'point' : 'comma');
+      const example = this.ambiguous.get(sign) ?? { text, line, endsInZero: false };
+      example.endsInZero ||= text.endsWith('0');
+      this.ambiguous.set(sign, example);
+    } else if (!withPoint !== !withComma) this.proven.add(withPoint ? 'point' : 'comma');
     else if (withPoint) this.hasBareNumbers = true;
 
     const match = this.mark === 'point' ? (withPoint ?? withComma) : (withComma ?? withPoint);

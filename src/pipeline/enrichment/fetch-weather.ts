@@ -6,7 +6,7 @@ import { localZones } from '../../enrichment/times.js';
 import { openMeteoTable } from '../../enrichment/weather/adapters.js';
 import { readWeather } from '../../enrichment/weather/read-weather.js';
 import type { WeatherSeries } from '../../enrichment/weather/series.js';
-import { InputError } from '../../formats/refusal.js';
+import { InputError } from '../../formats/errors.js';
 import type { Store } from '../../store/store.js';
 import { Failure } from '../../util/errors.js';
 import { counted } from '../../util/text.js';

@@ -9,9 +9,9 @@ import { readEvents } from '../../enrichment/read-events.js';
 import { localZones } from '../../enrichment/times.js';
 import { readWeather } from '../../enrichment/weather/read-weather.js';
 import { describeWeather } from '../../enrichment/weather/series.js';
+import { InputError } from '../../formats/errors.js';
 import { STANDARD_INPUT } from '../../formats/input-file.js';
-import { hintsFor } from '../../formats/read-config.js';
-import { InputError } from '../../formats/refusal.js';
+import { mappingFor } from '../../formats/read-config.js';
 import type { Store } from '../../store/store.js';
 import { WEATHER_METRES } from '../../store/weather.js';
 import { counted, firstFew, quoted } from '../../util/text.js';
@@ -45,7 +45,7 @@ export async function loadContext(offer: HandlerInput, isExplicit: boolean): Pro
   const { session, file, readConfig, entry } = offer;
   const { store, logger, signal } = session;
   const hints: ContextHints = {
-    ...(await hintsFor(readConfig, file.path === STANDARD_INPUT ? file.path : resolve(file.path))).hints,
+    ...(await mappingFor(readConfig, file.path === STANDARD_INPUT ? file.path : resolve(file.path))).hints,
     // A flag beats a mapping.
     ...(isExplicit && Object.fromEntries(Object.entries(readConfig).filter(([, value]) => value !== undefined))),
   };

@@ -2,9 +2,9 @@ import { resolve } from 'node:path';
 import { latestYear } from '../../domain/cutoff.js';
 import { between } from '../../domain/day-counts.js';
 import { formatTime, MAX_TIME, type Minute } from '../../domain/time.js';
+import { UnstoredCounts } from '../../formats/history.js';
 import type { ReadConfig } from '../../formats/read-config.js';
 import { nameFromPath } from '../../formats/series-name.js';
-import { UnstoredCounts } from '../../formats/unstored-counts.js';
 import { BatchReader, commonFolder, knownCounts } from '../../pipeline/read.js';
 import type { WriteSession } from '../../pipeline/session.js';
 import type { ParsedFile, Source, Watermark } from '../../pipeline/source.js';
@@ -87,11 +87,11 @@ async function* watermarks(session: WriteSession, plan: Plan, options: ReplayOpt
  * file, it names the series. Beside other stations it must not, or a stray series would pass for the one chosen.
  */
 async function readAll(session: WriteSession, paths: readonly string[], { readConfig, stations = [] }: ReplayOptions) {
-  const read = async (spareName?: string) => {
+  const read = async (defaultStation?: string) => {
     const known = new UnstoredCounts(knownCounts(session.store, session.id));
     const reader = new BatchReader(session, readConfig, {
       paths,
-      naming: { root: commonFolder(paths), known, spareName },
+      naming: { root: commonFolder(paths), known, defaultStation },
     });
     const files: ParsedFile[] = [];
     for (const path of paths) {

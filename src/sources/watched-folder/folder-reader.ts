@@ -1,9 +1,9 @@
+import { InputError, TruncatedInput, UnrecognisedInput } from '../../formats/errors.js';
 import { oldestFirst, statOf } from '../../formats/find-files.js';
 import { completeBytes } from '../../formats/growth.js';
 import { changedAt, type Fingerprint, InputFile } from '../../formats/input-file.js';
 import type { ReadConfig } from '../../formats/read-config.js';
 import type { FileCounts } from '../../formats/read-counts.js';
-import { InputError, TruncatedInput, UnrecognisedInput } from '../../formats/refusal.js';
 import type { FileHandler } from '../../pipeline/handlers.js';
 import { refuseIfCollector } from '../../pipeline/ingest.js';
 import { BatchReader } from '../../pipeline/read.js';

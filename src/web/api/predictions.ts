@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { hintsFor } from '../../formats/read-config.js';
+import { mappingFor } from '../../formats/read-config.js';
 import { quoted } from '../../util/text.js';
 import type { ServedModel, WebSettings } from '../settings.js';
 import { pageOf, paging, sendPage } from './paging.js';
@@ -56,7 +56,7 @@ const predict = route(
     if (sample !== undefined && format === 'csv') throw httpError(400, 'give sample or format=csv, not both');
     const served = findModel(c.env.settings, model);
     const label = uploadLabel(name);
-    const { hints } = await hintsFor(c.env.settings.readConfig, label);
+    const { hints } = await mappingFor(c.env.settings.readConfig, label);
     const { scoreUpload } = await import('../scoring/score-upload.js');
     return scoreUpload(c, { served, label, format, sample, hints: { ...hints, ...overrides } });
   },

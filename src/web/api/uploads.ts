@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { upload } from '../../app/ingest.js';
 import { inspect } from '../../app/inspect.js';
 import { dividesDay } from '../../domain/day-counts.js';
-import { MISSING_VALUE, type ReadConfig, type ReadHints, TIME_MARKS, VOLUME_KINDS } from '../../formats/read-config.js';
+import { MISSING_VALUE, type ReadConfig, type ReadFlags, TIME_MARKS, VOLUME_KINDS } from '../../formats/read-config.js';
 import { compileDateFormat } from '../../formats/values/date-format.js';
 import { DATE_ORDERS } from '../../formats/values/date-order.js';
 import { inspectionObject, REJECTS_SHOWN } from '../../render/inspection.js';
@@ -47,7 +47,7 @@ export const uploadLabel = (name: string) =>
   `upload/${tidy(name.split(/[\\/]/).at(-1)!).replace(/^\.+/, '') || 'counts'}`;
 
 /** The request's hints override the server's, as flags override a config file. */
-const withHints = (hints: ReadHints, { mappings, ...general }: ReadConfig): ReadConfig => ({
+const withHints = (hints: ReadFlags, { mappings, ...general }: ReadConfig): ReadConfig => ({
   ...general,
   ...hints,
   mappings: mappings?.map((mapping) => ({ ...mapping, hints: { ...mapping.hints, ...hints } })),

@@ -2,7 +2,16 @@ import type { StationIdentity } from '../../../domain/station.js';
 import { tidy } from '../../../util/text.js';
 import type { Row } from '../../tables/table.js';
 import type { RowStations } from './row-stations.js';
-import { directionOf, namesOnlyAPart, saysLane, saysStreet, saysTotal, tellingWords, wordsOf } from './vocabulary.js';
+import {
+  directionOf,
+  hasStreetWord,
+  hasTotalWord,
+  isLaneName,
+  isPartOnly,
+  keywordsOf,
+  wordSet,
+  wordsOf,
+} from './vocabulary.js';
 
 /** The station of one count column, in a table that has or could have several. */
 interface Channel {
@@ -12,11 +21,11 @@ interface Channel {
 }
 
 /** Ways of travel, and ways along a path, that any site may count. */
-const MODES = new Set(
+const MODES = wordSet(
   `walkers walker walking walk foot pedestrian people persons joggers runners cyclist cycles cycle cycling bike bicycle
    scooters scooter skaters horses horse riders dogs taxis mopeds motorbikes lorries other others unknown a b up down
    upstream downstream entry exit entries exits towards away forward reverse richtung sens fussganger radfahrer fahrrad
-   fahrrader rad velos velo pietons voitures fietsers voetgangers ciclistas peatones bicicletas`.split(/\s+/),
+   fahrrader rad velos velo pietons voitures fietsers voetgangers ciclistas peatones bicicletas`,
 );
 
 /** `Main St NB` is a station of the site `Main St`. */
@@ -28,14 +37,14 @@ function stationHeaded(heading: string): StationIdentity {
 
 /** `Northbound volume` is `NB`, and `Lane 2` is `L2`, and `NB Lane 2` is `NB-L2`. */
 export function partNamed(heading: string): string {
-  const telling = tellingWords(heading);
+  const keywords = keywordsOf(heading);
   const words = wordsOf(heading);
-  if (telling.length === 0 && !saysTotal(words) && !/^(vol(ume)?|count|flow)$/.test(words.join('')))
+  if (keywords.length === 0 && !hasTotalWord(words) && !/^(vol(ume)?|count|flow)$/.test(words.join('')))
     return words.join('-');
-  if (saysLane(telling)) return `L${telling[1]}`;
-  const direction = saysLane(telling.slice(1)) && directionOf(telling[0]!);
-  if (direction) return `${direction}-L${telling[2]}`;
-  return telling.map((word) => (namesOnlyAPart(telling) && directionOf(word)) || word).join('-');
+  if (isLaneName(keywords)) return `L${keywords[1]}`;
+  const direction = isLaneName(keywords.slice(1)) && directionOf(keywords[0]!);
+  if (direction) return `${direction}-L${keywords[2]}`;
+  return keywords.map((word) => (isPartOnly(keywords) && directionOf(word)) || word).join('-');
 }
 
 /**
@@ -48,13 +57,13 @@ export function channelOf(
   site: { isGiven: boolean; isAlone: boolean },
 ): Channel {
   const heading = tidy(written);
-  const telling = tellingWords(heading);
-  const isCounter = /\d{3}/.test(telling.join(' ')) || saysStreet(wordsOf(heading));
-  const mayBeId = !site.isGiven && (site.isAlone ? isCounter : !namesOnlyAPart(telling));
-  const kind = isCounter ? 'counter' : namesOnlyAPart(telling.filter((word) => !MODES.has(word))) ? 'mode' : 'unknown';
-  if (mayBeId && !stations.needsSite(heading, partNamed(heading), kind))
+  const keywords = keywordsOf(heading);
+  const isCounter = /\d{3}/.test(keywords.join(' ')) || hasStreetWord(wordsOf(heading));
+  const mayBeId = !site.isGiven && (site.isAlone ? isCounter : !isPartOnly(keywords));
+  const kind = isCounter ? 'counter' : isPartOnly(keywords.filter((word) => !MODES.has(word))) ? 'mode' : 'unknown';
+  if (mayBeId && !stations.context.names.needsSite(heading, partNamed(heading), kind))
     return { needsSite: false, station: () => stationHeaded(heading) };
-  const isDirection = telling.length === 1 && directionOf(telling[0]!) !== undefined;
+  const isDirection = keywords.length === 1 && directionOf(keywords[0]!) !== undefined;
   const part = site.isAlone && !isDirection ? '' : partNamed(heading);
   return { needsSite: true, station: (row) => stations.station(row, part) };
 }

@@ -1,5 +1,5 @@
 import { firstFew, quoted, tidy } from '../../../util/text.js';
-import { InputError } from '../../refusal.js';
+import { InputError } from '../../errors.js';
 import type { Row } from '../../tables/table.js';
 import { type Profile, profileOf } from './profile.js';
 import { type Words, wordsOf } from './vocabulary.js';
@@ -55,7 +55,7 @@ export class Columns {
   only(column: number): number {
     const key = this.keys[column] ?? '';
     if (key !== '' && this.keys.lastIndexOf(key) !== this.keys.indexOf(key))
-      throw new InputError(`two columns are headed ${this.shown(column)}; rename or remove one`);
+      throw new InputError(`two columns are headed ${this.describe(column)}; rename or remove one`);
     return column;
   }
 
@@ -91,7 +91,7 @@ export class Columns {
   }
 
   /** Some columns, for a message. */
-  shown(...columns: number[]): string {
+  describe(...columns: number[]): string {
     const one = (column: number) => (this.keys[column] ? quoted(tidy(field(this.headings, column))) : `${column + 1}`);
     return firstFew(columns.map(one), 4);
   }

@@ -14,7 +14,7 @@ const RANGE = new RegExp(`^${PREFIX}${CLOCK}[ _]?(?:-|–|to|_)[ _]?${CLOCK}$`, 
 const NUMBERED = new RegExp(`^(${PREFIX})(\\d{1,4})([ _]?${WORDS})$`, 'i');
 const CLOSING = /^he|ending/i;
 /** Fewer columns than this are not a day's. */
-const FEWEST = 4;
+const MIN_COLUMNS = 4;
 
 /** The columns of a day's intervals. */
 interface IntervalColumns {
@@ -45,7 +45,7 @@ function byRanges(headings: readonly string[]): IntervalColumns | undefined {
   const minutes = Math.min(...ranges.map(({ length }) => length));
   // A longer one, such as 7-19, is a sum of the others.
   const columns = ranges.filter(({ length }) => length === minutes).map(({ column, after }) => ({ column, after }));
-  return columns.length >= FEWEST && dividesDay(minutes) ? { minutes, columns } : undefined;
+  return columns.length >= MIN_COLUMNS && dividesDay(minutes) ? { minutes, columns } : undefined;
 }
 
 /** `V00` to `V95`, or `HR1` to `HR24`: a whole day, numbered from 0 or 1. */
@@ -57,7 +57,7 @@ function byNumbers(headings: readonly string[], marks: TimeMarks | undefined): I
     if (digits !== undefined)
       families.get(`${before} ${after}`)?.push(member) ?? families.set(`${before} ${after}`, [member]);
   });
-  const [family, another] = [...families].filter(([, members]) => members.length >= FEWEST);
+  const [family, another] = [...families].filter(([, members]) => members.length >= MIN_COLUMNS);
   if (!family || another) return undefined;
   const [name, members] = family;
   const numbers = members.map(({ number }) => number).sort((a, b) => a - b);
@@ -82,19 +82,19 @@ function byTimes(headings: readonly string[], marks: TimeMarks | undefined): Int
   const times = found.map(({ time }) => time).sort((a, b) => a - b);
   const gaps = times.slice(1).map((time, at) => time - times[at]!);
   const minutes = Math.min(...gaps);
-  if (found.length < FEWEST || !dividesDay(minutes) || minutes > 6 * HOUR) return undefined;
+  if (found.length < MIN_COLUMNS || !dividesDay(minutes) || minutes > 6 * HOUR) return undefined;
   if (gaps.some((gap) => gap % minutes !== 0) || (minutes < 5 && headings.every((heading) => !heading.includes(':'))))
     return undefined;
   // 1010, 1020 and 1030 are as likely the ids of counters.
   if (found.length < 12 && found.every(({ column }) => /^[1-9]\d+$/.test(headings[column]!))) return undefined;
   const endsAtMidnight = times.at(-1) === DAY || (found.at(-1)?.time === 0 && found[0]?.time === minutes);
-  const closes = marks === undefined ? endsAtMidnight || CLOSING.test(headings[found[0]!.column]!) : marks === 'end';
-  const after = (time: number) => (closes ? (time - minutes + DAY) % DAY : time);
+  const isEndTime = marks === undefined ? endsAtMidnight || CLOSING.test(headings[found[0]!.column]!) : marks === 'end';
+  const after = (time: number) => (isEndTime ? (time - minutes + DAY) % DAY : time);
   return { minutes, columns: found.map(({ column, time }) => ({ column, after: after(time) })) };
 }
 
 export function findIntervals({ headings }: Columns, marks: TimeMarks | undefined): IntervalColumns | undefined {
-  if (headings.length <= FEWEST) return undefined;
+  if (headings.length <= MIN_COLUMNS) return undefined;
   const trimmed = headings.map((heading) =>
     heading
       .trim()

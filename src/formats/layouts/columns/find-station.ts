@@ -1,15 +1,15 @@
-import type { ReadHints } from '../../read-config.js';
+import type { ReadFlags } from '../../read-config.js';
 import { columnsWith, type Roles, TIME_ROLES } from '../layout.js';
 import { ABSENT, type Columns, field } from './columns.js';
 import {
-  saysClassOrBin,
-  saysContext,
-  saysId,
-  saysMeasure,
-  saysPlace,
-  saysStreet,
-  saysVolume,
-  tellingWords,
+  hasPlaceWord,
+  hasStreetWord,
+  hasVolumeWord,
+  isClassOrBin,
+  isContextHeading,
+  isIdHeading,
+  isMeasureHeading,
+  keywordsOf,
 } from './vocabulary.js';
 
 /** What agencies call the thing that is counted, the most particular first. */
@@ -54,24 +54,29 @@ function guessStation(columns: Columns, free: readonly number[], time: Roles): n
   );
   const timesRepeat = new Set(moments).size * 1.5 <= sample.length;
   const numeric = free.filter(
-    (column) => columns.profile(column).kind === 'whole' && !saysContext(columns.words(column)),
+    (column) => columns.profile(column).kind === 'whole' && !isContextHeading(columns.words(column)),
   );
 
   const hasVolume = numeric.some(
-    (column) => saysVolume(columns.words(column)) && tellingWords(field(columns.headings, column)).length === 0,
+    (column) => hasVolumeWord(columns.words(column)) && keywordsOf(field(columns.headings, column)).length === 0,
   );
 
   const score = (column: number): number => {
     const words = columns.words(column);
     const { kind, values, distinct, isGrouped, isIndex, areCodes } = columns.profile(column);
-    const isId = saysId(words) || areCodes;
+    const isId = isIdHeading(words) || areCodes;
     // "Station Rd", "ATR 101" and "Buses" head counters.
-    const isClass = !isId && saysClassOrBin(field(columns.headings, column));
-    const isCounter = kind === 'whole' && !areCodes && (isClass || saysStreet(words) || /\d/.test(words.join('')));
-    const isNamed = isId || (saysPlace(words) && (kind === 'text' || !values.includes('0')));
-    if (values.length < sample.length * 0.9 || (kind !== 'text' && kind !== 'whole') || saysContext(words) || isCounter)
+    const isClass = !isId && isClassOrBin(field(columns.headings, column));
+    const isCounter = kind === 'whole' && !areCodes && (isClass || hasStreetWord(words) || /\d/.test(words.join('')));
+    const isNamed = isId || (hasPlaceWord(words) && (kind === 'text' || !values.includes('0')));
+    if (
+      values.length < sample.length * 0.9 ||
+      (kind !== 'text' && kind !== 'whole') ||
+      isContextHeading(words) ||
+      isCounter
+    )
       return 0;
-    if (values.every((value) => NO_NAME.test(value) || !/[\p{L}\d]/u.test(value)) || (saysVolume(words) && !isNamed))
+    if (values.every((value) => NO_NAME.test(value) || !/[\p{L}\d]/u.test(value)) || (hasVolumeWord(words) && !isNamed))
       return 0;
     // Counts under a heading such as "Loop No" change with every row, and ids do so only while the time stands still.
     if (kind === 'whole' && !timesRepeat && distinct * 2 > Math.max(2, sample.length)) return 0;
@@ -85,7 +90,9 @@ function guessStation(columns: Columns, free: readonly number[], time: Roles): n
       isGrouped &&
       (kind === 'text' || isId ? distinct * 2 <= Math.max(2, sample.length) : distinct * 3 <= sample.length);
     if (!separates && !isSteady && !(isNamed && (kind === 'text' || isId) && distinct < sample.length)) return 0;
-    return 1 + 4 * Number(separates && !isIndex) + 2 * Number(saysPlace(words)) + Number(isNamed) - Number(isIndex) / 2;
+    return (
+      1 + 4 * Number(separates && !isIndex) + 2 * Number(hasPlaceWord(words)) + Number(isNamed) - Number(isIndex) / 2
+    );
   };
   const [best] = free.map((column) => ({ column, score: score(column) })).sort((a, b) => b.score - a.score);
   return best && best.score > 0 ? best.column : ABSENT;
@@ -93,12 +100,12 @@ function guessStation(columns: Columns, free: readonly number[], time: Roles): n
 
 export interface StationColumns {
   readonly roles: Roles;
-  /** Whether the station's column was told by its content alone. */
+  /** Whether the station's column was found by its content alone. */
   readonly isGuess: boolean;
 }
 
 /** The columns that say which station a row is of, and where that is. `taken` have other roles. */
-export function findStation(columns: Columns, hints: ReadHints, time: Roles, taken: readonly number[]): StationColumns {
+export function findStation(columns: Columns, flags: ReadFlags, time: Roles, taken: readonly number[]): StationColumns {
   const used = new Set([...columnsWith(time), ...taken]);
   const claim = (column: number | undefined) => {
     if (column === undefined || column === ABSENT || used.has(column)) return [];
@@ -109,10 +116,10 @@ export function findStation(columns: Columns, hints: ReadHints, time: Roles, tak
   const named = (pattern: RegExp) =>
     columns.all.find((column) => !used.has(column) && pattern.test(columns.keys[column]!));
 
-  const stated = hints.stationColumn?.flatMap((text) => claim(columns.named(text)));
+  const stated = flags.stationColumn?.flatMap((text) => claim(columns.named(text)));
   const headed = stated ?? claim(columns.only(HEADINGS.map(named).find((column) => column !== undefined) ?? ABSENT));
   const direction = claim(
-    hints.directionColumn ? columns.named(hints.directionColumn) : columns.findOnly(...DIRECTION),
+    flags.directionColumn ? columns.named(flags.directionColumn) : columns.findOnly(...DIRECTION),
   );
   const lane = stated ? [] : claim(columns.findOnly(...LANE));
   const [lon, lat] = [endingIn(/^(lon|lng|longitude)$/), endingIn(/^(lat|latitude)$/)];
@@ -120,8 +127,8 @@ export function findStation(columns: Columns, hints: ReadHints, time: Roles, tak
     lon === undefined || lat === undefined ? claim(columns.find('geopoint2d')) : [...claim(lon), ...claim(lat)];
   const area = claim(columns.find('area', 'borough', 'boro'));
 
-  const free = columns.all.filter((column) => !used.has(column) && !saysMeasure(columns.words(column)));
-  const mayGuess = headed.length === 0 && hints.station === undefined && columns.sample.length > 0;
+  const free = columns.all.filter((column) => !used.has(column) && !isMeasureHeading(columns.words(column)));
+  const mayGuess = headed.length === 0 && flags.station === undefined && columns.sample.length > 0;
   const guessed = mayGuess ? claim(guessStation(columns, free, time)) : [];
   const name = claim(
     [...NAME, ...STREET].map((key) => columns.find(key)).find((column) => column !== ABSENT && !used.has(column)),

@@ -1,9 +1,9 @@
-import type { ReadHints } from '../../read-config.js';
+import type { ReadFlags } from '../../read-config.js';
 import { compileDateFormat } from '../../values/date-format.js';
 import { columnsWith, type Roles } from '../layout.js';
 import { ABSENT, type Columns, present } from './columns.js';
 import { HOUR_RANGE, type Kind, probesOf, timeKind } from './profile.js';
-import { saysBookkeeping, saysEnd, saysTime, saysUtc, saysVolume } from './vocabulary.js';
+import { hasEndWord, hasMetadataWord, hasTimeWord, hasUtcWord, hasVolumeWord } from './vocabulary.js';
 
 const STAMP = ['timestamp', 'datetime', 'starttime', 'timestart', 'start'];
 const CLOCK = ['time', 'starttime', 'timestart', 'start', 'timeofday', 'hhmm', 'zeit', 'uhrzeit', 'heure', 'hora'];
@@ -16,13 +16,13 @@ const DAY = ['day', 'd', 'dd', 'tag', 'jour', 'dia', 'dag'];
 const PARTS = ['year', 'month', 'day', 'hour', 'minute'] as const;
 
 /** The kind of time that a column holds. A number is one only under a heading that says so, or if it is huge. */
-function timeKindIn(columns: Columns, column: number, { dateFormat }: ReadHints): Kind | undefined {
+function timeKindIn(columns: Columns, column: number, { dateFormat }: ReadFlags): Kind | undefined {
   const { kind, values } = columns.profile(column);
   const rewrite = dateFormat === undefined ? undefined : compileDateFormat(dateFormat);
   if (!rewrite && kind !== 'whole' && kind !== 'fraction')
     return kind === 'date' || kind === 'stamp' || kind === 'clock' ? kind : undefined;
   const words = columns.words(column);
-  const mayBeTime = (value: string) => saysTime(words) || (/^(\d{10}|\d{13})$/.test(value) && words.length === 0);
+  const mayBeTime = (value: string) => hasTimeWord(words) || (/^(\d{10}|\d{13})$/.test(value) && words.length === 0);
   const kinds = probesOf(values).map((value) => {
     const rewritten = rewrite?.(value);
     return rewritten !== undefined || mayBeTime(value) || kind === 'date' || kind === 'stamp'
@@ -53,16 +53,16 @@ function byHeadings(columns: Columns): Roles | undefined {
   return only === undefined ? undefined : { time: [only] };
 }
 
-function byContent(columns: Columns, hints: ReadHints): Roles | undefined {
+function byContent(columns: Columns, flags: ReadFlags): Roles | undefined {
   const rank = (column: number) => {
     const key = columns.keys[column] ?? '';
-    if (saysUtc(columns.words(column))) return 3;
-    return STAMP.includes(key) || key === 'date' || key === 'time' ? 0 : saysTime(columns.words(column)) ? 1 : 2;
+    if (hasUtcWord(columns.words(column))) return 3;
+    return STAMP.includes(key) || key === 'date' || key === 'time' ? 0 : hasTimeWord(columns.words(column)) ? 1 : 2;
   };
   const timed = columns.all
-    .filter((column) => !saysBookkeeping(columns.words(column)))
-    .filter((column) => saysTime(columns.words(column)) || !saysVolume(columns.words(column)))
-    .map((column) => ({ column, kind: timeKindIn(columns, column, hints), isEnd: saysEnd(columns.words(column)) }))
+    .filter((column) => !hasMetadataWord(columns.words(column)))
+    .filter((column) => hasTimeWord(columns.words(column)) || !hasVolumeWord(columns.words(column)))
+    .map((column) => ({ column, kind: timeKindIn(columns, column, flags), isEnd: hasEndWord(columns.words(column)) }))
     .filter(({ kind }) => kind !== undefined)
     .sort((a, b) => columns.profile(b.column).distinct - columns.profile(a.column).distinct)
     .sort((a, b) => rank(a.column) - rank(b.column));
@@ -116,12 +116,12 @@ export const dateInTitles = (columns: Columns): string | undefined =>
   [columns.title(/^(start|count|survey)?(date|datum|day)$/)].find((text) => text && timeKind(text));
 
 /** The columns that give what a row has of its time and, if any do, its length. */
-export function timeColumnsOf(columns: Columns, hints: ReadHints): Roles | undefined {
-  const roles = hints.timeColumn
-    ? stated(columns, hints.timeColumn)
+export function timeColumnsOf(columns: Columns, flags: ReadFlags): Roles | undefined {
+  const roles = flags.timeColumn
+    ? stated(columns, flags.timeColumn)
     : columns.sample.length === 0
       ? byHeadings(columns)
-      : byContent(columns, hints);
+      : byContent(columns, flags);
   if (!roles) return undefined;
   const unused = (column: number) => present(column).filter(() => !columnsWith(roles).includes(column));
   const end = roles.end?.length ? roles.end : unused(columns.find('end', 'endtime', 'timeend'));
@@ -131,7 +131,7 @@ export function timeColumnsOf(columns: Columns, hints: ReadHints): Roles | undef
 export const holdsDate = ({ time, date, year }: Roles): boolean => (time ?? date ?? year) !== undefined;
 
 /** The same, but undefined unless they or a title give the date too. */
-export function findTime(columns: Columns, hints: ReadHints): Roles | undefined {
-  const roles = timeColumnsOf(columns, hints);
+export function findTime(columns: Columns, flags: ReadFlags): Roles | undefined {
+  const roles = timeColumnsOf(columns, flags);
   return roles && (holdsDate(roles) || dateInTitles(columns)) ? roles : undefined;
 }

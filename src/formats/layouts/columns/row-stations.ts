@@ -1,22 +1,13 @@
 import { identify, type StationDetails, type StationIdentity } from '../../../domain/station.js';
 import { unguarded } from '../../../util/csv.js';
 import { quoted, tidy } from '../../../util/text.js';
-import type { HeadingKind } from '../../station-names.js';
 import type { Row } from '../../tables/table.js';
 import { placeOfDegrees } from '../../values/place.js';
 import { columnsWith, type LayoutContext, type Roles, STATION_ROLES } from '../layout.js';
+import { totalTest } from '../total-rows.js';
 import { ABSENT, type Columns, field } from './columns.js';
 import type { StationColumns } from './find-station.js';
-import { saysContext, saysMeasure, saysStreet, saysVolume, wordsOf } from './vocabulary.js';
-
-const ALL_STATIONS = /^((grand |sub-?)?totals?|average)$/i;
-
-/** Makes the test for an id that marks a row as the sum of the others. Where there are no others, it is a station's. */
-export function totalTest({ sample }: Columns, stationColumns: readonly number[]): (id: string) => boolean {
-  const ids = sample.flatMap((row) => stationColumns.map((column) => field(row, column).trim()));
-  const hasOthers = ids.some((id) => id !== '' && !ALL_STATIONS.test(id));
-  return (id) => hasOthers && ALL_STATIONS.test(id);
-}
+import { hasStreetWord, hasVolumeWord, isContextHeading, isMeasureHeading, wordsOf } from './vocabulary.js';
 
 /** Above a header, it says which station the table is of. */
 export const SITE_LABEL = /^(site|station|counter|location)(id|no|number|code|name)?$/;
@@ -27,10 +18,10 @@ export const PART_LABEL = /^(direction|dir|lane|channel)$/;
 export function isPlaceLabel(text: string): boolean {
   const words = wordsOf(text);
   const isRemark =
-    saysVolume(words) ||
+    hasVolumeWord(words) ||
     /:|(^| )(?!(north|south|east|west|near|between) )\p{Ll}{4}/u.test(text) ||
     /\b(closed|closure|works|report|study|survey)\b/i.test(text);
-  return words.length <= 10 && saysStreet(words.slice(1)) && !isRemark;
+  return words.length <= 10 && hasStreetWord(words.slice(1)) && !isRemark;
 }
 
 /** The place that stands above a header, under a label such as `Site:` or alone. A counter may move, so it is none. */
@@ -62,14 +53,14 @@ export class RowStations {
   constructor(
     private readonly columns: Columns,
     { roles, isGuess }: StationColumns,
-    private readonly context: LayoutContext,
+    readonly context: LayoutContext,
   ) {
     this.roles = roles;
     this.keyColumns = columnsWith(roles, STATION_ROLES);
     this.isTotal = totalTest(columns, columnsWith(roles, ['station']));
     if (isGuess)
       context.warn(
-        `column ${columns.shown(...columnsWith(roles, ['station']))} is taken for the station. ` +
+        `column ${columns.describe(...columnsWith(roles, ['station']))} is taken for the station. ` +
           'To settle it, give --station-column COLUMN, or --station ID for a single series',
       );
   }
@@ -107,17 +98,22 @@ export class RowStations {
   }
 
   /** The unread columns that could tell stations apart, unless the user has said which do. */
-  spare(read: readonly number[]): number[] {
+  unreadColumns(roles: Roles, volumes: readonly number[]): number[] {
     const { columns, context } = this;
-    if (context.hints.stationColumn) return [];
-    const spare = columns.all.filter((column) => !read.includes(column) && !saysMeasure(columns.words(column)));
-    const doubtful = spare.filter((column) => {
+    if (context.flags.stationColumn) return [];
+    const read = [...columnsWith({ ...roles, name: [], area: [] }), ...volumes];
+    const unreadColumns = columns.all.filter(
+      (column) => !read.includes(column) && !isMeasureHeading(columns.words(column)),
+    );
+    const ambiguous = unreadColumns.filter((column) => {
       const { kind, distinct } = columns.profile(column);
-      return !this.hasColumn && kind === 'text' && distinct > 1 && !saysContext(columns.words(column));
+      return !this.hasColumn && kind === 'text' && distinct > 1 && !isContextHeading(columns.words(column));
     });
-    if (doubtful.length > 0 && context.hints.station === undefined)
-      context.warn(`column ${columns.shown(...doubtful)} is not read. If it names the station, give --station-column`);
-    return spare;
+    if (ambiguous.length > 0 && context.flags.station === undefined)
+      context.warn(
+        `column ${columns.describe(...ambiguous)} is not read. If it names the station, give --station-column`,
+      );
+    return unreadColumns;
   }
 
   private textOf(row: Row, column: number | undefined): string {
@@ -126,15 +122,10 @@ export class RowStations {
     return hasStoredIds && !isDelimited ? text : unguarded(text);
   }
 
-  /** Whether a column's heading follows the site's id, or is an id by itself. */
-  needsSite(heading: string, part: string, kind: HeadingKind): boolean {
-    return this.context.names.needsSite(heading, part, kind);
-  }
-
   private unnamed(): string {
-    const { hints, qualifier, spareName, names } = this.context;
-    const given = hints.station ?? spareName;
-    if (given !== undefined) return qualifier === '' ? tidy(given) : `${tidy(given)}-${qualifier}`;
+    const { flags, nameSuffix, defaultStation, names } = this.context;
+    const given = flags.station ?? defaultStation;
+    if (given !== undefined) return nameSuffix === '' ? tidy(given) : `${tidy(given)}-${nameSuffix}`;
     return names.siteTitled(placeInTitles(this.columns));
   }
 }

@@ -2,26 +2,40 @@ import { dividesDay } from '../../../domain/day-counts.js';
 import type { StationIdentity } from '../../../domain/station.js';
 import { DAY, dayStart, formatDate, HOUR, type Minute, timeOfDay } from '../../../domain/time.js';
 import { quoted } from '../../../util/text.js';
+import type { LayoutChoices } from '../../dialect.js';
 import type { RegularColumns } from '../../scan/plan.js';
 import { isBlank, type Row } from '../../tables/table.js';
 import { monthNamed } from '../../values/date-format.js';
 import { fullYear } from '../../values/date-order.js';
 import type { TimeReader } from '../../values/time.js';
-import {
-  columnsWith,
-  type Findings,
-  type LayoutContext,
-  type Role,
-  type Roles,
-  type Series,
-  TIME_ROLES,
-} from '../layout.js';
-import { clockRange, twoDigits, whole } from './clocks.js';
+import { columnsWith, type LayoutContext, type Role, type Roles, type Series, TIME_ROLES } from '../layout.js';
 import { ABSENT, type Columns, field, present } from './columns.js';
 import { dateInTitles, holdsDate } from './find-time.js';
 import { CLOCK_ALONE, HOUR_RANGE } from './profile.js';
 import type { RowStations } from './row-stations.js';
-import { saysEnd, saysUtc } from './vocabulary.js';
+import { hasEndWord, hasUtcWord } from './vocabulary.js';
+
+const whole = (text: string) => text.trim().replace(/[.,]0+$/, '');
+const twoDigits = (value: number | string) => String(value).padStart(2, '0');
+
+/** `815`, `081500`, `08.15` and `0.34375` are 8:15, as loggers and spreadsheets write it. */
+function clockOfNumber(text: string): string {
+  if (/^\d{1,4}$/.test(text)) return `${Math.floor(Number(text) / 100)}:${twoDigits(Number(text) % 100)}`;
+  const [, hour, minute] = /^(\d\d?)(\d\d)00$/.exec(text) ?? /^(\d\d|[1-9])\.([0-5]\d)$/.exec(text) ?? [];
+  if (minute !== undefined) return `${hour}:${minute}`;
+  const minutes = /^0?[.,]\d+$/.test(text) ? Math.round(Number(text.replace(',', '.')) * DAY) : Number.NaN;
+  return Number.isNaN(minutes) ? text : `${Math.floor(minutes / 60)}:${twoDigits(minutes % 60)}`;
+}
+
+/** The two ends of `8:00-8:15 PM`, each with its half of the day; or one time of day. */
+function clockRange(text: string): [from: string, until?: string] {
+  const [, from = clockOfNumber(text), until] = CLOCK_ALONE.exec(text.replace(/(?<=\d)h(?=\d\d)/gi, ':')) ?? [];
+  const half = /[ap](?=\.?m)/i.exec(until ?? '')?.[0].toLowerCase();
+  if (until === undefined) return [from];
+  if (!half || /m\.?$/i.test(from)) return [from, until];
+  const crossesTwelve = Number.parseInt(from, 10) % 12 > Number.parseInt(until, 10) % 12;
+  return [`${from} ${(half === 'p') !== crossesTwelve ? 'pm' : 'am'}`, until];
+}
 
 const MIDNIGHT = /^(00?:00(:00)?|12(:00){0,2} ?a\.?m\.?)$/i;
 const EVENING = /^(23:|11.*p)/i;
@@ -65,7 +79,7 @@ export class RowTimes {
     const isHour = (value: string) => /^\d\d?$/.test(whole(value)) && Number(whole(value)) <= 24;
     this.clockIsHours = clocks.every(isHour) && clocks.some((value) => Number(whole(value)) % 5 !== 0);
     this.hasPoints = clocks.some((value) => /^(\d\d|[1-9])\.[0-5]\d$/.test(value));
-    this.isUtc = columnsWith(roles, TIME_ROLES).some((column) => saysUtc(columns.words(column)));
+    this.isUtc = columnsWith(roles, TIME_ROLES).some((column) => hasUtcWord(columns.words(column)));
     if (this.isUtc && !this.times.zone)
       context.warn("its times are headed UTC, and are taken as written; --timezone puts them on the stations' clock");
     const rows = roles.date ? columns.sample.map((row) => ({ date: this.dateOf(row), clock: this.clockOf(row) })) : [];
@@ -93,7 +107,7 @@ export class RowTimes {
   }
 
   /** Whether a row's date may stand above it. */
-  get looksUp(): boolean {
+  get usesRowsAbove(): boolean {
     return this.titleDate !== '' || this.carriesDates;
   }
 
@@ -102,12 +116,12 @@ export class RowTimes {
     return this.at.minutes !== ABSENT || this.at.end !== ABSENT || this.hasRanges;
   }
 
-  /** For the fast path. Undefined where a row's time hangs on the rows before it, or its length on its time. */
+  /** For the fast path. Undefined where a row's time depends on the rows before it, or its length on its time. */
   regular(station: readonly number[], volume: number): RegularColumns | undefined {
     const { minutes, end, time } = this.at;
-    if (this.looksUp || end !== ABSENT || this.hasRanges) return undefined;
-    const timeForm = time !== ABSENT && this.context.hints.dateFormat === undefined && !this.isUtc ? 'iso' : 'other';
-    return { series: present(...station, minutes), time: columnsWith(this.roles, TIME_ROLES), timeForm, volume };
+    if (this.usesRowsAbove || end !== ABSENT || this.hasRanges) return undefined;
+    const timeFormat = time !== ABSENT && this.context.flags.dateFormat === undefined && !this.isUtc ? 'iso' : 'other';
+    return { series: present(...station, minutes), time: columnsWith(this.roles, TIME_ROLES), timeFormat, volume };
   }
 
   start(row: Row, line: number, stations?: RowStations): Minute | string {
@@ -116,10 +130,10 @@ export class RowTimes {
     const clock = this.clockOf(row);
     // What looked like a date beside a time may be a whole time in itself, and so may the time.
     if (clock.length > 12 && /^\d{4}-|^\S+\/\S+ /.test(clock)) return times.read(clock, line);
-    const own = this.dateOf(row);
-    const isCarried = this.carriesDates && isBlank(own);
-    const day = times.readDay(isCarried ? this.above.date : own, line);
-    if (this.carriesDates && !isCarried) this.above = { date: own, start: Number.NaN };
+    const written = this.dateOf(row);
+    const isCarried = this.carriesDates && isBlank(written);
+    const day = times.readDay(isCarried ? this.above.date : written, line);
+    if (this.carriesDates && !isCarried) this.above = { date: written, start: Number.NaN };
     if (typeof day === 'string') return day;
     if (timeOfDay(day) !== 0 && this.titleDate === '') return day;
     const start = this.startOn(day, row, line, clock);
@@ -132,7 +146,7 @@ export class RowTimes {
     }
     if (this.titleDate === '') return start;
     // One date stands for the whole table, so a station's clock that goes back has passed midnight.
-    this.sharesClock ??= !stations || this.takeTurns(stations);
+    this.sharesClock ??= !stations || this.areInterleaved(stations);
     const key = this.sharesClock ? '' : stations!.key(row);
     const before = this.previous.get(key) ?? { clock: -1, days: 0 };
     const days = before.days + Number(start - day < before.clock - DAY / 2);
@@ -140,14 +154,14 @@ export class RowTimes {
     return start + days * DAY;
   }
 
-  /** A row that cannot be taken still begins a day, if it has a date. */
-  passOver(row: Row): void {
+  /** A rejected row still begins a day, if it has a date. */
+  skipRow(row: Row): void {
     const date = this.carriesDates ? this.dateOf(row) : '';
     if (/\d/.test(date)) this.above = { date, start: Number.NaN };
   }
 
   /** Whether the rows are in the order of time, so that all stations pass midnight together, even one that is silent. */
-  private takeTurns(stations: RowStations): boolean {
+  private areInterleaved(stations: RowStations): boolean {
     const { sample } = this.columns;
     const [keys, clocks] = [sample.map((row) => stations.key(row)), sample.map((row) => this.clockOf(row))];
     return keys.some((key, at) => clocks[at + 1] === clocks[at] && keys[at + 1] !== key && keys.includes(key, at + 1));
@@ -176,7 +190,7 @@ export class RowTimes {
   /** A series of the row's length for each of its stations, or the reason why the row has none. */
   series(row: Row, start: Minute, line: number, stations: readonly (StationIdentity | string)[]): Series[] | string {
     const length = this.statesLength ? this.length(row, start, line) : undefined;
-    if (length !== undefined && !dividesDay(length)) return this.faultOfLength(row);
+    if (length !== undefined && !dividesDay(length)) return this.lengthError(row);
     const all: Series[] = [];
     for (const station of stations) {
       if (typeof station === 'string') return station;
@@ -203,8 +217,8 @@ export class RowTimes {
     return length > 0 && (length + 1) % 5 === 0 ? length + 1 : length;
   }
 
-  /** Why a stated length will not do. */
-  private faultOfLength(row: Row): string {
+  /** Why a stated length is invalid. */
+  private lengthError(row: Row): string {
     const { minutes, end } = this.at;
     const stated =
       field(row, minutes).trim() === ''
@@ -214,13 +228,13 @@ export class RowTimes {
   }
 
   /** Where in its interval a time lies. Call it after the last row. */
-  marks(): Pick<Findings, 'timeMarks' | 'marksOpen'> {
+  marks(): Pick<LayoutChoices, 'timeMarks' | 'marksOpen'> {
     const { columns, context, at } = this;
-    if (context.hints.timeMarks) return { timeMarks: context.hints.timeMarks };
+    if (context.flags.timeMarks) return { timeMarks: context.flags.timeMarks };
     const words = columnsWith(this.roles, TIME_ROLES).map((column) => columns.words(column));
-    if (words.some(saysEnd)) return { timeMarks: 'end' };
-    const saysStart = words.flat().some((word) => START_WORD.test(word));
-    if (saysStart || at.end !== ABSENT || this.hasRanges) return { timeMarks: 'start' };
+    if (words.some(hasEndWord)) return { timeMarks: 'end' };
+    const hasStartWord = words.flat().some((word) => START_WORD.test(word));
+    if (hasStartWord || at.end !== ABSENT || this.hasRanges) return { timeMarks: 'start' };
 
     const { opening, closing } = this.times.midnights;
     const { timeMarks: earlier, marksOpen: wasOpen } = context.found;

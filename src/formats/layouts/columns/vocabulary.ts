@@ -1,55 +1,58 @@
 // What the words of a heading say about its column. English first, then what open-data portals often have.
 
-const setOf = (words: string) => new Set(words.trim().split(/\s+/));
+export const wordSet = (words: string) => new Set(words.trim().split(/\s+/));
 
-const VOLUME = setOf(`volume volumes vol count counts flow flows traffic vehicles vehicle veh vehs value values vph qty
+const VOLUME =
+  wordSet(`volume volumes vol count counts flow flows traffic vehicles vehicle veh vehs value values vph qty
   quantity passages bikes bicycles cyclists pedestrians peds debit comptage anzahl kfz fahrzeuge menge verkehrsstarke zahlwert
   intensidad intensiteit aantal volumen conteo`);
-const TOTAL = setOf('total totals tot sum combined both gesamt summe totale totaal');
-const CLASS = setOf(`car cars truck trucks bus buses heavy light hgv hgvs lgv lgvs hv lv van vans motorcycle motorcycles
+const TOTAL = wordSet('total totals tot sum combined both gesamt summe totale totaal');
+const CLASS =
+  wordSet(`car cars truck trucks bus buses heavy light hgv hgvs lgv lgvs hv lv van vans motorcycle motorcycles
   class cls axle axles short medium long pkw lkw less above under over`);
-const LANE = setOf('lane ln l channel chan ch detector det loop sensor spur voie carril');
-const STREET = setOf(`st street rd road ave av avenue blvd boulevard dr drive hwy highway pkwy parkway way bridge tunnel
+const LANE = wordSet('lane ln l channel chan ch detector det loop sensor spur voie carril');
+const STREET =
+  wordSet(`st street rd road ave av avenue blvd boulevard dr drive hwy highway pkwy parkway way bridge tunnel
   trail path sq square strasse str rue calle`);
-const TIME = setOf(`date time timestamp datetime ts day start begin from period interval hour minutes when datum zeit
+const TIME = wordSet(`date time timestamp datetime ts day start begin from period interval hour minutes when datum zeit
   uhrzeit zeitpunkt zeitstempel heure horodatage fecha hora data ora tijd epoch`);
-const END = setOf('end ending ended ends to until stop finish fin bis ende eind hasta');
-const BOOKKEEPING = setOf(`created updated update modified exported export loaded load installed install installation
+const END = wordSet('end ending ended ends to until stop finish fin bis ende eind hasta');
+const METADATA = wordSet(`created updated update modified exported export loaded load installed install installation
   published processed received inserted dispo`);
-const ID = setOf('id ids identifier identifiant code no nr num number ref uuid guid');
-const PLACE = setOf(`station site segment counter sensor detector device location loc link centreline centerline atr
+const ID = wordSet('id ids identifier identifiant code no nr num number ref uuid guid');
+const PLACE = wordSet(`station site segment counter sensor detector device location loc link centreline centerline atr
   zahlstelle messstelle standort compteur arc estacion meetpunt telpunt`);
 
 /** Any one of these makes a column something other than a count, whatever else its heading says. */
-const MEASURE = setOf(`speed speeds spd mph kph kmh kmph occupancy occ occupation status % percent percentage pct avg
+const MEASURE = wordSet(`speed speeds spd mph kph kmh kmph occupancy occ occupation status % percent percentage pct avg
   average temperature aadt adt aawt cumulative rolling factor ratio vitesse geschwindigkeit velocidad
   geschw vavg niederschlag belegung etat headway humidity precipitation latitude longitude easting northing °`);
 
 /** These do so only where the heading has no other word: "Snow Hill" may well be a counter. */
 const CONTEXT =
-  setOf(`temp tmp tmax tmin prcp precip rain rainfall snow snowfall snwd wind awnd gust cloud clouds weather
+  wordSet(`temp tmp tmax tmin prcp precip rain rainfall snow snowfall snwd wind awnd gust cloud clouds weather
   condition conditions pressure visibility dew dewpoint sun sunshine daylight holiday holidays weekday weekend dow day
   week month year yr hour hr minute minutes season quality flag flags valid validity error errors ok state observed
   samples sample points lanes length gap density battery voltage volt signal index idx row unnamed seq sequence version
   lat lon lng x y note notes comment comments remark remarks description source unit units type mode method interval
   duration freeway district region timezone tz offset utc imputed estimated qc wetter temperatur meteo
   mean median mittel rh th percentile`);
-const FILLER = setOf(`all main of the is in at air road surface max min high low h c f k mm cm m km s v deg name data
+const FILLER = wordSet(`all main of the is in at air road surface max min high low h c f k mm cm m km s v deg name data
   depth level point per number no num # direction dir lane hourly daily`);
 
 /** How a column marks a bad count: by a no, by a yes, by any number but zero, or only by a word such as `error`. */
-export type MarkKind = 'valid' | 'invalid' | 'error code' | 'status';
+export type StatusKind = 'valid' | 'invalid' | 'error code' | 'status';
 
-const VALID = setOf('valid validity good ok usable observed gultig gueltig valide validite valido valida geldig');
+const VALID = wordSet('valid validity good ok usable observed gultig gueltig valide validite valido valida geldig');
 const INVALID =
-  setOf(`invalid bad fault faulty error err failed suspect missing malfunction estimated imputed interpolated
+  wordSet(`invalid bad fault faulty error err failed suspect missing malfunction estimated imputed interpolated
   ungultig ungueltig fehler fehlerhaft storung ausfall invalide erreur panne invalido errore ongeldig fout storing`);
 const STATUS =
-  setOf(`status state quality flag flags qc qa health zustand qualitat etat statut qualite estado calidad stato
+  wordSet(`status state quality flag flags qc qa health zustand qualitat etat statut qualite estado calidad stato
   qualita kwaliteit`);
-/** What a mark's heading may call the count or its counter. */
+/** What a status column's heading may call the count or its counter. */
 const SUBJECT =
-  setOf(`is has data count counts volume vol flow value record row reading measurement detector sensor counter
+  wordSet(`is has data count counts volume vol flow value record row reading measurement detector sensor counter
   device loop station site code indicator % percent pct of de du la del daten messwert zahlung detektor comptage compteur
   capteur donnee donnees mesure debit dato datos`);
 
@@ -84,56 +87,56 @@ export const wordsOf = (heading: string): Words =>
 const anyOf = (set: ReadonlySet<string>) => (words: Words) => words.some((word) => set.has(word));
 const isNumber = (word: string) => /^\d+$/.test(word);
 
-export const saysVolume = anyOf(VOLUME);
+export const hasVolumeWord = anyOf(VOLUME);
 /** Words for a volume that, beside classes of vehicle, are one more class. */
-export const saysNoMotor = anyOf(setOf('bikes bicycles cyclists pedestrians peds'));
-export const saysTotal = anyOf(TOTAL);
-export const saysTime = anyOf(TIME);
-export const saysEnd = anyOf(END);
-export const saysBookkeeping = anyOf(BOOKKEEPING);
-export const saysPlace = anyOf(PLACE);
-export const saysUtc = (words: Words): boolean => words.includes('utc') || words.includes('gmt');
-export const saysStreet = anyOf(STREET);
+export const hasNonMotorWord = anyOf(wordSet('bikes bicycles cyclists pedestrians peds'));
+export const hasTotalWord = anyOf(TOTAL);
+export const hasTimeWord = anyOf(TIME);
+export const hasEndWord = anyOf(END);
+export const hasMetadataWord = anyOf(METADATA);
+export const hasPlaceWord = anyOf(PLACE);
+export const hasUtcWord = (words: Words): boolean => words.includes('utc') || words.includes('gmt');
+export const hasStreetWord = anyOf(STREET);
 
 /** A class of vehicle, or a range of speeds or lengths such as `21-25`. */
-export const saysClassOrBin = (heading: string): boolean =>
+export const isClassOrBin = (heading: string): boolean =>
   anyOf(CLASS)(wordsOf(heading)) || /^\s*\d+\s*(-\s*\d+|\+)\s*$/.test(heading);
 
 /** `Tue` or `Tuesday 3/12`. */
 export const isWeekday = (text: string): boolean =>
   /^\s*(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b[\s\d/.,-]*$/i.test(text);
 
-export const saysId = (words: Words): boolean =>
+export const isIdHeading = (words: Words): boolean =>
   (ID.has(words.at(-1) ?? '') || /^id(entifiant)?$/.test(words[0] ?? '')) &&
   anyOf(ID)(words) &&
   !/^(vehicles?|veh)$/.test(words[0]!);
 
 /** A speed, a share or a reading of the weather. "Speed Street" is a street. */
-export const saysMeasure = (words: Words): boolean =>
+export const isMeasureHeading = (words: Words): boolean =>
   words.some((word, at) => MEASURE.has(word) && !STREET.has(words[at + 1] ?? ''));
 
 export const withoutSubject = (words: Words): Words => words.filter((word) => !SUBJECT.has(word));
 
-/** If a heading is that of a mark: its kind, and the words that name what it is about, unless that is the row's count. */
-export function markHeading(words: Words): { kind: MarkKind; subject: Words } | undefined {
-  const isMark = (word: string) => VALID.has(word) || INVALID.has(word) || STATUS.has(word);
-  if (!words.some(isMark)) return undefined;
+/** If a heading is that of a status column: its kind, and the words that name what it is about, unless that is the row's count. */
+export function statusHeading(words: Words): { kind: StatusKind; subject: Words } | undefined {
+  const isStatusWord = (word: string) => VALID.has(word) || INVALID.has(word) || STATUS.has(word);
+  if (!words.some(isStatusWord)) return undefined;
   const invalid = words.includes('code') ? 'error code' : 'invalid';
   const kind = anyOf(INVALID)(words) ? invalid : anyOf(VALID)(words) ? 'valid' : 'status';
-  return { kind, subject: withoutSubject(words).filter((word) => !isMark(word)) };
+  return { kind, subject: withoutSubject(words).filter((word) => !isStatusWord(word)) };
 }
 
 /** "Tulsa OK" and "Bad Tölz" may be counters, and "Observed Volume" is one. */
-const saysMark = (words: Words): boolean =>
-  (markHeading(words)?.subject.length === 0 && !saysVolume(words)) ||
+const isStatusHeading = (words: Words): boolean =>
+  (statusHeading(words)?.subject.length === 0 && !hasVolumeWord(words)) ||
   /^(invalid|validity|faulty|qc|imputed|gultig|ungultig|fehler|valide|invalide|statut|estado)$/.test(
     words.at(-1) ?? '',
   );
 
 /** Whether the column tells of a count's circumstances, and is neither a count nor a station. */
-export const saysContext = (words: Words): boolean =>
-  saysMeasure(words) ||
-  saysMark(words) ||
+export const isContextHeading = (words: Words): boolean =>
+  isMeasureHeading(words) ||
+  isStatusHeading(words) ||
   (anyOf(CONTEXT)(words) &&
     words.every(
       (word) =>
@@ -146,7 +149,7 @@ export const withoutTotal = (words: Words): Words => words.filter((word) => !TOT
 export const directionOf = (word: string): string | undefined => DIRECTIONS.get(word);
 
 /** The words that tell one count column from another: `Lane 1 Flow (Veh/5 Minutes)` is lane 1. */
-export const tellingWords = (heading: string): Words =>
+export const keywordsOf = (heading: string): Words =>
   wordsOf(heading.replace(/[([][^)\]]*(veh|min|hour|\/h)[^)\]]*[)\]]|\d+[ _-]?min\w*/gi, '')).filter(
     (word) =>
       !VOLUME.has(word) &&
@@ -155,8 +158,8 @@ export const tellingWords = (heading: string): Words =>
   );
 
 /** `NB`, `Lane 2` or `Trucks`: a part of some site, which the heading alone does not name. */
-export const namesOnlyAPart = (telling: Words): boolean =>
-  telling.every(
+export const isPartOnly = (keywords: Words): boolean =>
+  keywords.every(
     (word, at) =>
       DIRECTIONS.has(word) ||
       LANE.has(word) ||
@@ -165,4 +168,5 @@ export const namesOnlyAPart = (telling: Words): boolean =>
       (word.length === 1 && at > 0),
   );
 
-export const saysLane = (telling: Words): boolean => /^(lane|ln|l)$/.test(telling[0] ?? '') && telling.length === 2;
+export const isLaneName = (keywords: Words): boolean =>
+  /^(lane|ln|l)$/.test(keywords[0] ?? '') && keywords.length === 2;

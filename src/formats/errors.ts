@@ -1,7 +1,7 @@
 import { Failure, messageOf } from '../util/errors.js';
 import { printable } from '../util/text.js';
 
-/** A file that cannot be taken at all. The message leaves out the file's name, which the caller adds. */
+/** A file that cannot be read at all. The message leaves out the file's name, which the caller adds. */
 export class InputError extends Failure {
   constructor(
     reason: string,
@@ -12,13 +12,13 @@ export class InputError extends Failure {
   }
 }
 
-/** Something in which no counts were found. Beside others in an archive or workbook, it is passed over. */
+/** Something in which no counts were found. Beside others in an archive or workbook, it is skipped. */
 export class UnrecognisedInput extends InputError {}
 
-/** What a file that is still being copied would get. */
+/** A file that ends too early, as one that is still being copied does. */
 export class TruncatedInput extends InputError {}
 
-/** What a library's complaint about a file means for the user. A refusal or a stop passes through. */
+/** What a library's complaint about a file means for the user. An InputError or an abort passes through. */
 export const damaged = (kind: string, cause: unknown): Error =>
   cause instanceof InputError || (cause instanceof Error && cause.name === 'AbortError')
     ? cause
@@ -26,7 +26,7 @@ export const damaged = (kind: string, cause: unknown): Error =>
         `the ${kind} is damaged or cut short; save or copy it again (${printable(messageOf(cause)).slice(0, 120)})`,
       );
 
-/** A row or cell that was left out, while the rest of its file was taken. */
+/** A row or cell that was left out, while the rest of its file was read. */
 export interface Reject {
   readonly line: number;
   /** How many counts it stood for: 24 for a whole row of hour columns. */

@@ -2,7 +2,7 @@ import { dividesDay } from '../../domain/day-counts.js';
 import { DAY, HOUR, timeOfDay } from '../../domain/time.js';
 
 /** This many equal gaps show a spacing. */
-export const TELLING_GAPS = 4;
+export const MIN_EQUAL_GAPS = 4;
 /** This many will do where nothing else is known. */
 const MIN_GAPS = 2;
 /** A few stray times do not make a finer interval. */
@@ -52,7 +52,7 @@ export function gapsOf(starts: Int32Array, step: number, spansDays = false): Gap
     while (until < sorted.length && sorted[until]! - sorted[until - 1]! === gap) until++;
     if (gap > DAY || (gap === DAY && spansDays)) continue;
     sizes.set(gap, (sizes.get(gap) ?? 0) + until - from);
-    if (until - from >= TELLING_GAPS) runs.add(gap);
+    if (until - from >= MIN_EQUAL_GAPS) runs.add(gap);
   }
   return { sizes, runs: [...runs] };
 }
@@ -89,7 +89,7 @@ export function spacingOf(gaps: Gaps): number | undefined {
   const fits = (minutes: number) =>
     dividesDay(minutes) && total(gaps, (gap) => gap % minutes === 0) >= NEARLY_ALL * total(gaps, () => true);
   const top = commonest(gaps);
-  const isCommon = (gap: number) => sizes.get(gap)! >= TELLING_GAPS && overlapsOften(gaps, gap + 1);
+  const isCommon = (gap: number) => sizes.get(gap)! >= MIN_EQUAL_GAPS && overlapsOften(gaps, gap + 1);
   // Counts of two or three hours are so rare that one gap of an hour outweighs them.
   const closer = [...sizes.keys()].filter(
     (gap) => gap < (top ?? DAY) && (runs.includes(gap) || isCommon(gap) || (gap === HOUR && top && top < DAY)),
@@ -97,16 +97,17 @@ export function spacingOf(gaps: Gaps): number | undefined {
   return closer.sort((a, b) => a - b).find((gap) => gap >= (top && top > 5 ? 5 : 1) && fits(gap)) ?? top;
 }
 
-/** A series' spacing from its own gaps, its file's and its station's stored interval. Undefined if none tells. */
-export function intervalFromGaps(own: Gaps, file: Gaps, stored: number | undefined): number | undefined {
+/** A series' spacing from its own gaps, its file's and its station's stored interval. Undefined if none shows it. */
+export function intervalFromGaps(seriesGaps: Gaps, file: Gaps, stored: number | undefined): number | undefined {
   const seen = (gap: number | undefined, times: number) =>
     gap !== undefined && (file.sizes.get(gap) ?? 0) >= times ? gap : undefined;
-  const [ownGap, fileGap] = [spacingOf(own), commonest(file)];
-  const isTelling = ownGap !== undefined && (ownGap === fileGap || (own.sizes.get(ownGap) ?? 0) >= TELLING_GAPS);
+  const [ownGap, fileGap] = [spacingOf(seriesGaps), commonest(file)];
+  const isReliable =
+    ownGap !== undefined && (ownGap === fileGap || (seriesGaps.sizes.get(ownGap) ?? 0) >= MIN_EQUAL_GAPS);
   return (
-    (isTelling ? seen(ownGap, TELLING_GAPS) : undefined) ??
-    unlessOverlapping(own, stored) ??
-    unlessOverlapping(own, seen(fileGap, MIN_GAPS)) ??
-    (ownGap === HOUR && total(own, () => true) >= TELLING_GAPS ? HOUR : seen(ownGap, MIN_GAPS))
+    (isReliable ? seen(ownGap, MIN_EQUAL_GAPS) : undefined) ??
+    unlessOverlapping(seriesGaps, stored) ??
+    unlessOverlapping(seriesGaps, seen(fileGap, MIN_GAPS)) ??
+    (ownGap === HOUR && total(seriesGaps, () => true) >= MIN_EQUAL_GAPS ? HOUR : seen(ownGap, MIN_GAPS))
   );
 }

@@ -1,18 +1,26 @@
-import { InputError } from '../../refusal.js';
+import { InputError } from '../../errors.js';
 import type { Row } from '../../tables/table.js';
 import { plainInteger } from '../../values/volume.js';
 import { type Columns, field } from './columns.js';
-import { directionOf, saysLane, saysNoMotor, saysTotal, tellingWords, type Words, withoutTotal } from './vocabulary.js';
+import {
+  directionOf,
+  hasNonMotorWord,
+  hasTotalWord,
+  isLaneName,
+  keywordsOf,
+  type Words,
+  withoutTotal,
+} from './vocabulary.js';
 
 /** A total with no heading to say so stands beside at most so many of its parts, or else sums all the other columns. */
 const MAX_PARTS = 16;
 /** So many rows with traffic in two parts must add up before a sum is more than chance. */
-const TELLING_ROWS = 4;
-/** Real totals are off now and then, as when one channel is mended by hand. */
-const STRAY_SHARE = 0.02;
+const MIN_SUM_ROWS = 4;
+/** Real totals are off now and then, as when one channel is corrected by hand. */
+const MAX_MISMATCH_SHARE = 0.02;
 
-/** That one column is the total of some others, and how the rows bear it out. */
-interface Claim {
+/** That one column is the total of some others, with the rows that agree and disagree. */
+interface SumHypothesis {
   readonly total: number;
   readonly parts: readonly number[];
   /** Whether the headings say so. */
@@ -33,29 +41,30 @@ function amountOf(text: string): number {
 const beginsWith = (words: Words, stem: Words) =>
   words.length > stem.length && stem.every((word, at) => word === words[at]);
 
-function claimsOn(columns: Columns, candidates: readonly number[]): Claim[] {
-  const stemOf = (column: number) => withoutTotal(tellingWords(field(columns.headings, column)));
+function hypothesesFor(columns: Columns, candidates: readonly number[]): SumHypothesis[] {
+  const stemOf = (column: number) => withoutTotal(keywordsOf(field(columns.headings, column)));
   const stems = new Map(candidates.map((column) => [column, stemOf(column)]));
   const byFirstWord = new Map<string | undefined, number[]>();
   for (const [column, [first]] of stems) byFirstWord.get(first)?.push(column) ?? byFirstWord.set(first, [column]);
   // `Cyclists` may be the total of `NB` and `SB`, and never of `Walkers` or `Cars`.
-  const isMode = (column: number) => saysNoMotor(columns.words(column)) && !saysTotal(columns.words(column));
-  const isWay = (column: number) => directionOf(stems.get(column)![0] ?? '') || saysLane(stems.get(column)!);
+  const isMode = (column: number) => hasNonMotorWord(columns.words(column)) && !hasTotalWord(columns.words(column));
+  const isDirectionOrLane = (column: number) =>
+    directionOf(stems.get(column)![0] ?? '') || isLaneName(stems.get(column)!);
   const under = (total: number) => {
     const stem = stems.get(total)!;
-    if (stem.length === 0 && isMode(total)) return candidates.filter(isWay);
+    if (stem.length === 0 && isMode(total)) return candidates.filter(isDirectionOrLane);
     const near = stem.length === 0 ? candidates : byFirstWord.get(stem[0])!;
     return near.filter((column) => beginsWith(stems.get(column)!, stem));
   };
   const children = new Map(candidates.map((column) => [column, under(column)]));
-  const isHeaded = (column: number) => saysTotal(columns.words(column)) || children.get(column)!.length > 0;
+  const isHeaded = (column: number) => hasTotalWord(columns.words(column)) || children.get(column)!.length > 0;
   // What a grand total sums: the columns that are part of no other.
   const named = candidates.filter((column) => stems.get(column)!.length > 0);
   const within = new Set(named.flatMap((column) => children.get(column)!));
   const sites = named.filter(
-    (column) => !within.has(column) && (children.get(column)!.length > 0 || !saysTotal(columns.words(column))),
+    (column) => !within.has(column) && (children.get(column)!.length > 0 || !hasTotalWord(columns.words(column))),
   );
-  const claim = (total: number, parts: readonly number[], isHeaded = false): Claim => ({
+  const hypothesis = (total: number, parts: readonly number[], isHeaded = false): SumHypothesis => ({
     total,
     parts,
     isHeaded,
@@ -66,9 +75,9 @@ function claimsOn(columns: Columns, candidates: readonly number[]): Claim[] {
   });
 
   return candidates.flatMap((total, at) => {
-    const own = children.get(total)!.filter((column) => !isHeaded(column));
-    const isGrand = (stems.get(total)!.length === 0 && !isMode(total)) || own.length === 0;
-    const parts = isGrand ? sites.filter((column) => column !== total) : own;
+    const leaves = children.get(total)!.filter((column) => !isHeaded(column));
+    const isGrand = (stems.get(total)!.length === 0 && !isMode(total)) || leaves.length === 0;
+    const parts = isGrand ? sites.filter((column) => column !== total) : leaves;
     const beside = Array.from({ length: MAX_PARTS - 1 }, (_, extra) => extra + 2).flatMap((size) =>
       [candidates.slice(Math.max(0, at - size), at), candidates.slice(at + 1, at + 1 + size)].filter(
         ({ length }) => length === size,
@@ -78,46 +87,46 @@ function claimsOn(columns: Columns, candidates: readonly number[]): Claim[] {
     if (candidates.length > 2 && (isAtEdge || candidates.length <= MAX_PARTS))
       beside.push(candidates.filter((column) => column !== total));
     return [
-      ...(isHeaded(total) && parts.length > 0 ? [claim(total, parts, true)] : []),
-      ...beside.map((run) => claim(total, run)),
+      ...(isHeaded(total) && parts.length > 0 ? [hypothesis(total, parts, true)] : []),
+      ...beside.map((run) => hypothesis(total, run)),
     ];
   });
 }
 
-const rowsOf = ({ equal, short, over }: Claim) => equal + short + over;
-const isRare = (times: number, claim: Claim) => times <= STRAY_SHARE * rowsOf(claim);
+const rowsOf = ({ equal, short, over }: SumHypothesis) => equal + short + over;
+const isRare = (times: number, hypothesis: SumHypothesis) => times <= MAX_MISMATCH_SHARE * rowsOf(hypothesis);
 
 /** Which of a table's count columns are stations, and which only repeat the vehicles of others. */
-export class Totals {
-  private claims: Claim[];
+export class TotalColumns {
+  private hypotheses: SumHypothesis[];
   private readonly amounts: Float64Array;
 
   constructor(
     private readonly columns: Columns,
     private readonly candidates: readonly number[],
   ) {
-    this.claims = claimsOn(columns, candidates);
+    this.hypotheses = hypothesesFor(columns, candidates);
     this.amounts = new Float64Array(columns.all.length);
   }
 
   observe(row: Row): void {
     const { amounts } = this;
-    if (this.claims.length === 0) return;
+    if (this.hypotheses.length === 0) return;
     for (const column of this.candidates) amounts[column] = amountOf(field(row, column));
-    this.claims = this.claims.filter((claim) => {
-      const total = amounts[claim.total]!;
+    this.hypotheses = this.hypotheses.filter((hypothesis) => {
+      const total = amounts[hypothesis.total]!;
       let [sum, busy, isWhole] = [0, 0, true];
-      for (const part of claim.parts) {
+      for (const part of hypothesis.parts) {
         if (Number.isNaN(amounts[part])) isWhole = false;
         else sum += amounts[part]!;
         if (amounts[part]! > 0) busy++;
       }
       const isEqual = Math.abs(total - sum) < 0.5;
-      if (isEqual && busy >= (claim.isHeaded ? 1 : 2)) claim.equal++;
-      else if (isEqual) claim.alone += busy;
-      else if (total < sum) claim.over++;
-      else if (total > sum && (isWhole || (claim.isHeaded && busy === 0))) claim.short++;
-      return claim.isHeaded || claim.short + claim.over <= 3 + STRAY_SHARE * claim.equal;
+      if (isEqual && busy >= (hypothesis.isHeaded ? 1 : 2)) hypothesis.equal++;
+      else if (isEqual) hypothesis.alone += busy;
+      else if (total < sum) hypothesis.over++;
+      else if (total > sum && (isWhole || (hypothesis.isHeaded && busy === 0))) hypothesis.short++;
+      return hypothesis.isHeaded || hypothesis.short + hypothesis.over <= 3 + MAX_MISMATCH_SHARE * hypothesis.equal;
     });
   }
 
@@ -125,49 +134,53 @@ export class Totals {
   counters(isStored: (column: number) => boolean, warn: (message: string) => void, isFinal: boolean): number[] {
     const { columns } = this;
     const left = new Set<number>();
-    const byTotal = new Map<number, Claim[]>();
-    for (const claim of this.claims) byTotal.get(claim.total)?.push(claim) ?? byTotal.set(claim.total, [claim]);
+    const byTotal = new Map<number, SumHypothesis[]>();
+    for (const hypothesis of this.hypotheses)
+      byTotal.get(hypothesis.total)?.push(hypothesis) ?? byTotal.set(hypothesis.total, [hypothesis]);
 
     const hasDirection = (column: number) => columns.words(column).some((word) => word.length > 1 && directionOf(word));
     // While one direction is dead, the total only repeats the other.
-    const hasDeadPart = ({ total, parts, equal, alone }: Claim) =>
+    const hasDeadPart = ({ total, parts, equal, alone }: SumHypothesis) =>
       equal === 0 &&
       !isStored(total) &&
-      (parts.every(isStored) || (alone >= TELLING_ROWS && parts.every(hasDirection) && !hasDirection(total)));
-    for (const [total, claims] of byTotal) {
-      const headed = claims.find(({ isHeaded }) => isHeaded);
-      const sums = claims.filter(
-        (claim) =>
-          claim.parts.length > 1 &&
-          isRare(claim.short + claim.over, claim) &&
-          (claim.isHeaded || (claim.equal > 0 && !claim.parts.every((part) => left.has(part))) || hasDeadPart(claim)),
+      (parts.every(isStored) || (alone >= MIN_SUM_ROWS && parts.every(hasDirection) && !hasDirection(total)));
+    for (const [total, hypotheses] of byTotal) {
+      const headed = hypotheses.find(({ isHeaded }) => isHeaded);
+      const sums = hypotheses.filter(
+        (hypothesis) =>
+          hypothesis.parts.length > 1 &&
+          isRare(hypothesis.short + hypothesis.over, hypothesis) &&
+          (hypothesis.isHeaded ||
+            (hypothesis.equal > 0 && !hypothesis.parts.every((part) => left.has(part))) ||
+            hasDeadPart(hypothesis)),
       );
-      const isSure = (claim: Claim) =>
+      const isCertain = (hypothesis: SumHypothesis) =>
         headed !== undefined ||
-        claim.equal >= TELLING_ROWS ||
-        hasDeadPart(claim) ||
-        (claim.parts.every(isStored) && !isStored(total));
+        hypothesis.equal >= MIN_SUM_ROWS ||
+        hasDeadPart(hypothesis) ||
+        (hypothesis.parts.every(isStored) && !isStored(total));
       // A site keeps the stations that it has, however its channels add up on one day.
       const hasStoredParts = headed?.parts.every(isStored) && headed.parts.length > 1 && !isStored(total);
       const isStoredWhole = headed && isStored(total) && !headed.parts.some(isStored);
-      if (!isStoredWhole && (hasStoredParts || sums.some(isSure))) left.add(total);
+      if (!isStoredWhole && (hasStoredParts || sums.some(isCertain))) left.add(total);
       else if (headed && isRare(headed.over, headed)) {
         for (const part of headed.parts) left.add(part);
-        for (const claim of this.claims)
-          if (claim.isHeaded && headed.parts.includes(claim.total)) for (const part of claim.parts) left.add(part);
-        if (headed.parts.length > 1 || !saysTotal(columns.words(total)))
+        for (const hypothesis of this.hypotheses)
+          if (hypothesis.isHeaded && headed.parts.includes(hypothesis.total))
+            for (const part of hypothesis.parts) left.add(part);
+        if (headed.parts.length > 1 || !hasTotalWord(columns.words(total)))
           warn(
-            `the total ${columns.shown(total)} is the station, because it is more than the channels listed: ${columns.shown(...headed.parts)}`,
+            `the total ${columns.describe(total)} is the station, because it is more than the channels listed: ${columns.describe(...headed.parts)}`,
           );
-      } else if (headed && saysTotal(columns.words(total)) && isFinal)
+      } else if (headed && hasTotalWord(columns.words(total)) && isFinal)
         throw new InputError(
-          `column ${columns.shown(total)} is less than the sum of ${columns.shown(...headed.parts)}; ` +
+          `column ${columns.describe(total)} is less than the sum of ${columns.describe(...headed.parts)}; ` +
             'give --volume-column for each column that is a station',
         );
       // Among many columns, some add up by chance in a row or two.
       else if (sums[0] && !isStored(total) && isFinal && this.candidates.length === sums[0].parts.length + 1)
         throw new InputError(
-          `column ${columns.shown(total)} is the sum of ${columns.shown(...sums[0].parts)}, but in too few rows to show that it is ` +
+          `column ${columns.describe(total)} is the sum of ${columns.describe(...sums[0].parts)}, but in too few rows to show that it is ` +
             'their total; give --volume-column for each column that is a station',
         );
     }

@@ -10,7 +10,7 @@ import type { RecordOffsets } from './record-offsets.js';
 const SKIPPED = BLANK - 2;
 
 /** How the times of one table become the starts of its counts. */
-export interface Placing {
+export interface TimeAlignment {
   readonly marks: TimeMarks;
   readonly zone: Zone | undefined;
   /** By series. */
@@ -20,8 +20,8 @@ export interface Placing {
   readonly hasWholeDays: boolean;
 }
 
-/** What placing saw of one station's clock changes. */
-export interface ClockNotes {
+/** What alignment found at one station's clock changes. */
+export interface ClockChangeNotes {
   /** The first line with traffic at a time that the clocks skipped. */
   impossibleLine?: number;
   /** The counts in a repeated hour of which nothing shows the pass, because the file begins within that hour. */
@@ -29,12 +29,12 @@ export interface ClockNotes {
 }
 
 /** Some records, with the offset of each. */
-export interface Placed {
+export interface AlignedRecords {
   readonly records: Int32Array;
   readonly offsets: Offsets;
 }
 
-export const movesNothing = ({ marks, zone }: Placing): boolean => marks === 'start' && !zone;
+export const isAligned = ({ marks, zone }: TimeAlignment): boolean => marks === 'start' && !zone;
 
 const within = (time: Minute, { from, until }: ClockChange) => time >= from && time < until;
 
@@ -76,21 +76,25 @@ function endsOf(slices: Iterable<Int32Array>): { first: Minute; last: Minute; ea
  * One station's records, with each time moved to the start of its interval. A count of the second pass through a
  * repeated hour gets the bitwise complement of its series. An offset shows the pass; without one, the order does.
  */
-export function* placed(slices: () => Iterable<Int32Array>, placing: Placing, notes: ClockNotes): Generator<Placed> {
-  const { marks, zone, intervals } = placing;
-  const offsetsOf = placing.offsets.reader();
-  if (movesNothing(placing)) {
+export function* alignRecords(
+  slices: () => Iterable<Int32Array>,
+  alignment: TimeAlignment,
+  notes: ClockChangeNotes,
+): Generator<AlignedRecords> {
+  const { marks, zone, intervals } = alignment;
+  const offsetsOf = alignment.offsets.reader();
+  if (isAligned(alignment)) {
     for (const records of slices()) yield { records, offsets: offsetsOf(records) };
     return;
   }
   // The count that a clock change closes began under the offset with which the one before it ended.
   const offsetAtStart =
-    !zone && marks === 'end' && placing.offsets.only === undefined
-      ? offsetsByInstant(slices(), placing.offsets.reader())
+    !zone && marks === 'end' && alignment.offsets.only === undefined
+      ? offsetsByInstant(slices(), alignment.offsets.reader())
       : undefined;
   const ends = zone && endsOf(slices());
-  const [met, passes] = [new Map<number, number>(), new Map<number, number>()];
-  const meet = (tally: Map<number, number>, start: Minute, minutes: number) => {
+  const [seen, passes] = [new Map<number, number>(), new Map<number, number>()];
+  const countOccurrence = (tally: Map<number, number>, start: Minute, minutes: number) => {
     const before = tally.get(gridKey({ start, minutes })) ?? 0;
     tally.set(gridKey({ start, minutes }), before + 1);
     return before;
@@ -115,7 +119,7 @@ export function* placed(slices: () => Iterable<Int32Array>, placing: Placing, no
       let start = marks === 'end' ? time - minutes : marks === 'within' ? time - (timeOfDay(time) % minutes) : time;
       const change = zone?.changeNear(time);
       const offset = offsetOf(offsets, at / RECORD);
-      if (offset !== NO_OFFSET && zone && change && !placing.hasWholeDays) {
+      if (offset !== NO_OFFSET && zone && change && !alignment.hasWholeDays) {
         const local = onClockOf(zone, start - offset, minutes, marks);
         start = local.start;
         if (local.offset !== offset) setOffset(at, local.offset);
@@ -128,19 +132,19 @@ export function* placed(slices: () => Iterable<Int32Array>, placing: Placing, no
         const length = change.until - change.from;
         if (change.kind === 'skipped') {
           // The interval that the change closes is stamped with the time before the jump or after it.
-          if (marks === 'end' && time === change.from) meet(met, time, minutes);
-          if (marks === 'end' && time === change.until && !met.has(gridKey({ start: change.from, minutes })))
+          if (marks === 'end' && time === change.from) countOccurrence(seen, time, minutes);
+          if (marks === 'end' && time === change.until && !seen.has(gridKey({ start: change.from, minutes })))
             start -= length;
           if (within(start, change) && records[at + VOLUME]! > 0) notes.impossibleLine ??= records[at + LINE]!;
           else if (within(start, change) && records[at + VOLUME]! >= BLANK) records[at + VOLUME] = SKIPPED;
-        } else if (!placing.hasWholeDays && time >= change.from && time <= change.until) {
+        } else if (!alignment.hasWholeDays && time >= change.from && time <= change.until) {
           // In a file that runs backwards, the first of two is the later.
-          const turn = (tally: Map<number, number>, key: Minute) =>
-            (meet(tally, key, minutes) + Number(occurrences.get(time) === 2)) % 2 === 1;
-          const closesFirstPass = marks === 'end' && time === change.from && turn(met, time);
+          const isSecondOccurrence = (tally: Map<number, number>, key: Minute) =>
+            (countOccurrence(tally, key, minutes) + Number(occurrences.get(time) === 2)) % 2 === 1;
+          const closesFirstPass = marks === 'end' && time === change.from && isSecondOccurrence(seen, time);
           if (closesFirstPass) start += length;
           if (within(start, change)) {
-            const byOrder = turn(passes, start);
+            const byOrder = isSecondOccurrence(passes, start);
             if (!closesFirstPass && byOrder) records[at + SERIES] = ~records[at + SERIES]!;
             else if (ends && ends.earliest >= change.from) notes.undecided.push({ start, minutes });
           }

@@ -1,29 +1,19 @@
-import { BLANK, cellStart, type DayCounts, MAX_VOLUME } from '../../domain/day-counts.js';
+import { BLANK, cellStart, MAX_VOLUME } from '../../domain/day-counts.js';
 import { DAY, HOUR, type Minute } from '../../domain/time.js';
 import { counted, firstFew } from '../../util/text.js';
+import type { Reading, Readings } from '../dialect.js';
+import { InputError } from '../errors.js';
+import type { StoredVolumes } from '../history.js';
 import { field } from '../layouts/columns/columns.js';
-import type { ReadHints } from '../read-config.js';
-import { InputError } from '../refusal.js';
+import type { ReadFlags } from '../read-config.js';
 import { codesIn, type Timeline } from '../values/no-count.js';
 import { differences, HIGH_START, looksLikeTotal, RISES_PER_FALL } from '../values/running-total.js';
 import { RECORD, SERIES, START, VOLUME } from './count-batch.js';
 import type { RowCollector } from './row-collector.js';
 import type { SeriesStats } from './series-stats.js';
 
-/** A running total, and the time of its row. */
-export type Reading = readonly [start: Minute, total: number];
-/** The last reading of each station that was read as a running total. */
-export type Readings = readonly (readonly [station: string, reading: Reading])[];
-
-/** What the state knows of a station's volumes. */
-export interface StoredVolumes {
-  days(station: string, from: Minute, until: Minute): readonly DayCounts[];
-  /** Present if its latest counts came from a running total. `isTotal` has it looked for even if it has no counts yet. */
-  reading(station: string, isTotal: boolean): Reading | undefined;
-}
-
 interface Sources {
-  readonly hints: ReadHints;
+  readonly flags: ReadFlags;
   readonly storedVolumes?: StoredVolumes | undefined;
   /** Present if the rows are what a file has grown by. */
   readonly earlier?: { readonly readings?: Readings | undefined } | undefined;
@@ -39,9 +29,9 @@ const CUMULATIVE = /cumul|kumul|running[ _]?(total|count|sum)|z[äa]e?hlerstand/
 
 /** Whether a series has a code that its other values do not plainly explain. It spares most series a closer look. */
 function mayHoldCodes({ codes, highest, cells, hasRunOfCodes }: SeriesStats): boolean {
-  const isOdd = ([code, times]: [number, number]) =>
+  const isUnexplained = ([code, times]: [number, number]) =>
     code > highest || code > 999 || (times > 2 && times * (code < 999 ? 50 : 500) > cells);
-  return hasRunOfCodes || [...(codes ?? [])].some(isOdd);
+  return hasRunOfCodes || [...(codes ?? [])].some(isUnexplained);
 }
 
 function timelineOf(values: ReadonlyMap<Minute, number>, minutes: number): Timeline {
@@ -50,25 +40,25 @@ function timelineOf(values: ReadonlyMap<Minute, number>, minutes: number): Timel
 }
 
 /** Turns the numbers of a table that has been read to its end into counts, where they are something else. */
-class VolumeSettler {
+class VolumeConverter {
   readonly readings: Map<string, Reading>;
   private readonly blanked = { codes: new Map<number, number>(), readings: 0 };
 
   constructor(
-    private readonly collected: RowCollector,
+    private readonly collector: RowCollector,
     private readonly intervals: readonly number[],
     private readonly sources: Sources,
   ) {
     this.readings = new Map(sources.earlier?.readings);
   }
 
-  settle(warn: (message: string) => void): void {
-    const { counts, series } = this.collected;
+  convert(warn: (message: string) => void): void {
+    const { counts, series } = this.collector;
     const filled = [...series.keys()].filter((number) => counts.stats[number]!.cells > 0);
     const totals = this.runningTotals(filled);
     const rates = filled.filter((number) => !totals.has(number) && this.isRate(number));
     for (const number of filled)
-      if (totals.has(number)) this.takeDifferences(number, totals.get(number));
+      if (totals.has(number)) this.toDifferences(number, totals.get(number));
       else this.blankCodes(number);
     for (const number of rates) this.scaleRates(number);
 
@@ -88,51 +78,55 @@ class VolumeSettler {
 
   /** The series that are running totals, each with the reading that an earlier file ended on. */
   private runningTotals(filled: readonly number[]): Map<number, Reading | undefined> {
-    const { hints, earlier, storedVolumes } = this.sources;
-    const isStated = hints.volumes === 'running-total';
-    if (hints.volumes && !isStated) return new Map();
+    const { flags, earlier, storedVolumes } = this.sources;
+    const isStated = flags.volumes === 'running-total';
+    if (flags.volumes && !isStated) return new Map();
     const rising = filled.flatMap((number) => {
-      const { rises, falls } = this.collected.counts.stats[number]!;
+      const { rises, falls } = this.collector.counts.stats[number]!;
       if (!isStated && falls > 1 && falls * RISES_PER_FALL > 2 * rises) return [];
       const id = this.idOf(number);
-      const look = isStated ? 'yes' : rises < 2 ? 'possible' : looksLikeTotal(this.timeline(number));
-      if (look === 'no') return [];
+      const likelihood = isStated ? 'yes' : rises < 2 ? 'possible' : looksLikeTotal(this.timeline(number));
+      if (likelihood === 'no') return [];
       const before = this.readings.get(id) ?? storedVolumes?.reading(id, isStated);
-      return [{ number, look, before }];
+      return [{ number, likelihood, before }];
     });
-    const isSure = ({ number, look, before }: (typeof rising)[number]) =>
-      look === 'yes' || before !== undefined || CUMULATIVE.test(this.headingOf(number));
+    const isCertain = ({ number, likelihood, before }: (typeof rising)[number]) =>
+      likelihood === 'yes' || before !== undefined || CUMULATIVE.test(this.headingOf(number));
     // The rows before these were taken for counts, and must be read again.
-    if (earlier && !earlier.readings && !isStated && rising.some(isSure)) throw this.doubt(rising[0]!.number);
+    if (earlier && !earlier.readings && !isStated && rising.some(isCertain))
+      throw this.runningTotalError(rising[0]!.number);
     // A quiet or stopped meter does not show what it is, but the others in its file do.
-    const isOfMeters = rising.length === filled.length && rising.some(isSure);
-    const totals = rising.filter((own) => isOfMeters || isSure(own));
-    const doubtful = rising.find(
-      (own) => !isOfMeters && !isSure(own) && (own.look === 'doubtful' || this.risesOnStored(own.number)),
+    const isOfMeters = rising.length === filled.length && rising.some(isCertain);
+    const totals = rising.filter((candidate) => isOfMeters || isCertain(candidate));
+    const ambiguous = rising.find(
+      (candidate) =>
+        !isOfMeters &&
+        !isCertain(candidate) &&
+        (candidate.likelihood === 'ambiguous' || this.risesOnStored(candidate.number)),
     );
-    if (doubtful) throw this.doubt(doubtful.number);
+    if (ambiguous) throw this.runningTotalError(ambiguous.number);
     return new Map(totals.map(({ number, before }) => [number, before]));
   }
 
   /** Whether a few rows, with the counts stored before them, make a running total that neither shows alone. */
   private risesOnStored(number: number): boolean {
-    const { highest, falls } = this.collected.counts.stats[number]!;
+    const { highest, falls } = this.collector.counts.stats[number]!;
     if (falls > 0 || (highest < HIGH_START && !this.sources.earlier)) return false;
-    return ['yes', 'doubtful'].includes(looksLikeTotal(this.timeline(number, 2 * DAY)));
+    return ['yes', 'ambiguous'].includes(looksLikeTotal(this.timeline(number, 2 * DAY)));
   }
 
-  private doubt(number: number): InputError {
+  private runningTotalError(number: number): InputError {
     return new InputError(
       `the volumes of ${this.idOf(number)} only ever rise; give --volumes running-total if they are a meter's readings ` +
         '(and forget any file of them that was stored as counts), or --volumes counts if they are not',
     );
   }
 
-  private takeDifferences(number: number, before: Reading | undefined): void {
+  private toDifferences(number: number, before: Reading | undefined): void {
     const totals = new Map<Minute, number>();
     // Of two readings for one time, as when the clocks go back, nothing shows which the next one follows.
     this.forEach(number, (start, total) => totals.set(start, (totals.get(start) ?? total) === total ? total : BLANK));
-    if (before && !totals.has(before[0]) && before[0] < this.collected.counts.stats[number]!.first)
+    if (before && !totals.has(before[0]) && before[0] < this.collector.counts.stats[number]!.first)
       totals.set(...before);
     const timeline = timelineOf(totals, this.intervals[number]!);
     const counts = new Map(differences(timeline).map((count, at) => [timeline.starts[at]!, count]));
@@ -145,9 +139,9 @@ class VolumeSettler {
   }
 
   private blankCodes(number: number): void {
-    const stated = this.sources.hints.missingValue?.map(Number);
+    const stated = this.sources.flags.missingValue?.map(Number);
     const codes = new Map<Minute, number>();
-    if (!stated && mayHoldCodes(this.collected.counts.stats[number]!)) {
+    if (!stated && mayHoldCodes(this.collector.counts.stats[number]!)) {
       const timeline = this.timeline(number, HISTORY);
       for (const at of codesIn(timeline)) codes.set(timeline.starts[at]!, timeline.volumes[at]!);
     }
@@ -160,7 +154,7 @@ class VolumeSettler {
   }
 
   private isRate(number: number): boolean {
-    const { volumes } = this.sources.hints;
+    const { volumes } = this.sources.flags;
     const minutes = this.intervals[number]!;
     if (minutes === HOUR) return false;
     if (volumes) return volumes === 'per-hour';
@@ -176,14 +170,14 @@ class VolumeSettler {
   private scaleRates(number: number): void {
     this.rewrite(number, (_, rate) => {
       const count = (rate * this.intervals[number]!) / HOUR;
-      if (!Number.isInteger(count)) this.collected.values.volumes.rounded++;
+      if (!Number.isInteger(count)) this.collector.values.volumes.rounded++;
       return Math.min(MAX_VOLUME, Math.round(count));
     });
   }
 
   /** A series' values, laid over the counts that are stored for so long before them. */
   private timeline(number: number, history = 0): Timeline {
-    const { first, last } = this.collected.counts.stats[number]!;
+    const { first, last } = this.collector.counts.stats[number]!;
     const minutes = this.intervals[number]!;
     const values = new Map<Minute, number>();
     const stored = history > 0 ? this.sources.storedVolumes?.days(this.idOf(number), first - history, last + DAY) : [];
@@ -197,40 +191,40 @@ class VolumeSettler {
   }
 
   private forEach(number: number, visit: (start: Minute, volume: number) => void): void {
-    for (const records of this.collected.counts.recordsOf(this.idOf(number)))
+    for (const records of this.collector.counts.recordsOf(this.idOf(number)))
       for (let at = 0; at < records.length; at += RECORD)
         if (records[at + SERIES] === number && records[at + VOLUME]! > BLANK)
           visit(records[at + START]!, records[at + VOLUME]!);
   }
 
   private rewrite(number: number, change: (start: Minute, volume: number) => number): void {
-    this.collected.counts.rewrite(this.idOf(number), number, change);
+    this.collector.counts.rewrite(this.idOf(number), number, change);
   }
 
   private idOf(number: number): string {
-    return this.collected.series[number]!.station.id;
+    return this.collector.series[number]!.station.id;
   }
 
   private headingOf(number: number): string {
-    const { table, series } = this.collected;
+    const { table, series } = this.collector;
     const { column } = series[number]!;
     return `${field(table.columns.headings, column)} ${field(table.lowerRow ?? [], column)}`;
   }
 }
 
 /**
- * Blanks the codes for "no count", turns running totals and rates into counts, and tells how many cells were left
+ * Blanks the codes for "no count", turns running totals and rates into counts, and warns how many cells were left
  * blank and why. Returns the readings from which a later file goes on.
  */
-export function settleVolumes(
-  collected: RowCollector,
+export function convertVolumes(
+  collector: RowCollector,
   intervals: readonly number[],
   sources: Sources,
   warn: (message: string) => void,
 ): Readings | undefined {
-  for (const [reason, { cells, line }] of collected.blanked)
+  for (const [reason, { cells, line }] of collector.blanked)
     warn(`${counted(cells, 'volume is', 'volumes are')} ${reason}, and left blank (first on line ${line})`);
-  const settler = new VolumeSettler(collected, intervals, sources);
-  settler.settle(warn);
-  return settler.readings.size > 0 ? [...settler.readings] : undefined;
+  const converter = new VolumeConverter(collector, intervals, sources);
+  converter.convert(warn);
+  return converter.readings.size > 0 ? [...converter.readings] : undefined;
 }

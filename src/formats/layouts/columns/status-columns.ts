@@ -1,15 +1,7 @@
 import type { Row } from '../../tables/table.js';
-import { columnsWith, type RowReader, type VolumeColumn } from '../layout.js';
+import { columnsWith, type RowReader, type StatusColumn, type VolumeColumn } from '../layout.js';
 import { type Columns, field } from './columns.js';
-import { type MarkKind, markHeading, withoutSubject, wordsOf } from './vocabulary.js';
-
-/** A column that can say that a row's volumes are invalid, or were not observed. */
-export interface Mark {
-  readonly column: number;
-  /** The volume columns that it speaks of. Absent if it speaks of all. */
-  readonly volumes?: readonly number[] | undefined;
-  isSet(cell: string): boolean;
-}
+import { type StatusKind, statusHeading, withoutSubject, wordsOf } from './vocabulary.js';
 
 const anyOf = (words: string) => new RegExp(`^(${words.trim().split(/\s+/).join('|')})$`);
 
@@ -29,7 +21,7 @@ const NUMBER = /^-?\d+([.,]\d*)?$/;
 /** Such a column has a few values, and a file that has more is not worth remembering them for. */
 const MAX_REMEMBERED = 1000;
 
-function testFor(kind: MarkKind, columns: Columns, column: number): (cell: string) => boolean {
+function testFor(kind: StatusKind, columns: Columns, column: number): (cell: string) => boolean {
   // An `error` of 0 to 20 is an amount, and its 1 is no yes.
   const isAmount = columns
     .profile(column)
@@ -43,51 +35,57 @@ function testFor(kind: MarkKind, columns: Columns, column: number): (cell: strin
   };
   const known = new Map<string, boolean>();
   return (cell) => {
-    let isSet = known.get(cell);
-    if (isSet === undefined) {
-      isSet = test(cell.trim());
-      if (known.size < MAX_REMEMBERED) known.set(cell, isSet);
+    let isInvalid = known.get(cell);
+    if (isInvalid === undefined) {
+      isInvalid = test(cell.trim());
+      if (known.size < MAX_REMEMBERED) known.set(cell, isInvalid);
     }
-    return isSet;
+    return isInvalid;
   };
 }
 
-/** The volume columns that a mark names: `Elm St` for `Elm St status`, or `101 (Elm St)` for `101-status`. */
+/** The volume columns that a status column names: `Elm St` for `Elm St status`, or `101 (Elm St)` for `101-status`. */
 function volumesNamed(subject: string, names: ReadonlyMap<number, string>): number[] {
   const having = (test: (name: string) => boolean) => [...names].filter(([, name]) => test(name)).map(([at]) => at);
   const same = having((name) => name === subject);
   return same.length > 0 || !/\d/.test(subject) ? same : having((name) => name.startsWith(`${subject} `));
 }
 
-/** The marks that are about a table's counts. One about anything else, such as `speed_valid` or `Etat arc`, is none. */
-export function findMarks(columns: Columns, { roles, volumes, marks }: RowReader): readonly Mark[] {
-  if (marks) return marks;
+/** The status columns that are about a table's counts. One about anything else, such as `speed_valid` or `Etat arc`, is none. */
+export function findStatusColumns(
+  columns: Columns,
+  { roles, volumes, statusColumns }: RowReader,
+): readonly StatusColumn[] {
+  if (statusColumns) return statusColumns;
   const names = new Map(volumes.map(({ column }) => [column, withoutSubject(columns.words(column)).join(' ')]));
   const taken = new Set([...columnsWith({ ...roles, status: [] }), ...names.keys()]);
   const headed = columns.all.flatMap((column) => {
-    const heading = taken.has(column) ? undefined : markHeading(columns.words(column));
+    const heading = taken.has(column) ? undefined : statusHeading(columns.words(column));
     return heading ? [{ column, kind: heading.kind, subject: heading.subject.join(' ') }] : [];
   });
   // `Elm St,Status,Oak St,Status`, whose second a data frame calls `Status.1`.
   const following = headed.filter(({ column, subject }) => names.has(column - 1) && /^\d*$/.test(subject));
   const areInPairs = following.length > 1 && following[0]!.subject === '';
 
-  const found = headed.flatMap((own): Mark[] => {
-    const { column, kind, subject } = own;
-    const isPaired = areInPairs && following.includes(own);
+  const found = headed.flatMap((heading): StatusColumn[] => {
+    const { column, kind, subject } = heading;
+    const isPaired = areInPairs && following.includes(heading);
     const named = isPaired ? [column - 1] : subject === '' ? undefined : volumesNamed(subject, names);
-    return named?.length === 0 ? [] : [{ column, volumes: named, isSet: testFor(kind, columns, column) }];
+    return named?.length === 0 ? [] : [{ column, volumes: named, isInvalid: testFor(kind, columns, column) }];
   });
   // `export --fill` marks an estimate twice, and a user may have dropped the column `estimated`.
   const verdict = columns.find('verdict');
-  return verdict < 0 ? found : [...found, { column: verdict, isSet: (cell) => cell.trim() === 'estimated' }];
+  return verdict < 0 ? found : [...found, { column: verdict, isInvalid: (cell) => cell.trim() === 'estimated' }];
 }
 
-/** For each volume column, the marks that speak of it. */
-export const marksByVolume = (marks: readonly Mark[], volumes: readonly VolumeColumn[]): Mark[][] =>
-  volumes.map(({ column }) => marks.filter((mark) => mark.volumes?.includes(column) ?? true));
+/** For each volume column, the status columns that apply to it. */
+export const statusColumnsByVolume = (
+  statusColumns: readonly StatusColumn[],
+  volumes: readonly VolumeColumn[],
+): StatusColumn[][] =>
+  volumes.map(({ column }) => statusColumns.filter((status) => status.volumes?.includes(column) ?? true));
 
-export function markSetIn(row: Row, marks: readonly Mark[]): Mark | undefined {
-  for (const mark of marks) if (mark.isSet(field(row, mark.column))) return mark;
+export function invalidatedBy(row: Row, statusColumns: readonly StatusColumn[]): StatusColumn | undefined {
+  for (const status of statusColumns) if (status.isInvalid(field(row, status.column))) return status;
   return undefined;
 }

@@ -1,0 +1,227 @@
+import { CsvError, parse } from 'csv-parse/sync';
+import { NO_OFFSET } from '../../domain/offsets.js';
+import { DAY, type Minute } from '../../domain/time.js';
+import type { RowCollector } from '../collect/row-collector.js';
+import { type CsvFormat, checkLongRow, csvOptions, unquoted } from '../tables/csv-rows.js';
+import type { Row } from '../tables/table.js';
+import { type Charset, textOfBytes } from '../tables/text.js';
+import { CR } from './ascii.js';
+import type { Block } from './blocks.js';
+import { IRREGULAR_QUOTES, KEY, LINE_FIELDS, MANY_LINES, NEXT, OFFSET, type ScanPlan, TIME, VOLUME } from './plan.js';
+
+/** A quote that stays open for longer is csv-parse's to follow. */
+const MAX_LINES = 50;
+
+/** The cells of a line whose quotes the scanner has found to be plain: round whole cells, and doubled within. */
+function plainCells(line: string, delimiter: string): Row {
+  const cells: string[] = [];
+  for (let at = 0; at <= line.length; ) {
+    const isQuoted = line[at] === '"';
+    let end = at;
+    if (isQuoted)
+      do end = line.indexOf('"', end + 1) + 1;
+      while (line[end] === '"');
+    else end = line.includes(delimiter, at) ? line.indexOf(delimiter, at) : line.length;
+    const cell = line.slice(at, end);
+    cells.push(
+      isQuoted ? unquoted(cell.slice(1, -1).replaceAll('""', '"')) : delimiter === '\t' ? cell : cell.trimStart(),
+    );
+    at = end + 1;
+  }
+  return cells;
+}
+
+/** Gives csv-parse the lines whose quotes are not plain, and those that an open quote runs on into. */
+class QuotedRows {
+  private lines: string[] = [];
+  /** The line on which the open row began. */
+  firstLine = 0;
+
+  constructor(private readonly format: CsvFormat) {}
+
+  get isOpen(): boolean {
+    return this.lines.length > 0;
+  }
+
+  get isTooLong(): boolean {
+    return this.lines.length > MAX_LINES;
+  }
+
+  /** The row, once this line has ended it. */
+  add(text: string, line: number): Row | undefined {
+    if (this.lines.push(text) === 1) this.firstLine = line;
+    let cells: Row;
+    try {
+      [cells = []] = parse(`${this.lines.join('\n')}\n`, csvOptions(this.format.delimiter));
+    } catch (error) {
+      if (error instanceof CsvError) return undefined;
+      throw error;
+    }
+    if (this.lines.length > 1) checkLongRow(cells, this.firstLine, this.format);
+    this.lines = [];
+    return cells.map(unquoted);
+  }
+}
+
+/** No series, start or volume is this. */
+const UNKNOWN = -(2 ** 31);
+/** Stands for a series' latest row while that is still bytes. */
+const UNSPLIT: Row = [];
+/** csv-parse is quicker by itself than line by line, so it gets the rest of a file that has this many irregularly quoted lines. */
+const MAX_IRREGULAR = { lines: 500, share: 0.2 };
+
+/** What one scanner's tokens stand for, as far as the ordinary reader has shown. */
+export class TokenValues {
+  values = new Int32Array(64).fill(UNKNOWN);
+  /** Of the tokens that are times. */
+  readonly offsets: number[] = [];
+
+  learn(token: number, value: number): void {
+    if (token >= this.values.length) {
+      const larger = new Int32Array(2 * token).fill(UNKNOWN);
+      larger.set(this.values);
+      this.values = larger;
+    }
+    this.values[token] = value;
+  }
+}
+
+/**
+ * Reads scanned blocks, in order, into a collector. A row goes straight in only if every part of it is a plain number
+ * or has the very bytes of a part that the collector has accepted before. Any other goes through the collector, so all
+ * its checks hold.
+ */
+export class BlockReader {
+  private irregularLines = 0;
+  private readonly quoted: QuotedRows;
+  /** By series: where in the present block its latest row lies, and after that block the row's bytes. */
+  private readonly latest: (number | string | undefined)[] = [];
+  private moved: number[] = [];
+  /** By series, a time that its latest row is not before. It spares most rows a look at the series' own object. */
+  private readonly latestStarts = new TokenValues();
+
+  constructor(
+    private readonly collector: RowCollector,
+    private readonly plan: ScanPlan,
+    private readonly charset: Charset,
+    private readonly firstLine: number,
+    /** The number of the last line taken. */
+    public line: number,
+  ) {
+    this.quoted = new QuotedRows(plan);
+  }
+
+  /** Returns false if it stopped at something that csv-parse must read on from. */
+  read(block: Block, count: number, tokenValues: TokenValues): boolean {
+    this.charset.check(block.bytes.subarray(block.start, block.end));
+    const end = count * LINE_FIELDS;
+    let at = 0;
+    while (at < end) {
+      if (this.line + 1 >= this.firstLine && !this.quoted.isOpen)
+        at = this.readKnownRows(block.lines, at, end, tokenValues);
+      if (at === end || !this.readOtherRow(block, at, tokenValues)) break;
+      at += LINE_FIELDS;
+    }
+    for (const series of this.moved) {
+      const row = this.latest[series];
+      if (typeof row === 'number')
+        this.latest[series] = block.bytes.toString('latin1', startOf(block, row), block.lines[row + NEXT]);
+    }
+    this.moved = [];
+    return at === end;
+  }
+
+  /** Returns the first line that has not been taken. */
+  finish(): { line: number; isRowOpen: boolean } {
+    const { delimiter } = this.plan;
+    this.latest.forEach((row, series) => {
+      const collected = this.collector.series[series]!;
+      if (typeof row === 'string' && collected.latestRow === UNSPLIT)
+        collected.latestRow = () => plainCells(this.lineText(Buffer.from(row, 'latin1')), delimiter);
+    });
+    const isRowOpen = this.quoted.isOpen;
+    return { line: Math.max(this.firstLine, isRowOpen ? this.quoted.firstLine : this.line + 1), isRowOpen };
+  }
+
+  /** The hot loop. Returns where it met a row that it cannot read. */
+  private readKnownRows(lines: Int32Array, from: number, end: number, { values: known, offsets }: TokenValues): number {
+    const { collector } = this;
+    const { counts, values } = collector;
+    const { horizon } = values;
+    const latestStarts = this.latestStarts.values;
+    let { line } = this;
+    let [run, runAt] = [-1, 0];
+    let largest = -1;
+    let hasMidnight = false;
+    let at = from;
+    for (; at < end; at += LINE_FIELDS) {
+      const key = lines[at + KEY]!;
+      const time = lines[at + TIME]!;
+      const volumeCode = lines[at + VOLUME]!;
+      if (key < 0 || key >= known.length || ~time >= known.length || ~volumeCode >= known.length) break;
+      const series = known[key]!;
+      const start = time < 0 ? known[~time]! : time;
+      const volume = volumeCode < 0 ? known[~volumeCode]! : volumeCode;
+      if (series === UNKNOWN || start === UNKNOWN || volume === UNKNOWN || start > horizon) break;
+      counts.push(series, start, volume, ++line, time < 0 ? offsets[~time]! : lines[at + OFFSET]!);
+      if (volumeCode > largest) largest = volumeCode;
+      if (!hasMidnight && time >= 0 && time % DAY === 0) hasMidnight = true;
+      if (start < latestStarts[series]!) continue;
+      // In an ordered file every row is its series' latest so far, so only the last of a run is noted.
+      if (series !== run && run >= 0) this.noteIfLatest(run, latestStarts[run]!, runAt);
+      latestStarts[series] = start;
+      run = series;
+      runAt = at;
+    }
+    if (run >= 0) this.noteIfLatest(run, latestStarts[run]!, runAt);
+    collector.readable += line - this.line;
+    this.line = line;
+    if (largest >= 0) values.volumes.noteBare(largest);
+    if (hasMidnight) values.times.midnights.opening = true;
+    return at;
+  }
+
+  private lineText(bytes: Buffer): string {
+    return textOfBytes(bytes, this.charset).slice(0, -1);
+  }
+
+  private noteIfLatest(series: number, start: Minute, at: number): void {
+    const collected = this.collector.series[series]!;
+    if (start < collected.latest) return;
+    collected.latest = start;
+    collected.latestRow = UNSPLIT;
+    if (typeof this.latest[series] !== 'number') this.moved.push(series);
+    this.latest[series] = at;
+  }
+
+  private readOtherRow(block: Block, at: number, tokenValues: TokenValues): boolean {
+    const { quoted, plan } = this;
+    const [key, time, volumeCode] = [block.lines[at + KEY]!, block.lines[at + TIME]!, block.lines[at + VOLUME]!];
+    const isIrregular = key === IRREGULAR_QUOTES || quoted.isOpen;
+    const isTooIrregular = isIrregular && ++this.irregularLines > MAX_IRREGULAR.lines + MAX_IRREGULAR.share * this.line;
+    if (key === MANY_LINES || quoted.isTooLong || isTooIrregular) return false;
+    if (++this.line < this.firstLine) return true;
+    // An empty line, with either end.
+    const from = startOf(block, at);
+    if (!isIrregular && block.lines[at + NEXT]! - from === (block.bytes[from] === CR ? 2 : 1)) return true;
+
+    const text = this.lineText(block.bytes.subarray(from, block.lines[at + NEXT]));
+    const cells = isIrregular
+      ? quoted.add(text, this.line)
+      : text === ''
+        ? undefined
+        : plainCells(text, plan.delimiter);
+    const added = cells && this.collector.addAndDescribe(cells, isIrregular ? quoted.firstLine : this.line);
+    if (!added || isIrregular || key < 0) return true;
+    const collected = this.collector.series[added.series]!;
+    if (collected.latestRow === cells) this.noteIfLatest(added.series, collected.latest, at);
+    tokenValues.learn(key, added.series);
+    this.latestStarts.learn(added.series, collected.latest);
+    if (time < 0 && added.start !== undefined) tokenValues.learn(~time, added.start);
+    if (time < 0) tokenValues.offsets[~time] = this.collector.values.times.offset ?? NO_OFFSET;
+    if (volumeCode < 0 && added.volume !== undefined) tokenValues.learn(~volumeCode, added.volume);
+    return true;
+  }
+}
+
+const startOf = ({ lines, start }: Block, at: number) => (at === 0 ? start : lines[at - LINE_FIELDS + NEXT]!);
