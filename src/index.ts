@@ -1,15 +1,16 @@
 import { periodOf } from './analytics/periods.js';
-import { addPeriod, liftPeriod } from './app/feedback/feedback.js';
+import { addPeriod, liftPeriod } from './app/feedback.js';
 import { ingestFiles, summaryFields } from './app/ingest.js';
-import type * as Face from './app/library-types.js';
+import type { StoredPeriod as PeriodRow, Settings, State } from './app/library-types.js';
 import { valuesIn } from './app/options/config.js';
 import { FROM, type Options, RULE, SPELLING, STATE_SETTINGS } from './app/options/options.js';
 import { namedFiles, readConfigIn, settingsIn } from './app/options/resolved.js';
 import * as is from './app/options/values.js';
 import { stationReport } from './app/report.js';
 import { withSession } from './app/session.js';
+import { findStation, needsPreview } from './app/state.js';
+import { ANOMALY_LOG } from './app/tail.js';
 import { afterLastCount, type CutoffRule, latestYear, latestYearIfNew } from './domain/cutoff.js';
-import { pickStation } from './domain/station-search.js';
 import { preview } from './pipeline/preview.js';
 import type { WriteSession } from './pipeline/session.js';
 import { INCIDENT_FIELDS } from './render/incidents.js';
@@ -18,9 +19,10 @@ import { stationObject } from './render/report-rows.js';
 import { rowOf, STATION_FIELDS, TAIL_FIELDS } from './render/rows.js';
 import type { StoredPeriod } from './store/periods.js';
 import { explainStoreError } from './store/state-errors.js';
-import { Store } from './store/store.js';
+import { type ReadStore, Store } from './store/store.js';
 import { UsageError } from './util/errors.js';
 
+export type { CustomDetector, Finding, WatchedCount } from '../detectors/custom-types.js';
 export type * from './app/library-types.js';
 export { Failure } from './util/errors.js';
 
@@ -29,31 +31,31 @@ const TIME = is.moment;
 const FLAG = is.boolean;
 const STATION = is.text('STATION');
 
-export const openState: (folder: string, settings?: Face.Settings) => Face.State = (folder, given = {}) => {
+/** Opens a state folder, making it if need be. */
+export function openState(folder: string, settings: Settings = {}): State {
   const options = {
-    ...valuesIn({ ...given }, { ...RULE, ...STATE_SETTINGS, ...SPELLING }, 'openState', 'a setting'),
+    ...valuesIn({ ...settings }, { ...RULE, ...STATE_SETTINGS, ...SPELLING }, 'openState', 'a setting'),
     state: folder,
   };
-  const explaining = <T>(work: () => T): T => {
+  const withPlainErrors = <T>(work: () => T): T => {
     try {
       return work();
     } catch (error) {
       throw explainStoreError(error, folder);
     }
   };
-  const store = explaining(() => Store.open(folder));
+  const store = withPlainErrors(() => Store.open(folder));
   const checked = <Declared extends Options>(values: object, declared: Declared) =>
     valuesIn({ ...values }, declared, 'atrwatch', 'an option');
-  const named = (text: string, { stations } = store) => pickStation(stations.counted(), text, 'stations() lists them');
+  const named = (text: string, from: ReadStore = store) => findStation(from, text, 'stations() lists them');
   const keysOf = (text: string | undefined) => (text === undefined ? undefined : [named(text).key]);
 
-  /** Writes nothing: under settings that are not stored yet, or after a run that died, it reads a preview. */
-  const read = <T>(station: string | undefined, work: (shown: Store) => unknown) =>
-    explaining(() => {
-      // These two shape only the files that are taken.
-      const { byPoint: _, timezone: __, ...settings } = settingsIn(options);
-      const differs = store.stations.hasAny() && store.settings.changes(settings).length > 0;
-      const shown = differs || store.leftUnjudged().length > 0 ? preview(store, settings, keysOf(station)) : store;
+  /** Writes nothing: under settings that are not stored yet, or after a session that died, it reads a preview. */
+  const read = <T>(station: string | undefined, work: (shown: ReadStore) => unknown) =>
+    withPlainErrors(() => {
+      // These two shape only the files that are ingested.
+      const { byPoint: _, timezone: __, ...wanted } = settingsIn(options);
+      const shown = needsPreview(store, wanted) ? preview(store, wanted, keysOf(station)) : store;
       try {
         return shown.read(() => work(shown));
       } finally {
@@ -62,19 +64,19 @@ export const openState: (folder: string, settings?: Face.Settings) => Face.State
     }) as T;
 
   // Changes are made in the order of the calls that ask for them.
-  let turn: Promise<unknown> = Promise.resolve();
-  const inTurn = <T>(change: () => Promise<T>) => {
-    const made = turn.then(change);
-    turn = made.catch(() => {});
-    return made.catch((error) => Promise.reject(explainStoreError(error, folder)));
+  let queue: Promise<unknown> = Promise.resolve();
+  const enqueue = <T>(change: () => Promise<T>) => {
+    const result = queue.then(change);
+    queue = result.catch(() => {});
+    return result.catch((error) => Promise.reject(explainStoreError(error, folder)));
   };
   const writer = { signal: new AbortController().signal, logger: SILENT };
-  const take = (command: string, paths: readonly string[], rule: () => CutoffRule, isLive = false) =>
-    inTurn(async () => {
+  const ingest = (command: string, paths: readonly string[], rule: () => CutoffRule, isLive = false) =>
+    enqueue(async () => {
       const [files, cutoffRule] = [namedFiles([paths].flat(), options), rule()];
-      const run = { ...writer, command, isLive, settings: settingsIn(options) };
-      const outcome = await withSession(store, run, (own) =>
-        ingestFiles(own, files, readConfigIn(options), cutoffRule, { isLive }),
+      const sessionOptions = { ...writer, command, isLive, settings: settingsIn(options) };
+      const outcome = await withSession(store, sessionOptions, (session) =>
+        ingestFiles(session, files, readConfigIn(options), cutoffRule, { isLive }),
       );
       return {
         ...summaryFields(store, outcome),
@@ -84,14 +86,14 @@ export const openState: (folder: string, settings?: Face.Settings) => Face.State
         warnings: outcome.files.flatMap(({ path, warnings }) => warnings.map((warning) => ({ file: path, warning }))),
       };
     });
-  const periodRow = (period: StoredPeriod) => rowOf(PERIOD_FIELDS, period) as Face.StoredPeriod;
+  const periodRow = (period: StoredPeriod) => rowOf(PERIOD_FIELDS, period) as PeriodRow;
   const changePeriod = (change: (session: WriteSession) => Promise<StoredPeriod>) =>
-    inTurn(() => withSession(store, { ...writer, command: 'incidents', settings: {} }, change)).then(periodRow);
+    enqueue(() => withSession(store, { ...writer, command: 'incidents', settings: {} }, change)).then(periodRow);
 
   return {
-    ingest: (paths) => take('ingest', paths, () => afterLastCount),
-    replay: (paths, own = {}) => take('replay', paths, () => checked(own, FROM).from ?? latestYear),
-    judge: (paths) => take('watch', paths, () => latestYearIfNew, true),
+    ingest: (paths) => ingest('ingest', paths, () => afterLastCount),
+    replay: (paths, given = {}) => ingest('replay', paths, () => checked(given, FROM).from ?? latestYear),
+    judge: (paths) => ingest('watch', paths, () => latestYearIfNew, true),
     exclude: (exclusion) =>
       changePeriod((session) => {
         const declared = {
@@ -107,7 +109,7 @@ export const openState: (folder: string, settings?: Face.Settings) => Face.State
         return addPeriod(session, { kind: 'exclude', key, since, until, note, realTraffic });
       }),
     lift: (id) => changePeriod((session) => liftPeriod(session, id)),
-    periods: () => explaining(() => store.periods.list().map(periodRow)),
+    periods: () => withPlainErrors(() => store.periods.list().map(periodRow)),
     stations: () =>
       read(undefined, ({ stations }) => stations.counted().map((station) => rowOf(STATION_FIELDS, station))),
     anomalies(filter = {}) {
@@ -117,12 +119,11 @@ export const openState: (folder: string, settings?: Face.Settings) => Face.State
         until: TIME,
         limit: is.integerFrom(0),
       });
-      return read(station, ({ settings, anomalies }) => {
-        const { sigma } = settings.get();
-        return [...anomalies.latest({ ...rest, stations: keysOf(station) })].map((anomaly) =>
-          rowOf(TAIL_FIELDS, { ...anomaly, kind: 'anomaly', sigma }),
-        );
-      });
+      return read(station, (shown) =>
+        [...ANOMALY_LOG.latest(shown, { ...rest, stations: keysOf(station) })].map((event) =>
+          rowOf(TAIL_FIELDS, event),
+        ),
+      );
     },
     incidents(filter = {}) {
       const { station, ...rest } = checked(filter, { station: STATION, since: TIME, until: TIME, open: FLAG });
@@ -138,4 +139,4 @@ export const openState: (folder: string, settings?: Face.Settings) => Face.State
     },
     close: () => store.close(),
   };
-};
+}

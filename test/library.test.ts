@@ -14,11 +14,8 @@ function opened(settings) {
   return { ...place, state };
 }
 
-test('it exports what its types declare, and no more', () => {
-  const declared = [
-    ...readFileSync(`${ROOT}dist/types/src/index.d.ts`, 'utf8').matchAll(/^export (?:declare \w+|\{) (\w+)/gm),
-  ];
-  expect(Object.keys(library).sort()).toEqual(declared.map(([, name]) => name).sort());
+test('it exports openState and Failure, and no more', () => {
+  expect(Object.keys(library).sort()).toEqual(['Failure', 'openState']);
 });
 
 test("the manual's example is the one in examples/, and runs", async () => {

@@ -2,7 +2,7 @@ import { Baseline } from '../domain/baseline.js';
 import { historyEnd } from '../domain/cutoff.js';
 import { BLANK, cellStart, type DayCounts, type DayGrid, gridKey } from '../domain/day-counts.js';
 import type { Period } from '../domain/incident.js';
-import { carrierOf, isSummed, resampled } from '../domain/resample.js';
+import { isSummed, resampled, verdictCellOf } from '../domain/resample.js';
 import { type Slot, slotOf } from '../domain/slot.js';
 import { MIN_TIME, type Minute, timeOfDay } from '../domain/time.js';
 import { type DayVerdicts, type StateSettings, type VerdictName, verdictName } from '../domain/verdict.js';
@@ -56,7 +56,7 @@ export interface Series {
 function verdictLookup(days: readonly DayVerdicts[]): (day: DayCounts, cell: number) => number | undefined {
   const verdicts = new Map(days.map((day) => [gridKey(day), day.verdicts]));
   return (day, cell) => {
-    const carrier = (isSummed(day) && carrierOf(day, cell)) || { day, cell };
+    const carrier = (isSummed(day) && verdictCellOf(day, cell)) || { day, cell };
     return verdicts.get(gridKey(carrier.day))?.[carrier.cell];
   };
 }

@@ -1,9 +1,10 @@
 import type { Period } from '../domain/incident.js';
 import type { Slot } from '../domain/slot.js';
-import { anomalyPercent, countsOf, type Tally } from '../domain/tally.js';
 import type { Anomaly, StateSettings } from '../domain/verdict.js';
+import { anomalyPercent, countsOf, type Tally } from '../domain/verdict.js';
 import type { WeatherEffect } from '../domain/weather.js';
-import type { Incidents, StoredIncident } from '../store/incidents.js';
+import type { IncidentQueries } from '../store/incidents/queries.js';
+import type { StoredIncident } from '../store/incidents/types.js';
 import type { CountedStation } from '../store/stations.js';
 import { groupedBy } from '../util/aggregate.js';
 import type { PeriodFigures } from './figures/period.js';
@@ -11,7 +12,7 @@ import type { StationFigures, StationTraffic } from './figures/station-figures.j
 import type { SlotFigures } from './judged-counts.js';
 
 export interface IncidentTotals {
-  readonly byKind: ReturnType<Incidents['totals']>;
+  readonly byKind: ReturnType<IncidentQueries['totals']>;
   /** Muted or dismissed. */
   readonly hidden: number;
   /** Those before the cut-off. They are counted only for a single station that has no others. */

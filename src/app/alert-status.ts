@@ -1,11 +1,11 @@
 import type { RouteState } from '../render/lists.js';
 import type { AlertRoute } from '../sinks/common/route.js';
 import { eventsFor, filterOf, routeWarnings } from '../sinks/common/route.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore } from '../store/store.js';
 
-export async function routeState(store: Store, route: AlertRoute): Promise<RouteState> {
-  const box = store.outbox.of(route.name);
-  const from = box?.event ?? (route.replays ? 0 : store.incidentEvents.lastId());
+export async function routeState(store: ReadStore, route: AlertRoute): Promise<RouteState> {
+  const box = store.events.outboxOf(route.name);
+  const from = box?.event ?? (route.replays ? 0 : store.events.incidents.lastId());
   const { events } = await eventsFor(store, route, from, Number.POSITIVE_INFINITY);
   return {
     route,

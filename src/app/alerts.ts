@@ -86,12 +86,12 @@ export async function skipAlerts(
 ): Promise<number | 'forgotten'> {
   const route = routes.find((route) => route.name === name);
   if (!route) {
-    if (!store.outbox.of(name)) throw unknownRoute(name, routes);
-    store.outbox.remove(name);
+    if (!store.events.outboxOf(name)) throw unknownRoute(name, routes);
+    store.events.removeRoute(name);
     return 'forgotten';
   }
-  const last = store.incidentEvents.lastId();
+  const last = store.events.incidents.lastId();
   const { waiting } = await routeState(store, route);
-  store.outbox.hold(name, null, last, null);
+  store.events.advanceRoute(name, null, last, null);
   return waiting;
 }

@@ -1,11 +1,11 @@
 import { DAY, HOUR } from '../domain/time.js';
 import type { ContextSource } from '../render/lists.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore } from '../store/store.js';
 
-export function contextSources(store: Pick<Store, 'weather' | 'roadEvents' | 'stations'>): ContextSource[] {
-  const all = store.weather.sources();
+export function contextSources(store: Pick<ReadStore, 'context' | 'stations'>): ContextSource[] {
+  const all = store.context.weatherSources();
   const served = store.stations.counted().flatMap((station) => {
-    const sources = store.weather.sourcesFor(station, all);
+    const sources = store.context.weatherSourcesFor(station, all);
     return sources.filter(({ first, last }) => first <= station.last && last + DAY > station.first);
   });
   const sources: ContextSource[] = [
@@ -14,7 +14,7 @@ export function contextSources(store: Pick<Store, 'weather' | 'roadEvents' | 'st
       kind: source.minutes === HOUR ? ('hourly weather' as const) : ('daily weather' as const),
       stations: served.filter((other) => other === source).length,
     })),
-    ...store.roadEvents.sources().map((source) => ({ ...source, kind: 'road events' as const })),
+    ...store.context.roadEventSources().map((source) => ({ ...source, kind: 'road events' as const })),
   ];
   return sources.sort((a, b) => a.file - b.file);
 }

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { Nearness } from '../domain/road-event.js';
+import type { Nearness } from '../domain/related.js';
 import type { ContextHints } from '../enrichment/hints.js';
 import { InputError } from '../formats/errors.js';
 import { InputFile, STANDARD_INPUT } from '../formats/input-file.js';
@@ -12,7 +12,7 @@ import { recordOutcome } from '../pipeline/outcome.js';
 import { BatchReader } from '../pipeline/read.js';
 import type { WriteSession } from '../pipeline/session.js';
 import type { ContextSource } from '../render/lists.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore, Store } from '../store/store.js';
 import { contextSources } from './context-sources.js';
 import type { FETCH_OPTIONS, SET_OPTIONS } from './options/context.js';
 import type { Given } from './options/options.js';
@@ -54,18 +54,18 @@ export async function fetchContext(
 }
 
 /** The nearness is given only where there are road events for it to apply to. */
-export const listContext = (store: Store) => ({
+export const listContext = (store: ReadStore) => ({
   sources: contextSources(store),
-  nearness: store.roadEvents.hasAny() ? store.roadEvents.nearness() : undefined,
+  nearness: store.context.hasRoadEvents() ? store.context.nearness() : undefined,
 });
 
 /** Sets how near a road event must be for an incident to name it. */
 export function setNearness(
-  store: Pick<Store, 'roadEvents' | 'write'>,
+  store: Pick<Store, 'context' | 'write'>,
   { radius, window }: Given<typeof SET_OPTIONS>,
 ): Nearness {
-  const { metres, minutes } = store.roadEvents.nearness();
+  const { metres, minutes } = store.context.nearness();
   const nearness = { metres: radius ?? metres, minutes: window ?? minutes };
-  store.write(() => store.roadEvents.setNearness(nearness));
+  store.write(() => store.context.setNearness(nearness));
   return nearness;
 }

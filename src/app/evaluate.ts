@@ -7,13 +7,13 @@ import {
   scoreStation,
   sigmaAlerts,
 } from '../analytics/detector-evaluation.js';
-import { type DayGrid, oneGridADate } from '../domain/day-counts.js';
+import { type DayGrid, oneGridPerDate } from '../domain/day-counts.js';
 import { dayStart, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import type { VerdictSettings } from '../domain/verdict.js';
 import { newMonitor, withOppositeDirection } from '../pipeline/detect-incidents.js';
 import type { WriteSession } from '../pipeline/session.js';
 import type { CountedStation } from '../store/stations.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore } from '../store/store.js';
 import { Failure } from '../util/errors.js';
 import type { EVALUATE_OPTIONS } from './options/analysis.js';
 import type { Given } from './options/options.js';
@@ -35,17 +35,17 @@ interface EvaluateOptions {
  */
 export async function evaluate(
   session: WriteSession,
-  userState: Store,
+  userState: ReadStore,
   { settings, from, seeds }: EvaluateOptions,
 ): Promise<Evaluation> {
   const { store } = session;
   const evaluation = emptyEvaluation(settings.detectors);
   const stations = store.stations.counted();
   for (const [index, station] of stations.entries()) {
-    const stored = oneGridADate(store.blocks.days(station.key, MIN_TIME, MAX_TIME));
+    const stored = oneGridPerDate(store.counts.days(station.key, MIN_TIME, MAX_TIME));
     const { days: recorded, opposite } = withOppositeDirection(store, settings, station.id, stored, MIN_TIME, MAX_TIME);
     const cutoff = from ?? cutoffOf(station, recorded);
-    const weather = store.weather.at(station) ?? userState.weather.at(station);
+    const weather = store.context.weatherAt(station) ?? userState.context.weatherAt(station);
     const key = userState.stations.keyIfKnown(station.id) ?? null;
     const context = { key, station: station.id, opposite, cutoff, weather };
     const detect = (days: readonly PairedDay[]): Alert[] => {
@@ -70,7 +70,7 @@ export async function evaluate(
 /** Evaluates under the user's stored settings, and those that the options give. */
 export async function evaluateIngested(
   session: WriteSession,
-  userState: Store,
+  userState: ReadStore,
   options: StateOptions & Given<typeof EVALUATE_OPTIONS>,
 ): Promise<Evaluation> {
   const { from, seeds = 3 } = options;

@@ -9,7 +9,7 @@ import type { ExportFormat } from '../render/export/format.js';
 import { csv, geojson, json, jsonLines, table } from '../render/export/text-formats.js';
 import { type TmgOptions, tmg, tmgKeys } from '../render/export/tmg.js';
 import { type CountedStation, isCounted } from '../store/stations.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore } from '../store/store.js';
 import { maxOf } from '../util/aggregate.js';
 import { UsageError } from '../util/errors.js';
 import { counted } from '../util/text.js';
@@ -27,14 +27,14 @@ export interface Export {
   readonly warnings: readonly string[];
 }
 
-type ExportStore = Pick<Store, 'read' | 'settings' | 'stations' | 'blocks' | 'verdicts' | 'incidents'>;
+type ExportStore = Pick<ReadStore, 'read' | 'settings' | 'stations' | 'counts' | 'verdicts' | 'incidents'>;
 
 /** Undefined if the station has no counts near the period. */
 function snapshotOf(store: ExportStore, key: number, { since, until }: Period): Snapshot | undefined {
   return store.read(() => {
     const station = store.stations.get(key);
     if (!isCounted(station) || dayStart(station.first) >= until || station.last < dayStart(since)) return undefined;
-    const days = store.blocks.days(key, MIN_TIME, MAX_TIME);
+    const days = store.counts.days(key, MIN_TIME, MAX_TIME);
     return {
       station,
       settings: store.settings.get(),
@@ -93,7 +93,7 @@ export async function openExport(
   const { format, since = MIN_TIME, until = MAX_TIME } = request;
   const stats = emptyStats();
   const ofText = (texts: Iterable<string>, warnings: string[] = []) => ({ chunks: chunked(texts), stats, warnings });
-  const withCounts = () => stations.filter(({ key }) => (store.blocks.firstCountFrom(key, since) ?? MAX_TIME) < until);
+  const withCounts = () => stations.filter(({ key }) => (store.counts.firstCountFrom(key, since) ?? MAX_TIME) < until);
 
   if (format === 'geojson') {
     const chosen = withCounts();

@@ -3,20 +3,20 @@ import { type Forecast, type ForecastData, type ForecastRequest, forecast } from
 import { faultsIn } from '../analytics/periods.js';
 import { DAY, HOUR, MAX_TIME, MIN_TIME } from '../domain/time.js';
 import type { CountedStation } from '../store/stations.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore } from '../store/store.js';
 import { UsageError } from '../util/errors.js';
 import type { FORECAST_OPTIONS } from './options/analysis.js';
 import type { Given } from './options/options.js';
 
-type ForecastStore = Pick<Store, 'read' | 'settings' | 'blocks' | 'incidents' | 'periods' | 'calendar'>;
+type ForecastStore = Pick<ReadStore, 'read' | 'settings' | 'counts' | 'incidents' | 'periods' | 'context'>;
 
 function loadData(store: ForecastStore, station: CountedStation): ForecastData {
   const stored = store.read(() => {
-    const days = store.blocks.days(station.key, MIN_TIME, MAX_TIME);
+    const days = store.counts.days(station.key, MIN_TIME, MAX_TIME);
     const faults = faultsIn(days, store.incidents.faults(station.key));
     return { settings: store.settings.get(), days, faults, excluded: store.periods.excludedAt(station.key) };
   });
-  return { ...stored, station, isHoliday: store.calendar.of(stored.settings) };
+  return { ...stored, station, isHoliday: store.context.holidays(stored.settings) };
 }
 
 export const forecastStation = (store: ForecastStore, station: CountedStation, request: ForecastRequest): Forecast =>

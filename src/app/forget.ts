@@ -1,12 +1,13 @@
 import { basename, resolve, sep } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { DAY, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
-import { recomputeSilences, staleBefore, unsupportedSilences } from '../pipeline/cross-station.js';
+import { recomputeSilences, unsupportedSilences } from '../pipeline/cross-station.js';
 import { detectAndPublish, detectDirty } from '../pipeline/detect.js';
+import { invalidate } from '../pipeline/invalidation.js';
 import type { WriteSession } from '../pipeline/session.js';
 import { undo } from '../pipeline/withdraw.js';
-import type { FileEntry } from '../store/ledger.js';
-import type { Store } from '../store/store.js';
+import type { FileEntry } from '../store/files/types.js';
+import type { ReadStore, Store } from '../store/store.js';
 import { Failure } from '../util/errors.js';
 import { firstFew } from '../util/text.js';
 
@@ -21,18 +22,18 @@ interface Forgotten {
   /** What followed for the log. */
   readonly raised: number;
   readonly cleared: number;
-  /** The entry that took the same bytes from the same path before, and whose counts stay. */
+  /** The entry that ingested the same bytes from the same path before, and whose counts stay. */
   readonly stillHeldBy: number | null;
   /** The region whose holidays it had switched on, if they are off now. */
   readonly holidaysOff: string | null;
 }
 
 /**
- * The latest file that was taken from a path. The end of the path will do, since the file itself may be gone. Digits
+ * The latest file that was ingested from a path. The end of the path will do, since the file itself may be gone. Digits
  * that are no file's name are an entry's number.
  */
-function entryFor({ ledger }: Store, given: string | number): FileEntry {
-  const all = ledger.listing();
+function findEntry(store: ReadStore, given: string | number): FileEntry {
+  const all = store.files.list();
   if (typeof given === 'string') {
     const exact = all.filter(({ path }) => path === resolve(given) || path === given);
     const ending = exact.length > 0 ? exact : all.filter(({ path }) => path.endsWith(sep + given));
@@ -50,7 +51,7 @@ function entryFor({ ledger }: Store, given: string | number): FileEntry {
   return numbered;
 }
 
-function checkForgettable({ cluster }: Store, { id, path, status, reason }: FileEntry): void {
+function checkForgettable({ cluster }: ReadStore, { id, path, status, reason }: FileEntry): void {
   if (id === cluster.entry())
     throw new Failure(`${path}: what a cluster has taken cannot be forgotten. Publish the right volumes over it`);
   if (status === 'forgotten') throw new Failure(`${path}: it has been forgotten already`);
@@ -60,57 +61,52 @@ function checkForgettable({ cluster }: Store, { id, path, status, reason }: File
     );
 }
 
-/** Incidents are closed once other stations have counted on for a week. Without the latest counts, some are still open. */
-function reopenIncidents({ store, id: run }: WriteSession): void {
-  const over = staleBefore(store, MAX_TIME);
-  for (const { key, last, incidents } of store.stations.counted())
-    if (incidents > 0 && last >= over) store.stations.markDirty(key, last, run);
-}
-
-/** Works out again, from the files that are left, how often these stations deliver and when they last did. */
-function redoFeeds(store: Store, keys: ReadonlySet<number>): void {
-  const { feeds, stations, ingested: taken } = store;
-  const own = new Map(feeds.endingBefore(MAX_TIME).flatMap((feed) => (keys.has(feed.key) ? [[feed.key, feed]] : [])));
+/** Recomputes, from the files that are left, how often these stations deliver and when they last did. */
+function rebuildFeeds(store: Store, keys: ReadonlySet<number>): void {
+  const { stations, files } = store;
+  const byKey = new Map(
+    stations.feedsEndingBefore(MAX_TIME).flatMap((feed) => (keys.has(feed.key) ? [[feed.key, feed]] : [])),
+  );
   const reached = new Map<number, Minute>();
-  for (const { station, last, isLive, seenAt } of taken.deliveries([...own.keys()])) {
-    const feed = own.get(station)!;
+  for (const { station, last, isLive, seenAt } of files.deliveries([...byKey.keys()])) {
+    const feed = byKey.get(station)!;
     const until = Math.min(last + feed.minutes, feed.until);
     const feedFrom = Math.max(feed.since + FEED_AFTER, (stations.rangeOf(station).cutoff ?? MIN_TIME) + 1);
     if (until <= (reached.get(station) ?? MIN_TIME) || until < Math.min(feedFrom, feed.until)) continue;
-    if (!reached.has(station)) feeds.remove(station);
+    if (!reached.has(station)) stations.removeFeed(station);
     reached.set(station, until);
-    feeds.hear(station, { ...feed, until }, isLive ? seenAt : null);
+    stations.updateFeed(station, { ...feed, until }, isLive ? seenAt : null);
   }
-  for (const [key, feed] of own) feeds.hear(key, feed, null);
+  for (const [key, feed] of byKey) stations.updateFeed(key, feed, null);
 }
 
 /** Undoes one entry of the ledger, given by its path or its number, as if that file had never come. */
 export async function forget(session: WriteSession, given: string | number): Promise<Forgotten> {
   const { store } = session;
   const { file, keys, lastEvent, median, stillHeldBy, holidays } = store.write(() => {
-    const file = entryFor(store, given);
+    const file = findEntry(store, given);
     checkForgettable(store, file);
     const before = {
-      lastEvent: store.events.lastId(),
-      median: store.feeds.median(),
-      stillHeldBy: (file.held === null && store.ingested.earlierReading(file.id)?.id) || null,
+      lastEvent: store.events.anomalies.lastId(),
+      median: store.stations.medianFeed(),
+      stillHeldBy: (file.held === null && store.files.earlierReading(file.id)?.id) || null,
       holidays: store.settings.get().holidays,
     };
     const latest = store.stations.latest();
     // Nothing of a refused file is stored but its refusal.
-    if (file.status === 'refused') store.ledger.remove(file.id);
-    const keys = undo(session, store.ingested.partsOf(file.id));
-    if (store.stations.latest() !== latest) reopenIncidents(session);
+    if (file.status === 'refused') store.files.remove(file.id);
+    const keys = undo(session, store.files.partsOf(file.id));
+    if (store.stations.latest() !== latest) invalidate(session, { kind: 'latestCount' });
     return { ...before, file, keys };
   });
   await detectDirty(session);
   store.write(() => {
     const touched = new Set(keys);
-    redoFeeds(store, touched);
-    const hasMoved = !isDeepStrictEqual(median, store.feeds.median());
+    rebuildFeeds(store, touched);
+    const hasMoved = !isDeepStrictEqual(median, store.stations.medianFeed());
     // A silence that reaches further than the other stations had counted was shown by a watcher's clock.
-    const byOthers = store.feeds
-      .endingBefore(MAX_TIME)
+    const byOthers = store.stations
+      .feedsEndingBefore(MAX_TIME)
       .filter(
         ({ key, silentUntil }) =>
           (hasMoved || touched.has(key)) && (silentUntil ?? MAX_TIME) <= (median?.until ?? MIN_TIME),
@@ -123,7 +119,7 @@ export async function forget(session: WriteSession, given: string | number): Pro
     file,
     stations: keys.length,
     stationsGone: keys.filter((key) => store.stations.rangeOf(key).last === null).length,
-    ...store.events.kindsAfter(lastEvent),
+    ...store.events.countAnomaliesAfter(lastEvent),
     stillHeldBy,
     holidaysOff: store.settings.get().holidays === null ? holidays : null,
   };

@@ -3,12 +3,12 @@ import { KINDS } from '../domain/incident.js';
 import { findsIncidents } from '../domain/verdict.js';
 import { incidentTotalsText, worstIncidentsText } from '../render/incidents.js';
 import type { Canvas } from '../render/text.js';
-import type { IncidentFilter } from '../store/incidents.js';
-import type { Store } from '../store/store.js';
+import type { IncidentFilter } from '../store/incidents/types.js';
+import type { ReadStore } from '../store/store.js';
 import { UsageError } from '../util/errors.js';
 import { quoted } from '../util/text.js';
 
-type IncidentStore = Pick<Store, 'incidents'>;
+type IncidentStore = Pick<ReadStore, 'incidents'>;
 
 /** The kinds that a filter names. An unknown one is refused, since an empty list would look like a quiet road. */
 export function kindsNamed(store: IncidentStore, names: readonly string[] | undefined): string[] | undefined {
@@ -45,7 +45,7 @@ export const incidentSentence = (store: IncidentStore, filter: IncidentFilter): 
 
 /** How many there are, and the worst few. Nothing where only the bare rule runs. */
 export function incidentDigest(
-  store: Pick<Store, 'incidents' | 'settings'>,
+  store: Pick<ReadStore, 'incidents' | 'settings'>,
   filter: IncidentFilter,
   shown: number,
   canvas: Canvas,

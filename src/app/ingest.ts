@@ -7,8 +7,8 @@ import type { Source } from '../pipeline/source.js';
 import { summaryOf } from '../render/summary.js';
 import { type NamedFilesOptions, namedFilesSource } from '../sources/named-files.js';
 import { type UploadOptions, uploadSource } from '../sources/upload.js';
-import type { IncidentFilter } from '../store/incidents.js';
-import type { Store } from '../store/store.js';
+import type { IncidentFilter } from '../store/incidents/types.js';
+import type { ReadStore } from '../store/store.js';
 
 /** The pipeline is imported here, so that a program that only reads does not load rxjs. */
 export async function ingestFrom(session: WriteSession, source: Source): Promise<Outcome> {
@@ -34,7 +34,7 @@ export function incidentsOf({ stations, files }: Outcome): IncidentFilter {
   return { stations: stations.map(({ key }) => key), since, until };
 }
 
-export const summaryFields = (store: Pick<Store, 'incidents'>, outcome: Outcome) => ({
+export const summaryFields = (store: Pick<ReadStore, 'incidents'>, outcome: Outcome) => ({
   ...summaryOf(outcome),
   incidents: store.incidents.totals(incidentsOf(outcome)).reduce((total, { all }) => total + all, 0),
 });

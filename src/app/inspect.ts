@@ -11,14 +11,14 @@ import { BatchHistory } from '../pipeline/batch-history.js';
 import { type Inspection, inspectStation } from '../pipeline/inspection.js';
 import { OffsetCheck } from '../pipeline/offset-check.js';
 import { knownCounts } from '../pipeline/read.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore } from '../store/store.js';
 
 const NOT_COUNTS =
   'it holds weather or road events, and no counts. Drop it in the watched folder, or give it to context add';
 
 /** Reads a file as `ingest` would into this state, and stores nothing. */
 export async function inspect(
-  store: Store,
+  store: ReadStore,
   path: string,
   readConfig: ReadConfig,
   settings: IdentitySettings,
@@ -40,8 +40,8 @@ export async function inspect(
           spool,
           known: knownCounts(store, null),
           isUpload: name !== path,
-          storedInterval: (station) => store.blocks.latestInterval(station),
-          storedVolumes: store.storedVolumes(null),
+          storedInterval: (station) => store.counts.latestInterval(station),
+          storedVolumes: store.counts.storedVolumes(null),
           history: new BatchHistory(store, null),
           onTable: (dialect) => seen.set(dialect.part, dialect),
         });

@@ -1,11 +1,9 @@
-// All that the package exports. Each name and field here is kept in every later release.
+// The types that the package exports. Each name and field here is kept in every later release.
 // Times are the station's wall clock, written `2019-10-06T14:15`; where one is given, a date will do.
-
-export type { CustomDetector, Finding, WatchedCount } from '../../detectors/custom-types.js';
 
 /**
  * As in the config file. Those that shape verdicts are remembered with the state, from the next file that
- * is taken. Until then, what is read is what they would give.
+ * is ingested. Until then, what is read is what they would give.
  */
 export interface Settings {
   readonly sigma?: number;

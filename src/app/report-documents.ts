@@ -5,7 +5,7 @@ import { documentOfNetwork, documentOfStation } from '../render/documents/docume
 import { markdown } from '../render/documents/markdown.js';
 import { networkPage } from '../render/html/network-page.js';
 import { type PageContext, stationHtml } from '../render/html/station-page.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore } from '../store/store.js';
 import { groupedBy } from '../util/aggregate.js';
 import { type ReportStore, seriesOf, slotFigures, stationReport } from './report.js';
 
@@ -26,7 +26,7 @@ export function stationPage(
 
 /** A report as a whole file. `load` is called within the one transaction in which everything is read. */
 export async function reportDocument(
-  store: ReportStore & Pick<Store, 'read'>,
+  store: ReportStore & Pick<ReadStore, 'read'>,
   format: DocumentFormat,
   load: () => StationReport | NetworkReport,
 ): Promise<string | Buffer> {

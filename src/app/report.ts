@@ -17,7 +17,7 @@ import { oppositeOf } from '../domain/station.js';
 import { DAY, dayStart, formatDate, MAX_TIME, MIN_TIME, type Minute, parseMoment, yearStart } from '../domain/time.js';
 import { CHANGE_FIELDS, type Fields, fieldsOf, VERDICT_FIELDS } from '../render/rows.js';
 import type { CountedStation, Station } from '../store/stations.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore } from '../store/store.js';
 import { groupedBy } from '../util/aggregate.js';
 import { Failure } from '../util/errors.js';
 import { incidentList, incidentTotals } from './incident-totals.js';
@@ -25,9 +25,9 @@ import { stationInPeriod, type TotalsStore } from './stations.js';
 
 // Call these within `store.read`, so that a report is of one moment.
 
-type CountStore = Pick<Store, 'stations' | 'blocks' | 'incidents'>;
-type VerdictStore = Pick<Store, 'settings' | 'blocks' | 'verdicts' | 'baselines' | 'periods'>;
-export type ReportStore = CountStore & VerdictStore & Pick<Store, 'anomalies' | 'weather'>;
+type CountStore = Pick<ReadStore, 'stations' | 'counts' | 'incidents'>;
+type VerdictStore = Pick<ReadStore, 'settings' | 'counts' | 'verdicts' | 'baselines' | 'periods'>;
+export type ReportStore = CountStore & VerdictStore & Pick<ReadStore, 'verdicts' | 'context'>;
 
 const WORST_SHOWN = 10;
 
@@ -35,7 +35,7 @@ const WORST_SHOWN = 10;
 function loadTraffic(store: CountStore, station: CountedStation, period?: Period, from = MIN_TIME): StationTraffic {
   const countsOf = ({ id, key }: Station, { since, until }: Period) => ({
     id,
-    days: store.blocks.days(key, since, until),
+    days: store.counts.days(key, since, until),
     faults: store.incidents.faults(key).map(faultOf),
   });
   const oppositeCounts = (dates: Period) => {
@@ -49,7 +49,7 @@ function loadTraffic(store: CountStore, station: CountedStation, period?: Period
 const loadJudged = (store: VerdictStore, station: CountedStation, since: Minute, until: Minute): JudgedCounts => ({
   station,
   settings: store.settings.get(),
-  days: store.blocks.days(station.key, since, until),
+  days: store.counts.days(station.key, since, until),
   verdicts: store.verdicts.days(station.key, since, until),
   excluded: store.periods.excludedAt(station.key),
   baselineOf: (grid, end) => store.baselines.get(station, grid, end),
@@ -88,15 +88,15 @@ export function stationReport(
     settings,
     traffic: loadTraffic(store, station, period),
     ...incidentList(store, { stations: [station.key], ...period }),
-    worst: store.anomalies.worst(station.key, settings.sigma, WORST_SHOWN, period?.since, period?.until),
-    weatherEffects: store.weather.effectsAt(station.key),
+    worst: store.verdicts.worstAnomalies(station.key, settings.sigma, WORST_SHOWN, period?.since, period?.until),
+    weatherEffects: store.context.weatherEffectsAt(station.key),
     slot: slot === undefined ? undefined : { at: slot, figures: slotFigures(store, station, slot) },
   };
 }
 
 /** Of stations that `selectStations` gave for the period. It reads all their counts, one station at a time. */
 export function networkReport(
-  store: CountStore & Pick<Store, 'settings'>,
+  store: CountStore & Pick<ReadStore, 'settings'>,
   stations: readonly CountedStation[],
   period?: Period,
 ): NetworkReport {

@@ -2,17 +2,16 @@ import { type Order, sortStations } from '../analytics/reports.js';
 import { between, cellsBefore, countedOnce, spanOf, volumeOf } from '../domain/day-counts.js';
 import type { Period } from '../domain/incident.js';
 import { searchStations } from '../domain/station-search.js';
-import { tallyOf } from '../domain/tally.js';
 import { dayStart } from '../domain/time.js';
-import { VERDICT_CODES } from '../domain/verdict.js';
+import { tallyOf, VERDICT_CODES } from '../domain/verdict.js';
 import type { CountedStation } from '../store/stations.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore } from '../store/store.js';
 import { maxOf, minOf, sumBy } from '../util/aggregate.js';
 
-export type TotalsStore = Pick<Store, 'blocks' | 'verdicts' | 'incidents'>;
+export type TotalsStore = Pick<ReadStore, 'counts' | 'verdicts' | 'incidents'>;
 
 /** The stations that an id or some words match, or without those every station, in id order. */
-export function findStations(store: Pick<Store, 'stations'>, search?: string): CountedStation[] {
+export function findStations(store: Pick<ReadStore, 'stations'>, search?: string): CountedStation[] {
   const all = store.stations.counted();
   return search === undefined ? all : searchStations(all, search);
 }
@@ -26,7 +25,7 @@ export function stationInPeriod(
   if (!period || (period.since <= station.first && station.last < period.until)) return station;
   const { since, until } = period;
   if (station.last < since || station.first >= until) return undefined;
-  const days = between(store.blocks.days(station.key, dayStart(since), until), since, until);
+  const days = between(store.counts.days(station.key, dayStart(since), until), since, until);
   if (days.length === 0) return undefined;
 
   const volume = sumBy(countedOnce(days), volumeOf);
@@ -51,7 +50,7 @@ interface StationQuery {
 
 /** The stations that have counts in the period, each with the totals of that period. */
 export function selectStations(
-  store: TotalsStore & Pick<Store, 'stations'>,
+  store: TotalsStore & Pick<ReadStore, 'stations'>,
   { search, period, top, sort }: StationQuery,
 ): CountedStation[] {
   const stored =

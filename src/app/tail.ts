@@ -1,10 +1,10 @@
-import type { AnomalyEvent } from '../domain/anomaly-text.js';
 import type { Change } from '../domain/incident.js';
+import type { AnomalyEvent } from '../domain/log-lines.js';
 import type { Minute } from '../domain/time.js';
-import type { AnomalyFilter } from '../store/anomalies.js';
-import type { StoredIncident } from '../store/incidents.js';
+import type { StoredIncident } from '../store/incidents/types.js';
 import type { Station } from '../store/stations.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore } from '../store/store.js';
+import type { AnomalyFilter } from '../store/verdicts.js';
 import type { TAIL_OPTIONS } from './options/counts.js';
 import type { Given } from './options/options.js';
 
@@ -30,9 +30,9 @@ export function feedOf<Event extends { readonly id: number }>(
 /** What `tail` can list and follow. */
 export interface EventLog<Item> {
   /** The oldest first. */
-  latest(store: Pick<Store, 'settings' | 'anomalies' | 'incidents'>, filter: AnomalyFilter): Iterable<Item>;
+  latest(store: Pick<ReadStore, 'settings' | 'verdicts' | 'incidents'>, filter: AnomalyFilter): Iterable<Item>;
   /** Each call of the result yields the events that were committed since the call before. */
-  follow(store: Pick<Store, 'events' | 'incidentEvents'>, fromStart: boolean): () => Iterable<Item>;
+  follow(store: Pick<ReadStore, 'events'>, fromStart: boolean): () => Iterable<Item>;
   /** Its station's id, and the latest time that it covers. */
   position(item: Item): readonly [string, Minute];
 }
@@ -40,9 +40,9 @@ export interface EventLog<Item> {
 export const ANOMALY_LOG: EventLog<AnomalyEvent> = {
   *latest(store, filter) {
     const { sigma } = store.settings.get();
-    for (const anomaly of store.anomalies.latest(filter)) yield { ...anomaly, kind: 'anomaly', sigma };
+    for (const anomaly of store.verdicts.latestAnomalies(filter)) yield { ...anomaly, kind: 'anomaly', sigma };
   },
-  follow: (store, fromStart) => feedOf(store.events, fromStart ? 0 : store.events.lastId()),
+  follow: (store, fromStart) => feedOf(store.events.anomalies, fromStart ? 0 : store.events.anomalies.lastId()),
   position: ({ station, start }) => [station, start],
 };
 
@@ -53,7 +53,7 @@ export interface IncidentEntry {
 
 export const INCIDENT_LOG: EventLog<IncidentEntry> = {
   latest: (store, { limit, ...filter }) => store.incidents.list(filter, limit).map((incident) => ({ incident })),
-  follow: (store, fromStart) => feedOf(store.incidentEvents, fromStart ? 0 : store.incidentEvents.lastId()),
+  follow: (store, fromStart) => feedOf(store.events.incidents, fromStart ? 0 : store.events.incidents.lastId()),
   position: ({ incident }) => [incident.station, incident.end],
 };
 

@@ -134,7 +134,7 @@ const COUNTS = [
       ['files --rejects', 'The rejected rows, with file, line and reason'],
       ['files --forget inbox/wrong.csv', 'Undo a file that was dropped by mistake'],
     ],
-    load: () => import('./commands/files/files.js'),
+    load: () => import('./commands/files.js'),
   }),
   command({
     name: 'inspect',

@@ -13,7 +13,7 @@ import {
   STATE_SETTINGS,
 } from '../app/options/options.js';
 import { type Canvas, paragraph, sections } from '../render/text.js';
-import { PACKAGE_ROOT } from '../util/package-root.js';
+import { PACKAGE_ROOT } from '../util/files.js';
 import { type Command, optionsOf } from './command.js';
 import { COMMANDS, commandNamed, TOPICS } from './command-list.js';
 import { GROUPS } from './subcommands.js';

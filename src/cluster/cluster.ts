@@ -16,7 +16,7 @@ function checkSettings({ holidays, detectorModules = [] }: Partial<StateSettings
   if (!holidays) return;
   const store = Store.empty('');
   try {
-    store.calendar.check(holidays);
+    store.context.checkRegion(holidays);
   } finally {
     store.close();
   }

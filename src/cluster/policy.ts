@@ -1,10 +1,10 @@
 import { hash } from 'node:crypto';
-import { markAffected } from '../app/feedback/feedback.js';
 import { DEFAULT_SETTINGS, type StateSettings } from '../domain/verdict.js';
+import { invalidate } from '../pipeline/invalidation.js';
 import type { WriteSession } from '../pipeline/session.js';
 import { applySettings, settingFlag } from '../pipeline/startup.js';
-import type { Exclusion } from '../store/cluster-state.js';
-import type { Store } from '../store/store.js';
+import type { Exclusion } from '../store/cluster.js';
+import type { ReadStore } from '../store/store.js';
 import { byText } from '../util/text.js';
 
 /** All that verdicts depend on, apart from counts and cut-offs. A cluster has one. */
@@ -20,7 +20,7 @@ const keyOfExclusion = ({ station, since, until, realTraffic = true }: Exclusion
 const byKey = ({ exclusions }: Policy) =>
   new Map(exclusions.map((exclusion) => [keyOfExclusion(exclusion), exclusion]));
 
-function storedExclusions({ periods, cluster }: Pick<Store, 'periods' | 'cluster'>) {
+function storedExclusions({ periods, cluster }: Pick<ReadStore, 'periods' | 'cluster'>) {
   return periods
     .list()
     .filter(({ kind }) => kind === 'exclude')
@@ -33,7 +33,7 @@ function storedExclusions({ periods, cluster }: Pick<Store, 'periods' | 'cluster
     });
 }
 
-export const policyOf = (store: Pick<Store, 'settings' | 'periods' | 'cluster'>): Policy => ({
+export const policyOf = (store: Pick<ReadStore, 'settings' | 'periods' | 'cluster'>): Policy => ({
   settings: store.settings.get(),
   exclusions: storedExclusions(store).map(({ exclusion }) => exclusion),
 });
@@ -56,19 +56,19 @@ export function applyPolicy(session: WriteSession, policy: Policy): void {
       missing.delete(keyOfExclusion(exclusion));
       if (wanted.has(keyOfExclusion(exclusion))) continue;
       store.periods.remove(period.id);
-      markAffected(session, period);
+      invalidate(session, { kind: 'period', period });
     }
     for (const { station, since, until, realTraffic = true } of missing.values()) {
       const period = {
         kind: 'exclude',
-        key: station && store.stations.keyOf(station),
+        key: station && store.stations.keyOrCreate(station),
         since,
         until,
         note: '',
         realTraffic,
       } as const;
       store.periods.add(period);
-      markAffected(session, period);
+      invalidate(session, { kind: 'period', period });
     }
   });
 }

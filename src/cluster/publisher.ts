@@ -8,9 +8,9 @@ import { InputError } from '../formats/errors.js';
 import { contextHandler } from '../pipeline/enrichment/handler.js';
 import type { FileHandler } from '../pipeline/handlers.js';
 import type { WriteSession } from '../pipeline/session.js';
+import type { Unsent } from '../store/cluster.js';
 import { explainStoreError } from '../store/state-errors.js';
 import { Store } from '../store/store.js';
-import type { Unsent } from '../store/unsent-files.js';
 import type { Cluster } from './cluster.js';
 import type { Series } from './message.js';
 import type { Link } from './nats/link.js';
@@ -39,12 +39,12 @@ const HISTORY = 'publish --history';
 
 /** A file's counts, a series for each station and day. */
 function* seriesOf({ store, logger }: WriteSession, { id: file, command }: Unsent): Generator<Series> {
-  const [spans, task] = [store.ledger.spans(file), `sending ${basename(store.ledger.get(file).path)}`];
+  const [spans, task] = [store.files.spans(file), `sending ${basename(store.files.get(file).path)}`];
   for (const [done, { station: key, first, last }] of spans.entries()) {
     logger.progress(task, done / spans.length);
     const { id, name, area, lon, lat, cutoff } = store.stations.get(key);
     const { site, direction } = store.cluster.identityOf(key);
-    const rule = store.unsent.ruleOf(file, key);
+    const rule = store.cluster.cutoffRuleOf(file, key);
     const cutoffFields = {
       ...(command === HISTORY && { history: true }),
       ...(typeof rule === 'number'
@@ -52,7 +52,7 @@ function* seriesOf({ store, logger }: WriteSession, { id: file, command }: Unsen
         : rule !== afterLastCount && { fromIfNew: formatTime(cutoff!) }),
     };
     const details = { ...(name && { name }), ...(area && { area }), ...(lon !== null && { lon, lat }) };
-    const days = store.blocks.layers(key, first, last, [file]);
+    const days = store.counts.layers(key, first, last, [file]);
     for (const day of days) {
       const span = spanOf(day)!;
       const cells = day.volumes.subarray(cellsBefore(day, span.first), cellsBefore(day, span.last + 1));
@@ -74,12 +74,12 @@ function* seriesOf({ store, logger }: WriteSession, { id: file, command }: Unsen
 /** Sends the files that this session has accepted, and those that a dead one left. */
 async function sendUnsent(cluster: Cluster, session: WriteSession): Promise<void> {
   const { store, id: sessionId, signal } = session;
-  store.stage(() => store.unsent.clearDirty(sessionId));
-  for (const file of store.unsent.list()) {
+  store.stage(() => store.stations.clearDirty(sessionId));
+  for (const file of store.cluster.unsentFiles()) {
     if (file.run !== sessionId && store.locks.isAlive(file.run)) continue;
     // NYC's files bring their holidays with them.
     const { holidays } = store.settings.get();
-    if (holidays !== null && store.ledger.get(file.id).layout?.startsWith('nyc-'))
+    if (holidays !== null && store.files.get(file.id).layout?.startsWith('nyc-'))
       await cluster.updatePolicy(signal, ({ settings, exclusions }) => ({
         settings: { ...settings, holidays: settings.holidays ?? holidays },
         exclusions,
@@ -87,13 +87,13 @@ async function sendUnsent(cluster: Cluster, session: WriteSession): Promise<void
     const producer = new Producer(cluster, signal, `${file.run} ${file.id}`);
     for (const series of seriesOf(session, file)) await producer.add(series);
     await producer.flush();
-    for (let next = store.unsent.nextRecords(file.id); next; next = store.unsent.nextRecords(file.id)) {
+    for (let next = store.cluster.nextUnsentRecords(file.id); next; next = store.cluster.nextUnsentRecords(file.id)) {
       const { id, body } = next;
       await cluster.link.send(signal, cluster.link.names.records, `${file.run}.${id}`, body);
-      store.stage(() => store.unsent.markRecordsSent(id));
+      store.stage(() => store.cluster.markRecordsSent(id));
     }
     await cluster.link.retry(signal, () => cluster.fetchConfig());
-    store.write(() => store.unsent.markSent(file.id));
+    store.write(() => store.cluster.markSent(file.id));
   }
 }
 

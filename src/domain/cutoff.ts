@@ -22,7 +22,7 @@ export const afterLastCount = 'past arrivals';
 /** One of those, or the time that `--from` gives. They are stored, so they never change. */
 export type CutoffRule = typeof latestYear | typeof latestYearIfNew | typeof afterLastCount | Minute;
 
-export function cutoffUnder(rule: CutoffRule, { cutoff, last, arrivingEnd, firstJudged }: Arrival): Minute {
+export function cutoffByRule(rule: CutoffRule, { cutoff, last, arrivingEnd, firstJudged }: Arrival): Minute {
   if (rule === latestYear) return yearStart(last);
   if (rule === latestYearIfNew) return cutoff ?? yearStart(last);
   if (rule !== afterLastCount) return rule;

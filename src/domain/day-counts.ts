@@ -75,7 +75,7 @@ export function overlay(days: Iterable<DayCounts>): DayCounts[] {
 }
 
 /** Of days in time order, the one for each date that covers most of it. Of equals, the finest. */
-export function oneGridADate(days: readonly DayCounts[]): DayCounts[] {
+export function oneGridPerDate(days: readonly DayCounts[]): DayCounts[] {
   const chosen: DayCounts[] = [];
   for (const day of days) {
     const rival = chosen.at(-1);
@@ -101,7 +101,7 @@ function withoutOverlaps(parts: readonly DayCounts[]): DayCounts[] {
     kept.set(part, { start: part.start, minutes: part.minutes, volumes });
   }
   // Grids that do not line up leave holes between them, and then one alone may cover more.
-  const [fullest] = oneGridADate(parts);
+  const [fullest] = oneGridPerDate(parts);
   const covered = [...kept.values()].reduce((total, part) => total + countsIn(part) * part.minutes, 0);
   const isAlone = countsIn(fullest!) * fullest!.minutes > covered;
   return parts.map((part) => (!isAlone ? kept.get(part)! : part === fullest ? part : emptyDay(part)));

@@ -26,7 +26,7 @@ export function unitedStatesHolidays(year: number): Minute[] {
 }
 
 /** Of a user's own dates, `2024-07-05` or for every year `12-26`, those in a year. */
-export const ownHolidays = (dates: readonly string[], year: number): Minute[] =>
+export const customHolidays = (dates: readonly string[], year: number): Minute[] =>
   dates
     .map((date) => date.split('-').map(Number))
     .map((parts) => (parts.length === 2 ? [year, ...parts] : parts) as [number, number, number])

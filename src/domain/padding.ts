@@ -1,4 +1,4 @@
-import { BLANK, cellStart, cellsBefore, type DayCounts, oneGridADate } from './day-counts.js';
+import { BLANK, cellStart, cellsBefore, type DayCounts, oneGridPerDate } from './day-counts.js';
 import type { Period } from './incident.js';
 import { DAY, dayStart, HOUR, type Minute, timeOfDay } from './time.js';
 
@@ -7,7 +7,7 @@ const [CONTINUOUS_DAYS, CONTINUOUS_OF_DAYS] = [15, 28];
 /** Longer zeros are a counter that failed. Those at the end hold back a new station's alert, so their limit is lower. */
 const [MAX_LEADING, MAX_TRAILING] = [7 * DAY, 3 * DAY];
 /** Where fewer vehicles were due, the zeros may be real: a quiet road's night. With five due, under 1% are. */
-const MIN_DUE = 5;
+const MIN_EXPECTED = 5;
 
 /** The padding at a time depends on no count that is more than this before or after it. */
 export const PADDING_MARGIN = CONTINUOUS_OF_DAYS * DAY + MAX_LEADING;
@@ -31,7 +31,7 @@ const isContinuousOn = (days: readonly DayCounts[], at: number) =>
   at >= CONTINUOUS_DAYS && days[at - CONTINUOUS_DAYS]!.start >= dayStart(days[at]!.start) - CONTINUOUS_OF_DAYS * DAY;
 
 /** Whether the same times of day, outside the zeros, show that traffic was due in them. */
-function wasTrafficDue(days: readonly DayCounts[], traffic: Period, zeros: Period): boolean {
+function wasTrafficExpected(days: readonly DayCounts[], traffic: Period, zeros: Period): boolean {
   const [vehicles, counted] = [new Float64Array(DAY / HOUR), new Float64Array(DAY / HOUR)];
   for (const day of days)
     for (let cell = cellsBefore(day, traffic.since), end = cellsBefore(day, traffic.until); cell < end; cell++) {
@@ -44,13 +44,13 @@ function wasTrafficDue(days: readonly DayCounts[], traffic: Period, zeros: Perio
       }
     }
   let due = 0;
-  for (let time = zeros.since; time < zeros.until && due < MIN_DUE; time++) {
+  for (let time = zeros.since; time < zeros.until && due < MIN_EXPECTED; time++) {
     const hour = Math.floor(timeOfDay(time) / HOUR);
     if (counted[hour]! > 0) due += vehicles[hour]! / counted[hour]!;
     // A count of under a day has no second look at an hour.
     else if (isMidday(hour)) return true;
   }
-  return due >= MIN_DUE;
+  return due >= MIN_EXPECTED;
 }
 
 /** From the start of the first count that passes a test to the end of the last. Some count must. */
@@ -68,7 +68,7 @@ function spanWhere(days: readonly DayCounts[], test: (volume: number) => boolean
  * lifted. Give a station's days in time order.
  */
 export function paddingOf(stored: readonly DayCounts[]): Period[] {
-  const days = oneGridADate(stored);
+  const days = oneGridPerDate(stored);
   const padding: Period[] = [];
   for (const [from, until] of runsOfDates(days)) {
     const count = days.slice(from, until);
@@ -79,7 +79,7 @@ export function paddingOf(stored: readonly DayCounts[]): Period[] {
     const isPadding = (zeros: Period, max: number) =>
       zeros.since < zeros.until &&
       zeros.until - zeros.since <= max &&
-      wasTrafficDue(count.slice(0, CONTINUOUS_DAYS), traffic, zeros);
+      wasTrafficExpected(count.slice(0, CONTINUOUS_DAYS), traffic, zeros);
     if (isPadding(leading, MAX_LEADING)) padding.push(leading);
     const lastWithTraffic = from + count.findLastIndex(({ volumes }) => volumes.some(hasTraffic));
     if (!isContinuousOn(days, lastWithTraffic) && isPadding(trailing, MAX_TRAILING)) padding.push(trailing);

@@ -1,9 +1,29 @@
 import { grouped } from '../util/text.js';
-import { type Located, metresBetween, placeOf } from './distance.js';
-import type { Nearness, RoadEvent } from './road-event.js';
+import type { Located } from './station.js';
+import { metresBetween, placeOf } from './station.js';
 import { type Searchable, searchStations } from './station-search.js';
-import { DAY, dayStart, formatClock, formatDate, formatMoment, HOUR, type Minute, timeOfDay } from './time.js';
+import type { Minute } from './time.js';
+import { DAY, dayStart, formatClock, formatDate, formatMoment, HOUR, timeOfDay } from './time.js';
 import { type Measure, readingsOf, type WeatherOn } from './weather.js';
+
+/** A crash, closure or parade. One with neither place nor streets concerns every station. */
+export interface RoadEvent extends Located {
+  readonly kind: string;
+  /** On the local clock. They are the same for an event that has no length. */
+  readonly start: Minute;
+  readonly end: Minute;
+  /** A station's id, or words from its name. They stand in where the event or the station has no place. */
+  readonly streets: string;
+  readonly text: string;
+}
+
+/** How near to an incident a road event must be to be named in it. */
+export interface Nearness {
+  readonly metres: number;
+  readonly minutes: number;
+}
+
+export const DEFAULT_NEARNESS: Nearness = { metres: 500, minutes: 60 };
 
 /** What else is known of an incident's time and place. Nearness is no proof, so it is only ever "possibly related". */
 export interface Related {

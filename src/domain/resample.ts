@@ -48,7 +48,7 @@ export const resampledBefore = (days: readonly DayCounts[], minutes: number, unt
   minutes === 0 ? days : resampled(between(days, MIN_TIME, until), minutes);
 
 /** The stored count that carries a period's verdict: its last. Undefined if the period is not whole. */
-export function carrierOf(sums: SummedDay, period: number): { day: DayCounts; cell: number } | undefined {
+export function verdictCellOf(sums: SummedDay, period: number): { day: DayCounts; cell: number } | undefined {
   const day = sums.sources[period];
   return day && { day, cell: ((period + 1) * sums.minutes) / day.minutes - 1 };
 }

@@ -64,3 +64,26 @@ export function streetName(street: string, from: string, to: string): string {
   const [road, ...ends] = [street, from, to].map((part) => tidy(part.replaceAll('+', ' ')));
   return [road, ends.filter(Boolean).join(' to ')].filter(Boolean).join(', ');
 }
+
+export const METRES_PER_DEGREE = 111_195;
+
+const radians = (degrees: number) => (degrees * Math.PI) / 180;
+
+/** Along the ground, by the haversine formula. */
+export function metresBetween(a: Place, b: Place): number {
+  const [north, east] = [a.lat - b.lat, a.lon - b.lon].map((apart) => Math.sin(radians(apart) / 2) ** 2) as [
+    number,
+    number,
+  ];
+  const half = north + Math.cos(radians(a.lat)) * Math.cos(radians(b.lat)) * east;
+  return (2 * Math.asin(Math.sqrt(Math.min(1, half))) * METRES_PER_DEGREE) / radians(1);
+}
+
+/** Something that may have a place, as the database holds it. */
+export interface Located {
+  readonly lon: number | null;
+  readonly lat: number | null;
+}
+
+export const placeOf = ({ lon, lat }: Located): Place | undefined =>
+  lon === null || lat === null ? undefined : { lon, lat };

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pRetry from 'p-retry';
-import { type Located, placeOf } from '../domain/distance.js';
 import type { Place } from '../domain/station.js';
+import { type Located, placeOf } from '../domain/station.js';
 import { DAY, dayStart, formatDate, type Minute, midnightOf } from '../domain/time.js';
 import { Failure, messageOf, UsageError } from '../util/errors.js';
 import { isObject } from '../util/guards.js';

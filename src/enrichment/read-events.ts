@@ -1,4 +1,4 @@
-import type { RoadEvent } from '../domain/road-event.js';
+import type { RoadEvent } from '../domain/related.js';
 import type { Place } from '../domain/station.js';
 import { DAY, dayStart, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';

@@ -1,6 +1,6 @@
 import zoneOfPlace from '@photostructure/tz-lookup';
-import { type Located, placeOf } from '../domain/distance.js';
 import type { Place } from '../domain/station.js';
+import { type Located, placeOf } from '../domain/station.js';
 import type { Minute } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
 import { InputError } from '../formats/errors.js';
@@ -8,7 +8,7 @@ import { ABSENT, type Columns, field, present } from '../formats/layouts/columns
 import type { Row, RowSink, Splitting } from '../formats/tables/table.js';
 import type { DateOrder } from '../formats/values/date-order.js';
 import { detectDateOrder, TimeReader } from '../formats/values/time.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore } from '../store/store.js';
 import { quoted } from '../util/text.js';
 import type { ContextHints } from './hints.js';
 
@@ -16,7 +16,7 @@ import type { ContextHints } from './hints.js';
 export type ZoneAt = (place: Place | undefined) => Zone | undefined;
 
 /** The zone given, else the state's, else the place's, else the one in which all the stations lie. */
-export function localZones(store: Store, given: string | undefined, arriving: readonly Located[] = []): ZoneAt {
+export function localZones(store: ReadStore, given: string | undefined, arriving: readonly Located[] = []): ZoneAt {
   const stated = given ?? (store.settings.get().timezone || undefined);
   const lookUp = ({ lat, lon }: Place) => zoneOfPlace(lat, lon);
   let shared: string[] | undefined;

@@ -30,7 +30,7 @@ export function ingestArrivals(session: WriteSession, arrivals: readonly Arrival
   };
   let newStations = 0;
   for (const arrival of arrivals) {
-    const key = store.stations.keyOf(arrival.station);
+    const key = store.stations.keyOrCreate(arrival.station);
     if (pending.has(key)) acceptPending();
     const days = daysOf(arrival);
     const span = spanOfAll(days)!;
@@ -47,14 +47,14 @@ export function ingestArrivals(session: WriteSession, arrivals: readonly Arrival
     if (cutoff !== station.cutoff) {
       applyFixedCutoff(session, key, cutoff);
       // Steps serve only to undo a file.
-      store.cutoffSteps.replace(key, []);
+      store.stations.replaceCutoffSteps(key, []);
     }
 
     const grids = new Set(days.map(gridKey));
-    const stored = store.blocks.days(key, days[0]!.start, span.last + 1).filter((day) => grids.has(gridKey(day)));
+    const stored = store.counts.days(key, days[0]!.start, span.last + 1).filter((day) => grids.has(gridKey(day)));
     const { counts, repeated, corrections } = compare(arrival, days, stored);
-    for (const day of stored.length === 0 ? days : overlay([...stored, ...days])) store.blocks.put(key, entry, day);
-    store.corrections.add(entry, key, corrections);
+    for (const day of stored.length === 0 ? days : overlay([...stored, ...days])) store.counts.put(key, entry, day);
+    store.files.addCorrections(entry, key, corrections);
     pending.set(key, { key, details: arrival.details, last: span.last, end, span });
     total.counts += counts;
     total.repeated += repeated;

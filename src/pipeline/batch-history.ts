@@ -9,7 +9,7 @@ import { statOf } from '../formats/find-files.js';
 import type { History } from '../formats/history.js';
 import { InputFile } from '../formats/input-file.js';
 import { type FileCounts, type ReadOptions, readCounts } from '../formats/read-counts.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore } from '../store/store.js';
 
 /** By station, the dialects of each of its files. */
 type Dialects = Map<string, (readonly Dialect[])[]>;
@@ -24,7 +24,7 @@ export class BatchHistory implements History {
   private optionsFor: ((file: InputFile) => ReadOptions) | undefined;
 
   constructor(
-    private readonly store: Store,
+    private readonly store: ReadStore,
     private readonly sessionId: string | null,
   ) {}
 
@@ -44,7 +44,7 @@ export class BatchHistory implements History {
   }
 
   interval(station: string): number | undefined {
-    return this.intervals.get(station) ?? this.store.blocks.latestInterval(station);
+    return this.intervals.get(station) ?? this.store.counts.latestInterval(station);
   }
 
   lastCount(station: string): Minute | undefined {
@@ -54,7 +54,7 @@ export class BatchHistory implements History {
 
   daysNear(station: string, time: Minute, days: number): DayCounts[] {
     const key = this.store.stations.keyIfKnown(station);
-    const stored = key === undefined ? [] : this.store.history.daysNear(key, time, days, this.sessionId);
+    const stored = key === undefined ? [] : this.store.counts.daysNear(key, time, days, this.sessionId);
     const unstaged = this.unstaged.get(station)?.days().days;
     return unstaged ? overlay([...stored, ...unstaged]) : stored;
   }
@@ -63,7 +63,7 @@ export class BatchHistory implements History {
     const read = this.readDialects.get(station) ?? [];
     for (let at = read.length - 1; at >= 0; at--) yield* read[at]!;
     const key = this.store.stations.keyIfKnown(station);
-    if (key !== undefined) yield* this.store.history.dialects(key, this.sessionId);
+    if (key !== undefined) yield* this.store.counts.dialects(key, this.sessionId);
     for (const dialects of this.readAheadDialects.get(station)?.toReversed() ?? []) yield* dialects;
   }
 
@@ -73,7 +73,7 @@ export class BatchHistory implements History {
     if (given === undefined || !optionsFor) return false;
     const path = resolve(given);
     // A pipe can be read only once, and a forgotten file may still lie in the folder.
-    if (!statOf(path)?.isFile() || store.history.hasTaken(path)) return true;
+    if (!statOf(path)?.isFile() || store.files.wasIngested(path)) return true;
     const spool = new Spool(store.folder);
     try {
       const read = (file: InputFile) => readCounts(file, { ...optionsFor(file), spool, history: undefined });

@@ -4,23 +4,24 @@ import { DAY, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
 import { onClockOf } from '../formats/collect/align-times.js';
 import { daysOfCounts } from '../formats/collect/station-days.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore, Store } from '../store/store.js';
 import { UsageError } from '../util/errors.js';
 import { firstFew } from '../util/text.js';
 import { recomputeCutoff } from './cutoffs.js';
+import { invalidate } from './invalidation.js';
 import { compare, spanOfAll } from './merge.js';
 import type { WriteSession } from './session.js';
-import { retire } from './withdraw.js';
+import { updateRange } from './withdraw.js';
 
 /** The files whose weather or road events were put on another clock than the zone's. They keep no offsets. */
-function contextOffClock({ weather, zoneChange }: Store, zone: Zone, hadZone: boolean): string[] {
-  const sources = weather.sources().filter(({ clock, first, last }) => {
+function contextOffClock({ context, files }: ReadStore, zone: Zone, hadZone: boolean): string[] {
+  const sources = context.weatherSources().filter(({ clock, first, last }) => {
     const name = /^moved to (\S+)/.exec(clock)?.[1];
     for (let day = first; name !== undefined && day <= last; day += DAY)
       if (Zone.named(name).offsetAt(day) !== zone.offsetAt(day)) return true;
     return false;
   });
-  return [...new Set([...sources.map(({ path }) => path), ...(hadZone ? zoneChange.roadEventFiles() : [])])];
+  return [...new Set([...sources.map(({ path }) => path), ...(hadZone ? files.pathsWithRoadEvents() : [])])];
 }
 
 function refuseIfUnsafe({ store, id }: WriteSession, zone: Zone, hadZone: boolean): void {
@@ -28,7 +29,7 @@ function refuseIfUnsafe({ store, id }: WriteSession, zone: Zone, hadZone: boolea
     throw new UsageError(`--timezone cannot change in ${store.folder}: ${reason}`);
   };
   const remedy = 'Undo each with files --forget and take it again with --timezone, or give another --state';
-  const unknown = store.zoneChange.filesOfUnknownOffsets();
+  const unknown = store.files.pathsWithUnknownOffsets();
   if (unknown.length > 0)
     refuse(`an earlier version stored ${firstFew(unknown)}, and did not record which times were UTC. ${remedy}`);
   const context = contextOffClock(store, zone, hadZone);
@@ -47,7 +48,7 @@ function cellOf<Day extends DayCounts>(days: ReadonlyMap<number, Day>, { start, 
 class Layers {
   private readonly days = new Map<number, DayCounts>();
 
-  /** Lays a file's days on top, and tells how they compare with what they cover, as `load` does. */
+  /** Lays a file's days on top, and returns how they compare with what they cover, as `load` does. */
   add(days: readonly DayCounts[], displaced: readonly Count[] = []) {
     for (const count of displaced) {
       const { day, cell } = cellOf(this.days, count);
@@ -73,43 +74,42 @@ function moveFile(
   old: readonly OffsetDay[],
   layers: Record<'before' | 'after', Layers>,
 ) {
-  const { blocks, secondPasses, zoneChange } = store;
-  const marks = zoneChange.timeMarksOf(file);
+  const marks = store.files.timeMarksOf(file);
   const move = (count: OffsetCount) => {
     const { start, minutes, volume, offset } = count;
     const local =
       offset === NO_OFFSET ? { start, offset, isSecondPass: false } : onClockOf(zone, start - offset, minutes, marks);
     return { minutes, volume, ...local };
   };
-  const { own: setAside, displaced } = secondPasses.takeInstants(file, key);
+  const { setAside, displaced } = store.files.removeSecondPassInstants(file, key);
   const counts = [...old.flatMap((day) => [...countsOn(day)]), ...setAside];
   const moved = counts.map(move);
   const { days, secondPass, corrections, repeated } = daysOfCounts(moved);
   const [before, after] = [layers.before.add(old, displaced), layers.after.add(days)];
 
   if (counts.some(({ offset }) => offset !== NO_OFFSET)) {
-    for (const day of old) blocks.remove(key, file, day);
-    for (const day of days) blocks.add(key, file, day, day.offsets);
-    secondPasses.add(file, key, secondPass);
+    for (const day of old) store.counts.remove(key, file, day);
+    for (const day of days) store.counts.add(key, file, day, day.offsets);
+    store.files.addSecondPasses(file, key, secondPass);
     const span = spanOfAll(days);
-    zoneChange.replaceSpan(file, key, span && { ...span, counts: after.received });
+    store.files.replaceSpan(file, key, span && { ...span, counts: after.received });
   }
 
   const byGrid = new Map(old.map((day) => [gridKey(day), day]));
-  const recorded = zoneChange.takeCorrections(file, key).map((correction) => {
+  const recorded = store.files.removeCorrections(file, key).map((correction) => {
     const { day, cell } = cellOf(byGrid, correction);
     const offset = day ? offsetOf(day.offsets, cell) : NO_OFFSET;
     return { ...correction, start: move({ ...correction, offset }).start };
   });
-  // The record may tell of a file that has been forgotten since, so it stays unless other counts now meet.
+  // The record may refer to a file that has been forgotten since, so it stays unless other counts now meet.
   const replacedIn = (compared: typeof before) => compared.corrections.map(({ replaced }) => replaced).join();
   const kept =
     replacedIn(before) === replacedIn(after)
       ? recorded
       : [...recorded.filter(({ line }) => line !== null), ...after.corrections];
-  store.corrections.add(file, key, [...kept, ...corrections.map((correction) => ({ ...correction, line: null }))]);
+  store.files.addCorrections(file, key, [...kept, ...corrections.map((correction) => ({ ...correction, line: null }))]);
   const oldSecondPasses = setAside.length + displaced.length;
-  zoneChange.addToAccounts(file, {
+  store.files.addToAccounts(file, {
     counts: after.counts - before.counts,
     repeated: after.repeated + repeated - before.repeated - oldSecondPasses,
     secondPass: secondPass.length - oldSecondPasses,
@@ -119,40 +119,36 @@ function moveFile(
 
 function moveStation(session: WriteSession, zone: Zone, key: number): void {
   const { store } = session;
-  const { blocks, stations, cutoffSteps } = store;
+  const { counts, stations } = store;
   const layers = { before: new Layers(), after: new Layers() };
   const shifts = new Map<number | null, { last: Minute; end: Minute }>();
-  const byFile = blocks.byFile(key);
-  for (const file of store.zoneChange.filesAt(key))
+  const byFile = counts.byFile(key);
+  for (const file of store.files.entriesAt(key))
     shifts.set(file, moveFile(store, zone, key, file, byFile.get(file) ?? [], layers));
 
-  const steps = cutoffSteps.of(key).map((step) => {
+  const steps = stations.cutoffStepsOf(key).map((step) => {
     const { last, end } = shifts.get(step.file) ?? { last: 0, end: 0 };
     return { ...step, last: step.last + last, end: step.end + end };
   });
-  const [first, last] = [blocks.firstCountFrom(key, MIN_TIME), blocks.lastCount(key)];
-  if (first === undefined || last === undefined) retire(session, key);
-  else stations.setRange(key, first, last);
-  cutoffSteps.replace(key, steps);
+  updateRange(session, key);
+  stations.replaceCutoffSteps(key, steps);
   recomputeCutoff(session, key, []);
-  store.baselines.invalidate(key);
-  store.feeds.remove(key);
-  stations.markDirty(key, MIN_TIME, session.id);
+  invalidate(session, { kind: 'countsShifted', key });
 }
 
 /**
- * Puts the stored counts that came as instants on a zone's clock, and leaves their stations due. Call it inside the
+ * Puts the stored counts that came as instants on a zone's clock, and leaves their stations dirty. Call it inside the
  * transaction that remembers the zone, so that a crash leaves all on one clock. Returns how many stations have such counts.
  */
 export function changeZone(session: WriteSession, name: string, hadZone: boolean): number {
   const zone = Zone.named(name);
   refuseIfUnsafe(session, zone, hadZone);
-  const keys = session.store.zoneChange.stationsWithInstants();
+  const keys = session.store.files.stationsWithInstants();
   for (const [done, key] of keys.entries()) {
     session.logger.progress('moving counts', done / keys.length);
     moveStation(session, zone, key);
   }
-  session.store.zoneChange.restateSpans();
-  if (keys.length > 0) session.store.areaLinks.sitesChanged(MIN_TIME, MAX_TIME);
+  session.store.files.recomputeSpans();
+  if (keys.length > 0) invalidate(session, { kind: 'coverage', first: MIN_TIME, last: MAX_TIME });
   return keys.length;
 }

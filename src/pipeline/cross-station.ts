@@ -3,8 +3,8 @@ import { silence } from '../../detectors/missing.js';
 import { minSilence } from '../domain/strays.js';
 import { DAY, HOUR, MAX_TIME, MIN_TIME, type Minute, MS_PER_MINUTE } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
-import type { Feed } from '../store/feeds.js';
-import type { Store } from '../store/store.js';
+import type { Feed } from '../store/stations.js';
+import type { ReadStore, Store } from '../store/store.js';
 import type { WriteSession } from './session.js';
 import { publish } from './sink.js';
 
@@ -12,16 +12,16 @@ import { publish } from './sink.js';
 const MAX_OPEN_AFTER_END = 7 * DAY;
 
 /** An incident that ends before this is over, since other stations have counted on for a week. A stream says how far it is. */
-export const staleBefore = ({ history }: Store, until: Minute): Minute =>
-  Math.min(history.latest(), until) - MAX_OPEN_AFTER_END;
+export const staleBefore = ({ counts }: ReadStore, until: Minute): Minute =>
+  Math.min(counts.latest(), until) - MAX_OPEN_AFTER_END;
 
 export function closeStaleIncidents(store: Store, isLive: boolean, until: Minute): void {
-  const { incidentChanges, incidentEvents } = store;
-  const over = () => incidentChanges.openBefore(staleBefore(store, until));
-  if (incidentChanges.openBefore(MAX_TIME).length === 0 || over().length === 0) return;
+  const { events, incidents } = store;
+  const over = () => incidents.openBefore(staleBefore(store, until));
+  if (incidents.openBefore(MAX_TIME).length === 0 || over().length === 0) return;
   store.write(() => {
-    const changes = over().map((id) => incidentChanges.close(id));
-    incidentEvents.publish(changes, isLive);
+    const changes = over().map((id) => incidents.close(id));
+    events.publishIncidents(changes, isLive);
   });
 }
 
@@ -49,11 +49,11 @@ export function timeAt({ until, stride, heardAt }: Feed, now: number, timezone: 
 }
 
 /** The silences that the other stations or a watcher's clock show at some feeds, beyond what is stored. */
-export function silences(store: Store, among?: readonly Feed[], clock?: LiveClock) {
-  const median = store.feeds.median();
+export function silences(store: ReadStore, among?: readonly Feed[], clock?: LiveClock) {
+  const median = store.stations.medianFeed();
   if (!median) return [];
   const { timezone } = store.settings.get();
-  return (among ?? store.feeds.endingBefore(clock ? MAX_TIME : median.until)).flatMap((feed) => {
+  return (among ?? store.stations.feedsEndingBefore(clock ? MAX_TIME : median.until)).flatMap((feed) => {
     const { until, minutes, stride, silentUntil } = feed;
     // A station that began later says nothing of one whose long count simply ended.
     const byOthers = median.since < until ? median.until : MIN_TIME;
@@ -72,15 +72,15 @@ export function detectSilences(store: Store, isLive: boolean, clock?: LiveClock)
   if (silences(store, undefined, clock).length === 0) return;
   store.write(() => {
     const changes = silences(store, undefined, clock).flatMap(({ feed, incident }) =>
-      store.incidentChanges.put({ key: feed.key, id: feed.station }, incident),
+      store.incidents.put({ key: feed.key, id: feed.station }, incident),
     );
-    store.incidentEvents.publish(changes, isLive);
+    store.events.publishIncidents(changes, isLive);
   });
 }
 
 /** The stations whose silence reaches past every other's counts and past the clock, so that nothing can have shown it. */
-export function unsupportedSilences(store: Store): Feed[] {
-  const feeds = store.feeds.endingBefore(MAX_TIME);
+export function unsupportedSilences(store: ReadStore): Feed[] {
+  const feeds = store.stations.feedsEndingBefore(MAX_TIME);
   const counted = feeds.reduce((latest, { until }) => Math.max(latest, until), store.stations.latest() ?? MIN_TIME);
   const { timezone } = store.settings.get();
   return feeds.filter((feed) => (feed.silentUntil ?? MIN_TIME) > Math.max(counted, timeAt(feed, Date.now(), timezone)));
@@ -88,34 +88,34 @@ export function unsupportedSilences(store: Store): Feed[] {
 
 /** Shortens these stations' open silences to what the others' counts show, or withdraws them. Call it in a transaction. */
 export function recomputeSilences(store: Store, feeds: readonly Feed[]): void {
-  const { incidentChanges, incidentEvents } = store;
+  const { events, incidents } = store;
   const reset = feeds.map((feed) => ({ ...feed, silentUntil: null }));
   const current = new Map(silences(store, reset).map(({ feed, incident }) => [feed.key, incident]));
   for (const { key, station, until } of feeds) {
     const [owner, incident] = [{ key, id: station }, current.get(key)];
-    const changes = incident ? incidentChanges.put(owner, incident) : incidentChanges.withdrawSilence(owner, until);
-    incidentEvents.publish(changes, false);
+    const changes = incident ? incidents.put(owner, incident) : incidents.withdrawSilence(owner, until);
+    events.publishIncidents(changes, false);
   }
 }
 
 /** Keeps each transaction short. */
 const DAYS_AT_ONCE = 8;
 
-function linkDay({ areaLinks }: Store, day: Minute): void {
-  const members = areaLinks.candidates(day);
+function linkDay({ incidents }: Store, day: Minute): void {
+  const members = incidents.linkCandidates(day);
   let sites: Site[] | undefined;
-  const links = areaEvents(members, () => (sites ??= areaLinks.counting(day)));
+  const links = areaEvents(members, () => (sites ??= incidents.sitesCountingOn(day)));
   for (const { id, areaEvent } of members) {
     const event = links.get(id) ?? null;
-    if (event !== areaEvent) areaLinks.link(id, event);
+    if (event !== areaEvent) incidents.link(id, event);
   }
 }
 
 /** Links the incidents of each day on which they, or the sites that were counting, have changed. */
 export function linkAreaEvents(store: Store): void {
-  while (store.areaLinks.isOutOfDate())
+  while (store.incidents.hasUnlinkedDays())
     store.stage(() => {
-      for (const day of store.areaLinks.takeDays(DAYS_AT_ONCE)) linkDay(store, day);
+      for (const day of store.incidents.popUnlinkedDays(DAYS_AT_ONCE)) linkDay(store, day);
     });
 }
 

@@ -1,21 +1,19 @@
-import { type CutoffRule, cutoffUnder, latestYear, latestYearIfNew } from '../domain/cutoff.js';
+import { type CutoffRule, cutoffByRule, latestYear, latestYearIfNew } from '../domain/cutoff.js';
 import { type DayCounts, overlay } from '../domain/day-counts.js';
 import { type Interval, lastBeforeStrays, withoutStrays } from '../domain/strays.js';
 import { MAX_TIME, MIN_TIME, type Minute, yearStart } from '../domain/time.js';
-import type { CutoffStep } from '../store/cutoff-steps.js';
-import type { StationRange } from '../store/stations.js';
-import type { Store } from '../store/store.js';
+import type { CutoffStep, StationRange } from '../store/stations.js';
+import type { ReadStore } from '../store/store.js';
+import { invalidate } from './invalidation.js';
 import type { StagedFile } from './merge.js';
 import type { WriteSession } from './session.js';
 
 // Call each of these inside a transaction.
 
-function moveCutoff({ store, id: sessionId }: WriteSession, station: StationRange, cutoff: Minute | null): void {
+function moveCutoff(session: WriteSession, station: StationRange, cutoff: Minute | null): void {
   if (station.cutoff === cutoff) return;
-  store.stations.setCutoff(station.key, cutoff);
-  if (station.last === null || cutoff === null) return;
-  store.baselines.invalidate(station.key);
-  store.stations.markDirty(station.key, Math.min(station.cutoff ?? cutoff, cutoff), sessionId);
+  session.store.stations.setCutoff(station.key, cutoff);
+  if (cutoff !== null) invalidate(session, { kind: 'cutoff', before: station, cutoff });
 }
 
 type Latest = Pick<CutoffStep, 'last' | 'end'>;
@@ -33,28 +31,28 @@ function latestWith(arriving: readonly Latest[], stored: Minute | undefined, rea
 }
 
 /** The first count from a cut-off on, among the files of lower rank than one. A stray holds no cut-off back. */
-function firstJudged({ blocks, cutoffSteps, history }: Store, key: number, cutoff: Minute | null, before?: number) {
-  const first = blocks.firstCountFrom(key, cutoff ?? MIN_TIME, before);
+function firstJudged({ counts, stations }: ReadStore, key: number, cutoff: Minute | null, before?: number) {
+  const first = counts.firstCountFrom(key, cutoff ?? MIN_TIME, before);
   if (first === undefined) return undefined;
   // Ingested counts may since have come right up to it, so it is also looked at as it was when it came.
-  const arrivalRank = cutoffSteps.of(key).find(({ last }) => last === first)?.rank;
-  const isStrayAt = (rank: number) => (history.lastBeforeStraysAt(key, rank)?.start ?? MAX_TIME) < first;
+  const arrivalRank = stations.cutoffStepsOf(key).find(({ last }) => last === first)?.rank;
+  const isStrayAt = (rank: number) => (counts.lastBeforeStraysAt(key, rank)?.start ?? MAX_TIME) < first;
   if (isStrayAt((before ?? Number.MAX_SAFE_INTEGER) - 1)) return undefined;
-  return arrivalRank && isStrayAt(arrivalRank) ? blocks.firstCountFrom(key, first + 1, before) : first;
+  return arrivalRank && isStrayAt(arrivalRank) ? counts.firstCountFrom(key, first + 1, before) : first;
 }
 
 /** The cut-off that a rule would give a station with some days that are not stored yet, and its last count before any strays. */
 export function planCutoff(
-  store: Store,
+  store: ReadStore,
   station: Pick<StationRange, 'key' | 'cutoff' | 'last'> | undefined,
   rule: CutoffRule,
   latest: Latest,
   arriving: readonly DayCounts[],
 ) {
   const real = lastBeforeStrays((days) =>
-    overlay([...(station ? store.history.daysNear(station.key, MAX_TIME, days, null) : []), ...arriving.slice(-days)]),
+    overlay([...(station ? store.counts.daysNear(station.key, MAX_TIME, days, null) : []), ...arriving.slice(-days)]),
   );
-  const cutoff = cutoffUnder(rule, {
+  const cutoff = cutoffByRule(rule, {
     cutoff: station?.cutoff ?? null,
     ...latestWith([latest], station?.last ?? undefined, real),
     firstJudged: () => station && firstJudged(store, station.key, station.cutoff),
@@ -66,14 +64,14 @@ export function planCutoff(
 export function applyFixedCutoff(session: WriteSession, key: number, from: Minute): void {
   const station = session.store.stations.rangeOf(key);
   if (station.cutoff === from) return;
-  session.store.cutoffSteps.add(key, { file: null, batch: null, rule: from, last: from, end: from });
+  session.store.stations.addCutoffStep(key, { file: null, batch: null, rule: from, last: from, end: from });
   moveCutoff(session, station, from);
 }
 
 /** A file that was ingested while it was still being copied gave its new stations a cut-off from only its first part. */
-function batchToRejoin({ cutoffSteps }: Store, { key, cutoff }: StationRange, last: Minute, file: StagedFile) {
+function batchToRejoin({ stations }: ReadStore, { key, cutoff }: StationRange, last: Minute, file: StagedFile) {
   if (!file.growth?.isSameArrival || cutoff === null || yearStart(last) <= cutoff) return undefined;
-  const steps = cutoffSteps.of(key);
+  const steps = stations.cutoffStepsOf(key);
   const isFromThisFile =
     steps.every(({ rule }) => rule === latestYearIfNew) && steps.some(({ root }) => root === file.growth?.root);
   return isFromThisFile ? steps[0]!.batch : undefined;
@@ -94,11 +92,12 @@ export function placeCutoffs(session: WriteSession, files: readonly StagedFile[]
     const rejoined = parts.map(({ file, last }) => batchToRejoin(store, station, last, file)).find(Boolean);
     if (rule === latestYearIfNew && station.cutoff !== null && !rejoined) return [];
     const batch = (rule === latestYearIfNew && rejoined) || files[0]!.id;
-    for (const { file, last, end } of parts) store.cutoffSteps.add(key, { file: file.id, batch, rule, last, end });
-    const real = typeof rule === 'number' ? undefined : store.history.lastBeforeStrays(key, session.id);
+    for (const { file, last, end } of parts)
+      store.stations.addCutoffStep(key, { file: file.id, batch, rule, last, end });
+    const real = typeof rule === 'number' ? undefined : store.counts.lastBeforeStrays(key, session.id);
     // `replay --into` stores only history, whose last count is not the station's.
     const isWhole = parts.every(({ last, stored = MIN_TIME }) => stored >= last);
-    const cutoff = cutoffUnder(rule === latestYearIfNew ? latestYear : rule, {
+    const cutoff = cutoffByRule(rule === latestYearIfNew ? latestYear : rule, {
       cutoff: station.cutoff,
       ...latestWith(parts, station.last ?? undefined, isWhole ? real : undefined),
       firstJudged: () => firstJudged(store, key, station.cutoff),
@@ -109,24 +108,22 @@ export function placeCutoffs(session: WriteSession, files: readonly StagedFile[]
 }
 
 /** The watcher leaves no step at a station that it knows. But with an earlier file gone, it would not have known it. */
-function firstSteps({ blocks, ledger, ingested }: Store, key: number, steps: readonly CutoffStep[]): CutoffStep[] {
-  const first = blocks.firstFile(key);
+function firstSteps({ counts, files }: ReadStore, key: number, steps: readonly CutoffStep[]): CutoffStep[] {
+  const first = counts.firstFile(key);
   const earliest = steps.find(({ file }) => file !== null)?.file ?? Number.POSITIVE_INFINITY;
   if (first === undefined || earliest <= first || steps.some(({ file }) => file === first)) return [];
-  const spans = ingested
-    .foundWith(first)
-    .flatMap((file) => ledger.spans(file, key).map(({ last }) => ({ file, last })));
+  const spans = files.sameBatchAs(first).flatMap((file) => files.spans(file, key).map(({ last }) => ({ file, last })));
   return spans.map(({ file, last }) => ({ file, batch: first, rule: latestYearIfNew, last, end: last }));
 }
 
 /** Gives a station the cut-off that it would have if some files, whose counts are gone, had never come. */
 export function recomputeCutoff(session: WriteSession, key: number, without: readonly number[]): void {
-  const { cutoffSteps, blocks, history, stations } = session.store;
-  const remaining = cutoffSteps.of(key).filter(({ file }) => file === null || !without.includes(file));
+  const { stations, counts } = session.store;
+  const remaining = stations.cutoffStepsOf(key).filter(({ file }) => file === null || !without.includes(file));
   const all = [...firstSteps(session.store, key, remaining), ...remaining];
-  cutoffSteps.replace(key, all.some(({ file }) => file !== null) ? all : []);
+  stations.replaceCutoffSteps(key, all.some(({ file }) => file !== null) ? all : []);
 
-  const steps = cutoffSteps.of(key);
+  const steps = stations.cutoffStepsOf(key);
   let cutoff: Minute | null = null;
   for (let from = 0, until = 1; from < steps.length; from = until++) {
     const { batch, rule, rank } = steps[from]!;
@@ -134,11 +131,11 @@ export function recomputeCutoff(session: WriteSession, key: number, without: rea
     const [together, before] = [steps.slice(from, until), rank ?? Number.MAX_SAFE_INTEGER];
     const earlier: Minute | null = cutoff;
     const after = together.reduce((latest, step) => Math.max(latest, step.rank ?? 0), 0);
-    const isWhole = together.every(({ last }) => last <= (blocks.lastCount(key, after + 1) ?? MIN_TIME));
-    const real = isWhole ? history.lastBeforeStraysAt(key, after) : undefined;
-    cutoff = cutoffUnder(rule, {
+    const isWhole = together.every(({ last }) => last <= (counts.lastCount(key, after + 1) ?? MIN_TIME));
+    const real = isWhole ? counts.lastBeforeStraysAt(key, after) : undefined;
+    cutoff = cutoffByRule(rule, {
       cutoff,
-      ...latestWith(together, blocks.lastCount(key, before), real),
+      ...latestWith(together, counts.lastCount(key, before), real),
       firstJudged: () => firstJudged(session.store, key, earlier, before),
     });
   }

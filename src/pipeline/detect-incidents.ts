@@ -3,16 +3,16 @@ import type { DetectorConfig, StationSummary } from '../../detectors/detector.js
 import type { PairedDay } from '../../detectors/incidents/evaluation.js';
 import { CHECKPOINT_VERSION, type Checkpoint, Monitor, recomputedFrom } from '../../detectors/incidents/monitor.js';
 import { incidentDetectors } from '../../detectors/registry.js';
-import { between, type DayCounts, gridKey, oneGridADate } from '../domain/day-counts.js';
+import { between, type DayCounts, gridKey, oneGridPerDate } from '../domain/day-counts.js';
 import type { Incident } from '../domain/incident.js';
 import { hasZero, PADDING_MARGIN, paddingKnownUntil, withoutPadding } from '../domain/padding.js';
 import { oppositeOf } from '../domain/station.js';
 import { lastBeforeStrays } from '../domain/strays.js';
 import { DAY, dayStart, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import type { VerdictSettings } from '../domain/verdict.js';
-import type { PackedCheckpoint } from '../store/checkpoints.js';
+import type { PackedCheckpoint } from '../store/incidents/types.js';
 import type { CountedStation } from '../store/stations.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore } from '../store/store.js';
 import { loadDetectorModules } from './detector-modules.js';
 
 /** Fewer days than this are quicker to go through again than a checkpoint is to keep. */
@@ -29,7 +29,7 @@ export interface IncidentResult extends StationSummary {
 
 /** A monitor for a station, under some settings and what the state holds of holidays and excluded periods. */
 export function newMonitor(
-  store: Store,
+  store: ReadStore,
   settings: VerdictSettings,
   station: Pick<DetectorConfig, 'station' | 'opposite' | 'cutoff' | 'weather'> & { readonly key: number | null },
   from: Checkpoint | { readonly minutes: number },
@@ -41,14 +41,14 @@ export function newMonitor(
     // Doubling the sensitivity lowers each threshold by a fifth.
     strictness: sensitivity ** (-1 / 3),
     excluded: store.periods.atypicalAt(station.key),
-    isHoliday: store.calendar.of(settings),
+    isHoliday: store.context.holidays(settings),
   };
   return new Monitor(incidentDetectors(detectors, loadDetectorModules(detectorModules)), setting, from);
 }
 
 /** Puts the other direction's counts beside a station's days, which lie in `[from, until)`. */
 export function withOppositeDirection(
-  store: Store,
+  store: ReadStore,
   { detectors }: VerdictSettings,
   id: string,
   stationDays: readonly DayCounts[],
@@ -57,7 +57,7 @@ export function withOppositeDirection(
 ) {
   const opposite = detectors.includes('swap') ? oppositeOf(id) : undefined;
   const key = opposite === undefined ? undefined : store.stations.keyIfKnown(opposite);
-  const oppositeDays = key === undefined ? [] : store.blocks.days(key, from, until);
+  const oppositeDays = key === undefined ? [] : store.counts.days(key, from, until);
   const byGrid = new Map(oppositeDays.map((day) => [gridKey(day), day.volumes]));
   const days = stationDays.map(
     ({ start, minutes, volumes }): PairedDay => ({
@@ -75,7 +75,7 @@ export function withOppositeDirection(
  * `dirtyDays` are its days from `from` on.
  */
 export function detectIncidents(
-  store: Store,
+  store: ReadStore,
   settings: VerdictSettings,
   { key, id, cutoff, first, last: lastStored, lon, lat }: CountedStation,
   { from, until, dirtyDays }: { from: Minute; until: Minute; dirtyDays: readonly DayCounts[] },
@@ -84,22 +84,23 @@ export function detectIncidents(
   const real = lastBeforeStrays((days) =>
     dirtyDays.length >= days && until > lastStored
       ? dirtyDays.slice(-days)
-      : store.history.daysNear(key, MAX_TIME, days, null),
+      : store.counts.daysNear(key, MAX_TIME, days, null),
   );
   const latest = real?.start ?? lastStored;
-  const resumed = from > first ? store.checkpoints.get(key, CHECKPOINT_VERSION, Math.min(from, latest)) : undefined;
+  const resumed =
+    from > first ? store.incidents.checkpointOf(key, CHECKPOINT_VERSION, Math.min(from, latest)) : undefined;
   const since = resumed?.day ?? MIN_TIME;
-  const earlier = from > Math.max(first, since) ? store.blocks.days(key, since, from) : [];
+  const earlier = from > Math.max(first, since) ? store.counts.days(key, since, from) : [];
   const counted = real ? between([...earlier, ...dirtyDays], MIN_TIME, real.start + 1) : [...earlier, ...dirtyDays];
-  const before = resumed && counted.some(hasZero) ? store.blocks.days(key, since - PADDING_MARGIN, since) : [];
-  const stored = oneGridADate([...before, ...counted]);
+  const before = resumed && counted.some(hasZero) ? store.counts.days(key, since - PADDING_MARGIN, since) : [];
+  const stored = oneGridPerDate([...before, ...counted]);
   const unpadded = withoutPadding(stored).filter(({ start }) => start >= since);
   const { days, opposite } = withOppositeDirection(store, settings, id, unpadded, since, until);
   const last = days.at(-1);
   if (!last) return undefined;
 
   const start = (resumed?.state as Checkpoint | undefined) ?? days[0]!;
-  const weather = store.weather.at({ lon, lat }, dayStart(days[0]!.start) - DAY, last.start + 1);
+  const weather = store.context.weatherAt({ lon, lat }, dayStart(days[0]!.start) - DAY, last.start + 1);
   const monitor = newMonitor(store, settings, { key, station: id, opposite, cutoff, weather }, start);
   let checkpoint: IncidentResult['checkpoint'] = resumed && 'kept';
   const known = paddingKnownUntil(stored);

@@ -3,11 +3,11 @@
 import type { History } from '../../detectors/detector.js';
 import { DETECTORS } from '../../detectors/registry.js';
 import { BLANK, between, cellsBefore, type DayCounts, gridKey, volumesByGrid } from '../domain/day-counts.js';
-import { carrierOf, isSummed, resampled, type SummedDay } from '../domain/resample.js';
+import { isSummed, resampled, type SummedDay, verdictCellOf } from '../domain/resample.js';
 import { dayStart, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import { type Anomaly, type DayVerdicts, findsIncidents, Verdict } from '../domain/verdict.js';
 import type { NewEvents } from '../store/events.js';
-import type { Changed } from '../store/incident-changes.js';
+import type { Changed } from '../store/incidents/types.js';
 import type { Station } from '../store/stations.js';
 import { type CountedStation, isCounted } from '../store/stations.js';
 import type { Store } from '../store/store.js';
@@ -50,7 +50,7 @@ function spreadOverParts(day: SummedDay, verdicts: Uint8Array, cutoff: Minute): 
     for (let cell = cellsBefore(part, cutoff); cell < part.volumes.length; cell++) {
       if (part.volumes[cell] === BLANK) continue;
       const period = Math.floor((cell * part.minutes) / day.minutes);
-      const carrier = period < firstWhole ? undefined : carrierOf(day, period);
+      const carrier = period < firstWhole ? undefined : verdictCellOf(day, period);
       const carries = carrier?.day === part && carrier.cell === cell;
       marked.verdicts[cell] = carries ? verdicts[period]! : carrier ? Verdict.summed : Verdict.partPeriod;
     }
@@ -61,12 +61,12 @@ function spreadOverParts(day: SummedDay, verdicts: Uint8Array, cutoff: Minute): 
 /** Runs the detectors over a station's counts in `[from, until)`. Call it in the transaction that read the station. */
 export function detectStation(store: Store, station: CountedStation, from: Minute, until: Minute): DetectionResult {
   const settings = store.settings.get();
-  const stored = between(store.blocks.days(station.key, from, until), from, until);
+  const stored = between(store.counts.days(station.key, from, until), from, until);
   const allDays = from <= station.first && until > station.last ? stored : undefined;
   const history: History = {
     first: store.baselines.firstIncluded(station),
     cutoff: station.cutoff,
-    baseline: (grid, end) => store.baselines.get(station, grid, end, allDays),
+    baseline: (grid, end) => store.baselines.getForCommit(station, grid, end, allDays),
   };
   const scorers = DETECTORS.map((detector) => detector.start(history, settings));
   const anomalies: Anomaly[] = [];
@@ -111,7 +111,7 @@ const byTime = (lists: readonly NewEvents[]): NewEvents[] =>
 
 function storeVerdicts(store: Store, { station, from, until, sigma, days, anomalies }: DetectionResult): NewEvents[] {
   const { key } = station;
-  const { raised, cleared } = store.anomalies.replace(key, from, until, anomalies);
+  const { raised, cleared } = store.verdicts.replaceAnomalies(key, from, until, anomalies);
   const change = store.verdicts.replace(key, from, until, days);
   store.stations.recordDetection(station, change, until > station.last ? null : dayStart(until));
   const lists: NewEvents[] = [
@@ -123,10 +123,10 @@ function storeVerdicts(store: Store, { station, from, until, sigma, days, anomal
 
 /** Withdraws all of a station's incidents, and removes what else their detectors left. */
 export function dropMonitoring(store: Store, station: Station): void {
-  store.checkpoints.remove(station.key);
-  store.feeds.remove(station.key);
-  store.weather.setEffects(station.key, null);
-  store.incidentEvents.publish(store.incidentChanges.replace(station, [], MIN_TIME, MAX_TIME), false);
+  store.incidents.removeCheckpoint(station.key);
+  store.stations.removeFeed(station.key);
+  store.context.setWeatherEffects(station.key, null);
+  store.events.publishIncidents(store.incidents.replace(station, [], MIN_TIME, MAX_TIME), false);
 }
 
 function storeIncidents(store: Store, { station, until, monitoring }: DetectionResult, over: () => Minute): Changed[] {
@@ -136,13 +136,13 @@ function storeIncidents(store: Store, { station, until, monitoring }: DetectionR
   );
   const { from, checkpoint, feed } = monitoring;
   const { key, dirtyLive } = station;
-  if (checkpoint === undefined) store.checkpoints.remove(key);
-  else if (checkpoint !== 'kept') store.checkpoints.put(key, checkpoint);
-  store.weather.setEffects(key, monitoring.weatherEffects);
-  if (feed) store.feeds.hear(key, feed, dirtyLive ? Date.now() : null);
-  else store.feeds.remove(key);
+  if (checkpoint === undefined) store.incidents.removeCheckpoint(key);
+  else if (checkpoint !== 'kept') store.incidents.putCheckpoint(key, checkpoint);
+  store.context.setWeatherEffects(key, monitoring.weatherEffects);
+  if (feed) store.stations.updateFeed(key, feed, dirtyLive ? Date.now() : null);
+  else store.stations.removeFeed(key);
   // The detectors know nothing of a silence after the last count, so one that is open there stays.
-  return store.incidentChanges.replace(station, incidents, from, until, feed?.until);
+  return store.incidents.replace(station, incidents, from, until, feed?.until);
 }
 
 /**
@@ -154,7 +154,7 @@ export function commit(store: Store, results: readonly DetectionResult[], order:
     const current = results.filter(({ station }) => store.stations.revisionOf(station.key) === station.revision);
     const isCurrent = new Set(current);
     const events = current.flatMap((result) => storeVerdicts(store, result));
-    store.events.append(order === 'by time' ? byTime(events) : events);
+    store.events.appendAnomalies(order === 'by time' ? byTime(events) : events);
     let over: Minute | undefined;
     const changes = current.flatMap((result) =>
       storeIncidents(store, result, () => (over ??= staleBefore(store, result.until))).map((change) => ({
@@ -163,9 +163,9 @@ export function commit(store: Store, results: readonly DetectionResult[], order:
       })),
     );
     if (order === 'by time') changes.sort((a, b) => a.change.end - b.change.end);
-    for (const { change, isLive } of changes) store.incidentEvents.publish([change], isLive);
+    for (const { change, isLive } of changes) store.events.publishIncidents([change], isLive);
     store.baselines.save();
-    store.calendar.save();
+    store.context.saveHolidays();
     return results.filter((result) => !isCurrent.has(result)).map(({ station }) => station.key);
   });
 }

@@ -1,10 +1,10 @@
-import type { Located } from '../domain/distance.js';
+import type { Located } from '../domain/station.js';
 import type { Minute } from '../domain/time.js';
 import type { Reject } from '../formats/errors.js';
 import type { InputFile } from '../formats/input-file.js';
 import type { ReadConfig } from '../formats/read-config.js';
 import type { Row } from '../formats/tables/table.js';
-import type { IngestedFile } from '../store/ingested-files.js';
+import type { IngestedFile } from '../store/files/types.js';
 import type { WriteSession } from './session.js';
 
 /** A file that holds no counts, as a handler receives it. */
@@ -57,7 +57,7 @@ export async function handle(
 ): Promise<number | undefined> {
   const { store } = session;
   const linesBefore = grownFrom?.lines ?? 0;
-  const entry = store.stage(() => store.ledger.openForHandlers(session, file.path, grownFrom?.root ?? null));
+  const entry = store.stage(() => store.files.openForHandlers(session, file.path, grownFrom?.root ?? null));
   let isAccepted = false;
   try {
     const results: HandlerResult[] = [];
@@ -70,8 +70,8 @@ export async function handle(
     await file.checkUnchanged();
     const rejects = results.flatMap((result) => result.rejects).filter(({ line }) => line > linesBefore);
     store.write(() => {
-      store.ledger.recordFingerprint(entry, fingerprint);
-      store.ledger.recordHandled(entry, {
+      store.files.recordFingerprint(entry, fingerprint);
+      store.files.recordHandled(entry, {
         layout: results.map(({ layout }) => layout).join(', '),
         held: results.map(({ held }) => held).join('; '),
         lines: Math.max(...results.map(({ lines }) => lines)),
@@ -80,13 +80,13 @@ export async function handle(
         warnings: results.flatMap(({ warnings }) => warnings).filter((text) => !grownFrom?.warnings.includes(text)),
         ...(results.find(({ span }) => span)?.span ?? { first: null, last: null }),
       });
-      store.rejects.add(entry, rejects);
-      store.ledger.accept(entry, entry);
+      store.files.addRejects(entry, rejects);
+      store.files.accept(entry, entry);
       for (const handled of results) handled.onAccept?.();
     });
     isAccepted = true;
     return entry;
   } finally {
-    if (!isAccepted) store.stage(() => store.ledger.remove(entry));
+    if (!isAccepted) store.stage(() => store.files.remove(entry));
   }
 }

@@ -1,14 +1,13 @@
 // A file is staged in short transactions that nobody else sees, and then accepted in one.
 
 import { basename } from 'node:path';
-import { historyEnd } from '../domain/cutoff.js';
 import { between, gridStart, spanOf } from '../domain/day-counts.js';
 import type { OffsetDay } from '../domain/offsets.js';
 import { withoutStrays } from '../domain/strays.js';
 import { MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import { countsRejected, InputError } from '../formats/errors.js';
-import type { Store } from '../store/store.js';
-import { dirtyMarker, followingHolidays, markMoved } from './invalidation.js';
+import type { ReadStore, Store } from '../store/store.js';
+import { followingHolidays, invalidate } from './invalidation.js';
 import {
   type Contribution,
   compare,
@@ -36,9 +35,9 @@ function* prepare({ store, id: sessionId }: WriteSession, { counts: file, select
     const wanted = daysBefore(arriving.days, until);
     const key = store.stations.keyIfKnown(station.id);
     const stored =
-      key === undefined || !wanted[0] ? [] : store.blocks.days(key, wanted[0].start, station.last + 1, sessionId);
+      key === undefined || !wanted[0] ? [] : store.counts.days(key, wanted[0].start, station.last + 1, sessionId);
     const { late, displaced } = separateInstants(wanted, stored, (day) =>
-      store.blocks.otherOffsets(key!, day, sessionId),
+      store.counts.otherOffsets(key!, day, sessionId),
     );
     late.push(...extractSecondPass(arriving, wanted, stored));
     const days = late.length === 0 ? wanted : wanted.filter(spanOf);
@@ -58,7 +57,7 @@ function* prepare({ store, id: sessionId }: WriteSession, { counts: file, select
   }
 }
 
-export function refuseIfCollector({ cluster }: Pick<Store, 'cluster'>): void {
+export function refuseIfCollector({ cluster }: Pick<ReadStore, 'cluster'>): void {
   if (cluster.entry() !== undefined)
     throw new InputError(
       'this state collects from a cluster, whose workers must see every count. Send it with: cluster publish',
@@ -70,7 +69,7 @@ export async function stage(session: WriteSession, parsed: ParsedFile): Promise<
   const { store } = session;
   const { path, counts: file, growth, after, skippedMembers = [], selection } = parsed;
   refuseIfCollector(store);
-  const id = store.stage(() => store.ledger.open(session, path, file, growth?.root ?? null));
+  const id = store.stage(() => store.files.open(session, path, file, growth?.root ?? null));
   const contributions: Contribution[] = [];
   const totals = { counts: 0, repeated: 0, corrected: 0, secondPass: 0 };
 
@@ -88,12 +87,12 @@ export async function stage(session: WriteSession, parsed: ParsedFile): Promise<
         secondPass,
         displaced,
       } of slice) {
-        const key = known ?? store.stations.keyOf(station);
-        for (const day of days) store.blocks.add(key, id, day, day.offsets);
-        if (span) store.ledger.addSpan(id, { station: key, ...span, counts: received });
-        store.corrections.add(id, key, corrections);
-        store.secondPasses.add(id, key, secondPass);
-        store.secondPasses.add(id, key, displaced, true);
+        const key = known ?? store.stations.keyOrCreate(station);
+        for (const day of days) store.counts.add(key, id, day, day.offsets);
+        if (span) store.files.addSpan(id, { station: key, ...span, counts: received });
+        store.files.addCorrections(id, key, corrections);
+        store.files.addSecondPasses(id, key, secondPass);
+        store.files.addSecondPasses(id, key, displaced, true);
         // Not the station itself, whose `days` would keep the whole file in memory.
         const { name, area, place } = station;
         const { last, end } = withoutStrays(station, selection?.get(station.id)?.lastBeforeStrays);
@@ -112,7 +111,7 @@ export async function stage(session: WriteSession, parsed: ParsedFile): Promise<
   const cells = file.stations.reduce((total, station) => total + station.cells, 0);
   const skipped = cells - totals.counts - totals.repeated - totals.corrected;
   store.stage(() => {
-    store.rejects.add(id, file.rejects);
+    store.files.addRejects(id, file.rejects);
     const accounts = {
       ...totals,
       blank: file.blank,
@@ -120,18 +119,18 @@ export async function stage(session: WriteSession, parsed: ParsedFile): Promise<
       skipped,
       rounded: file.rounded,
     };
-    store.ledger.recordAccounts(id, accounts, file.warnings);
-    if (skippedMembers.length > 0) store.ledger.recordMembers(id, skippedMembers, false);
+    store.files.recordAccounts(id, accounts, file.warnings);
+    if (skippedMembers.length > 0) store.files.recordMembers(id, skippedMembers, false);
   });
   return { id, contributions, growth, after };
 }
 
 /** Lines that are read late, or read again, are no newer than the corrections that arrived after them. */
-function keepLaterCorrections({ ledger, corrections, blocks }: Store, file: number, after: number): void {
-  ledger.rankAfter(file, after);
-  corrections.keepOnly(file, (station, { start, minutes, volume }) => {
+function keepLaterCorrections({ counts, files }: Store, file: number, after: number): void {
+  files.rankAfter(file, after);
+  files.filterCorrections(file, (station, { start, minutes, volume }) => {
     const grid = gridStart(start, minutes);
-    const day = blocks.days(station, grid, grid + 1).find((stored) => stored.minutes === minutes);
+    const day = counts.days(station, grid, grid + 1).find((stored) => stored.minutes === minutes);
     return day?.volumes[(start - grid) / minutes] === volume;
   });
 }
@@ -139,37 +138,35 @@ function keepLaterCorrections({ ledger, corrections, blocks }: Store, file: numb
 /** Makes staged files visible, in order, and marks their stations dirty. Call it in the transaction that places their cut-offs. */
 export function accept(session: WriteSession, files: readonly StagedFile[], batch = files[0]?.id): void {
   const { store } = session;
-  const markDirty = dirtyMarker(session);
+
   followingHolidays(session, () => {
-    for (const { id } of files) store.ledger.accept(id, batch ?? id);
+    for (const { id } of files) store.files.accept(id, batch ?? id);
   });
   const changed = { first: MAX_TIME, last: MIN_TIME };
   for (const { id, contributions, growth, after } of files) {
     // Only then is it clear which blocks go back if this reading is forgotten.
-    if (store.ingested.earlierReading(id)?.isAlike) store.blocks.dropSuperseded(id);
+    if (store.files.earlierReading(id)?.isAlike) store.counts.dropSuperseded(id);
     for (const { key, span, details } of contributions) {
       if (!span) continue;
-      const { cutoff, last } = store.stations.rangeOf(key);
-      // No baseline yet reaches past the history of the station's latest count, so a live feed invalidates none.
-      if (cutoff !== null && last !== null && span.first < historyEnd(cutoff, last)) store.baselines.invalidate(key);
-      if (store.details.update(key, id, span.last, details)) markMoved(session, key);
+      const before = store.stations.rangeOf(key);
+      if (store.stations.updateDetails(key, id, span.last, details)) invalidate(session, { kind: 'place', key });
       store.stations.extend(key, span.first, span.last);
-      markDirty(key, span.first);
+      invalidate(session, { kind: 'countsAdded', before, from: span.first });
       changed.first = Math.min(changed.first, span.first);
       changed.last = Math.max(changed.last, span.last);
     }
     if (growth) withdraw(session, growth.replaces);
     // A file that is read again at each growth would move every later entry each time, mostly for nothing.
-    const place = growth?.replaces.length && store.ledger.get(id).corrected > 0 ? growth.replaces[0] : after;
+    const place = growth?.replaces.length && store.files.get(id).corrected > 0 ? growth.replaces[0] : after;
     if (place !== undefined) keepLaterCorrections(store, id, place);
   }
-  store.areaLinks.sitesChanged(changed.first, changed.last);
+  invalidate(session, { kind: 'coverage', ...changed });
 }
 
 /** Removes all trace of the files that a session staged and never accepted. */
 export function discardPending(store: Store, sessionId: string): void {
-  for (const file of store.ledger.pendingOf(sessionId)) {
-    for (const span of store.ledger.spans(file)) store.stage(() => store.blocks.discard(file, span));
-    store.stage(() => store.ledger.remove(file));
+  for (const file of store.files.pendingOf(sessionId)) {
+    for (const span of store.files.spans(file)) store.stage(() => store.counts.discard(file, span));
+    store.stage(() => store.files.remove(file));
   }
 }

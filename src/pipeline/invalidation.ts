@@ -1,44 +1,172 @@
+// The one place that decides which verdicts, baselines, checkpoints, incidents and area links a change makes stale.
+import { historyEnd } from '../domain/cutoff.js';
 import { oppositeOf } from '../domain/station.js';
-import { MIN_TIME, type Minute } from '../domain/time.js';
-import { isCounted } from '../store/stations.js';
-import type { WriteSession } from './session.js';
+import { MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
+import { findsIncidents, type StateSettings } from '../domain/verdict.js';
+import type { WeatherSource } from '../store/context/queries.js';
+import type { NewPeriod } from '../store/periods.js';
+import { isCounted, type StationRange } from '../store/stations.js';
+import type { Store } from '../store/store.js';
+import { staleBefore } from './cross-station.js';
+import { dropMonitoring } from './detect.js';
 
-/** Gives a function that notes a change in a station's counts. Its other direction is due too, where swaps are sought. */
-export function dirtyMarker({ store, id: run, isLive }: WriteSession): (key: number, from: Minute) => void {
-  const { stations } = store;
-  const seeksSwaps = store.settings.get().detectors.includes('swap');
-  return (key, from) => {
-    stations.markDirty(key, from, run, isLive);
-    const opposite = seeksSwaps ? oppositeOf(stations.idOf(key)) : undefined;
-    const other = opposite === undefined ? undefined : stations.keyIfKnown(opposite);
-    if (other !== undefined && (stations.rangeOf(other).last ?? MIN_TIME) >= from)
-      stations.markDirty(other, from, run, isLive);
-  };
+/** What has just been changed in the store. `key` is a station's, and `before` is as it was before the change. */
+type StateChange =
+  | { kind: 'countsAdded'; before: StationRange; from: Minute }
+  | { kind: 'countsRemoved'; key: number; from: Minute }
+  /** Its counts were moved to another time zone. */
+  | { kind: 'countsShifted'; key: number }
+  /** Which stations have counts between two times. */
+  | { kind: 'coverage'; first: Minute; last: Minute }
+  /** The latest count of the whole network was removed. */
+  | { kind: 'latestCount' }
+  | { kind: 'cutoff'; before: StationRange; cutoff: Minute }
+  | { kind: 'place'; key: number }
+  /** `only` limits it to some stations, for a preview. */
+  | { kind: 'settings'; names: readonly (keyof StateSettings)[]; only?: readonly number[] | undefined }
+  /** It was added or removed. */
+  | { kind: 'period'; period: NewPeriod }
+  /** Sources were added or removed, or one was `edited` from some day on. */
+  | { kind: 'weather'; before: readonly WeatherSource[]; edited?: { id: number; from: Minute } | undefined }
+  /** What is stored for it does not follow from its counts. */
+  | { kind: 'corruption'; key: number };
+
+/** A write session, or a preview's stand-in for one. */
+interface Session {
+  readonly store: Store;
+  readonly id: string;
+  readonly isLive: boolean;
 }
 
-/** After a change of settings, nothing that the detectors remember holds. */
-export function markAllDirty({ store, id: run }: WriteSession): void {
-  for (const { key, cutoff } of store.stations.counted()) {
-    store.checkpoints.remove(key);
-    store.stations.markDirty(key, cutoff, run);
+type ChangeOf<Kind> = Extract<StateChange, { kind: Kind }>;
+
+/** Drops what a change has made stale, and leaves the session to detect it again. Call it in the change's transaction. */
+export function invalidate(session: Session, change: StateChange): void {
+  const { store, id } = session;
+  switch (change.kind) {
+    case 'countsAdded': {
+      const { key, cutoff, last } = change.before;
+      // No baseline reaches past the history of the station's latest count, so a live feed invalidates none.
+      if (cutoff !== null && last !== null && change.from < historyEnd(cutoff, last)) store.baselines.invalidate(key);
+      countsChanged(session, key, change.from);
+      break;
+    }
+    case 'countsRemoved':
+      store.baselines.invalidate(change.key);
+      countsChanged(session, change.key, change.from);
+      break;
+    case 'countsShifted':
+      store.baselines.invalidate(change.key);
+      store.stations.removeFeed(change.key);
+      store.stations.markDirty(change.key, MIN_TIME, id);
+      break;
+    case 'coverage':
+      store.incidents.markUnlinked(change.first, change.last);
+      break;
+    case 'latestCount': {
+      // An incident is closed once other stations have counted on for a week, so some may now be open again.
+      const closedBefore = staleBefore(store, MAX_TIME);
+      for (const { key, last, incidents } of store.stations.counted())
+        if (incidents > 0 && last >= closedBefore) store.stations.markDirty(key, last, id);
+      break;
+    }
+    case 'cutoff': {
+      const { before, cutoff } = change;
+      if (before.last === null) break;
+      store.baselines.invalidate(before.key);
+      store.stations.markDirty(before.key, Math.min(before.cutoff ?? cutoff, cutoff), id);
+      break;
+    }
+    case 'place':
+      placeChanged(session, change.key);
+      break;
+    case 'settings':
+      settingsChanged(session, change);
+      break;
+    case 'period':
+      periodChanged(session, change.period);
+      break;
+    case 'weather':
+      weatherChanged(session, change);
+      break;
+    case 'corruption':
+      discardDerived(session, change.key);
   }
 }
 
-/** Accepts or forgets files by `change`. If that switches the holidays that files bring, every station is due. */
-export function followingHolidays(session: WriteSession, change: () => void): void {
+/** Runs `change`, which accepts or forgets files. Some files switch a region's holidays on, which is a setting. */
+export function followingHolidays(session: Session, change: () => void): void {
   const { settings } = session.store;
   const { holidays } = settings.get();
   change();
   settings.clearCache();
-  if (settings.get().holidays !== holidays) markAllDirty(session);
+  if (settings.get().holidays !== holidays) invalidate(session, { kind: 'settings', names: ['holidays'] });
+}
+
+/** The swap detector compares a station with its opposite direction, so that is stale too. */
+function countsChanged({ store, id, isLive }: Session, key: number, from: Minute): void {
+  const { stations, settings } = store;
+  stations.markDirty(key, from, id, isLive);
+  const opposite = settings.get().detectors.includes('swap') ? oppositeOf(stations.idOf(key)) : undefined;
+  const other = opposite === undefined ? undefined : stations.keyIfKnown(opposite);
+  if (other !== undefined && (stations.rangeOf(other).last ?? MIN_TIME) >= from)
+    stations.markDirty(other, from, id, isLive);
 }
 
 /** A station that has moved has other neighbours, and other weather. */
-export function markMoved({ store, id: run }: WriteSession, key: number): void {
+function placeChanged({ store, id }: Session, key: number): void {
   const station = store.stations.get(key);
   if (!isCounted(station)) return;
-  store.areaLinks.sitesChanged(station.first, station.last);
-  if (store.weather.sources().length === 0) return;
-  store.checkpoints.remove(key);
-  store.stations.markDirty(key, station.last, run);
+  store.incidents.markUnlinked(station.first, station.last);
+  if (store.context.weatherSources().length === 0) return;
+  store.incidents.removeCheckpoint(key);
+  store.stations.markDirty(key, station.last, id);
+}
+
+function settingsChanged({ store, id }: Session, { names, only }: ChangeOf<'settings'>): void {
+  if (names.length === 0) return;
+  const hasIncidents = findsIncidents(store.settings.get());
+  for (const station of store.stations.counted()) {
+    if (only && !only.includes(station.key)) continue;
+    if (names.includes('resample')) store.baselines.invalidate(station.key);
+    if (!hasIncidents) dropMonitoring(store, station);
+    store.incidents.removeCheckpoint(station.key);
+    store.stations.markDirty(station.key, station.cutoff, id);
+  }
+}
+
+/** A mute changes only what is shown. An exclusion changes what is normal from its start on. */
+function periodChanged({ store, id }: Session, { kind, key, since, realTraffic }: NewPeriod): void {
+  if (kind === 'mute') return;
+  for (const station of key === null ? store.stations.counted() : [{ key }]) {
+    if (!realTraffic) store.baselines.invalidate(station.key);
+    store.stations.markDirty(station.key, since, id);
+  }
+}
+
+function weatherChanged({ store, id }: Session, { before, edited }: ChangeOf<'weather'>): void {
+  const after = store.context.weatherSources();
+  if (before.length + after.length === 0) return;
+  for (const station of store.stations.counted()) {
+    const [had, has] = [
+      store.context.weatherSourcesFor(station, before),
+      store.context.weatherSourcesFor(station, after),
+    ];
+    const changedFrom = (source: WeatherSource) => {
+      if (![had, has].every((sources) => sources.some((other) => other.id === source.id))) return source.first;
+      return source.id === edited?.id ? edited.from : MAX_TIME;
+    };
+    const since = [...had, ...has].reduce((min, source) => Math.min(min, changedFrom(source)), MAX_TIME);
+    if (since <= station.last) store.stations.markDirty(station.key, Math.max(since, station.first), id);
+  }
+}
+
+function discardDerived({ store, id }: Session, key: number): void {
+  store.baselines.invalidate(key);
+  store.verdicts.removeAll(key);
+  store.verdicts.dropUnreadableAnomalies(key);
+  store.stations.clearTotals(key);
+  if (!findsIncidents(store.settings.get())) dropMonitoring(store, store.stations.get(key));
+  store.incidents.recount(key);
+  store.stations.markDirty(key, MIN_TIME, id);
 }

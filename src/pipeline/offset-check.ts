@@ -3,7 +3,7 @@ import { formatTime, HOUR } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
 import type { FileStation } from '../formats/collect/file-counts.js';
 import { InputError } from '../formats/errors.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore } from '../store/store.js';
 
 const WITHOUT_OFFSET: readonly OffsetSpan[] = [{ offset: NO_OFFSET, minutes: 0, first: 0, last: 0 }];
 
@@ -35,11 +35,11 @@ export class OffsetCheck {
   /** By station, those of the files that have passed and may not be stored yet. */
   private readonly earlier = new Map<string, readonly OffsetSpan[]>();
 
-  constructor(private readonly store: Store) {}
+  constructor(private readonly store: ReadStore) {}
 
   check(stations: readonly FileStation[], timezone = this.store.settings.get().timezone): void {
     if (timezone !== null) return;
-    const hasStored = this.store.blocks.hasOffsets();
+    const hasStored = this.store.counts.hasOffsets();
     const passed = stations.map(({ id, offsets }) => {
       const spans: OffsetSpan[] = [];
       for (const { offset, minutes, first, last } of [...(this.earlier.get(id) ?? []), ...offsets])
@@ -57,12 +57,12 @@ export class OffsetCheck {
   }
 
   private stored(id: string): readonly OffsetSpan[] {
-    const { stations, blocks } = this.store;
+    const { stations, counts } = this.store;
     const key = stations.keyIfKnown(id);
     if (key === undefined) return [];
     const spans: OffsetSpan[] = [];
-    for (const day of blocks.latestByOffset(key))
+    for (const day of counts.latestByOffset(key))
       for (const { offset, start, minutes } of countsOn(day)) extendSpan(spans, offset, start, minutes);
-    return spans.length === 0 && blocks.hasWallClockTimes(key) ? WITHOUT_OFFSET : spans;
+    return spans.length === 0 && counts.hasWallClockTimes(key) ? WITHOUT_OFFSET : spans;
   }
 }

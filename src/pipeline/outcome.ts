@@ -1,10 +1,9 @@
 import { BLANK, type DayCounts, gridKey, overlay } from '../domain/day-counts.js';
-import { countsOf, type Tally, tallyOf } from '../domain/tally.js';
 import { dayStart, type Minute } from '../domain/time.js';
-import { VERDICT_CODES } from '../domain/verdict.js';
-import type { FileEntry } from '../store/ledger.js';
+import { countsOf, type Tally, tallyOf, VERDICT_CODES } from '../domain/verdict.js';
+import type { FileEntry } from '../store/files/types.js';
 import { type CountedStation, isCounted, type Station, type StationRange } from '../store/stations.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore, Store } from '../store/store.js';
 import { byText } from '../util/text.js';
 
 export interface FileResult extends FileEntry {
@@ -26,10 +25,10 @@ export interface BatchOutcome extends Outcome {
   readonly newStations: readonly StationRange[];
 }
 
-function spansByStation(store: Store, files: readonly number[]) {
+function spansByStation(store: ReadStore, files: readonly number[]) {
   const spans = new Map<number, { first: Minute; last: Minute; counts: number; files: number[] }>();
   for (const file of files)
-    for (const { station, first, last, counts } of store.ledger.spans(file)) {
+    for (const { station, first, last, counts } of store.files.spans(file)) {
       const span = spans.get(station) ?? { first, last, counts, files: [] };
       span.files.push(file);
       spans.set(station, { ...span, first: Math.min(first, span.first), last: Math.max(last, span.last) });
@@ -38,7 +37,7 @@ function spansByStation(store: Store, files: readonly number[]) {
 }
 
 /** Reads back the stored verdicts on the counts of these ledger entries. */
-export function outcomeOf(store: Store, files: readonly number[]): Outcome {
+export function outcomeOf(store: ReadStore, files: readonly number[]): Outcome {
   return store.read(() => {
     const total = new Float64Array(VERDICT_CODES);
     const byFile = new Map(files.map((file) => [file, new Float64Array(VERDICT_CODES)]));
@@ -57,7 +56,7 @@ export function outcomeOf(store: Store, files: readonly number[]): Outcome {
       }
       const verdictDays = store.verdicts.days(station, dayStart(span.first), span.last + 1);
       const verdictsByDay = new Map(verdictDays.map((day) => [gridKey(day), day.verdicts]));
-      const layers = store.blocks.layers(station, span.first, span.last, span.files);
+      const layers = store.counts.layers(station, span.first, span.last, span.files);
       const count = (day: DayCounts, byCode: Float64Array) => {
         const verdicts = verdictsByDay.get(gridKey(day)) ?? new Uint8Array();
         for (let cell = 0; cell < verdicts.length; cell++) if (day.volumes[cell] !== BLANK) byCode[verdicts[cell]!]!++;
@@ -68,7 +67,7 @@ export function outcomeOf(store: Store, files: readonly number[]): Outcome {
     return {
       files: [...byFile]
         .sort(([a], [b]) => a - b)
-        .map(([file, byCode]) => ({ ...store.ledger.get(file), tally: tallyOf(byCode) })),
+        .map(([file, byCode]) => ({ ...store.files.get(file), tally: tallyOf(byCode) })),
       stations: stations.filter(isCounted).sort((a, b) => byText(a.id, b.id)),
       tally: tallyOf(total),
     };
@@ -80,7 +79,7 @@ export function recordOutcome(store: Store, files: readonly number[]): Outcome {
   const outcome = outcomeOf(store, files);
   store.stage(() => {
     for (const { id, status, tally } of outcome.files)
-      if (status === 'accepted') store.ledger.recordAnomalies(id, tally.anomalies);
+      if (status === 'accepted') store.files.recordAnomalies(id, tally.anomalies);
   });
   return outcome;
 }

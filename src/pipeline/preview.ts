@@ -1,56 +1,48 @@
 import { MAX_TIME } from '../domain/time.js';
-import { findsIncidents, type StateSettings } from '../domain/verdict.js';
-import type { Store } from '../store/store.js';
+import type { StateSettings } from '../domain/verdict.js';
+import type { ReadStore, Store } from '../store/store.js';
 import { closeStaleIncidents, detectSilences, linkAreaEvents } from './cross-station.js';
-import { commit, detect, dropMonitoring } from './detect.js';
-
-const RUN = 'preview';
+import { commit, detect } from './detect.js';
+import { invalidate } from './invalidation.js';
 
 /** These have no bearing on incidents, whose detectors take most of the time. */
 const RULE_SETTINGS: readonly (keyof StateSettings)[] = ['sigma', 'minSamples', 'resample'];
 
-function judgeAll(store: Store, keys: readonly number[]): void {
+function detectAll(store: Store, keys: readonly number[]): void {
   for (const key of keys) {
-    const judgement = detect(store, key, MAX_TIME);
-    if (judgement) commit(store, [judgement], 'by station');
+    const result = detect(store, key, MAX_TIME);
+    if (result) commit(store, [result], 'by station');
   }
 }
 
 /** A station's report also reads its other direction. */
-function withSiblings({ stations }: Store, keys: readonly number[]): number[] {
+function withSiblings({ stations }: ReadStore, keys: readonly number[]): number[] {
   return [
     ...new Set([...keys, ...keys.flatMap((key) => stations.siblingIds(key).map((id) => stations.keyIfKnown(id)!))]),
   ];
 }
 
 /**
- * The state as it would be under some settings, with all that is due judged. Nothing is stored. Given `only`, it is
+ * The state as it would be under some settings, with every dirty station brought up to date. Nothing is stored. Given `only`, it is
  * good for those stations alone, and costs only their work. The caller closes it.
  */
-export function preview(stored: Store, settings: Partial<StateSettings>, only?: readonly number[]): Store {
+export function preview(stored: ReadStore, settings: Partial<StateSettings>, only?: readonly number[]): ReadStore {
   const keys = only && withSiblings(stored, only);
   const store = stored.overlay(keys);
   try {
-    const { stations } = store;
-    const changed = store.settings.changes(settings).map(({ name }) => name);
-    if (settings.holidays) store.calendar.check(settings.holidays);
-    store.settings.remember(settings);
+    const session = { store, id: 'preview', isLive: false };
+    const names = store.settings.changes(settings).map(({ name }) => name);
+    if (settings.holidays) store.context.checkRegion(settings.holidays);
+    store.settings.set(settings);
     const wanted = store.settings.get();
-    const again = changed.length === 0 ? [] : stations.counted().filter(({ key }) => only?.includes(key) ?? true);
-    const isRuleAlone = changed.every((name) => RULE_SETTINGS.includes(name));
-    for (const station of again) {
-      if (changed.includes('resample')) store.baselines.invalidate(station.key);
-      if (isRuleAlone) continue;
-      if (!findsIncidents(wanted)) dropMonitoring(store, station);
-      store.checkpoints.remove(station.key);
-      stations.markDirty(station.key, station.cutoff, RUN);
-    }
-    judgeAll(store, keys ?? store.unjudged());
+    const isRuleAlone = names.every((name) => RULE_SETTINGS.includes(name));
+    if (!isRuleAlone) invalidate(session, { kind: 'settings', names, only });
+    detectAll(store, keys ?? store.dirtyStations());
     if (isRuleAlone) {
-      for (const { key, cutoff } of again) stations.markDirty(key, cutoff, RUN);
-      store.settings.remember({ detectors: ['sigma'], detectorModules: [] });
-      judgeAll(store, stations.dirtyOf(RUN));
-      store.settings.remember(wanted);
+      invalidate(session, { kind: 'settings', names, only });
+      store.settings.set({ detectors: ['sigma'], detectorModules: [] });
+      detectAll(store, store.stations.dirtyOf(session.id));
+      store.settings.set(wanted);
     }
     closeStaleIncidents(store, false, MAX_TIME);
     detectSilences(store, false);

@@ -1,5 +1,5 @@
 import { basename, dirname, resolve, sep } from 'node:path';
-import type { Located } from '../domain/distance.js';
+import type { Located } from '../domain/station.js';
 import { dayStart } from '../domain/time.js';
 import type { Dialect } from '../formats/dialect.js';
 import { countsRejected, InputError } from '../formats/errors.js';
@@ -8,8 +8,8 @@ import type { KnownCounts } from '../formats/history.js';
 import { InputFile, STANDARD_INPUT } from '../formats/input-file.js';
 import type { ReadConfig } from '../formats/read-config.js';
 import { type FileCounts, type ReadOptions, readAddition, readCounts } from '../formats/read-counts.js';
-import type { IngestedFile } from '../store/ingested-files.js';
-import type { Store } from '../store/store.js';
+import type { IngestedFile } from '../store/files/types.js';
+import type { ReadStore } from '../store/store.js';
 import { BatchHistory } from './batch-history.js';
 import { contextHandler } from './enrichment/handler.js';
 import { type FileHandler, handle } from './handlers.js';
@@ -18,12 +18,12 @@ import type { WriteSession } from './session.js';
 import type { FileBatch, ParsedFile } from './source.js';
 
 /** The counts that a state holds, with those that a session is about to accept. */
-export const knownCounts = ({ sources, stations, blocks }: Store, sessionId: string | null): KnownCounts => ({
-  stationsAt: (site) => sources.stationsAt(site, sessionId),
-  sourcesOf: (station, site, time) => sources.near(station, site, time, sessionId),
+export const knownCounts = ({ stations, counts }: ReadStore, sessionId: string | null): KnownCounts => ({
+  stationsAt: (site) => counts.stationsAt(site, sessionId),
+  sourcesOf: (station, site, time) => counts.sourcesNear(station, site, time, sessionId),
   daysOf(station, from, until) {
     const key = stations.keyIfKnown(station);
-    return key === undefined ? [] : blocks.days(key, dayStart(from), until, sessionId);
+    return key === undefined ? [] : counts.days(key, dayStart(from), until, sessionId);
   },
 });
 
@@ -131,8 +131,8 @@ export class BatchReader {
   refuse(path: string, { message, rejects }: InputError): void {
     const { store } = this.session;
     store.write(() => {
-      const entry = store.ledger.refuse(this.session, path, message, countsRejected(rejects));
-      store.rejects.add(entry, rejects);
+      const entry = store.files.refuse(this.session, path, message, countsRejected(rejects));
+      store.files.addRejects(entry, rejects);
       this.others.push(entry);
     });
   }
@@ -152,7 +152,7 @@ export class BatchReader {
       ...this.options.naming,
       storedInterval: (station) => this.history.interval(station),
       history: this.history,
-      storedVolumes: store.storedVolumes(this.session.id),
+      storedVolumes: store.counts.storedVolumes(this.session.id),
     };
   }
 

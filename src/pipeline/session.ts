@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
 import { Spool } from '../formats/collect/spool.js';
-import type { Author } from '../store/ledger.js';
-import type { Store } from '../store/store.js';
+import type { Author } from '../store/files/types.js';
+import type { ReadStore, Store } from '../store/store.js';
 import type { Sink } from './sink.js';
 
 /** Where a session's messages and progress go. */
@@ -69,7 +69,7 @@ export class WriteSession implements Author {
 const SLICE_MS = 50;
 
 /** Groups lazily made items by the time that they take to make. Each group is made in one read transaction. */
-export function* slices<T>(store: Store, items: Iterator<T>): Generator<T[]> {
+export function* slices<T>(store: ReadStore, items: Iterator<T>): Generator<T[]> {
   for (let isDone = false; !isDone; ) {
     const slice: T[] = [];
     const deadline = performance.now() + SLICE_MS;

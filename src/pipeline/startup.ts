@@ -1,13 +1,12 @@
-import { findsIncidents, type StateSettings } from '../domain/verdict.js';
+import type { StateSettings } from '../domain/verdict.js';
 import type { SettingChange } from '../store/settings.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore } from '../store/store.js';
 import { UsageError } from '../util/errors.js';
 import { counted } from '../util/text.js';
 import { changeZone } from './change-zone.js';
-import { dropMonitoring } from './detect.js';
 import { loadDetectorModules } from './detector-modules.js';
 import { discardPending } from './ingest.js';
-import { markAllDirty } from './invalidation.js';
+import { invalidate } from './invalidation.js';
 import type { WriteSession } from './session.js';
 import { publish } from './sink.js';
 
@@ -16,7 +15,7 @@ export const FIXED_SETTINGS = ['byPoint', 'timezone'] as const;
 
 export const settingFlag = (name: string) => `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
-function refuseIfFixed({ name, from, to }: SettingChange, { folder, cluster }: Store): void {
+function refuseIfFixed({ name, from, to }: SettingChange, { folder, cluster }: ReadStore): void {
   if (!FIXED_SETTINGS.some((fixed) => fixed === name)) return;
   if (name === 'timezone' && to !== null && cluster.entry() === undefined) return;
   const stored = from ? `with ${settingFlag(name)}${from === true ? '' : ` ${from}`}` : `without ${settingFlag(name)}`;
@@ -28,7 +27,7 @@ function refuseIfFixed({ name, from, to }: SettingChange, { folder, cluster }: S
 /** Stores the given settings. A change to one that affects verdicts marks every station dirty. */
 export function applySettings(session: WriteSession, given: Partial<StateSettings>): void {
   const { store, logger } = session;
-  if (given.holidays) store.calendar.check(given.holidays);
+  if (given.holidays) store.context.checkRegion(given.holidays);
   loadDetectorModules(given.detectorModules ?? []);
   let moved = 0;
   const changes = store.write(() => {
@@ -38,15 +37,9 @@ export function applySettings(session: WriteSession, given: Partial<StateSetting
     const zone = found.find(({ name }) => name === 'timezone');
     if (zone) moved = changeZone(session, String(zone.to), zone.from !== null);
     // They are fixed only once counts have been stored under them.
-    if (!hasCounts) for (const name of FIXED_SETTINGS) store.settings.forget(name);
-    store.settings.remember(given);
-    if (found.length === 0) return found;
-    const isRuleOnly = !findsIncidents(store.settings.get());
-    for (const station of store.stations.counted()) {
-      if (found.some(({ name }) => name === 'resample')) store.baselines.invalidate(station.key);
-      if (isRuleOnly) dropMonitoring(store, station);
-    }
-    markAllDirty(session);
+    if (!hasCounts) for (const name of FIXED_SETTINGS) store.settings.unset(name);
+    store.settings.set(given);
+    invalidate(session, { kind: 'settings', names: found.map(({ name }) => name) });
     return found;
   });
   const descriptions = changes.map(
@@ -62,9 +55,9 @@ export function applySettings(session: WriteSession, given: Partial<StateSetting
 export function recover(session: WriteSession): void {
   const { store, id, logger } = session;
   const isDead = (other: string) => !store.locks.isAlive(other);
-  for (const dead of store.ledger.sessionsWithPendingFiles().filter(isDead)) discardPending(store, dead);
+  for (const dead of store.files.sessionsWithPendingFiles().filter(isDead)) discardPending(store, dead);
   for (const dead of store.stations.sessionsWithDirtyStations().filter(isDead))
-    store.write(() => store.stations.handOver(dead, id));
+    store.write(() => store.stations.reassignDirty(dead, id));
   const dirty = store.stations.dirtyOf(id).length;
   if (dirty > 0)
     logger.note(`an earlier run or an upgrade left ${counted(dirty, 'station')} to judge; finishing that now`);

@@ -4,26 +4,34 @@ import type { Store } from '../store/store.js';
 import { recomputeCutoff } from './cutoffs.js';
 import { dropMonitoring } from './detect.js';
 import { replaceContext } from './enrichment/change.js';
-import { dirtyMarker, followingHolidays, markMoved } from './invalidation.js';
+import { followingHolidays, invalidate } from './invalidation.js';
 import type { WriteSession } from './session.js';
 
-/** A station that has no counts left has no verdicts either, and its anomalies are told as cleared. */
-export function retire({ store }: WriteSession, key: number): void {
-  const { cleared } = store.anomalies.replace(key, MIN_TIME, MAX_TIME, []);
-  store.events.append([{ kind: 'cleared', station: key, anomalies: cleared, sigma: store.settings.get().sigma }]);
+/** Sets a station's first and last count from its blocks. One with no counts left is retired, and its anomalies cleared. */
+export function updateRange({ store }: WriteSession, key: number): void {
+  const [first, last] = [store.counts.firstCountFrom(key, MIN_TIME), store.counts.lastCount(key)];
+  if (first !== undefined && last !== undefined) {
+    store.stations.setRange(key, first, last);
+    return;
+  }
+  const { cleared } = store.verdicts.replaceAnomalies(key, MIN_TIME, MAX_TIME, []);
+  store.events.appendAnomalies([
+    { kind: 'cleared', station: key, anomalies: cleared, sigma: store.settings.get().sigma },
+  ]);
   dropMonitoring(store, store.stations.get(key));
   store.verdicts.removeAll(key);
   store.stations.retire(key);
-  store.cutoffSteps.replace(key, []);
+  store.stations.replaceCutoffSteps(key, []);
 }
 
 /** Bytes that were read twice are stored once, under the later entry. Before that goes, the earlier gets its counts back. */
-function returnSharedCounts({ ingested: taken, ledger, blocks }: Store, file: number): void {
-  const earlier = taken.earlierReading(file)?.id;
+function returnSharedCounts({ counts, files }: Store, file: number): void {
+  const earlier = files.earlierReading(file)?.id;
   if (earlier === undefined) return;
-  for (const span of ledger.spans(earlier)) {
-    const layers = blocks.layers(span.station, span.first, span.last, [earlier]);
-    if (layers.reduce((held, day) => held + countsIn(day), 0) < span.counts) taken.returnBlocks(file, earlier, span);
+  for (const span of files.spans(earlier)) {
+    const layers = counts.layers(span.station, span.first, span.last, [earlier]);
+    if (layers.reduce((total, day) => total + countsIn(day), 0) < span.counts)
+      files.reassignBlocks(file, earlier, span);
   }
 }
 
@@ -31,39 +39,35 @@ function returnSharedCounts({ ingested: taken, ledger, blocks }: Store, file: nu
  * Takes the counts of some ledger entries out of the store, so that what lay under them shows again. Call it inside a
  * transaction. Returns the keys of their stations.
  */
-export function withdraw(session: WriteSession, files: readonly number[]): number[] {
-  const { blocks, ledger, stations, baselines, areaLinks } = session.store;
+export function withdraw(session: WriteSession, entries: readonly number[]): number[] {
+  const { counts, files } = session.store;
   const dirtyFrom = new Map<number, Minute>();
-  for (const file of files) {
+  for (const file of entries) {
     returnSharedCounts(session.store, file);
-    for (const span of ledger.spans(file)) {
-      blocks.discard(file, span);
+    for (const span of files.spans(file)) {
+      counts.discard(file, span);
       dirtyFrom.set(span.station, Math.min(span.first, dirtyFrom.get(span.station) ?? MAX_TIME));
     }
-    const { first, last } = ledger.get(file);
-    if (first !== null && last !== null) areaLinks.sitesChanged(first, last);
-    ledger.dropRecords(file);
+    const { first, last } = files.get(file);
+    if (first !== null && last !== null) invalidate(session, { kind: 'coverage', first, last });
+    files.dropRecords(file);
   }
-  const markDirty = dirtyMarker(session);
   for (const [key, from] of dirtyFrom) {
-    baselines.invalidate(key);
-    const [first, last] = [blocks.firstCountFrom(key, MIN_TIME), blocks.lastCount(key)];
-    if (first === undefined || last === undefined) retire(session, key);
-    else stations.setRange(key, first, last);
-    markDirty(key, from);
+    updateRange(session, key);
+    invalidate(session, { kind: 'countsRemoved', key, from });
   }
   return [...dirtyFrom.keys()];
 }
 
-/** That, and all else that the entries brought: context, predictions, names, places, holidays and cut-offs. */
+/** Withdraws the counts of some entries, and all else that they brought: context, predictions, names, places, holidays and cut-offs. */
 export function undo(session: WriteSession, entries: readonly number[], reason?: string): number[] {
   const { store } = session;
-  const placed = store.cutoffSteps.stationsOf(entries);
+  const placed = store.stations.withCutoffStepsFrom(entries);
   const keys = withdraw(session, entries);
   replaceContext(session, entries);
   store.predictions.drop(entries);
-  for (const key of store.details.restore(keys, entries)) markMoved(session, key);
-  followingHolidays(session, () => store.ledger.markForgotten(entries, reason));
+  for (const key of store.stations.restoreDetails(keys, entries)) invalidate(session, { kind: 'place', key });
+  followingHolidays(session, () => store.files.markForgotten(entries, reason));
   for (const key of new Set([...keys, ...placed])) recomputeCutoff(session, key, entries);
   return keys;
 }

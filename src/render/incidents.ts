@@ -1,7 +1,7 @@
 import type { IncidentList, IncidentTotals } from '../analytics/reports.js';
 import { explained, relatedText } from '../domain/related.js';
 import { formatTime } from '../domain/time.js';
-import type { StoredIncident } from '../store/incidents.js';
+import type { StoredIncident } from '../store/incidents/types.js';
 import { sumBy } from '../util/aggregate.js';
 import { counted, grouped, printable } from '../util/text.js';
 import { type Fields, properties } from './rows.js';

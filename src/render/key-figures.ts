@@ -1,7 +1,7 @@
 import { averagedDayCount, daysIn, type PeriodFigures } from '../analytics/figures/period.js';
 import type { Peak } from '../analytics/figures/time-of-day.js';
-import { anomalyPercent, countsOf } from '../domain/tally.js';
 import { formatMoment, formatTime } from '../domain/time.js';
+import { anomalyPercent, countsOf } from '../domain/verdict.js';
 import type { CountedStation } from '../store/stations.js';
 import { sumBy } from '../util/aggregate.js';
 import { formatPercent, formatWhole, signedPercent } from '../util/format-number.js';

@@ -1,11 +1,8 @@
-import { countsOf } from '../domain/tally.js';
 import { formatDate, formatMoment, formatTime, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
+import { countsOf } from '../domain/verdict.js';
 import type { AlertRoute } from '../sinks/common/route.js';
-import type { FileCorrection } from '../store/corrections.js';
-import type { FileEntry } from '../store/ledger.js';
+import type { FileCorrection, FileEntry, FileReject, SecondPass } from '../store/files/types.js';
 import type { StoredPeriod } from '../store/periods.js';
-import type { FileReject } from '../store/rejects.js';
-import type { SecondPass } from '../store/second-passes.js';
 import type { CountedStation } from '../store/stations.js';
 import { counted, grouped } from '../util/text.js';
 import { type Fields, properties } from './rows.js';

@@ -1,5 +1,5 @@
 import { isThin, type Order } from '../analytics/reports.js';
-import { anomalyPercent, sumTallies } from '../domain/tally.js';
+import { anomalyPercent, sumTallies } from '../domain/verdict.js';
 import type { CountedStation } from '../store/stations.js';
 import { formatPercent } from '../util/format-number.js';
 import { counted, grouped } from '../util/text.js';

@@ -1,8 +1,8 @@
 import type { Change } from '../analytics/figures/change.js';
-import { type AnomalyEvent, sideOf, zOf } from '../domain/anomaly-text.js';
-import { anomalyPercent, countsOf } from '../domain/tally.js';
+import { type AnomalyEvent, sideOf, zOf } from '../domain/log-lines.js';
 import { formatTime } from '../domain/time.js';
 import type { Anomaly } from '../domain/verdict.js';
+import { anomalyPercent, countsOf } from '../domain/verdict.js';
 import type { CountedStation } from '../store/stations.js';
 import type { Cell } from '../util/csv.js';
 

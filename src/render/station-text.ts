@@ -3,7 +3,7 @@ import type { StationTraffic } from '../analytics/figures/station-figures.js';
 import type { Profile } from '../analytics/figures/time-of-day.js';
 import type { Bin, SlotCount, SlotFigures } from '../analytics/judged-counts.js';
 import type { StationReport } from '../analytics/reports.js';
-import { formatBand, formatZ, sideOf } from '../domain/anomaly-text.js';
+import { formatBand, formatZ, sideOf } from '../domain/log-lines.js';
 import { formatSlot, type Slot, slotOf } from '../domain/slot.js';
 import { formatDate, formatMoment, formatTime } from '../domain/time.js';
 import { findsIncidents, type VerdictSettings } from '../domain/verdict.js';

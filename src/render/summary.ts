@@ -1,7 +1,7 @@
-import { anomalyPercent, type Tally } from '../domain/tally.js';
 import { formatDate } from '../domain/time.js';
+import { anomalyPercent, type Tally } from '../domain/verdict.js';
 import type { FileResult, Outcome } from '../pipeline/outcome.js';
-import type { Accounts } from '../store/ledger.js';
+import type { Accounts } from '../store/files/types.js';
 import { sumBy } from '../util/aggregate.js';
 import { formatPercent } from '../util/format-number.js';
 import { counted, firstFew, grouped } from '../util/text.js';

@@ -1,6 +1,5 @@
-import { sumTallies, type Tally } from '../domain/tally.js';
 import { formatMoment } from '../domain/time.js';
-import { FEW_SAMPLES, type VerdictSettings } from '../domain/verdict.js';
+import { FEW_SAMPLES, sumTallies, type Tally, type VerdictSettings } from '../domain/verdict.js';
 import type { CountedStation } from '../store/stations.js';
 import { share } from '../util/format-number.js';
 import { counted, grouped } from '../util/text.js';

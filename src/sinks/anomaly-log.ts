@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { anomalyLine } from '../domain/anomaly-text.js';
+import { anomalyLine } from '../domain/log-lines.js';
 import { LogSink } from './common/log-sink.js';
 
-export const anomalyLog = new LogSink('anomalies.log', (store) => store.events, anomalyLine);
+export const anomalyLog = new LogSink('anomalies.log', (store) => store.events.anomalies, anomalyLine);
 
 export const anomalyLogPath = (stateFolder: string): string => join(stateFolder, anomalyLog.name);

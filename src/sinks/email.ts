@@ -2,7 +2,7 @@ import { Socket } from 'node:net';
 import { z } from 'zod';
 import { DeliveryError } from '../pipeline/sink.js';
 import { messageOf, UsageError } from '../util/errors.js';
-import { isLoopback } from '../util/network.js';
+import { isLoopback } from '../util/http.js';
 import { printable } from '../util/text.js';
 import { alertSinkType, TIMEOUT_MS } from './common/alert-sink.js';
 import { messageText } from './common/message.js';

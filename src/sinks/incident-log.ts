@@ -1,9 +1,9 @@
-import { incidentLine } from '../domain/incident-text.js';
-import type { IncidentEvent } from '../store/incident-events.js';
+import { incidentLine } from '../domain/log-lines.js';
+import type { IncidentEvent } from '../store/events.js';
 import { LogSink } from './common/log-sink.js';
 
 export const incidentLog = new LogSink<IncidentEvent>(
   'incidents.log',
-  (store) => store.incidentEvents,
+  (store) => store.events.incidents,
   ({ incident, change }) => incidentLine(incident, change),
 );

@@ -3,21 +3,21 @@ import { Baseline, withoutPeriods } from '../domain/baseline.js';
 import { type DayCounts, type DayGrid, dividesDay } from '../domain/day-counts.js';
 import { resampledBefore } from '../domain/resample.js';
 import { MAX_TIME, MIN_TIME, type Minute, timeOfDay } from '../domain/time.js';
-import type { Blocks } from './blocks.js';
-import type { Periods } from './periods.js';
-import type { Settings } from './settings.js';
+import type { CountQueries } from './counts/queries.js';
+import { decodeBaseline, encodeBaseline } from './encoding/codecs.js';
+import type { PeriodQueries } from './periods.js';
+import type { SettingQueries } from './settings.js';
 import type { Sql } from './sql.js';
-import { VarintReader, VarintWriter } from './varint.js';
 
 /** Room for about 3,000 stations of 15-minute counts. */
 const MEMO_BYTES = 64 * 1024 * 1024;
 
-interface Owner {
+interface StationRevision {
   readonly key: number;
   readonly historyRevision: number;
 }
 
-interface Address {
+interface BaselineKey {
   readonly station: number;
   readonly minutes: number;
   readonly phase: number;
@@ -31,41 +31,10 @@ export interface MemoStats {
   built: number;
 }
 
-const writer = new VarintWriter();
-
-/** For each slot up to the last with history: n, and where n is not 0 the sum and the two halves of the sum of squares. */
-function encode(baseline: Baseline): Buffer {
-  const { samples } = baseline;
-  let slots = samples.length;
-  while (samples[slots - 1] === 0) slots--;
-  writer.reserve(slots * 4);
-  for (let slot = 0; slot < slots; slot++) {
-    writer.write(samples[slot]!);
-    if (samples[slot] === 0) continue;
-    writer.write(baseline.sums[slot]!);
-    writer.write(baseline.squaresLow[slot]!);
-    writer.write(baseline.squaresHigh[slot]!);
-  }
-  return Buffer.from(writer.finish());
-}
-
-function decode(baseline: Baseline, bytes: Buffer): Baseline {
-  const reader = new VarintReader(bytes);
-  for (let slot = 0; reader.hasMore; slot++) {
-    baseline.samples[slot] = reader.read();
-    if (baseline.samples[slot] === 0) continue;
-    baseline.sums[slot] = reader.read();
-    baseline.squaresLow[slot] = reader.read();
-    baseline.squaresHigh[slot] = reader.read();
-  }
-  return baseline;
-}
-
 /** Baselines from the memo, else from their table, else from the counts that are not excluded. */
-export class Baselines {
+export class BaselineQueries {
   readonly stats: MemoStats = { hits: 0, misses: 0, built: 0 };
-  private unsaved: (Address & { revision: number; slots: Buffer })[] = [];
-  /** Its memory serves the next. Judging more stations than the memo holds would otherwise keep the collector busy. */
+  /** Its memory serves the next. Detecting at more stations than the memo holds would otherwise keep the collector busy. */
   private evicted: Baseline | undefined;
   private readonly memo = new LRUCache<string, Baseline>({
     maxSize: MEMO_BYTES,
@@ -76,27 +45,40 @@ export class Baselines {
   });
 
   constructor(
-    private readonly sql: Sql,
-    private readonly blocks: Blocks,
-    private readonly settings: Settings,
-    private readonly periods: Periods,
+    protected readonly sql: Sql,
+    private readonly counts: CountQueries,
+    private readonly settings: SettingQueries,
+    private readonly periods: PeriodQueries,
   ) {}
 
   /**
-   * `owner` must have been read in the same transaction: its revision is what retires a stale memo. `allDays` spares
-   * reading the station's counts again, if the caller has them. The result is good until the next call.
+   * `station` must have been read in the same transaction: its revision is what invalidates a stale memo.
+   * The result is good until the next call.
    */
-  get(owner: Owner, { start, minutes }: DayGrid, until: Minute, allDays?: readonly DayCounts[]): Baseline {
+  get(station: StationRevision, grid: DayGrid, until: Minute): Baseline {
+    return this.lookUp(station, grid, until, (key) => this.fromCounts(key));
+  }
+
+  protected lookUp(
+    station: StationRevision,
+    { start, minutes }: DayGrid,
+    until: Minute,
+    build: (key: BaselineKey) => Baseline,
+  ): Baseline {
     const phase = timeOfDay(start);
-    const memoKey = `${owner.key} ${owner.historyRevision} ${minutes} ${phase} ${until}`;
+    const memoKey = `${station.key} ${station.historyRevision} ${minutes} ${phase} ${until}`;
     let baseline = this.memo.get(memoKey);
     if (baseline) {
       this.stats.hits++;
       return baseline;
     }
     this.stats.misses++;
-    const address = { station: owner.key, minutes, phase, until };
-    baseline = this.stored(address) ?? this.build(address, owner.historyRevision, allDays);
+    const key = { station: station.key, minutes, phase, until };
+    baseline = this.stored(key);
+    if (!baseline) {
+      this.stats.built++;
+      baseline = build(key);
+    }
     this.memo.set(memoKey, baseline);
     return baseline;
   }
@@ -105,8 +87,60 @@ export class Baselines {
   firstIncluded({ key, first }: { readonly key: number; readonly first: Minute }): Minute {
     let time = first;
     for (const { since, until } of this.periods.excludedAt(key))
-      if (since <= time && time < until) time = this.blocks.firstCountFrom(key, until) ?? MAX_TIME;
+      if (since <= time && time < until) time = this.counts.firstCountFrom(key, until) ?? MAX_TIME;
     return time;
+  }
+
+  private empty(minutes: number): Baseline {
+    const { evicted } = this;
+    this.evicted = undefined;
+    return evicted?.minutes === minutes ? evicted.clear() : new Baseline(minutes);
+  }
+
+  private stored(key: BaselineKey): Baseline | undefined {
+    const slots = this.sql.value<Buffer>(
+      'SELECT slots FROM baselines WHERE (station, minutes, phase, until) = (:station, :minutes, :phase, :until)',
+      key,
+    );
+    return slots && decodeBaseline(this.empty(key.minutes), slots);
+  }
+
+  /** Whether each of a station's stored baselines is what its counts give. */
+  areValid(station: number): boolean {
+    return this.sql
+      .all<BaselineKey & { slots: Buffer }>(
+        'SELECT station, minutes, phase, until, slots FROM baselines WHERE station = ?',
+        station,
+      )
+      .every((row) => dividesDay(row.minutes) && encodeBaseline(this.fromCounts(row)).equals(row.slots));
+  }
+
+  count(): number {
+    return this.sql.value<number>('SELECT count(*) FROM baselines') ?? 0;
+  }
+
+  protected fromCounts({ station, minutes, phase, until }: BaselineKey, allDays?: readonly DayCounts[]): Baseline {
+    const baseline = this.empty(minutes);
+    const days = withoutPeriods(
+      allDays ?? this.counts.days(station, MIN_TIME, until),
+      this.periods.excludedAt(station),
+    );
+    for (const day of resampledBefore(days, this.settings.get().resample, until))
+      if (day.minutes === minutes && timeOfDay(day.start) === phase) baseline.learn(day, until);
+    return baseline;
+  }
+}
+
+export class BaselineRepository extends BaselineQueries {
+  private unsaved: (BaselineKey & { revision: number; slots: Buffer })[] = [];
+
+  /** As `get`, but the next `save` stores what it builds. `allDays` spares reading the station's counts again. */
+  getForCommit(station: StationRevision, grid: DayGrid, until: Minute, allDays?: readonly DayCounts[]): Baseline {
+    return this.lookUp(station, grid, until, (key) => {
+      const baseline = this.fromCounts(key, allDays);
+      this.unsaved.push({ ...key, revision: station.historyRevision, slots: encodeBaseline(baseline) });
+      return baseline;
+    });
   }
 
   /** Writes the baselines built since the last call, unless their history has changed meanwhile. */
@@ -120,55 +154,9 @@ export class Baselines {
     this.unsaved = [];
   }
 
-  /** Retires a station's baselines, here and in the memo of every other process. */
+  /** Drops a station's baselines, here and in the memo of every other process. */
   invalidate(station: number): void {
     this.sql.run('DELETE FROM baselines WHERE station = ?', station);
     this.sql.run('UPDATE stations SET history_revision = history_revision + 1 WHERE key = ?', station);
-  }
-
-  private empty(minutes: number): Baseline {
-    const { evicted } = this;
-    this.evicted = undefined;
-    return evicted?.minutes === minutes ? evicted.clear() : new Baseline(minutes);
-  }
-
-  private stored(address: Address): Baseline | undefined {
-    const slots = this.sql.value<Buffer>(
-      'SELECT slots FROM baselines WHERE (station, minutes, phase, until) = (:station, :minutes, :phase, :until)',
-      address,
-    );
-    return slots && decode(this.empty(address.minutes), slots);
-  }
-
-  /** Whether each of a station's stored baselines is what its counts give. */
-  areSound(station: number): boolean {
-    return this.sql
-      .all<Address & { slots: Buffer }>(
-        'SELECT station, minutes, phase, until, slots FROM baselines WHERE station = ?',
-        station,
-      )
-      .every((row) => dividesDay(row.minutes) && encode(this.fromCounts(row)).equals(row.slots));
-  }
-
-  count(): number {
-    return this.sql.value<number>('SELECT count(*) FROM baselines') ?? 0;
-  }
-
-  private build(address: Address, revision: number, allDays?: readonly DayCounts[]): Baseline {
-    const baseline = this.fromCounts(address, allDays);
-    this.stats.built++;
-    this.unsaved.push({ ...address, revision, slots: encode(baseline) });
-    return baseline;
-  }
-
-  private fromCounts({ station, minutes, phase, until }: Address, allDays?: readonly DayCounts[]): Baseline {
-    const baseline = this.empty(minutes);
-    const days = withoutPeriods(
-      allDays ?? this.blocks.days(station, MIN_TIME, until),
-      this.periods.excludedAt(station),
-    );
-    for (const day of resampledBefore(days, this.settings.get().resample, until))
-      if (day.minutes === minutes && timeOfDay(day.start) === phase) baseline.learn(day, until);
-    return baseline;
   }
 }

@@ -22,13 +22,8 @@ export interface StoredPeriod extends NewPeriod {
 }
 
 /** The periods in which people have muted a station, and those that they have excluded from what is normal. */
-export class Periods {
-  constructor(private readonly sql: Sql) {}
-
-  add({ kind, key, since, until, note, realTraffic = false }: NewPeriod): number {
-    const insert = 'INSERT INTO periods (kind, station, since, until, note, real_traffic) VALUES (?, ?, ?, ?, ?, ?)';
-    return this.sql.run(insert, kind, key, since, until, note, Number(realTraffic));
-  }
+export class PeriodQueries {
+  constructor(protected readonly sql: Sql) {}
 
   list(): StoredPeriod[] {
     const rows = this.sql.all<Omit<StoredPeriod, 'realTraffic'> & { realTraffic: number }>(
@@ -53,6 +48,13 @@ export class Periods {
       "SELECT since, until FROM periods WHERE kind = 'exclude' AND (station IS NULL OR station = ?)",
       station,
     );
+  }
+}
+
+export class PeriodRepository extends PeriodQueries {
+  add({ kind, key, since, until, note, realTraffic = false }: NewPeriod): number {
+    const insert = 'INSERT INTO periods (kind, station, since, until, note, real_traffic) VALUES (?, ?, ?, ?, ?, ?)';
+    return this.sql.run(insert, kind, key, since, until, note, Number(realTraffic));
   }
 
   remove(id: number): void {

@@ -2,18 +2,18 @@ import type { Prediction } from '../domain/prediction.js';
 import type { Sql } from './sql.js';
 
 /** Which model made a prediction: its recipe's title, and the hash of its file. */
-interface Maker {
+interface ModelRef {
   readonly model: string;
   readonly sha256: string;
 }
 
-export interface StoredPrediction extends Maker, Prediction {
+export interface StoredPrediction extends ModelRef, Prediction {
   /** It rises in the order in which predictions become visible, and is never used again. */
   readonly id: number;
   readonly file: string;
 }
 
-type Packed = [
+type PackedPrediction = [
   line: number,
   record: string | null,
   timestamp: string | null,
@@ -24,13 +24,18 @@ type Packed = [
   ...shares: number[],
 ];
 
-interface Scoring extends Maker {
+interface Scoring extends ModelRef {
   readonly file: string;
   readonly classes: string;
   readonly firstId: number;
 }
 
-function unpacked(row: Packed, id: number, { file, model, sha256 }: Scoring, classes: string[]): StoredPrediction {
+function unpack(
+  row: PackedPrediction,
+  id: number,
+  { file, model, sha256 }: Scoring,
+  classes: string[],
+): StoredPrediction {
   const [line, record, timestamp, lat, lon, prediction, actual, ...shares] = row;
   return {
     id,
@@ -49,44 +54,18 @@ function unpacked(row: Packed, id: number, { file, model, sha256 }: Scoring, cla
   };
 }
 
-/** What the watcher's model said of dropped records. They are written in blocks, and get their ids all at once. */
-export class Predictions {
-  constructor(private readonly sql: Sql) {}
-
-  /** Under a pending ledger entry. `place` is how many it has already. */
-  add(entry: number, place: number, predictions: readonly Prediction[], classes: readonly string[]): void {
-    const rows = predictions.map(
-      ({ line, record, timestamp, lat, lon, prediction, actual, probabilities }): Packed => [
-        ...([line, record, timestamp, lat, lon, prediction, actual] as const),
-        ...classes.map((name) => probabilities![name]!),
-      ],
-    );
-    this.sql.run('INSERT INTO predictions VALUES (?, ?, ?)', entry, place + rows.length, JSON.stringify(rows));
-  }
-
-  /** Makes an entry's predictions visible. Call it in the transaction that accepts the file. */
-  publish(entry: number, amount: number, { model, sha256 }: Maker, classes: readonly string[]): void {
-    if (amount === 0) return;
-    const before = this.lastId();
-    this.sql.run(
-      'INSERT INTO scorings VALUES (?, ?, ?, ?, ?, ?)',
-      before + amount,
-      before + 1,
-      entry,
-      model,
-      sha256,
-      JSON.stringify(classes),
-    );
-  }
+/** The model's predictions for dropped records. They are written in blocks, and get their ids all at once. */
+export class PredictionQueries {
+  constructor(protected readonly sql: Sql) {}
 
   /** 0 before the first. */
   lastId(): number {
     return this.sql.value<number>('SELECT coalesce(max(last_id), 0) FROM scorings')!;
   }
 
-  /** The id after which the latest so many begin. */
-  beforeLatest(amount: number): number {
-    let [id, left] = [this.lastId(), amount];
+  /** The id after which the latest `count` begin. */
+  beforeLatest(count: number): number {
+    let [id, left] = [this.lastId(), count];
     for (const { first, last } of this.spans(null)) {
       if (left <= 0) break;
       id = Math.max(first - 1, last - left);
@@ -101,8 +80,8 @@ export class Predictions {
     let total = 0;
     for (const { first, last } of [...this.spans(sha256)]) {
       const top = last - Math.max(0, offset - total);
-      const amount = Math.min(limit - latest.length, top - first + 1);
-      if (amount > 0) latest.push(...this.after(top - amount, amount).reverse());
+      const count = Math.min(limit - latest.length, top - first + 1);
+      if (count > 0) latest.push(...this.after(top - count, count).reverse());
       total += last - first + 1;
     }
     return { latest, total };
@@ -129,10 +108,10 @@ export class Predictions {
       { id },
     );
     for (const block of blocks) {
-      const [rows, classes] = [JSON.parse(block.body) as Packed[], JSON.parse(block.classes) as string[]];
+      const [rows, classes] = [JSON.parse(block.body) as PackedPrediction[], JSON.parse(block.classes) as string[]];
       const first = block.firstId + block.until - rows.length;
       for (let at = Math.max(0, id + 1 - first); at < rows.length && found.length < limit; at++)
-        found.push(unpacked(rows[at]!, first + at, block, classes));
+        found.push(unpack(rows[at]!, first + at, block, classes));
       if (found.length >= limit) break;
     }
     return found;
@@ -146,6 +125,34 @@ export class Predictions {
       entry,
     );
     return id ? this.after(id - 1, 1)[0] : undefined;
+  }
+}
+
+export class PredictionRepository extends PredictionQueries {
+  /** Under a pending ledger entry. `offset` is how many it has already. */
+  add(entry: number, offset: number, predictions: readonly Prediction[], classes: readonly string[]): void {
+    const rows = predictions.map(
+      ({ line, record, timestamp, lat, lon, prediction, actual, probabilities }): PackedPrediction => [
+        ...([line, record, timestamp, lat, lon, prediction, actual] as const),
+        ...classes.map((name) => probabilities![name]!),
+      ],
+    );
+    this.sql.run('INSERT INTO predictions VALUES (?, ?, ?)', entry, offset + rows.length, JSON.stringify(rows));
+  }
+
+  /** Makes an entry's predictions visible. Call it in the transaction that accepts the file. */
+  publish(entry: number, count: number, { model, sha256 }: ModelRef, classes: readonly string[]): void {
+    if (count === 0) return;
+    const before = this.lastId();
+    this.sql.run(
+      'INSERT INTO scorings VALUES (?, ?, ?, ?, ?, ?)',
+      before + count,
+      before + 1,
+      entry,
+      model,
+      sha256,
+      JSON.stringify(classes),
+    );
   }
 
   /** Their ids stay used. */

@@ -11,25 +11,20 @@ const HAS_NYC_FILE =
   "SELECT 1 FROM files INDEXED BY files_nyc WHERE status = 'accepted' AND layout GLOB 'nyc-*' LIMIT 1";
 
 /** The settings that the user has given. The rest follow the defaults, and the files that are stored. */
-export class Settings {
-  /** As the present transaction has read them. Judging asks for each station. */
-  private held: StateSettings | undefined;
+export class SettingQueries {
+  /** As the current transaction has read them, since detection asks once for each station. */
+  protected cached: StateSettings | undefined;
 
-  constructor(private readonly sql: Sql) {}
+  constructor(protected readonly sql: Sql) {}
 
   get(): StateSettings {
-    if (this.held) return this.held;
+    if (this.cached) return this.cached;
     const given = this.sql.value<string>('SELECT json_group_object(name, json(value)) FROM settings')!;
     const settings = { ...DEFAULT_SETTINGS, ...JSON.parse(given) };
     // NYC's files bring the holidays of the United States with them, unless a region has been chosen.
     if (settings.holidays === null && this.sql.get(HAS_NYC_FILE)) settings.holidays = 'US';
-    if (this.sql.db.inTransaction) this.held = settings;
+    if (this.sql.db.inTransaction) this.cached = settings;
     return settings;
-  }
-
-  /** Call it as a transaction ends, and after a file is accepted or forgotten. */
-  clearCache(): void {
-    this.held = undefined;
   }
 
   /** Those of `given` that differ from what is in force. */
@@ -40,14 +35,21 @@ export class Settings {
       .map((name) => ({ name, from: current[name], to: wanted[name] }))
       .filter(({ from, to }) => JSON.stringify(from) !== JSON.stringify(to));
   }
+}
 
-  remember(given: Partial<StateSettings>): void {
+export class SettingRepository extends SettingQueries {
+  /** Call it as a transaction ends, and after a file is accepted or forgotten. */
+  clearCache(): void {
+    this.cached = undefined;
+  }
+
+  set(given: Partial<StateSettings>): void {
     this.clearCache();
     for (const [name, value] of Object.entries(given))
       this.sql.run('INSERT OR REPLACE INTO settings VALUES (?, ?)', name, JSON.stringify(value));
   }
 
-  forget(name: keyof StateSettings): void {
+  unset(name: keyof StateSettings): void {
     this.clearCache();
     this.sql.run('DELETE FROM settings WHERE name = ?', name);
   }

@@ -1,8 +1,9 @@
-import type { StationIdentity } from '../domain/station.js';
+import type { CutoffRule } from '../domain/cutoff.js';
+import type { Period } from '../domain/incident.js';
+import type { StationDetails, StationIdentity } from '../domain/station.js';
 import type { Searchable } from '../domain/station-search.js';
-import { type Tally, tallyOf } from '../domain/tally.js';
 import { dayStart, type Minute } from '../domain/time.js';
-import { Verdict } from '../domain/verdict.js';
+import { type Tally, tallyOf, Verdict } from '../domain/verdict.js';
 import type { Sql } from './sql.js';
 import type { TotalsChange } from './verdicts.js';
 
@@ -17,7 +18,7 @@ export interface Station extends Searchable {
   readonly revision: number;
   readonly historyRevision: number;
   readonly dirtyFrom: Minute | null;
-  /** 1 if a live source brought some of what is due. */
+  /** 1 if a live source brought some of its dirty counts. */
   readonly dirtyLive: number;
   readonly volume: number;
   /** How many of its counts have each verdict code. */
@@ -48,16 +49,55 @@ function fromRow(row: StationRow): Station {
   return Object.assign(row, { byCode, tally: tallyOf(byCode) });
 }
 
-export class Stations {
-  constructor(private readonly sql: Sql) {}
+interface Details {
+  readonly name: string;
+  readonly area: string;
+  readonly lon: number | null;
+  readonly lat: number | null;
+}
 
-  /** Adds the station if it is new. It stays out of sight until a file with its counts is accepted. */
-  keyOf({ id, site, direction }: StationIdentity): number {
-    return (
-      this.keyIfKnown(id) ??
-      this.sql.run('INSERT INTO stations (id, site, direction) VALUES (?, ?, ?)', id, site, direction)
-    );
-  }
+const isElsewhere = (a: Details, b: Details) => a.lon !== b.lon || a.lat !== b.lat;
+
+const NO_DETAILS: Details = { name: '', area: '', lon: null, lat: null };
+
+/** Those that come with the latest count win; older ones only fill gaps. */
+function mergeDetails(old: Details, given: Details, isLatest: boolean): Details {
+  const [first, second] = isLatest ? [given, old] : [old, given];
+  const { lon, lat } = first.lon === null ? second : first;
+  return { name: first.name || second.name, area: first.area || second.area, lon, lat };
+}
+
+/** One application of a rule to a station's cut-off. Applying the steps again without one file undoes that file. */
+export interface CutoffStep {
+  /** Null where `--from` alone moved the cut-off. */
+  readonly file: number | null;
+  /** Steps of one batch are applied together. It is the id of the batch's first file. */
+  readonly batch: number | null;
+  readonly rule: CutoffRule;
+  /** The start and the end of the latest count that the file brought. */
+  readonly last: Minute;
+  readonly end: Minute;
+}
+
+/** A station that counts without a break. */
+export interface Feed {
+  readonly key: number;
+  readonly station: string;
+  readonly since: Minute;
+  /** The end of its latest count, which is `minutes` long. */
+  readonly until: Minute;
+  readonly minutes: number;
+  /** The minutes by which its deliveries have lately moved it on. Null before the second. */
+  readonly stride: number | null;
+  /** When a live source last moved it on, in milliseconds of real time. */
+  readonly heardAt: number | null;
+  /** The end of the silence that is open there, if one is. */
+  readonly silentUntil: Minute | null;
+}
+
+/** Each station's identity, place, range, totals, cut-off steps and feed. */
+export class StationQueries {
+  constructor(protected readonly sql: Sql) {}
 
   keyIfKnown(id: string): number | undefined {
     return this.sql.value<number>('SELECT key FROM stations WHERE id = ?', id);
@@ -92,18 +132,18 @@ export class Stations {
     return this.sql.all<StationRow>(`${SELECT} WHERE first IS NOT NULL ORDER BY id`).map(fromRow).filter(isCounted);
   }
 
-  /** There are none in a sound state. */
+  /** There are none in a valid state. */
   uncountedWithIncidents(): Station[] {
     const has = "EXISTS (SELECT 1 FROM incidents WHERE station = key AND status <> 'withdrawn')";
     return this.sql.all<StationRow>(`${SELECT} WHERE first IS NULL AND ${has} ORDER BY id`).map(fromRow);
   }
 
-  /** So many with most counts, the lower id winning a tie. In id order, and far quicker than sorting them all. */
+  /** The `limit` with most counts, the lower id winning a tie. In id order, and far quicker than sorting them all. */
   mostCounted(limit: number): CountedStation[] {
-    const max = `SELECT key FROM stations WHERE first IS NOT NULL
+    const top = `SELECT key FROM stations WHERE first IS NOT NULL
       ORDER BY (SELECT total(value) FROM json_each(verdicts)) DESC, id LIMIT ?`;
     return this.sql
-      .all<StationRow>(`${SELECT} WHERE key IN (${max}) ORDER BY id`, limit)
+      .all<StationRow>(`${SELECT} WHERE key IN (${top}) ORDER BY id`, limit)
       .map(fromRow)
       .filter(isCounted);
   }
@@ -124,6 +164,59 @@ export class Stations {
   /** Whether any file has been accepted. */
   hasAny(): boolean {
     return this.sql.get('SELECT 1 FROM stations WHERE cutoff IS NOT NULL LIMIT 1') !== undefined;
+  }
+
+  /** The stations that a session has yet to run the detectors on, in id order. */
+  dirtyOf(session: string): number[] {
+    return this.sql.column('SELECT key FROM stations WHERE due_run = ? ORDER BY id', session);
+  }
+
+  sessionsWithDirtyStations(): string[] {
+    return this.sql.column('SELECT DISTINCT due_run FROM stations WHERE due_run IS NOT NULL');
+  }
+
+  /** In the order in which they were applied, each with its file's rank and the first entry of that file. */
+  cutoffStepsOf(station: number): (CutoffStep & { rank: number | null; root: number | null })[] {
+    return this.sql.all(
+      `SELECT s.file, s.batch, s.rule, s.last, s.end, f.rank, coalesce(f.root, f.id) AS root
+       FROM cutoff_steps s LEFT JOIN files f ON f.id = s.file WHERE s.station = ? ORDER BY s.rowid`,
+      station,
+    );
+  }
+
+  /** The stations whose cut-offs some files affected. */
+  withCutoffStepsFrom(files: readonly number[]): number[] {
+    return this.sql.column(
+      'SELECT DISTINCT station FROM cutoff_steps WHERE file IN (SELECT value FROM json_each(?))',
+      JSON.stringify(files),
+    );
+  }
+
+  /** The time that the median one has counted, going by how far each has got. */
+  medianFeed(): Period | undefined {
+    return this.sql.get(
+      'SELECT since, until FROM feeds ORDER BY until LIMIT 1 OFFSET (SELECT count(*) / 2 FROM feeds)',
+    );
+  }
+
+  /** Those that end before a time, and have no counts waiting for detection. */
+  feedsEndingBefore(time: Minute): Feed[] {
+    return this.sql.all(
+      `SELECT s.key, s.id AS station, f.since, f.until, f.minutes, f.stride, f.heard_at AS heardAt,
+         (SELECT end + minutes FROM incidents WHERE station = s.key AND end >= f.until AND status = 'open') AS silentUntil
+       FROM feeds f CROSS JOIN stations s ON s.key = f.station WHERE f.until < ? AND s.due_from IS NULL ORDER BY f.until, s.id`,
+      time,
+    );
+  }
+}
+
+export class StationRepository extends StationQueries {
+  /** Adds the station if it is new. It stays hidden until a file with its counts is accepted. */
+  keyOrCreate({ id, site, direction }: StationIdentity): number {
+    return (
+      this.keyIfKnown(id) ??
+      this.sql.run('INSERT INTO stations (id, site, direction) VALUES (?, ?, ?)', id, site, direction)
+    );
   }
 
   extend(key: number, first: Minute, last: Minute): void {
@@ -154,29 +247,20 @@ export class Stations {
     );
   }
 
-  /** Notes that a station's verdicts are out of date from a time's day on, and that `run` will see to it. */
-  markDirty(key: number, from: Minute, run: string, isLive = false): void {
+  /** Notes that a station's verdicts are out of date from a time's day on, and that a session will detect them again. */
+  markDirty(key: number, from: Minute, session: string, isLive = false): void {
     this.sql.run(
       `UPDATE stations SET due_from = min(coalesce(due_from, :day), :day), due_run = :run,
          due_live = due_live OR :live, revision = revision + 1 WHERE key = :key AND first IS NOT NULL`,
-      { key, day: dayStart(from), run, live: Number(isLive) },
+      { key, day: dayStart(from), run: session, live: Number(isLive) },
     );
   }
 
-  /** The stations that a run has yet to judge, in id order. */
-  dirtyOf(run: string): number[] {
-    return this.sql.column('SELECT key FROM stations WHERE due_run = ? ORDER BY id', run);
-  }
-
-  sessionsWithDirtyStations(): string[] {
-    return this.sql.column('SELECT DISTINCT due_run FROM stations WHERE due_run IS NOT NULL');
-  }
-
-  handOver(from: string, to: string): void {
+  reassignDirty(from: string, to: string): void {
     this.sql.run('UPDATE stations SET due_run = ? WHERE due_run = ?', to, from);
   }
 
-  /** Records a judging of a station that has not changed since it was read. `dirtyFrom` is the first day still to judge, or null. */
+  /** Records a detection at a station that has not changed since it was read. `dirtyFrom` is the first day still dirty, or null. */
   recordDetection({ key, byCode: before }: Station, change: TotalsChange, dirtyFrom: Minute | null): void {
     const verdicts = change.byCode.map((added, code) => (code === Verdict.blank ? 0 : added + (before[code] ?? 0)));
     this.sql.run(
@@ -186,5 +270,94 @@ export class Stations {
        WHERE key = :key`,
       { key, volume: BigInt(change.volume), verdicts: JSON.stringify(verdicts), dirtyFrom },
     );
+  }
+
+  /** Call it before the station is extended. Returns whether a station that has counts has moved. */
+  updateDetails(key: number, file: number, last: Minute, { name, area, place }: StationDetails): boolean {
+    if (name === '' && area === '' && !place) return false;
+    const given = { name, area, lon: place?.lon ?? null, lat: place?.lat ?? null };
+    this.sql.run(
+      'UPDATE file_stations SET (name, area, lon, lat) = (:name, :area, :lon, :lat) WHERE file = :file AND station = :key',
+      { ...given, file, key },
+    );
+    const old = this.detailsOf(key);
+    const next = mergeDetails(old, given, last >= (old.last ?? last));
+    if (next.name === old.name && next.area === old.area && !isElsewhere(old, next)) return false;
+    this.setDetails(key, next);
+    return old.last !== null && isElsewhere(old, next);
+  }
+
+  /**
+   * Gives some stations what they would have without some files, which must still be accepted. What no file gave stays.
+   * Returns the stations that have moved.
+   */
+  restoreDetails(keys: readonly number[], files: readonly number[]): number[] {
+    const [had, left] = [this.detailsFromFiles(keys, []), this.detailsFromFiles(keys, files)];
+    return keys.filter((key) => {
+      const [now, before, after] = [this.detailsOf(key), had.get(key) ?? NO_DETAILS, left.get(key) ?? NO_DETAILS];
+      const { lon, lat } = isElsewhere(now, before) ? now : after;
+      const next = {
+        name: now.name === before.name ? after.name : now.name,
+        area: now.area === before.area ? after.area : now.area,
+        lon,
+        lat,
+      };
+      this.setDetails(key, next);
+      return isElsewhere(now, next);
+    });
+  }
+
+  private detailsFromFiles(keys: readonly number[], without: readonly number[]): Map<number, Details> {
+    const found = new Map<number, Details & { last: Minute }>();
+    for (const given of this.sql.each<Details & { station: number; last: Minute }>(
+      `SELECT s.station, s.last, s.name, s.area, s.lon, s.lat FROM file_stations s CROSS JOIN files f ON f.id = s.file
+       WHERE s.station IN (SELECT value FROM json_each(?)) AND f.id NOT IN (SELECT value FROM json_each(?)) AND f.rank IS NOT NULL
+       ORDER BY f.rank`,
+      JSON.stringify(keys),
+      JSON.stringify(without),
+    )) {
+      const old = found.get(given.station) ?? given;
+      found.set(given.station, {
+        ...mergeDetails(old, given, given.last >= old.last),
+        last: Math.max(old.last, given.last),
+      });
+    }
+    return found;
+  }
+
+  private detailsOf(key: number): Details & { last: Minute | null } {
+    return this.sql.get('SELECT name, area, lon, lat, last FROM stations WHERE key = ?', key)!;
+  }
+
+  private setDetails(key: number, { name, area, lon, lat }: Details): void {
+    this.sql.run('UPDATE stations SET (name, area, lon, lat) = (?, ?, ?, ?) WHERE key = ?', name, area, lon, lat, key);
+  }
+
+  addCutoffStep(station: number, { file, batch, rule, last, end }: CutoffStep): void {
+    this.sql.run('INSERT INTO cutoff_steps VALUES (?, ?, ?, ?, ?, ?)', station, file, batch, rule, last, end);
+  }
+
+  replaceCutoffSteps(station: number, steps: readonly CutoffStep[]): void {
+    this.sql.run('DELETE FROM cutoff_steps WHERE station = ?', station);
+    for (const step of steps) this.addCutoffStep(station, step);
+  }
+
+  /** A long stride decays slowly, so that a weekend without deliveries is still known on the next. */
+  updateFeed(station: number, { since, until, minutes }: Period & { minutes: number }, heardAt: number | null): void {
+    this.sql.run(
+      `INSERT INTO feeds VALUES (:station, :since, :until, :minutes, NULL, :heardAt) ON CONFLICT DO UPDATE SET
+         stride = iif(:until > until, max(:until - until, coalesce(stride - (:until - until) / 20.0, 0)), stride),
+         heard_at = iif(:until > until, :heardAt, heard_at), since = :since, until = :until, minutes = :minutes`,
+      { station, since, until, minutes, heardAt },
+    );
+  }
+
+  removeFeed(station: number): void {
+    this.sql.run('DELETE FROM feeds WHERE station = ?', station);
+  }
+
+  /** For a publisher, which runs no detectors. */
+  clearDirty(session: string): void {
+    this.sql.run('UPDATE stations SET due_from = NULL, due_run = NULL WHERE due_run = ?', session);
   }
 }

@@ -2,46 +2,28 @@ import { existsSync, mkdirSync, mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import Database from 'better-sqlite3';
-import type { StoredVolumes } from '../formats/history.js';
 import { codeOf } from '../util/errors.js';
 import { syncToDisk } from '../util/files.js';
-import { Anomalies } from './anomalies.js';
-import { AreaLinks } from './area-links.js';
-import { Baselines } from './baselines.js';
-import { Blocks } from './blocks.js';
-import { Calendar } from './calendar.js';
-import { Checkpoints } from './checkpoints.js';
-import { ClusterState } from './cluster-state.js';
-import { Corrections } from './corrections.js';
-import { CutoffSteps } from './cutoff-steps.js';
-import { Details } from './details.js';
-import { Events } from './events.js';
-import { Feeds } from './feeds.js';
-import { FileEvents } from './file-events.js';
-import { IncidentChanges } from './incident-changes.js';
-import { IncidentEvents } from './incident-events.js';
-import { Incidents } from './incidents.js';
-import { IngestedFiles } from './ingested-files.js';
-import { Ledger } from './ledger.js';
+import { type BaselineQueries, BaselineRepository } from './baselines.js';
+import { type ClusterQueries, ClusterRepository } from './cluster.js';
+import type { ContextQueries } from './context/queries.js';
+import { ContextRepository } from './context/repository.js';
+import type { CountQueries } from './counts/queries.js';
+import { CountRepository } from './counts/repository.js';
+import { type EventQueries, EventRepository } from './events.js';
+import type { FileQueries } from './files/queries.js';
+import { FileRepository } from './files/repository.js';
+import type { IncidentQueries } from './incidents/queries.js';
+import { IncidentRepository } from './incidents/repository.js';
+import { SessionLocks } from './locks.js';
 import { migrate } from './migrations.js';
-import { Outbox } from './outbox.js';
-import { Periods } from './periods.js';
-import { Predictions } from './predictions.js';
-import { Rejects } from './rejects.js';
-import { RoadEvents } from './road-events.js';
-import { SecondPasses } from './second-passes.js';
-import { SessionLocks } from './session-locks.js';
-import { Settings } from './settings.js';
-import { Sources } from './sources.js';
+import { type PeriodQueries, PeriodRepository } from './periods.js';
+import { type PredictionQueries, PredictionRepository } from './predictions.js';
+import { type SettingQueries, SettingRepository } from './settings.js';
 import { Sql } from './sql.js';
 import { DATABASE, damagedState } from './state-errors.js';
-import { StationHistory } from './station-history.js';
-import { Stations } from './stations.js';
-import { storedVolumes } from './stored-volumes.js';
-import { UnsentFiles } from './unsent-files.js';
-import { Verdicts } from './verdicts.js';
-import { Weather } from './weather.js';
-import { ZoneChange } from './zone-change.js';
+import { type StationQueries, StationRepository } from './stations.js';
+import { type VerdictQueries, VerdictRepository } from './verdicts.js';
 
 const LOCK_WAIT_MS = 60_000;
 
@@ -50,46 +32,43 @@ const WAL_BYTES = 16 * 1024 * 1024;
 /** Up to this size every page is looked at before a command writes, which takes under a second. */
 const CHECKED_BYTES = 256 * 1024 * 1024;
 
-/** The tables that judging writes. Of those with a row or more for each station, an overlay needs only its stations'. */
-const JUDGED_TABLES = ['settings', 'stations', 'incidents', 'unlinked_days', 'feeds', 'holidays', 'weather_effects'];
-const JUDGED_STATION_TABLES = ['baselines', 'verdicts', 'anomalies', 'checkpoints'];
+/** The tables that detection writes. Of those with a row or more for each station, an overlay needs only its stations'. */
+const DETECTION_TABLES = ['settings', 'stations', 'incidents', 'unlinked_days', 'feeds', 'holidays', 'weather_effects'];
+const DETECTION_STATION_TABLES = ['baselines', 'verdicts', 'anomalies', 'checkpoints'];
 const EVENT_TABLES = ['events', 'incident_events'];
 
-/** A state folder: its database, table by table. */
+interface Queries {
+  readonly settings: SettingQueries;
+  readonly stations: StationQueries;
+  readonly files: FileQueries;
+  readonly counts: CountQueries;
+  readonly baselines: BaselineQueries;
+  readonly verdicts: VerdictQueries;
+  readonly incidents: IncidentQueries;
+  readonly events: EventQueries;
+  readonly periods: PeriodQueries;
+  readonly context: ContextQueries;
+  readonly predictions: PredictionQueries;
+  readonly cluster: ClusterQueries;
+}
+
+/** A store with no method that writes. */
+export interface ReadStore extends Queries, Omit<Store, keyof Queries | 'locks' | 'write' | 'stage'> {}
+
+/** A state folder's database, as repositories. Each adds the methods that write to a class of queries. */
 export class Store {
-  readonly settings: Settings;
-  readonly stations: Stations;
-  readonly details: Details;
-  readonly ledger: Ledger;
-  readonly ingested: IngestedFiles;
-  readonly sources: Sources;
-  readonly rejects: Rejects;
-  readonly weather: Weather;
-  readonly roadEvents: RoadEvents;
-  readonly corrections: Corrections;
-  readonly secondPasses: SecondPasses;
-  readonly zoneChange: ZoneChange;
-  readonly cutoffSteps: CutoffSteps;
-  readonly blocks: Blocks;
-  readonly storedVolumes: (run: string | null) => StoredVolumes;
-  readonly history: StationHistory;
-  readonly baselines: Baselines;
-  readonly verdicts: Verdicts;
-  readonly anomalies: Anomalies;
-  readonly events: Events;
-  readonly incidents: Incidents;
-  readonly incidentChanges: IncidentChanges;
-  readonly incidentEvents: IncidentEvents;
-  readonly areaLinks: AreaLinks;
-  readonly checkpoints: Checkpoints;
-  readonly feeds: Feeds;
-  readonly periods: Periods;
-  readonly calendar: Calendar;
-  readonly fileEvents: FileEvents;
-  readonly outbox: Outbox;
-  readonly cluster: ClusterState;
-  readonly unsent: UnsentFiles;
-  readonly predictions: Predictions;
+  readonly settings: SettingRepository;
+  readonly stations: StationRepository;
+  readonly files: FileRepository;
+  readonly counts: CountRepository;
+  readonly baselines: BaselineRepository;
+  readonly verdicts: VerdictRepository;
+  readonly incidents: IncidentRepository;
+  readonly events: EventRepository;
+  readonly periods: PeriodRepository;
+  readonly context: ContextRepository;
+  readonly predictions: PredictionRepository;
+  readonly cluster: ClusterRepository;
   readonly locks: SessionLocks;
   private readonly transaction: Database.Transaction<(work: () => unknown) => unknown>;
 
@@ -99,39 +78,18 @@ export class Store {
     private readonly onClose?: () => void,
   ) {
     const sql = new Sql(db);
-    this.settings = new Settings(sql);
-    this.stations = new Stations(sql);
-    this.details = new Details(sql);
-    this.ledger = new Ledger(sql);
-    this.ingested = new IngestedFiles(sql);
-    this.sources = new Sources(sql);
-    this.rejects = new Rejects(sql);
-    this.weather = new Weather(sql);
-    this.roadEvents = new RoadEvents(sql);
-    this.corrections = new Corrections(sql);
-    this.secondPasses = new SecondPasses(sql);
-    this.zoneChange = new ZoneChange(sql);
-    this.cutoffSteps = new CutoffSteps(sql);
-    this.blocks = new Blocks(sql);
-    this.history = new StationHistory(sql, this.blocks);
-    this.periods = new Periods(sql);
-    this.storedVolumes = (run) => storedVolumes(sql, this.stations, this.blocks, run);
-    this.baselines = new Baselines(sql, this.blocks, this.settings, this.periods);
-    this.verdicts = new Verdicts(sql);
-    this.anomalies = new Anomalies(sql);
-    this.events = new Events(sql);
-    this.incidents = new Incidents(sql, this.periods);
-    this.areaLinks = new AreaLinks(sql);
-    this.incidentChanges = new IncidentChanges(sql, this.areaLinks);
-    this.incidentEvents = new IncidentEvents(sql, this.incidents);
-    this.checkpoints = new Checkpoints(sql);
-    this.feeds = new Feeds(sql);
-    this.calendar = new Calendar(sql);
-    this.fileEvents = new FileEvents(sql);
-    this.outbox = new Outbox(sql);
-    this.cluster = new ClusterState(sql);
-    this.unsent = new UnsentFiles(sql);
-    this.predictions = new Predictions(sql);
+    this.settings = new SettingRepository(sql);
+    this.stations = new StationRepository(sql);
+    this.files = new FileRepository(sql);
+    this.periods = new PeriodRepository(sql);
+    this.context = new ContextRepository(sql);
+    this.counts = new CountRepository(sql, this.stations);
+    this.baselines = new BaselineRepository(sql, this.counts, this.settings, this.periods);
+    this.verdicts = new VerdictRepository(sql);
+    this.incidents = new IncidentRepository(sql, this.periods, this.context);
+    this.events = new EventRepository(sql, this.incidents);
+    this.predictions = new PredictionRepository(sql);
+    this.cluster = new ClusterRepository(sql, this.files);
     this.locks = new SessionLocks(folder);
     this.transaction = db.transaction((work) => {
       try {
@@ -155,15 +113,21 @@ export class Store {
   static open(folder: string): Store {
     const isNew = !Store.exists(folder);
     mkdirSync(folder, { recursive: true });
-    const store = Store.on(folder, new Database(join(folder, DATABASE), { timeout: LOCK_WAIT_MS }));
+    const store = Store.migrated(folder, new Database(join(folder, DATABASE), { timeout: LOCK_WAIT_MS }));
     if (isNew) for (const made of [folder, dirname(resolve(folder))]) syncToDisk(made);
     return store;
   }
 
-  /** As `open`. A read-only state of an earlier version cannot be migrated, so a migrated copy stands in for it. */
-  static openToRead(folder: string): Store {
+  /**
+   * Migrates the state if need be, and then lets nothing write. A state of an earlier version on a read-only disk cannot
+   * be migrated, so a migrated copy stands in for it.
+   */
+  static openToRead(folder: string): ReadStore {
     try {
-      return Store.open(folder);
+      const store = Store.open(folder);
+      // Unlike a connection opened read-only, this one still merges and removes the write-ahead log if it closes last.
+      store.db.pragma('query_only = ON');
+      return store;
     } catch (error) {
       if (codeOf(error) !== 'SQLITE_READONLY') throw error;
     }
@@ -184,10 +148,10 @@ export class Store {
 
   /** Stands in for a state that has not been made yet, and leaves nothing on the disk. */
   static empty(folder: string): Store {
-    return Store.on(folder, new Database(':memory:'));
+    return Store.migrated(folder, new Database(':memory:'));
   }
 
-  private static on(folder: string, db: Database.Database): Store {
+  private static migrated(folder: string, db: Database.Database): Store {
     try {
       // On macOS a plain sync stops at the drive's own cache.
       db.exec(`PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA journal_size_limit = ${WAL_BYTES}`);
@@ -200,7 +164,7 @@ export class Store {
   }
 
   /**
-   * The state as of this moment, on a read-only connection on which counts can be judged all the same: SQLite finds a
+   * The state as of this moment, on a read-only connection on which detection can run all the same: SQLite finds a
    * temporary table before a stored one of the same name. It blocks no writer, and what is written to it goes when it
    * is closed. It has no past events, and given `stations`, only their verdicts.
    */
@@ -211,11 +175,11 @@ export class Store {
       const schemaOf = db.prepare('SELECT sql FROM main.sqlite_schema WHERE tbl_name = ? AND sql NOT NULL').pluck();
       const copy = (table: string, condition: string) => {
         for (const statement of schemaOf.all(table) as string[])
-          db.exec(statement.replace(/^CREATE (TABLE|TRIGGER|(?:UNIQUE )?INDEX) /, 'CREATE $1 temp.'));
+          db.exec(statement.replace(/^CREATE (TABLE|(?:UNIQUE )?INDEX) /, 'CREATE $1 temp.'));
         db.exec(`INSERT INTO temp.${table} SELECT * FROM main.${table} WHERE ${condition}`);
       };
-      for (const table of JUDGED_TABLES) copy(table, 'true');
-      for (const table of JUDGED_STATION_TABLES) copy(table, stations ? `station IN (${stations})` : 'true');
+      for (const table of DETECTION_TABLES) copy(table, 'true');
+      for (const table of DETECTION_STATION_TABLES) copy(table, stations ? `station IN (${stations})` : 'true');
       for (const table of EVENT_TABLES) copy(table, 'false');
       return new Store(this.folder, db);
     } catch (error) {
@@ -245,25 +209,25 @@ export class Store {
     }
   }
 
-  /** The stations that any run has yet to judge. */
-  unjudged(): number[] {
-    return this.stations.sessionsWithDirtyStations().flatMap((run) => this.stations.dirtyOf(run));
+  /** The stations that are waiting for detection. */
+  dirtyStations(): number[] {
+    return this.stations.sessionsWithDirtyStations().flatMap((session) => this.stations.dirtyOf(session));
   }
 
-  /** The stations that runs which have died left to judge. */
-  leftUnjudged(): number[] {
-    const dead = this.stations.sessionsWithDirtyStations().filter((run) => !this.locks.isAlive(run));
-    return dead.flatMap((run) => this.stations.dirtyOf(run));
+  /** The dirty stations of sessions that have died. */
+  abandonedStations(): number[] {
+    const dead = this.stations.sessionsWithDirtyStations().filter((session) => !this.locks.isAlive(session));
+    return dead.flatMap((session) => this.stations.dirtyOf(session));
   }
 
-  /** Whether a run that has died left files pending or stations to judge. */
-  hasWorkLeft(): boolean {
-    const runs = [...this.stations.sessionsWithDirtyStations(), ...this.ledger.sessionsWithPendingFiles()];
-    return runs.some((run) => !this.locks.isAlive(run));
+  /** Whether a session that has died left pending files or dirty stations. */
+  hasAbandonedWork(): boolean {
+    const sessions = [...this.stations.sessionsWithDirtyStations(), ...this.files.sessionsWithPendingFiles()];
+    return sessions.some((session) => !this.locks.isAlive(session));
   }
 
   /** Throws if the database is damaged. The quick check passes over indexes, and over a large database altogether. */
-  checkSoundness(depth: 'quick' | 'thorough'): void {
+  checkIntegrity(depth: 'quick' | 'thorough'): void {
     const setting = (name: string) => this.db.pragma(name, { simple: true });
     if (depth === 'quick' && Number(setting('page_count')) * Number(setting('page_size')) > CHECKED_BYTES) return;
     const found = String(setting(depth === 'quick' ? 'quick_check(1)' : 'integrity_check(1)'));

@@ -14,4 +14,5 @@ export function csvField(cell: Cell): string {
 export const csvLine = (cells: readonly Cell[]): string => cells.map(csvField).join(',');
 
 /** Undoes the apostrophe that `csvLine` adds, so that what atrwatch writes reads back the same. */
-export const unguarded = (text: string): string => (text.startsWith("'") && FORMULA.test(text) ? text.slice(1) : text);
+export const unescapeFormula = (text: string): string =>
+  text.startsWith("'") && FORMULA.test(text) ? text.slice(1) : text;

@@ -1,4 +1,5 @@
 import { closeSync, fsyncSync, openSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import { codeOf } from './errors.js';
 
 /** Waits until a file is on the disk; or for a folder, the names in it. */
@@ -14,3 +15,6 @@ export function syncToDisk(path: string): void {
     if (descriptor !== undefined) closeSync(descriptor);
   }
 }
+
+/** The build puts every module directly in `dist/`. Tests run this file where it lies. */
+export const PACKAGE_ROOT = fileURLToPath(new URL(import.meta.url.endsWith('.ts') ? '../..' : '..', import.meta.url));

@@ -30,7 +30,7 @@ export const firstFew = (items: readonly string[], max = 3): string =>
 export const byText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
 
 /** A part of a URL as it was meant. One that is not validly encoded stands as it is. */
-export function percentDecoded(text: string): string {
+export function decodeUrlPart(text: string): string {
   try {
     return decodeURIComponent(text);
   } catch {

@@ -4,7 +4,7 @@ import type { MiddlewareHandler } from 'hono';
 import { basicAuth } from 'hono/basic-auth';
 import { secureHeaders } from 'hono/secure-headers';
 import { timingSafeEqual } from 'hono/utils/buffer';
-import { isLoopback } from '../util/network.js';
+import { isLoopback } from '../util/http.js';
 import { quoted } from '../util/text.js';
 import { httpError } from './api/route.js';
 import { TOKEN_VARIABLE, type WebSettings } from './settings.js';

@@ -4,7 +4,7 @@ import { serveStatic } from '@hono/node-server/serve-static';
 import { OpenAPIHono } from '@hono/zod-openapi';
 import { compress } from 'hono/compress';
 import { etag } from 'hono/etag';
-import { isLoopback } from '../util/network.js';
+import { isLoopback } from '../util/http.js';
 import { requireToken, sameOrigin, securityHeaders } from './access.js';
 import { type Bindings, httpError, onError, responses, route } from './api/route.js';
 import { addRoute, ROUTES, withUnjudgedHeader } from './api/routes.js';

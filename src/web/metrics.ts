@@ -1,8 +1,8 @@
 import { Counter, Gauge, Registry } from 'prom-client';
 import { SEVERITIES } from '../domain/incident.js';
-import { sumTallies } from '../domain/tally.js';
+import { sumTallies } from '../domain/verdict.js';
 import type { MemoStats } from '../store/baselines.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore } from '../store/store.js';
 import type { CurrentStore } from './current-store.js';
 import type { EventStream } from './events/stream.js';
 
@@ -10,14 +10,14 @@ import type { EventStream } from './events/stream.js';
 type Values = number | undefined | Readonly<Record<string, number>>;
 type Metric = readonly [name: string, help: string, values: Values, label?: string];
 
-function storeMetrics(store: Store): Metric[] {
+function storeMetrics(store: ReadStore): Metric[] {
   const stations = store.stations.counted();
   const { history, anomalies: anomaly, normal, unscored } = sumTallies(stations.map(({ tally }) => tally));
-  const { files, cells } = store.ledger.totals();
-  const [latest] = store.fileEvents.latest(1);
+  const { files, cells } = store.files.totals();
+  const [latest] = store.files.latestEvents(1);
   const openAt = (severity: (typeof SEVERITIES)[number]) =>
     store.incidents.totals({ open: true, severities: [severity] }).reduce((sum, { open }) => sum + open, 0);
-  const waits = store.outbox.states().map(({ route, since }) => [route, since ? (Date.now() - since) / 1000 : 0]);
+  const waits = store.events.outboxStates().map(({ route, since }) => [route, since ? (Date.now() - since) / 1000 : 0]);
   return [
     ['rows_total', 'Volumes read from files, by what became of them', cells, 'fate'],
     ['rejects_total', 'Volumes rejected in files that were taken', cells.rejected],

@@ -63,7 +63,7 @@ test("a worker whose files are damaged makes them again, and a publisher's outla
   await servers[0].kill();
   place.drop('inbox/2.csv', csv(after(rows, '2024-01-15')));
   const outbox = Store.open(place.path(folder, 'publisher'));
-  await eventually(() => outbox.unsent.list().length > 0).finally(() => outbox.close());
+  await eventually(() => outbox.cluster.unsentFiles().length > 0).finally(() => outbox.close());
   await publisher.stop('SIGKILL');
   await servers[0].start();
   rmSync(place.path('inbox/2.csv'));

@@ -35,7 +35,7 @@ export function findingsIn(folder) {
           volume,
           tally,
         })),
-      anomalies: [...store.anomalies.latest({})],
+      anomalies: [...store.verdicts.latestAnomalies({})],
       incidents: store.incidents.list().map(({ key, ...incident }) => incident),
     }));
   } finally {
@@ -45,7 +45,7 @@ export function findingsIn(folder) {
 
 export function incidentEventsIn(folder) {
   const store = Store.open(folder);
-  const events = store.incidentEvents.after(0, 100_000);
+  const events = store.events.incidents.after(0, 100_000);
   store.close();
   return events;
 }

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { unitedStatesHolidays } from '../../src/domain/holidays.js';
 import { oppositeOf } from '../../src/domain/station.js';
 import { formatDate } from '../../src/domain/time.js';
-import { regionalHolidays } from '../../src/store/regional-holidays.js';
+import { regionalHolidays } from '../../src/store/context/holidays.js';
 
 test.each([2011, 2017, 2021, 2022, 2026])(
   "the built-in holidays of %i hold all of date-holidays' for the US",

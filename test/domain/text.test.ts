@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { anomalyLine } from '../../src/domain/anomaly-text.js';
+import { anomalyLine } from '../../src/domain/log-lines.js';
 import { parseMoment } from '../../src/domain/time.js';
-import { csvLine, unguarded } from '../../src/util/csv.js';
+import { csvLine, unescapeFormula } from '../../src/util/csv.js';
 
 const EVENT = {
   kind: 'anomaly',
@@ -38,5 +38,5 @@ test('text that a spreadsheet would run is guarded in CSV, and numbers are not',
 });
 
 test.each(['=cmd()', "'=cmd()", "'s-Gravenweg", 'plain'])('%s comes back from CSV as it went in', (text) => {
-  expect(unguarded(csvLine([text]))).toBe(text);
+  expect(unescapeFormula(csvLine([text]))).toBe(text);
 });

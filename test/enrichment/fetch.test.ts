@@ -97,7 +97,7 @@ test.each([
 ])('the response %j is an error that says why', async (fault, message) => {
   const state = await fetcher(counts(20, '40.7,-74'), { 1: fault });
   await expect(state.fetch()).rejects.toThrow(message);
-  expect([state.asked.length, state.store.weather.sources()]).toEqual([1, []]);
+  expect([state.asked.length, state.store.context.weatherSources()]).toEqual([1, []]);
 });
 
 test('stations without a place get a hint of --place, and no request is made', async () => {

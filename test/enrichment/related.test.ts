@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
-import { eventTexts, weatherText } from '../../src/domain/related.js';
-import { DEFAULT_NEARNESS } from '../../src/domain/road-event.js';
+import { DEFAULT_NEARNESS, eventTexts, weatherText } from '../../src/domain/related.js';
 import { parseMoment } from '../../src/domain/time.js';
 import { newReadings, readingsOf } from '../../src/domain/weather.js';
 

@@ -130,7 +130,7 @@ test('days that are warmest at 20:00 are refused while no zone is known, and mov
   expect((await state.add(hourlyWeather(20))).reason).toMatch(/warmest around 20:00.*--zone UTC.*--timezone/);
   expect((await state.add(hourlyWeather(20), { zone: 'UTC' })).reason).toContain('--timezone');
   expect((await state.add(hourlyWeather(20), { zone: 'UTC', timezone: 'America/New_York' })).warnings).toEqual([]);
-  expect(state.store.weather.sources()).toHaveLength(2);
+  expect(state.store.context.weatherSources()).toHaveLength(2);
   expect(state.at('2023-07-02T12:00').precipitation).toBe(6);
   expect(state.at('2023-07-02T16:00')).toMatchObject({ high: 25, precipitation: 0 });
 });
@@ -144,7 +144,7 @@ test.each([
 ])('%s is refused, and leaves nothing', async (content, reason) => {
   const state = contextState();
   expect(await state.add(content)).toMatchObject({ status: 'refused', reason: expect.stringContaining(reason) });
-  expect(state.store.ledger.listing()).toHaveLength(1);
+  expect(state.store.files.list()).toHaveLength(1);
 });
 
 const OPEN_METEO = 'time,temperature_2m (°C),precipitation (mm)';
@@ -194,7 +194,7 @@ test.each([
 ])('the units of %s are inferred from the file', async (_, header, row, readings) => {
   const state = contextState();
   await state.add(csv(header, row));
-  const day = state.store.weather.days(state.store.weather.sources()).get(parseMoment(row.slice(0, 10)));
+  const day = state.store.context.weatherDays(state.store.context.weatherSources()).get(parseMoment(row.slice(0, 10)));
   for (const [measure, value] of Object.entries(readings))
     expect(readingsOf(day.readings, measure).reduce((a, b) => (measure === 'high' ? b : a + b))).toBeCloseTo(value, 3);
 });

@@ -15,7 +15,7 @@ const listed = (rows, minutes = 60) => rows.map(([id, time, volume]) => `${id} $
 const without = (rows, ...places) => rows.filter((_, at) => !places.includes(at));
 const volumesOf = (rows) => rows.map(([, , volume]) => volume);
 const stored = ({ store }) =>
-  store.blocks
+  store.counts
     .days(store.stations.keyIfKnown('A'), MIN_TIME, MAX_TIME)
     .flatMap(({ volumes }) => [...volumes].filter((volume) => volume !== BLANK));
 

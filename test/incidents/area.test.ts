@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { addPeriod } from '../../src/app/feedback/feedback.js';
+import { addPeriod } from '../../src/app/feedback.js';
 import { forget } from '../../src/app/forget.js';
 import { MAX_TIME, parseMoment } from '../../src/domain/time.js';
 import { csv, plain } from '../support/files.js';

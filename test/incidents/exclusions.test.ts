@@ -2,10 +2,12 @@ import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
-import { examine } from '../../src/app/doctor.js';
+import { checkAndRepair } from '../../src/app/doctor.js';
 import { evaluate } from '../../src/app/evaluate.js';
-import { addPeriod, liftPeriod } from '../../src/app/feedback/feedback.js';
-import { applyPolicy, configHashOf, policyOf } from '../../src/cluster/policy.js';
+import { addPeriod, liftPeriod } from '../../src/app/feedback.js';
+import { forecastStation } from '../../src/app/forecast.js';
+import { stationReport } from '../../src/app/report.js';
+import { configHashOf, policyOf } from '../../src/cluster/policy.js';
 import { withoutPeriods } from '../../src/domain/baseline.js';
 import { parseSlot } from '../../src/domain/slot.js';
 import { parseMoment } from '../../src/domain/time.js';
@@ -39,7 +41,7 @@ async function resultsOf({ store, station }) {
     figures: [figures.adt, figures.weekdayAdt, figures.amPeak, figures.pmPeak, figures.days.usable],
     profile,
     slots,
-    anomalies: [...store.anomalies.latest({})],
+    anomalies: [...store.verdicts.latestAnomalies({})],
     clean: await rowsOf(store, { clean: true }),
     days: await rowsOf(store, { per: 'day', since: CUTOFF }),
     forecast: forecastStation(store, station(), { horizon: 1440 }).rows,
@@ -59,11 +61,11 @@ test.each([0, 60])(
       excluded: 7,
       fault: 0,
     });
-    expect((await own.run(examine)).mended).toEqual([]);
+    expect((await own.run(checkAndRepair)).mended).toEqual([]);
 
     await own.run((run) => liftPeriod(run, id));
     expect(await resultsOf(own)).toEqual(before);
-    expect((await own.run(examine)).mended).toEqual([]);
+    expect((await own.run(checkAndRepair)).mended).toEqual([]);
   },
 );
 
@@ -83,7 +85,7 @@ test('real traffic stays in all of it, and excluding a period again changes its 
   await own.exclude({ realTraffic: true });
   expect(own.store.periods.list()).toMatchObject([{ realTraffic: true, note: 'Roadworks' }]);
   expect(await resultsOf(own)).toEqual(before);
-  expect((await own.run(examine)).mended).toEqual([]);
+  expect((await own.run(checkAndRepair)).mended).toEqual([]);
 });
 
 test('a station whose history is all excluded has none', async () => {

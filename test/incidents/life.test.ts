@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { examine } from '../../src/app/doctor.js';
-import { addPeriod, liftPeriod, respond } from '../../src/app/feedback/feedback.js';
+import { checkAndRepair } from '../../src/app/doctor.js';
+import { addPeriod, liftPeriod, respond } from '../../src/app/feedback.js';
 import { forget } from '../../src/app/forget.js';
 import { MAX_TIME, MIN_TIME, parseMoment } from '../../src/domain/time.js';
 import { checkAcrossStations } from '../../src/pipeline/cross-station.js';
@@ -31,7 +31,7 @@ test('an incident opens, worsens and closes under one id, with a line for each',
     await own.watch(part(CLOSED, ...hours.map((time) => `2024-02-21T${time}`)));
   expect(incidentsIn(own)).toMatchObject([{ id, status: 'closed', end: '2024-02-21T13:45' }]);
   expect(told(own)).toEqual(['DROP low open', 'DROP high worsened', 'DROP high closed']);
-  expect(own.store.incidentEvents.after(0, 9).map(({ isLive }) => isLive)).toEqual([true, true, true]);
+  expect(own.store.events.incidents.after(0, 9).map(({ isLive }) => isLive)).toEqual([true, true, true]);
 });
 
 test('the end of an incident that a watcher told as open is news, though forgetting a file brought it about', async () => {
@@ -42,7 +42,7 @@ test('the end of an incident that a watcher told as open is news, though forgett
   await other.run((run) => forget(run, '0001.csv'));
   await other.replay(part(CLOSED, '2024-02-21', '2024-02-21T12:00'), { from: '2024-02-05' });
   await other.replay(part(CLOSED, '2024-02-21T12:00', '2025'), { from: '2024-02-05' });
-  expect(own.store.incidentEvents.after(0, 9).map(({ change, isLive }) => [change, isLive])).toEqual([
+  expect(own.store.events.incidents.after(0, 9).map(({ change, isLive }) => [change, isLive])).toEqual([
     ['opened', true],
     ['withdrawn', true],
     ['opened', false],
@@ -133,7 +133,7 @@ test('an incident at the end of a short count closes once the others have counte
   await own.watch(plain(street({ id: 'B', days: 10 })));
   expect(told(own)).toEqual(['STUCK high open']);
   await own.watch(plain(street({ id: 'B', days: 12 })));
-  await own.run(examine, { sensitivity: 1.1 });
+  await own.run(checkAndRepair, { sensitivity: 1.1 });
   expect(told(own)).toEqual(['STUCK high open', 'STUCK high closed']);
 });
 
@@ -155,14 +155,14 @@ test('by the clock, a feed is missing three hours after its next delivery was du
   expect(await kindsAfter(28, 30 * 60)).toEqual([]);
   expect(await kindsAfter(28)).toEqual(['no counts for 28 h so far']);
   expect(await kindsAfter(50)).toEqual(['no counts for 2 days 2 h so far']);
-  expect(own.store.incidentEvents.after(0, 9)).toMatchObject([{ change: 'opened', isLive: true }]);
+  expect(own.store.events.incidents.after(0, 9)).toMatchObject([{ change: 'opened', isLive: true }]);
 });
 
 test('going back to the bare rule withdraws them all, and doctor finds an incident that was tampered with', async () => {
   const own = await watched(CLOSED, '2025');
   const [before] = incidentsIn(own);
-  own.store.write(() => own.store.incidentChanges.replace(own.station(), [], MIN_TIME, MAX_TIME));
-  expect((await own.run(examine)).mended).toEqual([{ station: 'A', fault: 'its incidents' }]);
+  own.store.write(() => own.store.incidents.replace(own.station(), [], MIN_TIME, MAX_TIME));
+  expect((await own.run(checkAndRepair)).mended).toEqual([{ station: 'A', fault: 'its incidents' }]);
   expect(incidentsIn(own)).toEqual([before]);
   await own.run(async () => {}, { detectors: ['sigma'] });
   expect(incidentsIn(own)).toEqual([]);

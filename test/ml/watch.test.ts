@@ -107,7 +107,7 @@ test('counts overtake a large file of records, which is still scored once, with 
   place.drop('inbox/b-copy.csv', large);
   appendFileSync(path, '40.7,3,Rain,late\n');
   const store = Store.open(place.path('state'));
-  await until(() => store.predictions.lastId() > rows && store.ledger.listing().length === 3);
+  await until(() => store.predictions.lastId() > rows && store.files.list().length === 3);
   expect((await watcher.stop()).code).toBe(0);
   expect(store.predictions.after(rows, 2 * rows)).toMatchObject([{ line: rows + 2, file: path }]);
   store.close();

@@ -15,8 +15,8 @@ const hourly = (date, ...rows) =>
 const autumn = (...rows) => hourly('2023-11-05', ...rows);
 
 function held({ store, station }) {
-  const [day] = store.blocks.days(station().key, MIN_TIME, MAX_TIME);
-  const second = store.secondPasses.of(store.ledger.settledIds());
+  const [day] = store.counts.days(station().key, MIN_TIME, MAX_TIME);
+  const second = store.files.secondPassesOf(store.files.finishedIds());
   return [
     ...day.volumes.subarray(0, 3),
     ...second.map(({ start, volume }) => `${formatTime(start).slice(11)} ${volume}`),

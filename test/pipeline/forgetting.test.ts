@@ -1,6 +1,6 @@
 import Database from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
-import { examine } from '../../src/app/doctor.js';
+import { checkAndRepair } from '../../src/app/doctor.js';
 import { forget } from '../../src/app/forget.js';
 import { MAX_TIME } from '../../src/domain/time.js';
 import { checkAcrossStations } from '../../src/pipeline/cross-station.js';
@@ -11,9 +11,7 @@ import { incidentsIn } from '../support/traffic.js';
 
 const ALL = ['A', 'B', 'C'];
 const forgetLast = (made) =>
-  made.run((session) =>
-    forget(session, made.store.ledger.listing().findLast(({ status }) => status === 'accepted').id),
-  );
+  made.run((session) => forget(session, made.store.files.list().findLast(({ status }) => status === 'accepted').id));
 const listed = (made) => incidentsIn(made).map(({ station, kind, status }) => `${station} ${kind} ${status}`);
 
 /** Stations that have delivered daily up to Monday 2024-02-05. */
@@ -35,7 +33,7 @@ describe('forgetting a file', () => {
 
   test('withdraws the gap before it and the silences that it showed elsewhere, and restores how often a feed delivers', async () => {
     const made = await running();
-    const feeds = () => made.store.feeds.endingBefore(MAX_TIME).map(({ heardAt, ...feed }) => feed);
+    const feeds = () => made.store.stations.feedsEndingBefore(MAX_TIME).map(({ heardAt, ...feed }) => feed);
     const before = feeds();
     await made.watch(traffic(['A', 'B'], '2024-02-09', 1));
     expect(listed(made)).toEqual(['A missing closed', 'B missing closed', 'C missing open']);
@@ -112,7 +110,7 @@ describe('doctor', () => {
     const results = () => [incidentsIn(made), made.store.stations.counted().map(({ incidents }) => incidents)];
     const before = results();
     new Database(made.folder.path('state/atrwatch.db')).exec(sql).close();
-    expect((await made.run(examine)).mended).toMatchObject([{ fault }]);
-    expect([results(), (await made.run(examine)).mended]).toEqual([before, []]);
+    expect((await made.run(checkAndRepair)).mended).toMatchObject([{ fault }]);
+    expect([results(), (await made.run(checkAndRepair)).mended]).toEqual([before, []]);
   });
 });

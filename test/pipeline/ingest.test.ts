@@ -76,7 +76,7 @@ describe('repeats', () => {
       rejected: 1,
       unscored: 3,
     });
-    expect(store.corrections.of(outcome.files.map(({ id }) => id))).toMatchObject([
+    expect(store.files.correctionsOf(outcome.files.map(({ id }) => id))).toMatchObject([
       { replaced: 1, volume: 2, line: 4 },
       { replaced: 2, volume: 3, line: null },
     ]);
@@ -113,7 +113,7 @@ describe('the log', () => {
     await made.replay(plain([...history(), at(MONDAY, 500)]));
     for (const volume of [500, 600]) await made.replay(plain([at(MONDAY, volume)]));
     expect(sides(made.log())).toEqual(['HIGH']);
-    expect([...made.store.anomalies.latest({})]).toMatchObject([{ volume: 600 }]);
+    expect([...made.store.verdicts.latestAnomalies({})]).toMatchObject([{ volume: 600 }]);
     for (const volume of [100, 5]) await made.replay(plain([at(MONDAY, volume)]));
     expect(sides(made.log())).toEqual(['HIGH', 'CLEARED', 'LOW']);
   });
@@ -151,10 +151,10 @@ describe('two sessions on one state', () => {
     const made = state();
     const { session } = await stalled(made, plain(history()));
     await made.replay(plain([at(MONDAY, 500)]));
-    expect([made.station().tally.unscored, made.store.ledger.pendingOf(session.id).length]).toEqual([1, 1]);
+    expect([made.station().tally.unscored, made.store.files.pendingOf(session.id).length]).toEqual([1, 1]);
     session.end();
     await made.replay([]);
-    expect([made.station().tally.unscored, made.store.ledger.pendingOf(session.id).length]).toEqual([1, 0]);
+    expect([made.station().tally.unscored, made.store.files.pendingOf(session.id).length]).toEqual([1, 0]);
   });
 
   test('whoever starts next finishes the dirty stations of a dead session', async () => {

@@ -16,7 +16,7 @@ const shifted = (rows, minutes) =>
 
 /** A station's counts as `time minutes volume`. */
 const stored = ({ store }, id = 'A') =>
-  store.blocks
+  store.counts
     .days(store.stations.keyIfKnown(id), MIN_TIME, MAX_TIME)
     .flatMap((day) =>
       [...day.volumes].flatMap((volume, cell) =>
@@ -25,7 +25,7 @@ const stored = ({ store }, id = 'A') =>
     )
     .sort();
 const as = (minutes, rows) => rows.map(([, time, volume]) => `${time} ${minutes} ${volume}`);
-const refusals = ({ store }) => store.ledger.listing().flatMap(({ reason }) => reason ?? []);
+const refusals = ({ store }) => store.files.list().flatMap(({ reason }) => reason ?? []);
 const ingestWith = (own, content, readConfig) =>
   own.run((session) => ingestFiles(session, own.save(content), readConfig, afterLastCount));
 
@@ -123,7 +123,7 @@ describe('the interval', () => {
   test('a row between two counts is rejected', async () => {
     const [own, rows] = [state(), road(march, 2, 60)];
     await own.ingest(bare([...rows, ['A', '2024-03-04T08:30', 500]]));
-    expect([stored(own), own.store.ledger.listing()[0].rejected]).toEqual([as(60, rows), 1]);
+    expect([stored(own), own.store.files.list()[0].rejected]).toEqual([as(60, rows), 1]);
   });
 });
 

@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, renameSync, rmSync, utimesSync } from 'node:fs
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { examine } from '../../src/app/doctor.js';
+import { checkAndRepair } from '../../src/app/doctor.js';
 import { forget } from '../../src/app/forget.js';
 import { DAY, formatDate, MAX_TIME, MIN_TIME, parseMoment } from '../../src/domain/time.js';
 import { atr, plain } from '../support/files.js';
@@ -61,12 +61,12 @@ const resultsOf = ({ store }) => ({
   settings: store.settings.get(),
   stations: store.stations.counted().map(({ key, revision, historyRevision, ...station }) => ({
     ...station,
-    days: store.blocks.days(key, MIN_TIME, MAX_TIME),
+    days: store.counts.days(key, MIN_TIME, MAX_TIME),
     verdicts: store.verdicts.days(key, MIN_TIME, MAX_TIME),
   })),
-  anomalies: [...store.anomalies.latest({})],
+  anomalies: [...store.verdicts.latestAnomalies({})],
   incidents: store.incidents.list().map(({ key, ...incident }) => incident),
-  feeds: store.feeds.endingBefore(MAX_TIME).map(({ key, heardAt, ...feed }) => feed),
+  feeds: store.stations.feedsEndingBefore(MAX_TIME).map(({ key, heardAt, ...feed }) => feed),
 });
 
 async function begun() {
@@ -186,7 +186,7 @@ test(
       for (const [at, batch] of (await play(made, steps)).entries())
         await reference.watch(batch.map((text) => text + '\n'.repeat(20 * at)));
       expect(resultsOf(made)).toEqual(resultsOf(reference));
-      expect((await made.run(examine)).mended).toEqual([]);
+      expect((await made.run(checkAndRepair)).mended).toEqual([]);
     });
     await fc.assert(property, { seed: 9, numRuns: EFFORT * 15 });
   },

@@ -32,7 +32,7 @@ function inbox() {
     await made.watch([]);
     return made.station()?.volume;
   };
-  const statuses = () => made.store.ledger.listing().map(({ status }) => status);
+  const statuses = () => made.store.files.list().map(({ status }) => status);
   return { ...made, path, put, drop, statuses };
 }
 
@@ -201,7 +201,7 @@ describe('bytes that were ingested before', () => {
       appendFileSync(path('logger.csv'), wide(`A,2024-01-${day}T08:00,100,15\n`));
       expect(await drop()).toBe(volume);
     }
-    expect(store.corrections.of(store.ledger.settledIds())).toMatchObject([{ replaced: 5, volume: 70 }]);
+    expect(store.files.correctionsOf(store.files.finishedIds())).toMatchObject([{ replaced: 5, volume: 70 }]);
   });
 });
 

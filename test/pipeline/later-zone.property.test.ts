@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { examine } from '../../src/app/doctor.js';
+import { checkAndRepair } from '../../src/app/doctor.js';
 import { forget } from '../../src/app/forget.js';
 import { DAY, formatTime, HOUR, MAX_TIME, MIN_TIME, parseMoment } from '../../src/domain/time.js';
 import { Zone } from '../../src/domain/time-zone.js';
@@ -18,7 +18,7 @@ const WAYS = {
 };
 
 function resultsOf({ store }) {
-  const files = store.ledger.listing().filter(({ status }) => status === 'accepted');
+  const files = store.files.list().filter(({ status }) => status === 'accepted');
   const ids = files.map(({ id }) => id);
   const unordered = (rows) => rows.map(({ path, ...row }) => JSON.stringify([path.slice(-8), row])).sort();
   return {
@@ -29,7 +29,7 @@ function resultsOf({ store }) {
       cutoff,
       volume,
       tally,
-      days: store.blocks.days(key, MIN_TIME, MAX_TIME),
+      days: store.counts.days(key, MIN_TIME, MAX_TIME),
     })),
     files: files.map(({ id, first, last, counts, repeated, corrected, secondPass }) => ({
       first,
@@ -38,10 +38,10 @@ function resultsOf({ store }) {
       repeated,
       corrected,
       secondPass,
-      spans: store.ledger.spans(id),
+      spans: store.files.spans(id),
     })),
-    secondPasses: unordered(store.secondPasses.of(ids)),
-    anomalies: [...store.anomalies.latest({})],
+    secondPasses: unordered(store.files.secondPassesOf(ids)),
+    anomalies: [...store.verdicts.latestAnomalies({})],
     incidents: store.incidents
       .list({})
       .map(({ id, start, end, status, summary }) => ({ id, start, end, status, summary })),
@@ -100,7 +100,7 @@ test('a zone that is given or corrected later leaves what there would be if it h
       const batches = drawn.map(({ command, files }) => ({ command, files: files.map(text) }));
       const [late, early] = [await play(batches, first, switchAt), await play(batches, timezone, 0)];
       expect(resultsOf(late)).toEqual(resultsOf(early));
-      expect((await late.run(examine)).mended).toEqual([]);
+      expect((await late.run(checkAndRepair)).mended).toEqual([]);
 
       for (const made of [late, early])
         await made.run((session) => forget(session, `${String(pick % number).padStart(4, '0')}.csv`));

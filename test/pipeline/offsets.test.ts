@@ -15,7 +15,7 @@ const file = (...times) =>
     times.map((time) => ['A', time, 5]),
     60,
   );
-const reasons = ({ store }) => store.ledger.listing().flatMap(({ reason }) => reason ?? []);
+const reasons = ({ store }) => store.files.list().flatMap(({ reason }) => reason ?? []);
 const reach = ({ station }) => [station().first, station().last].map((time) => formatTime(time));
 
 const CHANGES = [
@@ -92,12 +92,12 @@ test('a change of zone that fails half way leaves the old clock', async () => {
       60,
     ),
   );
-  const { blocks } = own.store;
-  const [add, before] = [blocks.add.bind(blocks), blocks.days(own.station().key, MIN_TIME, MAX_TIME)];
-  blocks.add = (key, ...rest) =>
+  const { counts } = own.store;
+  const [add, before] = [counts.add.bind(counts), counts.days(own.station().key, MIN_TIME, MAX_TIME)];
+  counts.add = (key, ...rest) =>
     key === own.station('B').key ? expect.unreachable('the disk is full') : add(key, ...rest);
   await expect(own.ingest([], { settings })).rejects.toThrow('the disk is full');
-  expect([own.store.settings.get().timezone, blocks.days(own.station().key, MIN_TIME, MAX_TIME)]).toEqual([
+  expect([own.store.settings.get().timezone, counts.days(own.station().key, MIN_TIME, MAX_TIME)]).toEqual([
     null,
     before,
   ]);

@@ -84,7 +84,7 @@ test('after a session that died, commands show what it would have found, and the
   await server.post('/api/periods/mute', '{"until": "2020"}');
   const { store, station } = place.own;
   store.write(() => {
-    store.settings.remember({ sigma: 3 });
+    store.settings.set({ sigma: 3 });
     store.stations.markDirty(station().key, station().cutoff, 'dead');
   });
   const before = contents(place);

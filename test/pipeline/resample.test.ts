@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { slotFigures } from '../../src/app/report.js';
 import { parseSlot } from '../../src/domain/slot.js';
-import { countsOf } from '../../src/domain/tally.js';
 import { MAX_TIME, MIN_TIME } from '../../src/domain/time.js';
+import { countsOf } from '../../src/domain/verdict.js';
 import { verdictNotes } from '../../src/render/verdict-notes.js';
 import { plain, stamps } from '../support/files.js';
 import { state } from '../support/state.js';
@@ -29,14 +29,14 @@ test('unlike lengths are unscored, and the remedy is offered', async () => {
 test('--resample judges whole hours, leaves the stored counts, and can be undone', async () => {
   const { replay, run, station, store, log } = state();
   await replay([HOURLY, QUARTERS]);
-  const [stored, volume] = [store.blocks.days(station().key, MIN_TIME, MAX_TIME), station().volume];
+  const [stored, volume] = [store.counts.days(station().key, MIN_TIME, MAX_TIME), station().volume];
 
   await run(async () => {}, { resample });
   expect(station()).toMatchObject({
     volume,
     tally: { history: 6, normal: 1, anomalies: 1, unscored: 1, partPeriod: 1 },
   });
-  expect([countsOf(station().tally), store.blocks.days(station().key, MIN_TIME, MAX_TIME)]).toEqual([15, stored]);
+  expect([countsOf(station().tally), store.counts.days(station().key, MIN_TIME, MAX_TIME)]).toEqual([15, stored]);
   expect(log()).toEqual([expect.stringMatching(/^2024-01-08T09:00 {2}A {2}HIGH {2}200 {2}expected 100 ± 20/)]);
   expect(slotFigures(store, station(), parseSlot('Mon 09:00'))).toMatchObject([
     { minutes: 60, judged: [{ volume: 200, verdict: 'anomaly' }] },
@@ -51,7 +51,7 @@ test('an hour that is held at both lengths counts once, in history and when judg
   const again = [quarters('2023-01-02T09:00', 1, 1, 1, 87), plain([['A', '2024-01-08T09:00', 200]], 60)];
   await replay([HOURLY, QUARTERS, ...again], { settings: { resample } });
   expect(station().tally).toMatchObject({ anomalies: 1, normal: 1 });
-  expect([...store.anomalies.latest({})]).toMatchObject([{ samples: 3, mean: 100 }]);
+  expect([...store.verdicts.latestAnomalies({})]).toMatchObject([{ samples: 3, mean: 100 }]);
 });
 
 test('quarters are summed in history too, and an hour is judged when its last quarter comes', async () => {

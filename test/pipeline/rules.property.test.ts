@@ -71,7 +71,7 @@ function expectSame(product, naive) {
   }
 
   const anomalies = expected.filter(({ verdict }) => verdict === 'anomaly');
-  const listed = [...store.anomalies.latest({})];
+  const listed = [...store.verdicts.latestAnomalies({})];
   expect(
     new Map(
       listed.map(({ start, volume, samples, mean, stddev, ...rest }) => [
@@ -87,7 +87,7 @@ function expectSame(product, naive) {
       ]),
     ),
   );
-  expect([...store.anomalies.latest({ limit: 2 })]).toEqual(listed.slice(-2));
+  expect([...store.verdicts.latestAnomalies({ limit: 2 })]).toEqual(listed.slice(-2));
 
   // Each line of the log raises an anomaly or clears one, and what is left standing is what is stored.
   const standing = [];

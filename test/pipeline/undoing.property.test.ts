@@ -1,7 +1,7 @@
 import { appendFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { examine } from '../../src/app/doctor.js';
+import { checkAndRepair } from '../../src/app/doctor.js';
 import { forget } from '../../src/app/forget.js';
 import { ingestFiles } from '../../src/app/ingest.js';
 import { replay } from '../../src/app/replay.js';
@@ -27,9 +27,9 @@ const resultsOf = ({ store }) => ({
     cutoff,
     volume,
     tally,
-    days: store.blocks.days(key, MIN_TIME, MAX_TIME),
+    days: store.counts.days(key, MIN_TIME, MAX_TIME),
   })),
-  anomalies: [...store.anomalies.latest({})],
+  anomalies: [...store.verdicts.latestAnomalies({})],
 });
 
 /** What a reader of the log takes to be anomalies now. */
@@ -86,7 +86,7 @@ test('forgetting a file leaves what there would be if it had never come', async 
     const results = resultsOf(made);
     expect(results).toEqual(resultsOf(await play(all, wrong)));
     expect(standing(made.log())).toHaveLength(results.anomalies.length);
-    expect((await made.run(examine)).mended).toEqual([]);
+    expect((await made.run(checkAndRepair)).mended).toEqual([]);
   });
   await fc.assert(property, { seed: 7, numRuns: EFFORT * 60 });
 });
@@ -132,7 +132,7 @@ test('a file that is ingested at any stages of its writing ends as if it had bee
         await staged.run((session) => watchDefault(session, staged.folder.path('inbox')));
       }
       expect(resultsOf(staged)).toEqual(resultsOf(whole));
-      expect(staged.store.rejects.of(staged.store.ledger.settledIds())).toEqual([]);
+      expect(staged.store.files.rejectsOf(staged.store.files.finishedIds())).toEqual([]);
       expect(standing(staged.log())).toHaveLength(resultsOf(whole).anomalies.length);
     },
   );

@@ -45,7 +45,9 @@ test("New York's hourly weather is found to be in UTC, and is warmest in the sta
     );
     const store = Store.open(place.path('state'));
     const days = [
-      ...store.weather.days(store.weather.sources(), parseMoment('2019-06'), parseMoment('2019-09')).values(),
+      ...store.context
+        .weatherDays(store.context.weatherSources(), parseMoment('2019-06'), parseMoment('2019-09'))
+        .values(),
     ];
     store.close();
     const sums = Array.from({ length: 24 }, (_, hour) =>

@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
-import { tallyOf } from '../../src/domain/tally.js';
 import { parseMoment } from '../../src/domain/time.js';
-import { DEFAULT_SETTINGS, Verdict } from '../../src/domain/verdict.js';
+import { DEFAULT_SETTINGS, tallyOf, Verdict } from '../../src/domain/verdict.js';
 import { networkTable } from '../../src/render/network-text.js';
 import { verdictNotes } from '../../src/render/verdict-notes.js';
 

@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { respond } from '../../src/app/feedback/feedback.js';
+import { respond } from '../../src/app/feedback.js';
 import { formatDate } from '../../src/domain/time.js';
 import { publishInBackground } from '../../src/pipeline/sink.js';
 import { AlertSink, digestClock } from '../../src/sinks/common/alert-sink.js';
@@ -33,9 +33,9 @@ const idsIn = (sent) => sent.map(({ events }) => events.map(({ incident }) => in
 
 test('a new route begins with what happens next, and a burst too large for one message goes on in the next', async () => {
   const { store } = state();
-  store.incidentEvents.append([event('z')]);
+  store.events.appendIncidents([event('z')]);
   const { flush, sent } = sinkOn(store, {}, 2);
-  store.incidentEvents.append([...'abcde'].map((id) => event(id)));
+  store.events.appendIncidents([...'abcde'].map((id) => event(id)));
   expect(await flush()).toBe(3);
   expect(idsIn(sent)).toEqual(['ab', 'cd', 'e']);
 });
@@ -43,9 +43,9 @@ test('a new route begins with what happens next, and a burst too large for one m
 test('a route for high incidents hears of one when it worsens to high, and of none that was dismissed', async () => {
   const { store } = state();
   const { flush, sent } = sinkOn(store, { severity: 'high' });
-  store.incidentEvents.append([event('a', { severity: 'low' }), event('b', { feedback: 'dismissed' }, 'closed')]);
+  store.events.appendIncidents([event('a', { severity: 'low' }), event('b', { feedback: 'dismissed' }, 'closed')]);
   expect(await flush()).toBe(0);
-  store.incidentEvents.append([event('a', {}, 'worsened')]);
+  store.events.appendIncidents([event('a', {}, 'worsened')]);
   expect(await flush()).toBe(1);
   expect(messageText(sent[0], undefined, 5).subject).toMatch(/^\[high\] drop worsened at TEST-NB/);
   expect(idsIn(sent)).toEqual(['a']);
@@ -101,10 +101,10 @@ test('a failure of any kind is retried, and logged once', async () => {
 test('events that come within groupSeconds of the first make one message', async () => {
   const { store } = state();
   const { sink, sent } = sinkOn(store, { groupSeconds: 0.5 });
-  store.incidentEvents.append([event('a')]);
+  store.events.appendIncidents([event('a')]);
   inBackground(store, sink);
   await setTimeout(100);
-  store.incidentEvents.append([event('b')]);
+  store.events.appendIncidents([event('b')]);
   await until(() => sent.length > 0);
   expect(idsIn(sent)).toEqual(['ab']);
 });
@@ -112,7 +112,7 @@ test('events that come within groupSeconds of the first make one message', async
 test('a message is sent again unchanged after a failure, and never before Retry-After', async () => {
   const [{ store }, receiver] = [state(), await hookReceiver([[429, { 'retry-after': '1.2' }]])];
   const sink = opened(store, slackAt(receiver.url));
-  store.incidentEvents.append([event('a')]);
+  store.events.appendIncidents([event('a')]);
   const logged = inBackground(store, sink);
   await until(() => logged.length === 2);
   const [first, second] = receiver.posts;
@@ -147,9 +147,9 @@ test('a digest comes once a day at its time, after a restart too, and also when 
   vi.useFakeTimers({ toFake: ['Date'], now: new Date('2024-03-01T13:00Z') });
   onTestFinished(() => void vi.useRealTimers());
   const { store } = state();
-  store.settings.remember({ timezone: 'America/New_York' });
+  store.settings.set({ timezone: 'America/New_York' });
   const first = sinkOn(store, { digestAt: '07:00' });
-  store.incidentEvents.append([event('a'), event('b')]);
+  store.events.appendIncidents([event('a'), event('b')]);
   vi.setSystemTime(new Date('2024-03-02T11:59Z'));
   expect(await first.flush()).toBe(0);
   first.sink.close();

@@ -88,9 +88,9 @@ function commit(store, number) {
   const id = `ST-${number}`;
   const anomaly = { start: 28_000_000, minutes: 15, volume: 500, samples: 8, mean: 100, stddev: 10 };
   store.write(() => {
-    const station = store.stations.keyOf({ id, site: id, direction: '' });
-    store.events.append([{ kind: 'anomaly', station, anomalies: [anomaly], sigma: 2 }]);
-    store.incidentEvents.append([incidentEvent(`i${number}`, { station: id })]);
+    const station = store.stations.keyOrCreate({ id, site: id, direction: '' });
+    store.events.appendAnomalies([{ kind: 'anomaly', station, anomalies: [anomaly], sigma: 2 }]);
+    store.events.appendIncidents([incidentEvent(`i${number}`, { station: id })]);
   });
 }
 

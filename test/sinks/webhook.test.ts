@@ -38,7 +38,7 @@ async function clientsWith(settings) {
   onTestFinished(() => void vi.unstubAllEnvs());
   vi.resetModules();
   const { post } = await import('../../src/sinks/common/post.js');
-  const { OpenMeteo } = await import('../../src/enrichment/fetch/open-meteo.js');
+  const { OpenMeteo } = await import('../../src/enrichment/open-meteo.js');
   return {
     post: (url) => post(new URL(url), '{}', {}, signal),
     weather: (server) =>

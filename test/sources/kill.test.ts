@@ -23,7 +23,7 @@ function storedIn(folder) {
     tally,
     dirtyFrom,
   }));
-  const anomalies = [...store.anomalies.latest({})];
+  const anomalies = [...store.verdicts.latestAnomalies({})];
   store.close();
   return [stations, anomalies];
 }

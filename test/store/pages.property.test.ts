@@ -30,11 +30,11 @@ test('pages that are rewritten from any day on are, byte for byte, those written
         const own = dates.filter(isIn).map((date) => [date, volume + date]);
         for (const date of [...volumes.keys()].filter(isIn)) volumes.delete(date);
         for (const [date, each] of own) volumes.set(date, each);
-        store.anomalies.replace(1, from * DAY, (from + length) * DAY, own.map(anomaly));
+        store.verdicts.replaceAnomalies(1, from * DAY, (from + length) * DAY, own.map(anomaly));
         store.verdicts.replace(1, from * DAY, (from + length) * DAY, own.map(verdicts));
       }
-      expect(store.anomalies.holds(1, [...volumes].map(anomaly))).toBe(true);
-      expect(store.verdicts.holds(1, [...volumes].map(verdicts))).toBe(true);
+      expect(store.verdicts.anomaliesMatch(1, [...volumes].map(anomaly))).toBe(true);
+      expect(store.verdicts.matches(1, [...volumes].map(verdicts))).toBe(true);
       expect(store.verdicts.days(1, MIN_TIME, MAX_TIME)).toHaveLength(volumes.size);
       store.close();
     }),

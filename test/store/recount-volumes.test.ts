@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
-import { examine } from '../../src/app/doctor.js';
+import { checkAndRepair } from '../../src/app/doctor.js';
 import { MAX_TIME, MIN_TIME } from '../../src/domain/time.js';
-import { recountVolumes } from '../../src/store/recount-volumes.js';
+import { recountVolumes } from '../../src/store/migrations.js';
 import { day, flat } from '../analytics/figures/support.js';
 import { plain } from '../support/files.js';
 import { state } from '../support/state.js';
@@ -23,5 +23,5 @@ test('a total that holds a day once for each interval length comes to hold it on
   recountVolumes(db);
   db.close();
   expect(own.station().volume).toBe(2400);
-  expect((await own.run(examine)).mended).toEqual([]);
+  expect((await own.run(checkAndRepair)).mended).toEqual([]);
 });

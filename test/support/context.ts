@@ -39,11 +39,13 @@ export function contextState() {
     async add(content, hints = {}) {
       const path = folder.write(`context-${++files}`, content);
       const [file] = (await act((run) => addContext(run, [path], hints))).files;
-      return { ...file, rejects: store.rejects.of([file.id]).map(({ line, reason }) => `${line}: ${reason}`) };
+      return { ...file, rejects: store.files.rejectsOf([file.id]).map(({ line, reason }) => `${line}: ${reason}`) };
     },
     /** The readings of an hour at a station. */
     at(time, station = { lon: null, lat: null }) {
-      const day = store.weather.days(store.weather.sourcesFor(station)).get(parseMoment(time.slice(0, 10)));
+      const day = store.context
+        .weatherDays(store.context.weatherSourcesFor(station))
+        .get(parseMoment(time.slice(0, 10)));
       const values = MEASURES.map((measure) => [
         measure,
         day && readingsOf(day.readings, measure)[Number(time.slice(11, 13))],
@@ -53,8 +55,8 @@ export function contextState() {
       );
     },
     events: () =>
-      store.roadEvents
-        .around(0, 1e9, undefined, 0)
+      store.context
+        .roadEventsAround(0, 1e9, undefined, 0)
         .map((event) => ({ ...event, start: formatTime(event.start), end: formatTime(event.end) }))
         .sort((a, b) => a.start.localeCompare(b.start)),
   };

@@ -11,7 +11,7 @@ import {
   MAX_VOLUME,
 } from '../../domain/day-counts.js';
 import type { Period } from '../../domain/incident.js';
-import { carrierOf, isSummed, resampled, resampledBefore } from '../../domain/resample.js';
+import { isSummed, resampled, resampledBefore, verdictCellOf } from '../../domain/resample.js';
 import { DAY, dayStart, MAX_TIME, MIN_TIME, type Minute, timeOfDay } from '../../domain/time.js';
 import { Verdict, type VerdictName, verdictName } from '../../domain/verdict.js';
 import type { CountedStation } from '../../store/stations.js';
@@ -71,7 +71,7 @@ function verdictsOf({ station, settings, days, verdicts }: Snapshot) {
     if (cellStart(day, cell) < station.cutoff) return 'history';
     let code = codeAt(day, cell);
     const sum = code === Verdict.summed ? sums.get(day.start) : undefined;
-    const carrier = sum && carrierOf(sum, Math.floor((cell * day.minutes) / sum.minutes));
+    const carrier = sum && verdictCellOf(sum, Math.floor((cell * day.minutes) / sum.minutes));
     if (carrier) code = codeAt(carrier.day, carrier.cell);
     return code === Verdict.blank ? 'unscored' : verdictName(code);
   };

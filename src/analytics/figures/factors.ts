@@ -1,5 +1,4 @@
-import { formatMonth, type Month, monthName, WEEKDAY_NAMES } from '../../domain/calendar.js';
-import { DAY } from '../../domain/time.js';
+import { DAY, formatMonth, type Month, monthName, WEEKDAY_NAMES } from '../../domain/time.js';
 import { groupedBy, meanOfAll, ratio } from '../../util/aggregate.js';
 import { counted, firstFew } from '../../util/text.js';
 import { weekdayChange } from './change.js';

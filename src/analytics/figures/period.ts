@@ -1,6 +1,14 @@
-import { formatMonth, type Month } from '../../domain/calendar.js';
 import type { Period } from '../../domain/incident.js';
-import { DAY, formatClock, formatDate, formatTime, HOUR, type Minute } from '../../domain/time.js';
+import {
+  DAY,
+  formatClock,
+  formatDate,
+  formatMonth,
+  formatTime,
+  HOUR,
+  type Minute,
+  type Month,
+} from '../../domain/time.js';
 import { sum, sumBy } from '../../util/aggregate.js';
 import { signedPercent } from '../../util/format-number.js';
 import { counted } from '../../util/text.js';

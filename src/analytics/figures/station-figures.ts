@@ -1,8 +1,7 @@
-import { WEEKDAY_NAMES, yearOf } from '../../domain/calendar.js';
 import { between, type DayCounts, emptyDay } from '../../domain/day-counts.js';
 import type { Period } from '../../domain/incident.js';
 import { PADDING_MARGIN, withoutPadding } from '../../domain/padding.js';
-import { DAY, formatDate, HOUR } from '../../domain/time.js';
+import { DAY, formatDate, HOUR, WEEKDAY_NAMES, yearOf } from '../../domain/time.js';
 import { groupedBy } from '../../util/aggregate.js';
 import type { Fault } from '../periods.js';
 import type { Change } from './change.js';

@@ -1,8 +1,18 @@
-import { type Month, monthOf, monthStart } from '../../domain/calendar.js';
 import { BLANK, countedOnce, countsIn, type DayCounts, volumeOf } from '../../domain/day-counts.js';
 import type { Period } from '../../domain/incident.js';
 import { isMidday } from '../../domain/padding.js';
-import { DAY, dayStart, HOUR, isWeekend, type Minute, timeOfDay, weekdayOf } from '../../domain/time.js';
+import {
+  DAY,
+  dayStart,
+  HOUR,
+  isWeekend,
+  type Minute,
+  type Month,
+  monthOf,
+  monthStart,
+  timeOfDay,
+  weekdayOf,
+} from '../../domain/time.js';
 import { EXCLUDED } from '../../store/periods.js';
 import { sumBy } from '../../util/aggregate.js';
 import type { Fault } from '../periods.js';

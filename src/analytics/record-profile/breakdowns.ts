@@ -1,5 +1,4 @@
-import { formatMonth, monthName, monthOf, WEEKDAY_NAMES } from '../../domain/calendar.js';
-import { timeOfDay } from '../../domain/time.js';
+import { formatMonth, monthName, monthOf, timeOfDay, WEEKDAY_NAMES } from '../../domain/time.js';
 import { TIME_PART_OF } from '../../ml/features/columns.js';
 import { isPlace } from '../../ml/features/frame.js';
 import { sumOf } from '../../ml/matrix.js';

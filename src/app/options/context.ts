@@ -1,4 +1,4 @@
-import { DEFAULT_NEARNESS } from '../../domain/road-event.js';
+import { DEFAULT_NEARNESS } from '../../domain/related.js';
 import { UNIT_SYSTEMS } from '../../enrichment/hints.js';
 import { HINTS, READING } from './options.js';
 import * as is from './values.js';

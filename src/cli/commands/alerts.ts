@@ -2,6 +2,7 @@ import { routeState } from '../../app/alert-status.js';
 import { routesOf, sendAlerts, skipAlerts, testAlert } from '../../app/alerts.js';
 import { DEFAULT_CONFIG } from '../../app/options/options.js';
 import type { ALERTS_OPTIONS } from '../../app/options/services.js';
+import { openToWriteOrEmpty, withStore } from '../../app/state.js';
 import { ROUTE_COLUMNS, ROUTE_FIELDS, routeProblems } from '../../render/lists.js';
 import { paragraph, sections, table } from '../../render/text.js';
 import type { AlertRoute } from '../../sinks/common/route.js';
@@ -57,7 +58,7 @@ const send: Subcommand = async (routes, options) => {
 
 function skip(routes: readonly AlertRoute[], options: Options, names: readonly string[]): Promise<number> {
   if (names.length === 0) throw new UsageError('name the route whose alerts are to be given up');
-  return reading(options, async (store) => {
+  return withStore(options, openToWriteOrEmpty, async (store) => {
     for (const name of names) {
       const skipped = await skipAlerts(store, routes, name);
       await print([`${name}: ${skipped === 'forgotten' ? skipped : `gave up ${grouped(skipped)} waiting`}`]);

@@ -2,11 +2,11 @@ import { addContext, fetchContext, listContext, setNearness } from '../../app/co
 import type { ADD_OPTIONS, FETCH_OPTIONS, SET_OPTIONS } from '../../app/options/context.js';
 import type { Basics } from '../../app/options/resolved.js';
 import { namedFiles } from '../../app/options/resolved.js';
-import type { Nearness } from '../../domain/road-event.js';
+import type { Nearness } from '../../domain/related.js';
 import { type ContextSource, FILE_FIELDS, SOURCE_COLUMNS, SOURCE_FIELDS } from '../../render/lists.js';
 import { fileSentence } from '../../render/summary.js';
 import { paragraph, sections, table } from '../../render/text.js';
-import { WEATHER_METRES } from '../../store/weather.js';
+import { WEATHER_METRES } from '../../store/context/queries.js';
 import { UsageError } from '../../util/errors.js';
 import { counted, grouped } from '../../util/text.js';
 import type { Action } from '../command.js';

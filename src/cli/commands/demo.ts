@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../../util/package-root.js';
+import { PACKAGE_ROOT } from '../../util/files.js';
 import type { Action } from '../command.js';
 import { colours, note, print, shellWord, shownPath } from '../output/terminal.js';
 import { commandLine, DEMO_STATE } from '../state.js';

@@ -1,4 +1,5 @@
-import { examine } from '../../app/doctor.js';
+import { checkAndRepair } from '../../app/doctor.js';
+import type { WriteSession } from '../../pipeline/session.js';
 import { paragraph } from '../../render/text.js';
 import { counted } from '../../util/text.js';
 import type { Action } from '../command.js';
@@ -13,8 +14,8 @@ const MENDED_FIELDS = {
 
 export const run: Action<Record<never, never>> = ({ options }) => {
   requireState(options);
-  const work: Parameters<typeof writing<number>>[2] = async (session) => {
-    const diagnosis = await examine(session);
+  const work = async (session: WriteSession) => {
+    const diagnosis = await checkAndRepair(session);
     const { stations, counts, baselines, mended } = diagnosis;
     const { format = 'table' } = options;
     const sentences = [

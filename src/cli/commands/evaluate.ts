@@ -5,21 +5,22 @@ import { evaluateIngested } from '../../app/evaluate.js';
 import { ingestFiles } from '../../app/ingest.js';
 import type { EVALUATE_OPTIONS } from '../../app/options/analysis.js';
 import { namedFiles, readConfigIn } from '../../app/options/resolved.js';
+import { openOrEmpty, withStore } from '../../app/state.js';
 import { latestYear } from '../../domain/cutoff.js';
 import type { WriteSession } from '../../pipeline/session.js';
 import { evaluationFields, evaluationText } from '../../render/evaluation.js';
-import type { Store } from '../../store/store.js';
+import type { ReadStore } from '../../store/store.js';
 import type { Action, Invocation } from '../command.js';
 import { dataLines } from '../output/formats.js';
 import { exitCode, printProblems } from '../output/outcome.js';
 import { print, screen, warn } from '../output/terminal.js';
-import { openOrEmpty, withStore, writing } from '../state.js';
+import { writing } from '../state.js';
 
 type Options = Invocation<typeof EVALUATE_OPTIONS>['options'];
 
 async function score(
   session: WriteSession,
-  userState: Store,
+  userState: ReadStore,
   paths: readonly string[],
   options: Options,
 ): Promise<number> {

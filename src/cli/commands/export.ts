@@ -2,7 +2,7 @@ import { exportNotes, openExport } from '../../app/export.js';
 import type { EXPORT_OPTIONS } from '../../app/options/analysis.js';
 import { type ExportFormat, formatOfPath, USUAL_EXTENSIONS } from '../../render/export/format.js';
 import { saveExport, writeExport } from '../../render/export/save.js';
-import type { Store } from '../../store/store.js';
+import type { ReadStore } from '../../store/store.js';
 import { UsageError } from '../../util/errors.js';
 import { counted } from '../../util/text.js';
 import type { Action, Invocation } from '../command.js';
@@ -21,7 +21,7 @@ function formatOf(given: ExportFormat | undefined, out: string | undefined): Exp
 }
 
 /** In id order, and each once. */
-function chosenStations(store: Store, options: Options) {
+function chosenStations(store: ReadStore, options: Options) {
   const named = new Set(stationsIn(store, options)?.map(({ key }) => key));
   return store.stations.counted().filter(({ key }) => named.size === 0 || named.has(key));
 }

@@ -1,13 +1,13 @@
 import { inspect } from '../../app/inspect.js';
 import type { INSPECT_OPTIONS } from '../../app/options/counts.js';
 import { readConfigIn } from '../../app/options/resolved.js';
+import { openOrEmpty, withStore } from '../../app/state.js';
 import { statOf } from '../../formats/find-files.js';
 import { INSPECTED_FIELDS, inspectionObject, inspectionText } from '../../render/inspection.js';
 import { UsageError } from '../../util/errors.js';
 import type { Action } from '../command.js';
 import { dataLines, objectText } from '../output/formats.js';
 import { fail, logger, print, screen } from '../output/terminal.js';
-import { openOrEmpty, withStore } from '../state.js';
 
 export const run: Action<typeof INSPECT_OPTIONS> = ({ options, words: [path = ''] }) => {
   if (statOf(path)?.isDirectory()) throw new UsageError(`${path} is a folder; give inspect one file`);

@@ -9,7 +9,7 @@ import { feedOf } from '../../app/tail.js';
 import { networkTable } from '../../render/network-text.js';
 import { rowOf } from '../../render/rows.js';
 import { paragraph, sections } from '../../render/text.js';
-import type { Store } from '../../store/store.js';
+import type { ReadStore } from '../../store/store.js';
 import { counted } from '../../util/text.js';
 import type { Action, Invocation } from '../command.js';
 import { colouredLine } from '../output/anomaly-feed.js';
@@ -23,7 +23,7 @@ type Options = Invocation<typeof REPLAY_OPTIONS>['options'];
 
 const WORST_SHOWN = 5;
 
-function printOutcome(store: Store, outcome: ReplayOutcome, options: Options): Promise<void> {
+function printOutcome(store: ReadStore, outcome: ReplayOutcome, options: Options): Promise<void> {
   const { top, into = '', format = 'table' } = options;
   const { written } = outcome;
   if (written) {
@@ -52,7 +52,7 @@ export const run: Action<typeof REPLAY_OPTIONS> = ({ options, words }) => {
   const paths = namedFiles(words, options);
   return writing('replay', options, async (session) => {
     const { store } = session;
-    const feed = feedOf(store.events, store.events.lastId());
+    const feed = feedOf(store.events.anomalies, store.events.anomalies.lastId());
     const printNewIncidents = incidentPrinter(store);
     const printNewEvents = () => print([...feed()].map(colouredLine)).then(printNewIncidents);
     const outcome = await replay(session, paths, {

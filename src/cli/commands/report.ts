@@ -18,7 +18,7 @@ import { type Canvas, paragraph, sections } from '../../render/text.js';
 import { verdictNotes } from '../../render/verdict-notes.js';
 import { DATABASE } from '../../store/state-errors.js';
 import type { CountedStation } from '../../store/stations.js';
-import type { Store } from '../../store/store.js';
+import type { ReadStore } from '../../store/store.js';
 import { Failure, messageOf, UsageError } from '../../util/errors.js';
 import { counted } from '../../util/text.js';
 import type { Action, Invocation } from '../command.js';
@@ -104,10 +104,10 @@ const orderOf = ({ sort, top, output, figures }: Request) =>
   (top !== undefined ? 'counts' : isDocument(output) || (output === 'table' && !figures) ? 'anomalies' : 'station');
 
 /** The report on the station that is named, or else the stations to list. */
-function select(store: Store, request: Request): StationReport | CountedStation[] {
+function select(store: ReadStore, request: Request): StationReport | CountedStation[] {
   const { name, top, slot, period } = request;
   const named = name === '' ? undefined : stationNamed(store, name, request);
-  const dirty = store.unjudged().filter((key) => !named || key === named.key).length;
+  const dirty = store.dirtyStations().filter((key) => !named || key === named.key).length;
   if (dirty > 0) logger.note(`another run is still judging ${counted(dirty, 'station')}, so some figures will change`);
   if (named) return stationReport(store, named, { period, slot });
   const stations = selectStations(store, { period, top, sort: orderOf(request) });
@@ -115,7 +115,7 @@ function select(store: Store, request: Request): StationReport | CountedStation[
   return stations;
 }
 
-async function writeDocument(store: Store, request: Request, output: FileOutput, out: string): Promise<void> {
+async function writeDocument(store: ReadStore, request: Request, output: FileOutput, out: string): Promise<void> {
   const { INDEX, reportDocument, sitePages } = await import('../../app/report-documents.js');
   const load = () => {
     const selected = select(store, request);
@@ -140,7 +140,12 @@ async function writeDocument(store: Store, request: Request, output: FileOutput,
   note(`Wrote ${join(out, INDEX)} and ${counted(stations, 'station page')}.`);
 }
 
-function networkText(store: Store, stations: readonly CountedStation[], request: Request, canvas: Canvas): string[] {
+function networkText(
+  store: ReadStore,
+  stations: readonly CountedStation[],
+  request: Request,
+  canvas: Canvas,
+): string[] {
   const { top, all, out, period } = request;
   const periodFlags = (['since', 'until'] as const).flatMap((end) =>
     request[end] === undefined ? [] : [`--${end}`, formatMoment(request[end])],
@@ -158,7 +163,7 @@ function networkText(store: Store, stations: readonly CountedStation[], request:
   );
 }
 
-function reportLines(store: Store, request: Request, format: Format): string[] {
+function reportLines(store: ReadStore, request: Request, format: Format): string[] {
   const { all, out, period, figures } = request;
   const canvas = out === undefined ? screen() : UNSTYLED;
   const selected = select(store, request);

@@ -3,13 +3,13 @@ import type { TAIL_OPTIONS } from '../../app/options/counts.js';
 import type { Format } from '../../app/options/options.js';
 import { settingsIn, stateFolder } from '../../app/options/resolved.js';
 import { ANOMALY_LOG, type EventLog, INCIDENT_LOG, type IncidentEntry, tailFilter } from '../../app/tail.js';
-import type { AnomalyEvent } from '../../domain/anomaly-text.js';
-import { sumTallies } from '../../domain/tally.js';
+import type { AnomalyEvent } from '../../domain/log-lines.js';
 import { MIN_TIME } from '../../domain/time.js';
+import { sumTallies } from '../../domain/verdict.js';
 import { INCIDENT_FIELDS } from '../../render/incidents.js';
 import { type Fields, fieldsOf, TAIL_FIELDS } from '../../render/rows.js';
-import type { AnomalyFilter } from '../../store/anomalies.js';
-import { Store } from '../../store/store.js';
+import { type ReadStore, Store } from '../../store/store.js';
+import type { AnomalyFilter } from '../../store/verdicts.js';
 import { UsageError } from '../../util/errors.js';
 import { counted } from '../../util/text.js';
 import type { Action, Invocation } from '../command.js';
@@ -49,7 +49,7 @@ function* linesOf<Item>({ fields, line }: LogView<Item>, format: Format, items: 
 }
 
 /** No lines could mean that all is well, or that nothing could be judged. */
-function noteIfNone<Item>(log: LogView<Item>, store: Store, filter: AnomalyFilter, options: Options): void {
+function noteIfNone<Item>(log: LogView<Item>, store: ReadStore, filter: AnomalyFilter, options: Options): void {
   if (noteIfEmpty(store, options) || [...log.latest(store, { ...filter, limit: 1 })].length > 0) return;
   const { unscored } = sumTallies((stationsIn(store, options) ?? store.stations.counted()).map(({ tally }) => tally));
   note(
@@ -61,13 +61,13 @@ function noteIfNone<Item>(log: LogView<Item>, store: Store, filter: AnomalyFilte
 const settingsOf = (options: Options) => (options.incidents ? {} : settingsIn(options));
 
 /** What is followed is the log, which is written under the stored settings alone. */
-function checkFollowable(store: Store, options: Options): void {
+function checkFollowable(store: ReadStore, options: Options): void {
   const flags = differingFlags(store, settingsOf(options));
   if (flags.length > 0)
     throw new UsageError(
       `-f follows the log, which is not written with ${flags.join(' ')}. Leave out that setting or -f, or store it first: ${commandLine(options, 'doctor', ...flags)}`,
     );
-  const left = store.leftUnjudged().length;
+  const left = store.abandonedStations().length;
   if (left > 0)
     logger.note(
       `an earlier run or an upgrade left ${counted(left, 'station')} to judge. Their lines will come with the next run, such as: ${commandLine(options, 'doctor')}`,
@@ -124,7 +124,7 @@ async function tail<Item>(log: LogView<Item>, options: Options): Promise<number>
   if (options.follow && options.until !== undefined) throw new UsageError('give -f or --until, not both');
   if (options.follow) await untilStopped(followForever(log, options, stopSignal()));
   else {
-    const show = (store: Store) => {
+    const show = (store: ReadStore) => {
       const filter = tailFilter(stationsIn(store, options), options);
       noteIfNone(log, store, filter, options);
       return print(linesOf(log, options.format ?? 'table', log.latest(store, filter)));

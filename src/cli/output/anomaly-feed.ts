@@ -1,4 +1,4 @@
-import { type AnomalyEvent, anomalyLine, sideOf } from '../../domain/anomaly-text.js';
+import { type AnomalyEvent, anomalyLine, sideOf } from '../../domain/log-lines.js';
 import { colours } from './terminal.js';
 
 /** The log's line, with its side in colour on a terminal. */

@@ -6,7 +6,7 @@ import { FILE_FIELDS } from '../../render/lists.js';
 import type { Fields } from '../../render/rows.js';
 import { fileSentence } from '../../render/summary.js';
 import type { FolderOutcome } from '../../sources/watched-folder/watched-folder.js';
-import type { Store } from '../../store/store.js';
+import type { ReadStore } from '../../store/store.js';
 import { csvLine } from '../../util/csv.js';
 import { counted, firstFew } from '../../util/text.js';
 import { dataLine } from './formats.js';
@@ -41,7 +41,7 @@ function printCutoffs({ newStations, files, stations }: FolderOutcome): void {
 }
 
 /** The watcher's line for each file, and what else the user should know of a batch. */
-export function printBatch(store: Store, batch: FolderOutcome, options: IngestOptions & { once?: boolean }): void {
+export function printBatch(store: ReadStore, batch: FolderOutcome, options: IngestOptions & { once?: boolean }): void {
   const { format = 'table', once } = options;
   for (const file of batch.files) {
     // The other half of a line end, or an empty line, is not worth a line.

@@ -1,11 +1,11 @@
 import type { Format } from '../../app/options/options.js';
 import { feedOf } from '../../app/tail.js';
 import type { Change } from '../../domain/incident.js';
-import { incidentLine } from '../../domain/incident-text.js';
+import { incidentLine } from '../../domain/log-lines.js';
 import { INCIDENT_FIELDS, incidentTable } from '../../render/incidents.js';
-import type { IncidentEvent } from '../../store/incident-events.js';
-import type { StoredIncident } from '../../store/incidents.js';
-import type { Store } from '../../store/store.js';
+import type { IncidentEvent } from '../../store/events.js';
+import type { StoredIncident } from '../../store/incidents/types.js';
+import type { ReadStore } from '../../store/store.js';
 import { grouped } from '../../util/text.js';
 import { dataLines } from './formats.js';
 import { colours, note, print, screen } from './terminal.js';
@@ -29,8 +29,8 @@ export function colouredIncident({ incident, change }: { incident: StoredInciden
 }
 
 /** Each call prints the incident events since the one before. In a data format that goes to standard error. */
-export function incidentPrinter({ incidentEvents }: Store, format: Format = 'table'): () => void {
-  const feed = feedOf(incidentEvents, incidentEvents.lastId());
+export function incidentPrinter({ events }: ReadStore, format: Format = 'table'): () => void {
+  const feed = feedOf(events.incidents, events.incidents.lastId());
   return () => {
     const events: IncidentEvent[] = [...feed()];
     const lines = events

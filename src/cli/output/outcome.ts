@@ -6,7 +6,7 @@ import type { FileResult, Outcome } from '../../pipeline/outcome.js';
 import { summaryOf, summarySentences } from '../../render/summary.js';
 import { paragraph, sections } from '../../render/text.js';
 import { verdictNotes } from '../../render/verdict-notes.js';
-import type { Store } from '../../store/store.js';
+import type { ReadStore } from '../../store/store.js';
 import { counted } from '../../util/text.js';
 import { commandLine } from '../state.js';
 import { objectLines } from './formats.js';
@@ -15,12 +15,12 @@ import { fail, print, screen, shownPath, warn } from './terminal.js';
 const REJECTS_SHOWN = 3;
 
 /** Refusals, warnings and rejected rows, on standard error. */
-export function printProblems(store: Store, file: FileResult, options: Basics): void {
+export function printProblems(store: ReadStore, file: FileResult, options: Basics): void {
   const path = shownPath(file.path);
   if (file.status === 'refused') fail(`${path}: ${file.reason}`);
   for (const warning of file.warnings) warn(`${path}: ${warning}`);
   if (file.status === 'refused' || file.rejected === 0) return;
-  const rejects = store.rejects.of([file.id], REJECTS_SHOWN + 1);
+  const rejects = store.files.rejectsOf([file.id], REJECTS_SHOWN + 1);
   for (const { line, reason } of rejects.slice(0, REJECTS_SHOWN)) warn(`${path}, line ${line}: rejected: ${reason}`);
   if (rejects.length > REJECTS_SHOWN)
     warn(
@@ -28,7 +28,7 @@ export function printProblems(store: Store, file: FileResult, options: Basics): 
     );
 }
 
-export const caveatsOf = (store: Store, { stations, tally }: Outcome): string[] =>
+export const caveatsOf = (store: ReadStore, { stations, tally }: Outcome): string[] =>
   verdictNotes(stations, store.settings.get(), tally);
 
 interface SummaryExtras {
@@ -39,7 +39,7 @@ interface SummaryExtras {
 }
 
 export function printSummary(
-  store: Store,
+  store: ReadStore,
   outcome: Outcome,
   { format = 'table' }: Basics,
   extras: SummaryExtras = {},

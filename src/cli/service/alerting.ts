@@ -1,11 +1,11 @@
 import { setMaxListeners } from 'node:events';
 import { type AlertOptions, alertSinkFor, routesOf, sendAlerts, withOpenSinks } from '../../app/alerts.js';
+import { withStore } from '../../app/state.js';
 import { publishInBackground } from '../../pipeline/sink.js';
 import type { AlertSink } from '../../sinks/common/alert-sink.js';
 import type { AlertRoute } from '../../sinks/common/route.js';
 import { Store } from '../../store/store.js';
 import { logger, note, warn } from '../output/terminal.js';
-import { withStore } from '../state.js';
 
 /** A missing secret is found before a state is made. */
 export async function withAlertSinks<T>(

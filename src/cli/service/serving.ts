@@ -5,14 +5,14 @@ import { join, resolve } from 'node:path';
 import { DEFAULT_HOST, DEFAULT_PORT, DEFAULT_UPLOAD_MB, type Given, type SERVING } from '../../app/options/options.js';
 import type { Basics } from '../../app/options/resolved.js';
 import { readConfigIn, stateFolder } from '../../app/options/resolved.js';
+import { withStore } from '../../app/state.js';
 import { Store } from '../../store/store.js';
 import { UsageError } from '../../util/errors.js';
-import { isLoopback } from '../../util/network.js';
-import { PACKAGE_ROOT } from '../../util/package-root.js';
+import { PACKAGE_ROOT } from '../../util/files.js';
+import { isLoopback } from '../../util/http.js';
 import { type RunningServer, startServer } from '../../web/server.js';
 import { TOKEN_VARIABLE, type WebSettings } from '../../web/settings.js';
 import { note, warn } from '../output/terminal.js';
-import { withStore } from '../state.js';
 
 type Options = Basics & Given<typeof SERVING>;
 

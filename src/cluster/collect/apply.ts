@@ -23,12 +23,12 @@ export function applyResults(session: WriteSession, { sequence, isLive, premise,
   );
   const isInSync = premise === configHashOf(policyOf(store));
   // Workers know no weather.
-  const weather = store.weather.sources();
+  const weather = store.context.weatherSources();
   const detections = fresh.flatMap(({ id, findings }) => {
     const station = store.stations.byId(id);
     if (!station || !isCounted(station)) return [];
     store.cluster.recordCollected(station.key, sequence);
-    if (weather.length > 0 && store.weather.sourcesFor(station, weather).length > 0) return [];
+    if (weather.length > 0 && store.context.weatherSourcesFor(station, weather).length > 0) return [];
     return isInSync && findings && findings.from <= (station.dirtyFrom ?? MAX_TIME)
       ? detectionOf(station, findings)
       : [];

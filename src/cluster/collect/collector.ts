@@ -130,7 +130,7 @@ export async function collect(session: WriteSession, cluster: Cluster, options: 
     for (let isDone = false; !isDone; ) {
       if (performance.now() - heartbeatAt >= HEARTBEAT_MS) {
         heartbeatAt = performance.now();
-        if (session.store.hasWorkLeft()) recover(session);
+        if (session.store.hasAbandonedWork()) recover(session);
         await syncPolicy(session, cluster);
         await detectDirty(session);
         await link.retry(signal, () => reportStatus(`${hostname()}-${process.pid}`));

@@ -20,8 +20,8 @@ function storeMessage(
   { model, sha256, classes, predictions, warnings }: Scored,
 ): void {
   const { store } = session;
-  const entry = store.ledger.openForHandlers(session, path, store.cluster.firstEntryAt(path));
-  store.ledger.recordHandled(entry, {
+  const entry = store.files.openForHandlers(session, path, store.cluster.firstEntryAt(path));
+  store.files.recordHandled(entry, {
     layout: 'records',
     held: `records scored by ${model}`,
     lines: predictions.at(-1)!.line,
@@ -31,7 +31,7 @@ function storeMessage(
     rejected: 0,
     skipped: 0,
   });
-  store.ledger.accept(entry, entry);
+  store.files.accept(entry, entry);
   store.predictions.add(entry, 0, predictions, classes);
   store.predictions.publish(entry, predictions.length, { model, sha256 }, classes);
 }

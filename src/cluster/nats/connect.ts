@@ -7,7 +7,7 @@ import { AuthorizationError, jwtAuthenticator, nkeyAuthenticator, nkeys } from '
 import { NatsConnectionImpl, setTransportFactory } from '@nats-io/transport-node/lib/nats-base-client.js';
 import { NodeTransport, nodeResolveHost } from '@nats-io/transport-node/lib/node_transport.js';
 import { Failure, messageOf, UsageError } from '../../util/errors.js';
-import { percentDecoded } from '../../util/text.js';
+import { decodeUrlPart } from '../../util/text.js';
 
 /** The library's transport, with two bugs of 3.4.0 fixed. That version is pinned, and test/cluster/access covers both. */
 class Transport extends NodeTransport {
@@ -92,8 +92,8 @@ function authOptions({ user, password, creds, nkey }: ConnectionOptions, urls: r
   if (creds !== undefined) return { authenticator: jwtAuthenticator(jwtIn(creds), seedIn('creds', creds)) };
   if (nkey !== undefined) return { authenticator: nkeyAuthenticator(seedIn('nkey', nkey)) };
   const inUrl = urls.find(({ username }) => username !== '');
-  const name = user ?? percentDecoded(inUrl?.username ?? '');
-  const pass = password ?? percentDecoded(inUrl?.password ?? '');
+  const name = user ?? decodeUrlPart(inUrl?.username ?? '');
+  const pass = password ?? decodeUrlPart(inUrl?.password ?? '');
   return name === '' ? {} : pass === '' ? { token: name } : { user: name, pass };
 }
 

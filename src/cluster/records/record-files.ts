@@ -23,7 +23,7 @@ async function enqueue(scorer: Scorer, offer: HandlerInput, maxBytes: number): P
     const [body, { lines, rows }] = [JSON.stringify({ $table: table }), table];
     if (Buffer.byteLength(body) <= maxBytes) {
       records += rows.length;
-      store.stage(() => store.unsent.addRecords(entry, body));
+      store.stage(() => store.cluster.addUnsentRecords(entry, body));
     } else if (rows.length === 1)
       problems.reject(rows[0]!.join().slice(0, 200), lines[0]!, 'it is too long for a message');
     else

@@ -5,7 +5,7 @@ import { runPipeline } from '../../pipeline/pipeline.js';
 import { slices, type WriteSession } from '../../pipeline/session.js';
 import type { Arrival } from '../../pipeline/source.js';
 import { natsSource } from '../../sources/nats.js';
-import type { Store } from '../../store/store.js';
+import type { ReadStore } from '../../store/store.js';
 import { groupedBy } from '../../util/aggregate.js';
 import type { Cluster } from '../cluster.js';
 import type { Partitioning } from '../config.js';
@@ -28,7 +28,8 @@ interface Unpublished {
   readonly arrivals: readonly Arrival[];
 }
 
-export const positionOf = ({ cluster }: Store): Position => cluster.get<Position>('place') ?? { sequence: 0, via: 0 };
+export const positionOf = ({ cluster }: ReadStore): Position =>
+  cluster.get<Position>('place') ?? { sequence: 0, via: 0 };
 
 /**
  * Stores the counts of a partition's next messages, with the sequence of the last. It stops where history and live

@@ -31,7 +31,7 @@ function openExisting(folder: string, min: number): Store | undefined {
   let store: Store | undefined;
   try {
     store = Store.open(folder);
-    store.checkSoundness('quick');
+    store.checkIntegrity('quick');
     if (positionOf(store).sequence >= min) return store;
   } catch (error) {
     const fault = explainStoreError(error, folder);

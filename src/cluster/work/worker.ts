@@ -4,7 +4,7 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import pLimit from 'p-limit';
-import { holdLock } from '../../store/session-locks.js';
+import { holdLock } from '../../store/locks.js';
 import { explainStoreError } from '../../store/state-errors.js';
 import { codeOf } from '../../util/errors.js';
 import type { Cluster } from '../cluster.js';

@@ -7,12 +7,12 @@ import { openMeteoTable } from '../../enrichment/weather/adapters.js';
 import { readWeather } from '../../enrichment/weather/read-weather.js';
 import type { WeatherSeries } from '../../enrichment/weather/series.js';
 import { InputError } from '../../formats/errors.js';
-import type { Store } from '../../store/store.js';
+import type { ReadStore } from '../../store/store.js';
 import { Failure } from '../../util/errors.js';
 import { counted } from '../../util/text.js';
 import { detectAndPublish } from '../detect.js';
+import { invalidate } from '../invalidation.js';
 import type { WriteSession } from '../session.js';
-import { weatherChanged } from './change.js';
 
 interface FetchOptions extends Pick<Connection, 'server' | 'clock'> {
   /** For the stations that have none. */
@@ -24,7 +24,8 @@ interface FetchOptions extends Pick<Connection, 'server' | 'clock'> {
 
 /** Each area has one ledger entry, which every fetch brings up to date. */
 const pathOf = ({ lat, lon }: Area) => `open-meteo:${lat},${lon}`;
-const sourceOf = ({ weather }: Store, area: Area) => weather.sources().find(({ path }) => path === pathOf(area));
+const sourceOf = ({ context }: ReadStore, area: Area) =>
+  context.weatherSources().find(({ path }) => path === pathOf(area));
 
 function storeSeries(
   session: WriteSession,
@@ -32,16 +33,16 @@ function storeSeries(
   series: WeatherSeries,
   history: readonly [Minute, Minute] | undefined,
 ): void {
-  const { ledger, weather } = session.store;
-  const before = weather.sources();
+  const { context, files } = session.store;
+  const before = context.weatherSources();
   const known = sourceOf(session.store, area);
-  const file = known?.file ?? ledger.openForHandlers(session, pathOf(area), null);
-  const id = known?.id ?? weather.add(file, { ...series, name: 'Open-Meteo' }, new Map());
-  const from = weather.overlay(id, series.days);
-  if (history) weather.recordHistory(id, ...history);
-  if (!known) ledger.accept(file, file);
+  const file = known?.file ?? files.openForHandlers(session, pathOf(area), null);
+  const id = known?.id ?? context.addWeather(file, { ...series, name: 'Open-Meteo' }, new Map());
+  const from = context.overlayWeather(id, series.days);
+  if (history) context.recordWeatherHistory(id, ...history);
+  if (!known) files.accept(file, file);
   const { first, last } = sourceOf(session.store, area)!;
-  ledger.recordHandled(file, {
+  files.recordHandled(file, {
     layout: 'open-meteo',
     held: 'fetched weather',
     first,
@@ -51,7 +52,7 @@ function storeSeries(
     skipped: 0,
     warnings: [],
   });
-  weatherChanged(session, before, { id, from });
+  invalidate(session, { kind: 'weather', before, edited: { id, from } });
 }
 
 /** Gets the weather that the stations' places lack, and the forecast. Returns the paths under which it is listed. */

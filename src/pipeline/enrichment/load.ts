@@ -1,6 +1,6 @@
 import { basename, resolve } from 'node:path';
-import { metresBetween, placeOf } from '../../domain/distance.js';
 import type { Place } from '../../domain/station.js';
+import { metresBetween, placeOf } from '../../domain/station.js';
 import { searchStations } from '../../domain/station-search.js';
 import { MAX_TIME, MIN_TIME } from '../../domain/time.js';
 import { findContext } from '../../enrichment/find-context.js';
@@ -12,14 +12,14 @@ import { describeWeather } from '../../enrichment/weather/series.js';
 import { InputError } from '../../formats/errors.js';
 import { STANDARD_INPUT } from '../../formats/input-file.js';
 import { mappingFor } from '../../formats/read-config.js';
-import type { Store } from '../../store/store.js';
-import { WEATHER_METRES } from '../../store/weather.js';
+import { WEATHER_METRES } from '../../store/context/queries.js';
+import type { ReadStore } from '../../store/store.js';
 import { counted, firstFew, quoted } from '../../util/text.js';
 import type { HandlerInput, HandlerResult } from '../handlers.js';
 import { replaceContext } from './change.js';
 
 /** The events are kept, since their stations may yet be counted. */
-function unknownNames(store: Store, names: ReadonlySet<string>): string[] {
+function unknownNames(store: ReadStore, names: ReadonlySet<string>): string[] {
   const stations = names.size > 0 ? store.stations.counted() : [];
   const unknown = stations.length > 0 ? [...names].filter((name) => searchStations(stations, name).length === 0) : [];
   return unknown.length === 0
@@ -28,7 +28,7 @@ function unknownNames(store: Store, names: ReadonlySet<string>): string[] {
 }
 
 /** Weather with no place is for every station, which it cannot be where they lie far apart. */
-function refuseIfFarApart(store: Store): void {
+function refuseIfFarApart(store: ReadStore): void {
   const places = store.stations.counted().flatMap((station) => placeOf(station) ?? []);
   const furthestFrom = (from: Place) =>
     places.reduce((far, place) => (metresBetween(from, place) > metresBetween(from, far) ? place : far));
@@ -64,10 +64,12 @@ export async function loadContext(offer: HandlerInput, isExplicit: boolean): Pro
     const result =
       table.kind === 'weather'
         ? await readWeather(table, hints, zoneAt)
-        : await readEvents(table, hints, zoneAt, (events) => store.stage(() => store.roadEvents.add(entry, events)));
+        : await readEvents(table, hints, zoneAt, (events) =>
+            store.stage(() => store.context.addRoadEvents(entry, events)),
+          );
     if ('series' in result) {
       if (result.series.some(({ lat }) => lat === null)) refuseIfFarApart(store);
-      for (const series of result.series) store.stage(() => store.weather.add(entry, series, series.days));
+      for (const series of result.series) store.stage(() => store.context.addWeather(entry, series, series.days));
       contents.push(describeWeather(result.series));
     } else {
       total.events += result.events;
@@ -92,9 +94,9 @@ export async function loadContext(offer: HandlerInput, isExplicit: boolean): Pro
     skipped: total.skipped,
     span: { first: total.first, last: total.last },
     onAccept() {
-      const [earlier, parts] = [store.ingested.replacedBy(entry), store.ingested.partsOf(entry)];
+      const [earlier, parts] = [store.files.replacedBy(entry), store.files.partsOf(entry)];
       replaceContext(session, earlier, entry);
-      for (const id of earlier) if (!parts.includes(id)) store.ledger.markReadAgain(id);
+      for (const id of earlier) if (!parts.includes(id)) store.files.markReadAgain(id);
     },
   };
 }

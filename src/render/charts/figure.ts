@@ -1,5 +1,16 @@
-import { monthName, monthOf, monthStart, WEEKDAY_NAMES } from '../../domain/calendar.js';
-import { DAY, dayStart, formatClock, formatDate, HOUR, type Minute, weekdayOf } from '../../domain/time.js';
+import {
+  DAY,
+  dayStart,
+  formatClock,
+  formatDate,
+  HOUR,
+  type Minute,
+  monthName,
+  monthOf,
+  monthStart,
+  WEEKDAY_NAMES,
+  weekdayOf,
+} from '../../domain/time.js';
 import type { Axis } from '../../util/ticks.js';
 import { type Content, html, type Markup } from '../html/markup.js';
 

@@ -1,7 +1,16 @@
 import type { DayFigures } from '../../analytics/figures/station-figures.js';
 import type { Hourly } from '../../analytics/figures/time-of-day.js';
-import { monthName, monthStart, WEEKDAY_NAMES } from '../../domain/calendar.js';
-import { DAY, formatClock, HOUR, type Minute, parseMoment, weekdayOf } from '../../domain/time.js';
+import {
+  DAY,
+  formatClock,
+  HOUR,
+  type Minute,
+  monthName,
+  monthStart,
+  parseMoment,
+  WEEKDAY_NAMES,
+  weekdayOf,
+} from '../../domain/time.js';
 import { groupedBy } from '../../util/aggregate.js';
 import { formatWhole } from '../../util/format-number.js';
 import { grouped } from '../../util/text.js';

@@ -1,8 +1,7 @@
 import { allFigures } from '../../analytics/figures/station-figures.js';
 import type { NetworkReport, StationReport } from '../../analytics/reports.js';
-import { datesText } from '../../domain/calendar.js';
-import { anomalyPercent, countsOf, sumTallies } from '../../domain/tally.js';
-import { findsIncidents, type StateSettings } from '../../domain/verdict.js';
+import { datesText } from '../../domain/time.js';
+import { anomalyPercent, countsOf, findsIncidents, type StateSettings, sumTallies } from '../../domain/verdict.js';
 import { maxOf, minOf, sum } from '../../util/aggregate.js';
 import { formatPercent, share } from '../../util/format-number.js';
 import { counted, grouped } from '../../util/text.js';

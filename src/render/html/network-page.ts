@@ -1,6 +1,5 @@
 import { isThin, type NetworkReport, sortStations } from '../../analytics/reports.js';
-import { anomalyPercent } from '../../domain/tally.js';
-import { FEW_SAMPLES } from '../../domain/verdict.js';
+import { anomalyPercent, FEW_SAMPLES } from '../../domain/verdict.js';
 import type { CountedStation } from '../../store/stations.js';
 import { groupedBy, maxOf, mean } from '../../util/aggregate.js';
 import { formatPercent } from '../../util/format-number.js';

@@ -9,15 +9,14 @@ import {
   type ReviewRow,
   stationsToReview,
 } from '../../analytics/reports.js';
-import { sideOf, zOf } from '../../domain/anomaly-text.js';
-import { WEEKDAY_NAMES } from '../../domain/calendar.js';
+import { sideOf, zOf } from '../../domain/log-lines.js';
 import { explained } from '../../domain/related.js';
 import { formatSlot, slotOf } from '../../domain/slot.js';
-import { anomalyPercent, sumTallies, type Tally } from '../../domain/tally.js';
-import { formatClock, formatDate, formatTime, HOUR } from '../../domain/time.js';
+import { formatClock, formatDate, formatTime, HOUR, WEEKDAY_NAMES } from '../../domain/time.js';
 import type { Anomaly } from '../../domain/verdict.js';
+import { anomalyPercent, sumTallies, type Tally } from '../../domain/verdict.js';
 import type { WeatherEffect } from '../../domain/weather.js';
-import type { StoredIncident } from '../../store/incidents.js';
+import type { StoredIncident } from '../../store/incidents/types.js';
 import { groupedBy, mean, sumBy } from '../../util/aggregate.js';
 import { formatPercent } from '../../util/format-number.js';
 import { byText, counted, firstFew } from '../../util/text.js';

@@ -4,9 +4,9 @@ import { setTimeout } from 'node:timers/promises';
 import { z } from 'zod';
 import { dayStart, type Minute, parseMoment } from '../../domain/time.js';
 import { type AsyncSink, DeliveryError, type FlushOptions } from '../../pipeline/sink.js';
-import type { StoredIncident } from '../../store/incidents.js';
-import type { Message } from '../../store/outbox.js';
-import { holdLock } from '../../store/session-locks.js';
+import type { Message } from '../../store/events.js';
+import type { StoredIncident } from '../../store/incidents/types.js';
+import { holdLock } from '../../store/locks.js';
 import type { Store } from '../../store/store.js';
 import { codeOf } from '../../util/errors.js';
 import type { AlertRoute } from './route.js';
@@ -85,7 +85,7 @@ export class AlertSink implements AsyncSink {
   open(store: Store): void {
     const { name, digestAt, replays } = this.route;
     if (digestAt !== undefined) this.digestDay = digestClock(digestAt, store.settings.get().timezone);
-    store.outbox.enrol(name, replays ? 0 : store.incidentEvents.lastId(), this.digestDay?.(Date.now()) ?? null);
+    store.events.addRoute(name, replays ? 0 : store.events.incidents.lastId(), this.digestDay?.(Date.now()) ?? null);
   }
 
   /** Whether this process is the one that sends for the route. It stays so until `close`. */
@@ -122,22 +122,22 @@ export class AlertSink implements AsyncSink {
         if (warning) this.warn(`alert ${this.name}: ${warning}`);
       } catch (error) {
         if (error instanceof DeliveryError)
-          store.outbox.recordFailure(this.name, error.message, Date.now() + error.retryAfterMs);
+          store.events.recordFailure(this.name, error.message, Date.now() + error.retryAfterMs);
         throw error;
       }
-      store.outbox.recordSent(this.name);
+      store.events.recordSent(this.name);
     }
   }
 
   private position(store: Store) {
-    return store.outbox.of(this.name)!;
+    return store.events.outboxOf(this.name)!;
   }
 
   /** If none is for this route, the position moves past them, so that they are not scanned again. */
   private async hasNewEvents(store: Store): Promise<boolean> {
     const { event } = this.position(store);
     const { events, last } = await eventsFor(store, this.route, event, 1);
-    if (events.length === 0 && last > event) store.outbox.hold(this.name, null, last, null);
+    if (events.length === 0 && last > event) store.events.advanceRoute(this.name, null, last, null);
     return events.length > 0;
   }
 
@@ -159,8 +159,8 @@ export class AlertSink implements AsyncSink {
       events,
       open: totals.reduce((sum, { open }) => sum + open, 0),
     };
-    const isFull = events.length === batchSize && last < store.incidentEvents.lastId();
-    store.outbox.hold(route.name, message, last, isDigestTime && !isFull ? day : null);
+    const isFull = events.length === batchSize && last < store.events.incidents.lastId();
+    store.events.advanceRoute(route.name, message, last, isDigestTime && !isFull ? day : null);
     return [message, isFull];
   }
 }

@@ -2,9 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { SEVERITIES } from '../../domain/incident.js';
 import { explained, UNRELATED } from '../../domain/related.js';
 import { formatTime, parseMoment } from '../../domain/time.js';
-import type { IncidentEvent } from '../../store/incident-events.js';
-import type { StoredIncident } from '../../store/incidents.js';
-import type { Message } from '../../store/outbox.js';
+import type { IncidentEvent, Message } from '../../store/events.js';
+import type { StoredIncident } from '../../store/incidents/types.js';
 import { counted, grouped, printable } from '../../util/text.js';
 
 const STATES = ['opened', 'worsened', 'came and went', 'closed', 'withdrawn'] as const;

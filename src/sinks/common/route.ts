@@ -2,9 +2,9 @@ import { setImmediate } from 'node:timers/promises';
 import { z } from 'zod';
 import { KINDS, SEVERITIES, severitiesFrom } from '../../domain/incident.js';
 import { searchStations } from '../../domain/station-search.js';
-import type { IncidentEvent } from '../../store/incident-events.js';
-import type { IncidentFilter, StoredIncident } from '../../store/incidents.js';
-import type { Store } from '../../store/store.js';
+import type { IncidentEvent } from '../../store/events.js';
+import type { IncidentFilter, StoredIncident } from '../../store/incidents/types.js';
+import type { ReadStore } from '../../store/store.js';
 import { quoted } from '../../util/text.js';
 
 const PAGE_SIZE = 500;
@@ -33,7 +33,10 @@ export type AlertRoute = z.output<z.ZodObject<typeof ROUTE_SETTINGS>> & {
 };
 
 /** The incidents that a route is for. Its `stations` are searched for anew each time. */
-export function filterOf(store: Pick<Store, 'stations'>, { stations, kinds, severity }: AlertRoute): IncidentFilter {
+export function filterOf(
+  store: Pick<ReadStore, 'stations'>,
+  { stations, kinds, severity }: AlertRoute,
+): IncidentFilter {
   const all = stations ? store.stations.counted() : [];
   return {
     kinds,
@@ -44,7 +47,7 @@ export function filterOf(store: Pick<Store, 'stations'>, { stations, kinds, seve
 
 /** A typo in a filter would otherwise show only as an alert that never came. A user's own detector may add any kind. */
 export function routeWarnings(
-  store: Pick<Store, 'stations' | 'settings'>,
+  store: Pick<ReadStore, 'stations' | 'settings'>,
   { stations = [], kinds = [] }: AlertRoute,
 ): string[] {
   const all = stations.length > 0 ? store.stations.counted() : [];
@@ -62,13 +65,13 @@ export function routeWarnings(
 
 /** Up to `max` of a route's events after a position, and the id of the last event that was scanned. */
 export async function eventsFor(
-  store: Pick<Store, 'stations' | 'incidents' | 'incidentEvents'>,
+  store: Pick<ReadStore, 'stations' | 'incidents' | 'events'>,
   route: AlertRoute,
   after: number,
   max: number,
 ) {
   const events: IncidentEvent[] = [];
-  let [last, end] = [after, store.incidentEvents.lastId()];
+  let [last, end] = [after, store.events.incidents.lastId()];
   if (last >= end) return { events, last };
   const { kinds, severities, stations } = filterOf(store, route);
   const keys = stations && new Set(stations);
@@ -83,7 +86,7 @@ export async function eventsFor(
     !isSilenced(store.incidents.find(incident.id) ?? incident);
 
   while (last < end && events.length < max) {
-    const next = store.incidentEvents.after(last, PAGE_SIZE);
+    const next = store.events.incidents.after(last, PAGE_SIZE);
     events.push(...next.filter(isWanted).slice(0, max - events.length));
     last = (events.length < max ? next : events).at(-1)?.id ?? end;
     // A replay leaves many events, and the watcher shares this thread.

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { UsageError } from '../../util/errors.js';
-import { percentDecoded } from '../../util/text.js';
+import { decodeUrlPart } from '../../util/text.js';
 
 /** The message never holds the value, which may be the secret itself, pasted into the wrong place. */
 export const envVariable = z
@@ -27,4 +27,4 @@ export function parseUrl(route: string, text: string, source: string, schemes = 
 export const readUrl = (route: string, variable: string, what: string, schemes?: string[]): URL =>
   parseUrl(route, readSecret(route, variable, what), variable, schemes);
 
-export const loginOf = (url: URL) => ({ user: percentDecoded(url.username), pass: percentDecoded(url.password) });
+export const loginOf = (url: URL) => ({ user: decodeUrlPart(url.username), pass: decodeUrlPart(url.password) });

@@ -4,7 +4,7 @@ import { pickStation } from '../../domain/station-search.js';
 import type { FileStation } from '../../formats/collect/file-counts.js';
 import { planCutoff } from '../../pipeline/cutoffs.js';
 import type { ParsedFile } from '../../pipeline/source.js';
-import type { Store } from '../../store/store.js';
+import type { ReadStore } from '../../store/store.js';
 import { byText } from '../../util/text.js';
 
 export interface StationChoice {
@@ -49,7 +49,7 @@ function choose(all: readonly Candidate[], { top, stations }: StationChoice): re
 }
 
 /** Works out, before anything is stored, which stations are replayed and what their cut-offs will be. */
-export function planReplay(store: Store, files: readonly ParsedFile[], choice: StationChoice, rule: CutoffRule) {
+export function planReplay(store: ReadStore, files: readonly ParsedFile[], choice: StationChoice, rule: CutoffRule) {
   return choose(candidatesIn(files), choice).map(({ station, days }) => ({
     station,
     days,

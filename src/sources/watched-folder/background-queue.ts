@@ -46,7 +46,7 @@ export class BackgroundQueue {
   private async isLargeAndClaimed(path: string): Promise<boolean> {
     const stats = statOf(path);
     if (!stats?.isFile() || stats.size < LARGE_BYTES) return false;
-    if (this.main.store.ingested.ingestedUnchanged(path, stats.size, changedAt(stats)) !== undefined) return false;
+    if (this.main.store.files.ingestedUnchanged(path, stats.size, changedAt(stats)) !== undefined) return false;
     const isClaimed = async (file: InputFile) => {
       for (const handler of this.handlers) if (await handler.claimsFile?.(file)) return true;
       return false;

@@ -6,21 +6,21 @@ import type { Fingerprint } from '../../formats/input-file.js';
 import type { FileCounts } from '../../formats/read-counts.js';
 import { nameFromPath } from '../../formats/series-name.js';
 import type { WriteSession } from '../../pipeline/session.js';
-import type { Original } from '../../store/ingested-files.js';
-import type { Store } from '../../store/store.js';
+import type { Original } from '../../store/files/types.js';
+import type { ReadStore } from '../../store/store.js';
 
 /** Two places do not give so many different volumes alike. */
 const DISTINCT_VOLUMES = 8;
 
 /** Two dead counters' files, or two files of one row, may have the same bytes and differ only in their paths. */
-function isSameSeries({ ledger, blocks }: Store, original: Original, path: string): boolean {
+function isSameSeries({ counts, files }: ReadStore, original: Original, path: string): boolean {
   if (!original.isUnnamed) return true;
   const [before, now] = [nameFromPath(original.source), nameFromPath(path)];
   if (before.numbered === now.numbered && (before.folder?.id === now.folder?.id || !statOf(original.path))) return true;
-  const days = ledger
+  const days = files
     .spans(original.id)
     .flatMap(({ station, first, last }) =>
-      blocks.layers(station, first, Math.min(last, first + 7 * DAY), [original.id]),
+      counts.layers(station, first, Math.min(last, first + 7 * DAY), [original.id]),
     );
   return new Set(days.flatMap(({ volumes }) => [...volumes])).size >= DISTINCT_VOLUMES;
 }
@@ -39,19 +39,19 @@ export class Duplicates {
     private readonly file: Fingerprint,
     before = Number.MAX_SAFE_INTEGER,
   ) {
-    const { ingested } = session.store;
+    const { files } = session.store;
     const present = new Set([file, ...file.members].map(({ sha256 }) => sha256));
-    const previous = ingested.hashesAt(path, before);
+    const previous = files.hashesAt(path, before);
     this.previous = new Set(previous);
     this.replaced = previous
       .filter((sha256) => !present.has(sha256))
-      .flatMap((sha256) => ingested.ingestedWithHash(sha256, session.id))
+      .flatMap((sha256) => files.ingestedWithHash(sha256, session.id))
       .reduce((latest, { id }) => Math.max(latest, id), 0);
   }
 
   /** The entry that stands for the whole file, or for one of its members. None does for bytes put back over a later version. */
   originalOf({ sha256, part = '' }: { sha256: string; part?: string } = this.file): Original | undefined {
-    const originals = this.session.store.ingested.ingestedWithHash(sha256, this.session.id);
+    const originals = this.session.store.files.ingestedWithHash(sha256, this.session.id);
     if (this.previous.has(sha256)) return originals[0];
     const source = part === '' ? this.path : `${this.path}/${part}`;
     const sameSeries = originals.filter((original) => isSameSeries(this.session.store, original, source));
@@ -65,9 +65,9 @@ export class Duplicates {
     const holdsAll = ({ id }: Original) =>
       stations.every((station) => {
         const key = store.stations.keyIfKnown(station.id);
-        const [span] = key === undefined ? [] : store.ledger.spans(id, key);
+        const [span] = key === undefined ? [] : store.files.spans(id, key);
         if (!span) return false;
-        const layers = store.blocks.layers(span.station, span.first, span.last, [id]);
+        const layers = store.counts.layers(span.station, span.first, span.last, [id]);
         const stored = new Map(layers.map((day) => [gridKey(day), day.volumes]));
         return station.days().days.every((day) => {
           const volumes = stored.get(gridKey(day));
@@ -75,7 +75,7 @@ export class Duplicates {
         });
       });
     const counts = stations.reduce((total, { cells }) => total + cells, 0);
-    return store.ingested
+    return store.files
       .packedUnhashed(basename(this.path), last, counts)
       .find((original) => original.id > this.replaced && holdsAll(original));
   }

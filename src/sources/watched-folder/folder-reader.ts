@@ -10,7 +10,7 @@ import { BatchReader } from '../../pipeline/read.js';
 import type { WriteSession } from '../../pipeline/session.js';
 import type { Growth, ParsedFile } from '../../pipeline/source.js';
 import { undo } from '../../pipeline/withdraw.js';
-import type { IngestedFile, Original } from '../../store/ingested-files.js';
+import type { IngestedFile, Original } from '../../store/files/types.js';
 import { Duplicates } from './duplicates.js';
 import type { FileTracker, TrackedFile } from './file-tracker.js';
 
@@ -97,7 +97,7 @@ export class FolderReader {
     } finally {
       this.session.spool.clear();
     }
-    if (tracked.status !== 'ingested') tracked.after ??= this.session.store.ledger.lastId();
+    if (tracked.status !== 'ingested') tracked.after ??= this.session.store.files.lastId();
     if (waitMs <= 0) return;
     if (retryAfter) retryAfter(path, waitMs);
     else this.session.logger.note(`${path} is still being written, and its last line is left for the next time`);
@@ -105,7 +105,7 @@ export class FolderReader {
 
   /** Whether the ledger has it as it is, which spares reading it. */
   private isUnchanged(path: string, tracked: TrackedFile): boolean {
-    const original = this.session.store.ingested.ingestedUnchanged(path, tracked.size, tracked.modified);
+    const original = this.session.store.files.ingestedUnchanged(path, tracked.size, tracked.modified);
     if (original === undefined) return false;
     this.originals.add(original);
     this.unchanged.push(path);
@@ -120,7 +120,7 @@ export class FolderReader {
   ): Promise<ParsedFile | undefined> {
     const { store } = this.session;
     const { path } = file;
-    const latest = store.ingested.latestIngested(path, file.inode);
+    const latest = store.files.latestIngested(path, file.inode);
     const isLonger = latest !== undefined && latest.bytes < file.size;
     const hasGrown = isLonger && (await file.hashOfFirst(latest.bytes)) === latest.sha256;
     const fingerprint = await file.fingerprint();
@@ -130,9 +130,9 @@ export class FolderReader {
     if (original && hasGrown && original.id < latest.root) {
       // What looked like a new file was the beginning of a copy.
       store.write(() => {
-        const parts = store.ingested.partsOf(latest.root);
+        const parts = store.files.partsOf(latest.root);
         undo(this.session, parts, 'it was the first part of a copy');
-        store.ledger.dropHashes(parts);
+        store.files.dropHashes(parts);
       });
       return this.skipDuplicate(path, fingerprint, [original]);
     }
@@ -165,7 +165,7 @@ export class FolderReader {
     if (hasGrown) this.originals.add(latest.root);
     const growth = hasGrown ? this.growthOf(latest, counts, addition !== undefined) : undefined;
     const warnings = counts.warnings.filter((warning) => !(hasGrown && latest.warnings.includes(warning)));
-    const after = waitingAfter ?? store.ingested.placeOfRefused(path, file.modified);
+    const after = waitingAfter ?? store.files.positionOfRefused(path, file.modified);
     refuseIfCollector(store);
     for (const { id } of originals) this.originals.add(id);
     return { path, counts: { ...counts, warnings }, growth, after, skippedMembers: skipped };
@@ -177,16 +177,16 @@ export class FolderReader {
     for (const { id } of originals) this.originals.add(id);
     // The latest may still be pending, and its duplicates go with it if it is never accepted.
     const original = originals.reduce((latest, entry) => (entry.id > latest.id ? entry : latest));
-    const touched = store.ingested.latestWith(path, fingerprint.sha256);
+    const touched = store.files.latestWith(path, fingerprint.sha256);
     store.stage(() => {
-      if (touched !== undefined) store.ledger.recordTouch(touched, fingerprint);
-      else this.otherEntries.push(store.ledger.addDuplicate(this.session, path, fingerprint, original));
+      if (touched !== undefined) store.files.recordTouch(touched, fingerprint);
+      else this.otherEntries.push(store.files.addDuplicate(this.session, path, fingerprint, original));
     });
   }
 
   private growthOf(latest: IngestedFile, counts: FileCounts, isAddition: boolean): Growth {
     const { root, id, lines, firstModified } = latest;
-    const replaces = !isAddition ? this.session.store.ingested.partsOf(root) : counts.linesBefore < lines ? [id] : [];
+    const replaces = !isAddition ? this.session.store.files.partsOf(root) : counts.linesBefore < lines ? [id] : [];
     return { root, replaces, isSameArrival: counts.modified - firstModified < ONE_COPY_MS };
   }
 }

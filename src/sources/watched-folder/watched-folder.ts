@@ -92,7 +92,7 @@ export const watchedFolderSource = (folder: string, options: WatchOptions): Sour
       tracker.retainOnly(paths);
       // A log that was rotated away is begun again at once.
       publish(session);
-      needsRecovery ||= store.hasWorkLeft();
+      needsRecovery ||= store.hasAbandonedWork();
       const changed = paths.filter((path) => tracker.needsReading(path) && !queue.isDelayed(path));
       if (changed.length === 0) checkClock();
       return needsRecovery ? [...changed, NO_FILE] : changed;
@@ -181,12 +181,11 @@ export function folderBatch(
 
 /** `--from` applies to the stations of every file in the folder, also of those that need no reading. */
 function applyFrom(session: WriteSession, files: Iterable<number>, from: Minute): void {
-  const { ledger, ingested, stations } = session.store;
   const entries = [...files]
-    .filter((file) => ledger.get(file).status === 'accepted')
-    .flatMap((file) => ingested.partsOf(file));
-  for (const key of new Set(entries.flatMap((file) => ledger.spans(file).map(({ station }) => station))))
-    if (stations.rangeOf(key).last !== null) applyFixedCutoff(session, key, from);
+    .filter((file) => session.store.files.get(file).status === 'accepted')
+    .flatMap((file) => session.store.files.partsOf(file));
+  for (const key of new Set(entries.flatMap((file) => session.store.files.spans(file).map(({ station }) => station))))
+    if (session.store.stations.rangeOf(key).last !== null) applyFixedCutoff(session, key, from);
 }
 
 /** The files that have changed within so long and end in the middle of a line, with their modification times. */

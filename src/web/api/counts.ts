@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { stationRows } from '../../analytics/dashboard.js';
+import { stationRows } from '../../app/dashboard.js';
 import { openExport } from '../../app/export.js';
 import { saveExport } from '../../render/export/save.js';
 import { rowOf, TAIL_FIELDS } from '../../render/rows.js';
@@ -65,7 +65,7 @@ const anomalies = route(
     const { sigma } = store.settings.get();
     return paginateByTime(
       c,
-      store.anomalies.backwards({ stations: stationKeys(store, station), since, until }),
+      store.verdicts.anomaliesBackwards({ stations: stationKeys(store, station), since, until }),
       page,
       (one) => [Buffer.from(JSON.stringify(rowOf(TAIL_FIELDS, { ...one, kind: 'anomaly', sigma })))],
       'descending',

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { chartSeries, countingSpans, networkStatus } from '../../analytics/dashboard.js';
-import { exclusionOf } from '../../app/feedback/exclusions.js';
+import { chartSeries, countingSpans, networkStatus } from '../../app/dashboard.js';
+import { exclusionOf } from '../../app/feedback.js';
 import { reportFields } from '../../app/report.js';
 import { formatTime } from '../../domain/time.js';
 import { findsIncidents } from '../../domain/verdict.js';
@@ -46,14 +46,14 @@ const overview = route(
         worstOpen: open.slice(0, OPEN_SHOWN).map(rowById),
         latest: {
           incidents: store.incidents.marks({}, LATEST_SHOWN).map(rowById),
-          anomalies: [...store.anomalies.latest({ limit: LATEST_SHOWN })]
+          anomalies: [...store.verdicts.latestAnomalies({ limit: LATEST_SHOWN })]
             .reverse()
             .map((anomaly) => rowOf(TAIL_FIELDS, { ...anomaly, kind: 'anomaly', sigma: settings.sigma })),
-          files: store.fileEvents.latest(LATEST_SHOWN).map(({ file }) => fileRow(store.ledger.get(file))),
+          files: store.files.latestEvents(LATEST_SHOWN).map(({ file }) => fileRow(store.files.get(file))),
         },
         lastCount: lastCount === null ? null : formatTime(lastCount),
-        unjudged: store.unjudged().length,
-        failingAlerts: store.outbox.states().flatMap(({ route, error }) => (error ? { route, error } : [])),
+        unjudged: store.dirtyStations().length,
+        failingAlerts: store.events.outboxStates().flatMap(({ route, error }) => (error ? { route, error } : [])),
       });
     }),
 );

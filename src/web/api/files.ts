@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { forget } from '../../app/forget.js';
 import { FILE_FIELDS, REJECT_FIELDS } from '../../render/lists.js';
 import { rowOf } from '../../render/rows.js';
-import type { FileEntry } from '../../store/ledger.js';
-import type { Store } from '../../store/store.js';
+import type { FileEntry } from '../../store/files/types.js';
+import type { ReadStore } from '../../store/store.js';
 import { pageOf, paginate, paging } from './paging.js';
 import { flag, integer, text } from './params.js';
 import { httpError, json, jsonBody, responses, route } from './route.js';
@@ -17,8 +17,8 @@ export const fileRow = (file: FileEntry) => ({ id: file.root ?? file.id, ...rowO
 const hasProblems = ({ status, rejected, warnings }: FileEntry) =>
   status === 'refused' || rejected > 0 || warnings.length > 0;
 
-function findFile({ ledger }: Pick<Store, 'ledger'>, { id }: { id: number }): FileEntry {
-  const file = ledger.listing().find((entry) => entry.id === id);
+function findFile({ files }: Pick<ReadStore, 'files'>, { id }: { id: number }): FileEntry {
+  const file = files.list().find((entry) => entry.id === id);
   if (!file) throw httpError(404, `no file has the id ${id}. A refused file gets a new one each time it is tried`);
   return file;
 }
@@ -40,8 +40,8 @@ const list = route(
   },
   (c, store) => {
     const { q = '', problems, ...page } = c.req.valid('query');
-    const files = store.ledger
-      .listing()
+    const files = store.files
+      .list()
       .filter((file) => (!problems || hasProblems(file)) && file.path.toLowerCase().includes(q.toLowerCase()))
       .sort((a, b) => b.seenAt - a.seenAt || b.id - a.id);
     return paginate(c, files, page, fileRow);
@@ -71,8 +71,8 @@ const rejects = route(
   },
   (c, store) => {
     const { id } = findFile(store, c.req.valid('param'));
-    const entries = [...new Set([id, ...store.ingested.partsOf(id)])];
-    return paginate(c, store.rejects.of(entries), c.req.valid('query'), (reject) => rowOf(REJECT_FIELDS, reject));
+    const entries = [...new Set([id, ...store.files.partsOf(id)])];
+    return paginate(c, store.files.rejectsOf(entries), c.req.valid('query'), (reject) => rowOf(REJECT_FIELDS, reject));
   },
 );
 

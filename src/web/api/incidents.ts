@@ -1,13 +1,12 @@
 import { z } from 'zod';
-import { excludeIncidents, liftExclusion } from '../../app/feedback/exclusions.js';
-import { respond } from '../../app/feedback/feedback.js';
+import { excludeIncidents, liftExclusion, respond } from '../../app/feedback.js';
 import { kindsNamed } from '../../app/incident-totals.js';
 import { INCIDENT_ORDERS, severitiesFrom } from '../../domain/incident.js';
 import { searchStations } from '../../domain/station-search.js';
 import { INCIDENT_FIELDS } from '../../render/incidents.js';
 import { rowOf } from '../../render/rows.js';
-import type { Feedback, StoredIncident } from '../../store/incidents.js';
-import type { Store } from '../../store/store.js';
+import type { Feedback, StoredIncident } from '../../store/incidents/types.js';
+import type { ReadStore, Store } from '../../store/store.js';
 import { quoted } from '../../util/text.js';
 import { pageOf, paging, sendPage } from './paging.js';
 import { flag, listOf, NOTE, PERIOD, STATION, stationKeys, text } from './params.js';
@@ -17,7 +16,7 @@ import { INCIDENT_ROW, SEVERITY } from './schemas.js';
 
 export const INCIDENT_PARAM = z.object({ id: text.describe("An incident's id, or enough of its start") });
 
-export function findIncident({ incidents }: Pick<Store, 'incidents'>, id: string): StoredIncident {
+export function findIncident({ incidents }: Pick<ReadStore, 'incidents'>, id: string): StoredIncident {
   const incident = incidents.find(id.toLowerCase());
   if (!incident) throw httpError(404, `no one incident has the id ${quoted(id)}`);
   return incident;

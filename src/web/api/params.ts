@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { pickStation, searchStations } from '../../domain/station-search.js';
 import { parseMoment } from '../../domain/time.js';
 import { type CountedStation, isCounted } from '../../store/stations.js';
-import type { Store } from '../../store/store.js';
+import type { ReadStore } from '../../store/store.js';
 import { Failure } from '../../util/errors.js';
 import { httpError } from './route.js';
 
@@ -42,7 +42,7 @@ export const PERIOD = {
 };
 
 export function findStation(
-  { stations }: Pick<Store, 'stations'>,
+  { stations }: Pick<ReadStore, 'stations'>,
   name: string,
   advice = '/api/stations lists them',
 ): CountedStation {
@@ -57,5 +57,5 @@ export function findStation(
   }
 }
 
-export const stationKeys = (store: Pick<Store, 'stations'>, name: string | undefined): number[] | undefined =>
+export const stationKeys = (store: Pick<ReadStore, 'stations'>, name: string | undefined): number[] | undefined =>
   name === undefined ? undefined : [findStation(store, name).key];

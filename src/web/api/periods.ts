@@ -1,6 +1,6 @@
 import type { Context } from 'hono';
 import { z } from 'zod';
-import { addPeriod, liftPeriod } from '../../app/feedback/feedback.js';
+import { addPeriod, liftPeriod } from '../../app/feedback.js';
 import { MAX_TIME } from '../../domain/time.js';
 import { PERIOD_FIELDS } from '../../render/lists.js';
 import { rowOf } from '../../render/rows.js';

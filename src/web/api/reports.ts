@@ -12,7 +12,7 @@ import { markdown } from '../../render/documents/markdown.js';
 import { networkPage } from '../../render/html/network-page.js';
 import { stationObject } from '../../render/report-rows.js';
 import { rowOf } from '../../render/rows.js';
-import type { Store } from '../../store/store.js';
+import type { ReadStore } from '../../store/store.js';
 import { csvLine } from '../../util/csv.js';
 import { pageOf, paginate, paging } from './paging.js';
 import { findStation, PERIOD, SEARCH, STATION_PARAM } from './params.js';
@@ -26,7 +26,7 @@ interface Range {
 
 const FORMATS = ['json', 'html', 'xlsx', 'md'] as const;
 
-const stationsIn = (store: Store, { since, until }: Range) =>
+const stationsIn = (store: ReadStore, { since, until }: Range) =>
   store.stations.counted().flatMap((station) => stationInPeriod(store, station, periodOf(since, until)) ?? []);
 
 async function save(
@@ -40,7 +40,7 @@ async function save(
 }
 
 function networkDocument(
-  store: Store,
+  store: ReadStore,
   stations: ReturnType<typeof stationsIn>,
   { since, until }: Range,
   format: string,

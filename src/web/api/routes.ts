@@ -60,7 +60,7 @@ export function addRoute<E extends Env & { Bindings: Bindings }>(
 export const withUnjudgedHeader = ({ config, handler }: Route): Route => ({
   config,
   handler(c: Context, store) {
-    const unjudged = config.method === 'get' ? store.unjudged().length : 0;
+    const unjudged = config.method === 'get' ? store.dirtyStations().length : 0;
     if (unjudged > 0) c.header('X-Unjudged-Stations', String(unjudged));
     return handler(c, store);
   },

@@ -98,10 +98,10 @@ const add = route(
     const result = outcome.files[0]!;
     const summary = {
       ...summaryOf(outcome),
-      file: fileRow(store.ledger.get(result.id)),
+      file: fileRow(store.files.get(result.id)),
       text: fileSentence(result),
       notes: [...result.warnings, ...verdictNotes(outcome.stations, store.settings.get(), outcome.tally)],
-      rejects: store.rejects.of([result.id], REJECTS_SHOWN).map((reject) => rowOf(REJECT_FIELDS, reject)),
+      rejects: store.files.rejectsOf([result.id], REJECTS_SHOWN).map((reject) => rowOf(REJECT_FIELDS, reject)),
     };
     log(`${result.path}: ${summary.text}`);
     return result.status === 'refused' ? c.json({ error: result.reason, ...summary }, 422) : c.json(summary);

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { rowOf, TAIL_FIELDS } from '../../render/rows.js';
-import type { Store } from '../../store/store.js';
+import type { ReadStore } from '../../store/store.js';
 import { fileRow } from '../api/files.js';
 import { incidentRow } from '../api/incidents.js';
 import { listOf } from '../api/params.js';
@@ -8,32 +8,32 @@ import { listOf } from '../api/params.js';
 /** Events of one type, with ids that only rise. */
 interface Feed {
   readonly type: string;
-  lastId(store: Store): number;
-  after(store: Store, id: number, limit: number): { readonly id: number; readonly data: object }[];
+  lastId(store: ReadStore): number;
+  after(store: ReadStore, id: number, limit: number): { readonly id: number; readonly data: object }[];
 }
 
 /** An event's id is the offset reached in each of these, in this order. So a new one goes at the end. */
 export const FEEDS: readonly Feed[] = [
   {
     type: 'incident',
-    lastId: ({ incidentEvents }) => incidentEvents.lastId(),
-    after: ({ incidentEvents }, previous, limit) =>
-      incidentEvents.after(previous, limit).map(({ id, change, incident, isLive }) => ({
+    lastId: ({ events }) => events.incidents.lastId(),
+    after: ({ events }, previous, limit) =>
+      events.incidents.after(previous, limit).map(({ id, change, incident, isLive }) => ({
         id,
         data: { ...incidentRow(incident), event: change, live: isLive },
       })),
   },
   {
     type: 'file',
-    lastId: ({ fileEvents }) => fileEvents.lastId(),
-    after: ({ fileEvents, ledger }, previous, limit) =>
-      fileEvents.after(previous, limit).map(({ id, file }) => ({ id, data: fileRow(ledger.get(file)) })),
+    lastId: ({ files }) => files.lastEventId(),
+    after: ({ files }, previous, limit) =>
+      files.eventsAfter(previous, limit).map(({ id, file }) => ({ id, data: fileRow(files.get(file)) })),
   },
   {
     type: 'anomaly',
-    lastId: ({ events }) => events.lastId(),
+    lastId: ({ events }) => events.anomalies.lastId(),
     after: ({ events }, previous, limit) =>
-      events.after(previous, limit).map((event) => ({ id: event.id, data: rowOf(TAIL_FIELDS, event) })),
+      events.anomalies.after(previous, limit).map((event) => ({ id: event.id, data: rowOf(TAIL_FIELDS, event) })),
   },
   {
     type: 'prediction',

@@ -1,7 +1,7 @@
 import type { HttpBindings } from '@hono/node-server';
 import type { Context } from 'hono';
 import { type SSEStreamingApi, streamSSE } from 'hono/streaming';
-import type { Store } from '../../store/store.js';
+import type { ReadStore } from '../../store/store.js';
 import { messageOf } from '../../util/errors.js';
 import { httpError } from '../api/route.js';
 import type { CurrentStore } from '../current-store.js';
@@ -26,7 +26,7 @@ interface Client {
   writtenAt: number;
 }
 
-const endOffsets = (store: Store) => FEEDS.map((feed) => feed.lastId(store));
+const endOffsets = (store: ReadStore) => FEEDS.map((feed) => feed.lastId(store));
 
 function parseOffsets(id: string | undefined, ends: readonly number[]): number[] {
   if (id !== undefined && !/^\d{1,15}(\.\d{1,15})*$/.test(id))
@@ -36,7 +36,7 @@ function parseOffsets(id: string | undefined, ends: readonly number[]): number[]
 }
 
 /** Encoded here and not by `writeSSE`, so that a batch is one write and clients can share it. */
-function nextBatch(store: Store, { types, offsets: from }: Client, ends: readonly number[]) {
+function nextBatch(store: ReadStore, { types, offsets: from }: Client, ends: readonly number[]) {
   // After a restore, a client may be ahead of the database.
   const offsets = ends.map((end, feed) => (types.includes(FEEDS[feed]!.type) ? Math.min(end, from[feed]!) : end));
   let text = '';

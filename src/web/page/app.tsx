@@ -1,6 +1,6 @@
 import { useEffect, useErrorBoundary } from 'preact/hooks';
 import { messageOf } from '../../util/errors.js';
-import { grouped, percentDecoded } from '../../util/text.js';
+import { decodeUrlPart, grouped } from '../../util/text.js';
 import { type Loaded, type Overview, useApi } from './api.js';
 import { Empty, Notice } from './components/common.js';
 import { NewIncidents } from './components/incident-list.js';
@@ -27,7 +27,7 @@ function Content({ section, id, overview }: { section: string; id: string; overv
   const view = VIEWS.find(({ path }) => path === section);
   if (error) return <Notice tone="bad">This view has failed ({messageOf(error)}). Reload the page.</Notice>;
   if (view && id === '') return <view.List overview={overview} />;
-  return view?.One ? <view.One id={percentDecoded(id)} overview={overview} /> : <NotFound />;
+  return view?.One ? <view.One id={decodeUrlPart(id)} overview={overview} /> : <NotFound />;
 }
 
 export function App() {

@@ -1,5 +1,15 @@
-import { monthName, monthOf, WEEKDAY_NAMES } from '../../domain/calendar.js';
-import { DAY, formatClock, formatDate, HOUR, type Minute, parseMoment, weekdayOf } from '../../domain/time.js';
+import {
+  DAY,
+  formatClock,
+  formatDate,
+  HOUR,
+  type Minute,
+  monthName,
+  monthOf,
+  parseMoment,
+  WEEKDAY_NAMES,
+  weekdayOf,
+} from '../../domain/time.js';
 import { counted, grouped } from '../../util/text.js';
 
 // A count's time is its station's wall clock, so none of these goes through the browser's zone.

@@ -2,15 +2,16 @@ import { resolve } from 'node:path';
 import { hasAlerts, settingsIn, stateFolder } from '../../../app/options/resolved.js';
 import type { COLLECT_OPTIONS } from '../../../app/options/services.js';
 import { withSession } from '../../../app/session.js';
+import { withStore } from '../../../app/state.js';
 import type { Cluster } from '../../../cluster/cluster.js';
 import { collect } from '../../../cluster/collect/collector.js';
 import { noteMissingWorkers } from '../../../cluster/status.js';
 import { detectDirty } from '../../../pipeline/detect.js';
 import type { WriteSession } from '../../../pipeline/session.js';
 import { anomalyLogPath } from '../../../sinks/anomaly-log.js';
+import { claimWatch } from '../../../store/locks.js';
 import { explainStoreError } from '../../../store/state-errors.js';
 import { Store } from '../../../store/store.js';
-import { claimWatch } from '../../../store/watcher-lock.js';
 import { UsageError } from '../../../util/errors.js';
 import { counted } from '../../../util/text.js';
 import type { Action, Invocation } from '../../command.js';
@@ -19,7 +20,6 @@ import { incidentPrinter } from '../../output/incident-lines.js';
 import { logger, note, print, shownPath } from '../../output/terminal.js';
 import { retryOnDiskErrors } from '../../service/retry.js';
 import { stopSignal, untilStopped } from '../../signals.js';
-import { withStore } from '../../state.js';
 import { TIMEOUT_MS, withCluster } from './connect.js';
 
 type Options = Invocation<typeof COLLECT_OPTIONS>['options'];
@@ -48,7 +48,7 @@ async function runCollector(cluster: Cluster, options: Options, totals: { counts
   };
   const open = (onHealthy: () => void) =>
     withStore(options, Store.open, (store) => {
-      store.checkSoundness('quick');
+      store.checkIntegrity('quick');
       const sessionOptions = {
         command: 'cluster',
         settings: {},

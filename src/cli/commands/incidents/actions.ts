@@ -1,12 +1,11 @@
-import { excludeIncidents } from '../../../app/feedback/exclusions.js';
-import { addPeriod, incidentNamed, liftPeriod, respond } from '../../../app/feedback/feedback.js';
+import { addPeriod, excludeIncidents, liftPeriod, respond } from '../../../app/feedback.js';
+import { incidentNamed } from '../../../app/incidents.js';
 import type { INCIDENTS_OPTIONS } from '../../../app/options/analysis.js';
 import { MAX_TIME } from '../../../domain/time.js';
 import { PERIOD_COLUMNS, PERIOD_FIELDS } from '../../../render/lists.js';
 import { table } from '../../../render/text.js';
-import type { Feedback } from '../../../store/incidents.js';
+import type { Feedback } from '../../../store/incidents/types.js';
 import type { PeriodKind, StoredPeriod } from '../../../store/periods.js';
-import type { Store } from '../../../store/store.js';
 import { UsageError } from '../../../util/errors.js';
 import type { Invocation } from '../../command.js';
 import { dataLines } from '../../output/formats.js';
@@ -16,7 +15,7 @@ import { commandLine, reading, requireState, stationsIn, writing } from '../../s
 
 type Options = Invocation<typeof INCIDENTS_OPTIONS>['options'];
 
-const RESPONSES = new Map<string, Feedback | null | undefined>([
+const FEEDBACK = new Map<string, Feedback | null | undefined>([
   ['ack', 'acknowledged'],
   ['dismiss', 'dismissed'],
   ['restore', null],
@@ -26,10 +25,10 @@ const RESPONSES = new Map<string, Feedback | null | undefined>([
 const printPeriods = (periods: readonly StoredPeriod[], { format = 'table' }: Options) =>
   print(format === 'table' ? table(PERIOD_COLUMNS, periods, screen()) : dataLines(format, PERIOD_FIELDS, periods));
 
-function respondTo(action: string, ids: readonly string[], options: Options): Promise<void> {
+function annotate(action: string, ids: readonly string[], options: Options): Promise<void> {
   if (ids.length === 0) throw new UsageError(`${action} needs an incident's id, as in: incidents ${action} kqmz`);
   if (action === 'note' && options.note === undefined) throw new UsageError('note needs --note TEXT');
-  const response = { feedback: RESPONSES.get(action), note: options.note };
+  const response = { feedback: FEEDBACK.get(action), note: options.note };
   return writing('incidents', options, ({ store }) =>
     printIncidents(
       store.write(() => ids.map((id) => respond(store, id, response))),
@@ -38,7 +37,7 @@ function respondTo(action: string, ids: readonly string[], options: Options): Pr
   );
 }
 
-async function tellAdded(periods: readonly StoredPeriod[], options: Options): Promise<void> {
+async function printAdded(periods: readonly StoredPeriod[], options: Options): Promise<void> {
   await printPeriods(periods, options);
   note(`To undo it: ${commandLine(options, 'incidents', 'lift', ...new Set(periods.map(({ id }) => String(id))))}`);
 }
@@ -56,14 +55,14 @@ function addPeriods(kind: PeriodKind, words: readonly string[], options: Options
     const periods: StoredPeriod[] = [];
     for (const key of keys)
       periods.push(await addPeriod(session, { kind, key, since, until, note: text, realTraffic }));
-    await tellAdded(periods, options);
+    await printAdded(periods, options);
   });
 }
 
 const exclude = (ids: readonly string[], options: Options) =>
   writing('incidents', options, async (session) => {
     const incidents = ids.map((id) => incidentNamed(session.store, id));
-    await tellAdded(await excludeIncidents(session, incidents, options), options);
+    await printAdded(await excludeIncidents(session, incidents, options), options);
   });
 
 function lift(numbers: readonly string[], options: Options): Promise<void> {
@@ -75,9 +74,9 @@ function lift(numbers: readonly string[], options: Options): Promise<void> {
 }
 
 /** Does one of `INCIDENT_ACTIONS`. */
-export function act([action = '', ...words]: readonly string[], options: Options): Promise<void> {
+export function runAction([action = '', ...words]: readonly string[], options: Options): Promise<void> {
   requireState(options);
-  if (RESPONSES.has(action)) return respondTo(action, words, options);
+  if (FEEDBACK.has(action)) return annotate(action, words, options);
   const namesPeriod = (options.since ?? options.until ?? options.station) !== undefined;
   if (action === 'exclude' && !namesPeriod && words.length > 0 && words.every(looksLikeId))
     return exclude(words, options);
@@ -89,9 +88,3 @@ export function act([action = '', ...words]: readonly string[], options: Options
     return printPeriods(periods, options);
   });
 }
-
-export const show = (store: Store, ids: readonly string[], { format = 'table' }: Options): Promise<void> =>
-  printIncidents(
-    ids.map((id) => incidentNamed(store, id)),
-    format,
-  );

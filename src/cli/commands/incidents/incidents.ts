@@ -1,12 +1,10 @@
-import { incidentSentence, kindsNamed } from '../../../app/incident-totals.js';
+import { incidentNamed, listIncidents } from '../../../app/incidents.js';
 import type { INCIDENTS_OPTIONS } from '../../../app/options/analysis.js';
 import { INCIDENT_ACTIONS } from '../../../app/options/options.js';
-import { severitiesFrom } from '../../../domain/incident.js';
 import { searchStations } from '../../../domain/station-search.js';
 import { findsIncidents } from '../../../domain/verdict.js';
 import { paragraph } from '../../../render/text.js';
-import type { IncidentFilter } from '../../../store/incidents.js';
-import type { Store } from '../../../store/store.js';
+import type { ReadStore } from '../../../store/store.js';
 import { likeliest } from '../../../util/did-you-mean.js';
 import { UsageError } from '../../../util/errors.js';
 import { grouped, quoted } from '../../../util/text.js';
@@ -19,22 +17,13 @@ type Options = Invocation<typeof INCIDENTS_OPTIONS>['options'];
 
 const ROWS_SHOWN = 20;
 
-const filterOf = (store: Store, options: Options): IncidentFilter => ({
-  ...options,
-  stations: stationsIn(store, options)?.map(({ key }) => key),
-  kinds: kindsNamed(store, options.kind),
-  severities: options.severity && severitiesFrom(options.severity),
-});
-
-async function list(store: Store, options: Options): Promise<void> {
+async function list(store: ReadStore, options: Options): Promise<void> {
   const { format = 'table', all, sort = 'latest', lines } = options;
-  const filter = filterOf(store, options);
-  const limit = lines ?? (format === 'table' && !all ? ROWS_SHOWN : -1);
-  const { incidents, total, sentence } = store.read(() => ({
-    incidents: sort === 'worst' ? store.incidents.worst(filter, limit) : store.incidents.list(filter, limit),
-    total: store.incidents.totals(filter).reduce((sum, row) => sum + row.all, 0),
-    sentence: incidentSentence(store, filter),
-  }));
+  const { incidents, total, sentence } = listIncidents(store, {
+    ...options,
+    stations: stationsIn(store, options)?.map(({ key }) => key),
+    lines: lines ?? (format === 'table' && !all ? ROWS_SHOWN : -1),
+  });
   await printIncidents(incidents, format);
   if (noteIfEmpty(store, options)) return;
   if (!findsIncidents(store.settings.get()))
@@ -49,11 +38,15 @@ async function list(store: Store, options: Options): Promise<void> {
 }
 
 /** Words that are no action name a station, or else incidents. `fdr nb` could be either. */
-async function listNamed(store: Store, words: readonly string[], options: Options): Promise<void> {
+async function listNamed(store: ReadStore, words: readonly string[], options: Options): Promise<void> {
   if (words.length === 0) return list(store, options);
   const name = words.join(' ');
   if (searchStations(store.stations.counted(), name).length === 0) {
-    if (words.every(looksLikeId)) return (await import('./actions.js')).show(store, words, options);
+    if (words.every(looksLikeId))
+      return printIncidents(
+        words.map((id) => incidentNamed(store, id)),
+        options.format ?? 'table',
+      );
     const meant = likeliest(words[0]!, INCIDENT_ACTIONS);
     if (meant) throw new UsageError(`${quoted(words[0]!)} is no action and no station. Did you mean ${meant}?`);
   }
@@ -62,7 +55,7 @@ async function listNamed(store: Store, words: readonly string[], options: Option
 
 export const run: Action<typeof INCIDENTS_OPTIONS> = async ({ options, words }) => {
   if (options.realTraffic && words[0] !== 'exclude') throw new UsageError('--real-traffic is for incidents exclude');
-  if (INCIDENT_ACTIONS.includes(words[0] ?? '')) await (await import('./actions.js')).act(words, options);
+  if (INCIDENT_ACTIONS.includes(words[0] ?? '')) await (await import('./actions.js')).runAction(words, options);
   else if (options.note !== undefined)
     throw new UsageError('--note needs an action and an incident, as in: incidents note ID --note TEXT');
   // The rule's settings have no bearing on incidents.

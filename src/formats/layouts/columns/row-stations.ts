@@ -1,5 +1,5 @@
 import { identify, type StationDetails, type StationIdentity } from '../../../domain/station.js';
-import { unguarded } from '../../../util/csv.js';
+import { unescapeFormula } from '../../../util/csv.js';
 import { quoted, tidy } from '../../../util/text.js';
 import type { Row } from '../../tables/table.js';
 import { placeOfDegrees } from '../../values/place.js';
@@ -119,7 +119,7 @@ export class RowStations {
   private textOf(row: Row, column: number | undefined): string {
     const { hasStoredIds, isDelimited } = this.context;
     const text = tidy(field(row, column ?? ABSENT));
-    return hasStoredIds && !isDelimited ? text : unguarded(text);
+    return hasStoredIds && !isDelimited ? text : unescapeFormula(text);
   }
 
   private unnamed(): string {

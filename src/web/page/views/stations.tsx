@@ -1,5 +1,5 @@
 import { useMemo } from 'preact/hooks';
-import { signedPercent } from '../../../util/format-number.js';
+import { formatPercent, signedPercent } from '../../../util/format-number.js';
 import { counted } from '../../../util/text.js';
 import { type Loaded, type Overview, type ReportRow, useApi } from '../api.js';
 import { Await, Downloads, Empty } from '../components/common.js';
@@ -43,7 +43,7 @@ export function StationsView({ overview }: { overview: Loaded<Overview> }) {
     amount('History', 'history'),
     amount('Unscored', 'unscored'),
     amount('Anomalies', 'anomalies', 'figure'),
-    { heading: 'Share', className: 'figure extra', cell: ({ anomalyPercent }) => percentCell(anomalyPercent) },
+    { heading: 'Share', className: 'figure extra', cell: ({ anomalyPercent }) => formatPercent(anomalyPercent) },
     {
       heading: 'Change',
       className: 'figure extra',

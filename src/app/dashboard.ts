@@ -1,0 +1,98 @@
+import type { ExportRow } from '../analytics/export/rows.js';
+import { emptyStats, type Selection } from '../analytics/export/snapshot.js';
+import { SEVERITIES } from '../domain/incident.js';
+import { DAY, dayStart, formatTime, HOUR, MIN_TIME, type Minute } from '../domain/time.js';
+import type { Mark } from '../store/incidents/types.js';
+import type { CountedStation } from '../store/stations.js';
+import type { ReadStore } from '../store/store.js';
+import { batchesOf } from './export.js';
+
+/** An unacknowledged incident marks its station if it closed this long before the network's last count, or later. */
+const RECENT = 7 * DAY;
+/** A longer gap lies between two count studies. */
+const MAX_GAP = 14 * DAY;
+
+const urgencyOf = ({ feedback, severity }: Mark) => (feedback ? -1 : SEVERITIES.indexOf(severity));
+const stateOf = ({ feedback, severity }: Mark) => (feedback ? 'acknowledged' : severity);
+
+/** Each station's state on the map, and the open incidents, the most urgent first. */
+export function networkStatus(store: Pick<ReadStore, 'stations' | 'incidents'>) {
+  const stations = store.stations.counted();
+  const open = store.incidents.marks({ open: true }).sort((a, b) => urgencyOf(b) - urgencyOf(a));
+  const states = new Map(open.toReversed().map((incident) => [incident.key, stateOf(incident)]));
+  const openByState = { high: 0, medium: 0, low: 0, acknowledged: 0 };
+  for (const incident of open) openByState[stateOf(incident)]++;
+  const last = stations.reduce((latest, { last }) => Math.max(latest, last), MIN_TIME);
+  const recent = new Set(store.incidents.marks({ since: last - RECENT, unseen: true }).map(({ key }) => key));
+  const quietState = ({ key, tally }: CountedStation) =>
+    recent.has(key) ? 'recent' : tally.anomalies + tally.normal > 0 ? 'normal' : 'unjudged';
+  return {
+    stations: stations.map((station) => ({ ...station, state: states.get(station.key) ?? quietState(station) })),
+    open,
+    openByState,
+    lastCount: last === MIN_TIME ? null : last,
+  };
+}
+
+/** The first and last days of each of a station's count studies. */
+export function countingSpans({ counts }: Pick<ReadStore, 'counts'>, { key }: CountedStation) {
+  const spans: { first: Minute; last: Minute }[] = [];
+  for (const start of counts.starts(key)) {
+    const latest = spans.at(-1);
+    if (latest && start - latest.last <= MAX_GAP) latest.last = start;
+    else spans.push({ first: start, last: start });
+  }
+  return spans.map(({ first, last }) => ({ first: formatTime(first), last: formatTime(last) }));
+}
+
+export function* stationRows(store: ReadStore, station: CountedStation, selection: Selection): Generator<ExportRow> {
+  for (const batch of batchesOf(store, [station], selection, emptyStats())) yield* batch;
+}
+
+/** The finest resolution that gives few enough points, all of one length and so comparable. */
+function resolutionFor(store: ReadStore, key: number, since: Minute, until: Minute, maxPoints: number) {
+  const days = store.counts.days(key, dayStart(since), until);
+  const lengths = [...new Set(days.map(({ minutes }) => minutes))];
+  const [minutes = HOUR] = lengths;
+  // Gaps count as points too. Otherwise short studies that lie years apart would each be one stroke.
+  const span = Math.min(until, (days.at(-1)?.start ?? since) + DAY) - Math.max(since, days[0]?.start ?? since);
+  const hasBands = store.settings.get().resample <= minutes;
+  if (lengths.length <= 1 && hasBands && span / minutes <= maxPoints) return { minutes, per: undefined };
+  const fillsHours = days.every((day) => HOUR % day.minutes === 0 && day.start % day.minutes === 0);
+  if (fillsHours && span / HOUR <= maxPoints) return { minutes: HOUR, per: 'hour' as const };
+  // Counts that run over midnight add up to no whole day.
+  const fillsDays = days.some((day) => day.start % DAY === 0) || lengths.length > 1;
+  return fillsDays ? { minutes: DAY, per: 'day' as const } : { minutes, per: undefined };
+}
+
+/** A station's counts and bands as columns, summed to hours or days where there are more than `maxPoints`. */
+export function chartSeries(
+  store: ReadStore,
+  station: CountedStation,
+  maxPoints: number,
+  since = dayStart(station.first),
+  until = dayStart(station.last) + DAY,
+) {
+  const { minutes, per } = resolutionFor(store, station.key, since, until, maxPoints);
+  const rows = [...stationRows(store, station, { since, until, per })];
+  const anomalies = new Map<Minute, number>();
+  for (const { start } of store.verdicts.anomaliesBetween(station.key, since, until + minutes)) {
+    const point = per ? Math.floor(start / minutes) * minutes : start;
+    anomalies.set(point, (anomalies.get(point) ?? 0) + 1);
+  }
+  return {
+    station: station.id,
+    since: formatTime(since),
+    until: formatTime(until),
+    minutes,
+    sigma: store.settings.get().sigma,
+    isSummed: per !== undefined,
+    start: rows.map(({ start }) => start),
+    volume: rows.map(({ volume }) => volume),
+    counted: rows.map(({ countedVolume }) => countedVolume),
+    mean: rows.map(({ band }) => band?.mean ?? null),
+    stddev: rows.map(({ band }) => band?.stddev ?? null),
+    samples: rows.map(({ band }) => band?.samples ?? null),
+    anomalies: rows.map(({ start }) => anomalies.get(start) ?? 0),
+  };
+}

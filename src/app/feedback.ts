@@ -1,0 +1,125 @@
+import { formatMoment, MIN_TIME, type Minute } from '../domain/time.js';
+import { detectAndPublish } from '../pipeline/detect.js';
+import { invalidate } from '../pipeline/invalidation.js';
+import type { WriteSession } from '../pipeline/session.js';
+import type { Feedback, StoredIncident } from '../store/incidents/types.js';
+import type { NewPeriod, StoredPeriod } from '../store/periods.js';
+import type { ReadStore, Store } from '../store/store.js';
+import { Failure, UsageError } from '../util/errors.js';
+import { tidy } from '../util/text.js';
+import { incidentNamed } from './incidents.js';
+
+/** Gives an incident a note, or feedback, or both. Null removes earlier feedback. */
+export function respond(
+  store: Store,
+  id: string,
+  { feedback, note = '' }: { feedback?: Feedback | null | undefined; note?: string | undefined },
+): StoredIncident {
+  return store.write(() => {
+    const incident = incidentNamed(store, id);
+    const notes = [...incident.notes, ...(tidy(note) === '' ? [] : [{ at: Date.now(), text: tidy(note) }])];
+    store.incidents.annotate(incident.id, feedback === undefined ? incident.feedback : feedback, notes);
+    return incidentNamed(store, incident.id);
+  });
+}
+
+type PeriodRequest = Omit<NewPeriod, 'since'> & { readonly since: Minute | undefined };
+
+/** A mute runs from the latest count on, unless it lies wholly before that. */
+function defaultStart({ stations }: ReadStore, { key, until }: PeriodRequest): Minute {
+  const latest = (key === null ? stations.latest() : stations.rangeOf(key).last) ?? MIN_TIME;
+  return latest < until ? latest : MIN_TIME;
+}
+
+const isOtherKindOf = ({ kind, key, since, until, realTraffic = false }: NewPeriod, other: StoredPeriod) =>
+  other.kind === kind &&
+  other.key === key &&
+  other.since === since &&
+  other.until === until &&
+  other.realTraffic !== realTraffic;
+
+/** Mutes a station for a period, or excludes one. An exclusion of the other kind for the same period is replaced. */
+export async function addPeriod(session: WriteSession, request: PeriodRequest): Promise<StoredPeriod> {
+  const { store } = session;
+  const period = { ...request, since: request.since ?? defaultStart(store, request) };
+  if (period.until <= period.since)
+    throw new UsageError(`a period that begins at ${formatMoment(period.since)} must end after that`);
+  const id = store.write(() => {
+    const replaced = store.periods.list().find((stored) => isOtherKindOf(period, stored));
+    if (replaced) {
+      store.periods.remove(replaced.id);
+      invalidate(session, { kind: 'period', period: replaced });
+    }
+    invalidate(session, { kind: 'period', period });
+    return store.periods.add({ ...period, note: tidy(period.note) || (replaced?.note ?? '') });
+  });
+  await detectAndPublish(session);
+  return store.periods.list().find((stored) => stored.id === id)!;
+}
+
+export async function liftPeriod(session: WriteSession, id: number): Promise<StoredPeriod> {
+  const { store } = session;
+  const lifted = store.write(() => {
+    const period = store.periods.list().find((stored) => stored.id === id);
+    if (!period) throw new Failure(`no period has the number ${id}. To list them: incidents periods`);
+    store.periods.remove(id);
+    invalidate(session, { kind: 'period', period });
+    return period;
+  });
+  await detectAndPublish(session);
+  return lifted;
+}
+
+const exclusionsAt = ({ periods }: ReadStore, { key }: StoredIncident) =>
+  periods.list().filter((period) => period.kind === 'exclude' && (period.key ?? key) === key);
+
+const covers = ({ since, until }: StoredPeriod, { start, end, minutes }: StoredIncident) =>
+  since <= start && until >= end + minutes;
+
+/** One made for it is at its station alone, and begins with it. Late counts may have lengthened the incident since. */
+const isMadeFor = ({ key, since }: StoredPeriod, { start }: StoredIncident) => key !== null && since === start;
+
+/** The exclusion that holds the whole of an incident as it now stands. One of real traffic counts last. */
+export function exclusionOf(store: ReadStore, incident: StoredIncident): StoredPeriod | undefined {
+  const covering = exclusionsAt(store, incident).filter((period) => covers(period, incident));
+  return covering.find(({ realTraffic }) => !realTraffic) ?? covering[0];
+}
+
+/** Excludes the periods of incidents. If one is still open, none is excluded. */
+export async function excludeIncidents(
+  session: WriteSession,
+  incidents: readonly StoredIncident[],
+  { note, realTraffic = false }: { note?: string | undefined; realTraffic?: boolean | undefined },
+) {
+  const open = incidents.find(({ status }) => status === 'open');
+  if (open)
+    throw new Failure(
+      `incident ${open.id} is still open, so its end is not known. Exclude it once it has closed, or exclude a period with an end of your own`,
+    );
+  const periods: StoredPeriod[] = [];
+  for (const incident of incidents) {
+    const { id, key, start, end, minutes } = incident;
+    respond(session.store, id, { note });
+    const period = { key, since: start, until: end + minutes, note: note ?? `incident ${id}` };
+    const present = exclusionOf(session.store, incident);
+    periods.push(
+      present?.realTraffic === realTraffic
+        ? present
+        : await addPeriod(session, { kind: 'exclude', ...period, realTraffic }),
+    );
+  }
+  return periods;
+}
+
+/** Lifts an incident's exclusion. A wider exclusion is never lifted for the sake of one incident. */
+export async function liftExclusion(
+  session: WriteSession,
+  incident: StoredIncident,
+  note: string | undefined,
+): Promise<void> {
+  const all = exclusionsAt(session.store, incident);
+  const wider = all.find((period) => covers(period, incident) && !isMadeFor(period, incident));
+  if (wider) throw new Failure(`incident ${incident.id} lies in the wider period ${wider.id}; lift that by its number`);
+  respond(session.store, incident.id, { note });
+  for (const period of all) if (isMadeFor(period, incident)) await liftPeriod(session, period.id);
+}

@@ -1,0 +1,326 @@
+import { BLANK, cellStart, cellsBefore, type DayCounts, overlay, spanOf } from '../../domain/day-counts.js';
+import { NO_OFFSET, type OffsetDay, type Offsets, offsetOf } from '../../domain/offsets.js';
+import { type Interval, lastBeforeStrays } from '../../domain/strays.js';
+import { DAY, dayStart, MAX_TIME, MIN_TIME, type Minute } from '../../domain/time.js';
+import type { Dialect, Reading, Readings } from '../../formats/dialect.js';
+import type { StoredVolumes } from '../../formats/history.js';
+import { type BlockRow, decodeBlocks, type StoredOffsets, withOffsets } from '../encoding/codecs.js';
+import type { Sql } from '../sql.js';
+import type { StationQueries } from '../stations.js';
+
+/** One file's counts for one station-day. */
+interface Layer extends DayCounts {
+  readonly file: number;
+}
+
+const ANY_RANK = Number.MAX_SAFE_INTEGER;
+/** A station's blocks from the files that were accepted before a rank. */
+const BLOCKS_BELOW_RANK = 'blocks b CROSS JOIN files f ON f.id = b.file WHERE b.station = ? AND f.rank < ?';
+
+/** A station's blocks from accepted files, and from the pending ones of a session. */
+const VISIBLE_BLOCKS =
+  'blocks b CROSS JOIN files f ON f.id = b.file WHERE b.station = ? AND (f.rank IS NOT NULL OR f.run = ?)';
+
+const MAX_STATIONS = 4;
+const MAX_FILES = 6;
+
+const HAS_READINGS = `instr(f.dialect, '"readings":[') > 0`;
+const IS_VISIBLE = '(f.rank IS NOT NULL OR f.run = ?)';
+
+/** The counts, as one block for each station, day and file. A later file's block overlays an earlier one's. */
+export class CountQueries {
+  constructor(
+    protected readonly sql: Sql,
+    private readonly stations: StationQueries,
+  ) {}
+
+  /**
+   * The winning volumes of each day that begins in `[from, until)`, in time order. Only accepted files are seen,
+   * and the pending ones of `session` if it is given.
+   */
+  days(station: number, from: Minute, until: Minute, session: string | null = null): DayCounts[] {
+    // Handing a row to JavaScript costs ten times what SQLite takes to join it to the last. The cast keeps every byte.
+    const blocks = this.sql.value<Buffer | null>(
+      `SELECT CAST(group_concat(volumes, '') AS BLOB) FROM (
+         SELECT b.volumes FROM blocks b CROSS JOIN files f ON f.id = b.file
+         WHERE b.station = ? AND b.start >= ? AND b.start < ? AND (f.rank IS NOT NULL OR f.run = ?)
+         ORDER BY b.start, b.minutes, f.rank NULLS LAST, f.id)`,
+      station,
+      from,
+      until,
+      session,
+    );
+    return blocks ? decodeBlocks(blocks) : [];
+  }
+
+  /** What some files hold for a station between two of its counts, whether or not it won. */
+  layers(station: number, first: Minute, last: Minute, files: readonly number[]): Layer[] {
+    return this.sql
+      .all<{ file: number; volumes: Buffer }>(
+        `SELECT file, volumes FROM blocks
+         WHERE station = ? AND start >= ? AND start <= ? AND +file IN (SELECT value FROM json_each(?))`,
+        station,
+        dayStart(first),
+        last,
+        JSON.stringify(files),
+      )
+      .map((row) => ({ ...decodeBlocks(row.volumes)[0]!, file: row.file }));
+  }
+
+  /** All of a station's blocks, each file's in time order. */
+  byFile(station: number): Map<number, OffsetDay[]> {
+    const files = new Map<number, OffsetDay[]>();
+    const select = 'SELECT file, volumes, offsets FROM blocks WHERE station = ? ORDER BY start, minutes';
+    for (const row of this.sql.all<BlockRow & { file: number }>(select, station))
+      files.get(row.file)?.push(withOffsets(row)) ?? files.set(row.file, [withOffsets(row)]);
+    return files;
+  }
+
+  hasOffsets(): boolean {
+    return (
+      this.sql.get('SELECT 1 FROM blocks INDEXED BY blocks_offsets WHERE offsets IS NOT NULL LIMIT 1') !== undefined
+    );
+  }
+
+  /** Whether a station has counts that are known to have come without an offset. */
+  hasWallClockTimes(station: number): boolean {
+    const select = `SELECT 1 FROM ${BLOCKS_BELOW_RANK} AND b.offsets IS NULL AND NOT f.offsets_unknown LIMIT 1`;
+    return this.sql.get(select, station, ANY_RANK) !== undefined;
+  }
+
+  /** A station's latest block with each offset. */
+  latestByOffset(station: number): OffsetDay[] {
+    const next = (after: StoredOffsets) =>
+      this.sql.get<BlockRow>(
+        `SELECT b.volumes, b.offsets FROM ${BLOCKS_BELOW_RANK} AND b.offsets > ? ORDER BY b.offsets, b.start DESC LIMIT 1`,
+        station,
+        ANY_RANK,
+        after,
+      );
+    const days: OffsetDay[] = [];
+    for (let row = next(NO_OFFSET); row; row = next(row.offsets)) days.push(withOffsets(row));
+    return days;
+  }
+
+  /** The offsets of the winning volumes on a day's grid, as `days` sees them. Undefined if none can differ from the day's own. */
+  otherOffsets(
+    station: number,
+    { start, minutes, volumes, offsets: own }: OffsetDay,
+    session: string,
+  ): Offsets | undefined {
+    const where = 'b.station = :station AND b.start = :start AND b.minutes = :minutes';
+    const grid = { station, start, minutes };
+    const other = `SELECT 1 FROM blocks b WHERE ${where} AND +b.offsets <> :own`;
+    if (typeof own === 'number' && !this.sql.get(other, { ...grid, own })) return undefined;
+    const rows = this.sql.all<BlockRow>(
+      `SELECT b.volumes, b.offsets FROM blocks b CROSS JOIN files f ON f.id = b.file
+       WHERE ${where} AND (f.rank IS NOT NULL OR f.run = :run) ORDER BY f.rank NULLS LAST, f.id`,
+      { ...grid, run: session },
+    );
+    const offsets = new Int16Array(volumes.length).fill(NO_OFFSET);
+    for (const layer of rows.map(withOffsets))
+      for (const [cell, volume] of layer.volumes.entries())
+        if (volume !== BLANK) offsets[cell] = offsetOf(layer.offsets, cell);
+    return offsets;
+  }
+
+  /** The start of a station's first count at or after a time, among the files of lower rank than one. */
+  firstCountFrom(station: number, time: Minute, rank = ANY_RANK): Minute | undefined {
+    const firstOn = (date: Minute) =>
+      this.onDate(station, date, rank).reduce((first, day) => {
+        const from = cellsBefore(day, time);
+        const cell = day.volumes.findIndex((volume, at) => at >= from && volume !== BLANK);
+        return cell < 0 ? first : Math.min(first, cellStart(day, cell));
+      }, MAX_TIME);
+    const sameDay = firstOn(dayStart(time));
+    if (sameDay < MAX_TIME) return sameDay;
+    const next = this.sql.value<Minute>(
+      `SELECT b.start FROM ${BLOCKS_BELOW_RANK} AND b.start >= ? ORDER BY b.start LIMIT 1`,
+      station,
+      rank,
+      dayStart(time) + DAY,
+    );
+    return next === undefined ? undefined : firstOn(dayStart(next));
+  }
+
+  /** The start of its last count, among the same. */
+  lastCount(station: number, rank = ANY_RANK): Minute | undefined {
+    const start = this.sql.value<Minute>(
+      `SELECT b.start FROM ${BLOCKS_BELOW_RANK} ORDER BY b.start DESC LIMIT 1`,
+      station,
+      rank,
+    );
+    if (start === undefined) return undefined;
+    return this.onDate(station, dayStart(start), rank).reduce(
+      (last, day) => Math.max(last, spanOf(day)?.last ?? last),
+      MIN_TIME,
+    );
+  }
+
+  /** The start of each day on which a station has counts, in time order. */
+  starts(station: number): Minute[] {
+    return this.sql.column(`SELECT DISTINCT b.start FROM ${BLOCKS_BELOW_RANK} ORDER BY b.start`, station, ANY_RANK);
+  }
+
+  /** The first file to be accepted that still has counts at a station. */
+  firstFile(station: number): number | undefined {
+    return this.sql.value<number>(`SELECT f.id FROM ${BLOCKS_BELOW_RANK} ORDER BY f.rank LIMIT 1`, station, ANY_RANK);
+  }
+
+  private onDate(station: number, date: Minute, rank: number): DayCounts[] {
+    return this.sql
+      .column<Buffer>(
+        `SELECT b.volumes FROM ${BLOCKS_BELOW_RANK} AND b.start >= ? AND b.start < ?`,
+        station,
+        rank,
+        date,
+        date + DAY,
+      )
+      .flatMap(decodeBlocks);
+  }
+
+  latestInterval(stationId: string): number | undefined {
+    return this.sql.value<number>(
+      `SELECT b.minutes FROM stations s CROSS JOIN blocks b ON b.station = s.key CROSS JOIN files f ON f.id = b.file
+       WHERE s.id = ? AND f.rank IS NOT NULL ORDER BY b.start DESC, f.rank DESC LIMIT 1`,
+      stationId,
+    );
+  }
+
+  /** A number of its days with counts up to a time, or where it has none, from that time on. */
+  daysNear(station: number, time: Minute, days: number, session: string | null): DayCounts[] {
+    const starts = (side: string) =>
+      this.sql.column<Minute>(
+        `SELECT DISTINCT b.start FROM ${VISIBLE_BLOCKS} AND ${side} LIMIT ?`,
+        station,
+        session,
+        time,
+        days,
+      );
+    const before = starts('b.start <= ? ORDER BY b.start DESC');
+    const found = before.length > 0 || time === MAX_TIME ? before : starts('b.start > ? ORDER BY b.start');
+    return found.length === 0 ? [] : this.days(station, Math.min(...found), Math.max(...found) + 1, session);
+  }
+
+  /** If its counts end in strays, the last count before those. */
+  lastBeforeStrays(station: number, session: string | null = null): Interval | undefined {
+    return lastBeforeStrays((days) => this.daysNear(station, MAX_TIME, days, session));
+  }
+
+  /** The same, as it was when the file of some rank had been accepted. */
+  lastBeforeStraysAt(station: number, rank: number): Interval | undefined {
+    return lastBeforeStrays((days) => {
+      const latest = `SELECT DISTINCT b.start FROM ${BLOCKS_BELOW_RANK} ORDER BY b.start DESC LIMIT ?`;
+      const from = dayStart(this.sql.column<Minute>(latest, station, rank + 1, days).at(-1) ?? MIN_TIME);
+      const files = this.sql.column<number>(
+        `SELECT DISTINCT f.id FROM ${BLOCKS_BELOW_RANK} AND b.start >= ?`,
+        station,
+        rank + 1,
+        from,
+      );
+      return overlay(this.layers(station, from, MAX_TIME, files));
+    });
+  }
+
+  /** The start of the latest count at any station, strays aside. */
+  latest(): Minute {
+    for (let latest = MIN_TIME, passed = 0; ; ) {
+      const next = this.sql.all<{ key: number; last: Minute }>(
+        'SELECT key, last FROM stations WHERE last > ? ORDER BY last DESC, key LIMIT ? OFFSET ?',
+        latest,
+        passed + 1,
+        passed,
+      );
+      for (const { key, last } of next) {
+        const real = this.lastBeforeStrays(key);
+        latest = Math.max(latest, real?.start ?? last);
+        if (!real) return latest;
+        passed++;
+      }
+      if (next.length === 0) return latest;
+    }
+  }
+
+  /** How its files were read, that with the latest counts first. */
+  *dialects(station: number, session: string | null): Generator<Dialect> {
+    const seen = new Set<number>();
+    const query = `SELECT f.id, f.dialect FROM ${VISIBLE_BLOCKS} ORDER BY b.start DESC`;
+    for (const { id, dialect } of this.sql.each<{ id: number; dialect: string | null }>(query, station, session))
+      if (!seen.has(id)) {
+        seen.add(id);
+        yield* JSON.parse(dialect ?? '[]') as Dialect[];
+      }
+  }
+
+  /** A few of the stations at a site. */
+  stationsAt(site: string, session: string | null): string[] {
+    return this.sql.column(
+      `SELECT id FROM stations s WHERE id >= :site AND id < :site || '.' AND (site = :site OR id = :site)
+       AND EXISTS (SELECT 1 FROM blocks b CROSS JOIN files f ON f.id = b.file
+         WHERE b.station = s.key AND (f.rank IS NOT NULL OR f.run = :run)) LIMIT ${MAX_STATIONS}`,
+      { site, run: session },
+    );
+  }
+
+  /** The tables whose counts lie nearest to a time, the latest first. With `site`, of a file's tables only that site's. */
+  sourcesNear(station: string, site: string | undefined, time: Minute, session: string | null) {
+    const blocks = (side: string) =>
+      `SELECT * FROM (SELECT b.file, b.start FROM blocks b CROSS JOIN files f ON f.id = b.file
+         WHERE b.station = (SELECT key FROM stations WHERE id = :station) AND (f.rank IS NOT NULL OR f.run = :run) AND ${side})`;
+    return this.sql.all<{ path: string; part: string; title: string | null; first: Minute; last: Minute }>(
+      `SELECT f.path, coalesce(d.value ->> 'part', '') AS part, d.value ->> 'title' AS title,
+         coalesce(s.first, near.start) AS first, coalesce(s.last, near.start + ${DAY - 1}) AS last
+       FROM (SELECT file, max(start) AS start FROM (
+           ${blocks(`b.start <= :time ORDER BY b.start DESC, b.file DESC LIMIT ${MAX_FILES}`)} UNION ALL
+           ${blocks('b.start > :time ORDER BY b.start LIMIT 1')}) GROUP BY file) near
+       CROSS JOIN files f ON f.id = near.file
+       LEFT JOIN file_stations s ON s.file = f.id AND s.station = (SELECT key FROM stations WHERE id = :station)
+       LEFT JOIN json_each(f.dialect) d ON coalesce(d.value ->> 'site' = :site, TRUE)
+       ORDER BY near.file DESC LIMIT ${4 * MAX_FILES}`,
+      { station, site: site ?? null, time, run: session },
+    );
+  }
+
+  /**
+   * What the reader of one file asks about stored volumes, those of `session`'s pending files among them. A running total's
+   * last reading is kept in its file's ledger entry, and so goes when the file is forgotten.
+   */
+  storedVolumes(session: string | null): StoredVolumes {
+    const parsed = new Map<number, Map<string, Reading>>();
+    const readingsOf = (file: number) => {
+      if (!parsed.has(file)) {
+        const dialects: { readings?: Readings }[] = JSON.parse(
+          this.sql.value<string>('SELECT dialect FROM files WHERE id = ?', file)!,
+        );
+        parsed.set(file, new Map(dialects.flatMap(({ readings }) => readings ?? [])));
+      }
+      return parsed.get(file)!;
+    };
+
+    return {
+      days: (station, from, until) => {
+        const key = this.stations.keyIfKnown(station);
+        return key === undefined ? [] : this.days(key, from, until, session);
+      },
+
+      reading: (station, isTotal) => {
+        const latest = this.sql.get<{ id: number; hasReadings: number }>(
+          `SELECT f.id, ${HAS_READINGS} AS hasReadings
+           FROM stations s CROSS JOIN blocks b ON b.station = s.key CROSS JOIN files f ON f.id = b.file
+           WHERE s.id = ? AND ${IS_VISIBLE} ORDER BY b.start DESC, b.minutes DESC, b.file DESC LIMIT 1`,
+          station,
+          session,
+        );
+        if (!isTotal && !(latest?.hasReadings && readingsOf(latest.id).has(station))) return undefined;
+        // A later file may have a reading and no count, as after a gap.
+        const files = this.sql.column<number>(
+          `SELECT f.id FROM files f WHERE f.id >= ? AND ${IS_VISIBLE} AND ${HAS_READINGS} ORDER BY f.id DESC`,
+          latest?.id ?? 0,
+          session,
+        );
+        const file = files.find((id) => readingsOf(id).has(station));
+        return file === undefined ? undefined : readingsOf(file).get(station);
+      },
+    };
+  }
+}
