@@ -1,18 +1,33 @@
 import { setMaxListeners } from 'node:events';
 import { DeliveryError } from '../pipeline/sink.js';
 import { INCIDENT_FIELDS } from '../render/incidents.js';
+import type { RouteState } from '../render/lists.js';
 import { rowOf } from '../render/rows.js';
 import type { AlertContext, AlertSink } from '../sinks/common/alert-sink.js';
 import { testMessage } from '../sinks/common/message.js';
 import type { AlertRoute } from '../sinks/common/route.js';
-import { routeWarnings } from '../sinks/common/route.js';
+import { eventsFor, filterOf, routeWarnings } from '../sinks/common/route.js';
 import { createAlertSink, parseRoutes } from '../sinks/registry.js';
-import type { Store } from '../store/store.js';
+import type { ReadStore, Store } from '../store/store.js';
 import { UsageError } from '../util/errors.js';
 import { quoted } from '../util/text.js';
-import { routeState } from './alert-status.js';
 import { DEFAULT_CONFIG } from './options/options.js';
 import type { Basics } from './options/resolved.js';
+
+export async function routeState(store: ReadStore, route: AlertRoute): Promise<RouteState> {
+  const box = store.events.outboxOf(route.name);
+  const from = box?.event ?? (route.replays ? 0 : store.events.incidents.lastId());
+  const { events } = await eventsFor(store, route, from, Number.POSITIVE_INFINITY);
+  return {
+    route,
+    stations: filterOf(store, route).stations?.length ?? null,
+    doubts: routeWarnings(store, route),
+    waiting: events.length + (box?.message?.events.length ?? 0),
+    sent: box?.sent ?? 0,
+    sentAt: box?.sentAt ? new Date(box.sentAt).toISOString() : null,
+    error: box?.error ?? null,
+  };
+}
 
 export type AlertOptions = Basics & { readonly publicUrl?: string };
 type Warn = AlertContext['warn'];

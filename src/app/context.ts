@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import type { Nearness } from '../domain/related.js';
+import { DAY, HOUR } from '../domain/time.js';
 import type { ContextHints } from '../enrichment/hints.js';
 import { InputError } from '../formats/errors.js';
 import { InputFile, STANDARD_INPUT } from '../formats/input-file.js';
@@ -13,9 +14,25 @@ import { BatchReader } from '../pipeline/read.js';
 import type { WriteSession } from '../pipeline/session.js';
 import type { ContextSource } from '../render/lists.js';
 import type { ReadStore, Store } from '../store/store.js';
-import { contextSources } from './context-sources.js';
 import type { FETCH_OPTIONS, SET_OPTIONS } from './options/context.js';
 import type { Given } from './options/options.js';
+
+export function contextSources(store: Pick<ReadStore, 'context' | 'stations'>): ContextSource[] {
+  const all = store.context.weatherSources();
+  const served = store.stations.counted().flatMap((station) => {
+    const sources = store.context.weatherSourcesFor(station, all);
+    return sources.filter(({ first, last }) => first <= station.last && last + DAY > station.first);
+  });
+  const sources: ContextSource[] = [
+    ...all.map((source) => ({
+      ...source,
+      kind: source.minutes === HOUR ? ('hourly weather' as const) : ('daily weather' as const),
+      stations: served.filter((other) => other === source).length,
+    })),
+    ...store.context.roadEventSources().map((source) => ({ ...source, kind: 'road events' as const })),
+  ];
+  return sources.sort((a, b) => a.file - b.file);
+}
 
 const NEITHER =
   'it holds neither weather nor road events. Weather needs a time and a temperature, rain or snow, which --time-column, ' +

@@ -1,11 +1,60 @@
-import { severitiesFrom } from '../domain/incident.js';
+import type { IncidentList, IncidentTotals } from '../analytics/reports.js';
+import { KINDS, severitiesFrom } from '../domain/incident.js';
+import { findsIncidents } from '../domain/verdict.js';
+import { incidentTotalsText, worstIncidentsText } from '../render/incidents.js';
+import type { Canvas } from '../render/text.js';
 import type { IncidentFilter, StoredIncident } from '../store/incidents/types.js';
 import type { ReadStore } from '../store/store.js';
-import { Failure } from '../util/errors.js';
+import { Failure, UsageError } from '../util/errors.js';
 import { firstFew, quoted } from '../util/text.js';
-import { incidentSentence, kindsNamed } from './incident-totals.js';
 import type { INCIDENTS_OPTIONS } from './options/analysis.js';
 import type { Given } from './options/options.js';
+
+type IncidentStore = Pick<ReadStore, 'incidents'>;
+
+/** The kinds that a filter names. An unknown one is refused, since an empty list would look like a quiet road. */
+export function kindsNamed(store: IncidentStore, names: readonly string[] | undefined): string[] | undefined {
+  if (!names?.length) return undefined;
+  const kinds = names.map((name) => name.toLowerCase());
+  const builtIn: readonly string[] = [...KINDS, 'svm'];
+  if (kinds.every((name) => builtIn.includes(name))) return kinds;
+  const known = [...new Set([...builtIn, ...store.incidents.totals({ all: true }).map((row) => row.kind)])];
+  const unknown = kinds.find((name) => !known.includes(name));
+  if (unknown !== undefined)
+    throw new UsageError(`${quoted(unknown)} is no kind of incident. These are: ${known.join(', ')}`);
+  return kinds;
+}
+
+export function incidentTotals(store: IncidentStore, filter: IncidentFilter): IncidentTotals {
+  const byKind = store.incidents.totals(filter);
+  // A station's report leaves out the days of its history's counter faults, so it must mention them.
+  const all =
+    byKind.length === 0 && filter.stations?.length === 1 ? store.incidents.list({ ...filter, all: true }) : [];
+  return {
+    byKind,
+    hidden: filter.all ? 0 : store.incidents.hidden(filter),
+    inHistory: all.filter(({ status }) => status === 'history').length,
+  };
+}
+
+export const incidentList = (store: IncidentStore, filter: IncidentFilter): IncidentList => ({
+  incidents: (limit = -1) => store.incidents.worst(filter, limit),
+  incidentTotals: () => incidentTotals(store, filter),
+});
+
+export const incidentSentence = (store: IncidentStore, filter: IncidentFilter): string =>
+  incidentTotalsText(incidentTotals(store, filter));
+
+/** How many there are, and the worst few. Nothing where only the bare rule runs. */
+export function incidentDigest(
+  store: Pick<ReadStore, 'incidents' | 'settings'>,
+  filter: IncidentFilter,
+  shown: number,
+  canvas: Canvas,
+): string[] {
+  if (!findsIncidents(store.settings.get())) return [];
+  return worstIncidentsText(incidentList(store, filter), shown, canvas, filter.stations?.length !== 1);
+}
 
 /** An incident by its id, or by as much of the start of it as is unique. */
 export function incidentNamed({ incidents }: Pick<ReadStore, 'incidents'>, text: string): StoredIncident {

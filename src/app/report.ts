@@ -20,7 +20,7 @@ import type { CountedStation, Station } from '../store/stations.js';
 import type { ReadStore } from '../store/store.js';
 import { groupedBy } from '../util/aggregate.js';
 import { Failure } from '../util/errors.js';
-import { incidentList, incidentTotals } from './incident-totals.js';
+import { incidentList, incidentTotals } from './incidents.js';
 import { stationInPeriod, type TotalsStore } from './stations.js';
 
 // Call these within `store.read`, so that a report is of one moment.

@@ -34,7 +34,7 @@ export const REPLAY_OPTIONS = {
     description: 'Stream all stations together at so many times real time, skipping gaps',
     defaultText: 'flat out',
   }),
-  into: is.text('DIR').describe('ReadStore the history, and write the stream as files into this folder for a watcher'),
+  into: is.text('DIR').describe('Store the history, and write the stream as files into this folder for a watcher'),
   ...INGESTING,
   station: STATION.describe(`${STATION.description}. Where no file names its stations, the id of the series`),
 };

@@ -1,5 +1,4 @@
-import { routeState } from '../../app/alert-status.js';
-import { routesOf, sendAlerts, skipAlerts, testAlert } from '../../app/alerts.js';
+import { routeState, routesOf, sendAlerts, skipAlerts, testAlert } from '../../app/alerts.js';
 import { DEFAULT_CONFIG } from '../../app/options/options.js';
 import type { ALERTS_OPTIONS } from '../../app/options/services.js';
 import { openToWriteOrEmpty, withStore } from '../../app/state.js';

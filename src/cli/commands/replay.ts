@@ -1,5 +1,5 @@
 import { sortStations } from '../../analytics/reports.js';
-import { incidentDigest } from '../../app/incident-totals.js';
+import { incidentDigest } from '../../app/incidents.js';
 import { incidentsOf } from '../../app/ingest.js';
 import type { REPLAY_OPTIONS } from '../../app/options/counts.js';
 import { namedFiles, readConfigIn } from '../../app/options/resolved.js';

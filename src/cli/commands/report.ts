@@ -2,7 +2,7 @@ import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
 import { periodOf, periodText } from '../../analytics/periods.js';
 import type { NetworkReport, StationReport } from '../../analytics/reports.js';
-import { incidentDigest } from '../../app/incident-totals.js';
+import { incidentDigest } from '../../app/incidents.js';
 import type { REPORT_OPTIONS } from '../../app/options/analysis.js';
 import type { Format } from '../../app/options/options.js';
 import { figureRows, networkReport, reportFields, stationReport } from '../../app/report.js';

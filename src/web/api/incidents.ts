@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { excludeIncidents, liftExclusion, respond } from '../../app/feedback.js';
-import { kindsNamed } from '../../app/incident-totals.js';
+import { kindsNamed } from '../../app/incidents.js';
 import { INCIDENT_ORDERS, severitiesFrom } from '../../domain/incident.js';
 import { searchStations } from '../../domain/station-search.js';
 import { INCIDENT_FIELDS } from '../../render/incidents.js';
