@@ -1,3 +1,4 @@
+import { KINDS } from '../src/domain/incident.js';
 import { clock } from './clock.js';
 import { custom } from './custom.js';
 import type { CustomDetector } from './custom-types.js';
@@ -16,6 +17,11 @@ export const DETECTORS: readonly VerdictDetector[] = [sigma];
 
 /** In the order in which they see a count. Faults come first, since a faulty count says nothing of the road. */
 const INCIDENT_DETECTORS: readonly IncidentDetector[] = [missing, dead, stuck, clock, swap, dropAndSurge, svm, shift];
+
+/** Every built-in kind of incident: those that are on by default, and then the rest. */
+export const INCIDENT_KINDS: readonly string[] = [
+  ...new Set([...KINDS, ...INCIDENT_DETECTORS.flatMap(({ kinds }) => kinds)]),
+];
 
 /** Those that `--detectors` names, then the user's own. */
 export const incidentDetectors = (names: readonly string[], own: readonly CustomDetector[]): IncidentDetector[] => [

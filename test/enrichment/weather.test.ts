@@ -205,3 +205,9 @@ test('weather with no place is refused until --place, where the stations lie far
   expect((await state.add(hourlyWeather(15))).reason).toContain('--place');
   expect((await state.add(hourlyWeather(15), { place: { lat: 47.5, lon: -122.3 } })).status).toBe('accepted');
 });
+
+test('one station with wrong coordinates does not keep weather with no place from a city', async () => {
+  const state = contextState();
+  await take(state, stationsAt('42.7,-73.7', ...Array.from({ length: 24 }, (_, at) => `40.7${at},-74`)));
+  expect((await state.add(hourlyWeather(15))).status).toBe('accepted');
+});

@@ -20,7 +20,7 @@ const stored = ({ store }) =>
     .flatMap(({ volumes }) => [...volumes].filter((volume) => volume !== BLANK));
 
 describe('a code for no count', () => {
-  test.each([999, 9999, 99_999, 32_767, 65_535, 2_147_483_647, 4_294_967_295, -1, -9999, '-1.0'])(
+  test.each([999, 9999, 99_999, 8888, 9998, 65_534, 32_767, 65_535, 2_147_483_647, 4_294_967_295, -1, -9999, '-1.0'])(
     '%s is blank, alone or in a run',
     async (code) => {
       const rows = road({ days: 28 });

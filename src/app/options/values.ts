@@ -1,5 +1,7 @@
 // The zod schemas of options' values. Each reads the text of a flag or a variable, and a value from JSON, alike.
+
 import { z } from 'zod';
+import { INCIDENT_KINDS } from '../../../detectors/registry.js';
 import { SIGMA_DECIMALS } from '../../../detectors/sigma.js';
 import { dividesDay } from '../../domain/day-counts.js';
 import { KINDS } from '../../domain/incident.js';
@@ -110,7 +112,7 @@ const splitList = (given: string) => (/^(none)?$/i.test(given.trim()) ? [] : giv
 export const list = (placeholder: string) =>
   converted<readonly string[]>(splitList, z.array(z.string())).meta({ placeholder, expected: 'a list, with commas' });
 
-const DETECTOR_NAMES = ['sigma', ...KINDS, 'svm'];
+const DETECTOR_NAMES = ['sigma', ...INCIDENT_KINDS];
 
 /** The rule gives every count its verdict, so it is in every list. */
 export const detectorList = converted(

@@ -1,6 +1,7 @@
 import { DAY, HOUR, type Minute } from '../../domain/time.js';
 
-// What counters write where they have no count: a field full of nines, or the most that its bits can hold.
+// What counters write where they have no count: a field full of nines or eights, or the most that its bits can hold.
+// Some keep one less for a second kind of fault.
 
 export const CODES: ReadonlySet<number> = new Set([
   999,
@@ -10,8 +11,13 @@ export const CODES: ReadonlySet<number> = new Set([
   9_999_999,
   99_999_999,
   999_999_999,
+  9998,
+  99_998,
+  8888,
+  88_888,
   2 ** 8 - 1,
   2 ** 15 - 1,
+  2 ** 16 - 2,
   2 ** 16 - 1,
   2 ** 24 - 1,
   2 ** 31 - 1,

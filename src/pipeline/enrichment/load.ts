@@ -27,15 +27,17 @@ function unknownNames(store: ReadStore, names: ReadonlySet<string>): string[] {
     : [`no station matches ${firstFew(unknown.map(quoted))}, so the events there explain nothing yet; check the names`];
 }
 
+/** A few stations with wrong coordinates do not make a network wide. */
+const MAX_FAR_SHARE = 0.05;
+
 /** Weather with no place is for every station, which it cannot be where they lie far apart. */
 function refuseIfFarApart(store: ReadStore): void {
   const places = store.stations.counted().flatMap((station) => placeOf(station) ?? []);
-  const furthestFrom = (from: Place) =>
-    places.reduce((far, place) => (metresBetween(from, place) > metresBetween(from, far) ? place : far));
-  const edge = places[0] && furthestFrom(places[0]);
-  if (edge && metresBetween(edge, furthestFrom(edge)) > 2 * WEATHER_METRES)
+  const median = (axis: keyof Place) => Float64Array.from(places, (place) => place[axis]).sort()[places.length >> 1]!;
+  const middle = { lon: median('lon'), lat: median('lat') };
+  if (places.filter((place) => metresBetween(middle, place) > WEATHER_METRES).length > MAX_FAR_SHARE * places.length)
     throw new InputError(
-      `it does not say where its weather was, and the stations lie over ${(2 * WEATHER_METRES) / 1000} km apart; ` +
+      `it does not say where its weather was, and stations lie over ${WEATHER_METRES / 1000} km from the network's middle; ` +
         'give its place, as in --place 47.45,-122.31',
     );
 }
