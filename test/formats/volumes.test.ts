@@ -70,9 +70,9 @@ describe('a code for no count', () => {
   });
 
   test('is whatever --missing-value says', async () => {
-    const rows = changed(road(), { 3: 9999, 4: 8888 });
+    const rows = changed(road(), { 3: 9999, 4: 7777 });
     expect((await read(file(rows), { missingValue: ['none'] })).counts).toEqual(listed(rows));
-    expect((await read(file(rows), { missingValue: ['8888'] })).counts).toEqual(listed(without(rows, 4)));
+    expect((await read(file(rows), { missingValue: ['7777'] })).counts).toEqual(listed(without(rows, 4)));
   });
 });
 
