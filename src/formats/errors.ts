@@ -1,3 +1,4 @@
+import { sumBy } from '../util/aggregate.js';
 import { Failure, messageOf } from '../util/errors.js';
 import { printable } from '../util/text.js';
 
@@ -5,7 +6,6 @@ import { printable } from '../util/text.js';
 export class InputError extends Failure {
   constructor(
     reason: string,
-    /** The rows that led to it, where there are any. */
     readonly rejects: readonly Reject[] = [],
   ) {
     super(reason);
@@ -36,5 +36,6 @@ export interface Reject {
   readonly text: string;
 }
 
-export const countsRejected = (rejects: readonly Reject[]): number =>
-  rejects.reduce((total, { counts }) => total + counts, 0);
+export const countsRejected = (rejects: readonly Reject[]): number => sumBy(rejects, ({ counts }) => counts);
+
+export type Warn = (message: string) => void;

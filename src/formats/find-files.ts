@@ -39,7 +39,7 @@ function targetOf(link: string, state: string): Stats | undefined {
   }
 }
 
-/** The files in a folder and its subfolders, in path order. */
+/** With its subfolders, in path order. */
 export function filesIn(folder: string, stateFolder: string): string[] {
   const state = statOf(stateFolder) ? realpathSync(stateFolder) : resolve(stateFolder);
   const visited = new Set([state]);

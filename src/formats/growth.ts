@@ -10,7 +10,6 @@ import { isJsonDocument } from './tables/text-table.js';
 
 const HEAD_BYTES = 64 * 1024;
 
-/** How much of a file was ingested the last time. */
 export interface IngestedPart {
   readonly bytes: number;
   /** Its last line, and the last line of the time before. */
@@ -39,8 +38,7 @@ export async function completeBytes(file: InputFile): Promise<number> {
   const charset = new Charset();
   const text = textOfBytes(head, charset);
   const end = await lastLineEnd(file, file.size, charset.isUtf16 ? 2 : 1, charset.encoding === 'UTF-16BE');
-  if (end === file.size || isPacked(head)) return file.size;
-  return isJsonDocument(text) ? file.size : end;
+  return end === file.size || isPacked(head) || isJsonDocument(text) ? file.size : end;
 }
 
 /** Where the unread rows of a file that has grown begin. Undefined if its form does not allow reading on from there. */

@@ -8,14 +8,12 @@ export interface StoredIntervals {
   storedInterval(station: string): number | undefined;
 }
 
-/** What the state knows of a station's volumes. */
 export interface StoredVolumes {
   days(station: string, from: Minute, until: Minute): readonly DayCounts[];
   /** Present if its latest counts came from a running total. `isTotal` has it looked for even if it has no counts yet. */
   reading(station: string, isTotal: boolean): Reading | undefined;
 }
 
-/** What a reader can learn from a station's other files. */
 export interface History {
   /** The start of its latest count, where that is known without reading its days. */
   lastCount(station: string): Minute | undefined;
@@ -40,14 +38,12 @@ export interface CountSource {
 
 /** The counts ingested before the table being read, by where they came from. */
 export interface KnownCounts {
-  /** A few of the stations at a site. */
   stationsAt(site: string): string[];
   /** A few of a station's sources: those that lie nearest to a time. */
   sourcesOf(station: string, site: string | undefined, time: Minute): CountSource[];
   daysOf(station: string, from: Minute, until: Minute): readonly DayCounts[];
 }
 
-/** A table's counts, once it has been read. */
 export interface NewCounts {
   readonly stations: readonly string[];
   readonly first: Minute;
@@ -91,10 +87,7 @@ export class UnstoredCounts implements KnownCounts {
     const unstored =
       this.tables.get(station)?.filter(({ source }) => source.first < until && source.last >= from) ?? [];
     if (unstored.length === 0) return stored;
-    return between(
-      overlay([...stored, ...unstored.flatMap(({ counts }) => counts.daysOf(station))]),
-      dayStart(from),
-      until,
-    );
+    const days = overlay([...stored, ...unstored.flatMap(({ counts }) => counts.daysOf(station))]);
+    return between(days, dayStart(from), until);
   }
 }

@@ -29,7 +29,6 @@ function attempt<Choice>(resolve: () => Choice): Choice | InputError {
   }
 }
 
-/** Resolves the choices of one pass over a table. */
 export class Inheritance {
   /** The choices that the table did not show. It passes none of them on, so they go when their file is forgotten. */
   readonly inherited: InheritedChoice[] = [];
@@ -66,9 +65,8 @@ export class Inheritance {
     const isAmbiguous = local instanceof InputError;
     const choiceOf = (other: Dialect) => {
       const mark = other.inherited?.includes('decimal') ? undefined : (other.decimal ?? other.decimalShown);
-      return isAmbiguous || (this.hasHeaderOf(other) && other.delimiter === table.splitting.delimiter)
-        ? mark
-        : undefined;
+      const isAlike = this.hasHeaderOf(other) && other.delimiter === table.splitting.delimiter;
+      return isAmbiguous || isAlike ? mark : undefined;
     };
     return this.choose('decimal', local, await this.find(choiceOf, isAmbiguous));
   }
@@ -100,23 +98,17 @@ export class Inheritance {
   }
 
   private choose<Choice>(name: InheritedChoice, local: Choice | InputError, found: Choice | undefined): Choice {
-    if (found === undefined || found === local) {
-      if (local instanceof InputError) throw local;
-      return local;
-    }
-    this.inherited.push(name);
-    return found;
+    const choice = found ?? local;
+    if (choice instanceof InputError) throw choice;
+    if (choice !== local) this.inherited.push(name);
+    return choice;
   }
 
   private hasHeaderOf({ header }: Dialect): boolean {
     return headingsKey(header) === headingsKey(this.collector.table.columns.headings);
   }
 
-  private async find<Choice>(
-    choiceOf: (other: Dialect) => Choice | undefined,
-    mayReadAhead: boolean,
-    max = Number.POSITIVE_INFINITY,
-  ) {
+  private async find<Choice>(choiceOf: (other: Dialect) => Choice | undefined, mayReadAhead: boolean, max?: number) {
     const { history, collector } = this;
     if (!history) return undefined;
     const stations = new Set(collector.series.slice(0, MAX_STATIONS).map(({ station }) => station.id));

@@ -12,12 +12,9 @@ export const STANDARD_INPUT = '-';
 
 const CHUNK = 256 * 1024;
 
-const SYSTEM_REASONS: Readonly<Record<string, string>> = {
-  ENOENT: 'no such file or folder; check the path',
-  ENOTDIR: 'no such file or folder; check the path',
-  EACCES: 'permission denied; make it readable for this user',
-  EPERM: 'permission denied; make it readable for this user',
-};
+const NOT_FOUND = 'no such file or folder; check the path';
+const DENIED = 'permission denied; make it readable for this user';
+const SYSTEM_REASONS: Record<string, string> = { ENOENT: NOT_FOUND, ENOTDIR: NOT_FOUND, EACCES: DENIED, EPERM: DENIED };
 
 const asInputError = (error: unknown) =>
   error instanceof InputError
@@ -29,7 +26,6 @@ const changed = () => new TruncatedInput('it changed while it was being read; tr
 /** When a file last changed, in milliseconds. A copy can keep its source's mtime, but not its ctime. */
 export const changedAt = ({ mtimeMs, ctimeMs }: Stats): number => Math.max(mtimeMs, ctimeMs);
 
-/** What a file is known by. */
 export interface Fingerprint {
   readonly bytes: number;
   /** See `changedAt`. */
@@ -94,15 +90,7 @@ export class InputFile {
   }
 
   get content(): Content {
-    return {
-      path: this.path,
-      part: '',
-      containers: [],
-      size: this.size,
-      chunks: (allocate) => this.chunks(allocate),
-      seekable: this,
-      unpacking: this.unpacking,
-    };
+    return { ...this.contentFrom(0), seekable: this, unpacking: this.unpacking };
   }
 
   /** From now on a zip is read as the watcher would take its files: the oldest first, and without these. */
@@ -111,20 +99,14 @@ export class InputFile {
     this.unpacking = { hashes: this.unpacking.hashes, skipped, isOldestFirst: true };
   }
 
-  /** The same file, if it ended here. */
   upTo(size: number): InputFile {
     return size === this.size ? this : new InputFile(this.path, this.descriptor, size, this.modified, this.inode);
   }
 
-  /** Its bytes from a position on. They are not hashed. */
+  /** Its bytes from a position on. They are hashed only if that is 0. */
   contentFrom(position: number): Content {
-    return {
-      path: this.path,
-      part: '',
-      containers: [],
-      size: this.size - position,
-      chunks: (allocate) => this.chunks(allocate, position),
-    };
+    const chunks = (allocate?: () => Buffer) => this.chunks(allocate, position);
+    return { path: this.path, part: '', containers: [], size: this.size - position, chunks };
   }
 
   /** The hash that it had when it was so long, if it has only grown since. */

@@ -7,10 +7,7 @@ export const TIME_MARKS = ['start', 'end', 'within'] as const;
 export type TimeMarks = (typeof TIME_MARKS)[number];
 
 export const VOLUME_KINDS = ['counts', 'running-total', 'per-hour'] as const;
-/** What the numbers in a volume column are. */
-type VolumeKind = (typeof VOLUME_KINDS)[number];
 
-/** What `--missing-value` takes. */
 export const MISSING_VALUE = /^(\d{1,10}|none)$/;
 
 /** How to read a file, from the command line or a mapping. A column is given by its heading, or by its number from 1. */
@@ -20,7 +17,7 @@ export interface ReadFlags {
   readonly dateFormat?: string | undefined;
   readonly decimal?: DecimalMark | undefined;
   readonly timeMarks?: TimeMarks | undefined;
-  readonly volumes?: VolumeKind | undefined;
+  readonly volumes?: (typeof VOLUME_KINDS)[number] | undefined;
   /** The numbers that stand for no count, or `none`. They take the place of the usual codes. */
   readonly missingValue?: readonly string[] | undefined;
   /** The id of a series that the file leaves unnamed. */
@@ -47,8 +44,8 @@ export interface ReadConfig extends ReadFlags {
 /** The flags for one file, with the name of the mapping that gave them, or ''. */
 export type ChosenMapping = Omit<Mapping, 'files'>;
 
-export const namesColumns = ({ stationColumn, directionColumn, timeColumn, volumeColumn }: ReadFlags): boolean =>
-  [stationColumn, directionColumn, timeColumn, volumeColumn].some((given) => given !== undefined);
+export const columnFlags = ({ stationColumn, directionColumn, timeColumn, volumeColumn }: ReadFlags) =>
+  [stationColumn, directionColumn, timeColumn, volumeColumn].filter((given) => given !== undefined);
 
 /** Those of the first mapping whose pattern it matches, else the general ones. */
 export async function mappingFor({ mappings = [], ...general }: ReadConfig, path: string): Promise<ChosenMapping> {

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { MAX_TIME, MIN_TIME } from '../domain/time.js';
+import { maxOf, minOf, sumBy } from '../util/aggregate.js';
 import { type FileStation, stationsOf } from './collect/file-counts.js';
 import { daysOf } from './collect/station-days.js';
 import { type Part, partsOf } from './containers/parts.js';
@@ -9,8 +10,7 @@ import { type IngestedPart, resumePosition } from './growth.js';
 import { type KnownCounts, type NewCounts, NO_KNOWN_COUNTS, UnstoredCounts } from './history.js';
 import { type Fingerprint, type InputFile, STANDARD_INPUT } from './input-file.js';
 import type { Role, RowReader } from './layouts/layout.js';
-import type { Recognised } from './layouts/recognise.js';
-import { recognise } from './layouts/recognise.js';
+import { type Recognised, recognise } from './layouts/recognise.js';
 import { withoutTotals } from './layouts/total-rows.js';
 import { type ChosenMapping, mappingFor, type ReadConfig } from './read-config.js';
 import { readTable, type TableCounts, type TableOptions } from './read-table.js';
@@ -33,9 +33,7 @@ export interface FileCounts extends Fingerprint {
   readonly layout: string;
   /** The name of the mapping that applied, or ''. */
   readonly mapping: string;
-  /** One for each table in it. */
   readonly dialects: readonly Dialect[];
-  /** Whether nothing in it names its stations. */
   readonly isUnnamed: boolean;
   /** Its last line, and how many lines were not read because they had been before. */
   readonly lines: number;
@@ -95,15 +93,11 @@ function optionsFor({ path }: InputFile, options: ReadOptions): PartOptions {
   };
 }
 
-function countsIn({ collector: { counts }, alignment }: TableCounts): NewCounts {
-  const first = counts.stats.reduce((min, stats) => Math.min(min, stats.first), MAX_TIME);
-  const last = counts.stats.reduce((max, stats) => Math.max(max, stats.last), MIN_TIME);
-  return {
-    stations: first > last ? [] : counts.stations(),
-    first,
-    last,
-    daysOf: (id) => daysOf([{ alignment, slices: () => counts.recordsOf(id) }]).days,
-  };
+function countsIn(table: TableCounts): NewCounts {
+  const { counts } = table.collector;
+  const first = minOf([MAX_TIME, ...counts.stats.map(({ first }) => first)]);
+  const last = maxOf([MIN_TIME, ...counts.stats.map(({ last }) => last)]);
+  return { stations: first > last ? [] : counts.stations(), first, last, daysOf: (id) => daysOf([table], id).days };
 }
 
 /** An id changes at most twice: a heading gets its site, and the site another name. */
@@ -148,8 +142,13 @@ async function readPart(
   return read({ ...found, firstLine: Math.max(found.firstLine, linesBefore + 1) }, undefined, true);
 }
 
-/** Reads every table in a file. Something beside them that holds no counts, such as a read-me, is skipped. */
-async function readParts(file: InputFile, options: PartOptions, mapping: ChosenMapping) {
+/**
+ * Reads every table in a file, and stores nothing. Something beside them that holds no counts, such as a read-me, is
+ * skipped. Throws an InputError if the file cannot be read with confidence.
+ */
+export async function readCounts(file: InputFile, readOptions: ReadOptions): Promise<FileCounts> {
+  const options = optionsFor(file, readOptions);
+  const mapping = await mappingFor(options.readConfig, file.path);
   const parts: PartCounts[] = [];
   const skipped: string[] = [];
   for await (const part of partsOf(file.content, mapping.hints.sheet))
@@ -163,7 +162,7 @@ async function readParts(file: InputFile, options: PartOptions, mapping: ChosenM
     }
   if (parts.length === 0)
     throw new UnrecognisedInput(skipped[0] ?? 'it holds no table; check that the export finished');
-  return { parts, skipped };
+  return countsOf(file, mapping, parts, skipped, options);
 }
 
 async function countsOf(
@@ -176,7 +175,6 @@ async function countsOf(
   const general = skipped.slice(0, MAX_WARNINGS).map((text) => `passed over ${text}`);
   const { stations, blank } = stationsOf(parts, (message) => general.push(message));
   const warnings = parts.flatMap(({ dialect, warnings }) => [...warnings].map((text) => inPart(dialect.part, text)));
-  const total = (amount: (part: PartCounts) => number) => parts.reduce((sum, part) => sum + amount(part), 0);
   return {
     ...(await file.fingerprint()),
     layout: [...new Set(parts.map(({ dialect }) => dialect.layout))].join(', '),
@@ -184,20 +182,13 @@ async function countsOf(
     dialects: parts.map(({ dialect }) => dialect),
     isUnnamed: parts.every(({ collector }) => collector.reader.isUnnamed),
     linesBefore: 0,
-    lines: total(({ lines }) => lines),
+    lines: sumBy(parts, ({ lines }) => lines),
     stations: withoutTotals(stations, (id) => storedInterval(id) !== undefined),
     blank,
-    rounded: total(({ collector }) => collector.values.volumes.rounded),
+    rounded: sumBy(parts, ({ collector }) => collector.values.volumes.rounded),
     rejects: parts.flatMap(({ dialect, collector }) => rejectsIn(dialect.part, collector.rejects)),
     warnings: [...warnings.slice(0, MAX_WARNINGS), ...general],
   };
-}
-
-/** Reads a file's counts, and stores nothing. Throws an InputError if it cannot be read with confidence. */
-export async function readCounts(file: InputFile, options: ReadOptions): Promise<FileCounts> {
-  const mapping = await mappingFor(options.readConfig, file.path);
-  const { parts, skipped } = await readParts(file, optionsFor(file, options), mapping);
-  return countsOf(file, mapping, parts, skipped, options);
 }
 
 /** Reads only what a file has grown by. Undefined if its form does not allow that, or the new rows change how it reads. */
@@ -211,12 +202,8 @@ export async function readAddition(
   const { position, linesBefore } = rest;
   const table = () => textTable(file.content, { content: file.contentFrom(position), linesBefore });
   try {
-    const [part, another] = await readPart(
-      { ...file.content, table },
-      { ...optionsFor(file, options), earlier: ingested.dialect },
-      mapping,
-      linesBefore,
-    );
+    const partOptions = { ...optionsFor(file, options), earlier: ingested.dialect };
+    const [part, another] = await readPart({ ...file.content, table }, partOptions, mapping, linesBefore);
     const schemaOf = ({ layout, delimiter, header, roles }: Dialect) =>
       JSON.stringify([layout, delimiter, header, roles]);
     if (!part || another || part.dialect.title !== (ingested.dialect.title ?? part.dialect.title)) return undefined;

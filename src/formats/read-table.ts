@@ -2,36 +2,33 @@ import { DAY, MAX_TIME, MS_PER_MINUTE } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
 import type { IdentitySettings } from '../domain/verdict.js';
 import { counted, quoted } from '../util/text.js';
+import type { CollectedTable } from './collect/align-times.js';
 import { checkConflicts } from './collect/conflicts.js';
-import { convertVolumes } from './collect/convert-volumes.js';
-import type { CollectedTable } from './collect/file-counts.js';
+import { VolumeConverter } from './collect/convert-volumes.js';
 import { type Revisions, revised } from './collect/revisions.js';
 import { RowCollector } from './collect/row-collector.js';
 import { type IntervalSources, intervalsOf, namesLastMinutes } from './collect/series-intervals.js';
-import { gcd } from './collect/series-stats.js';
+import { gcd } from './collect/sorted-counts.js';
 import type { Spool } from './collect/spool.js';
 import type { Choices } from './dialect.js';
 import { InputError, UnrecognisedInput } from './errors.js';
 import type { StoredVolumes } from './history.js';
 import { Inheritance } from './inherit.js';
 import { forEachRow } from './layouts/header-rows.js';
-import type { RowReader } from './layouts/layout.js';
+import type { LayoutOptions, RowReader } from './layouts/layout.js';
 import { NO_COUNTS, type Recognised } from './layouts/recognise.js';
 import type { ReadFlags } from './read-config.js';
 import { DEFAULT_TUNING, readRows, type ScanTuning } from './scan/scan-rows.js';
-import type { StationNames } from './station-names.js';
 import { UnclosedQuote } from './tables/csv-rows.js';
 import { TimeReader } from './values/time.js';
 import { VolumeReader } from './values/volume.js';
 
 export const MAX_AHEAD_OF_CLOCK = 2 * DAY;
 
-export interface TableOptions extends IdentitySettings, Pick<IntervalSources, 'storedInterval' | 'history'> {
-  readonly flags: ReadFlags;
-  readonly names: StationNames;
-  readonly nameSuffix: string;
-  /** The id of an unnamed series. Unlike `--station`, it does not affect how columns are detected. */
-  readonly defaultStation?: string | undefined;
+export interface TableOptions
+  extends IdentitySettings,
+    LayoutOptions,
+    Pick<IntervalSources, 'storedInterval' | 'history'> {
   readonly spool: Spool;
   readonly storedVolumes?: StoredVolumes | undefined;
   /** Null turns the scanner off. */
@@ -58,9 +55,8 @@ async function skipStrayQuotes(collector: RowCollector, error: unknown): Promise
 
 const mustReadWhole = () => new InputError('its new rows change how the earlier ones are read');
 
-/** Sets up one pass over a table, with an assumed value for each choice. */
 async function openTable(table: Recognised, options: TableOptions, assumed: Choices, revisions?: Revisions) {
-  const { flags, names, nameSuffix, defaultStation, byPoint, timezone, storedInterval, spool } = options;
+  const { flags, timezone, storedInterval, spool } = options;
   const zone = timezone === null ? undefined : Zone.named(timezone);
   const now = Math.floor(Date.now() / MS_PER_MINUTE);
   const order = assumed.dateOrder ?? table.layout.dateOrder ?? 'mdy';
@@ -69,18 +65,13 @@ async function openTable(table: Recognised, options: TableOptions, assumed: Choi
   const volumes = new VolumeReader(assumed.decimal ?? 'point');
   const warnings = new Set<string>();
   const warn = (message: string) => void warnings.add(message);
-  const isStored = (station: string) => storedInterval(station) !== undefined;
   const reader = await table.layout.open(table.columns, {
+    ...options,
     times,
-    flags,
     headerLine: table.headerLine,
     found: assumed,
-    names,
-    nameSuffix,
-    defaultStation,
-    byPoint,
     isDelimited: table.splitting.delimiter !== '',
-    isStored,
+    isStored: (station) => storedInterval(station) !== undefined,
     warn,
   });
   options.onOpen?.(reader);
@@ -123,7 +114,7 @@ function warningsOf({ values: { times }, shortRows, reader }: RowCollector, { st
 
 /** Reads one table. It is read again if an assumption was wrong, which is rare. */
 export async function readTable(table: Recognised, options: TableOptions): Promise<TableCounts> {
-  const { flags, earlier, storedInterval, history } = options;
+  const { flags, earlier, history } = options;
   let revisions: Revisions | undefined;
   let assumed: Choices = earlier ?? { dateOrder: flags.dateOrder, decimal: flags.decimal };
   for (let pass = 1; ; pass++) {
@@ -131,10 +122,7 @@ export async function readTable(table: Recognised, options: TableOptions): Promi
     // In the wrong order of day and month, most rows may fail long before the end.
     const lines = await readRows(collector, options.tuning === undefined ? DEFAULT_TUNING : options.tuning)
       .catch((error) => (earlier ? skipStrayQuotes(collector, error) : Promise.reject(error)))
-      .catch((error) => {
-        const hasTooManyRejects = error instanceof InputError && error.rejects.length > 0;
-        return hasTooManyRejects ? error : Promise.reject(error);
-      });
+      .catch((error) => (error instanceof InputError && error.rejects.length > 0 ? error : Promise.reject(error)));
     const inheritance = new Inheritance(collector, history);
     const given = { ...flags, decimal: flags.decimal ?? earlier?.decimal };
     const { isFinal, choices } = await checkChoices(collector, assumed, given, inheritance);
@@ -166,14 +154,7 @@ export async function readTable(table: Recognised, options: TableOptions): Promi
       warn('it has 24:00 and no 00:00, so each time is taken to close its interval; --time-marks start says otherwise');
     const shown = isEndTime ? 'end' : await inheritance.timeMarks(choices);
     const written = shown ?? (hasWholeDays ? 'start' : (flags.timeMarks ?? 'start'));
-    const sources = {
-      interval: flags.interval,
-      marks: written,
-      isRevised: revisions !== undefined,
-      storedInterval,
-      history,
-      earlier,
-    };
+    const sources = { ...options, interval: flags.interval, marks: written, isRevised: revisions !== undefined };
     const intervals = intervalsOf(collector, sources, warn);
     if (!Array.isArray(intervals)) {
       [revisions, assumed] = [intervals, earlier ?? { ...assumed, ...choices, timeMarks: undefined }];
@@ -182,21 +163,16 @@ export async function readTable(table: Recognised, options: TableOptions): Promi
     const isWithin = shown === 'start' && choices.marksOpen && namesLastMinutes(collector, intervals);
     const marks = isWithin ? 'within' : written;
     if (earlier?.timeMarks && marks !== earlier.timeMarks) throw mustReadWhole();
-    const { counts, values } = collector;
-    const alignment = { marks, zone: values.times.zone, intervals, offsets: counts.offsets, hasWholeDays };
+    const { values } = collector;
+    const alignment = { marks, zone: values.times.zone, intervals, hasWholeDays };
     for (const warning of warningsOf(collector, flags, marks)) warn(warning);
-    const readings = convertVolumes(collector, intervals, options, warn);
+    const readings = new VolumeConverter(collector, intervals, options).convert(warn);
     await checkConflicts({ collector, alignment }, flags, warn);
     const [interval, another] = new Set([earlier?.interval, ...intervals].filter(Boolean));
     const inherited = [...inheritance.inherited, ...(earlier?.inherited?.filter((name) => name === 'decimal') ?? [])];
     const dates = values.times.evidence;
     const kept = { timeMarks: marks, step, dates, interval: another ? undefined : interval, inherited, readings };
-    return {
-      collector,
-      alignment,
-      choices: { ...choices, ...kept, ...((isEndTime || isWithin) && { marksOpen: undefined }) },
-      lines,
-      warnings,
-    };
+    const closed = (isEndTime || isWithin) && { marksOpen: undefined };
+    return { collector, alignment, choices: { ...choices, ...kept, ...closed }, lines, warnings };
   }
 }

@@ -15,24 +15,15 @@ import { isBlank, type NumberedRow, type Row, SAMPLE_ROWS } from './tables/table
 /** The rows of a table with labels are held in memory. No printed report has so many. */
 const MAX_ROWS = 200_000;
 
-/** The rows under one label, as a table of their own. */
-interface Section {
-  readonly table: Recognised;
-  readonly site: string | undefined;
-}
-
 const isDateLabel = (text: string) => dateInTitles(new Columns([], [[text]])) !== undefined;
 const isNextDay = (text: string) => isWeekday(text) || /^(day|tag|jour) ?\d+$|^(next day|midnight)$/i.test(text);
 
 function tableOf(whole: Recognised, titles: readonly Row[], rows: readonly NumberedRow[], lines: number): Recognised {
   const sample = rows.filter(({ cells }) => !cells.every(isBlank)).slice(0, SAMPLE_ROWS);
+  const sampleRows = sample.map(({ cells }) => cells);
   return {
     ...whole,
-    columns: new Columns(
-      whole.columns.headings,
-      titles,
-      sample.map(({ cells }) => cells),
-    ),
+    columns: new Columns(whole.columns.headings, titles, sampleRows),
     splitting: {
       delimiter: whole.splitting.delimiter,
       sample,
@@ -44,8 +35,8 @@ function tableOf(whole: Recognised, titles: readonly Row[], rows: readonly Numbe
   };
 }
 
-/** Undefined unless labels divide the table. Refuses one whose label may or may not name another site. */
-export async function sectionsOf({ table, reader, labels, readable }: RowCollector): Promise<Section[] | undefined> {
+/** A table for each label, if labels divide it. Refuses one whose label may or may not name another site. */
+export async function sectionsOf({ table, reader, labels, readable }: RowCollector) {
   const inner = labels.all.filter(({ after }) => after < readable);
   if (inner.length === 0 || !(reader.isUnnamed || reader.usesTitles)) return undefined;
 
@@ -55,7 +46,7 @@ export async function sectionsOf({ table, reader, labels, readable }: RowCollect
 
   const counted = rows.filter(({ cells }) => hasFigures(cells));
   const timeAfter = (line: number) => {
-    const row = counted.find((section) => section.line > line)?.cells;
+    const row = counted.find((row) => row.line > line)?.cells;
     return `${columnsWith(reader.roles, TIME_ROLES).map((column) => row?.[column])}`;
   };
   const firstSite =
@@ -74,7 +65,7 @@ export async function sectionsOf({ table, reader, labels, readable }: RowCollect
   if (!firstDivider) return undefined;
   if (rows.length > MAX_ROWS) throw anotherStationError(firstDivider);
 
-  const sections: Section[] = [];
+  const sections: { table: Recognised; site: string | undefined }[] = [];
   const hasSites = dividers.some(({ text }) => !isDateLabel(text));
   let [site, titles] = [hasSites ? firstSite : undefined, table.columns.titles];
   for (const [at, until] of [...dividers, undefined].entries()) {

@@ -1,16 +1,18 @@
 // The names of files, folders and columns are only evidence of where counts were taken. This weighs them against the
 // counts that are stored, so that two places never become one station, and one place never becomes two.
+
 import { BLANK, type DayCounts, gridKey } from '../domain/day-counts.js';
 import { resampled } from '../domain/resample.js';
 import { identify } from '../domain/station.js';
 import { DAY, MAX_TIME, MS_PER_MINUTE } from '../domain/time.js';
+import { maxOf } from '../util/aggregate.js';
 import { quoted } from '../util/text.js';
 import { InputError } from './errors.js';
 import type { CountSource, KnownCounts, NewCounts } from './history.js';
 import { inFolder, nameFromPath, type PathName } from './series-name.js';
 
 /** A heading names a counter (`Main St`, `ATR 101`), a mode of travel that any site has, or either. */
-export type HeadingKind = 'counter' | 'mode' | 'unknown';
+type HeadingKind = 'counter' | 'mode' | 'unknown';
 
 export interface TableOrigin extends Pick<CountSource, 'path' | 'part'> {
   /** What follows the site's name, where one file has several such tables. */
@@ -31,7 +33,7 @@ const STATIONS_COMPARED = 8;
 /** Whether two series have the same volumes where they share times. Undefined if they share too few to tell. */
 function haveSameVolumes(incoming: readonly DayCounts[], stored: readonly DayCounts[]): boolean | undefined {
   if (stored.length === 0) return undefined;
-  const minutes = [...incoming, ...stored].reduce((max, day) => Math.max(max, day.minutes), 0);
+  const minutes = maxOf([...incoming, ...stored].map((day) => day.minutes));
   const byGrid = new Map(resampled(stored, minutes).map((day) => [gridKey(day), day.volumes]));
   let [all, shared, equal] = [0, 0, 0];
   for (const day of resampled(incoming, minutes)) {
@@ -50,7 +52,7 @@ function haveSameVolumes(incoming: readonly DayCounts[], stored: readonly DayCou
 }
 
 /** Whether a number in a file's name is a date of its counts, or of their export. */
-function isDateOf(number: string, { first, last }: Pick<CountSource, 'first' | 'last'>): boolean {
+function isDateOf(number: string, { first, last }: NewCounts): boolean {
   if (number.length === 10) return Number(number) / 60 > first - 2 * DAY;
   // A fiscal year is named for either of the years that it touches.
   const margin = last - first > 180 * DAY ? 365 * DAY : 31 * DAY;
@@ -60,7 +62,7 @@ function isDateOf(number: string, { first, last }: Pick<CountSource, 'first' | '
 }
 
 /** Whether two files' numbers count the files of one series: they rise with time, and no faster than the files come. */
-function areInSequence(source: CountSource, name: PathName, other: CountSource, otherNumber: string): boolean {
+function areInSequence(source: NewCounts, name: PathName, other: CountSource, otherNumber: string): boolean {
   const step = Number(name.number) - Number(otherNumber);
   if (Math.sign(step) !== Math.sign(source.first - other.first)) return false;
   if (/^0\d\d/.test(name.number)) return true;
@@ -84,7 +86,6 @@ const SCORES = {
 
 /** Gives the stations of one table their ids, where nothing in its rows does. */
 export class StationNames {
-  /** The site that has been chosen, if the table needs one. */
   site: string | undefined;
   title: string | undefined;
   private readonly name: PathName;
@@ -122,7 +123,7 @@ export class StationNames {
   confirm(counts: NewCounts): boolean {
     const isBare = (id: string) => this.headings.get(id)?.needsSite === false;
     const conflicts = counts.stations.filter(isBare).flatMap((id) => {
-      const other = this.overwritten(counts, id, id, undefined);
+      const other = this.overwritten(counts, id, id);
       return other ? { id, other } : [];
     });
     const counter = conflicts.find(({ id }) => this.headings.get(id)!.kind === 'counter');
@@ -149,7 +150,6 @@ export class StationNames {
     return nameSuffix === '' || id === '' ? id : `${id}-${nameSuffix}`;
   }
 
-  /** Every id that the site could have. */
   private candidates(): string[] {
     const { id, verbatim, numbered, folder } = this.name;
     const inFolders = folder ? [inFolder(folder.id, id), inFolder(folder.id, numbered)] : [];
@@ -188,10 +188,8 @@ export class StationNames {
 
     const against = matches.flatMap(({ site, match }) => ('other' in match ? { site, ...match } : []));
     const needed = against.some(({ site }) => site === plain) ? against : [];
-    const site = this.newSite(
-      counts,
-      needed.map(({ other }) => other),
-    );
+    const others = needed.map(({ other }) => other);
+    const site = this.newSite(counts, others);
     const blocking = needed.find(({ isCertain }) => !isCertain) ?? needed.find((match) => match.site === site);
     if (blocking && counts) throw this.conflictError(blocking.site, blocking);
     if (site === '' || site === '-' || (this.origin.isUpload && this.origin.path.endsWith('/counts') && !this.title))
@@ -237,15 +235,8 @@ export class StationNames {
 
     const isSameNumber = name.number === otherName.number;
     const isDate = name.numberIs === 'date' && (!counts || name.number === '' || isDateOf(name.number, counts));
-    const isAmbiguous = name.numberIs === 'sequence' && !isSameNumber && name.number !== '' && otherName.number !== '';
-    const source = counts && { ...this.origin, first: counts.first, last: counts.last };
-    if (
-      source &&
-      isAmbiguous &&
-      otherName.numberIs === 'sequence' &&
-      !isSequence &&
-      !areInSequence(source, name, other, otherName.number)
-    )
+    const areNumbered = [name, otherName].every(({ numberIs, number }) => numberIs === 'sequence' && number !== '');
+    if (counts && areNumbered && !isSameNumber && !isSequence && !areInSequence(counts, name, other, otherName.number))
       return { other, isCertain: false };
     return {
       score:
@@ -257,12 +248,7 @@ export class StationNames {
    * The source whose counts at a stored station the table's would replace, unless the table is a new version of it. Null
    * if their volumes agree.
    */
-  private overwritten(
-    counts: NewCounts,
-    id: string,
-    stored: string,
-    site: string | undefined,
-  ): CountSource | null | undefined {
+  private overwritten(counts: NewCounts, id: string, stored: string, site?: string): CountSource | null | undefined {
     const { first, last } = counts;
     const days = this.known.daysOf(stored, first, last + 1);
     const isSame = days.length === 0 ? undefined : haveSameVolumes(counts.daysOf(id), days);

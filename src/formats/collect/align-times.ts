@@ -4,23 +4,28 @@ import { HOUR, type Minute, timeOfDay } from '../../domain/time.js';
 import type { ClockChange, Zone } from '../../domain/time-zone.js';
 import type { TimeMarks } from '../read-config.js';
 import { LINE, RECORD, SERIES, START, VOLUME } from './count-batch.js';
-import type { RecordOffsets } from './record-offsets.js';
+import type { RowCollector } from './row-collector.js';
+import type { SortedCounts } from './sorted-counts.js';
 
 /** In place of the volume of an empty or zero cell for a time that the clocks skipped. It is no cell at all. */
 const SKIPPED = BLANK - 2;
 
 /** How the times of one table become the starts of its counts. */
-export interface TimeAlignment {
+interface TimeAlignment {
   readonly marks: TimeMarks;
   readonly zone: Zone | undefined;
   /** By series. */
   readonly intervals: readonly number[];
-  readonly offsets: RecordOffsets;
   /** Whether each row is a whole day, and so has only one cell for a time. */
   readonly hasWholeDays: boolean;
 }
 
-/** What alignment found at one station's clock changes. */
+/** A table that has been read to its end. */
+export interface CollectedTable {
+  readonly collector: RowCollector;
+  readonly alignment: TimeAlignment;
+}
+
 export interface ClockChangeNotes {
   /** The first line with traffic at a time that the clocks skipped. */
   impossibleLine?: number;
@@ -28,7 +33,6 @@ export interface ClockChangeNotes {
   readonly undecided: { start: Minute; minutes: number }[];
 }
 
-/** Some records, with the offset of each. */
 export interface AlignedRecords {
   readonly records: Int32Array;
   readonly offsets: Offsets;
@@ -48,10 +52,10 @@ export function onClockOf(zone: Zone, utc: Minute, minutes: number, marks: TimeM
   return { start, offset, isSecondPass: isRepeated && offset === change.offsetAfter };
 }
 
-/** The offset with which each instant is written. */
-function offsetsByInstant(slices: Iterable<Int32Array>, offsetsOf: (records: Int32Array) => Offsets) {
+function offsetsByInstant(counts: SortedCounts, station: string) {
+  const offsetsOf = counts.offsets.reader();
   const found = new Map<Minute, number>();
-  for (const records of slices) {
+  for (const records of counts.recordsOf(station)) {
     const offsets = offsetsOf(records);
     for (let at = 0; at < records.length; at += RECORD) {
       const offset = offsetOf(offsets, at / RECORD);
@@ -61,7 +65,7 @@ function offsetsByInstant(slices: Iterable<Int32Array>, offsetsOf: (records: Int
   return found;
 }
 
-function endsOf(slices: Iterable<Int32Array>): { first: Minute; last: Minute; earliest: Minute } {
+function endsOf(slices: Iterable<Int32Array>) {
   const ends = { first: Number.NaN, last: Number.NaN, earliest: Number.POSITIVE_INFINITY };
   for (const records of slices)
     for (let at = START; at < records.length; at += RECORD) {
@@ -77,21 +81,20 @@ function endsOf(slices: Iterable<Int32Array>): { first: Minute; last: Minute; ea
  * repeated hour gets the bitwise complement of its series. An offset shows the pass; without one, the order does.
  */
 export function* alignRecords(
-  slices: () => Iterable<Int32Array>,
-  alignment: TimeAlignment,
+  { collector: { counts }, alignment }: CollectedTable,
+  station: string,
   notes: ClockChangeNotes,
 ): Generator<AlignedRecords> {
   const { marks, zone, intervals } = alignment;
-  const offsetsOf = alignment.offsets.reader();
+  const slices = () => counts.recordsOf(station);
+  const offsetsOf = counts.offsets.reader();
   if (isAligned(alignment)) {
     for (const records of slices()) yield { records, offsets: offsetsOf(records) };
     return;
   }
   // The count that a clock change closes began under the offset with which the one before it ended.
   const offsetAtStart =
-    !zone && marks === 'end' && alignment.offsets.only === undefined
-      ? offsetsByInstant(slices(), alignment.offsets.reader())
-      : undefined;
+    !zone && marks === 'end' && counts.offsets.only === undefined ? offsetsByInstant(counts, station) : undefined;
   const ends = zone && endsOf(slices());
   const [seen, passes] = [new Map<number, number>(), new Map<number, number>()];
   const countOccurrence = (tally: Map<number, number>, start: Minute, minutes: number) => {

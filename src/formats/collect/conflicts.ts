@@ -1,15 +1,17 @@
 import { countsIn } from '../../domain/day-counts.js';
-import { InputError } from '../errors.js';
+import { sumBy } from '../../util/aggregate.js';
+import { InputError, type Warn } from '../errors.js';
 import { field } from '../layouts/columns/columns.js';
 import { forEachRow } from '../layouts/header-rows.js';
 import { columnsWith } from '../layouts/layout.js';
 import type { ReadFlags } from '../read-config.js';
 import type { Row } from '../tables/table.js';
-import type { CollectedTable } from './file-counts.js';
+import type { CollectedTable } from './align-times.js';
 import { anotherStationError, type Label } from './non-data-rows.js';
+import { stationLookup } from './revisions.js';
 import { daysOf } from './station-days.js';
 
-/** A station with this share of its counts contradicted has the rows read again. This many counts are looked at. */
+/** A station with this share of its counts contradicted has the rows read again. */
 const CONFLICT_SHARE = 0.2;
 const COUNTS_PROBED = 1_000_000;
 const ROWS_PROBED = 100_000;
@@ -17,11 +19,11 @@ const NEARLY_ALL = 0.9;
 /** This many conflicts are a second series, and no corrections: in a table that names no station, and in one that does. */
 const MIN_CONFLICTS = { unnamed: 4, named: 12 };
 
-function mostlyCorrectedStation({ collector: { counts }, alignment }: CollectedTable): string | undefined {
+function mostlyCorrectedStation(table: CollectedTable): string | undefined {
   let probed = 0;
-  for (const id of counts.stations()) {
-    const { days, corrections } = daysOf([{ alignment, slices: () => counts.recordsOf(id) }]);
-    const total = days.reduce((total, day) => total + countsIn(day), 0);
+  for (const id of table.collector.counts.stations()) {
+    const { days, corrections } = daysOf([table], id);
+    const total = sumBy(days, countsIn);
     if (corrections.length >= Math.max(2, CONFLICT_SHARE * total)) return id;
     probed += total;
     if (probed > COUNTS_PROBED) break;
@@ -58,16 +60,12 @@ function distinguishingColumns(diffs: readonly ColumnDiff[], conflicts: number):
  * rows apart or a label stands between them. They are lanes, classes or stations, and taking each for a correction of
  * the last would lose them. So is a table that gives a whole series twice. Otherwise it warns.
  */
-export async function checkConflicts(
-  collectedTable: CollectedTable,
-  flags: ReadFlags,
-  warn: (message: string) => void,
-): Promise<void> {
-  const { table, reader, labels } = collectedTable.collector;
-  const { unreadColumns = [] } = reader;
-  const suspect = reader.unreadColumns && mostlyCorrectedStation(collectedTable);
-  if (suspect === undefined) return;
-  const isSuspect = new Map<string, boolean>();
+export async function checkConflicts(collected: CollectedTable, flags: ReadFlags, warn: Warn): Promise<void> {
+  const { table, reader, labels } = collected.collector;
+  const { unreadColumns } = reader;
+  const suspect = unreadColumns && mostlyCorrectedStation(collected);
+  if (!unreadColumns || suspect === undefined) return;
+  const stationsOf = stationLookup(reader);
 
   const earlier = new Map<string, { row: Row; label: Label | undefined }>();
   const diffs = unreadColumns.map((column): ColumnDiff => ({ column, values: new Set(), differsIn: [] }));
@@ -78,14 +76,8 @@ export async function checkConflicts(
   const add = (row: Row, line: number) => {
     label = labels.at(line) ?? label;
     const start = reader.start(row, line);
-    if (typeof start === 'string') return;
-    const series = reader.seriesKey(row, start, line);
-    if (!isSuspect.has(series)) {
-      const all = reader.series(row, start, line);
-      isSuspect.set(series, typeof all !== 'string' && all.some(({ station }) => station.id === suspect));
-    }
-    if (!isSuspect.get(series)) return;
-    const key = `${start} ${series}`;
+    if (typeof start === 'string' || !stationsOf(row, start, line).includes(suspect)) return;
+    const key = `${start} ${reader.seriesKey(row, start, line)}`;
     const before = earlier.get(key);
     if (!before) return void (earlier.size < ROWS_PROBED && earlier.set(key, { row, label }));
     const other = before.row;
@@ -110,15 +102,15 @@ export async function checkConflicts(
   const stationFlags = (columns: readonly number[]) =>
     columns.map((column) => `--station-column ${table.columns.describe(column)}`).join(' ');
   const named = columnsWith(reader.roles, ['station']);
+  const twice = `many of the counts at ${suspect} are given twice with different volumes (first on line ${conflict.line})`;
   if (distinguishing.length === 0 && isSecondSeries && !isStationGiven && (reader.isUnnamed || named.length > 0))
     throw new InputError(
-      `many of the counts at ${suspect} are given twice with different volumes (first on line ${conflict.line}). If they are of ` +
-        `another place or time, split the file there. If the later ones are corrections, give ${reader.isUnnamed ? '--station ID' : stationFlags(named)}`,
+      `${twice}. If they are of another place or time, split the file there. ` +
+        `If the later ones are corrections, give ${reader.isUnnamed ? '--station ID' : stationFlags(named)}`,
     );
   if (distinguishing.length === 0)
     return warn(
-      `many of the counts at ${suspect} are given twice with different volumes (first on line ${conflict.line}), and the later ` +
-        'win. If they are not corrections, check with inspect that all of the time and the station is read',
+      `${twice}, and the later win. If they are not corrections, check with inspect that all of the time and the station is read`,
     );
   const ifRevised = named.length === 0 ? '' : `, or ${stationFlags(named)} alone if the later rows are corrections`;
   const shown = distinguishing.map((column) => table.columns.describe(column)).join(', ');

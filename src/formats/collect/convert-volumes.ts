@@ -1,22 +1,86 @@
 import { BLANK, cellStart, MAX_VOLUME } from '../../domain/day-counts.js';
-import { DAY, HOUR, type Minute } from '../../domain/time.js';
+import { DAY, HOUR, type Minute, timeOfDay } from '../../domain/time.js';
+import { sum } from '../../util/aggregate.js';
 import { counted, firstFew } from '../../util/text.js';
-import type { Reading, Readings } from '../dialect.js';
-import { InputError } from '../errors.js';
+import type { Choices, Reading, Readings } from '../dialect.js';
+import { InputError, type Warn } from '../errors.js';
 import type { StoredVolumes } from '../history.js';
 import { field } from '../layouts/columns/columns.js';
 import type { ReadFlags } from '../read-config.js';
-import { codesIn, type Timeline } from '../values/no-count.js';
-import { differences, HIGH_START, looksLikeTotal, RISES_PER_FALL } from '../values/running-total.js';
+import { CODES, codesIn, MAX_HOURLY_FLOW, type Timeline } from '../values/no-count.js';
 import { RECORD, SERIES, START, VOLUME } from './count-batch.js';
 import type { RowCollector } from './row-collector.js';
-import type { SeriesStats } from './series-stats.js';
+import type { SeriesStats } from './sorted-counts.js';
+
+/** Traffic falls about as often as it rises. A total that is reset each day rises at least this many times as often. */
+const RISES_PER_FALL = 8;
+/** No morning's traffic rises for so many counts running, and for half a day. */
+const CERTAIN_RISES = 20;
+/** Traffic may rise for so many counts running, but only from a low start. */
+const AMBIGUOUS_RISES = 12;
+const HIGH_START = 1000;
+
+const stepsOf = (values: readonly number[]) => values.slice(1).map((value, at) => value - values[at]!);
+
+/** Traffic has a daily cycle, so each count is nearer to the one before than to the mean. Noise on a ramp is not. */
+function hasCycle(counts: readonly number[]): boolean {
+  const mean = sum(counts) / counts.length;
+  return sum(stepsOf(counts).map(Math.abs)) < 0.8 * sum(counts.map((count) => Math.abs(count - mean)));
+}
+
+/** Whether a series is a meter's readings. It is `possible` where it is too short or too even to show either. */
+function looksLikeTotal(timeline: Timeline): 'yes' | 'ambiguous' | 'possible' | 'no' {
+  const { minutes, starts, volumes } = timeline;
+  const steps = stepsOf(volumes);
+  const rises = steps.filter((step) => step > 0);
+  const falls = steps.filter((step) => step < 0).length;
+  if (falls > 1 && falls * RISES_PER_FALL > rises.length) return 'no';
+
+  const isLong = rises.length >= CERTAIN_RISES && starts.at(-1)! - starts[0]! >= DAY / 2;
+  if (isLong && new Set(rises).size > 4) {
+    // With no fall in a day, or hardly one in two, there is no daily cycle in the values themselves.
+    if (falls * 2 * DAY <= rises.length * minutes && steps.length * minutes >= DAY - minutes) return 'yes';
+    if (hasCycle(differences(timeline).filter((count) => count !== BLANK))) return 'yes';
+  }
+  if (falls > 0 || sum(rises) <= rises.length) return 'possible';
+  const isTooHigh = volumes[0]! / minutes > MAX_HOURLY_FLOW / HOUR && starts[1]! - starts[0]! === minutes;
+  const isAmbiguous = rises.length >= (isTooHigh ? 2 : AMBIGUOUS_RISES) && volumes[0]! >= HIGH_START;
+  return isAmbiguous ? 'ambiguous' : 'possible';
+}
+
+/** The count that each reading adds to the one before. It is BLANK where the readings do not show it. */
+function differences({ minutes, starts, volumes }: Timeline): number[] {
+  // A total passes through 255 and 999 too often for them to be codes.
+  const isReading = (at: number) => volumes[at]! >= 0 && !(volumes[at]! > 999 && CODES.has(volumes[at]!));
+  /** The reading before the latest fall, until the total has passed it again. */
+  let beforeFall = 0;
+  return volumes.map((reading, at) => {
+    const previous = volumes[at - 1] ?? BLANK;
+    const follows = Math.round((starts[at]! - starts[at - 1]!) / minutes) === 1;
+    if (!follows || !isReading(at) || !isReading(at - 1)) return BLANK;
+    const count = reading - previous;
+    if (count < 0) {
+      // After a reset at midnight the reading is the count. After any other, it is only a part of it.
+      const hasRecovered = volumes[at + 1]! >= previous;
+      const isDailyReset = timeOfDay(starts[at]!) <= minutes && reading * 2 < previous && !hasRecovered;
+      beforeFall = isDailyReset ? 0 : previous;
+      return isDailyReset ? reading : BLANK;
+    }
+    // A meter that drops out shows zero or a stale number, and then leaps back to where it was.
+    const isDropout =
+      beforeFall > 0 &&
+      (reading === 0 || (reading >= beforeFall && count * 2 > beforeFall - previous && previous < 0.9 * beforeFall));
+    if (reading >= beforeFall) beforeFall = 0;
+    const isSpike = volumes[at + 1]! >= previous && volumes[at + 1]! < reading && timeOfDay(starts[at + 1]!) > minutes;
+    return isDropout || isSpike || count / minutes > MAX_HOURLY_FLOW / HOUR ? BLANK : count;
+  });
+}
 
 interface Sources {
   readonly flags: ReadFlags;
   readonly storedVolumes?: StoredVolumes | undefined;
   /** Present if the rows are what a file has grown by. */
-  readonly earlier?: { readonly readings?: Readings | undefined } | undefined;
+  readonly earlier?: Choices | undefined;
 }
 
 /** So much of a station's stored past shows what it can carry. */
@@ -40,8 +104,9 @@ function timelineOf(values: ReadonlyMap<Minute, number>, minutes: number): Timel
 }
 
 /** Turns the numbers of a table that has been read to its end into counts, where they are something else. */
-class VolumeConverter {
-  readonly readings: Map<string, Reading>;
+export class VolumeConverter {
+  private readonly readings: Map<string, Reading>;
+  private readonly stats: readonly SeriesStats[];
   private readonly blanked = { codes: new Map<number, number>(), readings: 0 };
 
   constructor(
@@ -50,11 +115,14 @@ class VolumeConverter {
     private readonly sources: Sources,
   ) {
     this.readings = new Map(sources.earlier?.readings);
+    this.stats = collector.counts.stats;
   }
 
-  convert(warn: (message: string) => void): void {
-    const { counts, series } = this.collector;
-    const filled = [...series.keys()].filter((number) => counts.stats[number]!.cells > 0);
+  /** Also warns how many cells were left blank and why. Returns the readings from which a later file goes on. */
+  convert(warn: Warn): Readings | undefined {
+    for (const [reason, { cells, line }] of this.collector.blanked)
+      warn(`${counted(cells, 'volume is', 'volumes are')} ${reason}, and left blank (first on line ${line})`);
+    const filled = [...this.stats.keys()].filter((number) => this.stats[number]!.cells > 0);
     const totals = this.runningTotals(filled);
     const rates = filled.filter((number) => !totals.has(number) && this.isRate(number));
     for (const number of filled)
@@ -74,6 +142,7 @@ class VolumeConverter {
         `the running totals of ${stations(totals.keys())} are read by their differences${readings > 0 ? `. ${unknown}` : ''}`,
       );
     if (rates.length > 0) warn(`the rates an hour of ${stations(rates)} are turned into counts for each interval`);
+    return this.readings.size > 0 ? [...this.readings] : undefined;
   }
 
   /** The series that are running totals, each with the reading that an earlier file ended on. */
@@ -82,7 +151,7 @@ class VolumeConverter {
     const isStated = flags.volumes === 'running-total';
     if (flags.volumes && !isStated) return new Map();
     const rising = filled.flatMap((number) => {
-      const { rises, falls } = this.collector.counts.stats[number]!;
+      const { rises, falls } = this.stats[number]!;
       if (!isStated && falls > 1 && falls * RISES_PER_FALL > 2 * rises) return [];
       const id = this.idOf(number);
       const likelihood = isStated ? 'yes' : rises < 2 ? 'possible' : looksLikeTotal(this.timeline(number));
@@ -97,20 +166,17 @@ class VolumeConverter {
       throw this.runningTotalError(rising[0]!.number);
     // A quiet or stopped meter does not show what it is, but the others in its file do.
     const isOfMeters = rising.length === filled.length && rising.some(isCertain);
-    const totals = rising.filter((candidate) => isOfMeters || isCertain(candidate));
-    const ambiguous = rising.find(
-      (candidate) =>
-        !isOfMeters &&
-        !isCertain(candidate) &&
-        (candidate.likelihood === 'ambiguous' || this.risesOnStored(candidate.number)),
+    const uncertain = isOfMeters ? [] : rising.filter((candidate) => !isCertain(candidate));
+    const ambiguous = uncertain.find(
+      ({ number, likelihood }) => likelihood === 'ambiguous' || this.risesOnStored(number),
     );
     if (ambiguous) throw this.runningTotalError(ambiguous.number);
-    return new Map(totals.map(({ number, before }) => [number, before]));
+    return new Map((isOfMeters ? rising : rising.filter(isCertain)).map(({ number, before }) => [number, before]));
   }
 
   /** Whether a few rows, with the counts stored before them, make a running total that neither shows alone. */
   private risesOnStored(number: number): boolean {
-    const { highest, falls } = this.collector.counts.stats[number]!;
+    const { highest, falls } = this.stats[number]!;
     if (falls > 0 || (highest < HIGH_START && !this.sources.earlier)) return false;
     return ['yes', 'ambiguous'].includes(looksLikeTotal(this.timeline(number, 2 * DAY)));
   }
@@ -126,8 +192,7 @@ class VolumeConverter {
     const totals = new Map<Minute, number>();
     // Of two readings for one time, as when the clocks go back, nothing shows which the next one follows.
     this.forEach(number, (start, total) => totals.set(start, (totals.get(start) ?? total) === total ? total : BLANK));
-    if (before && !totals.has(before[0]) && before[0] < this.collector.counts.stats[number]!.first)
-      totals.set(...before);
+    if (before && !totals.has(before[0]) && before[0] < this.stats[number]!.first) totals.set(...before);
     const timeline = timelineOf(totals, this.intervals[number]!);
     const counts = new Map(differences(timeline).map((count, at) => [timeline.starts[at]!, count]));
     const last = timeline.starts.at(-1)!;
@@ -141,7 +206,7 @@ class VolumeConverter {
   private blankCodes(number: number): void {
     const stated = this.sources.flags.missingValue?.map(Number);
     const codes = new Map<Minute, number>();
-    if (!stated && mayHoldCodes(this.collector.counts.stats[number]!)) {
+    if (!stated && mayHoldCodes(this.stats[number]!)) {
       const timeline = this.timeline(number, HISTORY);
       for (const at of codesIn(timeline)) codes.set(timeline.starts[at]!, timeline.volumes[at]!);
     }
@@ -177,7 +242,7 @@ class VolumeConverter {
 
   /** A series' values, laid over the counts that are stored for so long before them. */
   private timeline(number: number, history = 0): Timeline {
-    const { first, last } = this.collector.counts.stats[number]!;
+    const { first, last } = this.stats[number]!;
     const minutes = this.intervals[number]!;
     const values = new Map<Minute, number>();
     const stored = history > 0 ? this.sources.storedVolumes?.days(this.idOf(number), first - history, last + DAY) : [];
@@ -208,23 +273,6 @@ class VolumeConverter {
   private headingOf(number: number): string {
     const { table, series } = this.collector;
     const { column } = series[number]!;
-    return `${field(table.columns.headings, column)} ${field(table.lowerRow ?? [], column)}`;
+    return `${table.columns.heading(column)} ${field(table.lowerRow ?? [], column)}`;
   }
-}
-
-/**
- * Blanks the codes for "no count", turns running totals and rates into counts, and warns how many cells were left
- * blank and why. Returns the readings from which a later file goes on.
- */
-export function convertVolumes(
-  collector: RowCollector,
-  intervals: readonly number[],
-  sources: Sources,
-  warn: (message: string) => void,
-): Readings | undefined {
-  for (const [reason, { cells, line }] of collector.blanked)
-    warn(`${counted(cells, 'volume is', 'volumes are')} ${reason}, and left blank (first on line ${line})`);
-  const converter = new VolumeConverter(collector, intervals, sources);
-  converter.convert(warn);
-  return converter.readings.size > 0 ? [...converter.readings] : undefined;
 }

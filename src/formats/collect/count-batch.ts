@@ -9,14 +9,6 @@ export const LINE = 3;
 
 const FIRST_CAPACITY = 256;
 
-/** Records gathered by group. Those of group g lie in `[from[g], until[g])`, in the order in which they were read. */
-export interface Grouped {
-  readonly records: Int32Array;
-  readonly from: Int32Array;
-  readonly until: Int32Array;
-}
-
-/** Counts in the order in which they were read. */
 export class CountBatch {
   size = 0;
   private records = new Int32Array(FIRST_CAPACITY * RECORD);
@@ -35,8 +27,11 @@ export class CountBatch {
     records[at + LINE] = line;
   }
 
-  /** Empties the batch into `target`. `groupOf` maps a series to its group, and `order` lists every group. */
-  drain(groupOf: Int32Array, order: readonly number[], target: Int32Array): Grouped {
+  /**
+   * Empties the batch into `target`, where the records of group g then lie in `[from[g], until[g])`, still in order.
+   * `groupOf` maps a series to its group, and `order` lists every group.
+   */
+  drain(groupOf: Int32Array, order: readonly number[], target: Int32Array) {
     const { records } = this;
     const length = this.size * RECORD;
     const [from, until] = [new Int32Array(order.length), new Int32Array(order.length)];

@@ -1,17 +1,15 @@
 import { BLANK } from '../../domain/day-counts.js';
 import { extendSpan, type OffsetSpan, offsetOf } from '../../domain/offsets.js';
 import type { StationDetails, StationIdentity } from '../../domain/station.js';
-import { DAY, formatDate, MAX_TIME, MIN_TIME, type Minute } from '../../domain/time.js';
+import { DAY, formatDate, MAX_TIME, type Minute } from '../../domain/time.js';
+import { groupedBy, maxOf, minOf, sumBy } from '../../util/aggregate.js';
 import { byText, counted } from '../../util/text.js';
-import { InputError } from '../errors.js';
-import type { RowReader } from '../layouts/layout.js';
+import { InputError, type Warn } from '../errors.js';
 import { LIMITS } from '../limits.js';
-import { alignRecords, type ClockChangeNotes, isAligned, type TimeAlignment } from './align-times.js';
+import { alignRecords, type ClockChangeNotes, type CollectedTable, isAligned } from './align-times.js';
 import { LINE, RECORD, SERIES, START, VOLUME } from './count-batch.js';
-import type { CollectedSeries, RowCollector } from './row-collector.js';
-import { addToStats, SeriesStats } from './series-stats.js';
-import { checkStations } from './sorted-counts.js';
-import { daysOf, type StationDays, type StationRecords } from './station-days.js';
+import { addToStats, checkStations, SeriesStats } from './sorted-counts.js';
+import { daysOf, type StationDays } from './station-days.js';
 
 export interface FileStation extends StationIdentity, StationDetails {
   /** The starts of its first and latest count in the file, the latter's interval length, and the latest end of any. */
@@ -21,115 +19,74 @@ export interface FileStation extends StationIdentity, StationDetails {
   readonly end: Minute;
   /** Its volume cells that hold a number. */
   readonly cells: number;
-  /** The offsets with which its times are written. */
   readonly offsets: readonly OffsetSpan[];
   /** Built on demand, so that only one station's days are in memory at a time. */
   days(): StationDays;
 }
 
-/** A table that has been read to its end. */
-export interface CollectedTable {
-  readonly collector: RowCollector;
-  readonly alignment: TimeAlignment;
-}
+type AlignedSeries = ReturnType<typeof alignedSeries>[number];
 
-/** The stats of a table's series, once each time is the start of its interval; and their offsets, if those differ. */
-function alignedStats({ collector: { counts }, alignment }: CollectedTable, notes: ClockChangeNotes) {
-  const isMixed = alignment.offsets.only === undefined;
-  if (isAligned(alignment) && !isMixed) return { stats: counts.stats, spans: undefined };
+/** A table's series with their stats and offsets, once each time is the start of its interval. */
+function alignedSeries(table: CollectedTable, notes: ClockChangeNotes) {
+  const { collector, alignment } = table;
+  const { counts } = collector;
+  const { only } = counts.offsets;
   const stats = isAligned(alignment) ? counts.stats : counts.stats.map(() => new SeriesStats());
-  const spans = isMixed ? stats.map((): OffsetSpan[] => []) : undefined;
-  for (const id of counts.stations())
-    for (const { records, offsets } of alignRecords(() => counts.recordsOf(id), alignment, notes)) {
+  const spans = only === undefined ? stats.map((): OffsetSpan[] => []) : undefined;
+  for (const id of spans || stats !== counts.stats ? counts.stations() : [])
+    for (const { records, offsets } of alignRecords(table, id, notes)) {
       if (stats !== counts.stats) addToStats(stats, records);
       for (let at = 0; spans && at < records.length; at += RECORD) {
         const series = records[at + SERIES]!;
-        if (series >= 0 && records[at + VOLUME]! > BLANK)
-          extendSpan(
-            spans[series]!,
-            offsetOf(offsets, at / RECORD),
-            records[at + START]!,
-            alignment.intervals[series]!,
-          );
+        if (series < 0 || records[at + VOLUME]! <= BLANK) continue;
+        extendSpan(spans[series]!, offsetOf(offsets, at / RECORD), records[at + START]!, alignment.intervals[series]!);
       }
     }
-  return { stats, spans };
+  return stats.map(({ cells, blank, first, last, step }, number) => {
+    const minutes = alignment.intervals[number]!;
+    const offsets = spans?.[number] ?? [{ offset: only!, minutes, first, last }];
+    return { table, series: collector.series[number]!, cells, blank, first, last, step, minutes, offsets };
+  });
 }
 
-function offGridWarning(stations: readonly (readonly StationRecords[])[]): string | undefined {
+const tablesOf = (all: readonly AlignedSeries[]) => [...new Set(all.map(({ table }) => table))];
+
+function offGridWarning(stations: readonly (readonly AlignedSeries[])[]): string | undefined {
   let [counts, line] = [0, MAX_TIME];
-  for (const { slices, alignment } of stations.flat())
-    for (const { records } of alignRecords(slices, alignment, { undecided: [] }))
-      for (let at = 0; at < records.length; at += RECORD) {
-        const series = records[at + SERIES]!;
-        const minutes = alignment.intervals[series < 0 ? ~series : series]!;
-        if (records[at + VOLUME]! <= BLANK || records[at + START]! % minutes === 0) continue;
-        counts++;
-        line = Math.min(line, records[at + LINE]!);
-      }
+  for (const all of stations.filter((all) => all.some(({ cells, step, minutes }) => cells > 0 && step % minutes !== 0)))
+    for (const table of tablesOf(all))
+      for (const { records } of alignRecords(table, all[0]!.series.station.id, { undecided: [] }))
+        for (let at = 0; at < records.length; at += RECORD) {
+          const series = records[at + SERIES]!;
+          const minutes = table.alignment.intervals[series < 0 ? ~series : series]!;
+          if (records[at + VOLUME]! <= BLANK || records[at + START]! % minutes === 0) continue;
+          counts++;
+          line = Math.min(line, records[at + LINE]!);
+        }
   return counts === 0
     ? undefined
     : `${counted(counts, 'count begins', 'counts begin')} off the round multiples of the interval (first on line ${line}). ` +
         'Each is compared only with history that begins at the same minute. If a time lies within its interval, give --time-marks within';
 }
 
-/** One station, as its series add up. */
-class StationBuilder {
-  readonly tables: StationRecords[] = [];
-  readonly offsets: OffsetSpan[] = [];
-  first = MAX_TIME;
-  last = MIN_TIME;
-  minutes = 0;
-  end = MIN_TIME;
-  cells = 0;
-  isOffGrid = false;
-
-  constructor(
-    /** Its series with the latest row, and the reader of that row. */
-    public latest: CollectedSeries,
-    public reader: RowReader,
-  ) {}
-
-  add(
-    { collector, alignment }: CollectedTable,
-    series: CollectedSeries,
-    { cells, first, last, step }: SeriesStats,
-    minutes: number,
-    offsets: readonly OffsetSpan[] | undefined,
-  ): void {
-    if (this.tables.at(-1)?.alignment !== alignment)
-      this.tables.push({ alignment, slices: () => collector.counts.recordsOf(series.station.id) });
-    if (series.latest >= this.latest.latest) [this.latest, this.reader] = [series, collector.reader];
-    if (cells === 0) return;
-    this.cells += cells;
-    this.offsets.push(...(offsets ?? [{ offset: alignment.offsets.only!, minutes, first, last }]));
-    this.first = Math.min(this.first, first);
-    this.end = Math.max(this.end, last + minutes);
-    if (last > this.last) [this.last, this.minutes] = [last, minutes];
-    this.isOffGrid ||= step % minutes !== 0;
-  }
-
-  get station(): FileStation {
-    const { first, last, minutes, end, cells, offsets, tables } = this;
-    const { latestRow, station } = this.latest;
-    const { id, site, direction } = station;
-    const { name, area, place } = this.reader.details(typeof latestRow === 'function' ? latestRow() : latestRow);
-    return {
-      id,
-      site,
-      direction,
-      name,
-      area,
-      place,
-      first,
-      last,
-      minutes,
-      end,
-      cells,
-      offsets,
-      days: () => daysOf(tables),
-    };
-  }
+/** Adds up one station's series. That with the latest row names and places it. */
+function stationOf(all: readonly AlignedSeries[]): FileStation {
+  const { series, table } = all.reduce((latest, next) => (next.series.latest >= latest.series.latest ? next : latest));
+  const { station, latestRow } = series;
+  const filled = all.filter(({ cells }) => cells > 0);
+  const { last, minutes } = filled.reduce((latest, next) => (next.last > latest.last ? next : latest));
+  const tables = tablesOf(all);
+  return {
+    ...station,
+    ...table.collector.reader.details(typeof latestRow === 'function' ? latestRow() : latestRow),
+    first: minOf(filled.map(({ first }) => first)),
+    last,
+    minutes,
+    end: maxOf(filled.map(({ last, minutes }) => last + minutes)),
+    cells: sumBy(filled, ({ cells }) => cells),
+    offsets: filled.flatMap(({ offsets }) => offsets),
+    days: () => daysOf(tables, station.id),
+  };
 }
 
 function checkSpan({ id, first, last }: FileStation): void {
@@ -150,38 +107,25 @@ function checkSeconds({ id, cells, days }: FileStation): void {
 }
 
 /** Sorts a file's counts by station, in id order. A station with nothing but blanks is left out. */
-export function stationsOf(
-  tables: readonly CollectedTable[],
-  warn: (message: string) => void,
-): { stations: FileStation[]; blank: number } {
-  const found = new Map<string, StationBuilder>();
+export function stationsOf(tables: readonly CollectedTable[], warn: Warn): { stations: FileStation[]; blank: number } {
   const notes: ClockChangeNotes = { undecided: [] };
-  let blank = 0;
-  for (const table of tables) {
-    const { stats: all, spans } = alignedStats(table, notes);
-    for (const [number, stats] of all.entries()) {
-      const series = table.collector.series[number]!;
-      const builder = found.get(series.station.id) ?? new StationBuilder(series, table.collector.reader);
-      found.set(series.station.id, builder);
-      builder.add(table, series, stats, table.alignment.intervals[number]!, spans?.[number]);
-      blank += stats.blank;
-    }
-  }
+  const all = tables.flatMap((table) => alignedSeries(table, notes));
+  const found = groupedBy(all, ({ series }) => series.station.id);
   checkStations(found.size);
 
   const filled = [...found.keys()]
     .sort(byText)
     .map((id) => found.get(id)!)
-    .filter(({ cells }) => cells > 0);
-  const stations = filled.map(({ station }) => station);
+    .filter((series) => series.some(({ cells }) => cells > 0));
+  const stations = filled.map(stationOf);
   for (const station of stations) checkSpan(station);
   if (tables.some(({ collector }) => collector.values.times.splitsMinutes)) stations.forEach(checkSeconds);
-  const offGrid = offGridWarning(filled.filter(({ isOffGrid }) => isOffGrid).map(({ tables }) => tables));
+  const offGrid = offGridWarning(filled);
   if (offGrid) warn(offGrid);
   if (notes.impossibleLine !== undefined)
     warn(
       `line ${notes.impossibleLine} has traffic at a time that the clocks skipped. It is stored as written; ` +
         'the counter may keep standard time all year',
     );
-  return { stations, blank };
+  return { stations, blank: sumBy(all, ({ blank }) => blank) };
 }

@@ -101,11 +101,8 @@ export function nonDataTest({ columns, headerLine, lowerRow }: Recognised, reade
       throw new InputError(
         `line ${line} names another ${other}, and the rows under it would be taken for the first's; split the file there`,
       );
-    if (
-      lowerRow &&
-      !hasFigures(row) &&
-      filled.filter((cell) => lowerRow.some((lower) => lower.trim() === cell)).length > 1
-    ) {
+    const isLowerHeading = (cell: string) => lowerRow?.some((lower) => lower.trim() === cell);
+    if (lowerRow && !hasFigures(row) && filled.filter(isLowerHeading).length > 1) {
       if (titleLine === line - 1 && `${filled}` === `${filledIn(lowerRow)}`) return true;
       throw secondHeader(line);
     }
@@ -113,13 +110,8 @@ export function nonDataTest({ columns, headerLine, lowerRow }: Recognised, reade
     // A station may well be called "#4", but its rows are whole and have a time.
     if (COMMENT.test(first) && row.length < width) return true;
     if (line === headerLine + 1 && filled.every((cell) => UNIT.test(cell))) return true;
-    if (
-      isSummaryRow(
-        filled,
-        timeColumns.map((column) => field(row, column).trim()),
-      )
-    )
-      return true;
+    const times = timeColumns.map((column) => field(row, column).trim());
+    if (isSummaryRow(filled, times)) return true;
 
     const keys = row.map(keyOf);
     if (new Set(keys.filter((key) => headings.has(key))).size < Math.max(1, Math.min(2, headings.size))) return false;

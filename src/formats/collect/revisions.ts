@@ -2,8 +2,10 @@
 
 import { BLANK, type DayCounts } from '../../domain/day-counts.js';
 import { dayStart, formatClock, HOUR, type Minute, timeOfDay } from '../../domain/time.js';
+import { groupedBy } from '../../util/aggregate.js';
 import type { RowReader } from '../layouts/layout.js';
-import type { IntervalSpan, TimedVolume } from './interval-changes.js';
+import type { Row } from '../tables/table.js';
+import type { IntervalSpan, TimedVolume } from './spacing.js';
 
 /** A shorter interval leaves no room to tell a clock that wavers from another count. */
 const MIN_MINUTES = 5;
@@ -16,10 +18,8 @@ export const isLastMinute = (time: Minute, minutes: number): boolean =>
  * moves there. One that would overlap another count is rejected, for the reason given.
  */
 export function offGridRows(rows: readonly TimedVolume[], minutes: number): Map<Minute, Minute | string> {
-  const phases = new Map<number, number>();
-  for (const { start } of rows)
-    phases.set(timeOfDay(start) % minutes, (phases.get(timeOfDay(start) % minutes) ?? 0) + 1);
-  const [phase] = [...phases].reduce((max, entry) => (entry[1] > max[1] ? entry : max));
+  const phases = groupedBy(rows, ({ start }) => timeOfDay(start) % minutes);
+  const [phase] = [...phases].reduce((max, entry) => (entry[1].length > max[1].length ? entry : max));
   const occupied = new Set(rows.map(({ start }) => start));
   const revised = new Map<Minute, Minute | string>();
   for (const { start } of rows) {
@@ -60,20 +60,17 @@ function conflictsWithStored({ start, volume }: TimedVolume, { minutes, volumes 
 /** The hours whose rows may be of another quarter than the first, each with the reason. */
 export function ambiguousHours(rows: readonly TimedVolume[], stored: readonly DayCounts[]): Map<Minute, string> {
   const days = new Map(stored.filter(({ minutes }) => minutes < HOUR).map((day) => [day.start, day]));
-  const volumes = new Map<Minute, number[]>();
   const ambiguous = new Map<Minute, string>();
   for (const row of rows) {
-    const { start, volume } = row;
-    volumes.get(start)?.push(volume) ?? volumes.set(start, [volume]);
-    const day = days.get(dayStart(start));
+    const day = days.get(dayStart(row.start));
     if (day && conflictsWithStored(row, day))
       ambiguous.set(
-        start,
+        row.start,
         `it has no minute, and another volume is stored for :00; ${REMEDY}, or give --interval 60 if it is the hour's sum`,
       );
   }
-  for (const [start, values] of volumes)
-    if (values.length > MAX_REPEATS && new Set(values).size > 1)
+  for (const [start, values] of groupedBy(rows, ({ start }) => start))
+    if (values.length > MAX_REPEATS && values.some(({ volume }) => volume !== values[0]!.volume))
       ambiguous.set(start, `its hour has ${values.length} rows, and nothing says which quarter each is; ${REMEDY}`);
   return ambiguous;
 }
@@ -85,10 +82,10 @@ export interface Revisions {
   readonly times: Map<string, ReadonlyMap<Minute, Minute | string>>;
 }
 
-/** A reader that makes a series of each span, and moves or rejects the rows that need it. */
-export function revised(reader: RowReader, { spans, times }: Revisions): RowReader {
+/** Makes a cached lookup of the ids of a row's stations. */
+export function stationLookup(reader: RowReader) {
   const stations = new Map<string, string[]>();
-  const stationsOf = (row: readonly string[], start: Minute, line: number) => {
+  return (row: Row, start: Minute, line: number) => {
     const key = reader.seriesKey(row, start, line);
     if (!stations.has(key)) {
       const all = reader.series(row, start, line);
@@ -96,6 +93,11 @@ export function revised(reader: RowReader, { spans, times }: Revisions): RowRead
     }
     return stations.get(key)!;
   };
+}
+
+/** A reader that makes a series of each span, and moves or rejects the rows that need it. */
+export function revised(reader: RowReader, { spans, times }: Revisions): RowReader {
+  const stationsOf = stationLookup(reader);
   const minutesAt = (id: string, start: Minute) => spans.get(id)?.findLast(({ from }) => from <= start)?.minutes;
   return {
     ...reader,

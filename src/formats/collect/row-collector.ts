@@ -4,7 +4,7 @@ import { formatTime, MIN_TIME, type Minute } from '../../domain/time.js';
 import { grouped, tidy } from '../../util/text.js';
 import { countsRejected, InputError, type Reject } from '../errors.js';
 import { field } from '../layouts/columns/columns.js';
-import { findStatusColumns, invalidatedBy, statusColumnsByVolume } from '../layouts/columns/status-columns.js';
+import { findStatusColumns, invalidatedBy } from '../layouts/columns/status-columns.js';
 import {
   columnsWith,
   type RowReader,
@@ -34,11 +34,10 @@ const REJECTS_PER_CHECK = 20_000;
 /** A station has a few series at most: one for each study or interval length. */
 const SERIES_A_STATION = 4;
 
-export interface CollectedSeries extends Series {
+interface CollectedSeries extends Series {
   /** The row of its latest count, which names and places the station; or a way to make it from less memory. */
   latestRow: Row | (() => Row);
   latest: Minute;
-  /** The first column of its volumes. */
   readonly column: number;
 }
 
@@ -59,10 +58,10 @@ export class RowCollector implements RowSink {
   readable = 0;
   /** The rows that end before their last volume. */
   readonly shortRows = { rows: 0, line: 0 };
-  /** The columns that can mark a count as invalid. */
   readonly statusColumns: readonly StatusColumn[];
   /** The volume cells that held something and were left blank, by the reason. */
   readonly blanked = new Map<string, { cells: number; line: number }>();
+  /** By volume column. */
   private readonly statusColumnsOf: readonly (readonly StatusColumn[])[];
   /** By channel. */
   private readonly firstColumns: number[] = [];
@@ -86,7 +85,9 @@ export class RowCollector implements RowSink {
     const mayEndEarly = volumes.length > 1 || this.fullWidth === table.columns.keys.length;
     this.width = mayEndEarly ? Math.max(...keys, (volumes[0] ?? 0) - 1) + 1 : this.fullWidth;
     this.statusColumns = findStatusColumns(table.columns, reader);
-    this.statusColumnsOf = statusColumnsByVolume(this.statusColumns, reader.volumes);
+    this.statusColumnsOf = reader.volumes.map(({ column }) =>
+      this.statusColumns.filter(({ volumes }) => volumes?.includes(column) ?? true),
+    );
     for (const { channel, column } of reader.volumes) this.firstColumns[channel] ??= column;
     this.counts = new SortedCounts(spool);
     this.labels = new Labels(reader.roles);
@@ -106,18 +107,14 @@ export class RowCollector implements RowSink {
    * Adds a row of one count, and returns its parts for the scanner to cache. A start or a volume is left out if reading
    * it had a side effect, such as counting a rounded volume.
    */
-  addAndDescribe(
-    row: Row,
-    line: number,
-  ): { series: number; start: Minute | undefined; volume: number | undefined } | undefined {
+  addAndDescribe(row: Row, line: number) {
     const { values, rejects } = this;
     const [seconds, rounded, rejected] = [values.times.withSeconds, values.volumes.rounded, rejects.length];
     if (!this.add(row, line) || rejects.length > rejected || this.lastRow.isBlanked) return undefined;
     const { series, start, volume } = this.lastRow;
-    const isPlainTime = values.times.withSeconds === seconds;
     return {
       series,
-      start: isPlainTime ? start : undefined,
+      start: values.times.withSeconds === seconds ? start : undefined,
       volume: values.volumes.rounded === rounded ? volume : undefined,
     };
   }
@@ -126,12 +123,8 @@ export class RowCollector implements RowSink {
     const { length } = this.rejects;
     const kept = length < REJECTS_PER_CHECK ? MAX_REJECT_TEXT : MAX_REJECT_TEXT / 5;
     // Through a buffer, because a slice would keep all of a long text in memory.
-    this.rejects.push({
-      line,
-      counts,
-      reason,
-      text: text.length > kept ? Buffer.from(text.slice(0, kept)).toString() : text,
-    });
+    const shortened = text.length > kept ? Buffer.from(text.slice(0, kept)).toString() : text;
+    this.rejects.push({ line, counts, reason, text: shortened });
     if (length > 0 && length % REJECTS_PER_CHECK === 0) this.checkRejectRate();
     if (length === LIMITS.rejectedRows) throw this.rejectsError(`more than ${grouped(length)} of its rows cannot`);
   }
@@ -141,11 +134,8 @@ export class RowCollector implements RowSink {
     const { rejects, readable } = this;
     const rejected = countsRejected(rejects);
     if (rejects.length === 0 || (readable > 0 && (rejected <= readable || rejects.length < MANY_REJECTS))) return;
-    throw this.rejectsError(
-      readable === 0
-        ? 'none of its counts can'
-        : `${grouped(rejected)} of its ${grouped(rejected + readable)} counts cannot`,
-    );
+    if (readable === 0) throw this.rejectsError('none of its counts can');
+    throw this.rejectsError(`${grouped(rejected)} of its ${grouped(rejected + readable)} counts cannot`);
   }
 
   private rejectsError(share: string): InputError {
@@ -178,7 +168,7 @@ export class RowCollector implements RowSink {
         : this.volumeOf(field(row, column), invalidatedBy(row, statusColumns), line);
       if (typeof volume === 'string') {
         const where =
-          reader.volumes.length > 1 ? `column ${tidy(field(this.table.columns.headings, column)) || column + 1}: ` : '';
+          reader.volumes.length > 1 ? `column ${tidy(this.table.columns.heading(column)) || column + 1}: ` : '';
         this.rejectRow(this.textOf(row), line, where + volume, 1);
       } else this.readable++;
       lastRow.volume = typeof volume === 'string' ? REJECTED : volume;

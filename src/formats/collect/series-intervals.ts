@@ -1,48 +1,45 @@
 import { DAY, HOUR, type Minute } from '../../domain/time.js';
 import { firstFew } from '../../util/text.js';
-import { InputError } from '../errors.js';
+import type { Choices } from '../dialect.js';
+import { InputError, type Warn } from '../errors.js';
 import type { History, StoredIntervals } from '../history.js';
 import { columnsWith } from '../layouts/layout.js';
 import type { TimeMarks } from '../read-config.js';
 import { RECORD, SERIES, START, VOLUME } from './count-batch.js';
-import {
-  type Gaps,
-  gapsOf,
-  intervalFromGaps,
-  MIN_EQUAL_GAPS,
-  overlapsOften,
-  pooled,
-  quarterOrFiner,
-  unlessOverlapping,
-} from './gaps.js';
-import {
-  CHANGED,
-  type IntervalSpan,
-  intervalSpansOf,
-  newSpacing,
-  positionOf,
-  type TimedVolume,
-  TypicalVolumes,
-} from './interval-changes.js';
 import { ambiguousHours, isLastMinute, offGridRows, type Revisions } from './revisions.js';
 import type { RowCollector } from './row-collector.js';
 import type { SortedCounts } from './sorted-counts.js';
+import {
+  CHANGED,
+  type Gaps,
+  gapsOf,
+  type IntervalSpan,
+  intervalFromGaps,
+  intervalSpansOf,
+  MIN_EQUAL_GAPS,
+  newSpacing,
+  overlapsOften,
+  pooled,
+  positionOf,
+  quarterOrFiner,
+  type TimedVolume,
+  TypicalVolumes,
+  unlessOverlapping,
+} from './spacing.js';
 
 export interface IntervalSources extends StoredIntervals {
   /** From `--interval`. */
   readonly interval: number | undefined;
   readonly marks: TimeMarks;
-  /** Whether the rows have been read under some revisions already. */
   readonly isRevised: boolean;
   readonly history?: History | undefined;
   /** Present if the rows are what a file has grown by. Their own gaps are then too few to count against its own. */
-  readonly earlier?: { readonly interval?: number | undefined } | undefined;
+  readonly earlier?: Choices | undefined;
 }
 
 /** So many of a station's days say what its volumes are like. */
 const DAYS_COMPARED = 28;
 
-/** The times of some series of one station. */
 function startsOf(counts: SortedCounts, station: string, wanted: readonly number[]): Map<number, Int32Array> {
   const lists = new Map(
     wanted.map((series) => [series, { starts: new Int32Array(counts.stats[series]!.records), size: 0 }]),
@@ -57,7 +54,6 @@ function startsOf(counts: SortedCounts, station: string, wanted: readonly number
   return new Map([...lists].map(([series, { starts }]) => [series, starts]));
 }
 
-/** A station's rows in time order: all, or those of one series. */
 function rowsOf(counts: SortedCounts, station: string, series?: number): TimedVolume[] {
   const rows: TimedVolume[] = [];
   for (const records of counts.recordsOf(station))
@@ -67,8 +63,6 @@ function rowsOf(counts: SortedCounts, station: string, series?: number): TimedVo
   return rows.sort((a, b) => a.start - b.start);
 }
 
-const lastOfEach = (rows: readonly TimedVolume[]) => rows.filter(({ start }, at) => start !== rows[at + 1]?.start);
-
 /** Counts longer than an hour blur the day, and may have been misread, so they count only where they are the custom. */
 function typicalAt(station: string, time: Minute, { history, storedInterval }: IntervalSources): TypicalVolumes {
   const longest = Math.max(HOUR, storedInterval(station) ?? 0);
@@ -76,39 +70,35 @@ function typicalAt(station: string, time: Minute, { history, storedInterval }: I
   return new TypicalVolumes().addDays(days.filter(({ minutes }) => minutes <= longest));
 }
 
-/** The intervals of a series that states none, or why they cannot be inferred. */
 function inferIntervals(
   { counts, series }: RowCollector,
   number: number,
-  gaps: { seriesGaps: Gaps; file: Gaps },
+  gaps: Gaps,
+  fileGaps: Gaps,
   sources: IntervalSources,
 ): readonly IntervalSpan[] | 'unknown' | 'unclear' {
   const { id } = series[number]!.station;
   const { first, records } = counts.stats[number]!;
   const stored = sources.storedInterval(id);
-  const rows = () => lastOfEach(rowsOf(counts, id, number));
+  const rows = () => rowsOf(counts, id, number).filter(({ start }, at, all) => start !== all[at + 1]?.start);
+  const typical = () => typicalAt(id, first, sources);
   const throughout = (minutes: number) => [{ from: first, minutes }];
   const isEndTime = sources.marks === 'end';
 
   const last = stored && records <= MIN_EQUAL_GAPS ? sources.history?.lastCount(id) : undefined;
   const changed = stored && last !== undefined && newSpacing(rows(), isEndTime ? last + stored : last, stored);
-  if (changed && positionOf(typicalAt(id, first, sources).totals(rows(), stored, changed)) >= CHANGED)
-    return throughout(changed);
+  if (changed && positionOf(typical().totals(rows(), stored, changed)) >= CHANGED) return throughout(changed);
 
   const before = sources.earlier && (sources.earlier.interval ?? stored);
-  const spacing = before
-    ? unlessOverlapping(gaps.seriesGaps, before)
-    : intervalFromGaps(gaps.seriesGaps, gaps.file, stored);
+  const spacing = before ? unlessOverlapping(gaps, before) : intervalFromGaps(gaps, fileGaps, stored);
   if (spacing === undefined) return 'unknown';
   // Two hours are more often a gappy hour than a custom, so closer rows need no evidence from their volumes.
-  if (stored && spacing < stored && stored <= HOUR && gaps.seriesGaps.runs.every((gap) => gap < stored)) {
-    const position = positionOf(typicalAt(id, first, sources).totals(rows(), stored, spacing));
-    if (position < 1 - CHANGED) return 'unclear';
-  }
+  const isCloser = stored && spacing < stored && stored <= HOUR && gaps.runs.every((gap) => gap < stored);
+  if (isCloser && positionOf(typical().totals(rows(), stored, spacing)) < 1 - CHANGED) return 'unclear';
   const base = stored && spacing % stored === 0 ? stored : spacing;
-  const isEven = base === spacing && gaps.seriesGaps.runs.every((gap) => gap <= base);
-  if (isEven && (gaps.seriesGaps.sizes.size === 0 || gaps.seriesGaps.sizes.has(base))) return throughout(base);
-  return intervalSpansOf(rows(), base, typicalAt(id, first, sources), isEndTime) ?? 'unclear';
+  const isEven = base === spacing && gaps.runs.every((gap) => gap <= base);
+  if (isEven && (gaps.sizes.size === 0 || gaps.sizes.has(base))) return throughout(base);
+  return intervalSpansOf(rows(), base, typical(), isEndTime) ?? 'unclear';
 }
 
 /** Checks NYC's rows that have no minute against each other and against what is stored. */
@@ -132,15 +122,22 @@ function checkMissingMinutes({ counts }: RowCollector, sources: IntervalSources,
     );
 }
 
+const REMEDY = 'give --interval MINUTES, or add a minutes column';
+const REFUSALS = {
+  unknown: (at: string) => `its rows are too few or too uneven to tell how long each count is at ${at}; ${REMEDY}`,
+  unclear: (at: string) =>
+    `the spacing of the rows has changed at ${at}, and the volumes do not show that the interval has; ${REMEDY}`,
+  changing: (at: string) => `the interval changes within the table at ${at}; split the file there`,
+  overlapping: (at: string, minutes?: number) =>
+    `its rows at ${at} are less than ${minutes} minutes apart, so counts of that length would overlap; ` +
+    'give their own length as --interval. To compare their sums, give --resample',
+};
+
 /**
  * The interval length of each series of a table: zero where it holds no count, and so needs none. Or what to do
  * otherwise in another pass, where a series has several lengths or rows that must go.
  */
-export function intervalsOf(
-  collector: RowCollector,
-  sources: IntervalSources,
-  warn: (message: string) => void,
-): number[] | Revisions {
+export function intervalsOf(collector: RowCollector, sources: IntervalSources, warn: Warn): number[] | Revisions {
   const { counts, series, reader } = collector;
   const intervals = series.map(({ interval }) => (typeof interval === 'number' ? interval : (sources.interval ?? 0)));
   const overruled = new Set(intervals.filter((minutes) => minutes !== (sources.interval ?? minutes)));
@@ -150,8 +147,8 @@ export function intervalsOf(
   if (series[0]?.interval === 'quarter' && columnsWith(reader.roles, ['minute']).length === 0)
     checkMissingMinutes(collector, sources, revisions);
 
-  const [finer, changing] = [new Set<string>(), new Set<string>()];
-  const failed = { unknown: new Set<string>(), unclear: new Set<string>(), overlapping: new Set<string>() };
+  const finer = new Set<string>();
+  const failures: { cause: keyof typeof REFUSALS; id: string }[] = [];
   const gaps = new Map<number, Gaps>();
   const open = new Map<string, number[]>();
   for (const [number, { station, interval }] of series.entries()) {
@@ -165,7 +162,7 @@ export function intervalsOf(
     for (const [number, starts] of startsOf(counts, station, open.get(station)!)) {
       const seriesGaps = () => gapsOf(starts, counts.stats[number]!.step, reader.spansDays);
       if (sources.interval !== undefined) {
-        if (overlapsOften(seriesGaps(), sources.interval)) failed.overlapping.add(station);
+        if (overlapsOften(seriesGaps(), sources.interval)) failures.push({ cause: 'overlapping', id: station });
       } else if (series[number]!.interval === 'gaps') gaps.set(number, seriesGaps());
       else {
         intervals[number] = quarterOrFiner(starts);
@@ -177,38 +174,22 @@ export function intervalsOf(
   const file = pooled([...gaps.values()]);
   for (const [number, seriesGaps] of gaps) {
     const { id } = series[number]!.station;
-    const inferred = inferIntervals(collector, number, { seriesGaps, file }, sources);
-    if (typeof inferred === 'string') failed[inferred].add(id);
+    const inferred = inferIntervals(collector, number, seriesGaps, file, sources);
+    if (typeof inferred === 'string') failures.push({ cause: inferred, id });
     else if (inferred.length === 1) {
       const { minutes } = inferred[0]!;
       intervals[number] = minutes;
       if (isWide || sources.marks === 'within' || unlessOverlapping(seriesGaps, minutes)) continue;
       const offGrid = offGridRows(rowsOf(counts, id, number), minutes);
       if (offGrid.size > 0) revisions.times.set(id, offGrid);
-    } else if (isWide || sources.isRevised) changing.add(id);
+    } else if (isWide || sources.isRevised) failures.push({ cause: 'changing', id });
     else revisions.spans.set(id, inferred);
   }
 
-  const refuse = (stations: ReadonlySet<string>, reason: (at: string) => string) => {
-    if (stations.size > 0) throw new InputError(reason(firstFew([...stations])));
-  };
-  const remedy = 'give --interval MINUTES, or add a minutes column';
-  refuse(
-    failed.unknown,
-    (at) => `its rows are too few or too uneven to tell how long each count is at ${at}; ${remedy}`,
-  );
-  refuse(
-    failed.unclear,
-    (at) =>
-      `the spacing of the rows has changed at ${at}, and the volumes do not show that the interval has; ${remedy}`,
-  );
-  refuse(changing, (at) => `the interval changes within the table at ${at}; split the file there`);
-  refuse(
-    failed.overlapping,
-    (at) =>
-      `its rows at ${at} are less than ${sources.interval} minutes apart, so counts of that length would overlap; ` +
-      'give their own length as --interval. To compare their sums, give --resample',
-  );
+  for (const [cause, reason] of Object.entries(REFUSALS)) {
+    const stations = new Set(failures.filter((failure) => failure.cause === cause).map(({ id }) => id));
+    if (stations.size > 0) throw new InputError(reason(firstFew([...stations]), sources.interval));
+  }
   if (finer.size > 0) warn(`the minutes need an interval finer than 15 at ${firstFew([...finer])}`);
   return !sources.isRevised && revisions.spans.size + revisions.times.size > 0 ? revisions : intervals;
 }
@@ -216,12 +197,11 @@ export function intervalsOf(
 /** Whether every time is the last minute of a round interval, as 08:14 and 08:29 are. */
 export function namesLastMinutes({ counts, series }: RowCollector, intervals: readonly number[]): boolean {
   const filled = [...series.keys()].filter((number) => counts.stats[number]!.cells > 0);
-  if (
-    !filled.some((number) => counts.stats[number]!.cells > MIN_EQUAL_GAPS) ||
-    !filled.every((number) => isLastMinute(counts.stats[number]!.first, intervals[number]!))
-  )
-    return false;
-  return filled.every((number) =>
-    rowsOf(counts, series[number]!.station.id, number).every(({ start }) => isLastMinute(start, intervals[number]!)),
+  const endsEach = (number: number) =>
+    rowsOf(counts, series[number]!.station.id, number).every(({ start }) => isLastMinute(start, intervals[number]!));
+  return (
+    filled.some((number) => counts.stats[number]!.cells > MIN_EQUAL_GAPS) &&
+    filled.every((number) => isLastMinute(counts.stats[number]!.first, intervals[number]!)) &&
+    filled.every(endsEach)
   );
 }

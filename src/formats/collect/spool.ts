@@ -58,7 +58,6 @@ export class Spool {
     return this.sliceReaderAt(descriptor, position, numbers.length);
   }
 
-  /** Frees everything written so far. */
   clear(): void {
     if (this.file) closeSync(this.file.descriptor);
     this.file = undefined;

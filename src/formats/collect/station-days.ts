@@ -1,16 +1,10 @@
 import { BLANK, type Correction, type DayGrid, emptyDay, gridKey } from '../../domain/day-counts.js';
 import { areTwoInstants, type OffsetCount, type OffsetDay, offsetOf, setOffset } from '../../domain/offsets.js';
 import { DAY } from '../../domain/time.js';
-import { type AlignedRecords, alignRecords, type ClockChangeNotes, type TimeAlignment } from './align-times.js';
+import { type AlignedRecords, alignRecords, type ClockChangeNotes, type CollectedTable } from './align-times.js';
 import { LINE, RECORD, SERIES, START, VOLUME } from './count-batch.js';
 
-/** One station's records in one table. */
-export interface StationRecords {
-  readonly alignment: TimeAlignment;
-  slices(): Iterable<Int32Array>;
-}
-
-/** What one file holds for one station, once its repeats are removed. */
+/** One station's counts in one file, without the repeats. */
 export interface StationDays extends Pick<ClockChangeNotes, 'undecided'> {
   readonly days: readonly OffsetDay[];
   readonly repeated: number;
@@ -78,7 +72,7 @@ class Days {
   }
 }
 
-function buildDays(addAll: (days: Days) => void): Omit<StationDays, 'undecided'> {
+function buildDays(addAll: (days: Days) => void) {
   const days = new Days();
   try {
     addAll(days);
@@ -95,11 +89,11 @@ function buildDays(addAll: (days: Days) => void): Omit<StationDays, 'undecided'>
 }
 
 /** Puts one station's records into days. Of two for one count, the later wins. */
-export function daysOf(tables: readonly StationRecords[]): StationDays {
+export function daysOf(tables: readonly CollectedTable[], station: string): StationDays {
   const notes: ClockChangeNotes = { undecided: [] };
   const built = buildDays((days) => {
-    for (const { slices, alignment } of tables)
-      for (const records of alignRecords(slices, alignment, notes)) days.add(records, alignment.intervals);
+    for (const table of tables)
+      for (const records of alignRecords(table, station, notes)) days.add(records, table.alignment.intervals);
   });
   return { ...built, undecided: notes.undecided };
 }

@@ -1,7 +1,6 @@
 import { InputError } from '../errors.js';
 import { LIMITS, megabytes } from '../limits.js';
 
-/** Bytes of which any part can be read. */
 export interface Seekable {
   readonly size: number;
   read(position: number, length: number): Promise<Buffer>;
@@ -29,7 +28,6 @@ export interface Content {
   readonly unpacking?: Unpacking | undefined;
   /** `allocate` offers memory for each next chunk, which may spare a copy. */
   chunks(allocate?: () => Buffer): AsyncIterable<Buffer>;
-  /** Its length, where that is known beforehand. */
   readonly size?: number;
   /** Present where it lies in the file as it is. */
   readonly seekable?: Seekable | undefined;

@@ -4,14 +4,12 @@ import { nameSuffixOf } from '../series-name.js';
 import type { Table } from '../tables/table.js';
 import { textTable } from '../tables/text-table.js';
 import { type Content, headOf, seekableOf } from './content.js';
-import { gunzipped } from './gzip.js';
-import { beginsWith, contentsOfZip, hashing, MAGIC, within } from './members.js';
+import { beginsWith, contentsOfZip, gunzipped, hashing, MAGIC, within } from './members.js';
 
 /** A file, or one file or sheet within it. */
 export interface Part extends Pick<Content, 'path' | 'part' | 'containers'> {
   /** What tells an unnamed series in it from those of the other sheets or folders. */
   readonly nameSuffix?: string;
-  /** Present where it is text. */
   readonly text?: Content;
   table(): Promise<Table>;
 }
@@ -19,10 +17,7 @@ export interface Part extends Pick<Content, 'path' | 'part' | 'containers'> {
 const HEAD_BYTES = 256 * 1024;
 
 /** Whether these first bytes are of a format that marks its own end, and so says when it is cut short. */
-export const isPacked = (head: Buffer): boolean =>
-  Object.values(MAGIC)
-    .flat()
-    .some((magic) => beginsWith(head, magic));
+export const isPacked = (head: Buffer): boolean => beginsWith(head, Object.values(MAGIC).flat());
 
 const UNSUPPORTED = [
   ['\xd0\xcf\x11\xe0', 'an old or password-locked Excel workbook; save it as .xlsx or CSV'],
@@ -51,11 +46,8 @@ async function* partsOfZip(content: Content, sheet: string | undefined): AsyncGe
     const sheets = await sheetsOf(bytes, members, sheet);
     const isOneOfMany = sheets.filter(({ table }) => table).length > 1;
     for (const { name, table } of sheets) {
-      const sheetPart = {
-        ...content,
-        part: within(content.part, `sheet ${name}`),
-        nameSuffix: isOneOfMany ? nameSuffixOf(name) : '',
-      };
+      const nameSuffix = isOneOfMany ? nameSuffixOf(name) : '';
+      const sheetPart = { ...content, part: within(content.part, `sheet ${name}`), nameSuffix };
       yield table
         ? { ...sheetPart, table: async () => table }
         : unsupported(sheetPart, 'named for something other than volumes; --sheet reads it');
@@ -79,14 +71,13 @@ export async function* partsOf(content: Content, sheet: string | undefined): Asy
   if (content.containers.length > LIMITS.nesting)
     throw new InputError(`it is packed more than ${LIMITS.nesting} deep; unpack it first`);
   const head = await headOf(content, HEAD_BYTES);
-  const begins = (magic: string) => beginsWith(head, magic);
-  const other = UNSUPPORTED.find(([magic]) => begins(magic));
+  const other = UNSUPPORTED.find(([magic]) => beginsWith(head, [magic]));
   if (other) yield unsupported(content, other[1]);
-  else if (head.toString('latin1', 257, 263) === 'ustar\0' || head.toString('latin1', 257, 265) === 'ustar  \0')
+  else if (beginsWith(head.subarray(257), ['ustar\0', 'ustar  \0']))
     yield unsupported(content, 'a tar archive; unpack it, and give the folder');
-  else if (MAGIC.gzip.some(begins)) yield* partsOf(gunzipped(content), sheet);
-  else if (MAGIC.zip.some(begins)) yield* partsOfZip(content, sheet);
-  else if (MAGIC.parquet.some(begins))
+  else if (beginsWith(head, MAGIC.gzip)) yield* partsOf(gunzipped(content), sheet);
+  else if (beginsWith(head, MAGIC.zip)) yield* partsOfZip(content, sheet);
+  else if (beginsWith(head, MAGIC.parquet))
     yield { ...content, table: async () => (await import('../tables/parquet.js')).parquetTable(content) };
   else yield { ...content, text: content, table: () => textTable(hashing(content)) };
 }

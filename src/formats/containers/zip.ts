@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream';
 import { crc32 } from 'node:zlib';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
+import { sumBy } from '../../util/aggregate.js';
 import { byText, grouped, printable } from '../../util/text.js';
 import { damaged, InputError } from '../errors.js';
 import { checkExpansion, LIMITS } from '../limits.js';
@@ -69,9 +70,7 @@ export async function membersOf(bytes: Seekable): Promise<Member[]> {
   } catch (error) {
     throw damaged(KIND, error);
   }
-  checkExpansion(
-    bytes.size,
-    members.reduce((total, { size }) => total + size, 0),
-  );
+  const unpacked = sumBy(members, ({ size }) => size);
+  checkExpansion(bytes.size, unpacked);
   return members.sort((a, b) => byText(a.name, b.name));
 }

@@ -4,27 +4,17 @@ import { InputError } from '../errors.js';
 import type { ReadFlags } from '../read-config.js';
 import { isBlank, type Row, TITLE_ROWS } from '../tables/table.js';
 import { isMissing } from '../values/volume.js';
-import { partNamed } from './columns/channels.js';
-import { ABSENT, type Columns, field } from './columns/columns.js';
-import { findStation } from './columns/find-station.js';
+import { ABSENT, type Columns, field, kindOf } from './columns/columns.js';
 import { holdsDate, timeColumnsOf } from './columns/find-time.js';
-import { kindOf } from './columns/profile.js';
-import { RowStations } from './columns/row-stations.js';
+import { warnOfUnread } from './columns/find-volumes.js';
+import { findStation, partNamed, RowStations } from './columns/row-stations.js';
 import { RowTimes } from './columns/row-times.js';
-import { warnOfUnread } from './columns/unread-columns.js';
 import { hasTimeWord, hasTotalWord, isPartOnly, isWeekday, keywordsOf, wordsOf } from './columns/vocabulary.js';
 import { hasFigures, isTimedCount } from './header-rows.js';
 import { columnsWith, type Layout, type Roles, STATION_ROLES } from './layout.js';
 
-/** A heading such as `3/12/2024`, `3/12/2024 (Tue)` or `3/12/2024 NB`. */
-interface DayHeading {
-  readonly date: string;
-  readonly hasClock: boolean;
-  /** What follows the date, if that is not its weekday. */
-  readonly rest: string;
-}
-
-function dayHeading(heading: string): DayHeading | undefined {
+/** Reads a heading such as `3/12/2024`, `3/12/2024 (Tue)` or `3/12/2024 NB`. `rest` is what follows, unless a weekday. */
+function dayHeading(heading: string) {
   const whole = tidy(heading);
   const [, front = '', back = ''] = /^(.*?\d)[\s_,(-]+(\p{L}[\p{L} ]*[ -]?\d?)\)?$/u.exec(whole) ?? [];
   for (const [date, rest] of [[whole, ''] as const, [front, back] as const]) {
@@ -105,16 +95,14 @@ export const dayColumns: Layout = {
 
   async open(columns, context) {
     const { days, read, clock, hasClock, station } = planOf(columns, context.flags)!;
-    const { times, warn } = context;
+    const { times, headerLine, warn } = context;
     const time = new RowTimes(columns, clock, context);
     const stations = new RowStations(columns, station, context);
     const roles = { ...clock, ...stations.roles };
     const parts = [...new Set(days.map(({ part }) => part))];
 
     // A date may fail in the order of day and month that is tried first, so it rejects the rows and no more.
-    const readDate = ({ date }: DayHeading) =>
-      hasClock ? times.readDay(date, context.headerLine) : times.read(date, context.headerLine);
-    const dates = days.map(readDate);
+    const dates = days.map(({ date }) => (hasClock ? times.readDay(date, headerLine) : times.read(date, headerLine)));
     const error = dates.find((date) => typeof date === 'string');
     const starts = dates.map((date) => (error === undefined ? (date as Minute) : 0));
     const first = Math.min(...starts);
@@ -142,32 +130,26 @@ export const dayColumns: Layout = {
     };
 
     return {
-      roles,
+      ...stations.reader(clock, read),
       volumes: days.map(({ column, part }, at) => ({
         column,
         after: starts[at]! - first,
         channel: parts.indexOf(part),
       })),
-      isUnnamed: !stations.hasColumn,
       spansDays: hasClock,
-      unreadColumns: stations.unreadColumns(roles, read),
       start,
       seriesKey: (row, start, line) => stations.key(row) + time.lengthKey(row, start, line),
-      series: (row, start, line) =>
-        time.series(
-          row,
-          start,
-          line,
-          parts.map((part) => stations.station(row, part)),
-        ),
-      details: (row) => stations.details(row),
+      series(row, start, line) {
+        const rowStations = parts.map((part) => stations.station(row, part));
+        return time.series(row, start, line, rowStations);
+      },
 
       isNonData(row, line) {
         const cells = read.map((column) => field(row, column).trim()).filter(Boolean);
         if (cells.length > 0 && cells.every(isWeekday)) return true;
         const isOther = (column: number) => {
           const date = dayHeading(field(row, column))?.date;
-          return date !== undefined && date !== dayHeading(field(columns.headings, column))?.date;
+          return date !== undefined && date !== dayHeading(columns.heading(column))?.date;
         };
         if (read.some(isOther))
           throw new InputError(`line ${line} is a second header, with other dates; split the file there`);

@@ -3,16 +3,13 @@ import { InputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { isBlank, type NumberedRow, type Row, type RowSink, type Splitting, TITLE_ROWS } from '../tables/table.js';
 import { isMissing } from '../values/volume.js';
-import { Columns } from './columns/columns.js';
-import { type Kind, kindOf } from './columns/profile.js';
+import { Columns, type Kind, kindOf } from './columns/columns.js';
 
-/** A table, with one of its first rows taken for the header. */
 export interface HeaderCandidate {
   readonly columns: Columns;
   readonly splitting: Splitting;
   /** 0 where the table has no header row. */
   readonly headerLine: number;
-  /** The line after the header. */
   readonly firstLine: number;
   /** Of a header of two rows, the second as it is written. The first is the last of the titles. */
   readonly lowerRow?: Row;
@@ -28,12 +25,12 @@ export const forEachRow = (
 const CELLS_LOOKED_AT = 100;
 export const UNIT = /^\s*(|-+|#|[([].*[)\]]|(veh|kfz)\D*)\s*$/i;
 
-const kinds = new WeakMap<Row, Kind[]>();
+const cache = new WeakMap<Row, Kind[]>();
 function kindsIn(row: Row): Kind[] {
-  const known =
-    kinds.get(row) ?? row.slice(0, CELLS_LOOKED_AT).map((cell) => (isMissing(cell) ? 'empty' : kindOf(cell.trim())));
-  kinds.set(row, known);
-  return known;
+  const found =
+    cache.get(row) ?? row.slice(0, CELLS_LOOKED_AT).map((cell) => (isMissing(cell) ? 'empty' : kindOf(cell.trim())));
+  cache.set(row, found);
+  return found;
 }
 
 const howMany = (row: Row, ...wanted: Kind[]) => kindsIn(row).filter((kind) => wanted.includes(kind)).length;

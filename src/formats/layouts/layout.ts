@@ -1,6 +1,7 @@
 import type { StationDetails, StationIdentity } from '../../domain/station.js';
 import type { Minute } from '../../domain/time.js';
 import type { LayoutChoices } from '../dialect.js';
+import type { Warn } from '../errors.js';
 import type { ReadFlags } from '../read-config.js';
 import type { RegularColumns } from '../scan/plan.js';
 import type { StationNames } from '../station-names.js';
@@ -16,11 +17,10 @@ export interface Series {
   readonly interval: number | 'quarter' | 'gaps';
 }
 
-/** For a row of one series. */
 export const oneSeries = (station: StationIdentity | string, interval: Series['interval']): Series[] | string =>
   typeof station === 'string' ? station : [{ station, interval }];
 
-export interface VolumeColumn {
+interface VolumeColumn {
   readonly column: number;
   /** The minutes by which its count follows the row's start. */
   readonly after: number;
@@ -91,28 +91,29 @@ export interface RowReader {
   choices?(): LayoutChoices;
 }
 
-export interface LayoutContext {
-  readonly times: TimeReader;
+export interface LayoutOptions {
   readonly flags: ReadFlags;
-  readonly headerLine: number;
-  /** From an earlier pass over the same file. */
-  readonly found: LayoutChoices;
-  /** Gives ids to the stations that no column names. */
   readonly names: StationNames;
   /** What follows a name that the user gives, where one file has several such series. */
   readonly nameSuffix: string;
-  /** The id of an unnamed series, if `--station` gives none. */
-  readonly defaultStation: string | undefined;
+  /** The id of an unnamed series. Unlike `--station`, it does not affect how columns are detected. */
+  readonly defaultStation?: string | undefined;
+}
+
+export interface LayoutContext extends LayoutOptions {
+  readonly times: TimeReader;
+  readonly headerLine: number;
+  /** From an earlier pass over the same file. */
+  readonly found: LayoutChoices;
   readonly byPoint: boolean;
   /** Whether the table is CSV or its kin, in which an apostrophe may guard text from a spreadsheet. */
   readonly isDelimited: boolean;
   /** Whether its ids come from a state, and need no cleaning. */
   readonly hasStoredIds?: boolean;
   isStored(station: string): boolean;
-  warn(message: string): void;
+  readonly warn: Warn;
 }
 
-/** One way of laying counts out in a table. */
 export interface Layout {
   /** Its name in `files`. */
   readonly name: string;

@@ -1,14 +1,11 @@
 import { InputError } from '../errors.js';
 import type { ReadFlags } from '../read-config.js';
-import { channelOf } from './columns/channels.js';
-import { type Columns, field } from './columns/columns.js';
-import { findStation } from './columns/find-station.js';
+import type { Columns } from './columns/columns.js';
 import { findTime } from './columns/find-time.js';
-import { findVolumes } from './columns/find-volumes.js';
-import { RowStations } from './columns/row-stations.js';
+import { checkSupported, findVolumes } from './columns/find-volumes.js';
+import { channelOf, findStation, RowStations } from './columns/row-stations.js';
 import { RowTimes } from './columns/row-times.js';
 import { TotalColumns } from './columns/total-columns.js';
-import { checkSupported } from './columns/unread-columns.js';
 import { columnsWith, type Layout, type Roles, STATION_ROLES } from './layout.js';
 
 function planOf(columns: Columns, flags: ReadFlags, time: Roles = {}) {
@@ -54,7 +51,7 @@ export const plain: Layout = {
       );
 
     const channelAt = (column: number, isAlone: boolean) =>
-      channelOf(field(columns.headings, column) || String(column + 1), stations, {
+      channelOf(columns.heading(column) || String(column + 1), stations, {
         isGiven: stations.hasColumn || flags.station !== undefined,
         isAlone,
       });
@@ -62,15 +59,14 @@ export const plain: Layout = {
       const found = stations.hasColumn ? '' : channelAt(column, false).station([]);
       return typeof found !== 'string' && context.isStored(found.id);
     };
-    const totalsOf = () => new TotalColumns(columns, candidates);
     const guess = () => {
-      const sampled = totalsOf();
+      const sampled = new TotalColumns(columns, candidates);
       for (const row of columns.sample) sampled.observe(row);
       return sampled.counters(isStored, () => {}, false);
     };
     const isOpen = candidates.length > 1 && !flags.volumeColumn;
     const counters = context.found.counters ?? (isOpen ? guess() : candidates);
-    const totals = isOpen ? totalsOf() : undefined;
+    const totals = isOpen ? new TotalColumns(columns, candidates) : undefined;
     // The total of a site's channels keeps its heading, so that it is not taken for a file's unnamed series.
     const channels = counters.map((column) =>
       channelAt(column, counters.length === 1 && (candidates.length === 1 || flags.station !== undefined)),
@@ -80,13 +76,12 @@ export const plain: Layout = {
     const keys = columnsWith(roles, STATION_ROLES);
 
     return {
+      ...stations.reader(roles, counters),
       layoutName: candidates.length > 1 ? 'counters' : stations.hasColumn ? 'plain' : 'series',
-      roles,
       volumes: counters.map((column, channel) => ({ column, after: 0, channel })),
       regular: candidates.length === 1 ? time.regular(keys, candidates[0]!) : undefined,
       usesTitles: time.usesRowsAbove,
       isUnnamed: !stations.hasColumn && channels.some(({ needsSite }) => needsSite),
-      unreadColumns: stations.unreadColumns(roles, counters),
 
       start(row, line) {
         const start = time.start(row, line, stations);
@@ -107,7 +102,6 @@ export const plain: Layout = {
         );
       },
 
-      details: (row) => stations.details(row),
       choices: () => ({ counters: totals?.counters(isStored, warn, true), ...time.marks() }),
     };
   },

@@ -1,11 +1,9 @@
 import { firstFew, quoted, tidy } from '../../util/text.js';
 import { InputError, UnrecognisedInput } from '../errors.js';
-import type { ReadFlags } from '../read-config.js';
-import type { Splitting, Table } from '../tables/table.js';
-import { isBlank, type Row } from '../tables/table.js';
-import { partNamed } from './columns/channels.js';
-import { ABSENT, Columns, field, keyOf } from './columns/columns.js';
-import { kindOf } from './columns/profile.js';
+import { columnFlags, type ReadFlags } from '../read-config.js';
+import { isBlank, type Row, type Splitting, type Table } from '../tables/table.js';
+import { ABSENT, Columns, field, keyOf, kindOf } from './columns/columns.js';
+import { partNamed } from './columns/row-stations.js';
 import { hasTotalWord, isMeasureHeading, isPartOnly, isWeekday, keywordsOf, wordsOf } from './columns/vocabulary.js';
 import {
   type HeaderCandidate,
@@ -67,32 +65,23 @@ function twoRowHeader(above: HeaderCandidate, below: HeaderCandidate): HeaderCan
   return { ...below, columns: new Columns(headings, columns.titles, columns.sample), lowerRow: lower };
 }
 
-/** A table whose header has been found, and the layout that reads it. */
 export interface Recognised extends HeaderCandidate {
   readonly layout: Layout;
 }
 
 export const NO_COUNTS = 'it has a header but no counts; check that the export or copy finished';
 
-interface LayoutMatch {
-  readonly layout: Layout;
-  readonly columns: Columns;
-  readonly missing: readonly string[];
-  /** The share of the layout's needs that are met. At 1 it can be read. */
-  readonly share: number;
-}
+type LayoutMatch = ReturnType<typeof matchLayout>;
 
-function matchLayout(layout: Layout, columns: Columns, flags: ReadFlags): LayoutMatch {
+/** `share` is that of the layout's needs that are met. At 1 it can be read. */
+function matchLayout(layout: Layout, columns: Columns, flags: ReadFlags) {
   const needs = Object.entries(layout.needs(columns, flags));
   const missing = needs.filter(([, isMet]) => !isMet).map(([need]) => need);
   return { layout, columns, missing, share: 1 - missing.length / needs.length };
 }
 
-const absentFrom = (
-  columns: Columns,
-  { stationColumn = [], directionColumn, timeColumn = [], volumeColumn = [] }: ReadFlags,
-) =>
-  [stationColumn, directionColumn ?? [], timeColumn, volumeColumn]
+const absentFrom = (columns: Columns, flags: ReadFlags) =>
+  columnFlags(flags)
     .flat()
     .filter((text) => columns.named(text) === ABSENT);
 
@@ -115,7 +104,6 @@ const byHeadings = ({ columns, ...rest }: HeaderCandidate): HeaderCandidate => (
   columns: new Columns(columns.headings, columns.titles),
 });
 
-/** Finds the header and the layout. */
 export function recognise(table: Table, flags: ReadFlags): Recognised {
   const published = publishedFor(flags);
   const [tried, splittings]: [HeaderCandidate[], Splitting[]] = [[], []];
@@ -134,8 +122,8 @@ export function recognise(table: Table, flags: ReadFlags): Recognised {
     const found = match(candidate, published);
     const incomplete = found ? undefined : published.find((layout) => layout.claims?.(columns));
     if (incomplete) throw new InputError(explanation(columns, matchLayout(incomplete, columns, flags), flags));
-    const known = found ?? match(candidate, DATED);
-    if (known || hasDate(columns.headings)) return known;
+    const matched = found ?? match(candidate, DATED);
+    if (matched || hasDate(columns.headings)) return matched;
     // Headings that say what they are outweigh a bad first row, but not a second header.
     const isHeader =
       (!hasWordsBelow(columns) && match(byHeadings(candidate), GENERAL)) ||
@@ -174,11 +162,7 @@ export function recognise(table: Table, flags: ReadFlags): Recognised {
   }
   const [widest] = tried.map(({ columns }) => columns).sort((a, b) => b.keys.length - a.keys.length);
   if (!widest) throw new UnrecognisedInput('it holds no rows; check that the export or copy finished');
-  if (
-    tried.every(({ columns }) => columns.sample.length === 0) &&
-    widest.keys.length > 1 &&
-    !hasFigures(widest.headings)
-  )
-    throw new UnrecognisedInput(NO_COUNTS);
+  const hasRows = tried.some(({ columns }) => columns.sample.length > 0);
+  if (!hasRows && widest.keys.length > 1 && !hasFigures(widest.headings)) throw new UnrecognisedInput(NO_COUNTS);
   throw new UnrecognisedInput(explanation(nearest && nearest.share >= 0.5 ? nearest.columns : widest, nearest, flags));
 }

@@ -1,16 +1,10 @@
-import { namesColumns, type ReadFlags } from '../read-config.js';
-import { boston } from './boston.js';
+import { columnFlags, type ReadFlags } from '../read-config.js';
 import { dayColumns } from './day-columns.js';
-import { dayRows } from './day-rows.js';
-import { exported } from './exported.js';
-import { hourRows } from './hour-rows.js';
+import { dayRows, hourRows } from './interval-columns.js';
 import type { Layout } from './layout.js';
-import { midas } from './midas.js';
-import { nycAtr } from './nyc-atr.js';
-import { nycWide } from './nyc-wide.js';
-import { pems } from './pems.js';
+import { nycAtr, nycWide } from './nyc.js';
 import { plain } from './plain.js';
-import { scats } from './scats.js';
+import { boston, exported, midas, pems, scats } from './publishers.js';
 import { tmg } from './tmg.js';
 
 /** Those of particular publishers, known by their headings. */
@@ -23,4 +17,4 @@ export const GENERAL: readonly Layout[] = [dayRows, hourRows, plain];
 export const DATED: readonly Layout[] = [dayColumns];
 
 /** A user who names columns overrides any publisher's layout. */
-export const publishedFor = (flags: ReadFlags): readonly Layout[] => (namesColumns(flags) ? [] : PUBLISHED);
+export const publishedFor = (flags: ReadFlags): readonly Layout[] => (columnFlags(flags).length > 0 ? [] : PUBLISHED);

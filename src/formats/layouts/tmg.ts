@@ -38,11 +38,8 @@ export const tmg: Layout = {
   },
 
   needs: (columns) => ({
-    ...Object.fromEntries(
-      ['state_code', 'station_id', 'travel_dir', 'travel_lane', 'year_record', 'month_record', 'day_record'].map(
-        (heading) => [heading, columns.has(heading.replace('_', ''))],
-      ),
-    ),
+    ...columns.hasEach('state_code', 'station_id', 'travel_dir', 'travel_lane'),
+    ...columns.hasEach('year_record', 'month_record', 'day_record'),
     'hour_00 to hour_23': hourKeys.every((key) => columns.has(key)),
   }),
 

@@ -1,13 +1,78 @@
-import { CsvError, parse } from 'csv-parse/sync';
 import { NO_OFFSET } from '../../domain/offsets.js';
 import { DAY, type Minute } from '../../domain/time.js';
 import type { RowCollector } from '../collect/row-collector.js';
-import { type CsvFormat, checkLongRow, csvOptions, unquoted } from '../tables/csv-rows.js';
+import type { Content } from '../containers/content.js';
+import { type CsvFormat, checkLongRow, tryParse, unquoted } from '../tables/csv-rows.js';
 import type { Row } from '../tables/table.js';
 import { type Charset, textOfBytes } from '../tables/text.js';
-import { CR } from './ascii.js';
-import type { Block } from './blocks.js';
-import { IRREGULAR_QUOTES, KEY, LINE_FIELDS, MANY_LINES, NEXT, OFFSET, type ScanPlan, TIME, VOLUME } from './plan.js';
+import { CR, LF } from './ascii.js';
+import {
+  IRREGULAR_QUOTES,
+  KEY,
+  LINE_FIELDS,
+  MANY_LINES,
+  NEXT,
+  OFFSET,
+  PADDING,
+  type ScanPlan,
+  TIME,
+  VOLUME,
+} from './plan.js';
+
+/** Room in front of a block for the start of a line from the one before. A longer line is left to csv-parse. */
+const MAX_LINE = 32 * 1024;
+
+/** Whole lines of a file, and room for what a scanner makes of them. Other threads see the same memory. */
+export interface Block {
+  readonly bytes: Buffer;
+  readonly lines: Int32Array;
+  start: number;
+  end: number;
+}
+
+/** At worst every byte is a line, but the system gives no memory to the pages that are never touched. */
+function newBlock(size: number): Block {
+  const bytes = Buffer.from(new SharedArrayBuffer(Math.min(MAX_LINE, 16 * size) + size + PADDING));
+  return { bytes, lines: new Int32Array(new SharedArrayBuffer((size + 1) * LINE_FIELDS * 4)), start: 0, end: 0 };
+}
+
+/**
+ * Cuts content into blocks of at most `size` new bytes. `inUse` of them may be held at a time: then the memory of the
+ * oldest is used again. Ends with undefined if a line is too long for a block.
+ */
+export async function* blocksOf(content: Content, size: number, inUse: number): AsyncGenerator<Block | undefined> {
+  const capacity = Math.min(size, Math.max(4096, content.size ?? size));
+  const ring: Block[] = [];
+  let turn = 0;
+  const current = () => {
+    ring[turn % (inUse + 1)] ??= newBlock(capacity);
+    return ring[turn % (inUse + 1)]!;
+  };
+  const lead = current().bytes.length - capacity - PADDING;
+  let rest = Buffer.alloc(0);
+  const next = (length: number) => {
+    const block = current();
+    block.start = lead - rest.length;
+    rest.copy(block.bytes, block.start);
+    block.end = block.start + block.bytes.subarray(block.start, lead + length).lastIndexOf(LF) + 1;
+    rest = Buffer.from(block.bytes.subarray(block.end, lead + length));
+    if (block.end > block.start) turn++;
+    return block;
+  };
+
+  for await (const chunk of content.chunks(() => current().bytes.subarray(lead, lead + capacity)))
+    for (let at = 0; at < chunk.length; at += capacity) {
+      const length = Math.min(capacity, chunk.length - at);
+      if (chunk.buffer !== current().bytes.buffer) chunk.copy(current().bytes, lead, at, at + length);
+      const block = next(length);
+      if (block.end > block.start) yield block;
+      if (rest.length > lead) return yield undefined;
+    }
+  if (rest.length > 0) {
+    current().bytes[lead] = LF;
+    yield next(1);
+  }
+}
 
 /** A quote that stays open for longer is csv-parse's to follow. */
 const MAX_LINES = 50;
@@ -34,7 +99,6 @@ function plainCells(line: string, delimiter: string): Row {
 /** Gives csv-parse the lines whose quotes are not plain, and those that an open quote runs on into. */
 class QuotedRows {
   private lines: string[] = [];
-  /** The line on which the open row began. */
   firstLine = 0;
 
   constructor(private readonly format: CsvFormat) {}
@@ -50,13 +114,9 @@ class QuotedRows {
   /** The row, once this line has ended it. */
   add(text: string, line: number): Row | undefined {
     if (this.lines.push(text) === 1) this.firstLine = line;
-    let cells: Row;
-    try {
-      [cells = []] = parse(`${this.lines.join('\n')}\n`, csvOptions(this.format.delimiter));
-    } catch (error) {
-      if (error instanceof CsvError) return undefined;
-      throw error;
-    }
+    const rows = tryParse(`${this.lines.join('\n')}\n`, this.format.delimiter);
+    if (!rows) return undefined;
+    const [cells = []] = rows;
     if (this.lines.length > 1) checkLongRow(cells, this.firstLine, this.format);
     this.lines = [];
     return cells.map(unquoted);
@@ -206,11 +266,8 @@ export class BlockReader {
     if (!isIrregular && block.lines[at + NEXT]! - from === (block.bytes[from] === CR ? 2 : 1)) return true;
 
     const text = this.lineText(block.bytes.subarray(from, block.lines[at + NEXT]));
-    const cells = isIrregular
-      ? quoted.add(text, this.line)
-      : text === ''
-        ? undefined
-        : plainCells(text, plan.delimiter);
+    if (!isIrregular && text === '') return true;
+    const cells = isIrregular ? quoted.add(text, this.line) : plainCells(text, plan.delimiter);
     const added = cells && this.collector.addAndDescribe(cells, isIrregular ? quoted.firstLine : this.line);
     if (!added || isIrregular || key < 0) return true;
     const collected = this.collector.series[added.series]!;

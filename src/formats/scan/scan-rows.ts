@@ -2,8 +2,7 @@ import { availableParallelism } from 'node:os';
 import type { RowCollector } from '../collect/row-collector.js';
 import type { Content } from '../containers/content.js';
 import { forEachRow } from '../layouts/header-rows.js';
-import { BlockReader, TokenValues } from './block-reader.js';
-import { type Block, blocksOf } from './blocks.js';
+import { type Block, BlockReader, blocksOf, TokenValues } from './block-reader.js';
 import type { ScanPlan } from './plan.js';
 import { Scanner } from './scanner.js';
 import type { ScanThread } from './threads.js';
@@ -31,7 +30,6 @@ export const DEFAULT_TUNING: ScanTuning = {
 
 const BLOCKS_A_THREAD = 4;
 
-/** The plan for a table whose rows are regular enough to scan. */
 function planOf({ reader, table, values, statusColumns }: RowCollector): ScanPlan | undefined {
   const { delimiter } = table.splitting;
   const isOneByte = /^[\t -~]$/.test(delimiter) && !/[ "]/.test(delimiter);
@@ -42,12 +40,7 @@ function planOf({ reader, table, values, statusColumns }: RowCollector): ScanPla
 }
 
 /** Returns false if csv-parse must read on from where it stopped. */
-async function scanBytes(
-  content: Content,
-  plan: ScanPlan,
-  blockReader: BlockReader,
-  tuning: ScanTuning,
-): Promise<boolean> {
+async function scanBytes(content: Content, plan: ScanPlan, blockReader: BlockReader, tuning: ScanTuning) {
   const main = { scanner: new Scanner(plan), tokenValues: new TokenValues() };
   const threads: { thread: ScanThread; tokenValues: TokenValues }[] = [];
   /** In the file's order. A block's `lines` are known once it has been scanned. */
@@ -79,11 +72,10 @@ async function scanBytes(
   };
 
   const inUse = (tuning.threads + 1) * BLOCKS_A_THREAD;
-  let [blocks, isWhole] = [0, true];
+  let blocks = 0;
   try {
     for await (const block of blocksOf(content, tuning.blockBytes, inUse)) {
-      isWhole = block !== undefined;
-      if (!block) break;
+      if (!block) return await drain(0).then(() => false);
       if (blocks++ === tuning.blocksBeforeThreads) {
         const { ScanThread } = await import('./threads.js');
         while (threads.length < tuning.threads)
@@ -93,8 +85,7 @@ async function scanBytes(
       enqueue(block);
       if (!(await drain(inUse))) return false;
     }
-    if (!(await drain(0))) return false;
-    return isWhole;
+    return await drain(0);
   } finally {
     await Promise.all(threads.map(({ thread }) => thread.end()));
   }

@@ -1,6 +1,6 @@
 // The whole of a scanning thread.
 import { parentPort, workerData } from 'node:worker_threads';
-import type { Block } from './blocks.js';
+import type { Block } from './block-reader.js';
 import { Scanner } from './scanner.js';
 
 const scanner = new Scanner(workerData);

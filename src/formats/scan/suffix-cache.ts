@@ -41,7 +41,7 @@ export class SuffixCache {
   private hash = 0;
   private freeSlot = -1;
 
-  /** The entry for the bytes from `from` to the next line feed, or NO_TAIL. */
+  /** The entry for the bytes from `from` to the next line feed, or NO_SUFFIX. */
   find(bytes: Buffer, view: DataView, from: number): number {
     // In an ordered file a row mostly ends as the one before did.
     if (this.isRepeating && this.matches(view, from, this.previous, bytes.length)) {
@@ -67,7 +67,6 @@ export class SuffixCache {
     return entry;
   }
 
-  /** Whether the suffix that `find` has just missed can be added. */
   get hasRoom(): boolean {
     return this.freeSlot >= 0;
   }
@@ -93,7 +92,6 @@ export class SuffixCache {
     return this.entries.getInt32(entry + TOKEN, true);
   }
 
-  /** The key that was noted for a number, or NO_TOKEN. */
   keyOf(entry: number, number: number): number {
     for (let at = entry + KEYS; at < entry + TEXT; at += 8)
       if (this.entries.getInt32(at, true) === number + 1) return this.entries.getInt32(at + 4, true);

@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import type { Block } from './blocks.js';
+import type { Block } from './block-reader.js';
 import type { ScanPlan } from './plan.js';
 
 /** A scanner in a thread of its own, which answers in order. It is no pool: each thread keeps its own tokens. */

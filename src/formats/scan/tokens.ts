@@ -47,19 +47,19 @@ export class Tokens {
     let slot = Math.imul(hash, SLOT) & mask;
     probing: for (; slots[slot + NUMBER] !== 0; slot = (slot + SLOT) & mask) {
       if (slots[slot + HASH] !== hash || slots[slot + KIND] !== kind) continue;
-      let known = slots[slot + POSITION]!;
+      let position = slots[slot + POSITION]!;
       for (let index = 0; index < columns.length; index++) {
         const end = until[columns[index]!]!;
-        for (let at = from[columns[index]!]!; at < end; at++) if (text[known++] !== bytes[at]) continue probing;
-        if (text[known++] !== SEPARATOR) continue probing;
+        for (let at = from[columns[index]!]!; at < end; at++) if (text[position++] !== bytes[at]) continue probing;
+        if (text[position++] !== SEPARATOR) continue probing;
       }
       return slots[slot + NUMBER]! - 1;
     }
 
     if (this.isFull) return NO_TOKEN;
-    const position = this.used;
+    const start = this.used;
     for (const column of columns) this.keep(bytes, from[column]!, until[column]!);
-    return this.add(slot, hash, kind, position);
+    return this.add(slot, hash, kind, start);
   }
 
   private get isFull(): boolean {

@@ -1,10 +1,11 @@
 import { CsvError, Parser } from 'csv-parse';
+import { type Options, parse } from 'csv-parse/sync';
 import { InputError } from '../errors.js';
 import { LIMITS, lineTooLong } from '../limits.js';
 import type { Row, RowSink } from './table.js';
 
 /** With `ltrim`, a quote may follow the space after a delimiter. */
-export const csvOptions = (delimiter: string) =>
+const csvOptions = (delimiter: string) =>
   ({
     delimiter,
     record_delimiter: '\n',
@@ -18,6 +19,16 @@ export const csvOptions = (delimiter: string) =>
 /** csv-parse leaves the quotes on `"elm" `, because they do not end the cell. Its `rtrim` would fail on `"Elm" Street`. */
 export const unquoted = (cell: string): string =>
   cell[0] === '"' ? cell.replace(/^"(.*)"[ \t\u00a0]+$/s, '$1') : cell;
+
+/** The rows of a short text. Undefined if it is not valid CSV. */
+export function tryParse(text: string, delimiter: string, options?: Options): string[][] | undefined {
+  try {
+    return parse(text, { ...csvOptions(delimiter), ...options }) as string[][];
+  } catch (error) {
+    if (error instanceof CsvError) return undefined;
+    throw error;
+  }
+}
 
 export interface CsvFormat {
   readonly delimiter: string;
@@ -52,7 +63,6 @@ class RowParser extends Parser {
     this.on('error', () => {}); // The write that failed reports it.
   }
 
-  /** The line on which the row now being parsed began. */
   get rowStart(): number {
     return this.previous.last + 1 + this.info.empty_lines - this.previous.empty;
   }
@@ -64,7 +74,7 @@ class RowParser extends Parser {
     return true;
   }
 
-  /** Parses some text, or with none ends. Gives the error, if there is one. */
+  /** Without text, it ends the parser. Gives the error, if there is one. */
   feed(text?: string): Promise<unknown> {
     return new Promise((done) => (text === undefined ? this.end(done) : this.write(text, done)));
   }

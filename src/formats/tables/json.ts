@@ -2,7 +2,7 @@ import { isObject } from '../../util/guards.js';
 import { grouped } from '../../util/text.js';
 import { InputError, TruncatedInput } from '../errors.js';
 import { LIMITS, lineTooLong } from '../limits.js';
-import { cellText, type NumberedRow, type Rest, type Row, SAMPLE_ROWS, type Table } from './table.js';
+import { cellText, type Rest, type Row, SAMPLE_ROWS, type Table, undelimited } from './table.js';
 import { type Charset, linesOf, textOf } from './text.js';
 
 /** Socrata's description of a data set can run to several megabytes. */
@@ -67,7 +67,6 @@ const COMMENT = /^\s*($|\/\/|#|```)/;
 /** A string, which is left alone; a number too long for a double, or Python's NaN; or a comma with nothing after it. */
 const NON_STANDARD = /"(?:[^"\\]|\\.)*"|(?<![\d.])(\d{16,}(?![\d.eE])|NaN|-?Infinity)|,(?=\s*([}\]]|$))/g;
 
-type Fields = Record<string, unknown>;
 /** Undefined for bad JSON. An id too long for a double keeps its digits. */
 function parsed(text: string): unknown {
   const fix = (found: string, bare?: string) => (bare ? `"${bare}"` : found === ',' ? '' : found);
@@ -89,7 +88,7 @@ function socrataColumns(meta: unknown): string[] | undefined {
   );
 }
 
-function flatten(record: Fields, into = new Map<string, string>(), prefix = ''): Map<string, string> {
+function flatten(record: object, into = new Map<string, string>(), prefix = ''): Map<string, string> {
   for (const [key, value] of Object.entries(record)) {
     if (key.startsWith(':')) continue;
     if (isObject(value) && !('coordinates' in value) && prefix.length < 200)
@@ -147,25 +146,19 @@ export async function jsonTable({ content, linesBefore }: Rest, charset: Charset
   });
   const header = [...columns];
   const rowOf = (fields: Map<string, string>): Row => header.map((name) => fields.get(name) ?? '');
-  const sample: NumberedRow[] = earliest.map(({ fields, line }) => ({ cells: rowOf(fields), line }));
+  const sample = earliest.map(({ fields, line }) => ({ cells: rowOf(fields), line }));
 
   return {
     format: isLines ? 'JSON Lines' : 'JSON',
     charset,
-    splittings: () => [
-      {
-        delimiter: '',
-        sample: [{ cells: header, line: 0 }, ...sample],
-        async read(sink) {
-          let last = linesBefore;
-          await forEachRecord((fields, { text, line }) => {
-            last = line;
-            if (fields) sink.add(rowOf(fields), line);
-            else sink.rejectRow(text, line, 'it is not a JSON record');
-          });
-          return last;
-        },
-      },
-    ],
+    splittings: undelimited([{ cells: header, line: 0 }, ...sample], async (sink) => {
+      let last = linesBefore;
+      await forEachRecord((fields, { text, line }) => {
+        last = line;
+        if (fields) sink.add(rowOf(fields), line);
+        else sink.rejectRow(text, line, 'it is not a JSON record');
+      });
+      return last;
+    }),
   };
 }

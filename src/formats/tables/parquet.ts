@@ -7,10 +7,11 @@ import {
   type SchemaElement,
 } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
+import { sumBy } from '../../util/aggregate.js';
 import { type Content, seekableOf } from '../containers/content.js';
 import { damaged, InputError } from '../errors.js';
 import { checkExpansion, LIMITS } from '../limits.js';
-import { cellText, momentText, type Row, SAMPLE_ROWS, type Table } from './table.js';
+import { cellText, momentText, type Row, SAMPLE_ROWS, type Table, undelimited } from './table.js';
 
 const KIND = 'Parquet file';
 const PER_MILLISECOND = { MILLIS: 1, MICROS: 1e3, NANOS: 1e6 };
@@ -19,15 +20,11 @@ const PER_MILLISECOND = { MILLIS: 1, MICROS: 1e3, NANOS: 1e6 };
  * How one column's values are written as text. A time that is stored as UTC keeps its `Z`. The format gives INT96 no
  * zone, but Spark and Hive, which write it, normalise it to UTC.
  */
-function writerFor({
-  type,
-  logical_type: logical,
-  converted_type: converted,
-}: SchemaElement): (value: unknown) => string {
+function writerFor({ type, logical_type: logical, converted_type: converted }: SchemaElement) {
   const unit = logical?.type === 'TIME' ? logical.unit : /^TIME_(MILLIS|MICROS)$/.exec(converted ?? '')?.[1];
   const isUtc =
     logical?.type === 'TIMESTAMP' ? logical.isAdjustedToUTC : type === 'INT96' || converted?.startsWith('TIMESTAMP');
-  return (value) => {
+  return (value: unknown) => {
     if (value instanceof Date) return momentText(value.getTime()) + (isUtc ? 'Z' : '');
     if (unit === undefined || value === null || value === undefined) return cellText(value);
     return momentText(Number(value) / PER_MILLISECOND[unit as keyof typeof PER_MILLISECOND]).slice(11);
@@ -39,7 +36,7 @@ function checkSize({ row_groups: groups }: FileMetaData, size: number): void {
   let rows = 0;
   for (const { num_rows, columns } of groups) {
     const sum = (field: 'total_uncompressed_size' | 'num_values') =>
-      columns.reduce((total, { meta_data }) => total + Number(meta_data?.[field] ?? 0), 0);
+      sumBy(columns, ({ meta_data }) => Number(meta_data?.[field] ?? 0));
     const cells = Math.max(sum('num_values'), Number(num_rows) * columns.length);
     if (sum('total_uncompressed_size') > LIMITS.inMemoryBytes || cells > LIMITS.inMemoryCells)
       throw new InputError('a row group in it is too large to unpack; write it with smaller row groups, or as CSV');
@@ -95,17 +92,11 @@ export async function parquetTable(content: Content): Promise<Table> {
   }
   return {
     format: 'Parquet',
-    splittings: () => [
-      {
-        delimiter: '',
-        sample,
-        async read(sink) {
-          let line = 0;
-          for await (const { length, row } of groups())
-            for (let index = 0; index < length; index++) sink.add(row(index), ++line);
-          return line;
-        },
-      },
-    ],
+    splittings: undelimited(sample, async (sink) => {
+      let line = 0;
+      for await (const { length, row } of groups())
+        for (let index = 0; index < length; index++) sink.add(row(index), ++line);
+      return line;
+    }),
   };
 }

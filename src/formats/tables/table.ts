@@ -4,19 +4,17 @@ import type { Charset } from './text.js';
 const isPoint = (value: object): value is { coordinates: number[] } =>
   'type' in value && value.type === 'Point' && 'coordinates' in value && Array.isArray(value.coordinates);
 
-function plainText(value: unknown): string {
-  if (value === null || value === undefined) return '';
-  if (typeof value !== 'object') return String(value);
-  if (isPoint(value)) return `POINT (${value.coordinates.join(' ')})`;
-  return Array.isArray(value) ? '[…]' : '{…}';
-}
-
 /** A number whose fraction cannot be mistaken for thousands: 1.125 becomes 1.1250. */
 export const numberText = (text: string): string => (/^\d{1,3}\.\d{3}$/.test(text) ? `${text}0` : text);
 
 /** A typed value as a CSV file would hold it, so that every format is read by the same rules. */
-export const cellText = (value: unknown): string =>
-  typeof value === 'number' ? numberText(String(value)) : plainText(value);
+export function cellText(value: unknown): string {
+  if (value === null || value === undefined) return '';
+  if (typeof value === 'number') return numberText(String(value));
+  if (typeof value !== 'object') return String(value);
+  if (isPoint(value)) return `POINT (${value.coordinates.join(' ')})`;
+  return Array.isArray(value) ? '[…]' : '{…}';
+}
 
 /** `2024-01-31T08:15:00`, to the nearest second. */
 export function momentText(milliseconds: number): string {
@@ -38,7 +36,6 @@ export interface RowSink {
   rejectRow(text: string, line: number, reason: string): void;
 }
 
-/** One way of splitting a table into rows and cells. */
 export interface Splitting {
   /** What stands between the cells. Empty where nothing does, as in a workbook. */
   readonly delimiter: string;
@@ -58,9 +55,13 @@ export interface Table {
   splittings(): Iterable<Splitting>;
 }
 
+/** For a format that has no delimiter, and so only one splitting. */
+export const undelimited = (sample: Splitting['sample'], read: Splitting['read']) => () => [
+  { delimiter: '', sample, read },
+];
+
 /** The header lies within so many rows of the top. */
 export const TITLE_ROWS = 50;
-/** This many rows are looked at to tell what each column is. */
 export const SAMPLE_ROWS = 500;
 
 export const isBlank = (cell: string): boolean => cell.trim() === '';

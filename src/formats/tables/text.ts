@@ -26,7 +26,6 @@ export class Charset {
     return this.encoding.startsWith('UTF-16');
   }
 
-  /** Returns a function that decodes consecutive chunks. */
   decoder(): (bytes: Buffer) => string {
     let decoder: InstanceType<typeof TextDecoder> | undefined;
     return (bytes) => {

@@ -1,4 +1,4 @@
-import type { Row, Table, Text } from './table.js';
+import { type Row, type Table, type Text, undelimited } from './table.js';
 import { linesOf, textOf } from './text.js';
 
 // FHWA's hourly volume record. The 2001 Traffic Monitoring Guide gives it 141 characters and a two-digit year; the
@@ -47,23 +47,17 @@ export function tmgRecordTable({ content, linesBefore, charset, lines }: Text): 
   return {
     format: 'fixed-width text',
     charset,
-    splittings: () => [
-      {
-        delimiter: '',
-        sample: [{ cells: TMG_HEADINGS, line: 0 }, ...sample],
-        async read(sink) {
-          let number = linesBefore;
-          for await (const some of linesOf(textOf(content.chunks(), charset)))
-            for (const line of some) {
-              const cells = cellsOf(line);
-              number++;
-              if (cells) sink.add(cells, number);
-              else if (line.trim() !== '')
-                sink.rejectRow(line, number, `the record has ${line.length} characters, and not 141 or 143`);
-            }
-          return number;
-        },
-      },
-    ],
+    splittings: undelimited([{ cells: TMG_HEADINGS, line: 0 }, ...sample], async (sink) => {
+      let number = linesBefore;
+      for await (const some of linesOf(textOf(content.chunks(), charset)))
+        for (const line of some) {
+          const cells = cellsOf(line);
+          number++;
+          if (cells) sink.add(cells, number);
+          else if (line.trim() !== '')
+            sink.rejectRow(line, number, `the record has ${line.length} characters, and not 141 or 143`);
+        }
+      return number;
+    }),
   };
 }

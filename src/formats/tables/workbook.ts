@@ -1,10 +1,11 @@
 import readExcelFile from 'read-excel-file/node';
+import { sumBy } from '../../util/aggregate.js';
 import { firstFew, grouped, quoted, tidy } from '../../util/text.js';
 import type { Seekable } from '../containers/content.js';
 import type { Member } from '../containers/zip.js';
 import { damaged, InputError } from '../errors.js';
 import { LIMITS, megabytes } from '../limits.js';
-import { cellText, momentText, numberText, SAMPLE_ROWS, type Table, TITLE_ROWS } from './table.js';
+import { cellText, momentText, numberText, SAMPLE_ROWS, type Table, TITLE_ROWS, undelimited } from './table.js';
 
 /** Count reports often give the same vehicles again, sorted by these. */
 const NOT_VOLUMES =
@@ -19,8 +20,7 @@ const columnNumber = (letters: string) =>
 
 /** The library holds every sheet in memory, filled out to its farthest row and column. So measure them first. */
 async function checkSize(members: readonly Member[]): Promise<void> {
-  if (members.reduce((total, { size }) => total + size, 0) > LIMITS.inMemoryBytes)
-    throw tooLarge(megabytes(LIMITS.inMemoryBytes));
+  if (sumBy(members, ({ size }) => size) > LIMITS.inMemoryBytes) throw tooLarge(megabytes(LIMITS.inMemoryBytes));
   let cells = 0;
   for (const member of members.filter(({ name }) => /\.(xml|rels)$/.test(name))) {
     let [rows, columns, tail] = [0, 1, ''];
@@ -49,18 +49,13 @@ function textOf(value: unknown): string {
 function tableOf(data: readonly (readonly unknown[])[]): Table {
   const rowAt = (index: number) => data[index]!.map(textOf);
   const length = Math.min(data.length, TITLE_ROWS + SAMPLE_ROWS);
+  const sample = Array.from({ length }, (_, index) => ({ cells: rowAt(index), line: index + 1 }));
   return {
     format: 'xlsx',
-    splittings: () => [
-      {
-        delimiter: '',
-        sample: Array.from({ length }, (_, index) => ({ cells: rowAt(index), line: index + 1 })),
-        async read(sink, from) {
-          for (let line = from.line; line <= data.length; line++) sink.add(rowAt(line - 1), line);
-          return data.length;
-        },
-      },
-    ],
+    splittings: undelimited(sample, async (sink, from) => {
+      for (let line = from.line; line <= data.length; line++) sink.add(rowAt(line - 1), line);
+      return data.length;
+    }),
   };
 }
 
@@ -79,13 +74,9 @@ export async function sheetsOf(
   const isWanted = (sheet: string) => tidy(sheet).toLowerCase() === tidy(wanted ?? '').toLowerCase();
   const chosen =
     wanted === undefined ? (likely.length > 0 ? likely : filled) : all.filter(({ sheet }) => isWanted(sheet));
+  const names = all.map(({ sheet }) => quoted(sheet));
   if (wanted !== undefined && chosen.length === 0)
-    throw new InputError(
-      `it has no sheet ${quoted(wanted)}, only ${firstFew(
-        all.map(({ sheet }) => quoted(sheet)),
-        8,
-      )}`,
-    );
+    throw new InputError(`it has no sheet ${quoted(wanted)}, only ${firstFew(names, 8)}`);
   return (wanted === undefined ? filled : chosen).map((entry) => ({
     name: tidy(entry.sheet),
     ...(chosen.includes(entry) && { table: tableOf(entry.data) }),

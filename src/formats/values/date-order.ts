@@ -16,7 +16,6 @@ export function dateInOrder(text: string, order: DateOrder): Minute {
   return midnightOf(fullYear(c), Number(month), Number(day));
 }
 
-/** The orders in which all these dates exist. */
 export const ordersOf = (dates: readonly string[]): DateOrder[] =>
   DATE_ORDERS.filter((order) => dates.every((date) => !Number.isNaN(dateInOrder(date, order))));
 
@@ -33,13 +32,11 @@ function runsOn(days: readonly Minute[]): boolean {
  */
 export function resolveDateOrder(dates: ReadonlyMap<string, number>, customary?: DateOrder): DateOrder {
   const texts = [...dates.keys()];
-  const candidates = DATE_ORDERS.filter(
-    (order) => order !== 'ymd' || texts.every((text) => /^\d\d-\d\d-\d\d$/.test(text)),
-  )
-    .map((order) => ({
-      order,
-      days: texts.map((text) => dateInOrder(text, order)).filter((day) => !Number.isNaN(day)),
-    }))
+  const daysIn = (order: DateOrder) =>
+    texts.map((text) => dateInOrder(text, order)).filter((day) => !Number.isNaN(day));
+  const mayBeYearFirst = texts.every((text) => /^\d\d-\d\d-\d\d$/.test(text));
+  const candidates = DATE_ORDERS.filter((order) => order !== 'ymd' || mayBeYearFirst)
+    .map((order) => ({ order, days: daysIn(order) }))
     .sort((a, b) => b.days.length - a.days.length);
   const best = candidates[0]!;
   const refuse = (text: string, problem: string, orders: readonly DateOrder[]) =>

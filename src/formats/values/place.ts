@@ -30,20 +30,15 @@ function pointOf(wkt: string): Pair | undefined {
 }
 
 /** Reads WKT points, whether they are in NYC's feet or in degrees. */
-interface PointReader {
-  place(wkt: string): Place | undefined;
-  feet(wkt: string): Pair | undefined;
-}
-
-export async function loadPointReader(): Promise<PointReader> {
+export async function loadPointReader() {
   const { default: proj4 } = await import('proj4');
   const projection = proj4(EPSG_2263, 'WGS84');
   return {
-    place(wkt) {
+    place(wkt: string): Place | undefined {
       const point = pointOf(wkt);
       return point && placeAt(areDegrees(point) ? point : projection.forward(point));
     },
-    feet(wkt) {
+    feet(wkt: string): Pair | undefined {
       const point = pointOf(wkt);
       return point && areDegrees(point) ? projection.inverse(point) : point;
     },

@@ -106,7 +106,6 @@ export class TimeReader {
     return this.proofs.length === MIN_PROOFS;
   }
 
-  /** Notes a date whose meaning depends on the order. */
   addEvidence(date: string, line: number): void {
     if (this.unordered.has(date)) return;
     this.unordered.set(date, line);

@@ -56,13 +56,11 @@ export class VolumeReader {
     return Math.round(volume);
   }
 
-  /** Notes a volume that was written as digits alone. */
   noteBare(volume: number): void {
     this.hasBareNumbers = true;
     this.hasBareThousands ||= volume >= 1000;
   }
 
-  /** The decimal mark, if some volumes can be read with only one. */
   get provenMark(): DecimalMark | undefined {
     return this.proven.size === 1 ? [...this.proven][0] : undefined;
   }

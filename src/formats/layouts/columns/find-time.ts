@@ -1,8 +1,7 @@
 import type { ReadFlags } from '../../read-config.js';
 import { compileDateFormat } from '../../values/date-format.js';
 import { columnsWith, type Roles } from '../layout.js';
-import { ABSENT, type Columns, present } from './columns.js';
-import { HOUR_RANGE, type Kind, probesOf, timeKind } from './profile.js';
+import { ABSENT, type Columns, HOUR_RANGE, type Kind, present, probesOf, timeKind } from './columns.js';
 import { hasEndWord, hasMetadataWord, hasTimeWord, hasUtcWord, hasVolumeWord } from './vocabulary.js';
 
 const STAMP = ['timestamp', 'datetime', 'starttime', 'timestart', 'start'];
@@ -49,11 +48,12 @@ function stated(columns: Columns, given: readonly string[]): Roles | undefined {
 function byHeadings(columns: Columns): Roles | undefined {
   const [stamp, date, time] = [columns.find('timestamp', 'datetime'), columns.find('date'), columns.find(...CLOCK)];
   if (stamp === ABSENT && date !== ABSENT && time !== ABSENT) return { date: [date], 'time of day': [time] };
-  const only = [stamp, date, time].find((column) => column !== ABSENT);
+  const [only] = present(stamp, date, time);
   return only === undefined ? undefined : { time: [only] };
 }
 
 function byContent(columns: Columns, flags: ReadFlags): Roles | undefined {
+  if (columns.sample.length === 0) return byHeadings(columns);
   const rank = (column: number) => {
     const key = columns.keys[column] ?? '';
     if (hasUtcWord(columns.words(column))) return 3;
@@ -68,21 +68,23 @@ function byContent(columns: Columns, flags: ReadFlags): Roles | undefined {
     .sort((a, b) => rank(a.column) - rank(b.column));
   const best = (isEnd: boolean, ...kinds: Kind[]) =>
     timed.find((time) => time.isEnd === isEnd && kinds.includes(time.kind ?? 'text'))?.column ?? ABSENT;
-  const holdsNumbers = (column: number) => column !== ABSENT && /^(whole|fraction)$/.test(columns.profile(column).kind);
-  const numbers = (...names: string[]) => [columns.find(...names)].find(holdsNumbers) ?? ABSENT;
+  const numbers = (...names: string[]) => {
+    const column = columns.find(...names);
+    return /^(whole|fraction)$/.test(columns.profile(column).kind) ? column : ABSENT;
+  };
 
   const [stamp, date, clock] = [best(false, 'stamp'), best(false, 'date'), best(false, 'clock')];
   const end = best(true, 'stamp', 'clock');
-  const holding = (column: number, pattern: RegExp) => {
-    const { values } = columns.profile(column);
-    return column !== ABSENT && values.length > 0 && values.every((value) => pattern.test(value));
-  };
   const matching = (names: readonly string[], pattern: RegExp) =>
-    names.map((name) => columns.find(name)).find((column) => holding(column, pattern));
+    names
+      .map((name) => columns.find(name))
+      .find((column) => {
+        const { values } = columns.profile(column);
+        return values.length > 0 && values.every((value) => pattern.test(value));
+      });
   const hour = matching([...HOUR, 'time'], HOUR_RANGE) ?? numbers(...HOUR);
   // Beside an hour, minutes that include 0 are part of the time, and no length.
-  const isPart =
-    columns.has('minutes') && columns.profile(columns.find('minutes')).values.some((value) => Number(value) === 0);
+  const isPart = columns.profile(columns.find('minutes')).values.some((value) => Number(value) === 0);
   const minute = numbers(...MINUTE, ...(isPart ? ['minutes'] : []));
   const half = present(matching(['ampm', 'meridiem', 'period'], /^[ap]\.?m\.?$/i) ?? ABSENT);
   const timeOfDay: Roles | undefined =
@@ -111,17 +113,12 @@ function byContent(columns: Columns, flags: ReadFlags): Roles | undefined {
   return timeOfDay ?? (isClosing ? { 'time of day': [end] } : undefined);
 }
 
-/** The date that stands above the header of a table that has only times of day. */
 export const dateInTitles = (columns: Columns): string | undefined =>
   [columns.title(/^(start|count|survey)?(date|datum|day)$/)].find((text) => text && timeKind(text));
 
 /** The columns that give what a row has of its time and, if any do, its length. */
 export function timeColumnsOf(columns: Columns, flags: ReadFlags): Roles | undefined {
-  const roles = flags.timeColumn
-    ? stated(columns, flags.timeColumn)
-    : columns.sample.length === 0
-      ? byHeadings(columns)
-      : byContent(columns, flags);
+  const roles = flags.timeColumn ? stated(columns, flags.timeColumn) : byContent(columns, flags);
   if (!roles) return undefined;
   const unused = (column: number) => present(column).filter(() => !columnsWith(roles).includes(column));
   const end = roles.end?.length ? roles.end : unused(columns.find('end', 'endtime', 'timeend'));

@@ -1,15 +1,110 @@
+import { InputError, type Warn } from '../../errors.js';
 import type { ReadFlags } from '../../read-config.js';
-import { ABSENT, type Columns, field } from './columns.js';
+import { ABSENT, type Columns } from './columns.js';
 import {
+  directionOf,
   hasNonMotorWord,
+  hasStreetWord,
   hasTotalWord,
   hasVolumeWord,
   isClassOrBin,
   isContextHeading,
   isIdHeading,
   isPartOnly,
-  keywordsOf,
+  isWeekday,
 } from './vocabulary.js';
+
+/** Of `among`, the columns of whole numbers that are not `taken`, and whose headings do not explain them. */
+export function warnOfUnread(
+  columns: Columns,
+  among: readonly number[],
+  taken: readonly number[],
+  kind: string,
+  warn: Warn,
+): void {
+  const isKnown = (column: number) => {
+    const words = columns.words(column);
+    return words.length === 0 || hasTotalWord(words) || isIdHeading(words) || isContextHeading(words);
+  };
+  const passed = among.filter((at) => !taken.includes(at) && !isKnown(at) && columns.profile(at).kind === 'whole');
+  if (passed.length > 0)
+    warn(
+      `column ${columns.describe(...passed)} holds numbers, and is not read. If it is ${kind}, head it as the others are`,
+    );
+}
+
+const HALF = /^(am|pm|morning|afternoon)$/;
+const OF_A_VEHICLE = /^(veh|vehicle)?(speed|axles|class|length|headway|gap)/;
+const SECONDS = /:\d\d:(?!00)\d\d/;
+
+function isVehicleList(columns: Columns, counted: readonly number[]): boolean {
+  const { keys, sample } = columns;
+  const isCount = (column: number) => !columns.profile(column).isIndex && columns.keywords(column).every(directionOf);
+  if (counted.some(isCount)) return false;
+  if (keys.filter((key) => OF_A_VEHICLE.test(key)).length < 2 || keys.some((key) => /vol|count|flow|total/.test(key)))
+    return false;
+  return sample.filter((row) => row.some((cell) => SECONDS.test(cell))).length * 2 > sample.length;
+}
+
+/** `16-30` follows `1-15`, as no station `101-2` follows `101-1`. */
+function isNextBin(heading: string, before: string): boolean {
+  const [[from, until] = [], [next] = []] = [before, heading].map((text) =>
+    /^\s*(\d+)\s*-\s*(\d+)\s*$/.exec(text)?.slice(1).map(Number),
+  );
+  return from! < until! && (next === until || next === until! + 1);
+}
+
+/** Classes that a file's name would not keep apart from another site's, or of which some would be left out. */
+function classesAmong(columns: Columns, counted: readonly number[]): number[] {
+  const classes = counted.filter(
+    (column) => isClassOrBin(columns.heading(column)) && !hasStreetWord(columns.words(column)),
+  );
+  const isPart = (column: number) => isPartOnly(columns.keywords(column));
+  // "Van Ness" and "Bus Station" are places, unless a plain "Buses" stands beside them.
+  const arePlain = classes.some(
+    (column) => isPart(column) || isNextBin(columns.heading(column), columns.heading(column - 1)),
+  );
+  const hasTotal = counted.some((column) => {
+    const words = columns.words(column);
+    const isOfAll = hasVolumeWord(words) && !classes.includes(column) && !hasNonMotorWord(words);
+    return isOfAll || hasTotalWord(words) || words[0] === 'all';
+  });
+  return classes.length > 2 && classes.length * 2 > counted.length && arePlain && !classes.every(isPart) && !hasTotal
+    ? classes
+    : [];
+}
+
+/** Refuses a table whose columns of numbers look like counters, and are something else. */
+export function checkSupported(columns: Columns, counted: readonly number[], leftOut: readonly number[]): void {
+  const days = counted.filter((column) => isWeekday(columns.heading(column)));
+  if (days.length > 1)
+    throw new InputError(
+      `its columns ${columns.describe(...days)} are days with no dates; head each with its whole date`,
+    );
+  const minutes = counted.filter((column) => /^\s*:\d\d\s*$/.test(columns.heading(column)));
+  if (minutes.length > 0)
+    throw new InputError(
+      `its columns ${columns.describe(...minutes)} are parts of an hour; give one column for every part, and a row for each station and hour`,
+    );
+  const halfOf = (column: number) => columns.words(column).find((word) => HALF.test(word));
+  const stemOf = (column: number) => `${columns.words(column).filter((word) => !HALF.test(word))}`;
+  const halved = counted.filter(halfOf);
+  const halves = halved.filter((column) =>
+    halved.some((other) => halfOf(other) !== halfOf(column) && stemOf(other) === stemOf(column)),
+  );
+  if (halves.length > 0)
+    throw new InputError(
+      `its columns ${columns.describe(...halves)} are halves of the day, which is a layout that is not read; put the afternoon's rows under the morning's`,
+    );
+  if (isVehicleList(columns, counted))
+    throw new InputError('it seems to have a row for each vehicle; export it as volumes for each interval');
+  const numeric = [...counted, ...leftOut].sort((a, b) => a - b);
+  const classes = classesAmong(columns, numeric);
+  if (classes.length > 0)
+    throw new InputError(
+      `its columns ${columns.describe(...classes)} are classes of vehicle or speed, and none is their total; add a column headed Total, or give --volume-column for each that is a station`,
+    );
+}
 
 const USUAL = ['volume', 'vol', 'count'];
 
@@ -18,11 +113,10 @@ interface VolumeChoice {
   readonly columns: readonly number[];
   /** Columns of numbers that are left out, though nothing shows that they are not counts. */
   readonly ambiguous: readonly number[];
-  /** Whether the columns were chosen only because no other holds numbers. */
   readonly isGuess: boolean;
 }
 
-/** The columns that hold counts. `taken` have other roles. */
+/** `taken` have other roles. */
 export function findVolumes(
   columns: Columns,
   flags: ReadFlags,
@@ -38,11 +132,11 @@ export function findVolumes(
     hasTotalWord(words(column)) && hasVolumeWord(words(column)) && !taken.includes(column);
   if (usual !== ABSENT && hasStation) return { ...only([usual]), ambiguous: columns.all.filter(isTotal) };
 
-  const keywords = (column: number) => keywordsOf(field(columns.headings, column));
   const kindOf = (column: number) => columns.profile(column).kind;
   const numeric = columns.all.filter((column) => {
     if (taken.includes(column) || isContextHeading(words(column))) return false;
-    if (isIdHeading(words(column)) && (keywords(column).length > 0 || !hasVolumeWord(words(column)))) return false;
+    if (isIdHeading(words(column)) && (columns.keywords(column).length > 0 || !hasVolumeWord(words(column))))
+      return false;
     const { kind, isIndex, areCodes } = columns.profile(column);
     if (areCodes && !hasVolumeWord(words(column))) return false;
     if (words(column).length === 0) return kind === 'whole' && !isIndex && (column > 0 || columns.all.length <= 2);
@@ -58,12 +152,12 @@ export function findVolumes(
 
   // "Traffic Circle" has a word for volume in it too, so only a heading with nothing else to it is known to be one.
   const named = numeric.filter(
-    (column) => words(column).length > 0 && (isPartOnly(keywords(column)) || hasTotalWord(words(column))),
+    (column) => words(column).length > 0 && (isPartOnly(columns.keywords(column)) || hasTotalWord(words(column))),
   );
-  const totals = named.filter((column) => hasTotalWord(words(column)) || keywords(column).length === 0);
+  const totals = named.filter((column) => hasTotalWord(words(column)) || columns.keywords(column).length === 0);
   const others = named.filter((column) => !totals.includes(column));
   // Classes of vehicle or speed are not counters, so their total is the station.
-  const isClass = (column: number) => isClassOrBin(field(columns.headings, column));
+  const isClass = (column: number) => isClassOrBin(columns.heading(column));
   const [whole] = totals.filter(
     (column) => !isClass(column) && (hasTotalWord(words(column)) || !hasNonMotorWord(words(column))),
   );
@@ -77,17 +171,9 @@ export function findVolumes(
   if (hasVolumeHeading || (hasStation && totals.length > 0)) return leaving(named);
 
   const variesAsCountsDo = (column: number) => {
+    if (taken.includes(column) || numeric.includes(column) || !isIdHeading(words(column))) return false;
     const { kind, isIndex, values } = columns.profile(column);
-    const isRising = values.every((value, at) => Number(value) >= Number(values[at - 1] ?? 0));
-    return (
-      !taken.includes(column) &&
-      isIdHeading(words(column)) &&
-      !numeric.includes(column) &&
-      kind === 'whole' &&
-      !isIndex &&
-      !isRising &&
-      values.length > 0
-    );
+    return kind === 'whole' && !isIndex && !values.every((value, at) => Number(value) >= Number(values[at - 1] ?? 0));
   };
   const counts = numeric.filter((column) => named.includes(column) || kindOf(column) !== 'fraction');
   const chosen = counts.some((column) => kindOf(column) !== 'empty') ? counts : numeric;

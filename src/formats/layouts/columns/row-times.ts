@@ -9,9 +9,8 @@ import { monthNamed } from '../../values/date-format.js';
 import { fullYear } from '../../values/date-order.js';
 import type { TimeReader } from '../../values/time.js';
 import { columnsWith, type LayoutContext, type Role, type Roles, type Series, TIME_ROLES } from '../layout.js';
-import { ABSENT, type Columns, field, present } from './columns.js';
+import { ABSENT, CLOCK_ALONE, type Columns, field, HOUR_RANGE, present } from './columns.js';
 import { dateInTitles, holdsDate } from './find-time.js';
-import { CLOCK_ALONE, HOUR_RANGE } from './profile.js';
 import type { RowStations } from './row-stations.js';
 import { hasEndWord, hasUtcWord } from './vocabulary.js';
 
@@ -106,12 +105,10 @@ export class RowTimes {
     return last === clocks.length - 1 && EVENING.test(clocks[last - 1] ?? '') && FIRST_HOUR.test(clocks[0]!);
   }
 
-  /** Whether a row's date may stand above it. */
   get usesRowsAbove(): boolean {
     return this.titleDate !== '' || this.carriesDates;
   }
 
-  /** Whether any row can state its length. */
   private get statesLength(): boolean {
     return this.at.minutes !== ABSENT || this.at.end !== ABSENT || this.hasRanges;
   }
@@ -174,11 +171,8 @@ export class RowTimes {
       if (MIDNIGHT.test(clock)) this.endsAtMidnight = this.evening === day;
       this.evening = EVENING.test(clock) ? day : undefined;
     }
-    const start = this.times.read(
-      this.zoned(`${formatDate(day)}T${this.endsAtMidnight && MIDNIGHT.test(clock) ? '24:00' : clock}`),
-      line,
-      true,
-    );
+    const written = this.endsAtMidnight && MIDNIGHT.test(clock) ? '24:00' : clock;
+    const start = this.times.read(this.zoned(`${formatDate(day)}T${written}`), line, true);
     return typeof start === 'string' ? `${quoted(clock)} is not a time of day; write it as 08:15` : start;
   }
 
@@ -191,12 +185,8 @@ export class RowTimes {
   series(row: Row, start: Minute, line: number, stations: readonly (StationIdentity | string)[]): Series[] | string {
     const length = this.statesLength ? this.length(row, start, line) : undefined;
     if (length !== undefined && !dividesDay(length)) return this.lengthError(row);
-    const all: Series[] = [];
-    for (const station of stations) {
-      if (typeof station === 'string') return station;
-      all.push({ station, interval: length ?? 'gaps' });
-    }
-    return all;
+    const reason = stations.find((station) => typeof station === 'string');
+    return reason ?? (stations as StationIdentity[]).map((station) => ({ station, interval: length ?? 'gaps' }));
   }
 
   /** The length that a row states, NaN if it is unreadable, or undefined if it states none. */
@@ -217,7 +207,6 @@ export class RowTimes {
     return length > 0 && (length + 1) % 5 === 0 ? length + 1 : length;
   }
 
-  /** Why a stated length is invalid. */
   private lengthError(row: Row): string {
     const { minutes, end } = this.at;
     const stated =

@@ -1,5 +1,5 @@
 import type { Row } from '../../tables/table.js';
-import { columnsWith, type RowReader, type StatusColumn, type VolumeColumn } from '../layout.js';
+import { columnsWith, type RowReader, type StatusColumn } from '../layout.js';
 import { type Columns, field } from './columns.js';
 import { type StatusKind, statusHeading, withoutSubject, wordsOf } from './vocabulary.js';
 
@@ -18,8 +18,8 @@ const BAD = anyOf(`bad invalid(ated)? notvalid notok nok err(or)?\\d* erroneous 
 const ZERO = /^0+([.,]0*)? ?%?$/;
 const ONE = /^-?1([.,]0*)?$/;
 const NUMBER = /^-?\d+([.,]\d*)?$/;
-/** Such a column has a few values, and a file that has more is not worth remembering them for. */
-const MAX_REMEMBERED = 1000;
+/** Such a column has only a few distinct values. */
+const MAX_CACHED = 1000;
 
 function testFor(kind: StatusKind, columns: Columns, column: number): (cell: string) => boolean {
   // An `error` of 0 to 20 is an amount, and its 1 is no yes.
@@ -33,12 +33,12 @@ function testFor(kind: StatusKind, columns: Columns, column: number): (cell: str
     if (kind === 'error code') return NUMBER.test(cell) && !ZERO.test(cell);
     return kind === 'invalid' && (YES.test(word) || (!isAmount && ONE.test(cell)));
   };
-  const known = new Map<string, boolean>();
+  const cache = new Map<string, boolean>();
   return (cell) => {
-    let isInvalid = known.get(cell);
+    let isInvalid = cache.get(cell);
     if (isInvalid === undefined) {
       isInvalid = test(cell.trim());
-      if (known.size < MAX_REMEMBERED) known.set(cell, isInvalid);
+      if (cache.size < MAX_CACHED) cache.set(cell, isInvalid);
     }
     return isInvalid;
   };
@@ -77,13 +77,6 @@ export function findStatusColumns(
   const verdict = columns.find('verdict');
   return verdict < 0 ? found : [...found, { column: verdict, isInvalid: (cell) => cell.trim() === 'estimated' }];
 }
-
-/** For each volume column, the status columns that apply to it. */
-export const statusColumnsByVolume = (
-  statusColumns: readonly StatusColumn[],
-  volumes: readonly VolumeColumn[],
-): StatusColumn[][] =>
-  volumes.map(({ column }) => statusColumns.filter((status) => status.volumes?.includes(column) ?? true));
 
 export function invalidatedBy(row: Row, statusColumns: readonly StatusColumn[]): StatusColumn | undefined {
   for (const status of statusColumns) if (status.isInvalid(field(row, status.column))) return status;

@@ -1,16 +1,9 @@
-import { InputError } from '../../errors.js';
+import { groupedBy } from '../../../util/aggregate.js';
+import { InputError, type Warn } from '../../errors.js';
 import type { Row } from '../../tables/table.js';
 import { plainInteger } from '../../values/volume.js';
 import { type Columns, field } from './columns.js';
-import {
-  directionOf,
-  hasNonMotorWord,
-  hasTotalWord,
-  isLaneName,
-  keywordsOf,
-  type Words,
-  withoutTotal,
-} from './vocabulary.js';
+import { directionOf, hasNonMotorWord, hasTotalWord, isLaneName, type Words, withoutTotal } from './vocabulary.js';
 
 /** A total with no heading to say so stands beside at most so many of its parts, or else sums all the other columns. */
 const MAX_PARTS = 16;
@@ -42,10 +35,9 @@ const beginsWith = (words: Words, stem: Words) =>
   words.length > stem.length && stem.every((word, at) => word === words[at]);
 
 function hypothesesFor(columns: Columns, candidates: readonly number[]): SumHypothesis[] {
-  const stemOf = (column: number) => withoutTotal(keywordsOf(field(columns.headings, column)));
+  const stemOf = (column: number) => withoutTotal(columns.keywords(column));
   const stems = new Map(candidates.map((column) => [column, stemOf(column)]));
-  const byFirstWord = new Map<string | undefined, number[]>();
-  for (const [column, [first]] of stems) byFirstWord.get(first)?.push(column) ?? byFirstWord.set(first, [column]);
+  const byFirstWord = groupedBy([...stems.keys()], (column) => stems.get(column)![0]);
   // `Cyclists` may be the total of `NB` and `SB`, and never of `Walkers` or `Cars`.
   const isMode = (column: number) => hasNonMotorWord(columns.words(column)) && !hasTotalWord(columns.words(column));
   const isDirectionOrLane = (column: number) =>
@@ -64,15 +56,7 @@ function hypothesesFor(columns: Columns, candidates: readonly number[]): SumHypo
   const sites = named.filter(
     (column) => !within.has(column) && (children.get(column)!.length > 0 || !hasTotalWord(columns.words(column))),
   );
-  const hypothesis = (total: number, parts: readonly number[], isHeaded = false): SumHypothesis => ({
-    total,
-    parts,
-    isHeaded,
-    equal: 0,
-    alone: 0,
-    short: 0,
-    over: 0,
-  });
+  const noRows = { equal: 0, alone: 0, short: 0, over: 0 };
 
   return candidates.flatMap((total, at) => {
     const leaves = children.get(total)!.filter((column) => !isHeaded(column));
@@ -87,14 +71,14 @@ function hypothesesFor(columns: Columns, candidates: readonly number[]): SumHypo
     if (candidates.length > 2 && (isAtEdge || candidates.length <= MAX_PARTS))
       beside.push(candidates.filter((column) => column !== total));
     return [
-      ...(isHeaded(total) && parts.length > 0 ? [hypothesis(total, parts, true)] : []),
-      ...beside.map((run) => hypothesis(total, run)),
+      ...(isHeaded(total) && parts.length > 0 ? [{ total, parts, isHeaded: true, ...noRows }] : []),
+      ...beside.map((parts) => ({ total, parts, isHeaded: false, ...noRows })),
     ];
   });
 }
 
-const rowsOf = ({ equal, short, over }: SumHypothesis) => equal + short + over;
-const isRare = (times: number, hypothesis: SumHypothesis) => times <= MAX_MISMATCH_SHARE * rowsOf(hypothesis);
+const isRare = (times: number, { equal, short, over }: SumHypothesis) =>
+  times <= MAX_MISMATCH_SHARE * (equal + short + over);
 
 /** Which of a table's count columns are stations, and which only repeat the vehicles of others. */
 export class TotalColumns {
@@ -131,12 +115,9 @@ export class TotalColumns {
   }
 
   /** The stations' columns, on the rows seen so far. `isStored` says whether a column is a known station. */
-  counters(isStored: (column: number) => boolean, warn: (message: string) => void, isFinal: boolean): number[] {
+  counters(isStored: (column: number) => boolean, warn: Warn, isFinal: boolean): number[] {
     const { columns } = this;
     const left = new Set<number>();
-    const byTotal = new Map<number, SumHypothesis[]>();
-    for (const hypothesis of this.hypotheses)
-      byTotal.get(hypothesis.total)?.push(hypothesis) ?? byTotal.set(hypothesis.total, [hypothesis]);
 
     const hasDirection = (column: number) => columns.words(column).some((word) => word.length > 1 && directionOf(word));
     // While one direction is dead, the total only repeats the other.
@@ -144,7 +125,7 @@ export class TotalColumns {
       equal === 0 &&
       !isStored(total) &&
       (parts.every(isStored) || (alone >= MIN_SUM_ROWS && parts.every(hasDirection) && !hasDirection(total)));
-    for (const [total, hypotheses] of byTotal) {
+    for (const [total, hypotheses] of groupedBy(this.hypotheses, ({ total }) => total)) {
       const headed = hypotheses.find(({ isHeaded }) => isHeaded);
       const sums = hypotheses.filter(
         (hypothesis) =>

@@ -95,7 +95,7 @@ export const hasTimeWord = anyOf(TIME);
 export const hasEndWord = anyOf(END);
 export const hasMetadataWord = anyOf(METADATA);
 export const hasPlaceWord = anyOf(PLACE);
-export const hasUtcWord = (words: Words): boolean => words.includes('utc') || words.includes('gmt');
+export const hasUtcWord = anyOf(wordSet('utc gmt'));
 export const hasStreetWord = anyOf(STREET);
 
 /** A class of vehicle, or a range of speeds or lengths such as `21-25`. */
@@ -107,9 +107,7 @@ export const isWeekday = (text: string): boolean =>
   /^\s*(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b[\s\d/.,-]*$/i.test(text);
 
 export const isIdHeading = (words: Words): boolean =>
-  (ID.has(words.at(-1) ?? '') || /^id(entifiant)?$/.test(words[0] ?? '')) &&
-  anyOf(ID)(words) &&
-  !/^(vehicles?|veh)$/.test(words[0]!);
+  (ID.has(words.at(-1) ?? '') || /^id(entifiant)?$/.test(words[0] ?? '')) && !/^(vehicles?|veh)$/.test(words[0]!);
 
 /** A speed, a share or a reading of the weather. "Speed Street" is a street. */
 export const isMeasureHeading = (words: Words): boolean =>

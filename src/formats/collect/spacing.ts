@@ -1,8 +1,114 @@
 import { BLANK, type Count, cellStart, type DayCounts, dividesDay } from '../../domain/day-counts.js';
 import { DAY, HOUR, isWeekend, type Minute, timeOfDay } from '../../domain/time.js';
-import { gapsOf, LONG_RUN, MIN_EQUAL_GAPS, spacingOf } from './gaps.js';
+import { sumBy } from '../../util/aggregate.js';
 
-/** A count whose length is in question. */
+/** This many equal gaps show a spacing. */
+export const MIN_EQUAL_GAPS = 4;
+/** This many will do where nothing else is known. */
+const MIN_GAPS = 2;
+/** A few stray times do not make a finer interval. */
+const NEARLY_ALL = 0.9;
+/** So many rows even out the chance in their volumes. */
+export const LONG_RUN = 20;
+
+/** NYC's Vol is 15 minutes, unless the study's minutes need a finer interval. */
+export function quarterOrFiner(starts: Int32Array): number {
+  const fits = (minutes: number) =>
+    starts.reduce((total, start) => total + Number(start % minutes === 0), 0) >= NEARLY_ALL * starts.length;
+  return [15, 10, 5, 3, 2].find(fits) ?? 1;
+}
+
+/** The gaps between one series' times. A gap of more than a day is a break between studies, and is left out. */
+export interface Gaps {
+  /** How often each gap occurs. */
+  readonly sizes: ReadonlyMap<number, number>;
+  /** The gaps that come several times running. */
+  readonly runs: readonly number[];
+}
+
+/** In order, and each once. All are multiples of `step`, so where they lie densely no sorting is needed. */
+function distinct(starts: Int32Array, step: number): Int32Array {
+  let [first, last] = [starts[0]!, starts[0]!];
+  for (let at = 0; at < starts.length; at++) {
+    first = Math.min(first, starts[at]!);
+    last = Math.max(last, starts[at]!);
+  }
+  const places = (last - first) / step + 1;
+  if (places > 32 * starts.length) return starts.toSorted().filter((start, at, all) => start !== all[at - 1]);
+  const isThere = new Uint8Array(places);
+  for (let at = 0; at < starts.length; at++) isThere[((starts[at]! - first) / step) | 0] = 1;
+  const sorted = new Int32Array(starts.length);
+  let size = 0;
+  for (let place = 0; place < places; place++) if (isThere[place] === 1) sorted[size++] = first + place * step;
+  return sorted.subarray(0, size);
+}
+
+export function gapsOf(starts: Int32Array, step: number, spansDays = false): Gaps {
+  const sorted = distinct(starts, step);
+  const sizes = new Map<number, number>();
+  const runs = new Set<number>();
+  for (let from = 1, until = 1; from < sorted.length; from = until) {
+    const gap = sorted[from]! - sorted[from - 1]!;
+    while (until < sorted.length && sorted[until]! - sorted[until - 1]! === gap) until++;
+    if (gap > DAY || (gap === DAY && spansDays)) continue;
+    sizes.set(gap, (sizes.get(gap) ?? 0) + until - from);
+    if (until - from >= MIN_EQUAL_GAPS) runs.add(gap);
+  }
+  return { sizes, runs: [...runs] };
+}
+
+export function pooled(all: readonly Gaps[]): Gaps {
+  const sizes = new Map<number, number>();
+  for (const gaps of all) for (const [gap, times] of gaps.sizes) sizes.set(gap, (sizes.get(gap) ?? 0) + times);
+  return { sizes, runs: [] };
+}
+
+const total = ({ sizes }: Gaps, test = (_gap: number) => true) =>
+  sumBy([...sizes], ([gap, times]) => (test(gap) ? times : 0));
+
+/** The commonest gap, if it can be an interval: most gaps are it, or nearly all are multiples of it. */
+function commonest(gaps: Gaps): number | undefined {
+  const [top] = [...gaps.sizes].sort(([gapA, timesA], [gapB, timesB]) => timesB - timesA || gapA - gapB);
+  if (!top || !dividesDay(top[0])) return undefined;
+  const all = total(gaps);
+  return top[1] * 2 > all || total(gaps, (gap) => gap % top[0] === 0) >= NEARLY_ALL * all ? top[0] : undefined;
+}
+
+export const unlessOverlapping = ({ sizes }: Gaps, minutes: number | undefined): number | undefined =>
+  minutes !== undefined && [...sizes.keys()].every((gap) => gap >= minutes) ? minutes : undefined;
+
+export const overlapsOften = (gaps: Gaps, minutes: number): boolean =>
+  total(gaps, (gap) => gap < minutes) > Math.max(MIN_GAPS, (1 - NEARLY_ALL) * total(gaps));
+
+/** The closest spacing that the rows keep to. Missing rows can make a multiple of it the commonest gap. */
+export function spacingOf(gaps: Gaps): number | undefined {
+  const { sizes, runs } = gaps;
+  const fits = (minutes: number) =>
+    dividesDay(minutes) && total(gaps, (gap) => gap % minutes === 0) >= NEARLY_ALL * total(gaps);
+  const top = commonest(gaps);
+  const isCommon = (gap: number) => sizes.get(gap)! >= MIN_EQUAL_GAPS && overlapsOften(gaps, gap + 1);
+  // Counts of two or three hours are so rare that one gap of an hour outweighs them.
+  const closer = [...sizes.keys()].filter(
+    (gap) => gap < (top ?? DAY) && (runs.includes(gap) || isCommon(gap) || (gap === HOUR && top && top < DAY)),
+  );
+  return closer.sort((a, b) => a - b).find((gap) => gap >= (top && top > 5 ? 5 : 1) && fits(gap)) ?? top;
+}
+
+/** A series' spacing from its own gaps, its file's and its station's stored interval. Undefined if none shows it. */
+export function intervalFromGaps(seriesGaps: Gaps, file: Gaps, stored: number | undefined): number | undefined {
+  const seen = (gap: number | undefined, times: number) =>
+    gap !== undefined && (file.sizes.get(gap) ?? 0) >= times ? gap : undefined;
+  const [ownGap, fileGap] = [spacingOf(seriesGaps), commonest(file)];
+  const isReliable =
+    ownGap !== undefined && (ownGap === fileGap || (seriesGaps.sizes.get(ownGap) ?? 0) >= MIN_EQUAL_GAPS);
+  return (
+    (isReliable ? seen(ownGap, MIN_EQUAL_GAPS) : undefined) ??
+    unlessOverlapping(seriesGaps, stored) ??
+    unlessOverlapping(seriesGaps, seen(fileGap, MIN_GAPS)) ??
+    (ownGap === HOUR && total(seriesGaps) >= MIN_EQUAL_GAPS ? HOUR : seen(ownGap, MIN_GAPS))
+  );
+}
+
 export type TimedVolume = Pick<Count, 'start' | 'volume'>;
 
 const HOURS = DAY / HOUR;
@@ -11,7 +117,6 @@ const MIN_VEHICLES = 30;
 
 const slotOf = (time: Minute) => Math.floor(timeOfDay(time) / HOUR) + (isWeekend(time) ? HOURS : 0);
 
-/** Calls back with the part of an interval that lies in each hour. */
 function byHour(start: Minute, minutes: number, visit: (slot: number, minutes: number) => void): void {
   for (let from = start, until = start; from < start + minutes; from = until) {
     until = Math.min(start + minutes, from - (timeOfDay(from) % HOUR) + HOUR);
@@ -70,11 +175,7 @@ export class TypicalVolumes {
   }
 }
 
-export interface Totals {
-  observed: number;
-  ifFrom: number;
-  ifTo: number;
-}
+type Totals = Record<'observed' | 'ifFrom' | 'ifTo', number>;
 
 /**
  * Where the volumes lie between two lengths, on a log scale: 0 as at the first, 1 as at the second. NaN if there is
@@ -93,7 +194,6 @@ const UNCHANGED = 0.5;
 // Rows that lie further apart than a station's interval are either longer counts, or counts with gaps between them.
 // Only their volumes can tell.
 
-/** The interval of a series' counts from one time on. */
 export interface IntervalSpan {
   readonly from: Minute;
   readonly minutes: number;

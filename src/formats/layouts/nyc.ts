@@ -1,12 +1,13 @@
+import { hourOfHalf } from '../../domain/slot.js';
 import { identify, type StationIdentity, streetName } from '../../domain/station.js';
-import { clockTime, midnightOf } from '../../domain/time.js';
+import { clockTime, HOUR, midnightOf } from '../../domain/time.js';
 import { quoted, tidy } from '../../util/text.js';
 import { fullYear } from '../values/date-order.js';
-import { loadPointReader } from '../values/place.js';
+import { loadPointReader, placeOfDegrees } from '../values/place.js';
 import { plainInteger } from '../values/volume.js';
-import { ABSENT, field, present } from './columns/columns.js';
-import type { Layout } from './layout.js';
-import { oneSeries } from './layout.js';
+import { ABSENT, type Columns, field, present } from './columns/columns.js';
+import { wholeDay } from './interval-columns.js';
+import { type Layout, oneSeries } from './layout.js';
 
 /** Spreadsheets and data frames write whole numbers as `34,512` or `34512.0`. */
 const wholeNumberText = (text: string): string =>
@@ -15,11 +16,7 @@ const wholeNumberText = (text: string): string =>
     .replace(/^(\d+)[.,]0+$/, '$1');
 
 /** The station of a row in either of NYC's layouts, or the reason why it has none. */
-export function nycStation(
-  segment: string,
-  direction: string,
-  point?: readonly [number, number],
-): StationIdentity | string {
+function nycStation(segment: string, direction: string, point?: readonly [number, number]): StationIdentity | string {
   const [, digits, exponent] = /^(\d[.,]?\d*)e\+?(\d+)$/i.exec(segment.trim()) ?? [];
   const site = digits?.replace(/\D/, '') ?? wholeNumberText(segment);
   if (digits && site.length !== Number(exponent) + 1)
@@ -29,12 +26,7 @@ export function nycStation(
   return station.direction === '' ? 'the direction is blank' : station;
 }
 
-const YEAR = ['yr', 'year'];
-const MONTH = ['m', 'month'];
-const DAY = ['d', 'day'];
-const HOUR = ['hh', 'hour'];
-const MINUTE = ['mm', 'minute'];
-const VOLUME = ['vol', 'volume'];
+const NO_POINTS = 'it has no WktGeom column, so --by-point adds no point to its station ids';
 
 function wholeNumber(text: string): number {
   const value = plainInteger(text);
@@ -51,31 +43,28 @@ export const nycAtr: Layout = {
     columns.has('segmentid') && ['yr', 'hh', 'vol', 'wktgeom'].filter((key) => columns.has(key)).length > 1,
 
   needs: (columns) => ({
-    Yr: columns.has(...YEAR),
-    M: columns.has(...MONTH),
-    D: columns.has(...DAY),
-    HH: columns.has(...HOUR),
-    Vol: columns.has(...VOLUME),
-    SegmentID: columns.has('segmentid'),
-    Direction: columns.has('direction'),
+    Yr: columns.has('yr', 'year'),
+    M: columns.has('m', 'month'),
+    D: columns.has('d', 'day'),
+    HH: columns.has('hh', 'hour'),
+    Vol: columns.has('vol', 'volume'),
+    ...columns.hasEach('SegmentID', 'Direction'),
   }),
 
   async open(columns, { byPoint, flags, warn }) {
     const at = {
-      year: columns.findOnly(...YEAR),
-      month: columns.findOnly(...MONTH),
-      day: columns.findOnly(...DAY),
-      hour: columns.findOnly(...HOUR),
-      minute: columns.findOnly(...MINUTE),
-      volume: columns.findOnly(...VOLUME),
+      year: columns.findOnly('yr', 'year'),
+      month: columns.findOnly('m', 'month'),
+      day: columns.findOnly('d', 'day'),
+      hour: columns.findOnly('hh', 'hour'),
+      minute: columns.findOnly('mm', 'minute'),
+      volume: columns.findOnly('vol', 'volume'),
       segment: columns.findOnly('segmentid'),
       direction: columns.findOnly('direction'),
     };
-    const [request, borough, wkt] = [
-      columns.find('requestid'),
-      columns.find('boro', 'borough'),
-      columns.find('wktgeom'),
-    ];
+    const request = columns.find('requestid');
+    const borough = columns.find('boro', 'borough');
+    const wkt = columns.find('wktgeom');
     const [street, from, to] = [columns.find('street'), columns.find('fromst'), columns.find('tost')];
     const points = wkt === ABSENT ? undefined : await loadPointReader();
     if (at.minute === ABSENT && flags.interval === undefined)
@@ -83,7 +72,7 @@ export const nycAtr: Layout = {
         'it has no MM column, so each Vol is stored as the 15-minute count at :00. ' +
           'If they are sums of whole hours, give --interval 60',
       );
-    if (byPoint && !points) warn('it has no WktGeom column, so --by-point adds no point to its station ids');
+    if (byPoint && !points) warn(NO_POINTS);
 
     return {
       roles: {
@@ -108,14 +97,10 @@ export const nycAtr: Layout = {
       },
 
       start(row) {
-        const year = wholeNumber(field(row, at.year));
-        const minute = at.minute === ABSENT ? 0 : wholeNumber(field(row, at.minute));
-        const start =
-          midnightOf(
-            year < 100 ? fullYear(String(year)) : year,
-            wholeNumber(field(row, at.month)),
-            wholeNumber(field(row, at.day)),
-          ) + clockTime(wholeNumber(field(row, at.hour)), minute);
+        const number = (column: number) => wholeNumber(field(row, column));
+        const year = number(at.year);
+        const midnight = midnightOf(year < 100 ? fullYear(String(year)) : year, number(at.month), number(at.day));
+        const start = midnight + clockTime(number(at.hour), at.minute === ABSENT ? 0 : number(at.minute));
         if (!Number.isNaN(start)) return start;
         const date = [at.year, at.month, at.day].map((column) => field(row, column)).join('-');
         return `the date or time ${quoted(`${date} ${field(row, at.hour)}:${field(row, at.minute).padStart(2, '0')}`)} does not exist`;
@@ -138,6 +123,72 @@ export const nycAtr: Layout = {
         const name = streetName(field(row, street), field(row, from), field(row, to));
         return { name, area: tidy(field(row, borough)), place };
       },
+    };
+  },
+};
+
+const SEGMENT = ['segmentid', 'gisid'];
+
+/** `11:00-12:00PM` is 11:00, and `11:00-12:00AM` is 23:00: AM or PM belongs to the end of the hour. */
+function hourOf(key: string): number {
+  const [, from, to, half = ''] = /^(\d\d?)00(?:[ap]m)?(\d\d?)00([ap]m)$/.exec(key) ?? [];
+  const isOneHour = (Number(from) + 1) % 12 === Number(to) % 12;
+  return isOneHour ? (hourOfHalf(Number(to), half) + 23) % 24 : Number.NaN;
+}
+
+const hourColumns = (columns: Columns) =>
+  columns.keys
+    .map((key, column) => ({ column, after: hourOf(key) * HOUR, channel: 0 }))
+    .filter(({ after }) => !Number.isNaN(after));
+
+/** NYC's Traffic Volume Counts: a row a day, with a column an hour. */
+export const nycWide: Layout = {
+  name: 'nyc-wide',
+  title: "NYC's one-row-a-day counts",
+  dateOrder: 'mdy',
+
+  claims: (columns) => columns.has('roadwayname') && hourColumns(columns).length > 0,
+
+  needs(columns) {
+    const hours = hourColumns(columns);
+    return {
+      'Segment ID': columns.has(...SEGMENT),
+      ...columns.hasEach('Direction', 'Date'),
+      'hour columns such as 1:00-2:00AM': hours.length > 0,
+      'one column for each of the 24 hours':
+        hours.length === 24 && new Set(hours.map(({ after }) => after)).size === 24,
+    };
+  },
+
+  async open(columns, { times, byPoint, warn }) {
+    const segment = columns.findOnly(...SEGMENT);
+    const [direction, date] = [columns.findOnly('direction'), columns.findOnly('date')];
+    const [street, from, to] = [columns.find('roadwayname', 'street'), columns.find('from'), columns.find('to')];
+    const [lon, lat] = [columns.find('longitude', 'lon'), columns.find('latitude', 'lat')];
+    const borough = columns.find('boro', 'borough');
+    if (byPoint) warn(NO_POINTS);
+
+    return {
+      roles: {
+        date: [date],
+        station: [segment],
+        direction: [direction],
+        name: [street, from, to],
+        area: [borough],
+        place: [lon, lat],
+      },
+      volumes: hourColumns(columns),
+      start: (row, line) => wholeDay(field(row, date), line, times),
+
+      seriesKey: (row) => `${row[segment]}\n${row[direction]}`,
+
+      series: (row) => oneSeries(nycStation(field(row, segment), field(row, direction)), HOUR),
+
+      details: (row) => ({
+        name: streetName(field(row, street), field(row, from), field(row, to)),
+        area: tidy(field(row, borough)),
+        place: placeOfDegrees(field(row, lon), field(row, lat)),
+      }),
     };
   },
 };
