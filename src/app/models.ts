@@ -1,23 +1,30 @@
 import { availableParallelism } from 'node:os';
 import { basename, parse } from 'node:path';
-import { type Profile, profileOf } from '../analytics/record-profile/profile.js';
+import { profileOf } from '../analytics/record-profile/profile.js';
 import type { Prediction } from '../domain/prediction.js';
+import { InputError } from '../formats/errors.js';
 import type { InputFile } from '../formats/input-file.js';
 import type { CellFormat, RecordHints } from '../formats/records/cell-format.js';
-import { inferFeatures } from '../formats/records/infer-features.js';
 import { type LoadedModel, loadModel, loadRecipe } from '../formats/records/load-model.js';
-import { type ReadOptions, readColumns, readLookup, Scorer, warningsOf } from '../formats/records/read-columns.js';
+import {
+  inferFeatures,
+  type ReadOptions,
+  readColumns,
+  readLookup,
+  Scorer,
+  warningsOf,
+} from '../formats/records/read-columns.js';
 import { withFile } from '../formats/records/record-table.js';
 import { MODEL_DEFAULTS, type SplitKind } from '../ml/constants.js';
-import { type Evaluation, Evaluator } from '../ml/evaluate.js';
 import { featuresOf, inputsOf } from '../ml/features/frame.js';
-import { featureColumnsOf, filterColumnsOf } from '../ml/recipe/lineage.js';
-import { learnersFor } from '../ml/recipe/parse.js';
-import type { Recipe } from '../ml/recipe/schema.js';
+import { unsuitedLearner } from '../ml/recipe/parse.js';
+import { featureColumnsOf, filterColumnsOf, type Recipe } from '../ml/recipe/schema.js';
+import { Evaluator } from '../ml/scorer.js';
 import { DatasetBuilder } from '../ml/training/dataset.js';
-import { type Training, train } from '../ml/training/train.js';
+import { train } from '../ml/training/train.js';
 import runTrial, { type Trial } from '../ml/training/trial-worker.js';
 import type { Logger } from '../pipeline/session.js';
+import { baselineComparison, evaluationResults } from '../render/models/results.js';
 import { Failure, UsageError } from '../util/errors.js';
 import { firstFew } from '../util/text.js';
 import type { PROFILE_OPTIONS, TRAIN_OPTIONS } from './options/model.js';
@@ -67,32 +74,22 @@ export async function predictFile(
   return read.problems.rejects.length;
 }
 
-/** Adds an open file's records to an evaluation, and gives the warnings. */
-export async function evaluateFile(
-  evaluator: Evaluator,
-  scorer: Scorer,
-  file: InputFile,
-  hints: RecordHints,
-): Promise<string[]> {
+/** Gives the warnings. */
+async function evaluateFile(evaluator: Evaluator, scorer: Scorer, file: InputFile, hints: RecordHints) {
   const { classes, duplicates } = evaluator.rowFilter;
-  const [reading, known] = [scorer.reading(hints), classes.length];
+  const [reading, modelClasses] = [scorer.reading(hints), classes.length];
   const required = [...reading.required, ...filterColumnsOf(reading.recipe)];
   const readOptions = { ...reading, required, optional: [], wholeRows: duplicates !== undefined };
   const warnings = warningsOf(await readColumns(file, readOptions, (columns) => evaluator.add(columns)));
   duplicates?.endFile();
-  if (classes.length > known)
-    warnings.push(`the model knows no class ${firstFew(classes.slice(known))}, and so never gets it right`);
+  if (classes.length > modelClasses)
+    warnings.push(`the model knows no class ${firstFew(classes.slice(modelClasses))}, and so never gets it right`);
   if (scorer.model.training.files.includes((await file.fingerprint()).sha256))
     warnings.push('the model was trained on this file, so these scores flatter it');
   return warnings;
 }
 
-export async function evaluateModel(
-  scorer: Scorer,
-  paths: readonly string[],
-  hints: RecordHints,
-  logger: ModelLogger,
-): Promise<Evaluation> {
+export async function evaluateModel(scorer: Scorer, paths: readonly string[], hints: RecordHints, logger: ModelLogger) {
   const evaluator = new Evaluator(scorer, paths.length);
   for (const path of paths)
     for (const warning of await readWithProgress(path, logger, (file) => evaluateFile(evaluator, scorer, file, hints)))
@@ -100,16 +97,12 @@ export async function evaluateModel(
   return evaluator.finish();
 }
 
-export async function profileFile(
-  path: string,
-  options: Given<typeof PROFILE_OPTIONS>,
-  logger: Logger,
-): Promise<Profile> {
+export async function profileFile(path: string, options: Given<typeof PROFILE_OPTIONS>, logger: Logger) {
   const recipe = options.recipe === undefined ? undefined : await loadRecipe(options.recipe, options.variant);
   return readWithProgress(path, logger, (file) => profileOf(file, { ...options, recipe }));
 }
 
-type Options = Given<typeof TRAIN_OPTIONS> & {
+type TrainOptions = Given<typeof TRAIN_OPTIONS> & {
   /** The built `trial-worker.js`. Without it, trials run in this thread. */
   readonly workerScript?: URL;
 };
@@ -118,11 +111,10 @@ const MAX_FOLDS = 20;
 /** Each holds a copy of a fold. */
 const MAX_THREADS = 8;
 
-function checkOptions(recipe: Recipe, { learner: learners = [], folds = 0, split, join }: Options): void {
+function checkOptions(recipe: Recipe, { learner, folds = 0, split, join }: TrainOptions): void {
   if (folds > MAX_FOLDS) throw new UsageError(`--folds must be at most ${MAX_FOLDS}`);
-  const unsuited = learners.find((learner) => !learnersFor(recipe).includes(learner));
-  if (unsuited)
-    throw new UsageError(`${unsuited} cannot do ${recipe.task}; choose from ${learnersFor(recipe).join(', ')}`);
+  const unsuited = unsuitedLearner(recipe, learner);
+  if (unsuited) throw new UsageError(unsuited);
   if (split === 'time' && recipe.time === undefined)
     throw new UsageError('--split time needs a recipe that names its "time" column');
   if (recipe.join && join === undefined)
@@ -184,12 +176,7 @@ async function runTrials(trials: readonly Trial[], script: URL | undefined, logg
 }
 
 /** Reads files of records, compares the learners on them, and gives the best one's model. */
-export async function trainModel(
-  given: Recipe,
-  paths: readonly string[],
-  options: Options,
-  logger: ModelLogger,
-): Promise<Training> {
+export async function trainModel(given: Recipe, paths: readonly string[], options: TrainOptions, logger: ModelLogger) {
   checkOptions(given, options);
   const { tune = false, split = MODEL_DEFAULTS.split, seed = MODEL_DEFAULTS.seed } = options;
   const lookup = given.join && (await readLookup(options.join!, given.join, logger.warn));
@@ -206,4 +193,42 @@ export async function trainModel(
     runTrials: (trials) => runTrials(trials, options.workerScript, logger),
     progress: logger.progress,
   });
+}
+
+/** The result of `model evaluate`. A failure is only a warning, as the file still gets its predictions. */
+async function tryEvaluate(scorer: Scorer, file: InputFile, hints: RecordHints) {
+  try {
+    const evaluator = new Evaluator(scorer);
+    const warnings = await evaluateFile(evaluator, scorer, file, hints);
+    const result = evaluator.finish();
+    const verdict = baselineComparison(scorer.model, result.scores, result.baselineScores);
+    return { evaluation: { ...evaluationResults(result).object, verdict }, warnings };
+  } catch (error) {
+    if (!(error instanceof Failure || error instanceof InputError)) throw error;
+    return { evaluation: null, warnings: [`the model cannot be measured on this file: ${error.message}`] };
+  }
+}
+
+interface ScoreOptions {
+  readonly hints: RecordHints;
+  /** Also evaluate the model, if the records hold its target. */
+  readonly evaluate: boolean;
+  onBatch(batch: readonly Prediction[]): void;
+}
+
+/** Scores a file of event records, and stores nothing. */
+export async function scoreRecords(scorer: Scorer, file: InputFile, { hints, evaluate, onBatch }: ScoreOptions) {
+  let hasTarget = false;
+  const addBatch = (batch: readonly Prediction[]) => {
+    hasTarget ||= batch.some(({ actual }) => actual !== null);
+    onBatch(batch);
+  };
+  const read = await scorer.scoreFile(file, addBatch, hints);
+  const evaluated = hasTarget && evaluate ? await tryEvaluate(scorer, file, hints) : undefined;
+  return {
+    records: read.records,
+    rejected: read.problems.rejects.length,
+    warnings: [...new Set([...warningsOf(read), ...(evaluated?.warnings ?? [])])],
+    evaluation: evaluated?.evaluation ?? null,
+  };
 }

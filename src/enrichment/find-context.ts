@@ -27,7 +27,7 @@ const tableOf = async (part: Part) =>
   (part.text && ((await openMeteoJsonTable(part.text)) ?? (await monthLinesTable(part.text)))) ?? part.table();
 
 /**
- * The tables of weather and road events in a file. Undefined if it has none; or, unless it `isAskedFor` as context, if it
+ * The tables of weather and road events in a file. Undefined if it has none; or, unless it is loaded explicitly as context, if it
  * has any other table, which may be counts.
  */
 export async function findContext(content: Content, hints: ContextHints, isExplicit: boolean) {

@@ -63,7 +63,7 @@ const keysOf = (headings: Row) => headings.map((heading) => keyOf(heading.replac
 
 /**
  * What a table with these headings holds. Counts that have the weather beside them stay counts, unless the file
- * `isAskedFor` as context or its columns are named.
+ * is loaded explicitly as context or its columns are named.
  */
 export function kindOf(headings: Row, hints: ContextHints = {}, isExplicit = false): Kind | undefined {
   const keys = keysOf(headings);

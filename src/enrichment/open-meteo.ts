@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pRetry from 'p-retry';
-import type { Place } from '../domain/station.js';
-import { type Located, placeOf } from '../domain/station.js';
-import { DAY, dayStart, formatDate, type Minute, midnightOf } from '../domain/time.js';
+import { type Located, type Place, placeOf } from '../domain/station.js';
+import { DAY, dayStart, formatDate, type Minute, MS_PER_MINUTE, midnightOf } from '../domain/time.js';
 import { Failure, messageOf, UsageError } from '../util/errors.js';
 import { isObject } from '../util/guards.js';
 import { fetchViaProxy } from '../util/http.js';
@@ -15,8 +14,7 @@ const VARIABLES = ['temperature_2m', 'precipitation', 'snowfall', 'snow_depth'];
 const CALLS_A_MINUTE = 600;
 /** As `calculateQueryWeight` in Open-Meteo's source: 14 days of 10 variables are a call, and no request is less. */
 const callsFor = (days: number) => Math.max(1, (days / 14) * (VARIABLES.length / 10));
-const MINUTE_MS = 60_000;
-const TIMEOUT_MS = 2 * MINUTE_MS;
+const TIMEOUT_MS = 2 * MS_PER_MINUTE;
 const LONG_WAIT_MS = 5000;
 const RETRIES = 3;
 
@@ -59,7 +57,7 @@ class RequestError extends Error {
 /** A client that keeps within Open-Meteo's rate limit. */
 export class OpenMeteo {
   private recent: { at: number; calls: number }[] = [];
-  private readonly clock: NonNullable<Connection['clock']>;
+  private readonly clock;
 
   constructor(private readonly connection: Connection) {
     const { clock, signal } = connection;
@@ -68,9 +66,9 @@ export class OpenMeteo {
 
   private async throttle(calls: number): Promise<void> {
     for (;;) {
-      this.recent = this.recent.filter(({ at }) => this.clock.now() - at < MINUTE_MS);
+      this.recent = this.recent.filter(({ at }) => this.clock.now() - at < MS_PER_MINUTE);
       if (this.recent.reduce((total, entry) => total + entry.calls, calls) < CALLS_A_MINUTE) break;
-      const ms = this.recent[0]!.at + MINUTE_MS - this.clock.now() + 1;
+      const ms = this.recent[0]!.at + MS_PER_MINUTE - this.clock.now() + 1;
       if (ms > LONG_WAIT_MS)
         this.connection.note(`waiting ${Math.round(ms / 1000)} s, to keep within Open-Meteo's limit by the minute`);
       await this.clock.wait(ms);
@@ -88,10 +86,8 @@ export class OpenMeteo {
     } catch (error) {
       signal.throwIfAborted();
       if (error instanceof UsageError) throw error;
-      throw new RequestError(
-        `${url.host} cannot be reached (${messageOf((error instanceof Error && error.cause) || error)})`,
-        true,
-      );
+      const cause = (error instanceof Error && error.cause) || error;
+      throw new RequestError(`${url.host} cannot be reached (${messageOf(cause)})`, true);
     }
     // The service sends its status first, so one that fails under load while it writes the rest still says 200.
     const isCutOff = response.ok && (body === '' || body.includes('Unexpected error while streaming data'));
@@ -102,7 +98,7 @@ export class OpenMeteo {
     throw new RequestError(
       `${url.host} answered ${status}${reason && `: ${reason.replace(/\.$/, '')}`}`,
       status >= 500 || (status === 429 && !/hourly|daily|monthly/i.test(reason)),
-      retryAfter >= 0 ? Math.min(retryAfter * 1000, 5 * MINUTE_MS) : status === 429 ? MINUTE_MS : undefined,
+      retryAfter >= 0 ? Math.min(retryAfter * 1000, 5 * MS_PER_MINUTE) : status === 429 ? MS_PER_MINUTE : undefined,
     );
   }
 
@@ -147,15 +143,12 @@ export interface Area extends Place {
   readonly first: Minute;
 }
 
-export function areasOf(
-  stations: readonly (Located & { readonly first: Minute })[],
-  fallback: Place | undefined,
-): Area[] {
+export function areasOf(stations: readonly (Located & { readonly first: Minute })[], fallback?: Place): Area[] {
   const areas = new Map<string, Area>();
   for (const station of stations) {
     const place = placeOf(station) ?? fallback;
     if (!place) continue;
-    const [lon, lat] = [place.lon, place.lat].map((degrees) => Math.round(degrees * 10) / 10) as [number, number];
+    const [lon, lat] = [Math.round(place.lon * 10) / 10, Math.round(place.lat * 10) / 10];
     const key = `${lat},${lon}`;
     areas.set(key, { lon, lat, first: Math.min(station.first, areas.get(key)?.first ?? station.first) });
   }
@@ -187,12 +180,6 @@ export function stepsFor(area: Area, stored: { from: Minute; until: Minute } | u
   for (let start = stored?.until ?? from; start < until; start += length)
     steps.push(archive(start, Math.min(until, start + length)));
   const past = ARCHIVE_DELAY / DAY;
-  return [
-    ...steps,
-    {
-      service: 'forecast',
-      days: past + FORECAST_DAYS,
-      query: { ...place, past_days: past, forecast_days: FORECAST_DAYS },
-    },
-  ];
+  const query = { ...place, past_days: past, forecast_days: FORECAST_DAYS };
+  return [...steps, { service: 'forecast', days: past + FORECAST_DAYS, query }];
 }

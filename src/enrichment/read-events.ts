@@ -5,6 +5,7 @@ import { Zone } from '../domain/time-zone.js';
 import { InputError, type Reject } from '../formats/errors.js';
 import { ABSENT, type Columns, field, present } from '../formats/layouts/columns/columns.js';
 import { hasUtcWord } from '../formats/layouts/columns/vocabulary.js';
+import { forEachRow } from '../formats/layouts/header-rows.js';
 import { LIMITS } from '../formats/limits.js';
 import type { Row } from '../formats/tables/table.js';
 import { loadPointReader, placeOfDegrees } from '../formats/values/place.js';
@@ -13,8 +14,7 @@ import { counted, quoted, tidy } from '../util/text.js';
 import { type ContextTable, isNonData, nothingRead, widthProblem } from './find-context.js';
 import type { ContextHints } from './hints.js';
 import { type EventLayout, LIST_COLUMNS } from './kinds.js';
-import type { ZoneAt } from './times.js';
-import { localTime, offsetIn, timeColumns, timeReaderFor, timeText, unknownZone } from './times.js';
+import { localTime, offsetIn, timeColumns, timeReaderFor, timeText, unknownZone, type ZoneAt } from './times.js';
 
 /** Where a layout has each part of an event. */
 interface EventColumns {
@@ -31,7 +31,7 @@ interface EventColumns {
   describe(row: Row): { kind: string; text: string; streets: string };
 }
 
-const textIn = (row: Row, column: number) => (isMissing(field(row, column)) ? '' : tidy(field(row, column)));
+const textIn = (row: Row, column = ABSENT) => (isMissing(field(row, column)) ? '' : tidy(field(row, column)));
 const joined = (separator: string, ...parts: string[]) => parts.filter(Boolean).join(separator);
 
 function casualties(row: Row, injured: number, killed: number): string {
@@ -61,11 +61,7 @@ function nationwide(columns: Columns, kind: string): EventColumns {
 
 const EVENT_LAYOUTS: Readonly<Record<EventLayout, (columns: Columns) => EventColumns>> = {
   'nyc-collisions'(columns) {
-    const [on, cross, off] = [
-      columns.find('onstreetname'),
-      columns.find('crossstreetname'),
-      columns.find('offstreetname'),
-    ];
+    const [on, cross, off] = ['on', 'cross', 'off'].map((which) => columns.find(`${which}streetname`));
     const [injured, killed] = [columns.find('numberofpersonsinjured'), columns.find('numberofpersonskilled')];
     return {
       ...published(columns),
@@ -147,17 +143,17 @@ function isRepeatedHour(zone: Zone | undefined, earlier: Minute, later: Minute):
 
 /** Reads a table of road events, and hands them on a few thousand at a time. */
 export async function readEvents(
-  { columns, splitting, firstLine, layout }: ContextTable & { kind: 'events' },
+  table: ContextTable & { kind: 'events' },
   hints: ContextHints,
   zoneAt: ZoneAt,
   onBatch: (events: readonly RoadEvent[]) => void,
 ) {
+  const { columns, layout } = table;
   const isList = layout === 'events';
   const found = EVENT_LAYOUTS[layout](columns);
   const plan = isList && hints.timeColumn ? { ...found, start: timeColumns(columns, hints) } : found;
-  const width = columns.all.length;
   const isTime = (column: number) => plan.start.includes(column) || plan.end.includes(column);
-  const times = await timeReaderFor({ splitting, firstLine, width }, hints, isTime, isList ? undefined : 'mdy');
+  const times = await timeReaderFor(table, hints, isTime, isList ? undefined : 'mdy');
   const points = plan.point === ABSENT ? undefined : await loadPointReader();
 
   const utcColumns = [...plan.start, ...plan.end].filter(
@@ -187,12 +183,9 @@ export async function readEvents(
     if (!isList && !place && streets === '') return 'it has neither coordinates nor a street corner';
     const start = timeIn(row, plan.start, line, place);
     if (typeof start === 'string') return start;
-    const hasEnd = plan.end.length > 0 && !isMissing(field(row, plan.end.at(-1)!));
-    const ending = hasEnd
-      ? plan.end
-      : plan.end.length > 1 && plan.end[0] !== plan.start[0] && !isMissing(field(row, plan.end[0]!))
-        ? plan.end
-        : plan.start;
+    const isFilled = (column = ABSENT) => column !== ABSENT && !isMissing(field(row, column));
+    const hasEnd = isFilled(plan.end.at(-1)) || (plan.end[0] !== plan.start[0] && isFilled(plan.end[0]));
+    const ending = hasEnd ? plan.end : plan.start;
     let end = timeIn(row, ending, line, place);
     if (typeof end === 'string') return end;
     // A date alone is the whole day, and 22:00 to 05:00 ends on the next one.
@@ -231,15 +224,10 @@ export async function readEvents(
     total.last = Math.max(total.last, event.end);
     if (batch.push(event) === BATCH_EVENTS) onBatch(batch.splice(0));
   };
-  const lines = await splitting.read({ add, rejectRow }, { line: firstLine, width });
+  const lines = await forEachRow(table, { add, rejectRow });
   onBatch(batch);
   if (total.events === 0)
     throw nothingRead('events', rejects, 'it has a header but no events; check that the export or copy finished');
-  const warnings =
-    total.everywhere > 0
-      ? [
-          `${total.everywhere} of its events have no lat and lon, station or street, and are taken to concern every station`,
-        ]
-      : [];
-  return { ...total, lines, rejects, warnings, names };
+  const warning = `${total.everywhere} of its events have no lat and lon, station or street, and are taken to concern every station`;
+  return { ...total, lines, rejects, warnings: total.everywhere > 0 ? [warning] : [], names };
 }

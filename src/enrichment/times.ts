@@ -1,11 +1,11 @@
 import zoneOfPlace from '@photostructure/tz-lookup';
-import type { Place } from '../domain/station.js';
-import { type Located, placeOf } from '../domain/station.js';
+import { type Located, type Place, placeOf } from '../domain/station.js';
 import type { Minute } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
 import { InputError } from '../formats/errors.js';
 import { ABSENT, type Columns, field, present } from '../formats/layouts/columns/columns.js';
-import type { Row, RowSink, Splitting } from '../formats/tables/table.js';
+import { forEachRow, type HeaderCandidate } from '../formats/layouts/header-rows.js';
+import type { Row } from '../formats/tables/table.js';
 import type { DateOrder } from '../formats/values/date-order.js';
 import { detectDateOrder, TimeReader } from '../formats/values/time.js';
 import type { ReadStore } from '../store/store.js';
@@ -31,11 +31,8 @@ export function localZones(store: ReadStore, given: string | undefined, arriving
 
 export function namedColumn(columns: Columns, text: string): number {
   const column = columns.named(text);
-  if (column === ABSENT)
-    throw new InputError(
-      `it has no column ${quoted(text)} (found ${columns.describe(...columns.all)}); check the name`,
-    );
-  return column;
+  if (column !== ABSENT) return column;
+  throw new InputError(`it has no column ${quoted(text)} (found ${columns.describe(...columns.all)}); check the name`);
 }
 
 /** The columns that make a row's time. */
@@ -64,24 +61,22 @@ const THREE_NUMBERS = /^\s*\d\d?([-/.])\d\d?\1\d\d/;
 
 /** A reader of a table's times. Where its dates could be read in two orders, all of them are looked at first. */
 export async function timeReaderFor(
-  { splitting, firstLine, width }: { splitting: Splitting; firstLine: number; width: number },
+  table: HeaderCandidate,
   hints: ContextHints,
   isTime: (column: number) => boolean,
   customary?: DateOrder,
 ): Promise<TimeReader> {
   const dates = (row: readonly string[]) => row.filter((cell, column) => isTime(column) && THREE_NUMBERS.test(cell));
+  const { sample } = table.splitting;
   let order = hints.dateOrder;
-  if (!order && !hints.dateFormat && splitting.sample.some(({ cells }) => dates(cells).length > 0)) {
+  if (!order && !hints.dateFormat && sample.some(({ cells }) => dates(cells).length > 0)) {
     order = await detectDateOrder(async (visit) => {
-      const sink: RowSink = {
-        add(row, line) {
-          for (const cell of dates(row)) visit(cell, line);
-        },
-        rejectRow: () => {},
+      const add = (row: Row, line: number) => {
+        for (const cell of dates(row)) visit(cell, line);
       };
       // A publisher's own file settles it in its first rows, and may have millions.
-      for (const { cells, line } of splitting.sample) if (line >= firstLine) sink.add(cells, line);
-      if (!customary) await splitting.read(sink, { line: firstLine, width });
+      for (const { cells, line } of sample) if (line >= table.firstLine) add(cells, line);
+      if (!customary) await forEachRow(table, { add, rejectRow() {} });
     }, customary);
   }
   return new TimeReader(order ?? customary ?? 'mdy', undefined, hints.dateFormat);

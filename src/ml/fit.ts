@@ -1,26 +1,13 @@
 import type { LearnerName } from './constants.js';
-import type { Learner } from './learner.js';
-import { classTotals, type Examples, type OnProgress, type Settings } from './learner.js';
+import { classTotals, type Examples, type Learner, type OnProgress, type Settings } from './learner.js';
 import { bayes } from './learners/bayes.js';
-import { boosting } from './learners/boosting.js';
-import { forest } from './learners/forest.js';
-import { linear } from './learners/linear.js';
-import { logistic } from './learners/logistic.js';
-import { svm } from './learners/svm.js';
-import { tree } from './learners/tree.js';
-import { sumOf } from './matrix.js';
+import { linear, logistic, svm } from './learners/linear.js';
+import { boosting, forest, tree } from './learners/trees.js';
+import { sumOf, tabulate } from './matrix.js';
 import type { Predictor } from './model.js';
 import { seeded } from './random.js';
 
-export const LEARNERS: Readonly<Record<LearnerName, Learner>> = {
-  linear,
-  logistic,
-  svm,
-  bayes,
-  tree,
-  forest,
-  boosting,
-};
+export const LEARNERS: Record<LearnerName, Learner> = { linear, logistic, svm, bayes, tree, forest, boosting };
 
 /** All that decides a fit, given its examples. */
 export interface FitConfig {
@@ -41,19 +28,17 @@ function weightsOf(examples: Examples, balanced: boolean): Float64Array {
   return targets.map((label) => targets.length / (present * totals[label]!));
 }
 
-/** All of a learner's settings. */
-export const settingsOf = ({ learner, settings }: Pick<FitConfig, 'learner' | 'settings'>): Settings =>
-  Object.fromEntries(
-    Object.entries(LEARNERS[learner].settings).map(([name, { defaultValue }]) => [
-      name,
-      settings[name] ?? defaultValue,
-    ]),
-  );
+/** With the defaults filled in. */
+export function settingsOf(learner: LearnerName, given: Settings): Settings {
+  const declared = Object.entries(LEARNERS[learner].settings);
+  return Object.fromEntries(declared.map(([name, { defaultValue }]) => [name, given[name] ?? defaultValue]));
+}
 
 export function fit(examples: Examples, config: FitConfig, onProgress: OnProgress = () => {}): Predictor {
   const [learner, random, { classes }] = [LEARNERS[config.learner], seeded(config.seed), examples];
+  const settings = settingsOf(config.learner, config.settings);
   const fitOne = (part: Examples, report: OnProgress) =>
-    learner.fit({ ...part, weights: weightsOf(part, config.balanced) }, settingsOf(config), random, report);
+    learner.fit({ ...part, weights: weightsOf(part, config.balanced) }, settings, random, report);
   if (classes <= 2 || !(config.oneVsRest || learner.isBinary)) return fitOne(examples, onProgress);
   const parts = Array.from({ length: classes }, (_, label) => {
     const targets = examples.targets.map((target) => +(target === label));
@@ -70,4 +55,4 @@ export function baselineOf(examples: Examples): number[] {
 
 /** The baseline, repeated as each row's prediction. */
 export const baselinePredictions = (baseline: readonly number[], rows: number): Float64Array =>
-  new Float64Array(rows * baseline.length).map((_, at) => baseline[at % baseline.length]!);
+  tabulate(rows * baseline.length, (at) => baseline[at % baseline.length]!);

@@ -19,7 +19,7 @@ interface Setting {
   readonly defaultValue: number;
   readonly min: number;
   readonly max: number;
-  readonly isWhole?: true;
+  readonly isWhole?: boolean;
 }
 
 export type Settings<Name extends string = string> = Readonly<Record<Name, number>>;
@@ -39,12 +39,7 @@ export interface Learner<Name extends string = string> {
 
 export const learner = <Name extends string>(declared: Learner<Name>): Learner => declared;
 
-export const whole = (defaultValue: number, min: number, max: number): Setting => ({
-  defaultValue,
-  min: min,
-  max: max,
-  isWhole: true,
-});
+export const whole = (defaultValue: number, min: number, max: number) => ({ defaultValue, min, max, isWhole: true });
 
 /** The weight of each class. */
 export function classTotals({ targets, classes }: Examples, weights?: Float64Array): Float64Array {

@@ -1,18 +1,19 @@
+import { mean, sumBy } from '../util/aggregate.js';
 import type { Metric } from './constants.js';
 import { sequence, sumOf } from './matrix.js';
-import type { ClassificationScores, RegressionScores, Scores } from './model.js';
+import type { Scores } from './model.js';
 import { argmax } from './predict.js';
 import { sampleRows, seeded } from './random.js';
 
-function regressionScores(actual: Float64Array, predicted: Float64Array): RegressionScores {
-  const mean = sumOf(actual) / actual.length;
+function regressionScores(actual: Float64Array, predicted: Float64Array) {
+  const centre = sumOf(actual) / actual.length;
   let [squares, distances, spread, shares, nonZero] = [0, 0, 0, 0, 0];
   for (let row = 0; row < actual.length; row++) {
     const value = actual[row]!;
     const error = Math.abs(predicted[row]! - value);
     squares += error * error;
     distances += error;
-    spread += (value - mean) ** 2;
+    spread += (value - centre) ** 2;
     if (value === 0) continue;
     shares += error / Math.abs(value);
     nonZero++;
@@ -25,26 +26,16 @@ function regressionScores(actual: Float64Array, predicted: Float64Array): Regres
   };
 }
 
-interface Roc {
-  readonly auc: number;
-  /** The false and true positive rates, as the threshold falls. */
-  readonly points: readonly (readonly [falseRate: number, trueRate: number])[];
-}
-
 /** The curve keeps a point whenever it has moved so far. The area is from all of them. */
 const POINT_SPACING = 0.01;
 
 /** One class against the rest. Undefined unless the rows hold both. */
-export function rocOf(
-  actual: Float64Array,
-  probabilities: Float64Array,
-  classes: number,
-  label: number,
-): Roc | undefined {
+export function rocOf(actual: Float64Array, probabilities: Float64Array, classes: number, label: number) {
   const scores = actual.map((_, row) => probabilities[row * classes + label]!);
   const positives = scores.filter((_, row) => actual[row] === label).sort();
   const negatives = scores.filter((_, row) => actual[row] !== label).sort();
   if (positives.length === 0 || negatives.length === 0) return undefined;
+  // The false and true positive rates, as the threshold falls.
   const points: [number, number][] = [[0, 0]];
   let [positivesLeft, negativesLeft, auc, x, y] = [positives.length, negatives.length, 0, 0, 0];
   while (positivesLeft + negativesLeft > 0) {
@@ -60,36 +51,24 @@ export function rocOf(
   return { auc, points };
 }
 
-const meanOf = (values: readonly number[]) => sumOf(values) / values.length;
-
-function classificationScores(
-  actual: Float64Array,
-  probabilities: Float64Array,
-  classes: number,
-): ClassificationScores {
+function classificationScores(actual: Float64Array, probabilities: Float64Array, classes: number) {
   const confusion = Array.from({ length: classes }, () => new Array<number>(classes).fill(0));
   for (let row = 0; row < actual.length; row++) confusion[actual[row]!]![argmax(probabilities, row, classes)]!++;
   const byClass = confusion.map((counts, label) => {
-    const [hits, rows, predictedRows] = [counts[label]!, sumOf(counts), sumOf(confusion.map((other) => other[label]!))];
+    const [hits, rows, predictedRows] = [counts[label]!, sumOf(counts), sumBy(confusion, (other) => other[label]!)];
     const auc = rocOf(actual, probabilities, classes, label)?.auc ?? null;
-    return {
-      rows,
-      precision: hits / predictedRows || 0,
-      recall: hits / rows || 0,
-      f1: (2 * hits) / (rows + predictedRows) || 0,
-      auc,
-    };
+    const f1 = (2 * hits) / (rows + predictedRows) || 0;
+    return { rows, precision: hits / predictedRows || 0, recall: hits / rows || 0, f1, auc };
   });
   const weighted = (name: 'precision' | 'recall' | 'f1') =>
-    sumOf(byClass.map((scores) => scores[name] * scores.rows)) / actual.length;
-  const areas = byClass.flatMap(({ auc }) => auc ?? []);
+    sumBy(byClass, (scores) => scores[name] * scores.rows) / actual.length;
   return {
     accuracy: sumOf(confusion.map((counts, label) => counts[label]!)) / actual.length,
     precision: weighted('precision'),
     recall: weighted('recall'),
     weightedF1: weighted('f1'),
-    macroF1: meanOf(byClass.filter(({ rows }) => rows > 0).map(({ f1 }) => f1)),
-    auc: areas.length === 0 ? null : meanOf(areas),
+    macroF1: mean(byClass.filter(({ rows }) => rows > 0).map(({ f1 }) => f1)) ?? Number.NaN,
+    auc: mean(byClass.flatMap(({ auc }) => auc ?? [])),
     byClass,
     confusion,
   };
@@ -109,21 +88,16 @@ export const advantage = (metric: Metric, value: number, other: number): number 
 /** As many as a chart can show. */
 const PAIRS = 1500;
 
-/** What the charts of a model's predictions are drawn from. */
-export interface Curves {
-  /** For each class that the rows hold, against the rest. */
-  readonly roc: readonly (Roc & { readonly label: string })[];
-  /** For regression, a sample. */
-  readonly pairs: readonly (readonly [actual: number, predicted: number])[];
-}
+export type Curves = ReturnType<typeof curvesOf>;
 
-export function curvesOf(actual: Float64Array, predicted: Float64Array, classes: readonly string[]): Curves {
+/** For charts: a curve for each class that the rows hold; or for regression, a sample of actual and predicted values. */
+export function curvesOf(actual: Float64Array, predicted: Float64Array, classes: readonly string[]) {
   const sample = classes.length > 0 ? [] : [...sampleRows(sequence(actual.length), PAIRS, seeded(0))];
   return {
     roc: classes.flatMap((label, code) => {
       const roc = rocOf(actual, predicted, classes.length, code);
       return roc ? [{ label, ...roc }] : [];
     }),
-    pairs: sample.map((row) => [actual[row]!, predicted[row]!]),
+    pairs: sample.map((row) => [actual[row]!, predicted[row]!] as const),
   };
 }

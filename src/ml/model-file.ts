@@ -34,7 +34,7 @@ function isValidTree(tree: Tree, features: number, scores: number): boolean {
   });
 }
 
-function fits(predictor: Predictor, size: { width: number; flags: number }, classes: number): boolean {
+function fits(predictor: Predictor, size: Encoder, classes: number): boolean {
   const { width, flags } = size;
   if (predictor.kind === 'one-vs-rest')
     return classes > 2 && predictor.parts.length === classes && predictor.parts.every((part) => fits(part, size, 2));

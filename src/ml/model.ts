@@ -114,15 +114,12 @@ export const MODEL = z.object({
 export type Model = z.infer<typeof MODEL> & { lookup?: Lookup | undefined };
 export type Encoding = Model['encoding'];
 export type Predictor = Model['predictor'];
-export type Link = z.infer<typeof link>;
 export type Linear = z.infer<typeof LINEAR>;
 export type Bayes = z.infer<typeof BAYES>;
 export type Tree = z.infer<typeof TREE>;
 export type Trees = z.infer<typeof TREES>;
 export type BasePredictor = Linear | Bayes | Trees;
 export type Scores = z.infer<typeof SCORES>;
-export type RegressionScores = z.infer<typeof REGRESSION_SCORES>;
-export type ClassificationScores = z.infer<typeof CLASSIFICATION_SCORES>;
 export type FeatureShare = z.infer<typeof FEATURE_SHARE>;
 
 /** `crash-type (paper)` */

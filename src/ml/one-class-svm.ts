@@ -1,6 +1,5 @@
 // The one-class SVM of Schölkopf and others, with a Gaussian kernel, trained by sequential minimal optimisation.
 
-/** It is plain data. */
 export interface OneClassModel {
   /** The support vectors, and their weights, which add up to 1. */
   readonly vectors: readonly (readonly number[])[];

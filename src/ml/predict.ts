@@ -1,8 +1,8 @@
 import { type Matrix, sumOf } from './matrix.js';
-import type { Bayes, Linear, Link, Predictor } from './model.js';
+import type { Bayes, Linear, Predictor } from './model.js';
 import { BLOCK_ROWS, type BlockScorer, treeScorer } from './trees/descent.js';
 
-export const linkFor = (classes: number): Link => (classes === 0 ? 'identity' : classes === 2 ? 'logistic' : 'softmax');
+export const linkFor = (classes: number) => (classes === 0 ? 'identity' : classes === 2 ? 'logistic' : 'softmax');
 
 export const scoreCount = (classes: number): number => (classes > 2 ? classes : 1);
 
@@ -19,7 +19,6 @@ export function softmax(scores: Float64Array): void {
   for (let at = 0; at < scores.length; at++) scores[at]! /= total;
 }
 
-/** Gives one score of one row. */
 type RowScorer = (matrix: Matrix, row: number) => number;
 
 /** A score, and the weights of the flags that a row has set. Those of the flags begin at `first`. */
@@ -60,7 +59,7 @@ const rowByRow =
       for (let row = 0; row < rows; row++) predicted[row * size + output] = score(matrix, from + row);
   };
 
-function linked(score: BlockScorer, link: Link): BlockScorer {
+function linked(score: BlockScorer, link: Linear['link']): BlockScorer {
   if (link === 'identity') return score;
   return (block, predicted, size) => {
     score(block, predicted, size);

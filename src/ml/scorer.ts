@@ -1,14 +1,16 @@
 import type { Prediction } from '../domain/prediction.js';
 import { formatTime } from '../domain/time.js';
 import { quoted, tidy } from '../util/text.js';
-import type { Columns } from './features/columns.js';
-import { memoized } from './features/columns.js';
+import { type Columns, memoized } from './features/columns.js';
 import { Encoder } from './features/encoder.js';
 import { type Frame, FrameBuilder, type Inputs, inputsOf, isPlace } from './features/frame.js';
-import { sequence } from './matrix.js';
+import { RowFilter, tooFewRecords } from './features/row-filter.js';
+import { baselinePredictions } from './fit.js';
+import { GrowableArray, sequence } from './matrix.js';
+import { curvesOf, scoresOf } from './metrics.js';
 import type { Model } from './model.js';
 import { argmax, compilePredictor } from './predict.js';
-import { featureColumnsOf, sourcesOf } from './recipe/lineage.js';
+import { featureColumnsOf, sourcesOf } from './recipe/schema.js';
 import { isAbsent, levelOf } from './records.js';
 
 /** Fewer records may all have rare levels by chance. */
@@ -19,13 +21,12 @@ const rounded = (value: number) =>
   Math.abs(value) >= 0.01 ? Math.round(value * 1e6) / 1e6 : Number(value.toPrecision(5));
 const nanToNull = (value = Number.NaN) => (Number.isNaN(value) ? null : value);
 
-/** Scores batches of records with a model. */
 export class BatchScorer {
   /** The columns that a record must have. */
   readonly columns: readonly string[];
   private readonly inputs: Inputs;
   private readonly encoder: Encoder;
-  private readonly predict: ReturnType<typeof compilePredictor>;
+  private readonly predict;
 
   constructor(readonly model: Model) {
     const { recipe, encoding, predictor, classes } = model;
@@ -95,5 +96,55 @@ export class BatchScorer {
         probabilities,
       };
     });
+  }
+}
+
+export type Evaluation = ReturnType<Evaluator['finish']>;
+
+/** Measures a model on records that hold the target. Only their targets and predictions are kept in memory. */
+export class Evaluator {
+  readonly rowFilter: RowFilter;
+  private readonly targets = new GrowableArray(Float64Array);
+  private readonly predicted = new GrowableArray(Float64Array);
+
+  constructor(
+    private readonly scorer: BatchScorer,
+    files = 1,
+  ) {
+    this.rowFilter = new RowFilter(scorer.model.recipe, scorer.model.classes, files);
+  }
+
+  add(columns: Columns): void {
+    const { rows, targets } = this.rowFilter.select(columns);
+    for (const target of targets) this.targets.push(target);
+    for (const value of this.scorer.predictRows(columns, rows)) this.predicted.push(value);
+  }
+
+  finish() {
+    const { model } = this.scorer;
+    const { classes, records, leftOut } = this.rowFilter;
+    const [targets, width] = [this.targets.finish(), model.classes.length];
+    if (targets.length === 0) throw tooFewRecords(0, 'evaluate on', this.rowFilter);
+    // A class that the model lacks has a probability of 0.
+    const widened = (predicted: Float64Array) => {
+      if (classes.length === width) return predicted;
+      const wide = new Float64Array(targets.length * classes.length);
+      for (const row of targets.keys())
+        wide.set(predicted.subarray(row * width, (row + 1) * width), row * classes.length);
+      return wide;
+    };
+    const predicted = widened(this.predicted.finish());
+    return {
+      model,
+      records,
+      /** Those that have a target and pass the recipe's filters. */
+      rows: targets.length,
+      leftOut,
+      /** The model's, and then any that only these records have. */
+      classes,
+      scores: scoresOf(targets, predicted, classes.length),
+      baselineScores: scoresOf(targets, widened(baselinePredictions(model.baseline, targets.length)), classes.length),
+      curves: curvesOf(targets, predicted, classes),
+    };
   }
 }

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { LEARNER_NAMES } from '../../src/ml/constants.js';
 import { LEARNERS } from '../../src/ml/fit.js';
-import { bundlesOf } from '../../src/ml/trees/bins.js';
+import { bundlesOf } from '../../src/ml/trees/histogram.js';
 import { learned, matrixOf, randomRows, times } from './examples.js';
 
 const near = (values, digits = 4) => values.map((value) => expect.closeTo(value, digits));

@@ -4,7 +4,7 @@ import { Scorer } from '../../src/formats/records/read-columns.js';
 import { sequence } from '../../src/ml/matrix.js';
 import { modelText } from '../../src/ml/model-file.js';
 import { seeded } from '../../src/ml/random.js';
-import { foldsOf, splitRows } from '../../src/ml/training/split.js';
+import { foldsOf, splitRows } from '../../src/ml/training/dataset.js';
 import { UsageError } from '../../src/util/errors.js';
 import { scratch } from '../support/scratch.js';
 import { bytesOf, csvOf, evaluated, jams, recipeOf, trained } from './jams.js';

@@ -1,51 +1,102 @@
 import { InputError } from '../../formats/errors.js';
 import type { InputFile } from '../../formats/input-file.js';
 import { cellParser, detectCellFormat, type RecordHints } from '../../formats/records/cell-format.js';
-import { columnKindOf } from '../../formats/records/infer-features.js';
-import { ReadProblems } from '../../formats/records/problems.js';
-import { sourceIndexes } from '../../formats/records/read-columns.js';
-import { forEachTable, MissingColumns, type RecordTable } from '../../formats/records/record-table.js';
+import { type ColumnKind, columnKindOf, sourceIndexes } from '../../formats/records/read-columns.js';
+import {
+  columnIndex,
+  columnIndexes,
+  forEachTable,
+  MissingColumns,
+  ReadProblems,
+  type RecordTable,
+} from '../../formats/records/record-table.js';
 import type { Row } from '../../formats/tables/table.js';
 import { Columns } from '../../ml/features/columns.js';
 import { MAX_CLASSES } from '../../ml/features/row-filter.js';
-import type { FeatureShare } from '../../ml/model.js';
 import { seeded } from '../../ml/random.js';
-import { dateSourcesOf, sourcesOf } from '../../ml/recipe/lineage.js';
-import type { Recipe } from '../../ml/recipe/schema.js';
-import { copyOf, isAbsent, type RowBatch } from '../../ml/records.js';
+import { BUILT_IN_RECIPES, recipeFrom } from '../../ml/recipe/parse.js';
+import { dateSourcesOf, featureColumnsOf, RECIPE, type Recipe, type Step, sourcesOf } from '../../ml/recipe/schema.js';
+import { copyOf, headingKey, isAbsent } from '../../ml/records.js';
 import { UsageError } from '../../util/errors.js';
-import { counted } from '../../util/text.js';
+import { counted, firstFew, quoted } from '../../util/text.js';
 import {
   type Breakdown,
+  columnProfile,
   correlationOf,
   explainedBy,
-  groupsOf,
   levelBreakdown,
-  type Square,
+  levelsOf,
+  overallOutcome,
+  quantileOf,
+  sortedPresent,
   squaresOf,
   type Target,
   timeBreakdowns,
-} from './breakdowns.js';
-import { type ColumnProfile, columnProfile, levelsOf, quantileOf, sortedPresent } from './column-profile.js';
-import { columnLike, guessedRecipe, headingFor, matchingRecipe, type SampledColumn } from './roles.js';
+} from './statistics.js';
+
+interface SampledColumn {
+  readonly name: string;
+  readonly kind: ColumnKind;
+  readonly cells: readonly string[];
+}
+
+/** The first column of a kind whose heading fits the first pattern that any fits. */
+const columnLike = (columns: readonly SampledColumn[], kind: ColumnKind, ...patterns: RegExp[]) =>
+  patterns.flatMap((pattern) => columns.filter((it) => it.kind === kind && pattern.test(headingKey(it.name))))[0]?.name;
+
+function headingFor(headings: Row, given: string, flag: string): string {
+  const index = columnIndex(headings, given);
+  if (index !== undefined) return headings[index]!;
+  throw new UsageError(`${flag}: there is no column ${quoted(given)}. There are: ${firstFew(headings, 60)}`);
+}
+
+/** The built-in recipe that a table has all the columns for. */
+const matchingRecipe = (headings: Row): Recipe | undefined =>
+  BUILT_IN_RECIPES.map((json) => recipeFrom(json, json.name)).find((recipe) =>
+    sourcesOf(recipe, [recipe.target, ...featureColumnsOf(recipe)]).every(
+      (it) => columnIndexes(headings, it).length > 0,
+    ),
+  );
+
+function timeStep(columns: readonly SampledColumn[]): Step | undefined {
+  const date = columnLike(columns, 'time', /start|begin|occur/, /^(crash|event|accident)?(date|time)/, /./);
+  const isClock = ({ cells }: SampledColumn) =>
+    /^\s*\d\d?:\d\d(:\d\d)?\s*([ap]m)?\s*$/i.test(cells.find(Boolean) ?? '');
+  const clock = columns.find((column) => /time/i.test(column.name) && isClock(column))?.name;
+  if (date !== undefined) {
+    const hasClock = columns
+      .find(({ name }) => name === date)
+      ?.cells.some((cell) => /[1-9]\d?:\d\d|:[1-5]\d/.test(cell));
+    return { make: 'time', of: clock === undefined || hasClock ? date : [date, clock] };
+  }
+  const parts = [/^(year|yr)$/, /^(month|m)$/, /^(day|dayofmonth|d)$/].flatMap(
+    (it) => columnLike(columns, 'number', it) ?? [],
+  );
+  return parts.length === 3 ? { make: 'date', of: parts } : undefined;
+}
+
+/** A recipe's time and place, as the headings and values suggest them. It has no features, and maybe no target. */
+function guessedRecipe(columns: readonly SampledColumn[]): Recipe {
+  const step = timeStep(columns);
+  const lat = columnLike(columns, 'number', /^(start)?lat(itude)?$/, /lat(itude)?$/);
+  const lon = columnLike(columns, 'number', /^(start)?(lon|lng|long|longitude)$/, /(lon|lng|longitude)$/);
+  // No heading has a line end, so the name is free.
+  const time = step && '\ntime';
+  return {
+    ...RECIPE.parse({ name: 'guessed', task: 'regression', target: '\n' }),
+    time,
+    derive: time && step ? { [time]: step } : {},
+    place: lat && lon ? { lat, lon } : undefined,
+  };
+}
 
 /** Shares from a sample of this size are within a third of a percentage point. */
 const SAMPLE_ROWS = 100_000;
 const MAX_CELLS = 5_000_000;
 const SEPARATOR = '\x1f';
 
-interface Sample {
-  /** The file's first table. */
-  readonly table: RecordTable;
-  readonly batch: RowBatch;
-  /** This and `missing` count all records, not only the sample. */
-  readonly records: number;
-  readonly missing: readonly number[];
-  readonly skippedParts: readonly string[];
-}
-
-/** Reads a whole file once, and keeps an even sample of its records. */
-async function sampleOf(file: InputFile, sheet: string | undefined, problems: ReadProblems): Promise<Sample> {
+/** Reads a whole file once, and keeps an even sample of its records. `records` and `missing` count all of them. */
+async function sampleOf(file: InputFile, sheet: string | undefined, problems: ReadProblems) {
   const [kept, lines, missing, random] = [[] as string[], [] as number[], [] as number[], seeded(0)];
   let first: RecordTable | undefined;
   let [records, otherTables] = [0, 0];
@@ -76,31 +127,12 @@ interface ProfileOptions extends RecordHints {
   readonly by?: readonly string[] | undefined;
 }
 
-/** Programs rely on these names: add to them, never change them. */
-export interface Profile {
-  readonly file: string;
-  /** This and each column's `missing` are of all records. The rest is of the sampled ones. */
-  readonly records: number;
-  readonly sampled: number;
-  readonly recipe: string | null;
-  readonly columns: readonly ColumnProfile[];
-  /** Between numbers, the strongest first. */
-  readonly correlations: readonly { readonly a: string; readonly b: string; readonly r: number }[];
-  readonly target: {
-    readonly name: string;
-    readonly classes: readonly string[];
-    readonly outcome: readonly number[];
-  } | null;
-  /** The share of the target's variation that each column explains alone. */
-  readonly associations: readonly FeatureShare[];
-  readonly breakdowns: readonly Breakdown[];
-  readonly map: readonly Square[];
-  readonly warnings: readonly string[];
-}
+export type Profile = Awaited<ReturnType<typeof profileOf>>;
 
 const MAX_CORRELATED = 40;
 const MAX_LEVELS = 100;
 const CATEGORIES_SHOWN = 3;
+const PLACE_HEADINGS = [/borough|district/, /city|town/, /county|state|region/, /^origin$|street(name)?$/];
 
 function targetOf(name: string, isNumber: boolean, columns: Columns): Target {
   if (isNumber) return { name, values: columns.numbers(name), classes: [] };
@@ -116,6 +148,7 @@ function targetOf(name: string, isNumber: boolean, columns: Columns): Target {
   };
 }
 
+/** The share of the target's variation that a column explains alone. */
 function associationOf({ name, kind, cells }: SampledColumn, columns: Columns, target: Target): number {
   if (kind !== 'number') {
     const { levels, codes } = levelsOf(cells);
@@ -128,7 +161,8 @@ function associationOf({ name, kind, cells }: SampledColumn, columns: Columns, t
   return explainedBy(codes, edges.length + 1, target);
 }
 
-function correlationsOf(described: readonly SampledColumn[], columns: Columns): Profile['correlations'] {
+/** Between numbers, the strongest first. */
+function correlationsOf(described: readonly SampledColumn[], columns: Columns) {
   const names = described
     .filter(({ kind }) => kind === 'number')
     .slice(0, MAX_CORRELATED)
@@ -155,7 +189,11 @@ function blankNullIsland(recipe: Recipe, raw: Columns, headings: readonly string
     }
 }
 
-export async function profileOf(file: InputFile, options: ProfileOptions): Promise<Profile> {
+/**
+ * Programs rely on the names in the result: add to them, never change them. `records` and each column's `missing` are of
+ * all records, and the rest is of the sampled ones.
+ */
+export async function profileOf(file: InputFile, options: ProfileOptions) {
   const problems = new ReadProblems();
   const { table, batch, records, missing, skippedParts } = await sampleOf(file, options.sheet, problems);
   // A delimiter at the end of each line is no column.
@@ -167,9 +205,9 @@ export async function profileOf(file: InputFile, options: ProfileOptions): Promi
     const cells = batch.rows.map((row) => row[at] ?? '');
     return { name, cells, kind: columnKindOf(name, cells, options.dateFormat) };
   });
-  const known = options.recipe ?? matchingRecipe(headings);
-  const recipe = known ?? guessedRecipe(described);
-  const roles = [known?.target, recipe.time, recipe.place?.lat, recipe.place?.lon].filter((it) => it !== undefined);
+  const fitting = options.recipe ?? matchingRecipe(headings);
+  const recipe = fitting ?? guessedRecipe(described);
+  const roles = [fitting?.target, recipe.time, recipe.place?.lat, recipe.place?.lon].filter((it) => it !== undefined);
   const indexes = sourceIndexes(headings, recipe, roles);
   const dates = [
     ...dateSourcesOf(recipe, roles).flatMap((it) => indexes.get(it) ?? []),
@@ -178,20 +216,17 @@ export async function profileOf(file: InputFile, options: ProfileOptions): Promi
   const parser = cellParser(await detectCellFormat(table, [...new Set(dates)], options, recipe), recipe);
   const source = { parser, problems, windows: new Map() };
   // A derived column may have a heading's name, so the file's columns are read without the recipe.
-  const raw = new Columns(batch, {
-    ...source,
-    recipe: guessedRecipe([]),
-    indexes: new Map(headings.map((name, at) => [name, at])),
-  });
+  const rawIndexes = new Map(headings.map((name, at) => [name, at]));
+  const raw = new Columns(batch, { ...source, recipe: guessedRecipe([]), indexes: rawIndexes });
   const derived = new Columns(batch, { ...source, recipe, indexes, problems: new ReadProblems() });
 
   blankNullIsland(recipe, raw, headings);
   const named = options.target === undefined ? undefined : headingFor(headings, options.target, '--target');
-  if (known && named === undefined && !derived.has(known.target))
-    throw new MissingColumns(sourcesOf(known, [known.target]), headings);
+  if (fitting && named === undefined && !derived.has(fitting.target))
+    throw new MissingColumns(sourcesOf(fitting, [fitting.target]), headings);
   const target =
     named === undefined
-      ? known && targetOf(known.target, known.task === 'regression', derived)
+      ? fitting && targetOf(fitting.target, fitting.task === 'regression', derived)
       : targetOf(named, described[headings.indexOf(named)]!.kind === 'number', raw);
   const others = described.filter(
     ({ name, kind }) => name !== target?.name && ['number', 'category', 'yes/no'].includes(kind),
@@ -201,20 +236,11 @@ export async function profileOf(file: InputFile, options: ProfileOptions): Promi
     .sort((a, b) => b.share - a.share);
 
   const weather = columnLike(others, 'category', /weather.*(cond|desc)/, /^weather$|^conditions?$/, /weather/);
-  const place = columnLike(
-    others,
-    'category',
-    /borough|district/,
-    /city|town/,
-    /county|state|region/,
-    /^origin$|street(name)?$/,
-  );
+  const place = columnLike(others, 'category', ...PLACE_HEADINGS);
   const fewLevels = others
-    .filter(
-      ({ name, kind, cells }) =>
-        kind === 'category' && name !== weather && name !== place && new Set(cells).size <= MAX_LEVELS,
-    )
-    .map(({ name }) => name);
+    .filter(({ kind, cells }) => kind === 'category' && new Set(cells).size <= MAX_LEVELS)
+    .map(({ name }) => name)
+    .filter((name) => name !== weather && name !== place);
   const ranked = target ? associations.map(({ feature }) => feature).filter((it) => fewLevels.includes(it)) : fewLevels;
   const categories = options.by?.map((name) => headingFor(headings, name, '--by')) ?? ranked.slice(0, CATEGORIES_SHOWN);
   const byLevel = (by: Breakdown['by'], name: string | undefined) =>
@@ -224,16 +250,10 @@ export async function profileOf(file: InputFile, options: ProfileOptions): Promi
     file: file.path,
     records,
     sampled: batch.rows.length,
-    recipe: known?.name ?? null,
+    recipe: fitting?.name ?? null,
     columns: described.map(({ name, kind }, at) => columnProfile(name, kind, missing[at]!, raw)),
     correlations: correlationsOf(described, raw),
-    target: target
-      ? {
-          name: target.name,
-          classes: target.classes,
-          outcome: groupsOf(new Uint8Array(batch.rows.length), [''], target)[0]!.outcome,
-        }
-      : null,
+    target: target ? { name: target.name, classes: target.classes, outcome: overallOutcome(target) } : null,
     associations,
     breakdowns: [
       time !== undefined && derived.has(time) ? timeBreakdowns(derived.times(time).wall, target) : [],

@@ -1,10 +1,9 @@
 import { mappingFor } from '../../formats/read-config.js';
 import { detectCellFormat } from '../../formats/records/cell-format.js';
-import { ReadProblems } from '../../formats/records/problems.js';
 import type { Scorer } from '../../formats/records/read-columns.js';
 import { sourceIndexes } from '../../formats/records/read-columns.js';
-import { forEachTable } from '../../formats/records/record-table.js';
-import { dateSourcesOf } from '../../ml/recipe/lineage.js';
+import { forEachTable, ReadProblems } from '../../formats/records/record-table.js';
+import { dateSourcesOf } from '../../ml/recipe/schema.js';
 import type { FileHandler, HandlerInput, HandlerResult } from '../../pipeline/handlers.js';
 import { modelHandler } from '../../pipeline/record-files.js';
 import { counted } from '../../util/text.js';

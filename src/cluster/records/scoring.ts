@@ -1,9 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../../formats/errors.js';
 import { cellParser } from '../../formats/records/cell-format.js';
-import { ReadProblems } from '../../formats/records/problems.js';
 import { Scorer } from '../../formats/records/read-columns.js';
-import { MissingColumns } from '../../formats/records/record-table.js';
+import { MissingColumns, ReadProblems } from '../../formats/records/record-table.js';
 import { Columns } from '../../ml/features/columns.js';
 import { titleOf } from '../../ml/model.js';
 import { sendDeadLetters } from '../dead-letters.js';

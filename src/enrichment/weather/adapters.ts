@@ -1,10 +1,10 @@
 import { type Content, headOf, seekableOf } from '../../formats/containers/content.js';
 import { InputError, TruncatedInput } from '../../formats/errors.js';
 import { LIMITS, megabytes } from '../../formats/limits.js';
-import type { Row } from '../../formats/tables/table.js';
-import { type NumberedRow, SAMPLE_ROWS, type Table } from '../../formats/tables/table.js';
+import { type NumberedRow, type Row, SAMPLE_ROWS, type Table } from '../../formats/tables/table.js';
 import { linesOf, textOf, textOfBytes } from '../../formats/tables/text.js';
 import { messageOf } from '../../util/errors.js';
+import { isObject } from '../../util/guards.js';
 
 /** A table of rows that are in memory. */
 const memoryTable = (format: Table['format'], rows: readonly NumberedRow[]): Table => ({
@@ -58,12 +58,10 @@ const SIGNATURE = /"(utc_offset_seconds|hourly_units|daily_units)"\s*:|"(hourly|
 /** A comment or a Markdown fence, as pasted JSON has. */
 const COMMENT = /^[ \t]*(\/\/|#|```).*$/gm;
 
-type Fields = Readonly<Record<string, unknown>>;
-
-const fieldsOf = (value: unknown): Fields => (typeof value === 'object' && value !== null ? (value as Fields) : {});
+const fieldsOf = (value: unknown) => (isObject(value) ? value : {});
 const cell = (value: unknown) => String(value ?? '');
 
-function blockRows(response: Fields, block: string, id: number): Row[] {
+function blockRows(response: Record<string, unknown>, block: string, id: number): Row[] {
   const units = fieldsOf(response[`${block}_units`]);
   const { time, ...rest } = fieldsOf(response[block]);
   if (!Array.isArray(time)) return [];
@@ -86,10 +84,8 @@ export function openMeteoTable(json: unknown): Table {
     ...responses.map((response, id) => [id, ...PLACE.slice(1).map((name) => response[name])].map(cell)),
     ...responses.flatMap((response, id) => ['hourly', 'daily'].flatMap((block) => blockRows(response, block, id))),
   ];
-  return memoryTable(
-    'JSON',
-    rows.map((cells, at) => ({ cells, line: at + 1 })),
-  );
+  const numbered = rows.map((cells, at) => ({ cells, line: at + 1 }));
+  return memoryTable('JSON', numbered);
 }
 
 /** Undefined for any other text. */

@@ -1,13 +1,148 @@
-import { DAY, HOUR, MAX_TIME, MIN_TIME, type Minute, MS_PER_MINUTE, timeOfDay } from '../../domain/time.js';
+import type { Place } from '../../domain/station.js';
+import { DAY, HOUR, type Minute, monthOf, timeOfDay } from '../../domain/time.js';
 import { isAmount, type Measure } from '../../domain/weather.js';
 import { InputError, type Reject } from '../../formats/errors.js';
-import { type ContextTable, nothingRead } from '../find-context.js';
+import { ABSENT, Columns, field } from '../../formats/layouts/columns/columns.js';
+import { hasUtcWord } from '../../formats/layouts/columns/vocabulary.js';
+import { forEachRow } from '../../formats/layouts/header-rows.js';
+import type { Row, RowSink } from '../../formats/tables/table.js';
+import { placeOfDegrees } from '../../formats/values/place.js';
+import type { TimeReader } from '../../formats/values/time.js';
+import { isMissing } from '../../formats/values/volume.js';
+import { maxOf, minOf } from '../../util/aggregate.js';
+import { quoted, tidy } from '../../util/text.js';
+import { type ContextTable, isNonData, nothingRead, widthProblem } from '../find-context.js';
 import type { ContextHints } from '../hints.js';
 import type { ZoneAt } from '../times.js';
-import { localTime, offsetIn, timeColumns, timeReaderFor, unknownZone } from '../times.js';
+import { localTime, namedColumn, offsetIn, timeColumns, timeReaderFor, timeText, unknownZone } from '../times.js';
+import { type Quantity, quantitiesIn, unitIn } from './headings.js';
 import { DayGrids, stepOf, type WeatherSeries, warmestHour } from './series.js';
-import { convertersFor, rangeProblem } from './units.js';
-import { type SiteRows, type WeatherRow, WeatherRows } from './weather-rows.js';
+import { type Convert, convertersFor, rangeProblem } from './units.js';
+
+interface WeatherRow {
+  readonly line: number;
+  readonly cells: Row;
+  readonly time: Minute;
+  /** The minutes by which its time is ahead of UTC, if the file says. */
+  readonly offset: number | undefined;
+  /** As written, one for each of its table's `measured`. NaN for none. */
+  readonly values: readonly number[];
+}
+
+/** The rows of one place under one header. */
+interface SiteRows {
+  readonly name: string;
+  readonly place: Place | undefined;
+  readonly measured: readonly { readonly quantity: Quantity; readonly unit: string | undefined }[];
+  readonly rows: WeatherRow[];
+}
+
+const ELEMENTS = ['TAVG', 'TMIN', 'TMAX', 'PRCP', 'SNOW', 'SNWD'];
+const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+
+/** NaN for none; undefined for what is no number. T is a trace, and weather services write nines or M for a gap. */
+function numberIn(written: string): number | undefined {
+  const text = written.normalize('NFKC').trim().replace('−', '-').replace(',', '.');
+  if (NUMBER.test(text)) return /^-9999?(\.[09]*)?$|^9999(\.[09]*)?$/.test(text) ? Number.NaN : Number(text);
+  return /^t(race)?$/i.test(text) ? 0 : isMissing(text) || text === 'M' ? Number.NaN : undefined;
+}
+
+function planOf(columns: Columns, hints: ContextHints) {
+  const element = columns.find('element');
+  const quantities = quantitiesIn(element === ABSENT ? columns.headings : ELEMENTS);
+  const named = { temperature: hints.temperatureColumn, precipitation: hints.rainColumn, snowfall: hints.snowColumn };
+  for (const [quantity, text] of Object.entries(named))
+    if (text) quantities.set(quantity as Quantity, namedColumn(columns, text));
+  const time = timeColumns(columns, hints);
+  const read = [...quantities].map(([quantity, column]) => {
+    const heading = element === ABSENT ? tidy(field(columns.headings, column)) : ELEMENTS[column]!;
+    return { quantity, column, heading, unit: unitIn(heading), flags: columns.named(`${heading}_ATTRIBUTES`) };
+  });
+  return {
+    columns,
+    read,
+    time,
+    element,
+    value: columns.find('datavalue', 'value'),
+    flag: columns.find('qflag'),
+    site: columns.find('locationid', 'station', 'stationid', ...(element === ABSENT ? ['location'] : ['id'])),
+    name: columns.find('name', 'stationname'),
+    lon: columns.find('longitude', 'lon', 'lng'),
+    lat: columns.find('latitude', 'lat'),
+    isUtc: time.some((column) => hasUtcWord(columns.words(column))),
+    offset: columns.find('utcoffsetseconds'),
+    sites: new Map<string, SiteRows>(),
+  };
+}
+
+/** Gathers a table's rows by place. Open-Meteo puts several tables in one file, the first being of its places. */
+class WeatherRows implements RowSink {
+  readonly sites: SiteRows[] = [];
+  readonly rejects: Reject[] = [];
+  private readonly places = new Map<string, { place: Place | undefined; offset: number | undefined }>();
+  private plan: ReturnType<typeof planOf>;
+
+  constructor(
+    columns: Columns,
+    private readonly hints: ContextHints,
+    private readonly times: TimeReader,
+  ) {
+    this.plan = planOf(columns, columns.has('utcoffsetseconds') ? {} : hints);
+  }
+
+  rejectRow(text: string, line: number, reason: string): void {
+    this.rejects.push({ line, counts: 1, reason, text });
+  }
+
+  add(cells: Row, line: number): void {
+    const reason = this.read(cells, line);
+    if (reason) this.rejectRow(cells.join(), line, reason);
+  }
+
+  /** Gives the reason if the whole row is left out. */
+  private read(cells: Row, line: number): string | undefined {
+    const { plan, times } = this;
+    if (isNonData(cells, plan.columns)) return;
+    if (this.places.size > 0 && cells.some((cell) => /^\s*(\w+_)?time\s*$/i.test(cell))) {
+      this.plan = planOf(new Columns(cells), this.hints);
+      return;
+    }
+    const id = field(cells, plan.site).trim();
+    const place = placeOfDegrees(field(cells, plan.lon), field(cells, plan.lat));
+    if (plan.offset !== ABSENT && plan.read.length === 0) {
+      const seconds = numberIn(field(cells, plan.offset)) ?? Number.NaN;
+      this.places.set(id, { place, offset: Number.isNaN(seconds) ? undefined : seconds / 60 });
+      return;
+    }
+    const element = field(cells, plan.element).trim();
+    if (plan.time.length === 0 || (element !== '' && !ELEMENTS.includes(element))) return;
+    const reject = (reason: string) => this.rejectRow(cells.join(), line, reason);
+    const time =
+      widthProblem(cells, plan.columns) ?? times.read(timeText(cells, plan.time), line, plan.time.length > 2);
+    if (typeof time === 'string') return time;
+
+    const values = plan.read.map(({ column, heading, flags }) => {
+      if (plan.element !== ABSENT && heading !== element) return Number.NaN;
+      const text = field(cells, plan.element === ABSENT ? column : plan.value);
+      const [value, flag] = [numberIn(text), (field(cells, flags).split(',')[1] ?? field(cells, plan.flag)).trim()];
+      if (value === undefined) reject(`the ${heading} ${quoted(text)} is not a number`);
+      else if (flag !== '')
+        reject(`the ${heading} ${quoted(text.trim())} failed NOAA's quality check (flag ${quoted(flag)})`);
+      return flag === '' ? (value ?? Number.NaN) : Number.NaN;
+    });
+    const listed = this.places.get(id);
+    const key = id || (place ? `${place.lat},${place.lon}` : '');
+    let site = plan.sites.get(key);
+    if (!site) {
+      const name = tidy(field(cells, plan.name)) || (listed ? '' : tidy(id));
+      site = { name, place: place ?? listed?.place, measured: plan.read, rows: [] };
+      plan.sites.set(key, site);
+      this.sites.push(site);
+    }
+    const offset = times.offset ?? listed?.offset ?? (plan.isUtc ? 0 : undefined);
+    site.rows.push({ line, cells, time, values, offset });
+  }
+}
 
 /** By the first harmonic, land is warmest between these hours of any local clock. */
 const AFTERNOON = [12.5, 18] as const;
@@ -43,15 +178,13 @@ function clockOf({ rows, place }: SiteRows, { hints, zoneAt }: ReadContext) {
   return { isDaily, step: isDaily ? DAY : Math.min(step ?? HOUR, MAX_STEP), clock, local, hasNoZone: !isStated };
 }
 
-type Converters = readonly ((value: number) => number)[];
-
-function seriesOf(site: SiteRows, converters: Converters, context: ReadContext) {
+function seriesOf(site: SiteRows, converters: readonly Convert[], context: ReadContext) {
   const { table, hints, rejects } = context;
   const { isDaily, step, clock, local, hasNoZone } = clockOf(site, context);
   const grids = new DayGrids(isDaily ? DAY : HOUR, step);
   // Open-Meteo's hourly amounts are those of the hour before.
   const isSumBefore = !isDaily && (hints.timeMarks ?? (table.layout === 'open-meteo' ? 'end' : 'start')) === 'end';
-  const moments = new Map<Minute, { row: WeatherRow; values: Partial<Record<Measure | 'temperature', number>> }>();
+  const moments = new Map<Minute, { row: WeatherRow; values: Partial<Record<Quantity, number>> }>();
   for (const row of site.rows) {
     const key = row.time - (row.offset ?? 0);
     const moment = moments.get(key) ?? { row, values: {} };
@@ -85,7 +218,7 @@ function isWarmestInAfternoon(series: WeatherSeries): boolean | undefined {
 }
 
 /** Times with no zone are local, unless the hour at which the days are warmest shows them to be UTC. */
-function localSeriesOf(site: SiteRows, converters: Converters, context: ReadContext): WeatherSeries {
+function localSeriesOf(site: SiteRows, converters: readonly Convert[], context: ReadContext): WeatherSeries {
   const { table, hints, zoneAt } = context;
   const { series, lacksZone } = seriesOf(site, converters, context);
   if (!lacksZone) return series;
@@ -113,18 +246,17 @@ function localSeriesOf(site: SiteRows, converters: Converters, context: ReadCont
   );
 }
 
-const isSummer = (time: Minute) => [5, 6, 7].includes(new Date(time * MS_PER_MINUTE).getUTCMonth());
+const isSummer = (time: Minute) => [5, 6, 7].includes(monthOf(time) % 12);
 
-/** Reads a table of weather: a series for each place in it. */
+/** Gives a series for each place in the table. */
 export async function readWeather(table: ContextTable, hints: ContextHints, zoneAt: ZoneAt) {
-  const { columns, splitting, firstLine, layout } = table;
-  const width = columns.all.length;
-  const hasPlaces = columns.has('utcoffsetseconds');
-  const dates = hasPlaces ? [0, 1] : timeColumns(columns, hints);
+  const { columns, layout } = table;
+  // Open-Meteo's first table is of its places, and the times are in the later ones.
+  const dates = columns.has('utcoffsetseconds') ? [0, 1] : timeColumns(columns, hints);
   if (dates.length === 0) throw new InputError('it has no column of times; name one with --time-column');
-  const times = await timeReaderFor({ splitting, firstLine, width }, hints, (column) => dates.includes(column));
+  const times = await timeReaderFor(table, hints, (column) => dates.includes(column));
   const rows = new WeatherRows(columns, hints, times);
-  const lines = await splitting.read(rows, { line: firstLine, width });
+  const lines = await forEachRow(table, rows);
 
   const context: ReadContext = { table, hints, zoneAt, rejects: rows.rejects, warnings: new Set() };
   const given = hints.units ?? (layout === 'ghcn-elements' ? 'tenths' : undefined);
@@ -146,9 +278,5 @@ export async function readWeather(table: ContextTable, hints: ContextHints, zone
   if (series.length === 0)
     throw nothingRead('weather', rejects, 'it has no readings of temperature, rain or snow; check what was exported');
   const days = series.flatMap((item) => [...item.days.keys()]);
-  const [first, last] = [
-    days.reduce((a, b) => Math.min(a, b), MAX_TIME),
-    days.reduce((a, b) => Math.max(a, b), MIN_TIME),
-  ];
-  return { series, lines, first, last, rejects, warnings: [...context.warnings] };
+  return { series, lines, first: minOf(days), last: maxOf(days), rejects, warnings: [...context.warnings] };
 }

@@ -19,7 +19,7 @@ export function rangeProblem(quantity: Quantity, value: number, minutes: number)
 }
 
 type Family = 'temperature' | 'precipitation' | 'snow';
-type Convert = (value: number) => number;
+export type Convert = (value: number) => number;
 
 const familyOf = (quantity: Quantity): Family =>
   quantity === 'precipitation' ? quantity : quantity.startsWith('snow') ? 'snow' : 'temperature';

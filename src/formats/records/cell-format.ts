@@ -1,8 +1,7 @@
 import { clockTime, HOUR, type Minute, midnightOf } from '../../domain/time.js';
 import { tabulate } from '../../ml/matrix.js';
 import type { Recipe } from '../../ml/recipe/schema.js';
-import type { RowBatch } from '../../ml/records.js';
-import { type CellParser, isAbsent } from '../../ml/records.js';
+import { type CellParser, isAbsent, type RowBatch } from '../../ml/records.js';
 import { InputError } from '../errors.js';
 import type { ReadFlags } from '../read-config.js';
 import type { Row } from '../tables/table.js';
@@ -10,8 +9,7 @@ import { compileDateFormat } from '../values/date-format.js';
 import type { DateOrder } from '../values/date-order.js';
 import { detectDateOrder, TimeReader } from '../values/time.js';
 import type { DecimalMark } from '../values/volume.js';
-import { ReadProblems } from './problems.js';
-import type { RecordTable } from './record-table.js';
+import { ReadProblems, type RecordTable } from './record-table.js';
 
 // Nearly all numbers and times are written in one way, which is read here without a pattern. That is several times as
 // quick, and anything else is left to the full readers.
@@ -97,17 +95,13 @@ function ambiguousMarks(delimiter: string, fallback: DecimalMark | undefined): s
 }
 
 /** `fallback` is the recipe's mark. It applies only to delimited text, since JSON and workbooks have typed numbers. */
-export function numberReader(
-  detected: DecimalMark | undefined,
-  delimiter: string,
-  fallback?: DecimalMark,
-): CellParser['number'] {
+export function numberReader(detected: DecimalMark | undefined, delimiter: string, fallback?: DecimalMark) {
   const recipeMark = delimiter === '' ? undefined : fallback;
   const mark = detected ?? recipeMark;
   const ambiguous = detected ? '' : ambiguousMarks(delimiter, recipeMark);
   const isPointPlain = mark === 'point' || (mark === undefined && !ambiguous.includes('.'));
   const order = mark === 'comma' ? (['comma', 'point'] as const) : (['point', 'comma'] as const);
-  return (cell, line) => {
+  return (cell: string, line: number): number | undefined => {
     const plain = isPointPlain ? parsePlainNumber(cell) : Number.NaN;
     if (!Number.isNaN(plain)) return plain;
     if (isPointPlain && PLAIN.test(cell)) return Number(cell);

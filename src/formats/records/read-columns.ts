@@ -1,17 +1,41 @@
 import type { Prediction } from '../../domain/prediction.js';
 import { Columns } from '../../ml/features/columns.js';
-import { dateSourcesOf, featureColumnsOf, sourcesOf } from '../../ml/recipe/lineage.js';
-import type { Join, Recipe } from '../../ml/recipe/schema.js';
-import type { Lookup } from '../../ml/records.js';
-import { copyOf, levelOf, type RowBatch } from '../../ml/records.js';
+import {
+  dateSourcesOf,
+  featureColumnsOf,
+  type Join,
+  lineageOf,
+  makesTime,
+  type Recipe,
+  type Step,
+  sourcesOf,
+} from '../../ml/recipe/schema.js';
+import { copyOf, headingKey, isAbsent, type Lookup, levelOf, type RowBatch } from '../../ml/records.js';
 import { BatchScorer } from '../../ml/scorer.js';
+import { sumBy } from '../../util/aggregate.js';
 import { quoted } from '../../util/text.js';
 import { InputError } from '../errors.js';
 import type { Row } from '../tables/table.js';
-import type { RecordHints } from './cell-format.js';
-import { type CellFormat, cellParser, detectCellFormat } from './cell-format.js';
-import { ReadProblems } from './problems.js';
-import { type Bytes, columnIndex, forEachTable, inMemory, withFile } from './record-table.js';
+import { TimeReader } from '../values/time.js';
+import {
+  type CellFormat,
+  cellParser,
+  detectCellFormat,
+  isBoolean,
+  numberReader,
+  type RecordHints,
+} from './cell-format.js';
+import {
+  type Bytes,
+  columnIndex,
+  columnIndexes,
+  forEachTable,
+  inMemory,
+  MissingColumns,
+  ReadProblems,
+  type RecordTable,
+  withFile,
+} from './record-table.js';
 
 /** Scores files and objects with a model. */
 export class Scorer extends BatchScorer {
@@ -28,7 +52,7 @@ export class Scorer extends BatchScorer {
     file: Bytes,
     onBatch: (predictions: Prediction[]) => void,
     { afterLine = 0, ...hints }: RecordHints & { readonly afterLine?: number } = {},
-  ): Promise<FileRead> {
+  ) {
     return readColumns(file, { ...this.reading(hints), afterLine }, (columns) => {
       const isOld = columns.batch.lines.at(-1)! <= afterLine;
       // A rolling mean must still see the earlier rows.
@@ -39,7 +63,7 @@ export class Scorer extends BatchScorer {
   }
 
   /** Scores objects whose keys are the columns. A null is a missing value, and each `line` is a place from 1. */
-  async scoreRecords(records: readonly object[]): Promise<{ predictions: Prediction[]; warnings: string[] }> {
+  async scoreRecords(records: readonly object[]) {
     const predictions: Prediction[] = [];
     if (records.length === 0) return { predictions, warnings: [] };
     const lines = Buffer.from(records.map((record) => `${JSON.stringify(record)}\n`).join(''));
@@ -56,18 +80,9 @@ export interface ReadOptions {
   readonly required: readonly string[];
   readonly optional?: readonly string[];
   /** No problem is reported for the lines up to this one. */
-  readonly afterLine?: number | undefined;
+  readonly afterLine?: number;
   /** Every cell of a row is read, and not only those of these columns. */
   readonly wholeRows?: boolean;
-}
-
-interface FileRead {
-  readonly records: number;
-  readonly lines: number;
-  readonly problems: ReadProblems;
-  readonly skippedParts: readonly string[];
-  /** One for each table. */
-  readonly formats: readonly CellFormat[];
 }
 
 /** Where a table has the columns from which some are made, as far as it has them. */
@@ -80,11 +95,7 @@ export const sourceIndexes = (headings: Row, recipe: Recipe, columns: readonly s
   );
 
 /** Streams a file's records, a batch at a time. Throws an InputError if it cannot be read with confidence. */
-export async function readColumns(
-  file: Bytes,
-  reading: ReadOptions,
-  onBatch: (columns: Columns) => void,
-): Promise<FileRead> {
+export async function readColumns(file: Bytes, reading: ReadOptions, onBatch: (columns: Columns) => void) {
   const { recipe, lookup, hints, required, optional = [] } = reading;
   const [problems, all] = [new ReadProblems(), [...required, ...optional]];
   problems.afterLine = reading.afterLine ?? 0;
@@ -94,6 +105,7 @@ export async function readColumns(
   const onInvalidColumn = (name: string, message: string) => {
     if (!optionalOnly.includes(name)) throw new InputError(message);
   };
+  // One for each table.
   const formats: CellFormat[] = [];
   const skippedParts = await forEachTable(file, { columns: requiredSources, ...hints }, async (table) => {
     const indexes = sourceIndexes(table.headings, recipe, all);
@@ -111,7 +123,10 @@ export async function readColumns(
   return { records, lines, problems, skippedParts, formats };
 }
 
-export const warningsOf = ({ skippedParts, problems }: FileRead): string[] => [...skippedParts, ...problems.all];
+export const warningsOf = ({ skippedParts, problems }: Awaited<ReturnType<typeof readColumns>>) => [
+  ...skippedParts,
+  ...problems.all,
+];
 
 export const readLookup = (path: string, join: Join, warn: (message: string) => void): Promise<Lookup> =>
   withFile(path, async (file) => {
@@ -128,11 +143,108 @@ export const readLookup = (path: string, join: Join, warn: (message: string) => 
           );
         if (key !== '') lookup.set(key, cells);
       };
-      await table.read(({ rows, lines }) => rows.map((row, at) => add(row, lines[at]!)), problems, {
-        allowShortRows: true,
-      });
+      const addBatch = ({ rows, lines }: RowBatch) => rows.map((row, at) => add(row, lines[at]!));
+      await table.read(addBatch, problems, { allowShortRows: true });
     });
     if (lookup.size === 0) throw new InputError('it has no rows to look up');
     for (const warning of problems.all) warn(`${path}: ${warning}`);
     return lookup;
   });
+
+export type ColumnKind = 'number' | 'yes/no' | 'time' | 'category' | 'text' | 'id' | 'empty';
+
+/** A few invalid cells do not change a column's type. */
+const MIN_SHARE = 0.9;
+const SAMPLE_CELLS = 1000;
+const ID_HEADING = /(^|[\s_])(id|ID|Id)$|[a-z]I[Dd]$/;
+
+export function columnKindOf(heading: string, cells: readonly string[], dateFormat?: string): ColumnKind {
+  const filled = cells.filter((cell) => !isAbsent(cell)).slice(0, SAMPLE_CELLS);
+  if (filled.length === 0) return 'empty';
+  const mostly = (test: (cell: string) => boolean) => filled.filter(test).length >= MIN_SHARE * filled.length;
+  const variety = filled.length < 20 ? 0 : new Set(filled).size / filled.length;
+  if (filled.every(isBoolean)) return 'yes/no';
+  const readers = (['mdy', 'dmy'] as const).map((order) => new TimeReader(order, undefined, dateFormat));
+  const isTime = (cell: string) => readers.some((reader) => typeof reader.read(cell, 0) === 'number');
+  const number = numberReader('point', ',');
+  if (mostly((cell) => number(cell, 0) !== undefined)) {
+    if (/date|time/i.test(heading) && mostly(isTime)) return 'time';
+    return variety > MIN_SHARE && ID_HEADING.test(heading) ? 'id' : 'number';
+  }
+  if (mostly(isTime)) return 'time';
+  const words = sumBy(filled, (cell) => cell.match(/\p{L}{2,}/gu)?.length ?? 0) / filled.length;
+  if (variety > 0.3 && words >= 4) return 'text';
+  return variety > MIN_SHARE ? 'id' : 'category';
+}
+
+const CYCLES = { hour: 24, weekday: 7, month: 12 } as const;
+
+const kindOfStep = (step: Step) => (makesTime(step) ? 'time' : step.make === 'merge' ? 'category' : 'number');
+
+type InferOptions = Pick<ReadOptions, 'lookup' | 'hints'>;
+
+/** The file's columns and the joined ones, each with some of its cells. */
+function samplesOf({ join }: Recipe, { headings, sample }: RecordTable, lookup: Lookup | undefined) {
+  const columns = (names: Row, rows: readonly Row[]) =>
+    names.map((name, at) => [name, rows.map((row) => row[at] ?? '')] as const);
+  const joined = columns(Object.keys(join?.columns ?? {}), [...(lookup?.values() ?? [])]);
+  // A column with no heading is a table's own row numbers, and could not be asked for by name.
+  return new Map([...columns(headings, sample), ...joined].filter(([name]) => name !== ''));
+}
+
+function withInferredFeatures(recipe: Recipe, table: RecordTable, { lookup, hints }: InferOptions) {
+  const { target, id, drop, derive, features } = recipe;
+  const samples = samplesOf(recipe, table, lookup);
+  const kinds = new Map<string, ColumnKind>([
+    ...[...samples].map(
+      ([name, cells]) => [name, columnKindOf(name, cells, hints.dateFormat ?? recipe.dateFormat)] as const,
+    ),
+    ...Object.entries(derive).map(([name, step]) => [name, kindOfStep(step)] as const),
+  ]);
+  const excluded = new Set([...lineageOf(recipe, [target]), ...drop].map(headingKey));
+  const listed = new Set([...featureColumnsOf(recipe), id ?? ''].map(headingKey));
+  const isFree = (column: string) =>
+    !listed.has(headingKey(column)) && !lineageOf(recipe, [column]).some((part) => excluded.has(headingKey(part)));
+  const all = (...wanted: ColumnKind[]) =>
+    [...kinds].filter(([name, kind]) => wanted.includes(kind) && isFree(name)).map(([name]) => name);
+  const timeParts = all('time').flatMap((of) =>
+    (['hour', 'weekday', 'month'] as const).map((make) => ({ name: `${make} of ${of}`, step: { make, of } })),
+  );
+  // A misspelled one would be learned from after all.
+  const names = [...kinds.keys(), ...timeParts.map(({ name }) => name)];
+  const unknown = drop.filter((column) => columnIndexes(names, column).length === 0);
+  if (unknown.length > 0) throw new MissingColumns(unknown, table.headings);
+
+  const parts = timeParts.filter(({ name }) => isFree(name));
+  const withInferred = (given: string[] = [], ...wanted: ColumnKind[]) => [...given, ...all(...wanted)];
+  const incomplete = all('yes/no').filter((name) => samples.get(name)?.some(isAbsent));
+  return {
+    recipe: {
+      ...recipe,
+      derive: { ...derive, ...Object.fromEntries(parts.map(({ name, step }) => [name, step])) },
+      features: {
+        ...features,
+        // As a number, a yes is the same as a later file's TRUE or 1.
+        numbers: withInferred(features.numbers, 'number', 'yes/no'),
+        missingFlags: [...(features.missingFlags ?? []), ...incomplete],
+        categories: withInferred(features.categories, 'category'),
+        words: withInferred(features.words, 'text'),
+        cycles: { ...features.cycles, ...Object.fromEntries(parts.map(({ name, step }) => [name, CYCLES[step.make]])) },
+        others: false,
+      },
+    },
+    unused: all('id', 'empty').map((name) => `${name} (${kinds.get(name)})`),
+  };
+}
+
+/** Replaces a recipe's `others` with lists of features, inferred from the first rows of a file. Ids and empty columns are `unused`. */
+export async function inferFeatures(recipe: Recipe, path: string, options: InferOptions) {
+  let inferred: { recipe: Recipe; unused: string[] } | undefined;
+  if (recipe.features.others)
+    await withFile(path, (file) =>
+      forEachTable(file, { columns: sourcesOf(recipe, [recipe.target]), ...options.hints }, async (table) => {
+        inferred ??= withInferredFeatures(recipe, table, options);
+      }),
+    );
+  return inferred ?? { recipe, unused: [] };
+}

@@ -1,15 +1,51 @@
-import type { RowBatch } from '../../ml/records.js';
-import { headingKey } from '../../ml/records.js';
+import { headingKey, type RowBatch } from '../../ml/records.js';
 import { Failure } from '../../util/errors.js';
-import { counted, firstFew, quoted, tidy } from '../../util/text.js';
+import { counted, firstFew, grouped, quoted, tidy } from '../../util/text.js';
 import { partsOf } from '../containers/parts.js';
-import { InputError, UnrecognisedInput } from '../errors.js';
+import { InputError, type Reject, UnrecognisedInput } from '../errors.js';
 import { InputFile } from '../input-file.js';
+import { LIMITS } from '../limits.js';
 import { cellsOf } from '../tables/plain-lines.js';
-import type { RowSink } from '../tables/table.js';
-import { isBlank, type Row, type Splitting, type Table, TITLE_ROWS } from '../tables/table.js';
+import { isBlank, type Row, type RowSink, type Splitting, type Table, TITLE_ROWS } from '../tables/table.js';
 import { linesOf, textOf } from '../tables/text.js';
-import type { ReadProblems } from './problems.js';
+
+/** One file's rejected rows, and its warnings, each counted and with its first case. */
+export class ReadProblems {
+  readonly rejects: Reject[] = [];
+  /** Problems up to this line were reported by an earlier read. */
+  afterLine = 0;
+  private readonly kinds = new Map<string, { unit: string; times: number; first: string }>();
+
+  /** `kind` follows a count of `unit`s, as in "3 values in Speed: not a number, so taken as missing". */
+  add(unit: string, kind: string, line: number, detail?: string): void {
+    if (line <= this.afterLine) return;
+    const entry = this.kinds.get(kind);
+    if (entry) entry.times++;
+    else this.kinds.set(kind, { unit, times: 1, first: `line ${line}${detail ? `: ${detail}` : ''}` });
+  }
+
+  reject(text: string, line: number, reason: string): void {
+    if (line <= this.afterLine) return;
+    if (this.rejects.push({ line, counts: 1, reason, text }) > LIMITS.rejectedRows)
+      throw new InputError(`over ${grouped(LIMITS.rejectedRows)} rows cannot be read, such as line ${line}: ${reason}`);
+  }
+
+  get warnings(): string[] {
+    return [...this.kinds].map(
+      ([kind, { unit, times, first }]) => `${counted(times, unit)} ${kind} (${times > 1 ? 'first on ' : ''}${first})`,
+    );
+  }
+
+  /** The warnings, and one for the rejected rows. */
+  get all(): string[] {
+    const [first] = this.rejects;
+    const lines = this.rejects.slice(1, 6).map(({ line }) => line);
+    const more = lines.length > 0 ? `; also line ${lines.join(', ')}${this.rejects.length > 6 ? ', …' : ''}` : '';
+    const rejected =
+      first && `${counted(this.rejects.length, 'row')} left out (line ${first.line}: ${first.reason}${more})`;
+    return [...(rejected ? [rejected] : []), ...this.warnings];
+  }
+}
 
 /** The places of the headings that could be a column's. One that is spelled exactly so comes before all others. */
 export function columnIndexes(headings: Row, column: string): number[] {

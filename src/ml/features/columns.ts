@@ -2,19 +2,18 @@ import {
   clockTime,
   formatTime,
   HOUR,
+  isWeekend,
   type Minute,
   MS_PER_MINUTE,
   midnightOf,
   timeOfDay,
   weekdayOf,
 } from '../../domain/time.js';
+import { sumBy } from '../../util/aggregate.js';
 import { quoted } from '../../util/text.js';
 import { tabulate } from '../matrix.js';
-import { ownValue, sourcesOf, stepOf } from '../recipe/lineage.js';
-import type { Recipe, TIME_PARTS } from '../recipe/schema.js';
-import { findZone, type Step } from '../recipe/schema.js';
-import type { CellParser, Lookup, RowBatch, Times } from '../records.js';
-import { isAbsent, levelOf } from '../records.js';
+import { findZone, ownValue, type Recipe, type Step, sourcesOf, stepOf, type TIME_PARTS } from '../recipe/schema.js';
+import { type CellParser, isAbsent, type Lookup, levelOf, type RowBatch, type Times } from '../records.js';
 
 const dateOf = (time: Minute) => new Date(time * MS_PER_MINUTE);
 const hour = (time: Minute) => Math.floor(timeOfDay(time) / HOUR);
@@ -27,7 +26,7 @@ export const TIME_PART_OF: Readonly<Record<(typeof TIME_PARTS)[number], (time: M
   weekday: (time) => weekdayOf(time) + 1,
   hour,
   minute: (time) => timeOfDay(time) % HOUR,
-  weekend: (time) => Number(weekdayOf(time) >= 5),
+  weekend: (time) => Number(isWeekend(time)),
   rushHour: (time) => Number((hour(time) >= 7 && hour(time) <= 9) || (hour(time) >= 16 && hour(time) <= 19)),
   season: (time) => Math.floor((month(time) % 12) / 3),
 };
@@ -39,20 +38,11 @@ interface Window {
   present: number;
 }
 
-/** For each rolling column and group, its latest values. They last from one batch of a table to the next. */
-type Windows = Map<string, Map<string, Window>>;
-
 /** The mean of each row and those before it in its group, `length` in all, over those that are not missing. */
-function rollingMeans(
-  windows: Windows,
-  name: string,
-  values: Float64Array,
-  groups: readonly string[] | undefined,
-  length: number,
-): Float64Array {
-  const byGroup = windows.get(name) ?? new Map<string, Window>();
-  windows.set(name, byGroup);
-  return values.map((value, row) => {
+function rollingMeans(name: string, { of, by, rows: length }: Extract<Step, { make: 'rollingMean' }>, from: Columns) {
+  const groups = by === undefined ? undefined : from.texts(by).map(memoized(levelOf));
+  const byGroup = cached(from.source.windows, name, () => new Map<string, Window>());
+  return from.numbers(of).map((value, row) => {
     const group = groups?.[row] ?? '';
     const window = byGroup.get(group) ?? { values: [], next: 0, total: 0, present: 0 };
     byGroup.set(group, window);
@@ -60,11 +50,9 @@ function rollingMeans(
     window.values[window.next] = value;
     window.next = (window.next + 1) % length;
     window.present += Number(!Number.isNaN(value)) - Number(!Number.isNaN(leaving));
-    // Adding afresh once a round keeps rounding errors from building up.
+    // Adding them up again once a round keeps rounding errors from building up.
     window.total =
-      window.next === 0
-        ? window.values.reduce((total, entry) => total + (entry || 0), 0)
-        : window.total + (value || 0) - (leaving || 0);
+      window.next === 0 ? sumBy(window.values, (entry) => entry || 0) : window.total + (value || 0) - (leaving || 0);
     return window.present > 0 ? window.total / window.present : Number.NaN;
   });
 }
@@ -73,12 +61,12 @@ type Column = Float64Array | readonly string[] | Times;
 
 /** Caches a function's result for each distinct cell. */
 export function memoized<T>(make: (cell: string) => T): (cell: string) => T {
-  const known = new Map<string, T>();
+  const cache = new Map<string, T>();
   return (cell) => {
-    let made = known.get(cell);
-    if (made === undefined && !known.has(cell)) {
+    let made = cache.get(cell);
+    if (made === undefined && !cache.has(cell)) {
       made = make(cell);
-      known.set(cell, made);
+      cache.set(cell, made);
     }
     return made!;
   };
@@ -167,10 +155,8 @@ function derived(name: string, step: Step, from: Columns): Column {
         .map((value) => (Math.abs(value) > 1e30 ? Number.NaN : value));
     case 'within':
       return from.numbers(step.of).map((it) => (it < (step.min ?? it) || it > (step.max ?? it) ? Number.NaN : it));
-    case 'rollingMean': {
-      const groups = step.by === undefined ? undefined : from.texts(step.by).map(memoized(levelOf));
-      return rollingMeans(from.source.windows, name, from.numbers(step.of), groups, step.rows);
-    }
+    case 'rollingMean':
+      return rollingMeans(name, step, from);
     case 'merge': {
       const merged = memoized((cell) => {
         const level = levelOf(cell);
@@ -195,7 +181,8 @@ interface Source {
   readonly indexes: ReadonlyMap<string, number>;
   readonly parser: CellParser;
   readonly problems: { add(unit: string, kind: string, line: number, detail?: string): void };
-  readonly windows: Windows;
+  /** For each rolling column and group, its latest values. */
+  readonly windows: Map<string, Map<string, Window>>;
   /** Called when most of a column cannot be parsed. It may throw, to refuse the file. */
   readonly onInvalidColumn?: (name: string, message: string) => void;
 }

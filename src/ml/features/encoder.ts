@@ -1,10 +1,8 @@
 import { byText } from '../../util/text.js';
-import type { Matrix } from '../matrix.js';
-import { GrowableArray, sumOf } from '../matrix.js';
+import { GrowableArray, type Matrix, sumOf } from '../matrix.js';
 import type { Encoding } from '../model.js';
 import type { Recipe } from '../recipe/schema.js';
-import type { Frame, Inputs, Terms } from './frame.js';
-import { inputsOf } from './frame.js';
+import { type Frame, type Inputs, inputsOf, type Terms } from './frame.js';
 
 /** For each column. The commonest terms get them. */
 const MAX_FLAGS = 2000;
@@ -19,12 +17,7 @@ function medianOf(values: Float32Array): number {
   return (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2;
 }
 
-function scalingOf(
-  column: Float32Array,
-  rows: Int32Array,
-  scratch: Float32Array,
-  { impute, scale }: Recipe,
-): Encoding['numbers'][number] {
+function scalingOf(column: Float32Array, rows: Int32Array, scratch: Float32Array, { impute, scale }: Recipe) {
   let [length, min, max] = [0, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
   for (let at = 0; at < rows.length; at++) {
     const value = column[rows[at]!]!;
@@ -95,8 +88,8 @@ export class Encoder {
     this.flagFinders = inputs.terms.map(({ buckets }, at) => {
       const [first, terms] = [flags, encoding.terms[at]!];
       flags += buckets ?? terms.length;
-      const known = new Map(terms.map((term, place) => [term, first + place]));
-      return (term) => (buckets ? first + (hashOf(term) % buckets) : (known.get(term) ?? NO_FLAG));
+      const flagsByTerm = new Map(terms.map((term, place) => [term, first + place]));
+      return (term) => (buckets ? first + (hashOf(term) % buckets) : (flagsByTerm.get(term) ?? NO_FLAG));
     });
     [this.width, this.flags] = [inputs.numbers.length, flags];
   }

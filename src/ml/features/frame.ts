@@ -1,16 +1,9 @@
 import { Failure } from '../../util/errors.js';
 import { grouped } from '../../util/text.js';
 import { GrowableArray, tabulate } from '../matrix.js';
-import { placeName } from '../recipe/lineage.js';
-import type { Recipe } from '../recipe/schema.js';
+import { placeName, type Recipe } from '../recipe/schema.js';
 import { copyOf, isAbsent, levelOf } from '../records.js';
 import { type Columns, memoized } from './columns.js';
-
-/** One number that a learner sees. `feature` is what the user knows it as, and several may share one. */
-interface NumberInput {
-  readonly feature: string;
-  values(columns: Columns): Float64Array;
-}
 
 /** A column whose levels or words become flags. */
 interface TermInput {
@@ -20,11 +13,7 @@ interface TermInput {
   readonly buckets?: number;
 }
 
-/** Their order is part of the model file's format. */
-export interface Inputs {
-  readonly numbers: readonly NumberInput[];
-  readonly terms: readonly TermInput[];
-}
+export type Inputs = ReturnType<typeof inputsOf>;
 
 // WGS 84: the equator's radius in kilometres, and the square of the eccentricity.
 const RADIUS = 6378.137;
@@ -48,18 +37,16 @@ function ranks(columns: Columns, feature: string, order: readonly unknown[]): Fl
   const rankOf = memoized((cell) => levels.indexOf(levelOf(cell)));
   return tabulate(cells.length, (row) => {
     const [cell, rank] = [cells[row]!, rankOf(cells[row]!)];
-    return rank >= 0
-      ? rank
-      : isAbsent(cell)
-        ? Number.NaN
-        : columns.reportInvalid(feature, "in the recipe's order", row, cell);
+    if (rank >= 0) return rank;
+    return isAbsent(cell) ? Number.NaN : columns.reportInvalid(feature, "in the recipe's order", row, cell);
   });
 }
 
-export function inputsOf({ features }: Recipe): Inputs {
+/** What a learner sees. Several numbers may share a `feature`, the user's name. The order is part of the model format. */
+export function inputsOf({ features }: Recipe) {
   const { numbers = [], missingFlags = [], cycles = {}, places = [], ordinals = {} } = features;
   const { categories = [], hashed = {}, words = [] } = features;
-  const input = (feature: string, values: NumberInput['values']) => ({ feature, values });
+  const input = (feature: string, values: (columns: Columns) => Float64Array) => ({ feature, values });
   return {
     numbers: [
       ...numbers.map((name) => input(name, (columns) => columns.numbers(name))),
@@ -91,7 +78,7 @@ export function inputsOf({ features }: Recipe): Inputs {
       ...categories.map((feature) => ({ feature, isWords: false })),
       ...Object.entries(hashed).map(([feature, buckets]) => ({ feature, isWords: false, buckets })),
       ...words.map((feature) => ({ feature, isWords: true })),
-    ],
+    ] as TermInput[],
   };
 }
 
@@ -107,11 +94,7 @@ export interface Terms {
 }
 
 /** Records as their inputs, before anything has been fitted to them. */
-export interface Frame {
-  readonly rows: number;
-  readonly numbers: readonly Float32Array[];
-  readonly terms: readonly Terms[];
-}
+export type Frame = ReturnType<FrameBuilder['finish']>;
 
 /** A column with more is an id, and would fill the memory. */
 const MAX_TERMS = 2_000_000;
@@ -130,12 +113,7 @@ class TermsBuilder {
     private readonly copy: (text: string) => string,
   ) {}
 
-  add(cell: string): void {
-    if (this.input.isWords) this.addWords(cell);
-    else this.addLevel(cell);
-  }
-
-  private addLevel(cell: string): void {
+  addLevel(cell: string): void {
     let code = this.codesByCell.get(cell);
     if (code === undefined) {
       code = this.codeOf(levelOf(cell));
@@ -150,7 +128,7 @@ class TermsBuilder {
     return { dictionary: [...this.codesByTerm.keys()], codes: this.codes.finish(), starts };
   }
 
-  private addWords(cell: string): void {
+  addWords(cell: string): void {
     this.starts.push(this.codes.length);
     for (const word of (isAbsent(cell) ? null : cell.normalize().toLowerCase().match(WORD)) ?? []) {
       const code = this.codeOf(word);
@@ -160,8 +138,8 @@ class TermsBuilder {
   }
 
   private codeOf(term: string): number {
-    const [known, { size }] = [this.codesByTerm.get(term), this.codesByTerm];
-    if (known !== undefined) return known;
+    const [code, { size }] = [this.codesByTerm.get(term), this.codesByTerm];
+    if (code !== undefined) return code;
     if (size >= MAX_TERMS)
       throw new Failure(
         `${this.input.feature} has over ${grouped(MAX_TERMS)} different values; drop it from the recipe`,
@@ -171,9 +149,7 @@ class TermsBuilder {
   }
 }
 
-/** Gathers batches into one frame. */
 export class FrameBuilder {
-  private rows = 0;
   private readonly numbers: GrowableArray<Float32Array>[];
   private readonly terms: TermsBuilder[];
 
@@ -191,16 +167,16 @@ export class FrameBuilder {
       const [values, builder] = [input.values(columns), this.numbers[at]!];
       for (let index = 0; index < rows.length; index++) builder.push(values[rows[index]!]!);
     }
-    for (const [at, { feature }] of this.inputs.terms.entries()) {
+    for (const [at, { feature, isWords }] of this.inputs.terms.entries()) {
       const [cells, builder] = [columns.texts(feature), this.terms[at]!];
-      for (const row of rows) builder.add(cells[row]!);
+      for (const row of rows)
+        if (isWords) builder.addWords(cells[row]!);
+        else builder.addLevel(cells[row]!);
     }
-    this.rows += rows.length;
     return this;
   }
 
-  finish(): Frame {
-    const finished = <T>(parts: readonly { finish(): T }[]) => parts.map((part) => part.finish());
-    return { rows: this.rows, numbers: finished(this.numbers), terms: finished(this.terms) };
+  finish() {
+    return { numbers: this.numbers.map((it) => it.finish()), terms: this.terms.map((it) => it.finish()) };
   }
 }

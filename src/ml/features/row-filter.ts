@@ -3,8 +3,7 @@ import { counted, firstFew, grouped } from '../../util/text.js';
 import { GrowableArray, tabulate } from '../matrix.js';
 import type { Filter, Recipe } from '../recipe/schema.js';
 import { copyOf, isAbsent, levelName, levelOf } from '../records.js';
-import type { Columns } from './columns.js';
-import { memoized } from './columns.js';
+import { type Columns, memoized } from './columns.js';
 
 /** In a file with a larger share of repeated rows, different events can look alike. */
 const MAX_REPEATS = 0.01;
@@ -68,6 +67,7 @@ function predicateOf({ column, is, isNot, min, max }: Filter, columns: Columns):
 export class RowFilter {
   /** Each as it was first spelled. */
   readonly classes: string[];
+  records = 0;
   readonly leftOut = { filtered: 0, unmatched: 0, noTarget: 0, repeated: 0 };
   /** Only for several files. It needs every cell of a row. */
   readonly duplicates: DuplicateFinder | undefined;
@@ -89,6 +89,7 @@ export class RowFilter {
     const tests = filters.map((filter) => predicateOf(filter, columns));
     const [values, cells] = task === 'regression' ? [columns.numbers(target)] : [undefined, columns.texts(target)];
     const rows: number[] = [];
+    this.records += columns.length;
     for (let row = 0; row < columns.length; row++)
       if (this.duplicates?.isDuplicate(columns.batch.rows[row]!)) this.leftOut.repeated++;
       else if (values ? Number.isNaN(values[row]) : isAbsent(cells![row]!)) this.leftOut.noTarget++;
@@ -124,8 +125,6 @@ export function leftOutText({ noTarget, filtered, unmatched, repeated }: RowFilt
 }
 
 export function tooFewRecords(rows: number, purpose: string, { leftOut }: RowFilter): Failure {
-  const reasons = leftOutText(leftOut);
-  return new Failure(
-    `too few records to ${purpose}: ${counted(rows, 'usable one')}${reasons && `, beside ${reasons}`}`,
-  );
+  const reasons = leftOutText(leftOut) && `, beside ${leftOutText(leftOut)}`;
+  return new Failure(`too few records to ${purpose}: ${counted(rows, 'usable one')}${reasons}`);
 }

@@ -4,22 +4,44 @@ import { isObject } from '../../util/guards.js';
 import { quoted } from '../../util/text.js';
 import { LEARNER_NAMES, type LearnerName, METRICS, type Metric } from '../constants.js';
 import { LEARNERS } from '../fit.js';
-import { featureColumnsOf, isSameColumn, lineageOf, ownValue, placeName, stepOf } from './lineage.js';
+import accidentSeverity from '../recipes/accident-severity.json' with { type: 'json' };
+import congestionDelay from '../recipes/congestion-delay.json' with { type: 'json' };
+import crashType from '../recipes/crash-type.json' with { type: 'json' };
+import flightDelay from '../recipes/flight-delay.json' with { type: 'json' };
 import type { Recipe } from './schema.js';
-import { type Features, firstIssueOf, makesTime, operandsOf, RECIPE, timeOperandsOf } from './schema.js';
+import {
+  featureColumnsOf,
+  firstIssueOf,
+  isSameColumn,
+  lineageOf,
+  makesTime,
+  operandsOf,
+  ownValue,
+  placeName,
+  RECIPE,
+  stepOf,
+  timeOperandsOf,
+} from './schema.js';
+
+export type BuiltIn = { readonly name: string; readonly description: string; readonly variants?: object };
+export const BUILT_IN_RECIPES: readonly BuiltIn[] = [congestionDelay, crashType, accidentSeverity, flightDelay];
 
 export const metricOf = ({ metric, task }: Recipe): Metric => metric ?? METRICS[task][0];
 
 export const learnersFor = ({ task }: Recipe): LearnerName[] =>
   LEARNER_NAMES.filter((name) => LEARNERS[name].tasks.includes(task));
 
+export function unsuitedLearner(recipe: Recipe, learners: readonly LearnerName[] = []): string | undefined {
+  const learner = learners.find((name) => !learnersFor(recipe).includes(name));
+  return learner && `${learner} cannot do ${recipe.task}; choose from ${learnersFor(recipe).join(', ')}`;
+}
+
 function* learnerProblems(recipe: Recipe): Generator<string> {
-  const { task, learners = [], settings, grid } = recipe;
+  const { task, learners, settings, grid } = recipe;
   if (!METRICS[task].some((metric) => metric === metricOf(recipe)))
     yield `metric: for ${task} it is one of ${METRICS[task].join(', ')}`;
-  for (const learner of learners)
-    if (!learnersFor(recipe).includes(learner))
-      yield `learners: ${learner} cannot do ${task}; choose from ${learnersFor(recipe).join(', ')}`;
+  const unsuited = unsuitedLearner(recipe, learners);
+  if (unsuited) yield `learners: ${unsuited}`;
   for (const learner of LEARNER_NAMES)
     for (const [key, given] of Object.entries({ settings, grid }))
       for (const [name, values] of Object.entries<number | number[]>(given[learner] ?? {})) {
@@ -72,15 +94,12 @@ function merged(base: unknown, more: unknown): unknown {
 }
 
 function withVariant(base: Record<string, unknown>, changes: Record<string, unknown>) {
-  const changed = Object.entries(changes).map(([key, value]) => [
-    key,
-    MERGED_KEYS.includes(key) ? merged(base[key], value) : value,
-  ]);
-  return { ...base, ...Object.fromEntries(changed) };
+  const added = MERGED_KEYS.filter((key) => key in changes).map((key) => [key, merged(base[key], changes[key])]);
+  return { ...base, ...changes, ...Object.fromEntries(added) };
 }
 
 /** Without the dropped columns, and whatever is made from them. */
-function keptFeatures(recipe: Recipe): Features {
+function keptFeatures(recipe: Recipe): Recipe['features'] {
   const isDropped = (part: string) => recipe.drop.some((name) => isSameColumn(recipe, name, part));
   const isKept = (column: string) => !lineageOf(recipe, [column]).some(isDropped);
   const { numbers, missingFlags, categories, words, cycles, ordinals, hashed, places, others } = recipe.features;

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { Zone } from '../../domain/time-zone.js';
 import { LEARNER_NAMES, METRICS, TASKS } from '../constants.js';
+import { headingKey } from '../records.js';
 
 const name = z.string().min(1);
 
@@ -15,7 +16,6 @@ export const TIME_PARTS = [
   'rushHour',
   'season',
 ] as const;
-const ARITHMETIC = ['sum', 'difference', 'product', 'ratio'] as const;
 
 export function findZone(name: string): Zone | undefined {
   try {
@@ -37,7 +37,7 @@ export const STEP = z.discriminatedUnion('make', [
   z.strictObject({ make: z.enum(TIME_PARTS), of: name }),
   z.strictObject({ make: z.literal('hhmm'), of: name }),
   z.strictObject({ make: z.literal('minutesBetween'), of: z.tuple([name, name]) }),
-  z.strictObject({ make: z.enum(ARITHMETIC), of: z.array(name).min(2) }),
+  z.strictObject({ make: z.enum(['sum', 'difference', 'product', 'ratio']), of: z.array(name).min(2) }),
   z.strictObject({ make: z.literal('within'), of: name, min: z.number().optional(), max: z.number().optional() }),
   z.strictObject({ make: z.literal('rollingMean'), of: name, rows: z.int().min(1).max(10_000), by: name.optional() }),
   z.strictObject({
@@ -131,7 +131,6 @@ export const RECIPE = z.strictObject({
 });
 
 export type Recipe = z.infer<typeof RECIPE>;
-export type Features = Recipe['features'];
 export type Filter = Recipe['filters'][number];
 export type Join = NonNullable<Recipe['join']>;
 
@@ -140,3 +139,58 @@ export function firstIssueOf({ issues: [issue] }: z.ZodError): string {
   const path = issue?.path.map(String).join('.');
   return `${path ? `${path}: ` : ''}${issue?.message.replace(/^Invalid input: /, '')}`;
 }
+
+/** A recipe's keys are the user's, and may be called `constructor`. */
+export const ownValue = <T>(record: Readonly<Record<string, T>> | undefined, key: string): T | undefined =>
+  record && Object.hasOwn(record, key) ? record[key] : undefined;
+
+export const stepOf = ({ derive }: Recipe, column: string): Step | undefined => ownValue(derive, column);
+
+/** A file's own column goes by any spelling that matches its heading. */
+export const isSameColumn = (recipe: Recipe, a: string, b: string): boolean =>
+  a === b || (!stepOf(recipe, a) && !stepOf(recipe, b) && headingKey(a) === headingKey(b));
+
+/** The columns that one is made from directly. Undefined for one of the file's own. */
+function partsOf(recipe: Recipe, column: string): string[] | undefined {
+  const step = stepOf(recipe, column);
+  if (step) return operandsOf(step);
+  return recipe.join && ownValue(recipe.join.columns, column) !== undefined ? [recipe.join.on] : undefined;
+}
+
+/** Some columns, and all that they are made from. */
+export function lineageOf(recipe: Recipe, columns: readonly string[]): string[] {
+  const found = new Set(columns);
+  for (const column of found) for (const part of partsOf(recipe, column) ?? []) found.add(part);
+  return [...found];
+}
+
+/** The columns that a file must have, for these to be made. */
+export const sourcesOf = (recipe: Recipe, columns: readonly string[]): string[] =>
+  lineageOf(recipe, columns).filter((column) => !partsOf(recipe, column));
+
+/** Those of them that are read as dates. */
+export function dateSourcesOf(recipe: Recipe, columns: readonly string[]): string[] {
+  const all = lineageOf(recipe, columns);
+  const operands = all.flatMap((column) => {
+    const step = stepOf(recipe, column);
+    return step ? timeOperandsOf(step) : [];
+  });
+  return all.filter((column) => (operands.includes(column) || column === recipe.time) && !partsOf(recipe, column));
+}
+
+/** The columns that the features are taken from. */
+export const featureColumnsOf = ({ features }: Recipe): string[] => [
+  ...[features.numbers, features.missingFlags, features.categories, features.words].flatMap((list) => list ?? []),
+  ...[features.cycles, features.ordinals, features.hashed].flatMap((record) => Object.keys(record ?? {})),
+  ...(features.places ?? []).flatMap(({ lat, lon }) => [lat, lon]),
+];
+
+/** The columns that decide which rows are learned from or tested on. */
+export const filterColumnsOf = ({ target, filters, join }: Recipe): string[] => [
+  target,
+  ...filters.map(({ column }) => column),
+  ...(join?.unmatched === 'drop' ? [join.on] : []),
+];
+
+/** The name of a place's feature. */
+export const placeName = ({ lat, lon }: NonNullable<Recipe['place']>): string => `${lat}, ${lon}`;

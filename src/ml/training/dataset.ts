@@ -3,29 +3,77 @@ import { quoted } from '../../util/text.js';
 import type { SplitKind } from '../constants.js';
 import type { Columns } from '../features/columns.js';
 import { Encoder, fitEncoding } from '../features/encoder.js';
-import { type Frame, FrameBuilder, inputsOf } from '../features/frame.js';
+import { FrameBuilder, inputsOf } from '../features/frame.js';
 import { RowFilter, tooFewRecords } from '../features/row-filter.js';
 import type { Examples } from '../learner.js';
-import { GrowableArray, tabulate } from '../matrix.js';
-import type { Encoding } from '../model.js';
+import { GrowableArray, sequence, tabulate } from '../matrix.js';
+import { draw, type Random } from '../random.js';
 import type { Recipe } from '../recipe/schema.js';
 
-/** A dataset, as an encoding fitted to some of its rows shows it. */
-export interface EncodedDataset {
-  readonly encoding: Encoding;
-  examples(rows: Int32Array, rowsFor?: Parameters<Encoder['encode']>[2]): Examples;
+export type Holdout = ReturnType<typeof holdOut>;
+
+/** A fifth of the rows is held out. */
+const PARTS = 5;
+
+function holdOut(rows: Int32Array, isTest: (row: number, at: number) => boolean) {
+  const [trainSet, testSet] = [new Int32Array(rows.length), new Int32Array(rows.length)];
+  let [trainRows, testRows] = [0, 0];
+  for (let at = 0; at < rows.length; at++)
+    if (isTest(rows[at]!, at)) testSet[testRows++] = rows[at]!;
+    else trainSet[trainRows++] = rows[at]!;
+  return { trainSet: trainSet.slice(0, trainRows), testSet: testSet.slice(0, testRows) };
 }
 
-export function encodeDataset(
-  recipe: Recipe,
-  { frame, targets, classes }: Dataset,
-  trainSet: Int32Array,
-): EncodedDataset {
+/** Assigns each index at random to one of some equal parts. */
+function randomParts(length: number, parts: number, random: Random): Int32Array {
+  const order = draw(sequence(length), length, random);
+  for (let at = 0; at < length; at++) order[at]! %= parts;
+  return order;
+}
+
+/** By time, the latest fifth is held out. Records of one moment stay together, and those with no time are trained on. */
+export function splitRows(keys: Float64Array, kind: SplitKind, random: Random): Holdout {
+  const all = sequence(keys.length);
+  let holdout: Holdout;
+  if (kind === 'fifth') holdout = holdOut(all, (row) => keys[row]! % PARTS === PARTS - 1);
+  else if (kind === 'random') {
+    const parts = randomParts(keys.length, PARTS, random);
+    holdout = holdOut(all, (row) => parts[row] === 0);
+  } else {
+    const sorted = keys.toSorted();
+    const timed = sorted.findLastIndex((time) => !Number.isNaN(time)) + 1;
+    const from = sorted[Math.floor((timed * (PARTS - 1)) / PARTS)]!;
+    holdout = holdOut(all, (row) => keys[row]! >= from);
+  }
+  if (holdout.trainSet.length >= 10 && holdout.testSet.length > 0) return holdout;
+  throw new Failure(
+    `--split ${kind} leaves ${holdout.trainSet.length} records to train on and ${holdout.testSet.length} to test; try --split random`,
+  );
+}
+
+/** With `times`, each fold is tested on the period that follows it, as the final model is. */
+export function foldsOf(rows: Int32Array, folds: number, times: Float64Array | undefined, random: Random): Holdout[] {
+  if (!times) {
+    const parts = randomParts(rows.length, folds, random);
+    return Array.from({ length: folds }, (_, fold) => holdOut(rows, (_, at) => parts[at] === fold));
+  }
+  const inOrder = rows.toSorted((a, b) => (times[a]! || 0) - (times[b]! || 0));
+  const edge = (part: number) => Math.floor((part * rows.length) / (folds + 1));
+  return Array.from({ length: folds }, (_, fold) => ({
+    trainSet: inOrder.slice(0, edge(fold + 1)),
+    testSet: inOrder.slice(edge(fold + 1), edge(fold + 2)),
+  }));
+}
+
+export type EncodedDataset = ReturnType<typeof encodeDataset>;
+
+/** A dataset, under an encoding that is fitted to some of its rows. */
+export function encodeDataset(recipe: Recipe, { frame, targets, classes }: Dataset, trainSet: Int32Array) {
   const encoding = fitEncoding(recipe, frame, trainSet);
   const encoder = new Encoder(inputsOf(recipe), encoding);
   return {
     encoding,
-    examples: (rows, rowsFor) => ({
+    examples: (rows: Int32Array, rowsFor?: Parameters<Encoder['encode']>[2]): Examples => ({
       matrix: encoder.encode(frame, rows, rowsFor),
       targets: tabulate(rows.length, (at) => targets[rows[at]!]!),
       classes: classes.length,
@@ -34,18 +82,7 @@ export function encodeDataset(
 }
 
 /** The usable records of some files. */
-export interface Dataset {
-  readonly frame: Frame;
-  readonly targets: Float64Array;
-  /** None for regression. */
-  readonly classes: string[];
-  /** What the split goes by: each record's time, or its index in its file. */
-  readonly keys: Float64Array;
-  /** The SHA-256 of each file. */
-  readonly files: string[];
-  readonly records: number;
-  readonly leftOut: RowFilter['leftOut'];
-}
+export type Dataset = ReturnType<DatasetBuilder['finish']>;
 
 const MIN_ROWS = 20;
 
@@ -54,9 +91,9 @@ const byName = new Intl.Collator('en', { numeric: true }).compare;
 
 export class DatasetBuilder {
   readonly rowFilter: RowFilter;
-  private records = 0;
   private readonly frame: FrameBuilder;
   private readonly targets = new GrowableArray(Float64Array);
+  /** What the split goes by: each record's time, or its index in its file. */
   private readonly keys = new GrowableArray(Float64Array);
 
   constructor(
@@ -76,11 +113,11 @@ export class DatasetBuilder {
       this.targets.push(targets[at]!);
       this.keys.push(keys[rows[at]!]!);
     }
-    this.records += columns.length;
   }
 
-  finish(files: string[]): Dataset {
-    const { recipe, rowFilter, records } = this;
+  /** `files` holds the SHA-256 of each file. */
+  finish(files: string[]) {
+    const { recipe, rowFilter } = this;
     const targets = this.targets.finish();
     if (targets.length < MIN_ROWS) throw tooFewRecords(targets.length, `train on, which takes ${MIN_ROWS}`, rowFilter);
     if (rowFilter.classes.length === 1)
@@ -90,14 +127,7 @@ export class DatasetBuilder {
     const classes = rowFilter.classes.toSorted(byName);
     const codes = rowFilter.classes.map((name) => classes.indexOf(name));
     if (classes.length > 0) for (let row = 0; row < targets.length; row++) targets[row] = codes[targets[row]!]!;
-    return {
-      frame: this.frame.finish(),
-      targets,
-      classes,
-      keys: this.keys.finish(),
-      files,
-      records,
-      leftOut: rowFilter.leftOut,
-    };
+    const { records, leftOut } = rowFilter;
+    return { frame: this.frame.finish(), targets, classes, keys: this.keys.finish(), files, records, leftOut };
   }
 }

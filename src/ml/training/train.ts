@@ -2,24 +2,75 @@ import type { LearnerName, SplitKind } from '../constants.js';
 import { featuresOf, inputsOf } from '../features/frame.js';
 import { baselineOf, baselinePredictions, type FitConfig, fit, LEARNERS, settingsOf } from '../fit.js';
 import type { Examples, Settings } from '../learner.js';
-import { sumOf } from '../matrix.js';
-import { advantage, type Curves, curvesOf, scoresOf } from '../metrics.js';
-import type { Model, Predictor, Scores } from '../model.js';
+import { type Matrix, sumOf } from '../matrix.js';
+import { advantage, curvesOf, scoresOf } from '../metrics.js';
+import type { FeatureShare, Model, Predictor } from '../model.js';
 import { compilePredictor } from '../predict.js';
-import { sampleRows, seeded } from '../random.js';
-import { isSameColumn } from '../recipe/lineage.js';
+import { draw, type Random, sampleRows, seeded } from '../random.js';
 import { learnersFor, metricOf } from '../recipe/parse.js';
-import type { Recipe } from '../recipe/schema.js';
+import { isSameColumn, type Recipe } from '../recipe/schema.js';
 import type { Lookup } from '../records.js';
-import type { Dataset } from './dataset.js';
-import { encodeDataset } from './dataset.js';
-import { importanceOf, singleFeatureShares } from './importance.js';
-import type { Holdout } from './split.js';
-import { foldsOf, splitRows } from './split.js';
+import { type Dataset, type EncodedDataset, encodeDataset, foldsOf, type Holdout, splitRows } from './dataset.js';
 import type { Trial } from './trial-worker.js';
 
-/** Gives each trial's score, in order. */
-type TrialRunner = (trials: readonly Trial[]) => Promise<number[]>;
+/** Enough to rank features by, whatever the size of the table. */
+const SAMPLE_ROWS = 5000;
+
+/** The mean squared error; of class probabilities, which is the Brier score. Unlike accuracy, it feels small changes. */
+function squaredError({ targets, classes }: Examples, predicted: Float64Array): number {
+  let total = 0;
+  for (let at = 0; at < predicted.length; at++) {
+    const actual = classes === 0 ? targets[at]! : Number(targets[Math.floor(at / classes)] === at % classes);
+    total += (predicted[at]! - actual) ** 2;
+  }
+  return total / targets.length;
+}
+
+const largestFirst = (all: FeatureShare[]) => all.sort((a, b) => b.share - a.share);
+
+/** How much worse the predictions get when one feature is shuffled among the rows, as a share of that for all features. */
+function importanceOf(
+  features: readonly string[],
+  { examples }: EncodedDataset,
+  testSet: Int32Array,
+  predict: (matrix: Matrix) => Float64Array,
+  random: Random,
+): FeatureShare[] {
+  const rows = sampleRows(testSet, SAMPLE_ROWS, random);
+  const shuffled = draw(rows.slice(), rows.length, random);
+  const errorWith = (changed?: string) => {
+    const permuted = examples(rows, (feature) => (feature === changed ? shuffled : rows));
+    return squaredError(permuted, predict(permuted.matrix));
+  };
+  const baseError = errorWith();
+  const rises = features.map((feature) => Math.max(0, errorWith(feature) - baseError));
+  const total = sumOf(rises);
+  return largestFirst(features.map((feature, at) => ({ feature, share: rises[at]! / total || 0 })));
+}
+
+const PROBE_SETTINGS = { leaves: 32, depth: 32, leafRows: 5 };
+const PROBE = { learner: 'tree', settings: PROBE_SETTINGS, balanced: false, oneVsRest: false, seed: 0 } as const;
+
+/** The share of the baseline's squared error that a small tree removes with one feature alone, on rows new to it. */
+function singleFeatureShares(
+  features: readonly string[],
+  { examples }: EncodedDataset,
+  rows: Int32Array,
+  random: Random,
+) {
+  const folds = foldsOf(sampleRows(rows, 4 * SAMPLE_ROWS, random), 2, undefined, random);
+  const shareOf = (feature: string) => {
+    const alone = (subset: Int32Array) => examples(subset, (other) => (other === feature ? subset : undefined));
+    let [error, baselineError] = [0, 0];
+    for (const holdout of folds) {
+      const [trainSet, testSet] = [alone(holdout.trainSet), alone(holdout.testSet)];
+      error += squaredError(testSet, compilePredictor(fit(trainSet, PROBE), testSet.classes)(testSet.matrix));
+      baselineError += squaredError(testSet, baselinePredictions(baselineOf(trainSet), testSet.matrix.rows));
+    }
+    return Math.max(0, 1 - error / baselineError || 0);
+  };
+  return largestFirst(features.map((feature) => ({ feature, share: shareOf(feature) })));
+}
 
 interface Candidate {
   readonly config: FitConfig;
@@ -34,7 +85,7 @@ function configsFor(recipe: Recipe, learner: LearnerName, seed: number, tune: bo
     (points, [name, values = []]) => points.flatMap((point) => values.map((value) => ({ ...point, [name]: value }))),
     [given],
   );
-  const full = (tune ? [given, ...grid] : [given]).map((settings) => settingsOf({ learner, settings }));
+  const full = (tune ? [given, ...grid] : [given]).map((settings) => settingsOf(learner, settings));
   const distinct = new Map(full.map((settings) => [JSON.stringify(settings), settings]));
   const { balanced, oneVsRest } = recipe;
   return [...distinct.values()].map((settings) => ({ learner, settings, balanced, oneVsRest, seed }));
@@ -43,8 +94,10 @@ function configsFor(recipe: Recipe, learner: LearnerName, seed: number, tune: bo
 /** Cross-validates the configurations, and gives them best first. Each fold has an encoding of its own. */
 async function crossValidate(
   configs: readonly FitConfig[],
-  { recipe, dataset, holdouts }: { recipe: Recipe; dataset: Dataset; holdouts: readonly Holdout[] },
-  runTrials: TrialRunner,
+  recipe: Recipe,
+  dataset: Dataset,
+  holdouts: readonly Holdout[],
+  { runTrials }: TrainOptions,
 ): Promise<Candidate[]> {
   if (configs.length === 1) return configs.map((config) => ({ config, validation: null }));
   const folds = holdouts.map(({ trainSet, testSet }) => {
@@ -55,10 +108,7 @@ async function crossValidate(
   const trials = configs.flatMap((config) => folds.map((fold) => ({ ...fold, config, metric })));
   const scores = await runTrials(trials);
   return configs
-    .map((config, at) => ({
-      config,
-      validation: sumOf(scores.slice(at * folds.length, (at + 1) * folds.length)) / folds.length,
-    }))
+    .map((config) => ({ config, validation: sumOf(scores.splice(0, folds.length)) / folds.length }))
     .sort((a, b) => advantage(metric, b.validation, a.validation));
 }
 
@@ -68,25 +118,12 @@ interface TrainOptions {
   readonly seed: number;
   readonly folds: number;
   readonly tune: boolean;
-  readonly runTrials: TrialRunner;
+  /** Gives each trial's score, in order. */
+  runTrials(trials: readonly Trial[]): Promise<number[]>;
   progress(task: string, share: number): void;
 }
 
-interface LearnerResult {
-  readonly learner: LearnerName;
-  readonly settings: Settings;
-  readonly validation: number | null;
-  readonly scores: Scores;
-}
-
-export interface Training extends Pick<Dataset, 'records' | 'leftOut'>, Pick<TrainOptions, 'folds'> {
-  readonly model: Model;
-  /** Each learner at its best settings. They are ranked on training rows alone, and the first is the model's. */
-  readonly comparison: readonly LearnerResult[];
-  /** With tuning, all that was tried. */
-  readonly tried: readonly Candidate[];
-  readonly curves: Curves;
-}
+export type Training = Awaited<ReturnType<typeof train>>;
 
 /** Learners are ranked on a sample of this many training rows, and then fitted to all. */
 const VALIDATION_ROWS = 200_000;
@@ -96,7 +133,7 @@ const LEAKAGE_SHARE = 0.4;
 /** Fits each candidate to all training rows, and tests it. Only the first one's predictor is kept. */
 function fitAll(candidates: readonly Candidate[], trainSet: Examples, testSet: Examples, { progress }: TrainOptions) {
   let best: { predictor: Predictor; predicted: Float64Array } | undefined;
-  const comparison = candidates.map(({ config, validation }, at): LearnerResult => {
+  const comparison = candidates.map(({ config, validation }, at) => {
     const onProgress = (share: number) => progress(`fitting ${config.learner}`, (at + share) / candidates.length);
     onProgress(0);
     const predictor = fit(trainSet, config, onProgress);
@@ -108,24 +145,22 @@ function fitAll(candidates: readonly Candidate[], trainSet: Examples, testSet: E
   return { comparison, ...best! };
 }
 
-/** Ranks the learners, and fits each. The same dataset and options give the same model. */
-export async function train(
-  recipe: Recipe,
-  lookup: Lookup | undefined,
-  dataset: Dataset,
-  options: TrainOptions,
-): Promise<Training> {
+/**
+ * Ranks the learners on training rows alone, and fits each. The same dataset and options give the same model.
+ * `comparison` has each learner at its best settings, the model's first. With tuning, `tried` has all that was tried.
+ */
+export async function train(recipe: Recipe, lookup: Lookup | undefined, dataset: Dataset, options: TrainOptions) {
   const { split, seed, tune } = options;
-  const { classes, records, leftOut } = dataset;
+  const { classes, files, records, leftOut } = dataset;
   // Each step has a separate random stream, so that an option for one does not change the others.
-  const randomFor = (use: number) => seeded(seed + use * 0x1234567);
+  const randomFor = (stream: number) => seeded(seed + stream * 0x1234567);
   const rows = splitRows(dataset.keys, split, randomFor(1));
   const sample = sampleRows(rows.trainSet, VALIDATION_ROWS, randomFor(2));
   const folds = Math.min(options.folds, Math.floor(sample.length / 2));
   const holdouts = foldsOf(sample, folds, split === 'time' ? dataset.keys : undefined, randomFor(3));
   const learners = new Set(options.learners ?? recipe.learners ?? learnersFor(recipe));
   const configs = [...learners].flatMap((learner) => configsFor(recipe, learner, seed, tune));
-  const tried = await crossValidate(configs, { recipe, dataset, holdouts }, options.runTrials);
+  const tried = await crossValidate(configs, recipe, dataset, holdouts, options);
   const chosen = tried.filter((one) => one === tried.find(({ config }) => config.learner === one.config.learner));
 
   const encoded = encodeDataset(recipe, dataset, rows.trainSet);
@@ -137,17 +172,13 @@ export async function train(
   const curves = curvesOf(testSet.targets, predicted, classes);
 
   const features = featuresOf(inputsOf(recipe));
-  const importance = importanceOf(
-    features,
-    encoded,
-    rows.testSet,
-    compilePredictor(predictor, classes.length),
-    randomFor(4),
-  );
+  const predict = compilePredictor(predictor, classes.length);
+  const importance = importanceOf(features, encoded, rows.testSet, predict, randomFor(4));
   const unknownAhead = features.filter((feature) => !recipe.known.some((name) => isSameColumn(recipe, name, feature)));
   const leakage = singleFeatureShares(unknownAhead, encoded, rows.trainSet, randomFor(5)).filter(
     ({ share }) => share >= LEAKAGE_SHARE,
   );
+  const [trainRows, testRows] = [rows.trainSet.length, rows.testSet.length];
   const model: Model = {
     recipe,
     lookup,
@@ -157,17 +188,7 @@ export async function train(
     settings,
     predictor,
     baseline,
-    training: {
-      files: dataset.files,
-      split,
-      seed,
-      trainRows: rows.trainSet.length,
-      testRows: rows.testSet.length,
-      scores,
-      baselineScores,
-      importance,
-      leakage,
-    },
+    training: { files, split, seed, trainRows, testRows, scores, baselineScores, importance, leakage },
   };
   return { model, comparison, tried: tune ? tried : [], curves, records, leftOut, folds };
 }

@@ -53,7 +53,7 @@ class RightSets {
   }
 
   /** Where the set of a node's test begins. */
-  columnIndex({ feature, threshold, missingRight }: Tree, node: number): number {
+  setStart({ feature, threshold, missingRight }: Tree, node: number): number {
     const number = this.numbers[feature[node]!];
     if (!number) return this.firstFlag + WORDS * (feature[node]! - this.numbers.length);
     const rank = rankOf(Math.fround(threshold[node]!), number.thresholds) + 1;
@@ -108,7 +108,7 @@ function flatten(tree: Tree, rights: RightSets) {
       for (let at = 0; at < outputs; at++) values[at * leaves + setOf[node]!] = tree.values[to + at]!;
     else {
       forks[2 * opened] = WORDS * setOf[node]!;
-      forks[2 * opened + 1] = rights.columnIndex(tree, node);
+      forks[2 * opened + 1] = rights.setStart(tree, node);
       setOf[to] = setOf[node]!;
       setOf[to + 1] = ++opened;
     }

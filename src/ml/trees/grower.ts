@@ -1,11 +1,18 @@
 import { LEAF } from '../constants.js';
-import type { Matrix } from '../matrix.js';
-import { sequence } from '../matrix.js';
+import { type Matrix, sequence } from '../matrix.js';
 import type { Tree } from '../model.js';
 import { draw, type Random } from '../random.js';
-import { type Binned, MISSING_BIN } from './bins.js';
 import type { Split } from './histogram.js';
-import { bestSplit, fillHistogram, type Gradients, histogramLength, type SplitRules, slotLength } from './histogram.js';
+import {
+  type Binned,
+  bestSplit,
+  fillHistogram,
+  type Gradients,
+  histogramLength,
+  MISSING_BIN,
+  type SplitRules,
+  slotLength,
+} from './histogram.js';
 
 function sidesByByte(rows: Int32Array, sides: Int32Array, column: Uint8Array, sideOf: Uint8Array): void {
   for (let index = 0; index < rows.length; index++) sides[index] = sideOf[column[rows[index]!]!]!;

@@ -1,15 +1,18 @@
-import type { Evaluation } from '../../ml/evaluate.js';
 import { leftOutText } from '../../ml/features/row-filter.js';
-import type { Curves } from '../../ml/metrics.js';
-import { advantage, metricIn } from '../../ml/metrics.js';
-import type { ClassificationScores, FeatureShare, Model, Scores } from '../../ml/model.js';
+import { advantage, type Curves, metricIn } from '../../ml/metrics.js';
+import { type FeatureShare, type Model, type Scores, titleOf } from '../../ml/model.js';
 import { metricOf } from '../../ml/recipe/parse.js';
+import type { Evaluation } from '../../ml/scorer.js';
 import type { Training } from '../../ml/training/train.js';
 import { share } from '../../util/format-number.js';
-import { counted, grouped } from '../../util/text.js';
+import { counted, grouped, printable } from '../../util/text.js';
+import { html } from '../html/markup.js';
+import { beside, page, prose, section, smallPrint, tiles } from '../html/page.js';
 import type { Fields } from '../rows.js';
-import type { Column } from '../text.js';
-import { figureOf, MEASURE_NAMES, measureOf, measuresIn, measureText } from './text/measure-text.js';
+import { type ColumnOf, listTable } from '../tables/table.js';
+import { type Canvas, paragraph, sections } from '../text.js';
+import { barOf, featureChart, rocCharts, scatterChart, tableOf, topFeatures } from './charts.js';
+import { figureOf, MEASURE_NAMES, type Measure, measureOf, measuresIn, measureText } from './text/measure-text.js';
 
 /** A row of a comparison. */
 interface Entry {
@@ -18,19 +21,17 @@ interface Entry {
   readonly validation?: number | null;
 }
 
-export const comparisonColumns = ({ recipe, training }: Model): Column<Entry>[] => [
-  { heading: 'learner', cell: ({ learner }) => learner },
-  {
-    heading: `CV ${MEASURE_NAMES[metricOf(recipe)]}`,
-    align: 'right',
-    cell: ({ validation = null }) => (validation === null ? '' : measureText(metricOf(recipe), validation)),
-  },
+const scoreText = (scores: Scores, measure: Measure) => measureText(measure, measureOf(scores, measure));
+
+const comparisonColumns = ({ recipe, training }: Model): ColumnOf<Entry>[] => [
+  ['learner', 'text', ({ learner }) => learner],
+  [
+    `CV ${MEASURE_NAMES[metricOf(recipe)]}`,
+    'right',
+    ({ validation = null }) => (validation === null ? '' : measureText(metricOf(recipe), validation)),
+  ],
   ...measuresIn(training.scores).map(
-    (measure): Column<Entry> => ({
-      heading: MEASURE_NAMES[measure],
-      align: 'right',
-      cell: ({ scores }) => measureText(measure, measureOf(scores, measure)),
-    }),
+    (measure): ColumnOf<Entry> => [MEASURE_NAMES[measure], 'right', ({ scores }) => scoreText(scores, measure)],
   ),
 ];
 
@@ -62,32 +63,21 @@ export const cautionsOf = ({ recipe, training }: Model): string[] => [
   ...(recipe.caution ? [recipe.caution] : []),
 ];
 
-type ClassRow = ClassificationScores['byClass'][number] & { name: string; predicted: readonly number[] };
-
 /** The confusion matrix, with each class's own scores beside it. Long names are numbered in the headings. */
-export function confusionOf({ byClass, confusion }: ClassificationScores, classes: readonly string[]) {
+function confusionOf(scores: Scores, classes: readonly string[]) {
+  if (!('confusion' in scores)) return undefined;
+  const { byClass, confusion } = scores;
   const isShort = classes.every(({ length }) => length <= 8);
   const label = (at: number) => (isShort ? classes[at]! : `(${at + 1})`);
-  const right = (heading: string, cell: Column<ClassRow>['cell']): Column<ClassRow> => ({
-    heading,
-    cell,
-    align: 'right',
-  });
-  return {
-    rows: byClass.map((scores, at) => ({
-      ...scores,
-      name: isShort ? label(at) : `${label(at)} ${classes[at]}`,
-      predicted: confusion[at]!,
-    })),
-    columns: [
-      { heading: 'actual', cell: ({ name }) => name, cut: 'end' },
-      ...classes.map((_, at) => right(`said ${label(at)}`, ({ predicted }) => grouped(predicted[at]!))),
-      right('precision', ({ precision }) => precision.toFixed(3)),
-      right('recall', ({ recall }) => recall.toFixed(3)),
-      right('F1', ({ f1 }) => f1.toFixed(3)),
-      right('AUC', ({ auc }) => measureText('auc', auc)),
-    ] satisfies Column<ClassRow>[],
-  };
+  const columns: ColumnOf<number>[] = [
+    ['actual', 'prose', (row) => (isShort ? label(row) : `${label(row)} ${classes[row]}`)],
+    ...classes.map((_, at): ColumnOf<number> => [`said ${label(at)}`, 'whole', (row) => confusion[row]![at]]),
+    ['precision', 'factor', (row) => byClass[row]!.precision],
+    ['recall', 'factor', (row) => byClass[row]!.recall],
+    ['F1', 'factor', (row) => byClass[row]!.f1],
+    ['AUC', 'factor', (row) => byClass[row]!.auc],
+  ];
+  return { columns, rows: [...byClass.keys()] };
 }
 
 /** A training or an evaluation, as it is shown. */
@@ -108,19 +98,19 @@ export interface Results {
 
 const TEST_SETS = { random: 'a random fifth', time: 'the latest fifth', fifth: 'every fifth row' };
 
-const leftOutOf = ({ leftOut }: Pick<Training, 'leftOut'>) =>
-  leftOutText(leftOut) ? ` Left out: ${leftOutText(leftOut)}.` : '';
+const leftOutOf = (leftOut: Training['leftOut']) => (leftOutText(leftOut) ? ` Left out: ${leftOutText(leftOut)}.` : '');
+
+const recipeSummary = ({ recipe }: Model) => {
+  const { name, variant = null, task, target } = recipe;
+  return { recipe: name, variant, task, target, metric: metricOf(recipe) };
+};
 
 /** What a model is, and how it did when it was trained. */
 export function summaryOf(model: Model) {
-  const { recipe, classes, learner, settings, training } = model;
+  const { classes, learner, settings, training } = model;
   const { scores, baselineScores, ...rest } = training;
   return {
-    recipe: recipe.name,
-    variant: recipe.variant ?? null,
-    task: recipe.task,
-    target: recipe.target,
-    metric: metricOf(recipe),
+    ...recipeSummary(model),
     classes,
     best: { learner, settings, ...scores },
     baseline: baselineScores,
@@ -129,8 +119,7 @@ export function summaryOf(model: Model) {
   };
 }
 
-export function trainingResults(training: Training): Results {
-  const { model, comparison, tried, curves, records, leftOut, folds } = training;
+export function trainingResults({ model, comparison, tried, curves, records, leftOut, folds }: Training): Results {
   const { split, trainRows, testRows, baselineScores, importance } = model.training;
   const learners = comparison.map(({ scores, ...rest }) => ({ ...rest, ...scores }));
   const choice =
@@ -145,7 +134,7 @@ export function trainingResults(training: Training): Results {
     baseline: baselineScores,
     importance,
     curves,
-    basis: `Trained on ${counted(trainRows, 'record')} and tested on ${grouped(testRows)} others, ${TEST_SETS[split]}.${leftOutOf(training)}${choice}`,
+    basis: `Trained on ${counted(trainRows, 'record')} and tested on ${grouped(testRows)} others, ${TEST_SETS[split]}.${leftOutOf(leftOut)}${choice}`,
     object: {
       ...summaryOf(model),
       best: learners[0],
@@ -160,8 +149,7 @@ export function trainingResults(training: Training): Results {
 
 export function evaluationResults(evaluation: Evaluation): Results {
   const { model, records, rows, leftOut, classes, scores, baselineScores: baseline, curves } = evaluation;
-  const { recipe, variant, task, target, metric, cautions } = summaryOf(model);
-  const { learner } = model;
+  const [{ learner }, cautions] = [model, cautionsOf(model)];
   return {
     kind: 'Evaluation',
     model,
@@ -170,22 +158,8 @@ export function evaluationResults(evaluation: Evaluation): Results {
     baseline,
     importance: [],
     curves,
-    basis: `Tested on ${counted(rows, 'record')}.${leftOutOf(evaluation)}`,
-    object: {
-      recipe,
-      variant,
-      task,
-      target,
-      metric,
-      classes,
-      learner,
-      records,
-      rows,
-      leftOut,
-      ...scores,
-      baseline,
-      cautions,
-    },
+    basis: `Tested on ${counted(rows, 'record')}.${leftOutOf(leftOut)}`,
+    object: { ...recipeSummary(model), classes, learner, records, rows, leftOut, ...scores, baseline, cautions },
   };
 }
 
@@ -201,3 +175,69 @@ export const entryFields = ({ baseline }: Results): Fields<Entry> => ({
     measuresIn(baseline).map((measure) => [measure, ({ scores }: Entry) => measureOf(scores, measure)]),
   ),
 });
+
+const FEATURES_SHOWN = 12;
+
+const settingsText = ({ settings }: Model): string =>
+  `Its settings: ${Object.entries(settings)
+    .map(([name, value]) => `${name} ${figureOf(value)}`)
+    .join(', ')}.`;
+
+export function resultsText(results: Results, canvas: Canvas): string[] {
+  const { model, basis, classes, entries, baseline } = results;
+  const { scores } = entries[0]!;
+  const confusion = confusionOf(scores, classes);
+  const importance = topFeatures(results.importance, FEATURES_SHOWN);
+  const importanceColumns: ColumnOf<FeatureShare>[] = [
+    ['feature', 'prose', ({ feature }) => feature],
+    ['importance', 'percent', ({ share }) => 100 * share],
+    ['', 'text', ({ share }) => barOf(share / importance[0]!.share)],
+  ];
+  return sections(
+    [canvas.bold(printable(`${titleOf(model.recipe)}: ${model.recipe.target}`)), ...paragraph(basis, canvas)],
+    listTable(entriesOf(results), canvas, comparisonColumns(model)),
+    paragraph(`${baselineComparison(model, scores, baseline)} ${settingsText(model)}`, canvas),
+    confusion ? listTable(confusion.rows, canvas, confusion.columns) : [],
+    listTable(importance, canvas, importanceColumns),
+  );
+}
+
+export function resultsPage(results: Results): string {
+  const { kind, model, basis, classes, entries, baseline, importance, curves } = results;
+  const { scores } = entries[0]!;
+  const confusion = confusionOf(scores, classes);
+  const headlines = measuresIn(scores).map((measure) => ({
+    label: MEASURE_NAMES[measure],
+    value: scoreText(scores, measure),
+    basis: `baseline ${scoreText(baseline, measure)}`,
+  }));
+  // With two classes, each curve is the other's mirror.
+  const charts = confusion
+    ? rocCharts(curves.roc.slice(0, classes.length === 2 ? 1 : undefined))
+    : [scatterChart(curves.pairs)];
+  return page({
+    kicker: `${kind} of a model`,
+    title: titleOf(model.recipe),
+    subtitle: model.recipe.description ?? model.recipe.target,
+    body: [
+      tiles(headlines),
+      prose(
+        baselineComparison(model, scores, baseline),
+        ...cautionsOf(model).map((text) => html`<b>Warning:</b> ${text}.`),
+      ),
+      section(
+        'Learners',
+        prose(basis),
+        tableOf(comparisonColumns(model), entriesOf(results)),
+        smallPrint(`The model is the first. ${settingsText(model)}`),
+      ),
+      section(
+        `What ${model.learner} predicts`,
+        confusion && tableOf(confusion.columns, confusion.rows),
+        beside(...charts, ...(charts.length === 1 ? [html``] : [])),
+      ),
+      section('Features', featureChart('Importance: the share of the loss when each is shuffled', importance)),
+    ],
+    footer: 'Made by atrwatch.',
+  });
+}

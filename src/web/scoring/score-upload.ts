@@ -1,7 +1,7 @@
 import { closeSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { Context } from 'hono';
-import { scoreRecords } from '../../app/score-records.js';
+import { scoreRecords } from '../../app/models.js';
 import type { Prediction } from '../../domain/prediction.js';
 import { InputError } from '../../formats/errors.js';
 import { InputFile } from '../../formats/input-file.js';

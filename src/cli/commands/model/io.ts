@@ -1,39 +1,36 @@
 import { closeSync, fsyncSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, extname } from 'node:path';
 import type { ModelLogger } from '../../../app/models.js';
-import type { Format } from '../../../app/options/options.js';
-import { DEFAULT_STATE } from '../../../app/options/options.js';
+import { DEFAULT_STATE, type Format } from '../../../app/options/options.js';
 import type { Basics } from '../../../app/options/resolved.js';
 import { filesIn, statOf } from '../../../formats/find-files.js';
-import { resultsPage } from '../../../render/models/html/results-page.js';
-import { entriesOf, entryFields, type Results } from '../../../render/models/results.js';
-import { resultsText } from '../../../render/models/text/results-text.js';
+import { entriesOf, entryFields, type Results, resultsPage, resultsText } from '../../../render/models/results.js';
 import type { Canvas } from '../../../render/text.js';
 import { DATABASE } from '../../../store/state-errors.js';
 import { codeOf, Failure, messageOf, UsageError } from '../../../util/errors.js';
 import { dataLines, objectText } from '../../output/formats.js';
 import { logger, note, print, screen, UNSTYLED, warn } from '../../output/terminal.js';
 
-export function resultsLines(results: Results, format: Format | 'html', canvas: Canvas): Iterable<string> {
+export type OutputFormat = Format | 'html';
+
+export function resultsLines(results: Results, format: OutputFormat, canvas: Canvas): Iterable<string> {
   if (format === 'html') return [resultsPage(results)];
   if (format === 'csv') return dataLines(format, entryFields(results), entriesOf(results));
   return format === 'table' ? resultsText(results, canvas) : [objectText(format, results.object)];
 }
 
 /** The word that comes first, and the files named after it. A folder stands for those in it. */
-export function firstAndFiles(
-  [first = '', ...rest]: readonly string[],
-  what: string,
-  { state }: Basics,
-): [string, string[]] {
+export function firstAndFiles([first = '', ...rest]: readonly string[], what: string, { state }: Basics) {
   if (rest.length === 0) throw new UsageError(`give ${what}, and then at least one file of records`);
   const paths = rest.flatMap((path) => (statOf(path)?.isDirectory() ? filesIn(path, state ?? DEFAULT_STATE) : path));
   if (paths.length === 0) throw new Failure(`there is no file in ${rest.join(', ')}`);
-  return [first, paths];
+  return [first, paths] as const;
 }
 
+type Paths = readonly (string | undefined)[];
+
 /** Checks, before work that may take minutes, that the output can be written and is none of the inputs. */
-export function checkOutput(path: string | undefined, inputs: readonly (string | undefined)[]): void {
+export function checkOutput(path: string | undefined, inputs: Paths): void {
   if (path === undefined) return;
   const existing = statOf(path);
   if (existing && !existing.isFile()) throw new UsageError(`${path} is not a file; name one to write`);
@@ -44,7 +41,7 @@ export function checkOutput(path: string | undefined, inputs: readonly (string |
   if (inputs.some(isSame)) throw new UsageError(`${path} is one of this command's inputs; name another file to write`);
 }
 
-const BY_EXTENSION: Readonly<Record<string, Format | 'html'>> = {
+const BY_EXTENSION: Readonly<Record<string, OutputFormat>> = {
   '.html': 'html',
   '.htm': 'html',
   '.json': 'json',
@@ -53,17 +50,14 @@ const BY_EXTENSION: Readonly<Record<string, Format | 'html'>> = {
   '.txt': 'table',
 };
 
-export function formatFor(path: string, otherwise?: Format): Format | 'html' {
+export function formatFor(path: string, otherwise?: Format): OutputFormat {
   const format = BY_EXTENSION[extname(path).toLowerCase()] ?? otherwise;
   if (format) return format;
   throw new UsageError(`${path} must end in ${Object.keys(BY_EXTENSION).join(', ')}, to say what to write`);
 }
 
 /** The file appears whole or not at all, so that a watcher never reads half a model. */
-export async function writeWhole(
-  path: string,
-  fill: (write: (lines: Iterable<string>) => void) => unknown,
-): Promise<void> {
+export async function writeWhole(path: string, fill: (write: (lines: Iterable<string>) => void) => unknown) {
   const temporary = `${path}.${process.pid}.part`;
   const discard = () => rmSync(temporary, { force: true });
   process.once('exit', discard).once('SIGINT', () => process.exit(130));
@@ -85,14 +79,10 @@ export async function writeWhole(
 export const modelLogger: ModelLogger = { ...logger, warn };
 
 /** Checks `--out`, and gives the format to write. */
-export function outputFormat(
-  { out, format }: Basics & { readonly out?: string },
-  inputs: readonly (string | undefined)[],
-): Format | 'html' {
+export function outputFormat({ out, format }: Basics & { out?: string }, inputs: Paths): OutputFormat {
   checkOutput(out, inputs);
   return out === undefined ? (format ?? 'table') : formatFor(out, format);
 }
 
-/** Writes to a file, or else to standard output. */
 export const output = (path: string | undefined, linesFor: (canvas: Canvas) => Iterable<string>): Promise<void> =>
   path === undefined ? print(linesFor(screen())) : writeWhole(path, (write) => write(linesFor(UNSTYLED)));

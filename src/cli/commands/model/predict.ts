@@ -22,9 +22,9 @@ export const run: Action<typeof PREDICT_OPTIONS> = async ({ options, words }) =>
   if (format === 'html')
     throw new UsageError('predictions are a list: write them to a .csv, .json, .jsonl or .txt file');
   const scorer = await loadScorer(model, join, modelLogger);
-  const max = all || out !== undefined ? Number.POSITIVE_INFINITY : ROWS_SHOWN;
-  const layout = { columns: PREDICTION_COLUMNS, fields: predictionFields(scorer.model.classes) };
-  const list = predictionList(format, layout, out === undefined ? screen() : UNSTYLED, max);
+  const max = all || out !== undefined ? undefined : ROWS_SHOWN;
+  const canvas = out === undefined ? screen() : UNSTYLED;
+  const list = predictionList(format, PREDICTION_COLUMNS, predictionFields(scorer.model.classes), canvas, max);
 
   let [refused, rejected] = [0, 0];
   const scoreAll = async (write: (lines: readonly string[]) => void) => {

@@ -1,18 +1,16 @@
 import type { Profile } from '../../../analytics/record-profile/profile.js';
 import { profileFile } from '../../../app/models.js';
 import type { PROFILE_OPTIONS } from '../../../app/options/model.js';
-import type { Format } from '../../../app/options/options.js';
 import { statOf } from '../../../formats/find-files.js';
-import { profilePage } from '../../../render/models/html/profile-page.js';
-import { COLUMN_FIELDS, profileText } from '../../../render/models/text/profile-text.js';
+import { COLUMN_FIELDS, profilePage, profileText } from '../../../render/models/profile.js';
 import type { Canvas } from '../../../render/text.js';
 import { UsageError } from '../../../util/errors.js';
 import type { Action } from '../../command.js';
 import { dataLines, objectText } from '../../output/formats.js';
 import { logger, warn } from '../../output/terminal.js';
-import { output, outputFormat } from './io.js';
+import { type OutputFormat, output, outputFormat } from './io.js';
 
-function linesOf(profile: Profile, format: Format | 'html', canvas: Canvas): Iterable<string> {
+function linesOf(profile: Profile, format: OutputFormat, canvas: Canvas): Iterable<string> {
   if (format === 'html') return [profilePage(profile)];
   if (format === 'csv') return dataLines(format, COLUMN_FIELDS, profile.columns);
   return format === 'table' ? profileText(profile, canvas) : [objectText(format, profile)];

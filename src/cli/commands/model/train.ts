@@ -11,15 +11,11 @@ import { note, print, screen, warn } from '../../output/terminal.js';
 import { checkOutput, firstAndFiles, formatFor, modelLogger, output, resultsLines } from './io.js';
 
 export const run: Action<typeof TRAIN_OPTIONS> = async ({ options, words }) => {
-  const [name, paths] = firstAndFiles(
-    words,
-    `a recipe (a name from model recipe, or a file such as ${SHORTEST_RECIPE})`,
-    options,
-  );
+  const what = `a recipe (a name from model recipe, or a file such as ${SHORTEST_RECIPE})`;
+  const [name, paths] = firstAndFiles(words, what, options);
   const { out, report, join, format = 'table' } = options;
   if (/\.html?$/i.test(out ?? '')) throw new UsageError(`--out is the model's file; for a page give --report ${out}`);
-  checkOutput(out, [...paths, name, join]);
-  checkOutput(report, [...paths, name, join]);
+  for (const path of [out, report]) checkOutput(path, [...paths, name, join]);
   if (out && report && resolve(out) === resolve(report)) throw new UsageError('give --out and --report a file each');
   const reportFormat = report === undefined ? undefined : formatFor(report);
 

@@ -1,6 +1,6 @@
 // The dashboard uses these too, so they must not import the learners.
 
-import type { ClassificationScores, RegressionScores, Scores } from '../../../ml/model.js';
+import type { Scores } from '../../../ml/model.js';
 import { grouped } from '../../../util/text.js';
 
 /** About four significant digits, and never an exponent for a large number. */
@@ -21,12 +21,12 @@ export const MEASURE_NAMES = {
   macroF1: 'macro F1',
   auc: 'AUC',
 } as const;
-type Measure = keyof typeof MEASURE_NAMES;
+export type Measure = keyof typeof MEASURE_NAMES;
 
 export const measuresIn = (scores: Scores): Measure[] =>
   (Object.keys(MEASURE_NAMES) as Measure[]).filter((measure) => measure in scores);
 
-export const measureOf = (scores: Partial<RegressionScores & ClassificationScores>, measure: Measure): number | null =>
+export const measureOf = (scores: Partial<Record<Measure, number | null>>, measure: Measure): number | null =>
   scores[measure] ?? null;
 
 export function measureText(measure: Measure, value: number | null): string {

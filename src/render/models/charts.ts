@@ -1,20 +1,27 @@
-import type { Profile } from '../../../analytics/record-profile/profile.js';
-import type { Curves } from '../../../ml/metrics.js';
-import type { FeatureShare } from '../../../ml/model.js';
-import { formatPercent } from '../../../util/format-number.js';
-import { valueAxis } from '../../../util/ticks.js';
-import { rankChart } from '../../charts/bar-charts.js';
-import { boxKey, figure, HALF_WIDTH, type Key, LETTER, pixels, plot, type Tone, tip } from '../../charts/figure.js';
-import { type Content, html, type Markup } from '../../html/markup.js';
-import type { Column } from '../../text.js';
-import { shortened } from '../text/profile-text.js';
-import { topFeatures } from '../text/results-text.js';
+import type { Profile } from '../../analytics/record-profile/profile.js';
+import type { Curves } from '../../ml/metrics.js';
+import type { FeatureShare } from '../../ml/model.js';
+import { formatPercent } from '../../util/format-number.js';
+import { valueAxis } from '../../util/ticks.js';
+import { rankChart } from '../charts/bar-charts.js';
+import { boxKey, figure, HALF_WIDTH, type Key, LETTER, pixels, plot, type Tone, tip } from '../charts/figure.js';
+import { type Content, html, type Markup } from '../html/markup.js';
+import { type ColumnOf, textColumns } from '../tables/table.js';
+import type { Column } from '../text.js';
 
 const FEATURES_SHOWN = 20;
 
+export const shortened = (text: string, max: number): string =>
+  [...text].length > max ? `${[...text].slice(0, max - 1).join('')}…` : text;
+
+export const barOf = (part: number, width = 24): string => '█'.repeat(Math.round(Math.max(0, part) * width));
+
+export const topFeatures = (importance: readonly FeatureShare[], max: number): FeatureShare[] =>
+  importance.filter(({ share }) => share >= 0.001).slice(0, max);
+
 /** A terminal's table, on a page. */
-export function tableOf<Item>(all: readonly Column<Item>[], items: readonly Item[]): Markup {
-  const columns = all.filter(({ cell }) => items.some((item) => cell(item) !== ''));
+export function tableOf<Item>(all: readonly ColumnOf<Item>[], items: readonly Item[]): Markup {
+  const columns = textColumns(all).filter(({ cell }) => items.some((item) => cell(item) !== ''));
   const classOf = ({ align, cut }: Column<Item>) => (align ? 'number' : cut ? 'prose' : '');
   const headings = columns.map((column) => html`<th class="${classOf(column)}">${column.heading}</th>`);
   const rows = items.map(
@@ -31,6 +38,7 @@ export function featureChart(title: string, shares: readonly FeatureShare[]): Co
 }
 
 const SQUARE = { width: HALF_WIDTH, height: 400 };
+const lineKey = (label: string, tone: Tone): Key => [label, html`<path class="line ${tone}" d="M1 6H21"/>`];
 const TONES: readonly Tone[] = ['main', 'second', 'third', 'alert'];
 
 /** As many charts as it takes to give each curve a look of its own. */
@@ -39,11 +47,12 @@ export function rocCharts(curves: Curves['roc']): Markup[] {
   const { x, y, axes } = plot(axis, axis, SQUARE.width, SQUARE.height);
   return Array.from({ length: Math.ceil(curves.length / TONES.length) }, (_, chart) => {
     const shown = curves.slice(chart * TONES.length, (chart + 1) * TONES.length);
-    const key = (label: string, tone: Tone): Key => [label, html`<path class="line ${tone}" d="M1 6H21"/>`];
-    const keys = shown.map(({ label, auc }, at) => key(`${shortened(label, 40)}, AUC ${auc.toFixed(3)}`, TONES[at]!));
+    const keys = shown.map(({ label, auc }, at) =>
+      lineKey(`${shortened(label, 40)}, AUC ${auc.toFixed(3)}`, TONES[at]!),
+    );
     return figure(
       { title: 'ROC: true alarms (up) against false ones (across)', ...SQUARE },
-      [...keys, key('guessing', 'muted')],
+      [...keys, lineKey('guessing', 'muted')],
       [
         axes,
         html`<path class="line muted" d="M${x(0)} ${y(0)}L${x(100)} ${y(100)}"/>`,
@@ -65,7 +74,7 @@ export function scatterChart(pairs: Curves['pairs']): Markup {
   const inside = (value: number) => Math.min(axis.to, Math.max(axis.from, value));
   const keys: Key[] = [
     ['a record; on the edge if beyond it', html`<circle class="pale main" cx="11" cy="6" r="2"/>`],
-    ['exactly right', html`<path class="line second" d="M1 6H21"/>`],
+    lineKey('exactly right', 'second'),
   ];
   return figure({ title: 'Predicted (up) against actual (across)', ...SQUARE }, keys, [
     axes,

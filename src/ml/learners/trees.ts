@@ -1,11 +1,77 @@
 import { TASKS } from '../constants.js';
 import { classTotals, learner, type Weighted, whole } from '../learner.js';
-import { sequence, sumOf } from '../matrix.js';
-import type { Tree } from '../model.js';
+import { sequence, sumOf, tabulate } from '../matrix.js';
+import type { Tree, Trees } from '../model.js';
 import { linkFor, scoreCount, sigmoid, softmax } from '../predict.js';
-import { treeSettings } from '../trees/averaging.js';
-import { binned } from '../trees/bins.js';
-import { TreeGrower } from '../trees/grower.js';
+import type { Random } from '../random.js';
+import { TreeGrower, type TreeLimits } from '../trees/grower.js';
+import { binned, MAX_BINS } from '../trees/histogram.js';
+
+const treeSettings = (defaults: { leaves: number; depth: number; leafRows: number; bins: number }) => ({
+  leaves: whole(defaults.leaves, 2, 4096),
+  depth: whole(defaults.depth, 1, 64),
+  leafRows: whole(defaults.leafRows, 1, 1_000_000),
+  bins: whole(defaults.bins, 2, MAX_BINS),
+});
+
+/** The mean of some trees whose leaves hold mean targets or class shares. `repeats` says how often each row counts in a tree. */
+function averagedTrees(
+  { matrix, targets, classes, weights }: Weighted,
+  settings: Omit<TreeLimits, 'penalty'> & { readonly trees: number; readonly bins: number },
+  random: Random,
+  repeats: (tree: number) => Uint8Array,
+): Trees {
+  const outputs = classes || 1;
+  // Gains are differences of squares, which a large mean would swamp.
+  const centre = classes === 0 ? sumOf(targets) / targets.length : 0;
+  const values = new Float64Array(matrix.rows * (outputs + 1));
+  const limits = { ...settings, penalty: 0 };
+  const grower = new TreeGrower(binned(matrix, settings.bins, random), { outputs, values }, limits, random);
+  const [trees, rows] = [[] as Tree[], new Int32Array(matrix.rows)];
+  while (trees.length < settings.trees) {
+    const times = repeats(trees.length);
+    let length = 0;
+    for (let row = 0; row < matrix.rows; row++) {
+      if (times[row] === 0) continue;
+      rows[length++] = row;
+      const weight = weights[row]! * times[row]!;
+      if (classes === 0) values[2 * row] = weight * (targets[row]! - centre);
+      else values[row * (outputs + 1) + targets[row]!] = weight;
+      values[row * (outputs + 1) + outputs] = weight;
+    }
+    trees.push(grower.grow(rows.subarray(0, length), 1 / settings.trees).tree);
+  }
+  return { kind: 'trees', link: 'identity', intercepts: new Array(outputs).fill(centre), trees };
+}
+
+/** One tree, split by squared error or Gini impurity. */
+export const tree = learner({
+  tasks: TASKS,
+  settings: treeSettings({ leaves: 64, depth: 10, leafRows: 20, bins: 255 }),
+  grid: { leaves: [16, 64, 256], leafRows: [5, 50] },
+  fit: (examples, settings, random) =>
+    averagedTrees(examples, { ...settings, trees: 1, features: 1 }, random, () =>
+      new Uint8Array(examples.matrix.rows).fill(1),
+    ),
+});
+
+/** Trees on rows drawn with replacement, each split choosing among some of the features. */
+export const forest = learner({
+  tasks: TASKS,
+  settings: {
+    trees: whole(50, 1, 5000),
+    features: { defaultValue: 1 / 3, min: 0.001, max: 1 },
+    ...treeSettings({ leaves: 1024, depth: 10, leafRows: 5, bins: 64 }),
+  },
+  grid: { depth: [10, 16], leafRows: [2, 10] },
+  fit: (examples, settings, random, onProgress) =>
+    averagedTrees(examples, settings, random, (tree) => {
+      onProgress(tree / settings.trees);
+      const times = new Uint8Array(examples.matrix.rows);
+      for (let drawn = 0; drawn < times.length; drawn++) times[Math.floor(random() * times.length)]!++;
+      return times;
+    }),
+});
 
 /** The best constant scores. */
 function interceptsOf(examples: Weighted): number[] {
@@ -57,7 +123,7 @@ export const boosting = learner({
   fit(examples, settings, random, onProgress) {
     const { matrix, classes } = examples;
     const [outputs, intercepts] = [scoreCount(classes), interceptsOf(examples)];
-    const scores = new Float64Array(matrix.rows * outputs).map((_, at) => intercepts[at % outputs]!);
+    const scores = tabulate(matrix.rows * outputs, (at) => intercepts[at % outputs]!);
     const shares = new Float64Array(classes > 2 ? scores.length : 0);
     const gradients = { outputs: 1, values: new Float64Array(2 * matrix.rows) };
     const grower = new TreeGrower(binned(matrix, settings.bins, random), gradients, settings, random);

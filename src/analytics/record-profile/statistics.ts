@@ -1,9 +1,89 @@
-import { formatMonth, monthName, monthOf, timeOfDay, WEEKDAY_NAMES } from '../../domain/time.js';
-import { TIME_PART_OF } from '../../ml/features/columns.js';
+import { formatMonth, formatTime, monthName, monthOf, timeOfDay, WEEKDAY_NAMES } from '../../domain/time.js';
+import type { ColumnKind } from '../../formats/records/read-columns.js';
+import { type Columns, memoized, TIME_PART_OF } from '../../ml/features/columns.js';
 import { isPlace } from '../../ml/features/frame.js';
 import { sumOf } from '../../ml/matrix.js';
+import { levelOf } from '../../ml/records.js';
+import { tidy } from '../../util/text.js';
 import { roundStep } from '../../util/ticks.js';
-import { levelsOf, quantileOf, sortedPresent } from './column-profile.js';
+
+export interface ColumnProfile {
+  readonly name: string;
+  readonly kind: ColumnKind;
+  readonly missing: number;
+  readonly distinct: number;
+  readonly distribution?: ReturnType<typeof distributionOf>;
+  readonly span?: { readonly first: string; readonly last: string } | undefined;
+  readonly commonest?: readonly { readonly level: string; readonly rows: number }[];
+}
+
+const BINS = 16;
+const LEVELS_KEPT = 8;
+
+export const sortedPresent = (values: Float64Array): Float64Array => values.filter((it) => !Number.isNaN(it)).sort();
+
+export function quantileOf(sorted: Float64Array, share: number): number {
+  const position = share * (sorted.length - 1);
+  const [low, high] = [sorted[Math.floor(position)]!, sorted[Math.ceil(position)]!];
+  return low + (high - low) * (position % 1);
+}
+
+function distributionOf(values: Float64Array) {
+  const sorted = sortedPresent(values);
+  if (sorted.length === 0) return undefined;
+  const at = (share: number) => quantileOf(sorted, share);
+  const [low, high] = at(0.01) < at(0.99) ? [at(0.01), at(0.99)] : [at(0), at(1)];
+  const step = Math.max(Number(sorted.every(Number.isInteger)), roundStep((high - low || 1) / BINS));
+  const [first, last] = [Math.floor(low / step), Math.floor(high / step)];
+  const rows = new Array<number>(last - first + 1).fill(0);
+  for (const value of sorted) rows[Math.min(last, Math.max(first, Math.floor(value / step))) - first]!++;
+  const mean = sumOf(sorted) / sorted.length;
+  return {
+    min: at(0),
+    p25: at(0.25),
+    median: at(0.5),
+    p75: at(0.75),
+    max: at(1),
+    mean,
+    stddev: Math.sqrt(sumOf(sorted.map((value) => (value - mean) ** 2)) / (sorted.length - 1)) || 0,
+    /** Equal bins. The first and last also hold the hundredth of the values that may lie beyond them. */
+    histogram: rows.map((count, bin) => ({ from: Number(((first + bin) * step).toPrecision(12)), rows: count })),
+  };
+}
+
+/** A column's levels, the commonest first, and each row's place among them. A missing value has -1. */
+export function levelsOf(cells: readonly string[]) {
+  const found = new Map<string, { level: string; rows: number; code: number }>();
+  const rowLevels = cells.map(
+    memoized((cell) => {
+      const key = levelOf(cell);
+      if (key !== '' && !found.has(key)) found.set(key, { level: tidy(cell), rows: 0, code: 0 });
+      return found.get(key);
+    }),
+  );
+  for (const level of rowLevels) if (level) level.rows++;
+  const levels = [...found.values()].sort((a, b) => b.rows - a.rows);
+  for (const [code, level] of levels.entries()) level.code = code;
+  return {
+    levels: levels.map(({ level, rows }) => ({ level, rows })),
+    codes: rowLevels.map((level) => level?.code ?? -1),
+  };
+}
+
+export function columnProfile(name: string, kind: ColumnKind, missing: number, columns: Columns): ColumnProfile {
+  const basics = { name, kind, missing };
+  if (kind === 'number') {
+    const values = columns.numbers(name);
+    return { ...basics, distinct: new Set(sortedPresent(values)).size, distribution: distributionOf(values) };
+  }
+  if (kind === 'time') {
+    const times = sortedPresent(columns.times(name).wall);
+    const span = times.length > 0 ? { first: formatTime(times[0]!), last: formatTime(times.at(-1)!) } : undefined;
+    return { ...basics, distinct: new Set(times).size, span };
+  }
+  const { levels } = levelsOf(columns.texts(name));
+  return { ...basics, distinct: levels.length, commonest: levels.slice(0, LEVELS_KEPT) };
+}
 
 /** Each row's value or class; NaN where it has none. */
 export interface Target {
@@ -21,11 +101,11 @@ export interface Group {
 }
 
 /** For each group its rows, those of them that have a target, and the sums of that. A negative code is in no group. */
-function tallies(codes: ArrayLike<number>, groups: number, target: Target | undefined) {
+function tallies(codes: ArrayLike<number>, groups: number, target?: Target) {
   const classes = target?.classes.length ?? 0;
   const all = Array.from({ length: groups }, () => ({
     rows: 0,
-    known: 0,
+    targets: 0,
     sums: new Array<number>(classes || 1).fill(0),
     squares: 0,
   }));
@@ -34,26 +114,29 @@ function tallies(codes: ArrayLike<number>, groups: number, target: Target | unde
     if (!group) continue;
     group.rows++;
     if (Number.isNaN(value)) continue;
-    group.known++;
+    group.targets++;
     group.sums[classes > 0 ? value : 0]! += classes > 0 ? 1 : value;
     group.squares += classes > 0 ? 1 : value * value;
   }
   return all;
 }
 
-export const groupsOf = (codes: ArrayLike<number>, labels: readonly string[], target: Target | undefined): Group[] =>
-  tallies(codes, labels.length, target).map(({ rows, known, sums }, at) => ({
+const groupsOf = (codes: ArrayLike<number>, labels: readonly string[], target?: Target): Group[] =>
+  tallies(codes, labels.length, target).map(({ rows, targets, sums }, at) => ({
     label: labels[at]!,
     rows,
-    outcome: known > 0 ? sums.map((sum) => sum / known) : [],
+    outcome: targets > 0 ? sums.map((sum) => sum / targets) : [],
   }));
+
+export const overallOutcome = (target: Target) =>
+  groupsOf(new Uint8Array(target.values.length), [''], target)[0]!.outcome;
 
 /** The share of the target's variance that some groups explain, adjusted for their number as R² is. */
 export function explainedBy(codes: readonly number[], groups: number, target: Target): number {
   const within = (all: ReturnType<typeof tallies>) => {
-    const filled = all.filter(({ known }) => known > 0);
-    const squares = filled.map(({ known, sums, squares }) => squares - sumOf(sums.map((sum) => sum * sum)) / known);
-    return sumOf(squares) / sumOf(filled.map(({ known }) => known - 1));
+    const filled = all.filter(({ targets }) => targets > 0);
+    const squares = filled.map(({ targets, sums, squares }) => squares - sumOf(sums.map((sum) => sum * sum)) / targets);
+    return sumOf(squares) / sumOf(filled.map(({ targets }) => targets - 1));
   };
   // The rows that lack a value are a group too.
   const shifted = codes.map((code) => code + 1);
@@ -90,20 +173,13 @@ const LEVELS_SHOWN = 12;
 /** The rough number of squares along the map's longer side. */
 const MAP_SQUARES = 70;
 
-export function timeBreakdowns(times: Float64Array, target: Target | undefined): Breakdown[] {
+export function timeBreakdowns(times: Float64Array, target?: Target): Breakdown[] {
   const breakdown = (by: Breakdown['by'], partOf: (time: number) => number, label: (part: number) => string) => {
     const parts = times.map((time) => (Number.isNaN(time) ? time : partOf(time)));
     const found = [...new Set(sortedPresent(parts))];
     const codes = new Map(found.map((part, code) => [part, code]));
-    return {
-      by,
-      column: null,
-      groups: groupsOf(
-        parts.map((part) => codes.get(part) ?? -1),
-        found.map(label),
-        target,
-      ),
-    };
+    const rowCodes = parts.map((part) => codes.get(part) ?? -1);
+    return { by, column: null, groups: groupsOf(rowCodes, found.map(label), target) };
   };
   const hasClocks = times.some((time) => timeOfDay(time) > 0);
   const years = breakdown('year', TIME_PART_OF.year, String);
@@ -116,12 +192,7 @@ export function timeBreakdowns(times: Float64Array, target: Target | undefined):
   ].filter(({ groups }) => groups.length > 0);
 }
 
-export function levelBreakdown(
-  by: Breakdown['by'],
-  column: string,
-  cells: readonly string[],
-  target?: Target,
-): Breakdown {
+export function levelBreakdown(by: Breakdown['by'], column: string, cells: readonly string[], target?: Target) {
   const { levels, codes } = levelsOf(cells);
   const shown = levels.slice(0, LEVELS_SHOWN).map(({ level }) => level);
   const labels = [...shown, `(${levels.length - shown.length} others)`, '(missing)'];
@@ -135,7 +206,7 @@ export interface Square extends Omit<Group, 'label'> {
 }
 
 /** Records gathered into the squares of a grid. A stray few, far from the rest, would shrink the map to a dot. */
-export function squaresOf(lats: Float64Array, lons: Float64Array, target: Target | undefined): Square[] {
+export function squaresOf(lats: Float64Array, lons: Float64Array, target?: Target): Square[] {
   const [validLats, validLons] = [lats, lons].map((degrees) =>
     degrees.map((it, row) => (isPlace(lats[row]!, lons[row]!) ? it : Number.NaN)),
   );

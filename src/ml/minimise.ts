@@ -65,8 +65,8 @@ export function minimise(objective: Objective, lasso: Float64Array, curvatures: 
       if (halvings > MAX_HALVINGS) return point;
       const candidate = evaluate(
         point.map((component, at) => {
-          const pointChange = component + direction[at]! / 2 ** halvings;
-          return lasso[at]! > 0 && pointChange * (component || -slope[at]!) <= 0 ? 0 : pointChange;
+          const moved = component + direction[at]! / 2 ** halvings;
+          return lasso[at]! > 0 && moved * (component || -slope[at]!) <= 0 ? 0 : moved;
         }),
       );
       if (candidate.value <= value + ARMIJO_SHARE * Math.min(0, dot(slope, candidate.point) - dot(slope, point)))
