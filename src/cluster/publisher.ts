@@ -77,9 +77,8 @@ async function sendUnsent(cluster: Cluster, session: WriteSession): Promise<void
   store.stage(() => store.stations.clearDirty(sessionId));
   for (const file of store.cluster.unsentFiles()) {
     if (file.run !== sessionId && store.locks.isAlive(file.run)) continue;
-    // NYC's files bring their holidays with them.
     const { holidays } = store.settings.get();
-    if (holidays !== null && store.files.get(file.id).layout?.startsWith('nyc-'))
+    if (holidays !== null && store.settings.bringsHolidays(file.id))
       await cluster.updatePolicy(signal, ({ settings, exclusions }) => ({
         settings: { ...settings, holidays: settings.holidays ?? holidays },
         exclusions,

@@ -5,6 +5,7 @@ import { Zone } from '../domain/time-zone.js';
 import { onClockOf } from '../formats/collect/align-times.js';
 import { daysOfCounts } from '../formats/collect/station-days.js';
 import type { ReadStore, Store } from '../store/store.js';
+import { maxOf } from '../util/aggregate.js';
 import { UsageError } from '../util/errors.js';
 import { firstFew } from '../util/text.js';
 import { recomputeCutoff } from './cutoffs.js';
@@ -61,9 +62,8 @@ class Layers {
   }
 }
 
-const lastOf = (counts: readonly OffsetCount[]) => counts.reduce((last, { start }) => Math.max(last, start), MIN_TIME);
-const endOf = (counts: readonly OffsetCount[]) =>
-  counts.reduce((end, { start, minutes }) => Math.max(end, start + minutes), MIN_TIME);
+const lastOf = (counts: readonly Count[]) => maxOf([MIN_TIME, ...counts.map(({ start }) => start)]);
+const endOf = (counts: readonly Count[]) => maxOf([MIN_TIME, ...counts.map(({ start, minutes }) => start + minutes)]);
 
 /** Stores one file's counts at a station again. Returns how far its last count and their end moved. */
 function moveFile(

@@ -5,6 +5,7 @@ import { DAY, HOUR, MAX_TIME, MIN_TIME, type Minute, MS_PER_MINUTE } from '../do
 import { Zone } from '../domain/time-zone.js';
 import type { Feed } from '../store/stations.js';
 import type { ReadStore, Store } from '../store/store.js';
+import { maxOf } from '../util/aggregate.js';
 import type { WriteSession } from './session.js';
 import { publish } from './sink.js';
 
@@ -12,21 +13,21 @@ import { publish } from './sink.js';
 const MAX_OPEN_AFTER_END = 7 * DAY;
 
 /** An incident that ends before this is over, since other stations have counted on for a week. A stream says how far it is. */
-export const staleBefore = ({ counts }: ReadStore, until: Minute): Minute =>
+export const staleBefore = ({ counts }: Pick<ReadStore, 'counts'>, until: Minute): Minute =>
   Math.min(counts.latest(), until) - MAX_OPEN_AFTER_END;
 
 export function closeStaleIncidents(store: Store, isLive: boolean, until: Minute): void {
   const { events, incidents } = store;
-  const over = () => incidents.openBefore(staleBefore(store, until));
-  if (incidents.openBefore(MAX_TIME).length === 0 || over().length === 0) return;
+  const staleIds = () => incidents.openBefore(staleBefore(store, until));
+  if (incidents.openBefore(MAX_TIME).length === 0 || staleIds().length === 0) return;
   store.write(() => {
-    const changes = over().map((id) => incidents.close(id));
+    const changes = staleIds().map((id) => incidents.close(id));
     events.publishIncidents(changes, isLive);
   });
 }
 
 /** A watcher's wall clock. */
-export interface LiveClock {
+interface LiveClock {
   /** Milliseconds of real time. */
   readonly now: number;
   /** The minutes for which a station may send nothing, if the user has said. */
@@ -81,7 +82,7 @@ export function detectSilences(store: Store, isLive: boolean, clock?: LiveClock)
 /** The stations whose silence reaches past every other's counts and past the clock, so that nothing can have shown it. */
 export function unsupportedSilences(store: ReadStore): Feed[] {
   const feeds = store.stations.feedsEndingBefore(MAX_TIME);
-  const counted = feeds.reduce((latest, { until }) => Math.max(latest, until), store.stations.latest() ?? MIN_TIME);
+  const counted = maxOf([store.stations.latest() ?? MIN_TIME, ...feeds.map(({ until }) => until)]);
   const { timezone } = store.settings.get();
   return feeds.filter((feed) => (feed.silentUntil ?? MIN_TIME) > Math.max(counted, timeAt(feed, Date.now(), timezone)));
 }
@@ -101,7 +102,7 @@ export function recomputeSilences(store: Store, feeds: readonly Feed[]): void {
 /** Keeps each transaction short. */
 const DAYS_AT_ONCE = 8;
 
-function linkDay({ incidents }: Store, day: Minute): void {
+function linkDay({ incidents }: Pick<Store, 'incidents'>, day: Minute): void {
   const members = incidents.linkCandidates(day);
   let sites: Site[] | undefined;
   const links = areaEvents(members, () => (sites ??= incidents.sitesCountingOn(day)));

@@ -4,6 +4,7 @@ import { type Interval, lastBeforeStrays, withoutStrays } from '../domain/strays
 import { MAX_TIME, MIN_TIME, type Minute, yearStart } from '../domain/time.js';
 import type { CutoffStep, StationRange } from '../store/stations.js';
 import type { ReadStore } from '../store/store.js';
+import { groupedBy, maxOf } from '../util/aggregate.js';
 import { invalidate } from './invalidation.js';
 import type { StagedFile } from './merge.js';
 import type { WriteSession } from './session.js';
@@ -21,12 +22,10 @@ type Latest = Pick<CutoffStep, 'last' | 'end'>;
 /** A station's latest count, stored or arriving, and the end of its latest arriving one. `real` is its last count before any strays. */
 function latestWith(arriving: readonly Latest[], stored: Minute | undefined, real: Interval | undefined) {
   const trimmed = arriving.map((latest) => withoutStrays(latest, real));
+  const lastStored = Math.min(stored ?? MIN_TIME, real?.start ?? MAX_TIME);
   return {
-    last: trimmed.reduce(
-      (latest, { last }) => Math.max(latest, last),
-      Math.min(stored ?? MIN_TIME, real?.start ?? MAX_TIME),
-    ),
-    arrivingEnd: trimmed.reduce((latest, { end }) => Math.max(latest, end), MIN_TIME),
+    last: maxOf([lastStored, ...trimmed.map(({ last }) => last)]),
+    arrivingEnd: maxOf(trimmed.map(({ end }) => end)),
   };
 }
 
@@ -80,14 +79,8 @@ function batchToRejoin({ stations }: ReadStore, { key, cutoff }: StationRange, l
 /** Applies a rule to each station of some files as a whole. Returns the stations that it found new. */
 export function placeCutoffs(session: WriteSession, files: readonly StagedFile[], rule: CutoffRule): StationRange[] {
   const { store } = session;
-  const arrivals = new Map<number, (Latest & { file: StagedFile; stored: Minute | undefined })[]>();
-  for (const file of files)
-    for (const { key, last, end, span } of file.contributions) {
-      const arrival = { file, last, end, stored: span?.last };
-      arrivals.get(key)?.push(arrival) ?? arrivals.set(key, [arrival]);
-    }
-
-  return [...arrivals].flatMap(([key, parts]) => {
+  const arrivals = files.flatMap((file) => file.contributions.map((contribution) => ({ ...contribution, file })));
+  return [...groupedBy(arrivals, ({ key }) => key)].flatMap(([key, parts]) => {
     const station = store.stations.rangeOf(key);
     const rejoined = parts.map(({ file, last }) => batchToRejoin(store, station, last, file)).find(Boolean);
     if (rule === latestYearIfNew && station.cutoff !== null && !rejoined) return [];
@@ -96,7 +89,7 @@ export function placeCutoffs(session: WriteSession, files: readonly StagedFile[]
       store.stations.addCutoffStep(key, { file: file.id, batch, rule, last, end });
     const real = typeof rule === 'number' ? undefined : store.counts.lastBeforeStrays(key, session.id);
     // `replay --into` stores only history, whose last count is not the station's.
-    const isWhole = parts.every(({ last, stored = MIN_TIME }) => stored >= last);
+    const isWhole = parts.every(({ last, span }) => (span?.last ?? MIN_TIME) >= last);
     const cutoff = cutoffByRule(rule === latestYearIfNew ? latestYear : rule, {
       cutoff: station.cutoff,
       ...latestWith(parts, station.last ?? undefined, isWhole ? real : undefined),
@@ -130,7 +123,7 @@ export function recomputeCutoff(session: WriteSession, key: number, without: rea
     while (batch !== null && steps[until]?.batch === batch) until++;
     const [together, before] = [steps.slice(from, until), rank ?? Number.MAX_SAFE_INTEGER];
     const earlier: Minute | null = cutoff;
-    const after = together.reduce((latest, step) => Math.max(latest, step.rank ?? 0), 0);
+    const after = maxOf(together.map((step) => step.rank ?? 0));
     const isWhole = together.every(({ last }) => last <= (counts.lastCount(key, after + 1) ?? MIN_TIME));
     const real = isWhole ? counts.lastBeforeStraysAt(key, after) : undefined;
     cutoff = cutoffByRule(rule, {

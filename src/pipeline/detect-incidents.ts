@@ -56,8 +56,7 @@ export function withOppositeDirection(
   until: Minute,
 ) {
   const opposite = detectors.includes('swap') ? oppositeOf(id) : undefined;
-  const key = opposite === undefined ? undefined : store.stations.keyIfKnown(opposite);
-  const oppositeDays = key === undefined ? [] : store.counts.days(key, from, until);
+  const oppositeDays = opposite === undefined ? [] : store.counts.daysById(opposite, from, until);
   const byGrid = new Map(oppositeDays.map((day) => [gridKey(day), day.volumes]));
   const days = stationDays.map(
     ({ start, minutes, volumes }): PairedDay => ({
@@ -103,16 +102,12 @@ export function detectIncidents(
   const weather = store.context.weatherAt({ lon, lat }, dayStart(days[0]!.start) - DAY, last.start + 1);
   const monitor = newMonitor(store, settings, { key, station: id, opposite, cutoff, weather }, start);
   let checkpoint: IncidentResult['checkpoint'] = resumed && 'kept';
-  const known = paddingKnownUntil(stored);
+  const paddingUntil = paddingKnownUntil(stored);
   for (const [at, day] of days.entries()) {
-    if (day.start === known && at >= (resumed ? 1 : MIN_CHECKPOINT_DAYS))
+    if (day.start === paddingUntil && at >= (resumed ? 1 : MIN_CHECKPOINT_DAYS))
       checkpoint = { day: dayStart(day.start), version: CHECKPOINT_VERSION, state: serialize(monitor.checkpoint) };
     monitor.addDay(day, day.opposite);
   }
-  return {
-    incidents: monitor.incidents(),
-    from: resumed ? recomputedFrom(since) : MIN_TIME,
-    checkpoint,
-    ...monitor.summary(),
-  };
+  const incidents = monitor.incidents();
+  return { incidents, from: resumed ? recomputedFrom(since) : MIN_TIME, checkpoint, ...monitor.summary() };
 }

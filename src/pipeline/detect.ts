@@ -8,8 +8,7 @@ import { dayStart, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import { type Anomaly, type DayVerdicts, findsIncidents, Verdict } from '../domain/verdict.js';
 import type { NewEvents } from '../store/events.js';
 import type { Changed } from '../store/incidents/types.js';
-import type { Station } from '../store/stations.js';
-import { type CountedStation, isCounted } from '../store/stations.js';
+import { type CountedStation, isCounted, type Station } from '../store/stations.js';
 import type { Store } from '../store/store.js';
 import { newBytes } from '../util/array-pool.js';
 import { checkAcrossStations, staleBefore } from './cross-station.js';
@@ -94,16 +93,11 @@ export function detect(store: Store, key: number, until: Minute): DetectionResul
   return store.read(() => {
     const station = store.stations.get(key);
     const from = station.dirtyFrom;
-    return from === null || from >= until || !isCounted(station)
-      ? undefined
-      : detectStation(store, station, from, until);
+    if (from === null || from >= until || !isCounted(station)) return undefined;
+    return detectStation(store, station, from, until);
   });
 }
 
-/** The order in which events are published. */
-type EventOrder = 'by station' | 'by time';
-
-/** Interleaves some lists of events by time. */
 const byTime = (lists: readonly NewEvents[]): NewEvents[] =>
   lists
     .flatMap((list) => list.anomalies.map((anomaly) => ({ ...list, anomalies: [anomaly] })))
@@ -129,10 +123,14 @@ export function dropMonitoring(store: Store, station: Station): void {
   store.events.publishIncidents(store.incidents.replace(station, [], MIN_TIME, MAX_TIME), false);
 }
 
-function storeIncidents(store: Store, { station, until, monitoring }: DetectionResult, over: () => Minute): Changed[] {
+function storeIncidents(
+  store: Store,
+  { station, until, monitoring }: DetectionResult,
+  closeBefore: () => Minute,
+): Changed[] {
   if (!monitoring) return [];
   const incidents = monitoring.incidents.map((incident) =>
-    incident.isOpen && incident.end < over() ? { ...incident, isOpen: false } : incident,
+    incident.isOpen && incident.end < closeBefore() ? { ...incident, isOpen: false } : incident,
   );
   const { from, checkpoint, feed } = monitoring;
   const { key, dirtyLive } = station;
@@ -149,19 +147,17 @@ function storeIncidents(store: Store, { station, until, monitoring }: DetectionR
  * Stores verdicts, baselines, incidents and events together. Returns the stations that another process changed after they
  * were read: nothing is stored for those, and they need detection again.
  */
-export function commit(store: Store, results: readonly DetectionResult[], order: EventOrder): number[] {
+export function commit(store: Store, results: readonly DetectionResult[], order: 'by station' | 'by time'): number[] {
   return store.write(() => {
     const current = results.filter(({ station }) => store.stations.revisionOf(station.key) === station.revision);
     const isCurrent = new Set(current);
     const events = current.flatMap((result) => storeVerdicts(store, result));
     store.events.appendAnomalies(order === 'by time' ? byTime(events) : events);
-    let over: Minute | undefined;
-    const changes = current.flatMap((result) =>
-      storeIncidents(store, result, () => (over ??= staleBefore(store, result.until))).map((change) => ({
-        change,
-        isLive: result.station.dirtyLive === 1,
-      })),
-    );
+    let closeBefore: Minute | undefined;
+    const changes = current.flatMap((result) => {
+      const changed = storeIncidents(store, result, () => (closeBefore ??= staleBefore(store, result.until)));
+      return changed.map((change) => ({ change, isLive: result.station.dirtyLive === 1 }));
+    });
     if (order === 'by time') changes.sort((a, b) => a.change.end - b.change.end);
     for (const { change, isLive } of changes) store.events.publishIncidents([change], isLive);
     store.baselines.save();

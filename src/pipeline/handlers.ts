@@ -20,7 +20,6 @@ export interface HandlerInput {
   readonly arriving?: readonly Located[] | undefined;
 }
 
-/** What a handler made of a file. */
 export interface HandlerResult {
   readonly layout: string;
   /** What it held, for the watcher's line: `3,653 days of weather`. */
@@ -49,12 +48,18 @@ export interface FileHandler {
   load(input: HandlerInput): Promise<HandlerResult | undefined>;
 }
 
+export async function isClaimed(handlers: readonly FileHandler[], file: InputFile): Promise<boolean> {
+  for (const handler of handlers) if (await handler.claimsFile?.(file)) return true;
+  return false;
+}
+
 /** Gives a file to each handler, and accepts it if any has stored it. Returns its ledger entry. */
 export async function handle(
   handlers: readonly FileHandler[],
-  { session, file, readConfig, arriving }: Pick<HandlerInput, 'session' | 'file' | 'readConfig' | 'arriving'>,
+  input: Omit<HandlerInput, 'entry' | 'linesBefore'>,
   grownFrom?: IngestedFile,
 ): Promise<number | undefined> {
+  const { session, file } = input;
   const { store } = session;
   const linesBefore = grownFrom?.lines ?? 0;
   const entry = store.stage(() => store.files.openForHandlers(session, file.path, grownFrom?.root ?? null));
@@ -62,12 +67,13 @@ export async function handle(
   try {
     const results: HandlerResult[] = [];
     for (const handler of handlers) {
-      const handled = await handler.load({ session, file, readConfig, entry, linesBefore, arriving });
+      const handled = await handler.load({ ...input, entry, linesBefore });
       if (handled) results.push(handled);
     }
     if (results.length === 0) return undefined;
     const fingerprint = await file.fingerprint();
     await file.checkUnchanged();
+    const { first = null, last = null } = results.find(({ span }) => span)?.span ?? {};
     const rejects = results.flatMap((result) => result.rejects).filter(({ line }) => line > linesBefore);
     store.write(() => {
       store.files.recordFingerprint(entry, fingerprint);
@@ -78,7 +84,8 @@ export async function handle(
         skipped: Math.max(...results.map(({ skipped = 0 }) => skipped)),
         rejected: rejects.length,
         warnings: results.flatMap(({ warnings }) => warnings).filter((text) => !grownFrom?.warnings.includes(text)),
-        ...(results.find(({ span }) => span)?.span ?? { first: null, last: null }),
+        first,
+        last,
       });
       store.files.addRejects(entry, rejects);
       store.files.accept(entry, entry);

@@ -1,12 +1,15 @@
 // A file is staged in short transactions that nobody else sees, and then accepted in one.
 
 import { basename } from 'node:path';
-import { between, gridStart, spanOf } from '../domain/day-counts.js';
+import { latestYearIfNew } from '../domain/cutoff.js';
+import { between, emptyDay, gridKey, gridStart, overlay, spanOf } from '../domain/day-counts.js';
 import type { OffsetDay } from '../domain/offsets.js';
 import { withoutStrays } from '../domain/strays.js';
-import { MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
+import { DAY, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import { countsRejected, InputError } from '../formats/errors.js';
 import type { ReadStore, Store } from '../store/store.js';
+import { maxOf, sumBy } from '../util/aggregate.js';
+import { applyFixedCutoff, planCutoff } from './cutoffs.js';
 import { followingHolidays, invalidate } from './invalidation.js';
 import {
   type Contribution,
@@ -17,7 +20,7 @@ import {
   spanOfAll,
 } from './merge.js';
 import { slices, type WriteSession } from './session.js';
-import type { ParsedFile } from './source.js';
+import type { Arrival, ParsedFile } from './source.js';
 import { withdraw } from './withdraw.js';
 
 /** The counts that begin before a time, with their offsets. */
@@ -45,7 +48,7 @@ function* prepare({ store, id: sessionId }: WriteSession, { counts: file, select
     const secondPass = [...arriving.secondPass, ...late];
     yield {
       station,
-      known: key,
+      key,
       days,
       span: spanOfAll(days),
       secondPass,
@@ -75,21 +78,11 @@ export async function stage(session: WriteSession, parsed: ParsedFile): Promise<
 
   for (const slice of slices(store, prepare(session, parsed))) {
     store.stage(() => {
-      for (const {
-        station,
-        known,
-        days,
-        span,
-        received,
-        counts,
-        repeated,
-        corrections,
-        secondPass,
-        displaced,
-      } of slice) {
-        const key = known ?? store.stations.keyOrCreate(station);
+      for (const prepared of slice) {
+        const { station, days, span, received, counts, repeated, corrections, secondPass, displaced } = prepared;
+        const key = prepared.key ?? store.stations.keyOrCreate(station);
         for (const day of days) store.counts.add(key, id, day, day.offsets);
-        if (span) store.files.addSpan(id, { station: key, ...span, counts: received });
+        if (span) store.files.replaceSpan(id, key, { ...span, counts: received });
         store.files.addCorrections(id, key, corrections);
         store.files.addSecondPasses(id, key, secondPass);
         store.files.addSecondPasses(id, key, displaced, true);
@@ -108,19 +101,12 @@ export async function stage(session: WriteSession, parsed: ParsedFile): Promise<
     await session.pause();
   }
 
-  const cells = file.stations.reduce((total, station) => total + station.cells, 0);
-  const skipped = cells - totals.counts - totals.repeated - totals.corrected;
+  const skipped = sumBy(file.stations, ({ cells }) => cells) - totals.counts - totals.repeated - totals.corrected;
+  const { blank, rounded, rejects, warnings } = file;
   store.stage(() => {
-    store.files.addRejects(id, file.rejects);
-    const accounts = {
-      ...totals,
-      blank: file.blank,
-      rejected: countsRejected(file.rejects),
-      skipped,
-      rounded: file.rounded,
-    };
-    store.files.recordAccounts(id, accounts, file.warnings);
-    if (skippedMembers.length > 0) store.files.recordMembers(id, skippedMembers, false);
+    store.files.addRejects(id, rejects);
+    store.files.recordAccounts(id, { ...totals, blank, rejected: countsRejected(rejects), skipped, rounded }, warnings);
+    store.files.recordMembers(id, skippedMembers, false);
   });
   return { id, contributions, growth, after };
 }
@@ -144,8 +130,9 @@ export function accept(session: WriteSession, files: readonly StagedFile[], batc
   });
   const changed = { first: MAX_TIME, last: MIN_TIME };
   for (const { id, contributions, growth, after } of files) {
+    const earlier = store.files.earlierReading(id);
     // Only then is it clear which blocks go back if this reading is forgotten.
-    if (store.files.earlierReading(id)?.isAlike) store.counts.dropSuperseded(id);
+    if (earlier?.isAlike) store.counts.dropSuperseded(id, earlier.id);
     for (const { key, span, details } of contributions) {
       if (!span) continue;
       const before = store.stations.rangeOf(key);
@@ -169,4 +156,62 @@ export function discardPending(store: Store, sessionId: string): void {
     for (const span of store.files.spans(file)) store.stage(() => store.counts.discard(file, span));
     store.stage(() => store.files.remove(file));
   }
+}
+
+const daysOf = ({ days }: Arrival) =>
+  days.map(([start, minutes, firstCell, volumes]) => {
+    const day = emptyDay({ start, minutes });
+    day.volumes.set(volumes, firstCell);
+    return day;
+  });
+
+/**
+ * Stores and accepts parsed counts, under the one ledger entry that `store.cluster.openEntry` has made for the stream.
+ * Call it inside a transaction. Returns how many counts there were.
+ */
+export function ingestArrivals(session: WriteSession, arrivals: readonly Arrival[]): number {
+  if (arrivals.length === 0) return 0;
+  const { store } = session;
+  const entry = store.cluster.entry()!;
+  const total = { counts: 0, repeated: 0, corrected: 0, first: MAX_TIME, last: MIN_TIME };
+  const pending = new Map<number, Contribution>();
+  const acceptPending = () => {
+    accept(session, [{ id: entry, contributions: [...pending.values()] }]);
+    pending.clear();
+  };
+  let newStations = 0;
+  for (const arrival of arrivals) {
+    const key = store.stations.keyOrCreate(arrival.station);
+    if (pending.has(key)) acceptPending();
+    const days = daysOf(arrival);
+    const span = spanOfAll(days)!;
+    const lastDays = days.filter(({ start }) => start + 2 * DAY > span.last);
+    const end = maxOf(lastDays.map((day) => spanOf(day)!.last + day.minutes));
+
+    const station = store.stations.rangeOf(key);
+    if (station.cutoff === null) newStations++;
+    const cutoff =
+      arrival.rule === latestYearIfNew
+        ? (station.cutoff ?? arrival.ifNew)
+        : planCutoff(store, station, arrival.rule, { last: span.last, end }, days).cutoff;
+    if (cutoff !== station.cutoff) {
+      applyFixedCutoff(session, key, cutoff);
+      // Steps serve only to undo a file.
+      store.stations.replaceCutoffSteps(key, []);
+    }
+
+    const grids = new Set(days.map(gridKey));
+    const stored = store.counts.days(key, days[0]!.start, span.last + 1).filter((day) => grids.has(gridKey(day)));
+    const { counts, repeated, corrections } = compare(arrival, days, stored);
+    for (const day of stored.length === 0 ? days : overlay([...stored, ...days])) store.counts.put(key, entry, day);
+    store.files.addCorrections(entry, key, corrections);
+    pending.set(key, { key, details: arrival.details, last: span.last, end, span });
+    total.counts += counts;
+    total.repeated += repeated;
+    total.corrected += corrections.length;
+    [total.first, total.last] = [Math.min(total.first, span.first), Math.max(total.last, span.last)];
+  }
+  acceptPending();
+  store.cluster.addAccounts(entry, total, newStations);
+  return total.counts + total.repeated + total.corrected;
 }

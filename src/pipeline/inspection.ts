@@ -1,7 +1,8 @@
-import { BLANK, type Count, cellStart, countsIn } from '../domain/day-counts.js';
+import { BLANK, type Count, cellStart, countsIn, volumeOf } from '../domain/day-counts.js';
 import type { FileStation } from '../formats/collect/file-counts.js';
 import type { Reject } from '../formats/errors.js';
 import type { FileCounts } from '../formats/read-counts.js';
+import { sumBy } from '../util/aggregate.js';
 
 const COUNTS_SHOWN = 5;
 
@@ -28,16 +29,11 @@ export interface Inspection extends Pick<FileCounts, 'mapping' | 'dialects' | 'b
 export function inspectStation({ days: read, ...station }: FileStation): InspectedStation {
   const { days, repeated, corrections } = read();
   const firstCounts: Count[] = [];
-  let [counts, volume] = [0, 0];
-  for (const day of days) {
-    counts += countsIn(day);
-    day.volumes.forEach((count, cell) => {
-      if (count === BLANK) return;
-      volume += count;
-      if (firstCounts.length < COUNTS_SHOWN)
-        firstCounts.push({ start: cellStart(day, cell), minutes: day.minutes, volume: count });
-    });
-  }
+  for (const day of days)
+    for (let cell = 0; cell < day.volumes.length && firstCounts.length < COUNTS_SHOWN; cell++)
+      if (day.volumes[cell] !== BLANK)
+        firstCounts.push({ start: cellStart(day, cell), minutes: day.minutes, volume: day.volumes[cell]! });
+  const [counts, volume] = [sumBy(days, countsIn), sumBy(days, volumeOf)];
   const intervals = [...new Set(days.map(({ minutes }) => minutes))];
   return { ...station, counts, volume, repeated, corrected: corrections.length, intervals, firstCounts };
 }

@@ -1,12 +1,15 @@
 // The one place that decides which verdicts, baselines, checkpoints, incidents and area links a change makes stale.
+
 import { historyEnd } from '../domain/cutoff.js';
 import { oppositeOf } from '../domain/station.js';
 import { MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import { findsIncidents, type StateSettings } from '../domain/verdict.js';
-import type { WeatherSource } from '../store/context/queries.js';
+import type { WeatherSource } from '../store/context/repository.js';
+import type { Author } from '../store/files/types.js';
 import type { NewPeriod } from '../store/periods.js';
 import { isCounted, type StationRange } from '../store/stations.js';
 import type { Store } from '../store/store.js';
+import { minOf } from '../util/aggregate.js';
 import { staleBefore } from './cross-station.js';
 import { dropMonitoring } from './detect.js';
 
@@ -32,11 +35,7 @@ type StateChange =
   | { kind: 'corruption'; key: number };
 
 /** A write session, or a preview's stand-in for one. */
-interface Session {
-  readonly store: Store;
-  readonly id: string;
-  readonly isLive: boolean;
-}
+type Session = Pick<Author, 'id' | 'isLive'> & { readonly store: Store };
 
 type ChangeOf<Kind> = Extract<StateChange, { kind: Kind }>;
 
@@ -148,15 +147,13 @@ function weatherChanged({ store, id }: Session, { before, edited }: ChangeOf<'we
   const after = store.context.weatherSources();
   if (before.length + after.length === 0) return;
   for (const station of store.stations.counted()) {
-    const [had, has] = [
-      store.context.weatherSourcesFor(station, before),
-      store.context.weatherSourcesFor(station, after),
-    ];
+    const had = store.context.weatherSourcesFor(station, before);
+    const has = store.context.weatherSourcesFor(station, after);
     const changedFrom = (source: WeatherSource) => {
       if (![had, has].every((sources) => sources.some((other) => other.id === source.id))) return source.first;
       return source.id === edited?.id ? edited.from : MAX_TIME;
     };
-    const since = [...had, ...has].reduce((min, source) => Math.min(min, changedFrom(source)), MAX_TIME);
+    const since = minOf([...had, ...has].map(changedFrom));
     if (since <= station.last) store.stations.markDirty(station.key, Math.max(since, station.first), id);
   }
 }

@@ -11,7 +11,6 @@ export interface FileResult extends FileEntry {
   readonly tally: Tally;
 }
 
-/** The result of ingesting some files. */
 export interface Outcome {
   readonly files: readonly FileResult[];
   /** Their stations, in id order. */
@@ -49,9 +48,7 @@ export function outcomeOf(store: ReadStore, files: readonly number[]): Outcome {
       stations.push(stored);
       if (span.files.length === 1 && stored.dirtyFrom === null && span.counts === countsOf(stored.tally)) {
         for (const sums of [total, byFile.get(span.files[0]!)!])
-          stored.byCode.forEach((amount, code) => {
-            sums[code]! += amount;
-          });
+          for (const [code, amount] of stored.byCode.entries()) sums[code]! += amount;
         continue;
       }
       const verdictDays = store.verdicts.days(station, dayStart(span.first), span.last + 1);

@@ -1,10 +1,9 @@
 // The one way in: source, stage, accept, detect, publish, acknowledge.
 
 import { concatAll, concatMap, defer, EMPTY, lastValueFrom, type Observable, of, repeat, tap } from 'rxjs';
-import { ingestArrivals } from './arrivals.js';
 import { placeCutoffs } from './cutoffs.js';
 import { detectAndPublish, detectUntil } from './detect.js';
-import { accept, stage } from './ingest.js';
+import { accept, ingestArrivals, stage } from './ingest.js';
 import type { StagedFile } from './merge.js';
 import { type Outcome, outcomeOf, recordOutcome } from './outcome.js';
 import type { WriteSession } from './session.js';
@@ -84,10 +83,8 @@ async function acceptCommit(session: WriteSession, { batch, isFirst, files, allF
 async function detectCommit(session: WriteSession, { batch, files }: Commit): Promise<void> {
   if ('files' in batch)
     for await (const { stations, until } of batch.watermarks ?? []) detectUntil(session, stations, until);
-  await detectAndPublish(
-    session,
-    files.flatMap(({ contributions }) => contributions.map(({ key }) => key)),
-  );
+  const keys = files.flatMap(({ contributions }) => contributions.map(({ key }) => key));
+  await detectAndPublish(session, keys);
 }
 
 async function acknowledge({ store }: WriteSession, commit: Commit, accepted: Accepted): Promise<Outcome> {

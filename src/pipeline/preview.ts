@@ -15,19 +15,14 @@ function detectAll(store: Store, keys: readonly number[]): void {
   }
 }
 
-/** A station's report also reads its other direction. */
-function withSiblings({ stations }: ReadStore, keys: readonly number[]): number[] {
-  return [
-    ...new Set([...keys, ...keys.flatMap((key) => stations.siblingIds(key).map((id) => stations.keyIfKnown(id)!))]),
-  ];
-}
-
 /**
  * The state as it would be under some settings, with every dirty station brought up to date. Nothing is stored. Given `only`, it is
  * good for those stations alone, and costs only their work. The caller closes it.
  */
 export function preview(stored: ReadStore, settings: Partial<StateSettings>, only?: readonly number[]): ReadStore {
-  const keys = only && withSiblings(stored, only);
+  // A station's report also reads its other direction.
+  const siblingsOf = (key: number) => stored.stations.siblingIds(key).map((id) => stored.stations.keyIfKnown(id)!);
+  const keys = only && [...new Set([...only, ...only.flatMap(siblingsOf)])];
   const store = stored.overlay(keys);
   try {
     const session = { store, id: 'preview', isLive: false };

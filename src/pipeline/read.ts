@@ -12,22 +12,18 @@ import type { IngestedFile } from '../store/files/types.js';
 import type { ReadStore } from '../store/store.js';
 import { BatchHistory } from './batch-history.js';
 import { contextHandler } from './enrichment/handler.js';
-import { type FileHandler, handle } from './handlers.js';
+import { type FileHandler, handle, isClaimed } from './handlers.js';
 import { OffsetCheck } from './offset-check.js';
 import type { WriteSession } from './session.js';
 import type { FileBatch, ParsedFile } from './source.js';
 
 /** The counts that a state holds, with those that a session is about to accept. */
-export const knownCounts = ({ stations, counts }: ReadStore, sessionId: string | null): KnownCounts => ({
+export const knownCounts = ({ counts }: Pick<ReadStore, 'counts'>, sessionId: string | null): KnownCounts => ({
   stationsAt: (site) => counts.stationsAt(site, sessionId),
   sourcesOf: (station, site, time) => counts.sourcesNear(station, site, time, sessionId),
-  daysOf(station, from, until) {
-    const key = stations.keyIfKnown(station);
-    return key === undefined ? [] : counts.days(key, dayStart(from), until, sessionId);
-  },
+  daysOf: (station, from, until) => counts.daysById(station, dayStart(from), until, sessionId),
 });
 
-/** The folder that holds all of some files. */
 export function commonFolder(paths: readonly string[]): string | undefined {
   const folders = paths.map((path) => dirname(resolve(path)));
   return folders.reduce<string | undefined>((common, folder) => {
@@ -40,7 +36,7 @@ export function commonFolder(paths: readonly string[]): string | undefined {
 /** A table that could pass for counts, and that a handler has claimed. */
 class Claimed extends Error {}
 
-export interface ReaderOptions {
+interface ReaderOptions {
   /** All files of the batch, so that a later one can resolve what is ambiguous in an earlier one. */
   readonly paths?: readonly string[];
   /** How to name the stations that a file leaves unnamed. */
@@ -107,15 +103,12 @@ export class BatchReader {
       if (handlers.some((handler) => handler.claims(header))) throw new Claimed();
     };
     try {
-      for (const handler of handlers) if (await handler.claimsFile?.(file)) throw new Claimed();
+      if (await isClaimed(handlers, file)) throw new Claimed();
       return this.checked(await readCounts(file, { ...this.optionsFor(file), onTable }));
     } catch (error) {
       if (!(error instanceof Claimed || error instanceof InputError)) throw error;
-      const entry = await handle(
-        handlers,
-        { session, file, readConfig, arriving: [...this.places.values()] },
-        grownFrom,
-      );
+      const arriving = [...this.places.values()];
+      const entry = await handle(handlers, { session, file, readConfig, arriving }, grownFrom);
       if (entry !== undefined) return void this.others.push(entry);
       if (error instanceof InputError) throw error;
     }

@@ -15,7 +15,7 @@ import { textOfBytes } from '../formats/tables/text.js';
 import { titleOf } from '../ml/model.js';
 import { headingKey } from '../ml/records.js';
 import { counted } from '../util/text.js';
-import type { FileHandler, HandlerInput, HandlerResult } from './handlers.js';
+import { type FileHandler, type HandlerInput, type HandlerResult, isClaimed } from './handlers.js';
 
 /** A table with this share of a model's columns was meant for it, so missing columns are an error. */
 const MIN_SHARED = 0.6;
@@ -39,8 +39,8 @@ async function firstLineOf({ content }: HandlerInput['file']): Promise<Row> {
   return [];
 }
 
-async function score(scorer: Scorer, model: LoadedModel, offer: HandlerInput): Promise<HandlerResult> {
-  const { session, file, readConfig, entry, linesBefore } = offer;
+async function score(scorer: Scorer, model: LoadedModel, input: HandlerInput): Promise<HandlerResult> {
+  const { session, file, readConfig, entry, linesBefore } = input;
   const { store, signal, logger } = session;
   const { classes, sha256 } = model;
   file.onProgress = (share) => {
@@ -54,9 +54,9 @@ async function score(scorer: Scorer, model: LoadedModel, offer: HandlerInput): P
     prediction.line !== last?.line || !isDeepStrictEqual(last, { ...last, ...prediction });
   let stored = 0;
   const stage = (batch: Prediction[]) => {
-    const fresh = batch.filter(isNew);
-    if (fresh.length > 0) store.stage(() => store.predictions.add(entry, stored, fresh, classes));
-    stored += fresh.length;
+    const added = batch.filter(isNew);
+    if (added.length > 0) store.stage(() => store.predictions.add(entry, stored, added, classes));
+    stored += added.length;
   };
   const { hints } = await mappingFor(readConfig, file.path);
   const { records, lines, problems, skippedParts } = await scorer.scoreFile(file, stage, { ...hints, afterLine });
@@ -84,8 +84,8 @@ export function modelHandler(model: LoadedModel, ingest = score): FileHandler {
   return {
     claims: matchesModel,
     claimsFile: async (file) => matchesModel(await firstLineOf(file)),
-    load: (offer) =>
-      ingest(scorer, model, offer).catch((error) => {
+    load: (input) =>
+      ingest(scorer, model, input).catch((error) => {
         if (!(error instanceof UnrecognisedInput)) throw error;
         if (!(error instanceof MissingColumns && matchesModel(error.headings))) return undefined;
         if (!isContextHeader(error.headings)) throw error;
@@ -100,16 +100,13 @@ export function recordsHandler(models: readonly LoadedModel[]): FileHandler {
   const handlers = models.map((model) => modelHandler(model));
   return {
     claims: (headings) => handlers.some((handler) => handler.claims(headings)),
-    async claimsFile(file) {
-      for (const handler of handlers) if (await handler.claimsFile?.(file)) return true;
-      return false;
-    },
-    async load(offer) {
+    claimsFile: (file) => isClaimed(handlers, file),
+    async load(input) {
       const misses: MissingColumns[] = [];
       let unscored: HandlerResult | undefined;
       for (const handler of handlers)
         try {
-          const handled = await handler.load(offer);
+          const handled = await handler.load(input);
           if (handled && handled.held !== NOTHING_SCORED) return handled;
           unscored ??= handled;
         } catch (error) {

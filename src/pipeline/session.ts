@@ -5,9 +5,7 @@ import type { Author } from '../store/files/types.js';
 import type { ReadStore, Store } from '../store/store.js';
 import type { Sink } from './sink.js';
 
-/** Where a session's messages and progress go. */
 export interface Logger {
-  /** Something that the user should know. */
   note(message: string): void;
   /** What is under way, the share of it that is done, and its size if it is a file. */
   progress(task: string, share: number, bytes?: number): void;
@@ -30,11 +28,11 @@ export class WriteSession implements Author {
   readonly id = randomUUID();
   /** Holds the counts of the files that have been read and not yet stored. */
   readonly spool: Spool;
-  readonly command: string;
-  readonly signal: AbortSignal;
-  readonly logger: Logger;
-  readonly sinks: readonly Sink[];
-  readonly detectWith: SessionOptions['detectWith'];
+  readonly command;
+  readonly signal;
+  readonly logger;
+  readonly sinks;
+  readonly detectWith;
   /** Whether the incidents that it finds now raise alerts. */
   isLive: boolean;
   private readonly release: () => void;

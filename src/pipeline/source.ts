@@ -80,7 +80,7 @@ export interface Growth {
   readonly isSameArrival: boolean;
 }
 
-export interface StationSelection {
+interface StationSelection {
   /** Counts that begin at or after this are left out. */
   readonly until: Minute;
   /** The station's last count before any strays, which the stored part alone may not show. */

@@ -1,11 +1,20 @@
 import { countsIn } from '../domain/day-counts.js';
 import { MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import type { Store } from '../store/store.js';
+import { sumBy } from '../util/aggregate.js';
 import { recomputeCutoff } from './cutoffs.js';
 import { dropMonitoring } from './detect.js';
-import { replaceContext } from './enrichment/change.js';
 import { followingHolidays, invalidate } from './invalidation.js';
 import type { WriteSession } from './session.js';
+
+/** Takes out the weather and road events of some ledger entries, in favour of one that has just been accepted if any has. */
+export function replaceContext(session: WriteSession, entries: readonly number[], accepted?: number): void {
+  const { context } = session.store;
+  const before = context.weatherSources().filter(({ file }) => file !== accepted);
+  context.dropWeather(entries);
+  context.dropRoadEvents(entries);
+  invalidate(session, { kind: 'weather', before });
+}
 
 /** Sets a station's first and last count from its blocks. One with no counts left is retired, and its anomalies cleared. */
 export function updateRange({ store }: WriteSession, key: number): void {
@@ -15,9 +24,8 @@ export function updateRange({ store }: WriteSession, key: number): void {
     return;
   }
   const { cleared } = store.verdicts.replaceAnomalies(key, MIN_TIME, MAX_TIME, []);
-  store.events.appendAnomalies([
-    { kind: 'cleared', station: key, anomalies: cleared, sigma: store.settings.get().sigma },
-  ]);
+  const { sigma } = store.settings.get();
+  store.events.appendAnomalies([{ kind: 'cleared', station: key, anomalies: cleared, sigma }]);
   dropMonitoring(store, store.stations.get(key));
   store.verdicts.removeAll(key);
   store.stations.retire(key);
@@ -30,8 +38,7 @@ function returnSharedCounts({ counts, files }: Store, file: number): void {
   if (earlier === undefined) return;
   for (const span of files.spans(earlier)) {
     const layers = counts.layers(span.station, span.first, span.last, [earlier]);
-    if (layers.reduce((total, day) => total + countsIn(day), 0) < span.counts)
-      files.reassignBlocks(file, earlier, span);
+    if (sumBy(layers, countsIn) < span.counts) files.reassignBlocks(file, earlier, span);
   }
 }
 

@@ -3,19 +3,17 @@ import { Baseline, withoutPeriods } from '../domain/baseline.js';
 import { type DayCounts, type DayGrid, dividesDay } from '../domain/day-counts.js';
 import { resampledBefore } from '../domain/resample.js';
 import { MAX_TIME, MIN_TIME, type Minute, timeOfDay } from '../domain/time.js';
-import type { CountQueries } from './counts/queries.js';
+import type { CountQueries } from './counts.js';
 import { decodeBaseline, encodeBaseline } from './encoding/codecs.js';
 import type { PeriodQueries } from './periods.js';
 import type { SettingQueries } from './settings.js';
 import type { Sql } from './sql.js';
+import type { CountedStation, Station } from './stations.js';
 
 /** Room for about 3,000 stations of 15-minute counts. */
 const MEMO_BYTES = 64 * 1024 * 1024;
 
-interface StationRevision {
-  readonly key: number;
-  readonly historyRevision: number;
-}
+type StationRevision = Pick<Station, 'key' | 'historyRevision'>;
 
 interface BaselineKey {
   readonly station: number;
@@ -74,17 +72,18 @@ export class BaselineQueries {
     }
     this.stats.misses++;
     const key = { station: station.key, minutes, phase, until };
-    baseline = this.stored(key);
-    if (!baseline) {
-      this.stats.built++;
-      baseline = build(key);
-    }
+    const slots = this.sql.value<Buffer>(
+      'SELECT slots FROM baselines WHERE (station, minutes, phase, until) = (:station, :minutes, :phase, :until)',
+      key,
+    );
+    if (!slots) this.stats.built++;
+    baseline = slots ? decodeBaseline(this.empty(minutes), slots) : build(key);
     this.memo.set(memoKey, baseline);
     return baseline;
   }
 
   /** Where a station's history begins: at its first count that is not excluded. */
-  firstIncluded({ key, first }: { readonly key: number; readonly first: Minute }): Minute {
+  firstIncluded({ key, first }: Pick<CountedStation, 'key' | 'first'>): Minute {
     let time = first;
     for (const { since, until } of this.periods.excludedAt(key))
       if (since <= time && time < until) time = this.counts.firstCountFrom(key, until) ?? MAX_TIME;
@@ -97,22 +96,10 @@ export class BaselineQueries {
     return evicted?.minutes === minutes ? evicted.clear() : new Baseline(minutes);
   }
 
-  private stored(key: BaselineKey): Baseline | undefined {
-    const slots = this.sql.value<Buffer>(
-      'SELECT slots FROM baselines WHERE (station, minutes, phase, until) = (:station, :minutes, :phase, :until)',
-      key,
-    );
-    return slots && decodeBaseline(this.empty(key.minutes), slots);
-  }
-
   /** Whether each of a station's stored baselines is what its counts give. */
   areValid(station: number): boolean {
-    return this.sql
-      .all<BaselineKey & { slots: Buffer }>(
-        'SELECT station, minutes, phase, until, slots FROM baselines WHERE station = ?',
-        station,
-      )
-      .every((row) => dividesDay(row.minutes) && encodeBaseline(this.fromCounts(row)).equals(row.slots));
+    const rows = this.sql.all<BaselineKey & { slots: Buffer }>('SELECT * FROM baselines WHERE station = ?', station);
+    return rows.every((row) => dividesDay(row.minutes) && encodeBaseline(this.fromCounts(row)).equals(row.slots));
   }
 
   count(): number {
@@ -121,10 +108,8 @@ export class BaselineQueries {
 
   protected fromCounts({ station, minutes, phase, until }: BaselineKey, allDays?: readonly DayCounts[]): Baseline {
     const baseline = this.empty(minutes);
-    const days = withoutPeriods(
-      allDays ?? this.counts.days(station, MIN_TIME, until),
-      this.periods.excludedAt(station),
-    );
+    const stored = allDays ?? this.counts.days(station, MIN_TIME, until);
+    const days = withoutPeriods(stored, this.periods.excludedAt(station));
     for (const day of resampledBefore(days, this.settings.get().resample, until))
       if (day.minutes === minutes && timeOfDay(day.start) === phase) baseline.learn(day, until);
     return baseline;
@@ -147,7 +132,7 @@ export class BaselineRepository extends BaselineQueries {
   save(): void {
     for (const row of this.unsaved)
       this.sql.run(
-        `INSERT OR REPLACE INTO baselines SELECT key, :minutes, :phase, :until, :slots FROM stations
+        `REPLACE INTO baselines SELECT key, :minutes, :phase, :until, :slots FROM stations
          WHERE key = :station AND history_revision = :revision`,
         row,
       );

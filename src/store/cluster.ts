@@ -29,10 +29,8 @@ export class ClusterQueries {
     protected readonly files: FileRepository,
   ) {}
 
-  /** The caller names the type. */
   get<Value>(name: string): Value | undefined {
-    const [value] = this.sql.column<string>('SELECT value FROM cluster WHERE name = ?', name);
-    return value === undefined ? undefined : JSON.parse(value);
+    return this.sql.json('SELECT value FROM cluster WHERE name = ?', name);
   }
 
   /** The one ledger entry that holds all the counts of a stream. An entry for each message would grow without end. */
@@ -43,12 +41,12 @@ export class ClusterQueries {
   firstEntryAt(path: string): number | null {
     const select =
       "SELECT coalesce(root, id) FROM files WHERE path = ? AND status = 'accepted' ORDER BY id DESC LIMIT 1";
-    return this.sql.column<number>(select, path)[0] ?? null;
+    return this.sql.value<number>(select, path) ?? null;
   }
 
   collectedUpTo(stationId: string): number {
     const select = 'SELECT sequence FROM collected WHERE station = (SELECT key FROM stations WHERE id = ?)';
-    return this.sql.column<number>(select, stationId)[0] ?? 0;
+    return this.sql.value<number>(select, stationId) ?? 0;
   }
 
   identityOf(station: number): StationIdentity {
@@ -70,11 +68,7 @@ export class ClusterQueries {
 
   /** The rule under which a file came to a station, if it affected the cut-off. */
   cutoffRuleOf(file: number, station: number): CutoffRule | undefined {
-    return this.sql.column<CutoffRule>(
-      'SELECT rule FROM cutoff_steps WHERE station = ? AND file = ?',
-      station,
-      file,
-    )[0];
+    return this.sql.value('SELECT rule FROM cutoff_steps WHERE station = ? AND file = ?', station, file);
   }
 
   nextUnsentRecords(file: number): { id: number; body: string } | undefined {
@@ -85,7 +79,7 @@ export class ClusterQueries {
 export class ClusterRepository extends ClusterQueries {
   set(name: string, value: unknown): void {
     if (value === undefined) this.sql.run('DELETE FROM cluster WHERE name = ?', name);
-    else this.sql.run('INSERT OR REPLACE INTO cluster VALUES (?, ?)', name, JSON.stringify(value));
+    else this.sql.run('REPLACE INTO cluster VALUES (?, ?)', name, JSON.stringify(value));
   }
 
   openEntry(author: Author, path: string): void {
@@ -102,7 +96,7 @@ export class ClusterRepository extends ClusterQueries {
   }
 
   recordCollected(station: number, sequence: number): void {
-    this.sql.run('INSERT OR REPLACE INTO collected VALUES (?, ?)', station, sequence);
+    this.sql.run('REPLACE INTO collected VALUES (?, ?)', station, sequence);
   }
 
   /** A worker keeps no logs. The collector derives its own events. */
@@ -126,7 +120,7 @@ export class ClusterRepository extends ClusterQueries {
   }
 
   addUnsentRecords(file: number, body: string): void {
-    this.sql.run('INSERT INTO unsent_records VALUES (NULL, ?, ?)', file, body);
+    this.sql.insert('unsent_records', null, file, body);
   }
 
   markRecordsSent(id: number): void {

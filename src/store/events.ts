@@ -3,7 +3,7 @@ import type { AnomalyEvent } from '../domain/log-lines.js';
 import { MIN_TIME, type Minute } from '../domain/time.js';
 import type { Anomaly } from '../domain/verdict.js';
 import { ANOMALY_CODEC } from './encoding/codecs.js';
-import type { IncidentQueries } from './incidents/queries.js';
+import type { IncidentQueries } from './incidents/repository.js';
 import type { Changed, StoredIncident } from './incidents/types.js';
 import type { Sql } from './sql.js';
 
@@ -29,16 +29,13 @@ interface Delivery {
 
 type EventsRow = Pick<StoredEvent, 'id' | 'kind' | 'station' | 'name' | 'sigma'> & { items: Buffer };
 
-interface NewIncidentEvent {
+export interface IncidentEvent {
+  readonly id: number;
   readonly change: Change;
   /** As it was at that moment. One that was over when it was found is `opened` with the status `closed`. */
   readonly incident: StoredIncident;
   /** It follows from counts that a watcher or an upload brought, or from a watcher's clock. A replay is not live. */
   readonly isLive: boolean;
-}
-
-export interface IncidentEvent extends NewIncidentEvent {
-  readonly id: number;
 }
 
 /** One alert. It is the same at every try. */
@@ -67,33 +64,22 @@ interface Outbox {
   readonly sentAt: number | null;
 }
 
-/** Events of one type, whose ids only rise. */
-interface EventLog<Event> {
-  /** 0 before the first. */
-  lastId(): number;
-  /** At most `limit` of the events that follow one. */
-  after(previous: number, limit: number): Event[];
-}
-
 /** The anomaly and incident events in order, and how far each sink has got. Sinks read them after the commit. */
 export class EventQueries {
-  readonly anomalies: EventLog<StoredEvent> = {
-    lastId: () => this.lastIdIn('events'),
-    after: (previous, limit) => this.anomaliesAfter(previous, limit),
+  /** In both logs, ids only rise. */
+  readonly anomalies = {
+    lastId: () => this.sql.lastId('events'),
+    after: (previous: number, limit: number) => this.anomaliesAfter(previous, limit),
   };
-  readonly incidents: EventLog<IncidentEvent> = {
-    lastId: () => this.lastIdIn('incident_events'),
-    after: (previous, limit) => this.incidentsAfter(previous, limit),
+  readonly incidents = {
+    lastId: () => this.sql.lastId('incident_events'),
+    after: (previous: number, limit: number) => this.incidentsAfter(previous, limit),
   };
 
   constructor(
     protected readonly sql: Sql,
     protected readonly incidentQueries: IncidentQueries,
   ) {}
-
-  private lastIdIn(table: string): number {
-    return this.sql.value<number | null>(`SELECT max(id) FROM ${table}`) ?? 0;
-  }
 
   private anomaliesAfter(previous: number, limit: number): StoredEvent[] {
     const rows = this.sql.all<EventsRow>(
@@ -113,7 +99,6 @@ export class EventQueries {
     return events;
   }
 
-  /** How many events of each kind follow one. */
   countAnomaliesAfter(previous: number): { raised: number; cleared: number } {
     return this.sql.get(
       `SELECT total(size) FILTER (WHERE kind = 'anomaly') AS raised, total(size) FILTER (WHERE kind = 'cleared') AS cleared
@@ -127,12 +112,9 @@ export class EventQueries {
   }
 
   private incidentsAfter(previous: number, limit: number): IncidentEvent[] {
+    const select = 'SELECT * FROM incident_events WHERE id > ? ORDER BY id LIMIT ?';
     return this.sql
-      .all<{ id: number; change: Change; live: number; incident: string }>(
-        'SELECT id, change, live, incident FROM incident_events WHERE id > ? ORDER BY id LIMIT ?',
-        previous,
-        limit,
-      )
+      .all<{ id: number; change: Change; live: number; incident: string }>(select, previous, limit)
       .map(({ id, change, live, incident }) => ({ id, change, isLive: live === 1, incident: JSON.parse(incident) }));
   }
 
@@ -158,19 +140,12 @@ export class EventRepository extends EventQueries {
       for (let from = 0; from < anomalies.length; from += MAX_EVENTS_PER_ROW) {
         const some = anomalies.slice(from, from + MAX_EVENTS_PER_ROW);
         id += some.length;
-        this.sql.run(
-          'INSERT INTO events VALUES (?, ?, ?, ?, ?)',
-          id,
-          kind,
-          station,
-          sigma,
-          ANOMALY_CODEC.encode(some, MIN_TIME),
-        );
+        this.sql.insert('events', id, kind, station, sigma, ANOMALY_CODEC.encode(some, MIN_TIME));
       }
   }
 
   recordDelivery(output: string, { event, offset }: Delivery): void {
-    this.sql.run('INSERT OR REPLACE INTO deliveries VALUES (?, ?, ?)', output, event, offset);
+    this.sql.run('REPLACE INTO deliveries VALUES (?, ?, ?)', output, event, offset);
   }
 
   /**
@@ -188,21 +163,15 @@ export class EventRepository extends EventQueries {
   }
 
   /** A muted incident has no events. */
-  appendIncidents(events: readonly NewIncidentEvent[]): void {
+  appendIncidents(events: readonly Omit<IncidentEvent, 'id'>[]): void {
     for (const { change, incident, isLive } of events)
-      if (!incident.isMuted)
-        this.sql.run(
-          'INSERT INTO incident_events VALUES (NULL, ?, ?, ?)',
-          change,
-          Number(isLive),
-          JSON.stringify(incident),
-        );
+      if (!incident.isMuted) this.sql.insert('incident_events', null, change, Number(isLive), JSON.stringify(incident));
   }
 
   /** Returns whether that changed it. */
   private setAwaited(id: string, isAwaited: boolean): boolean {
-    const text = 'UPDATE incidents SET awaited = NOT awaited WHERE id = ? AND awaited != ? RETURNING 1';
-    return this.sql.value(text, id, Number(isAwaited)) !== undefined;
+    const update = 'UPDATE incidents SET awaited = NOT awaited WHERE id = ? AND awaited != ? RETURNING 1';
+    return this.sql.has(update, id, Number(isAwaited));
   }
 
   /** A route that is known keeps its place. */

@@ -7,6 +7,14 @@ import { codeOf, Failure } from '../util/errors.js';
 /** A lock file is made a moment before it is locked, so a young one is never swept. */
 const SWEEP_AFTER_MS = 60_000;
 
+function removeIfWritable(path: string): void {
+  try {
+    rmSync(path, { force: true });
+  } catch {
+    // On a disk that has become read-only it stays, and means nothing without its lock.
+  }
+}
+
 /** Holds the system's lock on an empty file, through SQLite. Returns the function that releases it. */
 export function holdLock(path: string, timeout = 5000): () => void {
   const lock = new Database(path, { timeout });
@@ -36,11 +44,7 @@ export class SessionLocks {
     const release = holdLock(join(this.folder, session));
     return () => {
       release();
-      try {
-        rmSync(join(this.folder, session), { force: true });
-      } catch {
-        // On a disk that has become read-only it stays, for a later session to sweep.
-      }
+      removeIfWritable(join(this.folder, session));
     };
   }
 
@@ -107,11 +111,7 @@ export function claimWatch(stateFolder: string, watched: string): () => void {
     // On a full disk it goes unnamed. The lock is what counts.
   }
   return () => {
-    try {
-      rmSync(holderFile, { force: true });
-    } catch {
-      // On a disk that has become read-only it stays, and means nothing without the lock.
-    }
+    removeIfWritable(holderFile);
     release();
   };
 }

@@ -2,7 +2,7 @@ import Sqlite, { type Database } from 'better-sqlite3';
 import { gridKey, volumesByGrid } from '../domain/day-counts.js';
 import { DAY, MAX_TIME, MIN_TIME } from '../domain/time.js';
 import { codeOf, Failure } from '../util/errors.js';
-import { CountQueries } from './counts/queries.js';
+import { CountQueries } from './counts.js';
 import { MIGRATIONS } from './schema.js';
 import { Sql } from './sql.js';
 import { StationQueries } from './stations.js';

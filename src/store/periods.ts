@@ -6,6 +6,8 @@ export type PeriodKind = 'mute' | 'exclude';
 /** What an excluded period is called where it is listed among counter faults. */
 export const EXCLUDED = 'excluded';
 
+const EXCLUSIONS = "SELECT since, until FROM periods WHERE kind = 'exclude' AND (station IS NULL OR station = ?)";
+
 export interface NewPeriod extends Period {
   readonly kind: PeriodKind;
   /** The station's key, or null for every station. */
@@ -35,19 +37,12 @@ export class PeriodQueries {
 
   /** Those that are in no figure, forecast or baseline, the earliest first. */
   excludedAt(station: number | null): Period[] {
-    return this.sql.all(
-      `SELECT since, until FROM periods WHERE kind = 'exclude' AND NOT real_traffic AND (station IS NULL OR station = ?)
-       ORDER BY since`,
-      station,
-    );
+    return this.sql.all(`${EXCLUSIONS} AND NOT real_traffic ORDER BY since`, station);
   }
 
   /** Those from which the detectors learn nothing: the same, and those of real traffic. */
   atypicalAt(station: number | null): Period[] {
-    return this.sql.all(
-      "SELECT since, until FROM periods WHERE kind = 'exclude' AND (station IS NULL OR station = ?)",
-      station,
-    );
+    return this.sql.all(EXCLUSIONS, station);
   }
 }
 

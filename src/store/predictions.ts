@@ -30,12 +30,8 @@ interface Scoring extends ModelRef {
   readonly firstId: number;
 }
 
-function unpack(
-  row: PackedPrediction,
-  id: number,
-  { file, model, sha256 }: Scoring,
-  classes: string[],
-): StoredPrediction {
+function unpack(row: PackedPrediction, id: number, scoring: Scoring, classes: string[]): StoredPrediction {
+  const { file, model, sha256 } = scoring;
   const [line, record, timestamp, lat, lon, prediction, actual, ...shares] = row;
   return {
     id,
@@ -60,7 +56,7 @@ export class PredictionQueries {
 
   /** 0 before the first. */
   lastId(): number {
-    return this.sql.value<number>('SELECT coalesce(max(last_id), 0) FROM scorings')!;
+    return this.sql.value('SELECT coalesce(max(last_id), 0) FROM scorings')!;
   }
 
   /** The id after which the latest `count` begin. */
@@ -137,22 +133,14 @@ export class PredictionRepository extends PredictionQueries {
         ...classes.map((name) => probabilities![name]!),
       ],
     );
-    this.sql.run('INSERT INTO predictions VALUES (?, ?, ?)', entry, offset + rows.length, JSON.stringify(rows));
+    this.sql.insert('predictions', entry, offset + rows.length, JSON.stringify(rows));
   }
 
   /** Makes an entry's predictions visible. Call it in the transaction that accepts the file. */
   publish(entry: number, count: number, { model, sha256 }: ModelRef, classes: readonly string[]): void {
     if (count === 0) return;
     const before = this.lastId();
-    this.sql.run(
-      'INSERT INTO scorings VALUES (?, ?, ?, ?, ?, ?)',
-      before + count,
-      before + 1,
-      entry,
-      model,
-      sha256,
-      JSON.stringify(classes),
-    );
+    this.sql.insert('scorings', before + count, before + 1, entry, model, sha256, JSON.stringify(classes));
   }
 
   /** Their ids stay used. */

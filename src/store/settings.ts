@@ -7,8 +7,8 @@ export interface SettingChange {
   readonly to: StateSettings[keyof StateSettings];
 }
 
-const HAS_NYC_FILE =
-  "SELECT 1 FROM files INDEXED BY files_nyc WHERE status = 'accepted' AND layout GLOB 'nyc-*' LIMIT 1";
+/** NYC's files bring the holidays of the United States with them, unless a region has been chosen. */
+const NYC_FILES = "SELECT 1 FROM files INDEXED BY files_nyc WHERE status = 'accepted' AND layout GLOB 'nyc-*'";
 
 /** The settings that the user has given. The rest follow the defaults, and the files that are stored. */
 export class SettingQueries {
@@ -19,12 +19,15 @@ export class SettingQueries {
 
   get(): StateSettings {
     if (this.cached) return this.cached;
-    const given = this.sql.value<string>('SELECT json_group_object(name, json(value)) FROM settings')!;
-    const settings = { ...DEFAULT_SETTINGS, ...JSON.parse(given) };
-    // NYC's files bring the holidays of the United States with them, unless a region has been chosen.
-    if (settings.holidays === null && this.sql.get(HAS_NYC_FILE)) settings.holidays = 'US';
+    const given = this.sql.json<Partial<StateSettings>>('SELECT json_group_object(name, json(value)) FROM settings');
+    const settings = { ...DEFAULT_SETTINGS, ...given };
+    if (settings.holidays === null && this.sql.has(NYC_FILES)) settings.holidays = 'US';
     if (this.sql.db.inTransaction) this.cached = settings;
     return settings;
+  }
+
+  bringsHolidays(file: number): boolean {
+    return this.sql.has(`${NYC_FILES} AND id = ?`, file);
   }
 
   /** Those of `given` that differ from what is in force. */
@@ -46,7 +49,7 @@ export class SettingRepository extends SettingQueries {
   set(given: Partial<StateSettings>): void {
     this.clearCache();
     for (const [name, value] of Object.entries(given))
-      this.sql.run('INSERT OR REPLACE INTO settings VALUES (?, ?)', name, JSON.stringify(value));
+      this.sql.run('REPLACE INTO settings VALUES (?, ?)', name, JSON.stringify(value));
   }
 
   unset(name: keyof StateSettings): void {

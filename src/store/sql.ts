@@ -1,21 +1,20 @@
 import type { Database, Statement } from 'better-sqlite3';
 
-type Value = string | number | Uint8Array | null;
+export type Value = string | number | Uint8Array | null;
 type Parameter = Value | object;
+
+/** Its parameter is a list in JSON. */
+export const IN_LIST = 'IN (SELECT value FROM json_each(?))';
 
 /** A connection that prepares each statement once. The caller names the type of the rows. */
 export class Sql {
   private readonly statements = new Map<string, Statement>();
+  private readonly inserts = new Map<string, Statement>();
 
   constructor(readonly db: Database) {}
 
   private prepared(text: string): Statement {
-    let statement = this.statements.get(text);
-    if (!statement) {
-      statement = this.db.prepare(text);
-      this.statements.set(text, statement);
-    }
-    return statement;
+    return this.statements.get(text) ?? this.statements.set(text, this.db.prepare(text)).get(text)!;
   }
 
   get<Row>(text: string, ...parameters: Parameter[]): Row | undefined {
@@ -43,6 +42,28 @@ export class Sql {
     return this.prepared(text)
       .pluck()
       .all(...parameters) as Item[];
+  }
+
+  has(text: string, ...parameters: Parameter[]): boolean {
+    return this.get(text, ...parameters) !== undefined;
+  }
+
+  /** The first column of the first row, parsed. */
+  json<Item>(text: string, ...parameters: Parameter[]): Item | undefined {
+    const json = this.value<string>(text, ...parameters);
+    return json === undefined ? undefined : JSON.parse(json);
+  }
+
+  /** 0 for an empty table. */
+  lastId(table: string): number {
+    return this.value<number | null>(`SELECT max(id) FROM ${table}`) ?? 0;
+  }
+
+  /** Adds a row, given a value for each of the table's columns. */
+  insert(table: string, ...values: Value[]): void {
+    if (!this.inserts.has(table))
+      this.inserts.set(table, this.db.prepare(`INSERT INTO ${table} VALUES (${values.map(() => '?')})`));
+    this.inserts.get(table)!.run(...values);
   }
 
   /** Returns the id of the row inserted, if one was. */

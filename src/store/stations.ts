@@ -1,17 +1,15 @@
 import type { CutoffRule } from '../domain/cutoff.js';
 import type { Period } from '../domain/incident.js';
-import type { StationDetails, StationIdentity } from '../domain/station.js';
+import type { Located, StationDetails, StationIdentity } from '../domain/station.js';
 import type { Searchable } from '../domain/station-search.js';
 import { dayStart, type Minute } from '../domain/time.js';
 import { type Tally, tallyOf, Verdict } from '../domain/verdict.js';
-import type { Sql } from './sql.js';
+import { IN_LIST, type Sql, type Value } from './sql.js';
 import type { TotalsChange } from './verdicts.js';
 
-export interface Station extends Searchable {
+export interface Station extends Searchable, Located {
   /** The number by which the other tables know it. */
   readonly key: number;
-  readonly lon: number | null;
-  readonly lat: number | null;
   readonly first: Minute | null;
   readonly last: Minute | null;
   readonly cutoff: Minute | null;
@@ -28,7 +26,6 @@ export interface Station extends Searchable {
   readonly incidents: number;
 }
 
-/** A station that has counts. */
 export interface CountedStation extends Station {
   readonly first: Minute;
   readonly last: Minute;
@@ -49,12 +46,7 @@ function fromRow(row: StationRow): Station {
   return Object.assign(row, { byCode, tally: tallyOf(byCode) });
 }
 
-interface Details {
-  readonly name: string;
-  readonly area: string;
-  readonly lon: number | null;
-  readonly lat: number | null;
-}
+type Details = Pick<Station, 'name' | 'area' | 'lon' | 'lat'>;
 
 const isElsewhere = (a: Details, b: Details) => a.lon !== b.lon || a.lat !== b.lat;
 
@@ -100,17 +92,21 @@ export class StationQueries {
   constructor(protected readonly sql: Sql) {}
 
   keyIfKnown(id: string): number | undefined {
-    return this.sql.value<number>('SELECT key FROM stations WHERE id = ?', id);
+    return this.sql.value('SELECT key FROM stations WHERE id = ?', id);
   }
 
   idOf(key: number): string {
-    return this.sql.value<string>('SELECT id FROM stations WHERE key = ?', key)!;
+    return this.sql.value('SELECT id FROM stations WHERE key = ?', key)!;
+  }
+
+  private select(condition: string, ...values: Value[]): Station[] {
+    return this.sql.all<StationRow>(`${SELECT} WHERE ${condition}`, ...values).map(fromRow);
   }
 
   get(key: number): Station {
-    const row = this.sql.get<StationRow>(`${SELECT} WHERE key = ?`, key);
-    if (!row) throw new Error(`no station has the key ${key}`);
-    return fromRow(row);
+    const [station] = this.select('key = ?', key);
+    if (!station) throw new Error(`no station has the key ${key}`);
+    return station;
   }
 
   /** In a fraction of the time that `get` takes. */
@@ -119,33 +115,29 @@ export class StationQueries {
   }
 
   revisionOf(key: number): number | undefined {
-    return this.sql.value<number>('SELECT revision FROM stations WHERE key = ?', key);
+    return this.sql.value('SELECT revision FROM stations WHERE key = ?', key);
   }
 
   byId(id: string): Station | undefined {
-    const row = this.sql.get<StationRow>(`${SELECT} WHERE id = ?`, id);
-    return row && fromRow(row);
+    return this.select('id = ?', id)[0];
   }
 
   /** In id order. */
   counted(): CountedStation[] {
-    return this.sql.all<StationRow>(`${SELECT} WHERE first IS NOT NULL ORDER BY id`).map(fromRow).filter(isCounted);
+    return this.select('first IS NOT NULL ORDER BY id').filter(isCounted);
   }
 
   /** There are none in a valid state. */
   uncountedWithIncidents(): Station[] {
     const has = "EXISTS (SELECT 1 FROM incidents WHERE station = key AND status <> 'withdrawn')";
-    return this.sql.all<StationRow>(`${SELECT} WHERE first IS NULL AND ${has} ORDER BY id`).map(fromRow);
+    return this.select(`first IS NULL AND ${has} ORDER BY id`);
   }
 
   /** The `limit` with most counts, the lower id winning a tie. In id order, and far quicker than sorting them all. */
   mostCounted(limit: number): CountedStation[] {
     const top = `SELECT key FROM stations WHERE first IS NOT NULL
       ORDER BY (SELECT total(value) FROM json_each(verdicts)) DESC, id LIMIT ?`;
-    return this.sql
-      .all<StationRow>(`${SELECT} WHERE key IN (${top}) ORDER BY id`, limit)
-      .map(fromRow)
-      .filter(isCounted);
+    return this.select(`key IN (${top}) ORDER BY id`, limit).filter(isCounted);
   }
 
   /** The other stations of its site that have counts. */
@@ -163,7 +155,7 @@ export class StationQueries {
 
   /** Whether any file has been accepted. */
   hasAny(): boolean {
-    return this.sql.get('SELECT 1 FROM stations WHERE cutoff IS NOT NULL LIMIT 1') !== undefined;
+    return this.sql.has('SELECT 1 FROM stations WHERE cutoff IS NOT NULL LIMIT 1');
   }
 
   /** The stations that a session has yet to run the detectors on, in id order. */
@@ -184,12 +176,8 @@ export class StationQueries {
     );
   }
 
-  /** The stations whose cut-offs some files affected. */
   withCutoffStepsFrom(files: readonly number[]): number[] {
-    return this.sql.column(
-      'SELECT DISTINCT station FROM cutoff_steps WHERE file IN (SELECT value FROM json_each(?))',
-      JSON.stringify(files),
-    );
+    return this.sql.column(`SELECT DISTINCT station FROM cutoff_steps WHERE file ${IN_LIST}`, JSON.stringify(files));
   }
 
   /** The time that the median one has counted, going by how far each has got. */
@@ -296,12 +284,9 @@ export class StationRepository extends StationQueries {
     return keys.filter((key) => {
       const [now, before, after] = [this.detailsOf(key), had.get(key) ?? NO_DETAILS, left.get(key) ?? NO_DETAILS];
       const { lon, lat } = isElsewhere(now, before) ? now : after;
-      const next = {
-        name: now.name === before.name ? after.name : now.name,
-        area: now.area === before.area ? after.area : now.area,
-        lon,
-        lat,
-      };
+      const name = now.name === before.name ? after.name : now.name;
+      const area = now.area === before.area ? after.area : now.area;
+      const next = { name, area, lon, lat };
       this.setDetails(key, next);
       return isElsewhere(now, next);
     });
@@ -311,16 +296,14 @@ export class StationRepository extends StationQueries {
     const found = new Map<number, Details & { last: Minute }>();
     for (const given of this.sql.each<Details & { station: number; last: Minute }>(
       `SELECT s.station, s.last, s.name, s.area, s.lon, s.lat FROM file_stations s CROSS JOIN files f ON f.id = s.file
-       WHERE s.station IN (SELECT value FROM json_each(?)) AND f.id NOT IN (SELECT value FROM json_each(?)) AND f.rank IS NOT NULL
+       WHERE s.station ${IN_LIST} AND f.id NOT ${IN_LIST} AND f.rank IS NOT NULL
        ORDER BY f.rank`,
       JSON.stringify(keys),
       JSON.stringify(without),
     )) {
       const old = found.get(given.station) ?? given;
-      found.set(given.station, {
-        ...mergeDetails(old, given, given.last >= old.last),
-        last: Math.max(old.last, given.last),
-      });
+      const last = Math.max(old.last, given.last);
+      found.set(given.station, { ...mergeDetails(old, given, given.last >= old.last), last });
     }
     return found;
   }
@@ -334,7 +317,7 @@ export class StationRepository extends StationQueries {
   }
 
   addCutoffStep(station: number, { file, batch, rule, last, end }: CutoffStep): void {
-    this.sql.run('INSERT INTO cutoff_steps VALUES (?, ?, ?, ?, ?, ?)', station, file, batch, rule, last, end);
+    this.sql.insert('cutoff_steps', station, file, batch, rule, last, end);
   }
 
   replaceCutoffSteps(station: number, steps: readonly CutoffStep[]): void {

@@ -6,15 +6,12 @@ import { codeOf } from '../util/errors.js';
 import { syncToDisk } from '../util/files.js';
 import { type BaselineQueries, BaselineRepository } from './baselines.js';
 import { type ClusterQueries, ClusterRepository } from './cluster.js';
-import type { ContextQueries } from './context/queries.js';
-import { ContextRepository } from './context/repository.js';
-import type { CountQueries } from './counts/queries.js';
-import { CountRepository } from './counts/repository.js';
+import { type ContextQueries, ContextRepository } from './context/repository.js';
+import { type CountQueries, CountRepository } from './counts.js';
 import { type EventQueries, EventRepository } from './events.js';
 import type { FileQueries } from './files/queries.js';
 import { FileRepository } from './files/repository.js';
-import type { IncidentQueries } from './incidents/queries.js';
-import { IncidentRepository } from './incidents/repository.js';
+import { type IncidentQueries, IncidentRepository } from './incidents/repository.js';
 import { SessionLocks } from './locks.js';
 import { migrate } from './migrations.js';
 import { type PeriodQueries, PeriodRepository } from './periods.js';
@@ -35,7 +32,6 @@ const CHECKED_BYTES = 256 * 1024 * 1024;
 /** The tables that detection writes. Of those with a row or more for each station, an overlay needs only its stations'. */
 const DETECTION_TABLES = ['settings', 'stations', 'incidents', 'unlinked_days', 'feeds', 'holidays', 'weather_effects'];
 const DETECTION_STATION_TABLES = ['baselines', 'verdicts', 'anomalies', 'checkpoints'];
-const EVENT_TABLES = ['events', 'incident_events'];
 
 interface Queries {
   readonly settings: SettingQueries;
@@ -57,20 +53,20 @@ export interface ReadStore extends Queries, Omit<Store, keyof Queries | 'locks' 
 
 /** A state folder's database, as repositories. Each adds the methods that write to a class of queries. */
 export class Store {
-  readonly settings: SettingRepository;
-  readonly stations: StationRepository;
-  readonly files: FileRepository;
-  readonly counts: CountRepository;
-  readonly baselines: BaselineRepository;
-  readonly verdicts: VerdictRepository;
-  readonly incidents: IncidentRepository;
-  readonly events: EventRepository;
-  readonly periods: PeriodRepository;
-  readonly context: ContextRepository;
-  readonly predictions: PredictionRepository;
-  readonly cluster: ClusterRepository;
-  readonly locks: SessionLocks;
-  private readonly transaction: Database.Transaction<(work: () => unknown) => unknown>;
+  readonly settings;
+  readonly stations;
+  readonly files;
+  readonly counts;
+  readonly baselines;
+  readonly verdicts;
+  readonly incidents;
+  readonly events;
+  readonly periods;
+  readonly context;
+  readonly predictions;
+  readonly cluster;
+  readonly locks;
+  private readonly transaction;
 
   private constructor(
     readonly folder: string,
@@ -91,7 +87,7 @@ export class Store {
     this.predictions = new PredictionRepository(sql);
     this.cluster = new ClusterRepository(sql, this.files);
     this.locks = new SessionLocks(folder);
-    this.transaction = db.transaction((work) => {
+    this.transaction = db.transaction((work: () => unknown) => {
       try {
         return work();
       } finally {
@@ -180,7 +176,7 @@ export class Store {
       };
       for (const table of DETECTION_TABLES) copy(table, 'true');
       for (const table of DETECTION_STATION_TABLES) copy(table, stations ? `station IN (${stations})` : 'true');
-      for (const table of EVENT_TABLES) copy(table, 'false');
+      for (const table of ['events', 'incident_events']) copy(table, 'false');
       return new Store(this.folder, db);
     } catch (error) {
       db.close();
@@ -209,7 +205,6 @@ export class Store {
     }
   }
 
-  /** The stations that are waiting for detection. */
   dirtyStations(): number[] {
     return this.stations.sessionsWithDirtyStations().flatMap((session) => this.stations.dirtyOf(session));
   }

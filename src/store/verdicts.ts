@@ -27,8 +27,8 @@ export interface AnomalyFilter {
 
 /** The verdict on every count, and the details of those that are anomalies. */
 export class VerdictQueries {
-  protected readonly verdictPages: Pages<DayVerdicts>;
-  protected readonly anomalyPages: Pages<Anomaly>;
+  protected readonly verdictPages;
+  protected readonly anomalyPages;
 
   constructor(protected readonly sql: Sql) {
     this.verdictPages = new Pages(sql, 'verdicts', VERDICT_CODEC);
@@ -51,7 +51,7 @@ export class VerdictQueries {
   /** In time order. */
   *latestAnomalies({ limit, ...filter }: AnomalyFilter): Generator<StationAnomaly> {
     if (limit === undefined) {
-      for (const page of this.anomaliesByPage(filter, 'ASC', -1)) yield* page;
+      for (const page of this.anomaliesByPage(filter, 'ASC')) yield* page;
       return;
     }
     // The latest n lie among the n stations whose own latest are latest, so the table needs no index on time.
@@ -66,7 +66,7 @@ export class VerdictQueries {
 
   /** The latest first. */
   *anomaliesBackwards(filter: Omit<AnomalyFilter, 'limit'>): Generator<StationAnomaly> {
-    for (const page of this.anomaliesByPage(filter, 'DESC', -1)) yield* page.reverse();
+    for (const page of this.anomaliesByPage(filter, 'DESC')) yield* page.reverse();
   }
 
   /** A station's, in time order. */
@@ -88,18 +88,15 @@ export class VerdictQueries {
   }
 
   /** All the chosen stations' anomalies on one page after another, each page in time order. */
-  private *anomaliesByPage(
-    { stations, since = MIN_TIME, until = MAX_TIME }: AnomalyFilter,
-    order: 'ASC' | 'DESC',
-    max: number,
-  ) {
+  private *anomaliesByPage(filter: AnomalyFilter, order: 'ASC' | 'DESC', max = -1) {
+    const { stations, since = MIN_TIME, until = MAX_TIME } = filter;
     const rows = this.sql.each<PageRow & { station: string; name: string }>(
       `SELECT s.id AS station, s.name, a.page, a.items FROM (
          SELECT key, id, name FROM stations
          WHERE last_anomaly >= :since AND (:stations IS NULL OR key IN (SELECT value FROM json_each(:stations)))
-         ORDER BY last_anomaly DESC, id DESC LIMIT :most
+         ORDER BY last_anomaly DESC, id DESC LIMIT :max
        ) s CROSS JOIN anomalies a ON a.station = s.key AND a.page >= :page AND a.page < :until ORDER BY a.page ${order}, s.id`,
-      { stations: stations ? JSON.stringify(stations) : null, since, until, most: max, page: pageOf(since) },
+      { stations: stations ? JSON.stringify(stations) : null, since, until, max, page: pageOf(since) },
     );
     let [current, found]: [Minute | undefined, StationAnomaly[]] = [undefined, []];
     const inOrder = () => found.sort((a, b) => a.start - b.start);
@@ -136,12 +133,7 @@ export class VerdictRepository extends VerdictQueries {
   }
 
   /** Puts `anomalies` in place of a station's in `[from, until)`, and says which are new and which are gone. */
-  replaceAnomalies(
-    station: number,
-    from: Minute,
-    until: Minute,
-    anomalies: readonly Anomaly[],
-  ): { raised: readonly Anomaly[]; cleared: readonly Anomaly[] } {
+  replaceAnomalies(station: number, from: Minute, until: Minute, anomalies: readonly Anomaly[]) {
     const replaced = this.anomalyPages.replace(station, from, until, anomalies);
     if (replaced.length === 0) return { raised: anomalies, cleared: [] };
     const before = new Map(replaced.map((anomaly) => [gridKey(anomaly), anomaly]));

@@ -6,7 +6,7 @@ import type { Nearness } from '../../domain/related.js';
 import { type ContextSource, FILE_FIELDS, SOURCE_COLUMNS, SOURCE_FIELDS } from '../../render/lists.js';
 import { fileSentence } from '../../render/summary.js';
 import { paragraph, sections, table } from '../../render/text.js';
-import { WEATHER_METRES } from '../../store/context/queries.js';
+import { WEATHER_METRES } from '../../store/context/repository.js';
 import { UsageError } from '../../util/errors.js';
 import { counted, grouped } from '../../util/text.js';
 import type { Action } from '../command.js';

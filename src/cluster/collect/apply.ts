@@ -1,6 +1,6 @@
 import { MAX_TIME } from '../../domain/time.js';
-import { ingestArrivals } from '../../pipeline/arrivals.js';
 import { commit } from '../../pipeline/detect.js';
+import { ingestArrivals } from '../../pipeline/ingest.js';
 import type { WriteSession } from '../../pipeline/session.js';
 import { isCounted } from '../../store/stations.js';
 import { configHashOf, policyOf } from '../policy.js';

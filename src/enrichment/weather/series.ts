@@ -1,6 +1,6 @@
 import { DAY, dayStart, HOUR, type Minute, timeOfDay } from '../../domain/time.js';
 import { isAmount, MEASURES, type Measure, newReadings, type Readings, readingsOf } from '../../domain/weather.js';
-import type { WeatherSite } from '../../store/context/queries.js';
+import type { WeatherSite } from '../../store/context/repository.js';
 import { counted } from '../../util/text.js';
 
 /** The weather of one place, on the local clock, in °C, mm and cm. */

@@ -27,20 +27,15 @@ const pathOf = ({ lat, lon }: Area) => `open-meteo:${lat},${lon}`;
 const sourceOf = ({ context }: ReadStore, area: Area) =>
   context.weatherSources().find(({ path }) => path === pathOf(area));
 
-function storeSeries(
-  session: WriteSession,
-  area: Area,
-  series: WeatherSeries,
-  history: readonly [Minute, Minute] | undefined,
-): void {
+function storeSeries(session: WriteSession, area: Area, series: WeatherSeries, history?: readonly [Minute, Minute]) {
   const { context, files } = session.store;
   const before = context.weatherSources();
-  const known = sourceOf(session.store, area);
-  const file = known?.file ?? files.openForHandlers(session, pathOf(area), null);
-  const id = known?.id ?? context.addWeather(file, { ...series, name: 'Open-Meteo' }, new Map());
+  const stored = sourceOf(session.store, area);
+  const file = stored?.file ?? files.openForHandlers(session, pathOf(area), null);
+  const id = stored?.id ?? context.addWeather(file, { ...series, name: 'Open-Meteo' }, new Map());
   const from = context.overlayWeather(id, series.days);
   if (history) context.recordWeatherHistory(id, ...history);
-  if (!known) files.accept(file, file);
+  if (!stored) files.accept(file, file);
   const { first, last } = sourceOf(session.store, area)!;
   files.recordHandled(file, {
     layout: 'open-meteo',

@@ -12,11 +12,11 @@ import { describeWeather } from '../../enrichment/weather/series.js';
 import { InputError } from '../../formats/errors.js';
 import { STANDARD_INPUT } from '../../formats/input-file.js';
 import { mappingFor } from '../../formats/read-config.js';
-import { WEATHER_METRES } from '../../store/context/queries.js';
+import { WEATHER_METRES } from '../../store/context/repository.js';
 import type { ReadStore } from '../../store/store.js';
 import { counted, firstFew, quoted } from '../../util/text.js';
 import type { HandlerInput, HandlerResult } from '../handlers.js';
-import { replaceContext } from './change.js';
+import { replaceContext } from '../withdraw.js';
 
 /** The events are kept, since their stations may yet be counted. */
 function unknownNames(store: ReadStore, names: ReadonlySet<string>): string[] {

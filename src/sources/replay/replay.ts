@@ -1,17 +1,100 @@
-import { resolve } from 'node:path';
-import { latestYear } from '../../domain/cutoff.js';
-import { between } from '../../domain/day-counts.js';
+import { existsSync, mkdirSync, renameSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { type CutoffRule, latestYear } from '../../domain/cutoff.js';
+import { BLANK, between, cellStart, countsIn, overlay } from '../../domain/day-counts.js';
+import { pickStation } from '../../domain/station-search.js';
 import { formatTime, MAX_TIME, type Minute } from '../../domain/time.js';
 import { UnstoredCounts } from '../../formats/history.js';
 import type { ReadConfig } from '../../formats/read-config.js';
 import { nameFromPath } from '../../formats/series-name.js';
+import { planCutoff } from '../../pipeline/cutoffs.js';
 import { BatchReader, commonFolder, knownCounts } from '../../pipeline/read.js';
 import type { WriteSession } from '../../pipeline/session.js';
 import type { ParsedFile, Source, Watermark } from '../../pipeline/source.js';
+import type { ReadStore } from '../../store/store.js';
+import { groupedBy, sumBy } from '../../util/aggregate.js';
+import { csvLine } from '../../util/csv.js';
+import { Failure, messageOf } from '../../util/errors.js';
+import { byText } from '../../util/text.js';
 import { namedFilesSource } from '../named-files.js';
-import { makeOutputFolder, writeStep } from './into-folder.js';
-import { planReplay, type StationChoice } from './plan.js';
-import { Stream } from './stream.js';
+import { type Step, Stream } from './stream.js';
+
+const HEADER = 'station,timestamp,minutes,volume,direction,name,area,lon,lat';
+
+function inFolder(folder: string, work: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    throw new Failure(`cannot write to ${folder}; give --into a folder that can be written (${messageOf(error)})`);
+  }
+}
+
+/** Writes a step of a stream as one plain file, which appears whole. Returns how many counts it holds. */
+function writeStep(folder: string, { from, days }: Step): number {
+  const rows: { start: number; line: string }[] = [];
+  for (const { station, day } of days) {
+    const { direction, name, area, place } = station;
+    const id = csvLine([station.id]);
+    const details = csvLine([direction, name, area, place?.lon ?? null, place?.lat ?? null]);
+    day.volumes.forEach((volume, cell) => {
+      const start = cellStart(day, cell);
+      if (volume !== BLANK)
+        rows.push({ start, line: `${id},${formatTime(start)},${day.minutes},${volume},${details}\n` });
+    });
+  }
+  rows.sort((a, b) => a.start - b.start);
+  const text = `${HEADER}\n${rows.map(({ line }) => line).join('')}`;
+
+  const stem = join(folder, `replay-${formatTime(from).replace(':', '')}`);
+  let path = `${stem}.csv`;
+  // A file from another replay may not have been ingested yet. `_` sorts after `.`, so path order stays time order.
+  for (let copy = 2; existsSync(path); copy++) path = `${stem}_${copy}.csv`;
+  inFolder(folder, () => {
+    writeFileSync(`${path}.part`, text);
+    renameSync(`${path}.part`, path);
+  });
+  return rows.length;
+}
+
+interface StationChoice {
+  /** Only so many stations, those with most counts. */
+  readonly top?: number | undefined;
+  /** Only these, each by id or by words. */
+  readonly stations?: readonly string[] | undefined;
+}
+
+/** Each station across all the files of a replay, as the file with its latest count has it. */
+function candidatesIn(files: readonly ParsedFile[]) {
+  const stations = files.flatMap(({ counts }) => counts.stations);
+  return [...groupedBy(stations, ({ id }) => id)]
+    .sort(([a], [b]) => byText(a, b))
+    .map(([, parts]) => ({
+      station: parts.reduce((latest, part) => (part.last >= latest.last ? part : latest)),
+      days: () => overlay(parts.flatMap((part) => part.days().days)),
+    }));
+}
+
+function choose(files: readonly ParsedFile[], { top, stations }: StationChoice) {
+  const all = candidatesIn(files);
+  const choices = all.map(({ station }) => station);
+  const advice = 'Replay without --station to see which the files hold';
+  const named = all.length === 0 ? undefined : stations?.map((text) => pickStation(choices, text, advice));
+  const wanted = all.filter(({ station }) => named?.includes(station) ?? true);
+  if (top === undefined) return wanted;
+  return wanted
+    .map((candidate) => ({ ...candidate, counts: sumBy(candidate.days(), countsIn) }))
+    .sort((a, b) => b.counts - a.counts)
+    .slice(0, top);
+}
+
+/** Works out, before anything is stored, which stations are replayed and what their cut-offs will be. */
+function planReplay(store: ReadStore, files: readonly ParsedFile[], choice: StationChoice, rule: CutoffRule) {
+  return choose(files, choice).map(({ station, days }) => ({
+    station,
+    days,
+    ...planCutoff(store, store.stations.byId(station.id), rule, station, days()),
+  }));
+}
 
 export interface ReplayOptions extends StationChoice {
   readonly readConfig: ReadConfig;
@@ -33,7 +116,7 @@ export const replaySource = (paths: readonly string[], options: ReplayOptions): 
     const cutoffRule = from ?? latestYear;
     if ([top, stations, speed, into].every((option) => option === undefined))
       return yield* namedFilesSource(paths, { readConfig, cutoffRule })(session);
-    if (into !== undefined) makeOutputFolder(into);
+    if (into !== undefined) inFolder(into, () => mkdirSync(into, { recursive: true }));
 
     // What to store depends on all the files together, so all are read before any is staged.
     const { files, otherEntries, isNaming } = await readAll(session, paths, options);

@@ -1,6 +1,6 @@
 import { statOf } from '../../formats/find-files.js';
 import { changedAt, InputFile } from '../../formats/input-file.js';
-import type { FileHandler } from '../../pipeline/handlers.js';
+import { type FileHandler, isClaimed } from '../../pipeline/handlers.js';
 import { runPipeline } from '../../pipeline/pipeline.js';
 import { WriteSession } from '../../pipeline/session.js';
 import type { Batch } from '../../pipeline/source.js';
@@ -47,12 +47,8 @@ export class BackgroundQueue {
     const stats = statOf(path);
     if (!stats?.isFile() || stats.size < LARGE_BYTES) return false;
     if (this.main.store.files.ingestedUnchanged(path, stats.size, changedAt(stats)) !== undefined) return false;
-    const isClaimed = async (file: InputFile) => {
-      for (const handler of this.handlers) if (await handler.claimsFile?.(file)) return true;
-      return false;
-    };
     // What is wrong with it is reported when it is read.
-    return InputFile.use(path, isClaimed).catch(() => false);
+    return InputFile.use(path, (file) => isClaimed(this.handlers, file)).catch(() => false);
   }
 
   private enqueue(path: string): void {

@@ -8,6 +8,7 @@ import { nameFromPath } from '../../formats/series-name.js';
 import type { WriteSession } from '../../pipeline/session.js';
 import type { Original } from '../../store/files/types.js';
 import type { ReadStore } from '../../store/store.js';
+import { maxOf, sumBy } from '../../util/aggregate.js';
 
 /** Two places do not give so many different volumes alike. */
 const DISTINCT_VOLUMES = 8;
@@ -61,7 +62,7 @@ export class Duplicates {
   /** The same for a packed file that was ingested before members were hashed. Its counts are all that it is known by. */
   originalByCounts({ stations }: FileCounts): Original | undefined {
     const { store } = this.session;
-    const last = stations.reduce((latest, station) => Math.max(latest, station.last), MIN_TIME);
+    const last = maxOf([MIN_TIME, ...stations.map((station) => station.last)]);
     const holdsAll = ({ id }: Original) =>
       stations.every((station) => {
         const key = store.stations.keyIfKnown(station.id);
@@ -74,7 +75,7 @@ export class Duplicates {
           return day.volumes.every((volume, cell) => volume === BLANK || volume === volumes?.[cell]);
         });
       });
-    const counts = stations.reduce((total, { cells }) => total + cells, 0);
+    const counts = sumBy(stations, ({ cells }) => cells);
     return store.files
       .packedUnhashed(basename(this.path), last, counts)
       .find((original) => original.id > this.replaced && holdsAll(original));

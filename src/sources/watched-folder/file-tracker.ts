@@ -24,8 +24,8 @@ export class FileTracker {
   isStarting = true;
 
   observe(path: string, size: number, modified: number): TrackedFile {
-    const known = this.files.get(path);
-    if (known?.size === size && known.modified === modified) return known;
+    const previous = this.files.get(path);
+    if (previous?.size === size && previous.modified === modified) return previous;
     const age = this.isStarting ? Math.max(0, Date.now() - modified) : 0;
     const tracked: TrackedFile = { size, modified, since: performance.now() - age, status: 'pending' };
     this.files.set(path, tracked);
@@ -35,8 +35,8 @@ export class FileTracker {
   needsReading(path: string): boolean {
     const stats = statOf(path);
     if (!stats) return false;
-    const known = this.files.get(path);
-    return known?.size !== stats.size || known.modified !== changedAt(stats) || known.status === 'pending';
+    const previous = this.files.get(path);
+    return previous?.size !== stats.size || previous.modified !== changedAt(stats) || previous.status === 'pending';
   }
 
   defer(path: string): void {
@@ -52,7 +52,6 @@ export class FileTracker {
     return performance.now() - (this.deferred.get(path) ?? performance.now()) < MAX_DEFER_MS;
   }
 
-  /** Forgets the files that are no longer there. */
   retainOnly(paths: readonly string[]): void {
     const present = new Set(paths);
     for (const path of this.files.keys()) if (!present.has(path)) this.files.delete(path);

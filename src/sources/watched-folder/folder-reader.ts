@@ -113,11 +113,7 @@ export class FolderReader {
     return true;
   }
 
-  private async readNew(
-    file: InputFile,
-    mayDefer: boolean,
-    waitingAfter: number | undefined,
-  ): Promise<ParsedFile | undefined> {
+  private async readNew(file: InputFile, mayDefer: boolean, waitingAfter?: number): Promise<ParsedFile | undefined> {
     const { store } = this.session;
     const { path } = file;
     const latest = store.files.latestIngested(path, file.inode);
@@ -137,11 +133,11 @@ export class FolderReader {
       return this.skipDuplicate(path, fingerprint, [original]);
     }
 
-    const known = hasGrown ? [] : fingerprint.members.map((member) => duplicates.originalOf(member));
-    const originals = known.filter((entry) => entry !== undefined);
-    if (originals.length > 0 && originals.length === known.length)
+    const byMember = hasGrown ? [] : fingerprint.members.map((member) => duplicates.originalOf(member));
+    const originals = byMember.filter((entry) => entry !== undefined);
+    if (originals.length > 0 && originals.length === byMember.length)
       return this.skipDuplicate(path, fingerprint, originals);
-    const skipped = fingerprint.members.filter((_, at) => known[at]);
+    const skipped = fingerprint.members.filter((_, at) => byMember[at]);
     file.skipMembers(skipped);
 
     const addition =

@@ -16,6 +16,7 @@ import type { WriteSession } from '../../pipeline/session.js';
 import { publish } from '../../pipeline/sink.js';
 import type { FileBatch, Source } from '../../pipeline/source.js';
 import { recover } from '../../pipeline/startup.js';
+import { maxOf } from '../../util/aggregate.js';
 import { BackgroundQueue } from './background-queue.js';
 import { FileQueue, type Trigger } from './file-queue.js';
 import { FileTracker } from './file-tracker.js';
@@ -144,7 +145,7 @@ export const folderOnceSource = (folder: string, options: FolderOptions): Source
     const [first] = unfinished.keys();
     if (first !== undefined) {
       logger.note(`${first} has only just changed and ends without a line end, so it is given time to settle`);
-      const latest = [...unfinished.values()].reduce((max, modified) => Math.max(max, modified));
+      const latest = maxOf([...unfinished.values()]);
       await sleep(Math.min(settleMs, latest + settleMs - Date.now() + 1), undefined, { signal });
     }
     // If a file's time is ahead of this machine's clock, only that wait shows that it has stopped changing.
@@ -180,12 +181,11 @@ export function folderBatch(
 }
 
 /** `--from` applies to the stations of every file in the folder, also of those that need no reading. */
-function applyFrom(session: WriteSession, files: Iterable<number>, from: Minute): void {
-  const entries = [...files]
-    .filter((file) => session.store.files.get(file).status === 'accepted')
-    .flatMap((file) => session.store.files.partsOf(file));
-  for (const key of new Set(entries.flatMap((file) => session.store.files.spans(file).map(({ station }) => station))))
-    if (session.store.stations.rangeOf(key).last !== null) applyFixedCutoff(session, key, from);
+function applyFrom(session: WriteSession, originals: Iterable<number>, from: Minute): void {
+  const { files, stations } = session.store;
+  const entries = [...originals].flatMap((file) => (files.get(file).status === 'accepted' ? files.partsOf(file) : []));
+  for (const key of new Set(entries.flatMap((file) => files.spans(file).map(({ station }) => station))))
+    if (stations.rangeOf(key).last !== null) applyFixedCutoff(session, key, from);
 }
 
 /** The files that have changed within so long and end in the middle of a line, with their modification times. */
@@ -194,10 +194,8 @@ async function unfinishedFiles(paths: readonly string[], settleMs: number): Prom
   for (const path of paths) {
     const stats = statOf(path);
     if (!stats?.isFile() || Date.now() - changedAt(stats) >= settleMs) continue;
-    const isWhole = await InputFile.use(path, async (file) => (await completeBytes(file)) === file.size).catch(
-      () => true,
-    );
-    if (!isWhole) found.set(path, changedAt(stats));
+    const isWhole = async (file: InputFile) => (await completeBytes(file)) === file.size;
+    if (!(await InputFile.use(path, isWhole).catch(() => true))) found.set(path, changedAt(stats));
   }
   return found;
 }

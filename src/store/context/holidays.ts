@@ -35,15 +35,13 @@ function rulesOf(region: string): Holidays {
   return rules;
 }
 
-const known = new Map<string, Holidays>();
+const rulesByRegion = new Map<string, Holidays>();
 
 /** Countries that leave days which nearly everyone has off, such as the August bank holiday, to their parts. */
 const DEVOLVED = ['AU', 'CA', 'ES', 'GB'];
 
 function cachedRules(region: string): Holidays {
-  const rules = known.get(region) ?? rulesOf(region);
-  known.set(region, rules);
-  return rules;
+  return rulesByRegion.get(region) ?? rulesByRegion.set(region, rulesOf(region)).get(region)!;
 }
 
 function daysOff(region: string, year: number): Set<Minute> {

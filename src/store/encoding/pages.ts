@@ -43,7 +43,6 @@ function* paged<Item extends DayGrid>(items: Item[]): Generator<{ page: Minute; 
 export class Pages<Item extends DayGrid> {
   private readonly select: string;
   private readonly insert: string;
-  private readonly remove: string;
 
   constructor(
     private readonly sql: Sql,
@@ -51,8 +50,7 @@ export class Pages<Item extends DayGrid> {
     private readonly codec: Codec<Item>,
   ) {
     this.select = `SELECT page, items FROM ${table} WHERE station = ? AND page >= ? AND page < ? ORDER BY page`;
-    this.insert = `INSERT OR REPLACE INTO ${table} VALUES (?, ?, ?, ?)`;
-    this.remove = `DELETE FROM ${table} WHERE station = ? AND page = ?`;
+    this.insert = `REPLACE INTO ${table} VALUES (?, ?, ?, ?)`;
   }
 
   /** Those that begin in `[from, until)`, in time order. */
@@ -85,7 +83,7 @@ export class Pages<Item extends DayGrid> {
       stale.delete(page);
     }
     if (head && stale.delete(first)) this.sql.run(this.insert, station, first, head.last, head.bytes);
-    for (const page of stale) this.sql.run(this.remove, station, page);
+    for (const page of stale) this.sql.run(`DELETE FROM ${this.table} WHERE station = ? AND page = ?`, station, page);
     return replaced;
   }
 

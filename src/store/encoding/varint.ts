@@ -44,7 +44,6 @@ export class VarintWriter {
 }
 
 export class VarintReader {
-  /** How many bytes have been read. */
   position = 0;
 
   constructor(private readonly bytes: Buffer) {}

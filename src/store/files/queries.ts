@@ -1,15 +1,15 @@
 import type { Minute } from '../../domain/time.js';
 import type { TimeMarks } from '../../formats/read-config.js';
-import type { Sql } from '../sql.js';
+import { IN_LIST, type Sql } from '../sql.js';
 import type { FileCorrection, FileEntry, FileReject, FileSpan, IngestedFile, Original, SecondPass } from './types.js';
 
 type EntryRow = Omit<FileEntry, 'warnings'> & { warnings: string };
 
-export const SELECT = `SELECT id, path, status, root, command, seen_at AS seenAt, reason, bytes, sha256, layout, held, warnings, stations,
+const SELECT = `SELECT id, path, status, root, command, seen_at AS seenAt, reason, bytes, sha256, layout, held, warnings, stations,
   first, last, counts, repeated, corrected, blank, rejected, skipped, rounded, second_pass AS secondPass, anomalies
   FROM files`;
 
-const ACCOUNTS = ['counts', 'repeated', 'corrected', 'blank', 'rejected', 'skipped', 'rounded', 'secondPass'] as const;
+const SUMMED = ['counts', 'repeated', 'corrected', 'blank', 'rejected', 'skipped', 'rounded', 'anomalies'];
 
 const fromRow = (row: EntryRow): FileEntry => ({ ...row, warnings: JSON.parse(row.warnings) });
 
@@ -47,7 +47,7 @@ export class FileQueries {
   }
 
   lastId(): number {
-    return this.sql.value<number | null>('SELECT max(id) FROM files') ?? 0;
+    return this.sql.lastId('files');
   }
 
   finishedIds(): number[] {
@@ -56,14 +56,14 @@ export class FileQueries {
 
   /** Every file, oldest first, with all that a file has grown by added to its first entry. */
   list(): FileEntry[] {
-    const sums = [...ACCOUNTS, 'anomalies'].map(
-      (field) => `sum(${field === 'secondPass' ? 'second_pass' : field}) AS ${field}`,
+    const sums = SUMMED.map((column) => `sum(${column}) AS ${column}`);
+    const ofLatest = ['path', 'held', 'sha256'].map(
+      (column) =>
+        `(SELECT ${column} FROM files WHERE root = roots.id AND status <> 'pending' ORDER BY id DESC LIMIT 1) AS ${column}`,
     );
     const grown = this.sql.all<Partial<FileEntry> & { id: number }>(
-      `SELECT roots.id, ${sums.join()}, min(first) AS first, max(last) AS last, max(seen_at) AS seenAt, max(bytes) AS bytes,
-         (SELECT path FROM files WHERE root = roots.id AND status <> 'pending' ORDER BY id DESC LIMIT 1) AS path,
-         (SELECT held FROM files WHERE root = roots.id AND status <> 'pending' ORDER BY id DESC LIMIT 1) AS held,
-         (SELECT sha256 FROM files WHERE root = roots.id AND status <> 'pending' ORDER BY id DESC LIMIT 1) AS sha256,
+      `SELECT roots.id, ${sums}, sum(second_pass) AS secondPass, ${ofLatest},
+         min(first) AS first, max(last) AS last, max(seen_at) AS seenAt, max(bytes) AS bytes,
          (SELECT count(DISTINCT station) FROM file_stations WHERE file IN (SELECT id FROM files WHERE root = roots.id UNION ALL SELECT roots.id)) AS stations
        FROM (SELECT DISTINCT root AS id FROM files WHERE root IS NOT NULL AND status <> 'pending') roots
        CROSS JOIN files f ON (f.id = roots.id OR f.root = roots.id) AND f.status <> 'pending' GROUP BY roots.id`,
@@ -110,7 +110,7 @@ export class FileQueries {
    * forgotten file that still lies in the folder from being ingested again.
    */
   ingestedUnchanged(path: string, bytes: number, modified: number): number | undefined {
-    return this.sql.value<number>(
+    return this.sql.value(
       `SELECT coalesce(original.root, original.id) FROM (${LATEST_AT}) f CROSS JOIN files original ON original.id = coalesce(f.same_as, f.id)
        WHERE f.bytes = ? AND f.modified_at = ? AND original.status <> 'pending' AND original.skipped = 0`,
       path,
@@ -174,8 +174,8 @@ export class FileQueries {
   positionOfRefused(path: string, modified: number): number | undefined {
     const refusal =
       "SELECT 1 FROM files INDEXED BY files_refused WHERE path = ? AND status = 'refused' AND seen_at >= ?";
-    if (!this.sql.get(refusal, path, Math.floor(modified))) return undefined;
-    return this.sql.value<number>(
+    if (!this.sql.has(refusal, path, Math.floor(modified))) return undefined;
+    return this.sql.value(
       'SELECT id - 1 FROM files WHERE modified_at > ? AND rank IS NOT NULL ORDER BY id LIMIT 1',
       modified,
     );
@@ -183,7 +183,7 @@ export class FileQueries {
 
   /** The latest entry for a path, if it has these bytes. */
   latestWith(path: string, sha256: string): number | undefined {
-    return this.sql.value<number>(`SELECT id FROM (${LATEST_AT}) WHERE sha256 = ?`, path, sha256);
+    return this.sql.value(`SELECT id FROM (${LATEST_AT}) WHERE sha256 = ?`, path, sha256);
   }
 
   /** The accepted entries of a file, given its first or any. */
@@ -210,7 +210,7 @@ export class FileQueries {
     return this.sql.all(
       `SELECT s.station, max(s.last) AS last, f.live AS isLive, f.seen_at AS seenAt
        FROM file_stations s CROSS JOIN files f ON f.id = s.file
-       WHERE s.station IN (SELECT value FROM json_each(?)) AND f.rank IS NOT NULL GROUP BY s.station, f.batch ORDER BY f.rank`,
+       WHERE s.station ${IN_LIST} AND f.rank IS NOT NULL GROUP BY s.station, f.batch ORDER BY f.rank`,
       JSON.stringify(stations),
     );
   }
@@ -237,7 +237,7 @@ export class FileQueries {
   rejectsOf(files: readonly number[], limit = -1): FileReject[] {
     return this.sql.all(
       `SELECT f.path, r.line, r.counts, r.reason, r.text FROM rejects r CROSS JOIN files f ON f.id = r.file
-       WHERE r.file IN (SELECT value FROM json_each(?)) ORDER BY r.file, r.rowid LIMIT ?`,
+       WHERE r.file ${IN_LIST} ORDER BY r.file, r.rowid LIMIT ?`,
       JSON.stringify(files),
       limit,
     );
@@ -247,7 +247,7 @@ export class FileQueries {
     return this.sql.all(
       `SELECT f.path, s.id AS station, c.start, c.minutes, c.replaced, c.volume, c.line
        FROM corrections c CROSS JOIN files f ON f.id = c.file CROSS JOIN stations s ON s.key = c.station
-       WHERE c.file IN (SELECT value FROM json_each(?)) ORDER BY c.file, c.rowid`,
+       WHERE c.file ${IN_LIST} ORDER BY c.file, c.rowid`,
       JSON.stringify(files),
     );
   }
@@ -256,13 +256,13 @@ export class FileQueries {
     return this.sql.all(
       `SELECT f.path, s.id AS station, p.start, p.minutes, p.volume
        FROM second_passes p CROSS JOIN files f ON f.id = p.file CROSS JOIN stations s ON s.key = p.station
-       WHERE p.file IN (SELECT value FROM json_each(?)) ORDER BY p.file, s.id, p.start, p.rowid`,
+       WHERE p.file ${IN_LIST} ORDER BY p.file, s.id, p.start, p.rowid`,
       JSON.stringify(files),
     );
   }
 
   lastEventId(): number {
-    return this.sql.value<number | null>('SELECT max(id) FROM file_events') ?? 0;
+    return this.sql.lastId('file_events');
   }
 
   eventsAfter(previous: number, limit: number): FileEvent[] {
@@ -307,6 +307,6 @@ export class FileQueries {
 
   /** Whether a file from a path has been ingested, whatever has become of it since. */
   wasIngested(path: string): boolean {
-    return this.sql.get("SELECT 1 FROM files WHERE path = ? AND status <> 'refused'", path) !== undefined;
+    return this.sql.has("SELECT 1 FROM files WHERE path = ? AND status <> 'refused'", path);
   }
 }

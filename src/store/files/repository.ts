@@ -1,71 +1,45 @@
 import type { Correction } from '../../domain/day-counts.js';
 import { NO_OFFSET, type OffsetCount } from '../../domain/offsets.js';
 import { DAY } from '../../domain/time.js';
-import type { Dialect } from '../../formats/dialect.js';
 import type { Reject } from '../../formats/errors.js';
 import type { Fingerprint } from '../../formats/input-file.js';
+import type { FileCounts } from '../../formats/read-counts.js';
+import type { Value } from '../sql.js';
 import { FileQueries } from './queries.js';
-import type { Accounts, Author, FileEntry, FileSpan } from './types.js';
-
-interface ParsedFile extends Fingerprint {
-  readonly linesBefore: number;
-  readonly lines: number;
-  readonly layout: string;
-  readonly dialects: readonly Dialect[];
-}
+import type { Accounts, Author, FileEntry, FileSpan, Original } from './types.js';
 
 type HandledEntry = Pick<FileEntry, 'layout' | 'held' | 'first' | 'last' | 'rejected' | 'skipped' | 'warnings'> & {
   readonly lines: number;
 };
 
+const SET_SPAN =
+  '(stations, first, last) = (SELECT count(*), min(first), max(last) FROM file_stations WHERE file = files.id)';
+
 export class FileRepository extends FileQueries {
-  open(author: Author, path: string, file: ParsedFile, root: number | null): number {
+  open(author: Author, path: string, file: FileCounts, root: number | null): number {
     const id = this.add(author, path, 'pending');
     this.recordFingerprint(id, file);
-    this.sql.run(
-      'UPDATE files SET root = ?, lines_before = ?, lines = ?, layout = ?, dialect = ? WHERE id = ?',
-      root,
-      file.linesBefore,
-      file.lines,
-      file.layout,
-      JSON.stringify(file.dialects),
-      id,
-    );
+    const { linesBefore, lines, layout, dialects } = file;
+    this.update(id, { root, lines_before: linesBefore, lines, layout, dialect: JSON.stringify(dialects) });
     return id;
   }
 
   /** For a file that holds no counts. */
   openForHandlers(author: Author, path: string, root: number | null): number {
     const id = this.add(author, path, 'pending');
-    this.sql.run("UPDATE files SET root = ?, dialect = '[]' WHERE id = ?", root, id);
+    this.update(id, { root, dialect: '[]' });
     return id;
   }
 
-  recordHandled(id: number, found: HandledEntry): void {
-    this.sql.run(
-      `UPDATE files SET layout = :layout, held = :held, lines = :lines, first = :first, last = :last,
-         rejected = :rejected, skipped = :skipped, warnings = :warnings WHERE id = :id`,
-      { ...found, id, warnings: JSON.stringify(found.warnings) },
-    );
-  }
-
-  addSpan(file: number, { station, first, last, counts }: FileSpan): void {
-    this.sql.run(
-      'INSERT INTO file_stations (file, station, first, last, counts) VALUES (?, ?, ?, ?, ?)',
-      file,
-      station,
-      first,
-      last,
-      counts,
-    );
+  recordHandled(id: number, { warnings, ...columns }: HandledEntry): void {
+    this.update(id, { ...columns, warnings: JSON.stringify(warnings) });
   }
 
   recordAccounts(id: number, accounts: Accounts, warnings: readonly string[]): void {
     this.sql.run(
       `UPDATE files SET counts = :counts, repeated = :repeated, corrected = :corrected, blank = :blank,
          rejected = :rejected, skipped = :skipped, rounded = :rounded, second_pass = :secondPass, warnings = :warnings,
-         (stations, first, last) = (SELECT count(*), min(first), max(last) FROM file_stations WHERE file = :id)
-       WHERE id = :id`,
+         ${SET_SPAN} WHERE id = :id`,
       { ...accounts, id, warnings: JSON.stringify(warnings) },
     );
   }
@@ -85,35 +59,27 @@ export class FileRepository extends FileQueries {
     const rank = this.sql.value<number>(below, id, other) ?? 0;
     // Ranks are unique at every step of an update, so they go by way of the negative numbers.
     this.sql.run('UPDATE files SET rank = -rank - 1 WHERE rank > ?', rank);
-    this.sql.run('UPDATE files SET rank = ?, came_after = ? WHERE id = ?', rank + 1, other, id);
+    this.update(id, { rank: rank + 1, came_after: other });
     this.sql.run('UPDATE files SET rank = -rank WHERE rank < 0');
   }
 
   recordAnomalies(id: number, anomalies: number): void {
-    this.sql.run('UPDATE files SET anomalies = ? WHERE id = ?', anomalies, id);
+    this.update(id, { anomalies });
     this.addEvent(id);
   }
 
   refuse(author: Author, path: string, reason: string, rejected: number): number {
     const id = this.add(author, path, 'refused');
-    this.sql.run('UPDATE files SET reason = ?, rejected = ? WHERE id = ?', reason, rejected, id);
+    this.update(id, { reason, rejected });
     return id;
   }
 
-  addDuplicate(
-    author: Author,
-    path: string,
-    fingerprint: Fingerprint,
-    original: Pick<FileEntry, 'id' | 'path' | 'status'>,
-  ): number {
+  addDuplicate(author: Author, path: string, fingerprint: Fingerprint, original: Original): number {
     const id = this.add(author, path, 'duplicate');
     this.recordFingerprint(id, fingerprint, false);
-    this.sql.run(
-      'UPDATE files SET same_as = ?, reason = ? WHERE id = ?',
-      original.id,
-      `the same bytes as ${original.path === path ? 'it had before' : original.path}${original.status === 'forgotten' ? ', which was forgotten' : ''}`,
-      id,
-    );
+    const other = original.path === path ? 'it had before' : original.path;
+    const reason = `the same bytes as ${other}${original.status === 'forgotten' ? ', which was forgotten' : ''}`;
+    this.update(id, { same_as: original.id, reason });
     return id;
   }
 
@@ -130,39 +96,32 @@ export class FileRepository extends FileQueries {
 
   /** Notes a file's present times, and leaves its members as they were recorded. */
   recordTouch(id: number, { bytes, modified, sha256, inode }: Fingerprint): void {
-    this.sql.run(
-      'UPDATE files SET bytes = ?, modified_at = ?, sha256 = ?, inode = ? WHERE id = ?',
-      bytes,
-      modified,
-      sha256,
-      inode,
-      id,
-    );
+    this.update(id, { bytes, modified_at: modified, sha256, inode });
   }
 
   markForgotten(entries: readonly number[], reason: string | null = null): void {
     for (const id of entries) {
-      this.sql.run("UPDATE files SET status = 'forgotten', rank = NULL, reason = ? WHERE id = ?", reason, id);
+      this.update(id, { status: 'forgotten', rank: null, reason });
       this.sql.run('DELETE FROM corrections WHERE file = ?', id);
     }
   }
 
   /** For entries that ingested only the first part of a copy. Those bytes were never a file, and stand for none. */
   dropHashes(entries: readonly number[]): void {
-    for (const id of entries) this.sql.run('UPDATE files SET sha256 = NULL WHERE id = ?', id);
+    for (const id of entries) this.update(id, { sha256: null });
   }
 
   /** For a handler's entry whose bytes a later one has ingested in its place. */
   markReadAgain(id: number): void {
     this.markForgotten([id], 'a later reading took its place');
     this.dropRecords(id);
-    this.sql.run("UPDATE files SET warnings = '[]' WHERE id = ?", id);
+    this.update(id, { warnings: '[]' });
   }
 
   /** Drops what an entry left out or set aside, when its lines are read again or forgotten. */
   dropRecords(id: number): void {
     for (const table of ['rejects', 'second_passes']) this.sql.run(`DELETE FROM ${table} WHERE file = ?`, id);
-    this.sql.run('UPDATE files SET rejected = 0, blank = 0, anomalies = 0 WHERE id = ?', id);
+    this.update(id, { rejected: 0, blank: 0, anomalies: 0 });
     this.addEvent(id);
   }
 
@@ -175,22 +134,17 @@ export class FileRepository extends FileQueries {
 
   /** A new attempt at a path takes the place of an earlier refusal. */
   private add({ id: session, command, isLive }: Author, path: string, status: FileEntry['status']): number {
-    for (const id of this.sql.column<number>(
-      "SELECT id FROM files INDEXED BY files_refused WHERE path = ? AND status = 'refused'",
-      path,
-    ))
-      this.remove(id);
-    const id = this.sql.run(
-      'INSERT INTO files (path, status, run, command, live, seen_at) VALUES (?, ?, ?, ?, ?, ?)',
-      path,
-      status,
-      session,
-      command,
-      Number(isLive),
-      Date.now(),
-    );
+    const refused = "SELECT id FROM files INDEXED BY files_refused WHERE path = ? AND status = 'refused'";
+    for (const id of this.sql.column<number>(refused, path)) this.remove(id);
+    const insert = 'INSERT INTO files (path, status, run, command, live, seen_at) VALUES (?, ?, ?, ?, ?, ?)';
+    const id = this.sql.run(insert, path, status, session, command, Number(isLive), Date.now());
     if (status !== 'pending') this.addEvent(id);
     return id;
+  }
+
+  private update(id: number, columns: Record<string, Value>): void {
+    const assignments = Object.keys(columns).map((name) => `${name} = ?`);
+    this.sql.run(`UPDATE files SET ${assignments} WHERE id = ?`, ...Object.values(columns), id);
   }
 
   private addEvent(file: number): void {
@@ -200,7 +154,7 @@ export class FileRepository extends FileQueries {
   /** For an entry that stands for a stream, and so is accepted from the start. */
   openStream(author: Author, path: string): number {
     const id = this.add(author, path, 'accepted');
-    this.sql.run("UPDATE files SET layout = 'cluster', dialect = '[]' WHERE id = ?", id);
+    this.update(id, { layout: 'cluster', dialect: '[]' });
     return id;
   }
 
@@ -213,22 +167,12 @@ export class FileRepository extends FileQueries {
   }
 
   addRejects(file: number, rejects: readonly Reject[]): void {
-    for (const { line, counts, reason, text } of rejects)
-      this.sql.run('INSERT INTO rejects VALUES (?, ?, ?, ?, ?)', file, line, counts, reason, text);
+    for (const { line, counts, reason, text } of rejects) this.sql.insert('rejects', file, line, counts, reason, text);
   }
 
   addCorrections(file: number, station: number, corrections: readonly Correction[]): void {
     for (const { start, minutes, replaced, volume, line } of corrections)
-      this.sql.run(
-        'INSERT INTO corrections VALUES (?, ?, ?, ?, ?, ?, ?)',
-        file,
-        station,
-        start,
-        minutes,
-        replaced,
-        volume,
-        line,
-      );
+      this.sql.insert('corrections', file, station, start, minutes, replaced, volume, line);
   }
 
   /** Those that a file made of other files' volumes, and that are not kept, become repeats in its entry. */
@@ -246,8 +190,8 @@ export class FileRepository extends FileQueries {
   /** `isDisplaced` for those of an earlier file, which stay in its blocks, under the first pass that this one brought. */
   addSecondPasses(file: number, station: number, counts: readonly OffsetCount[], isDisplaced = false): void {
     for (const { start, minutes, volume, offset } of counts)
-      this.sql.run(
-        'INSERT INTO second_passes VALUES (?, ?, ?, ?, ?, ?, ?)',
+      this.sql.insert(
+        'second_passes',
         file,
         station,
         start,
@@ -262,15 +206,12 @@ export class FileRepository extends FileQueries {
   removeSecondPassInstants(file: number, station: number): { setAside: OffsetCount[]; displaced: OffsetCount[] } {
     const where = 'FROM second_passes WHERE file = ? AND station = ? AND offset IS NOT NULL';
     const select = `SELECT start, minutes, volume, offset ${where} AND displaced = ? ORDER BY rowid`;
-    const removed = {
-      setAside: this.sql.all<OffsetCount>(select, file, station, 0),
-      displaced: this.sql.all<OffsetCount>(select, file, station, 1),
-    };
+    const setAside = this.sql.all<OffsetCount>(select, file, station, 0);
+    const displaced = this.sql.all<OffsetCount>(select, file, station, 1);
     this.sql.run(`DELETE ${where}`, file, station);
-    return removed;
+    return { setAside, displaced };
   }
 
-  /** Removes an entry's corrections at a station, and returns them. */
   removeCorrections(file: number, station: number): Correction[] {
     const where = 'FROM corrections WHERE file = ? AND station = ?';
     const removed = this.sql.all<Correction>(
@@ -301,11 +242,7 @@ export class FileRepository extends FileQueries {
     );
   }
 
-  /** Recomputes each entry's span from those at its stations. */
   recomputeSpans(): void {
-    this.sql.run(
-      `UPDATE files SET (stations, first, last) = (SELECT count(*), min(first), max(last) FROM file_stations WHERE file = files.id)
-       WHERE rank IS NOT NULL AND held IS NULL`,
-    );
+    this.sql.run(`UPDATE files SET ${SET_SPAN} WHERE rank IS NOT NULL AND held IS NULL`);
   }
 }

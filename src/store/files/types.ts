@@ -37,7 +37,6 @@ export interface FileEntry extends Accounts {
   readonly anomalies: number | null;
 }
 
-/** Who is writing. */
 export interface Author {
   readonly id: string;
   readonly command: string;

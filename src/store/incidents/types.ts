@@ -53,13 +53,9 @@ export interface Changed {
   readonly end: Minute;
 }
 
-export type IncidentSpan = Pick<StoredIncident, 'id' | 'kind' | 'start' | 'end' | 'status'> & {
-  readonly opened: Minute;
-};
-
 /** Whether it is the silence after a station's last count, which ends at `from`. The cross-station checks find those, and no detector. */
 export const isSilence = (
-  incident: Pick<IncidentSpan, 'kind' | 'start' | 'status'>,
+  incident: Pick<StoredIncident, 'kind' | 'start' | 'status'>,
   from: Minute | undefined,
 ): boolean => incident.kind === 'missing' && incident.status === 'open' && incident.start === from;
 

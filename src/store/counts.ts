@@ -1,31 +1,38 @@
-import { BLANK, cellStart, cellsBefore, type DayCounts, overlay, spanOf } from '../../domain/day-counts.js';
-import { NO_OFFSET, type OffsetDay, type Offsets, offsetOf } from '../../domain/offsets.js';
-import { type Interval, lastBeforeStrays } from '../../domain/strays.js';
-import { DAY, dayStart, MAX_TIME, MIN_TIME, type Minute } from '../../domain/time.js';
-import type { Dialect, Reading, Readings } from '../../formats/dialect.js';
-import type { StoredVolumes } from '../../formats/history.js';
-import { type BlockRow, decodeBlocks, type StoredOffsets, withOffsets } from '../encoding/codecs.js';
-import type { Sql } from '../sql.js';
-import type { StationQueries } from '../stations.js';
-
-/** One file's counts for one station-day. */
-interface Layer extends DayCounts {
-  readonly file: number;
-}
+import { BLANK, cellStart, cellsBefore, type DayCounts, type DayGrid, overlay, spanOf } from '../domain/day-counts.js';
+import { NO_OFFSET, type OffsetDay, type Offsets, offsetOf } from '../domain/offsets.js';
+import { type Interval, lastBeforeStrays } from '../domain/strays.js';
+import { DAY, dayStart, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
+import type { Dialect, Reading, Readings } from '../formats/dialect.js';
+import type { StoredVolumes } from '../formats/history.js';
+import { maxOf } from '../util/aggregate.js';
+import {
+  type BlockRow,
+  decodeBlocks,
+  encodeBlock,
+  encodeOffsets,
+  type StoredOffsets,
+  withOffsets,
+} from './encoding/codecs.js';
+import type { FileSpan } from './files/types.js';
+import { IN_LIST, type Sql } from './sql.js';
+import type { StationQueries } from './stations.js';
 
 const ANY_RANK = Number.MAX_SAFE_INTEGER;
+const BLOCKS = 'blocks b CROSS JOIN files f ON f.id = b.file';
+const IS_VISIBLE = '(f.rank IS NOT NULL OR f.run = ?)';
 /** A station's blocks from the files that were accepted before a rank. */
-const BLOCKS_BELOW_RANK = 'blocks b CROSS JOIN files f ON f.id = b.file WHERE b.station = ? AND f.rank < ?';
+const BLOCKS_BELOW_RANK = `${BLOCKS} WHERE b.station = ? AND f.rank < ?`;
 
 /** A station's blocks from accepted files, and from the pending ones of a session. */
-const VISIBLE_BLOCKS =
-  'blocks b CROSS JOIN files f ON f.id = b.file WHERE b.station = ? AND (f.rank IS NOT NULL OR f.run = ?)';
+const VISIBLE_BLOCKS = `${BLOCKS} WHERE b.station = ? AND ${IS_VISIBLE}`;
+
+const BLOCKS_BY_ID =
+  'stations s CROSS JOIN blocks b ON b.station = s.key CROSS JOIN files f ON f.id = b.file WHERE s.id = ?';
 
 const MAX_STATIONS = 4;
 const MAX_FILES = 6;
 
 const HAS_READINGS = `instr(f.dialect, '"readings":[') > 0`;
-const IS_VISIBLE = '(f.rank IS NOT NULL OR f.run = ?)';
 
 /** The counts, as one block for each station, day and file. A later file's block overlays an earlier one's. */
 export class CountQueries {
@@ -42,28 +49,26 @@ export class CountQueries {
     // Handing a row to JavaScript costs ten times what SQLite takes to join it to the last. The cast keeps every byte.
     const blocks = this.sql.value<Buffer | null>(
       `SELECT CAST(group_concat(volumes, '') AS BLOB) FROM (
-         SELECT b.volumes FROM blocks b CROSS JOIN files f ON f.id = b.file
-         WHERE b.station = ? AND b.start >= ? AND b.start < ? AND (f.rank IS NOT NULL OR f.run = ?)
+         SELECT b.volumes FROM ${VISIBLE_BLOCKS} AND b.start >= ? AND b.start < ?
          ORDER BY b.start, b.minutes, f.rank NULLS LAST, f.id)`,
       station,
+      session,
       from,
       until,
-      session,
     );
     return blocks ? decodeBlocks(blocks) : [];
   }
 
+  daysById(id: string, from: Minute, until: Minute, session: string | null = null): DayCounts[] {
+    const key = this.stations.keyIfKnown(id);
+    return key === undefined ? [] : this.days(key, from, until, session);
+  }
+
   /** What some files hold for a station between two of its counts, whether or not it won. */
-  layers(station: number, first: Minute, last: Minute, files: readonly number[]): Layer[] {
+  layers(station: number, first: Minute, last: Minute, files: readonly number[]): (DayCounts & { file: number })[] {
+    const select = `SELECT file, volumes FROM blocks WHERE station = ? AND start BETWEEN ? AND ? AND +file ${IN_LIST}`;
     return this.sql
-      .all<{ file: number; volumes: Buffer }>(
-        `SELECT file, volumes FROM blocks
-         WHERE station = ? AND start >= ? AND start <= ? AND +file IN (SELECT value FROM json_each(?))`,
-        station,
-        dayStart(first),
-        last,
-        JSON.stringify(files),
-      )
+      .all<{ file: number; volumes: Buffer }>(select, station, dayStart(first), last, JSON.stringify(files))
       .map((row) => ({ ...decodeBlocks(row.volumes)[0]!, file: row.file }));
   }
 
@@ -77,43 +82,33 @@ export class CountQueries {
   }
 
   hasOffsets(): boolean {
-    return (
-      this.sql.get('SELECT 1 FROM blocks INDEXED BY blocks_offsets WHERE offsets IS NOT NULL LIMIT 1') !== undefined
-    );
+    return this.sql.has('SELECT 1 FROM blocks INDEXED BY blocks_offsets WHERE offsets IS NOT NULL');
   }
 
   /** Whether a station has counts that are known to have come without an offset. */
   hasWallClockTimes(station: number): boolean {
     const select = `SELECT 1 FROM ${BLOCKS_BELOW_RANK} AND b.offsets IS NULL AND NOT f.offsets_unknown LIMIT 1`;
-    return this.sql.get(select, station, ANY_RANK) !== undefined;
+    return this.sql.has(select, station, ANY_RANK);
   }
 
   /** A station's latest block with each offset. */
   latestByOffset(station: number): OffsetDay[] {
-    const next = (after: StoredOffsets) =>
-      this.sql.get<BlockRow>(
-        `SELECT b.volumes, b.offsets FROM ${BLOCKS_BELOW_RANK} AND b.offsets > ? ORDER BY b.offsets, b.start DESC LIMIT 1`,
-        station,
-        ANY_RANK,
-        after,
-      );
+    const select = `SELECT b.volumes, b.offsets FROM ${BLOCKS_BELOW_RANK} AND b.offsets > ? ORDER BY b.offsets, b.start DESC LIMIT 1`;
+    const next = (after: StoredOffsets) => this.sql.get<BlockRow>(select, station, ANY_RANK, after);
     const days: OffsetDay[] = [];
     for (let row = next(NO_OFFSET); row; row = next(row.offsets)) days.push(withOffsets(row));
     return days;
   }
 
   /** The offsets of the winning volumes on a day's grid, as `days` sees them. Undefined if none can differ from the day's own. */
-  otherOffsets(
-    station: number,
-    { start, minutes, volumes, offsets: own }: OffsetDay,
-    session: string,
-  ): Offsets | undefined {
+  otherOffsets(station: number, day: OffsetDay, session: string): Offsets | undefined {
+    const { start, minutes, volumes, offsets: own } = day;
     const where = 'b.station = :station AND b.start = :start AND b.minutes = :minutes';
     const grid = { station, start, minutes };
     const other = `SELECT 1 FROM blocks b WHERE ${where} AND +b.offsets <> :own`;
-    if (typeof own === 'number' && !this.sql.get(other, { ...grid, own })) return undefined;
+    if (typeof own === 'number' && !this.sql.has(other, { ...grid, own })) return undefined;
     const rows = this.sql.all<BlockRow>(
-      `SELECT b.volumes, b.offsets FROM blocks b CROSS JOIN files f ON f.id = b.file
+      `SELECT b.volumes, b.offsets FROM ${BLOCKS}
        WHERE ${where} AND (f.rank IS NOT NULL OR f.run = :run) ORDER BY f.rank NULLS LAST, f.id`,
       { ...grid, run: session },
     );
@@ -134,27 +129,17 @@ export class CountQueries {
       }, MAX_TIME);
     const sameDay = firstOn(dayStart(time));
     if (sameDay < MAX_TIME) return sameDay;
-    const next = this.sql.value<Minute>(
-      `SELECT b.start FROM ${BLOCKS_BELOW_RANK} AND b.start >= ? ORDER BY b.start LIMIT 1`,
-      station,
-      rank,
-      dayStart(time) + DAY,
-    );
+    const select = `SELECT b.start FROM ${BLOCKS_BELOW_RANK} AND b.start >= ? ORDER BY b.start LIMIT 1`;
+    const next = this.sql.value<Minute>(select, station, rank, dayStart(time) + DAY);
     return next === undefined ? undefined : firstOn(dayStart(next));
   }
 
   /** The start of its last count, among the same. */
   lastCount(station: number, rank = ANY_RANK): Minute | undefined {
-    const start = this.sql.value<Minute>(
-      `SELECT b.start FROM ${BLOCKS_BELOW_RANK} ORDER BY b.start DESC LIMIT 1`,
-      station,
-      rank,
-    );
+    const select = `SELECT b.start FROM ${BLOCKS_BELOW_RANK} ORDER BY b.start DESC LIMIT 1`;
+    const start = this.sql.value<Minute>(select, station, rank);
     if (start === undefined) return undefined;
-    return this.onDate(station, dayStart(start), rank).reduce(
-      (last, day) => Math.max(last, spanOf(day)?.last ?? last),
-      MIN_TIME,
-    );
+    return maxOf(this.onDate(station, dayStart(start), rank).map((day) => spanOf(day)?.last ?? MIN_TIME));
   }
 
   /** The start of each day on which a station has counts, in time order. */
@@ -164,39 +149,26 @@ export class CountQueries {
 
   /** The first file to be accepted that still has counts at a station. */
   firstFile(station: number): number | undefined {
-    return this.sql.value<number>(`SELECT f.id FROM ${BLOCKS_BELOW_RANK} ORDER BY f.rank LIMIT 1`, station, ANY_RANK);
+    return this.sql.value(`SELECT f.id FROM ${BLOCKS_BELOW_RANK} ORDER BY f.rank LIMIT 1`, station, ANY_RANK);
   }
 
   private onDate(station: number, date: Minute, rank: number): DayCounts[] {
-    return this.sql
-      .column<Buffer>(
-        `SELECT b.volumes FROM ${BLOCKS_BELOW_RANK} AND b.start >= ? AND b.start < ?`,
-        station,
-        rank,
-        date,
-        date + DAY,
-      )
-      .flatMap(decodeBlocks);
+    const select = `SELECT b.volumes FROM ${BLOCKS_BELOW_RANK} AND b.start >= ? AND b.start < ?`;
+    return this.sql.column<Buffer>(select, station, rank, date, date + DAY).flatMap(decodeBlocks);
   }
 
   latestInterval(stationId: string): number | undefined {
-    return this.sql.value<number>(
-      `SELECT b.minutes FROM stations s CROSS JOIN blocks b ON b.station = s.key CROSS JOIN files f ON f.id = b.file
-       WHERE s.id = ? AND f.rank IS NOT NULL ORDER BY b.start DESC, f.rank DESC LIMIT 1`,
+    return this.sql.value(
+      `SELECT b.minutes FROM ${BLOCKS_BY_ID} AND f.rank IS NOT NULL ORDER BY b.start DESC, f.rank DESC LIMIT 1`,
       stationId,
     );
   }
 
   /** A number of its days with counts up to a time, or where it has none, from that time on. */
   daysNear(station: number, time: Minute, days: number, session: string | null): DayCounts[] {
+    const select = `SELECT DISTINCT b.start FROM ${VISIBLE_BLOCKS}`;
     const starts = (side: string) =>
-      this.sql.column<Minute>(
-        `SELECT DISTINCT b.start FROM ${VISIBLE_BLOCKS} AND ${side} LIMIT ?`,
-        station,
-        session,
-        time,
-        days,
-      );
+      this.sql.column<Minute>(`${select} AND ${side} LIMIT ?`, station, session, time, days);
     const before = starts('b.start <= ? ORDER BY b.start DESC');
     const found = before.length > 0 || time === MAX_TIME ? before : starts('b.start > ? ORDER BY b.start');
     return found.length === 0 ? [] : this.days(station, Math.min(...found), Math.max(...found) + 1, session);
@@ -212,12 +184,8 @@ export class CountQueries {
     return lastBeforeStrays((days) => {
       const latest = `SELECT DISTINCT b.start FROM ${BLOCKS_BELOW_RANK} ORDER BY b.start DESC LIMIT ?`;
       const from = dayStart(this.sql.column<Minute>(latest, station, rank + 1, days).at(-1) ?? MIN_TIME);
-      const files = this.sql.column<number>(
-        `SELECT DISTINCT f.id FROM ${BLOCKS_BELOW_RANK} AND b.start >= ?`,
-        station,
-        rank + 1,
-        from,
-      );
+      const filesFrom = `SELECT DISTINCT f.id FROM ${BLOCKS_BELOW_RANK} AND b.start >= ?`;
+      const files = this.sql.column<number>(filesFrom, station, rank + 1, from);
       return overlay(this.layers(station, from, MAX_TIME, files));
     });
   }
@@ -225,12 +193,8 @@ export class CountQueries {
   /** The start of the latest count at any station, strays aside. */
   latest(): Minute {
     for (let latest = MIN_TIME, passed = 0; ; ) {
-      const next = this.sql.all<{ key: number; last: Minute }>(
-        'SELECT key, last FROM stations WHERE last > ? ORDER BY last DESC, key LIMIT ? OFFSET ?',
-        latest,
-        passed + 1,
-        passed,
-      );
+      const select = 'SELECT key, last FROM stations WHERE last > ? ORDER BY last DESC, key LIMIT ? OFFSET ?';
+      const next = this.sql.all<{ key: number; last: Minute }>(select, latest, passed + 1, passed);
       for (const { key, last } of next) {
         const real = this.lastBeforeStrays(key);
         latest = Math.max(latest, real?.start ?? last);
@@ -256,7 +220,7 @@ export class CountQueries {
   stationsAt(site: string, session: string | null): string[] {
     return this.sql.column(
       `SELECT id FROM stations s WHERE id >= :site AND id < :site || '.' AND (site = :site OR id = :site)
-       AND EXISTS (SELECT 1 FROM blocks b CROSS JOIN files f ON f.id = b.file
+       AND EXISTS (SELECT 1 FROM ${BLOCKS}
          WHERE b.station = s.key AND (f.rank IS NOT NULL OR f.run = :run)) LIMIT ${MAX_STATIONS}`,
       { site, run: session },
     );
@@ -265,7 +229,7 @@ export class CountQueries {
   /** The tables whose counts lie nearest to a time, the latest first. With `site`, of a file's tables only that site's. */
   sourcesNear(station: string, site: string | undefined, time: Minute, session: string | null) {
     const blocks = (side: string) =>
-      `SELECT * FROM (SELECT b.file, b.start FROM blocks b CROSS JOIN files f ON f.id = b.file
+      `SELECT * FROM (SELECT b.file, b.start FROM ${BLOCKS}
          WHERE b.station = (SELECT key FROM stations WHERE id = :station) AND (f.rank IS NOT NULL OR f.run = :run) AND ${side})`;
     return this.sql.all<{ path: string; part: string; title: string | null; first: Minute; last: Minute }>(
       `SELECT f.path, coalesce(d.value ->> 'part', '') AS part, d.value ->> 'title' AS title,
@@ -289,25 +253,19 @@ export class CountQueries {
     const parsed = new Map<number, Map<string, Reading>>();
     const readingsOf = (file: number) => {
       if (!parsed.has(file)) {
-        const dialects: { readings?: Readings }[] = JSON.parse(
-          this.sql.value<string>('SELECT dialect FROM files WHERE id = ?', file)!,
-        );
+        const dialects = this.sql.json<{ readings?: Readings }[]>('SELECT dialect FROM files WHERE id = ?', file)!;
         parsed.set(file, new Map(dialects.flatMap(({ readings }) => readings ?? [])));
       }
       return parsed.get(file)!;
     };
 
     return {
-      days: (station, from, until) => {
-        const key = this.stations.keyIfKnown(station);
-        return key === undefined ? [] : this.days(key, from, until, session);
-      },
+      days: (station, from, until) => this.daysById(station, from, until, session),
 
       reading: (station, isTotal) => {
         const latest = this.sql.get<{ id: number; hasReadings: number }>(
           `SELECT f.id, ${HAS_READINGS} AS hasReadings
-           FROM stations s CROSS JOIN blocks b ON b.station = s.key CROSS JOIN files f ON f.id = b.file
-           WHERE s.id = ? AND ${IS_VISIBLE} ORDER BY b.start DESC, b.minutes DESC, b.file DESC LIMIT 1`,
+           FROM ${BLOCKS_BY_ID} AND ${IS_VISIBLE} ORDER BY b.start DESC, b.minutes DESC, b.file DESC LIMIT 1`,
           station,
           session,
         );
@@ -322,5 +280,43 @@ export class CountQueries {
         return file === undefined ? undefined : readingsOf(file).get(station);
       },
     };
+  }
+}
+
+export class CountRepository extends CountQueries {
+  add(station: number, file: number, day: DayCounts, offsets: Offsets): void {
+    this.sql.insert('blocks', station, day.start, day.minutes, file, encodeBlock(day), encodeOffsets(day, offsets));
+  }
+
+  remove(station: number, file: number, { start, minutes }: DayGrid): void {
+    const remove = 'DELETE FROM blocks WHERE (station, start, minutes, file) = (?, ?, ?, ?)';
+    this.sql.run(remove, station, start, minutes, file);
+  }
+
+  /** For an entry that stands for a stream, and so gets the same day again and again. */
+  put(station: number, file: number, day: DayCounts): void {
+    const { start, minutes } = day;
+    this.sql.run('REPLACE INTO blocks VALUES (?, ?, ?, ?, ?, NULL)', station, start, minutes, file, encodeBlock(day));
+  }
+
+  /**
+   * Drops the blocks that `file` holds unchanged from an earlier reading of its bytes, so that reading again takes no room.
+   * Instants stay, since a change of zone works out each entry's span and cut-offs from its own blocks.
+   */
+  dropSuperseded(file: number, earlier: number): void {
+    this.sql.run(
+      `DELETE FROM blocks WHERE (station, start, minutes, file) IN (
+         SELECT old.station, old.start, old.minutes, old.file FROM file_stations s
+         CROSS JOIN blocks old ON old.station = s.station AND old.start BETWEEN s.first - ${DAY} AND s.last AND old.file = s.file
+         CROSS JOIN blocks new ON (new.station, new.start, new.minutes, new.file) = (old.station, old.start, old.minutes, ?)
+         WHERE s.file = ? AND new.volumes = old.volumes AND old.offsets IS NULL)`,
+      file,
+      earlier,
+    );
+  }
+
+  discard(file: number, { station, first, last }: FileSpan): void {
+    const remove = 'DELETE FROM blocks WHERE station = ? AND start BETWEEN ? AND ? AND file = ?';
+    this.sql.run(remove, station, dayStart(first), last, file);
   }
 }
