@@ -1,23 +1,17 @@
-import type { ExpectationErrors } from '../../detectors/incidents/evaluation.js';
 import { type PairedDay, plant, TRIALS } from '../../detectors/incidents/evaluation.js';
 import { sigma } from '../../detectors/sigma.js';
 import { withoutPeriods } from '../domain/baseline.js';
 import { BLANK, between, cellStart, countsIn } from '../domain/day-counts.js';
-import type { Period } from '../domain/incident.js';
+import type { Incident, Period } from '../domain/incident.js';
 import { isSummed, resampled, resampledBefore } from '../domain/resample.js';
 import { MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import type { Anomaly, VerdictSettings } from '../domain/verdict.js';
 import { seeded } from '../ml/random.js';
-import { sum } from '../util/aggregate.js';
+import { sumBy } from '../util/aggregate.js';
 import { baselinesFrom } from './judged-counts.js';
 
 /** An incident, or an anomaly of the bare rule. */
-export interface Alert {
-  readonly kind: string;
-  readonly start: Minute;
-  readonly end: Minute;
-  readonly openedAt: Minute;
-}
+export type Alert = Pick<Incident, 'kind' | 'start' | 'end' | 'openedAt'>;
 
 export interface DetectorScore {
   /** `incidents` is all but `sigma` together. */
@@ -29,18 +23,10 @@ export interface DetectorScore {
   readonly caught: Map<string, number>;
 }
 
-export interface Evaluation {
-  stations: number;
-  /** Those of the judged counts. */
-  minutes: number;
-  readonly planted: Map<string, number>;
-  readonly errors: ExpectationErrors;
-  readonly scores: DetectorScore[];
-}
+export type Evaluation = ReturnType<typeof emptyEvaluation>;
 
 const add = (counts: Map<string, number>, name: string) => counts.set(name, (counts.get(name) ?? 0) + 1);
 
-/** The anomalies that the sigma rule finds in some days. */
 export function sigmaAlerts(
   days: readonly PairedDay[],
   cutoff: Minute,
@@ -73,10 +59,11 @@ function minutesInside(days: readonly PairedDay[], alerts: readonly Alert[]): nu
 
 const emptyScore = (detector: string): DetectorScore => ({ detector, alerts: 0, covered: 0, caught: new Map() });
 
-export const emptyEvaluation = (detectors: readonly string[]): Evaluation => ({
+export const emptyEvaluation = (detectors: readonly string[]) => ({
   stations: 0,
+  /** Those of the judged counts. */
   minutes: 0,
-  planted: new Map(),
+  planted: new Map<string, number>(),
   errors: { counts: 0, absolute: 0 },
   scores: [...new Set(['incidents', ...detectors])].filter((name) => name !== 'missing').map(emptyScore),
 });
@@ -103,7 +90,7 @@ export function scoreStation(evaluation: Evaluation, { recorded, cutoff, seeds, 
   };
   const existing = detect(recorded);
   evaluation.stations++;
-  evaluation.minutes += sum(judged.map((day) => countsIn(day) * day.minutes));
+  evaluation.minutes += sumBy(judged, (day) => countsIn(day) * day.minutes);
   for (const name of new Set(existing.flatMap(detectorsOf))) {
     const alerts = existing.filter((alert) => detectorsOf(alert).includes(name));
     scoreOf(name).alerts += alerts.length;

@@ -7,7 +7,7 @@ import { type Slot, slotOf } from '../domain/slot.js';
 import { MIN_TIME, type Minute, timeOfDay } from '../domain/time.js';
 import { type DayVerdicts, type StateSettings, type VerdictName, verdictName } from '../domain/verdict.js';
 import type { CountedStation } from '../store/stations.js';
-import { touchesAny } from './periods.js';
+import { isSameGrid, touchesAny } from './periods.js';
 
 /**
  * Gives baselines from a station's days, for ends of history in rising order. They are for counts that differ from the
@@ -15,14 +15,13 @@ import { touchesAny } from './periods.js';
  */
 export function baselinesFrom(daysBefore: (until: Minute) => readonly DayCounts[]) {
   let [end, byGrid] = [MIN_TIME, new Map<string, Baseline>()];
-  return ({ start, minutes }: DayGrid, until: Minute): Baseline => {
+  return (grid: DayGrid, until: Minute): Baseline => {
     if (until !== end) [end, byGrid] = [until, new Map()];
-    const key = `${minutes} ${timeOfDay(start)}`;
-    const known = byGrid.get(key);
-    if (known) return known;
-    const baseline = new Baseline(minutes);
-    for (const day of daysBefore(until))
-      if (day.minutes === minutes && timeOfDay(day.start) === timeOfDay(start)) baseline.learn(day, until);
+    const key = `${grid.minutes} ${timeOfDay(grid.start)}`;
+    const cached = byGrid.get(key);
+    if (cached) return cached;
+    const baseline = new Baseline(grid.minutes);
+    for (const day of daysBefore(until)) if (isSameGrid(day, grid)) baseline.learn(day, until);
     byGrid.set(key, baseline);
     return baseline;
   };
@@ -33,7 +32,7 @@ export interface Point {
   readonly volume: number;
   readonly verdict: VerdictName;
   /** What it was judged against. Null for history and for an unscored count. */
-  readonly band: { readonly mean: number; readonly low: number; readonly high: number } | null;
+  readonly band: Omit<Band, 'stddev'> | null;
 }
 
 /** A station's stored counts of some period, with their verdicts and the baselines that those rest on. */
@@ -46,11 +45,7 @@ export interface JudgedCounts {
   baselineOf(grid: DayGrid, until: Minute): Baseline;
 }
 
-/** A station's counts of one interval length, in time order. */
-export interface Series {
-  readonly minutes: number;
-  readonly points: readonly Point[];
-}
+export type Series = ReturnType<typeof seriesByInterval>[number];
 
 /** Finds the verdict code of a stored count, or of a resampled period. Undefined while it has yet to be judged. */
 function verdictLookup(days: readonly DayVerdicts[]): (day: DayCounts, cell: number) => number | undefined {
@@ -62,7 +57,7 @@ function verdictLookup(days: readonly DayVerdicts[]): (day: DayCounts, cell: num
 }
 
 /** The counts as the rule saw them, so summed under `--resample`. The length with most time judged comes first. */
-export function seriesByInterval({ station, settings, days, verdicts, baselineOf }: JudgedCounts): Series[] {
+export function seriesByInterval({ station, settings, days, verdicts, baselineOf }: JudgedCounts) {
   const { sigma, resample } = settings;
   const codeAt = verdictLookup(verdicts);
   const byLength = new Map<number, { minutes: number; points: Point[]; judged: number }>();
@@ -98,33 +93,14 @@ export interface SlotCount {
   readonly volume: number;
 }
 
-export interface Bin {
-  /** The least and the greatest volume that belong in it. */
-  readonly from: number;
-  readonly to: number;
-  readonly history: number;
-  readonly judged: number;
-}
+export type Bin = ReturnType<typeof histogramOf>[number];
 
-/** One slot of one station, at one interval length. */
-export interface SlotFigures {
-  readonly minutes: number;
-  /** Where the history of the station's latest counts ends. */
-  readonly until: Minute;
-  readonly history: readonly SlotCount[];
-  /** Absent where the history is too thin to judge by. */
-  readonly band?:
-    | { readonly mean: number; readonly stddev: number; readonly low: number; readonly high: number }
-    | undefined;
-  /** The counts from `until` on. */
-  readonly judged: readonly (SlotCount & { readonly verdict: VerdictName })[];
-  readonly histogram: readonly Bin[];
-}
+export type SlotFigures = ReturnType<typeof slotDistributions>[number];
 
-type Volumes = readonly Pick<SlotCount, 'volume'>[];
+type Band = Readonly<Record<'mean' | 'stddev' | 'low' | 'high', number>>;
 
-/** Bins that span the counts and the band, of a round width: 1, 2 or 5 times a power of ten. */
-export function histogramOf(history: Volumes, judged: Volumes, band: SlotFigures['band'], allowed: number): Bin[] {
+/** Bins that span the counts and the band, of a round width: 1, 2 or 5 times a power of ten. `to` is inclusive. */
+export function histogramOf(history: SlotCount[], judged: SlotCount[], band: Band | undefined, allowed: number) {
   const volumes = [...history, ...judged].map(({ volume }) => volume);
   if (volumes.length === 0) return [];
   if (band) volumes.push(Math.max(0, Math.floor(band.low)), Math.ceil(band.high));
@@ -135,28 +111,25 @@ export function histogramOf(history: Volumes, judged: Volumes, band: SlotFigures
   for (let step = 1; binsAt(width) > allowed; step++) width = [1, 2, 5][step % 3]! * 10 ** Math.floor(step / 3);
   return Array.from({ length: binsAt(width) }, (_, index) => {
     const from = (Math.floor(min / width) + index) * width;
-    const within = (counts: Volumes) => counts.filter(({ volume }) => volume >= from && volume < from + width).length;
+    const within = (counts: SlotCount[]) =>
+      counts.filter(({ volume }) => volume >= from && volume < from + width).length;
     return { from, to: from + width - 1, history: within(history), judged: within(judged) };
   });
-}
-
-/** The cell of a day that begins at a slot and holds a count, if one does. */
-function cellAt(day: DayCounts, slot: Slot): number | undefined {
-  const cell = (slot - slotOf(day.start)) / day.minutes;
-  return (day.volumes[cell] ?? BLANK) === BLANK ? undefined : cell;
 }
 
 /** One set of figures for each interval length that has a count in the slot. */
 export function slotDistributions(
   { station, settings, days, verdicts, excluded, baselineOf }: JudgedCounts,
   slot: Slot,
-): SlotFigures[] {
+) {
   const { sigma, minSamples, resample } = settings;
+  // Where the history of the station's latest counts ends.
   const until = historyEnd(station.cutoff, station.last);
   const codeAt = verdictLookup(verdicts);
   const counts = resampled(days, resample).flatMap((day) => {
-    const cell = cellAt(day, slot);
-    return cell === undefined ? [] : [{ day, cell, start: cellStart(day, cell), volume: day.volumes[cell]! }];
+    const cell = (slot - slotOf(day.start)) / day.minutes;
+    const volume = day.volumes[cell] ?? BLANK;
+    return volume === BLANK ? [] : [{ day, cell, start: cellStart(day, cell), volume }];
   });
 
   const latestByLength = new Map(counts.map((count) => [count.day.minutes, count]));

@@ -1,11 +1,10 @@
 import type { DayCounts, DayGrid } from '../domain/day-counts.js';
 import type { Incident, Period } from '../domain/incident.js';
 import { paddingOf } from '../domain/padding.js';
-import { DAY, formatMoment, HOUR, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
+import { DAY, formatMoment, HOUR, MAX_TIME, MIN_TIME, type Minute, timeOfDay } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
 import { UsageError } from '../util/errors.js';
 
-/** Undefined where neither end is given. */
 export const periodOf = (since: Minute | undefined, until: Minute | undefined): Period | undefined =>
   since === undefined && until === undefined ? undefined : { since: since ?? MIN_TIME, until: until ?? MAX_TIME };
 
@@ -59,8 +58,10 @@ export const faultsIn = (days: readonly DayCounts[], incidents: readonly FaultIn
   ...paddingOf(days).map((zeros) => ({ kind: 'padding', ...zeros })),
 ];
 
-/** The starts of a grid's intervals in a period. */
 export function startsIn({ start, minutes }: DayGrid, { since, until }: Period): Minute[] {
   const first = start + Math.ceil((since - start) / minutes) * minutes;
   return Array.from({ length: Math.ceil((until - first) / minutes) }, (_, at) => first + at * minutes);
 }
+
+export const isSameGrid = (a: DayGrid, b: DayGrid): boolean =>
+  a.minutes === b.minutes && timeOfDay(a.start) === timeOfDay(b.start);

@@ -70,13 +70,6 @@ export async function fetchContext(
   return contextSources(session.store).filter(({ path }) => paths.includes(path));
 }
 
-/** The nearness is given only where there are road events for it to apply to. */
-export const listContext = (store: ReadStore) => ({
-  sources: contextSources(store),
-  nearness: store.context.hasRoadEvents() ? store.context.nearness() : undefined,
-});
-
-/** Sets how near a road event must be for an incident to name it. */
 export function setNearness(
   store: Pick<Store, 'context' | 'write'>,
   { radius, window }: Given<typeof SET_OPTIONS>,

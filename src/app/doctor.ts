@@ -11,14 +11,7 @@ import type { StoredIncident } from '../store/incidents/types.js';
 import { isListed, isSilence } from '../store/incidents/types.js';
 import { type CountedStation, isCounted } from '../store/stations.js';
 import type { ReadStore, Store } from '../store/store.js';
-
-interface Diagnosis {
-  readonly stations: number;
-  readonly counts: number;
-  readonly baselines: number;
-  /** What did not follow from the counts, and has been rebuilt from them. */
-  readonly mended: readonly { readonly station: string; readonly fault: string }[];
-}
+import { sumBy } from '../util/aggregate.js';
 
 type Comparable = Omit<Incident, 'isOpen' | 'isHistory'> & Pick<StoredIncident, 'status'>;
 
@@ -46,7 +39,7 @@ function incidentsMatch(store: ReadStore, station: CountedStation, monitoring: I
 }
 
 /** Repairs the incidents that depend on other stations, or whose own station has no counts. */
-function repairAcrossStations(session: WriteSession): Diagnosis['mended'] {
+function repairAcrossStations(session: WriteSession) {
   const { store } = session;
   const stations = store.write(() => {
     const empty = store.stations.uncountedWithIncidents();
@@ -62,12 +55,10 @@ function repairAcrossStations(session: WriteSession): Diagnosis['mended'] {
   const relinked = store.incidents
     .areaLinks()
     .filter(({ id, areaEvent }) => links.has(id) && links.get(id) !== areaEvent);
+  const relinkedStations = [...new Set(relinked.map(({ station }) => station))];
   return [
     ...stations.map((station) => ({ station, fault: 'its incidents' })),
-    ...[...new Set(relinked.map(({ station }) => station))].map((station) => ({
-      station,
-      fault: 'its area-wide events',
-    })),
+    ...relinkedStations.map((station) => ({ station, fault: 'its area-wide events' })),
   ];
 }
 
@@ -82,7 +73,7 @@ function faultAt(store: Store, station: CountedStation): string | undefined {
   const { days, anomalies, monitoring } = detectStation(store, station, MIN_TIME, MAX_TIME);
   const byCode: number[] = Array(VERDICT_CODES).fill(0);
   for (const { verdicts } of days) for (const code of verdicts) byCode[code]!++;
-  const volume = days.reduce((total, day) => total + day.volume, 0);
+  const volume = sumBy(days, (day) => day.volume);
   if (volume !== station.volume || !isDeepStrictEqual(tallyOf(byCode), station.tally)) return 'its totals';
   if (!store.verdicts.matches(key, days)) return 'its verdicts';
   if (!store.verdicts.anomaliesMatch(key, anomalies)) return 'its anomalies';
@@ -90,7 +81,7 @@ function faultAt(store: Store, station: CountedStation): string | undefined {
 }
 
 /** Recomputes all that is derived from the counts, and repairs what differs. The database file must be intact. */
-export async function checkAndRepair(session: WriteSession): Promise<Diagnosis> {
+export async function checkAndRepair(session: WriteSession) {
   const { store } = session;
   const keys = store.stations.counted().map(({ key }) => key);
   const mended: { station: string; fault: string }[] = [];
@@ -98,10 +89,11 @@ export async function checkAndRepair(session: WriteSession): Promise<Diagnosis> 
     session.logger.progress('recomputing', done / keys.length);
     const found = store.read(() => {
       const station = store.stations.get(key);
-      return { station: station.id, fault: isCounted(station) ? faultAt(store, station) : undefined };
+      const fault = isCounted(station) ? faultAt(store, station) : undefined;
+      return fault && { station: station.id, fault };
     });
-    if (found.fault !== undefined) {
-      mended.push({ station: found.station, fault: found.fault });
+    if (found) {
+      mended.push(found);
       store.write(() => {
         const [first, last] = [store.counts.firstCountFrom(key, MIN_TIME), store.counts.lastCount(key)];
         store.stations.setRange(key, first ?? MIN_TIME, last ?? MIN_TIME);
@@ -113,6 +105,6 @@ export async function checkAndRepair(session: WriteSession): Promise<Diagnosis> 
   await detectAndPublish(session);
   mended.push(...repairAcrossStations(session));
   await detectAndPublish(session);
-  const counts = store.stations.counted().reduce((total, { tally }) => total + countsOf(tally), 0);
+  const counts = sumBy(store.stations.counted(), ({ tally }) => countsOf(tally));
   return { stations: keys.length, counts, baselines: store.baselines.count(), mended };
 }

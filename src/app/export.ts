@@ -4,27 +4,28 @@ import { type ExportStats, emptyStats, type Selection, type Snapshot } from '../
 import { checkPeriod, faultsIn } from '../analytics/periods.js';
 import type { Period } from '../domain/incident.js';
 import { dayStart, MAX_TIME, MIN_TIME } from '../domain/time.js';
-import { COUNT_COLUMNS, SUM_COLUMNS } from '../render/export/columns.js';
 import type { ExportFormat } from '../render/export/format.js';
-import { csv, geojson, json, jsonLines, table } from '../render/export/text-formats.js';
-import { type TmgOptions, tmg, tmgKeys } from '../render/export/tmg.js';
+import {
+  COUNT_COLUMNS,
+  csv,
+  geojson,
+  json,
+  jsonLines,
+  SUM_COLUMNS,
+  type TmgOptions,
+  table,
+  tmg,
+  tmgKeys,
+} from '../render/export/text-formats.js';
+import { longest } from '../render/text.js';
 import { type CountedStation, isCounted } from '../store/stations.js';
 import type { ReadStore } from '../store/store.js';
-import { maxOf } from '../util/aggregate.js';
 import { UsageError } from '../util/errors.js';
 import { counted } from '../util/text.js';
 import { reportFields } from './report.js';
 
 interface ExportRequest extends Selection, TmgOptions {
   readonly format: ExportFormat;
-}
-
-export interface Export {
-  /** The store is read as these are, so it must stay open. They can be read once. */
-  readonly chunks: Iterable<string | Uint8Array>;
-  /** Complete once the chunks have been read. */
-  readonly stats: ExportStats;
-  readonly warnings: readonly string[];
 }
 
 type ExportStore = Pick<ReadStore, 'read' | 'settings' | 'stations' | 'counts' | 'verdicts' | 'incidents'>;
@@ -83,12 +84,11 @@ function checkRequest({ format, since, until, per, clean, fill, fips, functional
     throw new UsageError('--fips, --functional-class and --tmg-id are for TMG records; give --format tmg');
 }
 
-/** Prepares to export these stations. A request that cannot be met fails here, before any byte is given. */
-export async function openExport(
-  store: ExportStore,
-  stations: readonly CountedStation[],
-  request: ExportRequest,
-): Promise<Export> {
+/**
+ * A request that cannot be met fails here, before any byte is given. The `chunks` can be read once, while the store is
+ * open, and `stats` is complete after that.
+ */
+export async function openExport(store: ExportStore, stations: readonly CountedStation[], request: ExportRequest) {
   checkRequest(request);
   const { format, since = MIN_TIME, until = MAX_TIME } = request;
   const stats = emptyStats();
@@ -112,13 +112,12 @@ export async function openExport(
     const { parquet } = await import('../render/export/parquet.js');
     return { chunks: parquet(batches, columns), stats, warnings: [] };
   }
-  const idWidth = maxOf(stations.map(({ id }) => id.length));
+  const idWidth = longest(stations.map(({ id }) => id));
   return ofText({ csv, json, jsonl: jsonLines, table }[format](batches, columns, idWidth));
 }
 
 const present = (...notes: (string | false | undefined)[]) => notes.filter((note) => typeof note === 'string');
 
-/** What a finished export left out or estimated. */
 export function exportNotes(stats: ExportStats, { format, per = 'hour', clean, fill }: ExportRequest) {
   const { cleaned, estimates, longGaps, unknownGaps, partial, straddling, unjudged } = stats;
   const partRemedy = format === 'tmg' ? 'left blank' : 'given no volume; countedVolume has the part that was counted';

@@ -101,10 +101,10 @@ export async function excludeIncidents(
     const { id, key, start, end, minutes } = incident;
     respond(session.store, id, { note });
     const period = { key, since: start, until: end + minutes, note: note ?? `incident ${id}` };
-    const present = exclusionOf(session.store, incident);
+    const existing = exclusionOf(session.store, incident);
     periods.push(
-      present?.realTraffic === realTraffic
-        ? present
+      existing?.realTraffic === realTraffic
+        ? existing
         : await addPeriod(session, { kind: 'exclude', ...period, realTraffic }),
     );
   }

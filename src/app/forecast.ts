@@ -1,5 +1,10 @@
-import { type Backtest, type BacktestRequest, backtest } from '../analytics/forecast/backtest.js';
-import { type Forecast, type ForecastData, type ForecastRequest, forecast } from '../analytics/forecast/forecast.js';
+import {
+  type BacktestRequest,
+  backtest,
+  type ForecastData,
+  type ForecastRequest,
+  forecast,
+} from '../analytics/forecast/forecast.js';
 import { faultsIn } from '../analytics/periods.js';
 import { DAY, HOUR, MAX_TIME, MIN_TIME } from '../domain/time.js';
 import type { CountedStation } from '../store/stations.js';
@@ -19,10 +24,10 @@ function loadData(store: ForecastStore, station: CountedStation): ForecastData {
   return { ...stored, station, isHoliday: store.context.holidays(stored.settings) };
 }
 
-export const forecastStation = (store: ForecastStore, station: CountedStation, request: ForecastRequest): Forecast =>
+export const forecastStation = (store: ForecastStore, station: CountedStation, request: ForecastRequest) =>
   forecast(loadData(store, station), request);
 
-export const backtestStation = (store: ForecastStore, station: CountedStation, request: BacktestRequest): Backtest =>
+export const backtestStation = (store: ForecastStore, station: CountedStation, request: BacktestRequest) =>
   backtest(loadData(store, station), request);
 
 const MAX_DAYS = 366;
@@ -38,7 +43,6 @@ export function horizonOf(
   return horizon;
 }
 
-/** Checks the options of a forecast or a backtest against each other. */
 export function forecastRequest(options: Given<typeof FORECAST_OPTIONS>) {
   const { per, origin, since, until, backtest } = options;
   if (backtest && origin !== undefined) throw new UsageError('a backtest has many origins; give --since for the first');

@@ -14,20 +14,6 @@ import { firstFew } from '../util/text.js';
 /** A station is a feed once it has counted for more than two weeks. */
 const FEED_AFTER = 15 * DAY;
 
-interface Forgotten {
-  readonly file: FileEntry;
-  /** How many stations it had counts at, and how many of those had no others and are gone. */
-  readonly stations: number;
-  readonly stationsGone: number;
-  /** What followed for the log. */
-  readonly raised: number;
-  readonly cleared: number;
-  /** The entry that ingested the same bytes from the same path before, and whose counts stay. */
-  readonly stillHeldBy: number | null;
-  /** The region whose holidays it had switched on, if they are off now. */
-  readonly holidaysOff: string | null;
-}
-
 /**
  * The latest file that was ingested from a path. The end of the path will do, since the file itself may be gone. Digits
  * that are no file's name are an entry's number.
@@ -81,7 +67,7 @@ function rebuildFeeds(store: Store, keys: ReadonlySet<number>): void {
 }
 
 /** Undoes one entry of the ledger, given by its path or its number, as if that file had never come. */
-export async function forget(session: WriteSession, given: string | number): Promise<Forgotten> {
+export async function forget(session: WriteSession, given: string | number) {
   const { store } = session;
   const { file, keys, lastEvent, median, stillHeldBy, holidays } = store.write(() => {
     const file = findEntry(store, given);
@@ -117,10 +103,14 @@ export async function forget(session: WriteSession, given: string | number): Pro
   await detectAndPublish(session);
   return {
     file,
+
+    /** How many stations it had counts at, and how many of those had no others and are gone. */
     stations: keys.length,
     stationsGone: keys.filter((key) => store.stations.rangeOf(key).last === null).length,
     ...store.events.countAnomaliesAfter(lastEvent),
+    /** The entry that ingested the same bytes from the same path before, and whose counts stay. */
     stillHeldBy,
+    /** The region whose holidays it had switched on, if they are off now. */
     holidaysOff: store.settings.get().holidays === null ? holidays : null,
   };
 }

@@ -5,6 +5,7 @@ import { incidentTotalsText, worstIncidentsText } from '../render/incidents.js';
 import type { Canvas } from '../render/text.js';
 import type { IncidentFilter, StoredIncident } from '../store/incidents/types.js';
 import type { ReadStore } from '../store/store.js';
+import { sumBy } from '../util/aggregate.js';
 import { Failure, UsageError } from '../util/errors.js';
 import { firstFew, quoted } from '../util/text.js';
 import type { INCIDENTS_OPTIONS } from './options/analysis.js';
@@ -18,10 +19,10 @@ export function kindsNamed(store: IncidentStore, names: readonly string[] | unde
   const kinds = names.map((name) => name.toLowerCase());
   const builtIn: readonly string[] = [...KINDS, 'svm'];
   if (kinds.every((name) => builtIn.includes(name))) return kinds;
-  const known = [...new Set([...builtIn, ...store.incidents.totals({ all: true }).map((row) => row.kind)])];
-  const unknown = kinds.find((name) => !known.includes(name));
+  const allKinds = [...new Set([...builtIn, ...store.incidents.totals({ all: true }).map((row) => row.kind)])];
+  const unknown = kinds.find((name) => !allKinds.includes(name));
   if (unknown !== undefined)
-    throw new UsageError(`${quoted(unknown)} is no kind of incident. These are: ${known.join(', ')}`);
+    throw new UsageError(`${quoted(unknown)} is no kind of incident. These are: ${allKinds.join(', ')}`);
   return kinds;
 }
 
@@ -42,10 +43,7 @@ export const incidentList = (store: IncidentStore, filter: IncidentFilter): Inci
   incidentTotals: () => incidentTotals(store, filter),
 });
 
-export const incidentSentence = (store: IncidentStore, filter: IncidentFilter): string =>
-  incidentTotalsText(incidentTotals(store, filter));
-
-/** How many there are, and the worst few. Nothing where only the bare rule runs. */
+/** Nothing where only the bare rule runs. */
 export function incidentDigest(
   store: Pick<ReadStore, 'incidents' | 'settings'>,
   filter: IncidentFilter,
@@ -80,7 +78,7 @@ export function listIncidents(
   };
   return store.read(() => ({
     incidents: sort === 'worst' ? store.incidents.worst(filter, lines) : store.incidents.list(filter, lines),
-    total: store.incidents.totals(filter).reduce((sum, row) => sum + row.all, 0),
-    sentence: incidentSentence(store, filter),
+    total: sumBy(store.incidents.totals(filter), ({ all }) => all),
+    sentence: incidentTotalsText(incidentTotals(store, filter)),
   }));
 }

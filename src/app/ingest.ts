@@ -9,6 +9,7 @@ import { type NamedFilesOptions, namedFilesSource } from '../sources/named-files
 import { type UploadOptions, uploadSource } from '../sources/upload.js';
 import type { IncidentFilter } from '../store/incidents/types.js';
 import type { ReadStore } from '../store/store.js';
+import { maxOf, minOf, sumBy } from '../util/aggregate.js';
 
 /** The pipeline is imported here, so that a program that only reads does not load rxjs. */
 export async function ingestFrom(session: WriteSession, source: Source): Promise<Outcome> {
@@ -29,12 +30,12 @@ export const upload = (session: WriteSession, path: string, options: UploadOptio
 
 /** Picks the incidents at the stations of some files, in the time that those span. */
 export function incidentsOf({ stations, files }: Outcome): IncidentFilter {
-  const since = files.reduce((min, { first }) => Math.min(min, first ?? MAX_TIME), MAX_TIME);
-  const until = files.reduce((max, { last }) => Math.max(max, last ?? MIN_TIME), MIN_TIME) + 1;
+  const since = minOf([MAX_TIME, ...files.flatMap(({ first }) => first ?? [])]);
+  const until = maxOf([MIN_TIME, ...files.flatMap(({ last }) => last ?? [])]) + 1;
   return { stations: stations.map(({ key }) => key), since, until };
 }
 
 export const summaryFields = (store: Pick<ReadStore, 'incidents'>, outcome: Outcome) => ({
   ...summaryOf(outcome),
-  incidents: store.incidents.totals(incidentsOf(outcome)).reduce((total, { all }) => total + all, 0),
+  incidents: sumBy(store.incidents.totals(incidentsOf(outcome)), ({ all }) => all),
 });

@@ -1,4 +1,4 @@
-import type { Change } from '../analytics/figures/change.js';
+import type { Change } from '../analytics/figures/averages.js';
 import { type StationTraffic, stationTraffic } from '../analytics/figures/station-figures.js';
 import {
   type JudgedCounts,
@@ -9,25 +9,66 @@ import {
 } from '../analytics/judged-counts.js';
 import { faultOf, periodText } from '../analytics/periods.js';
 import type { FigureRow, NetworkReport, StationReport } from '../analytics/reports.js';
-import { between } from '../domain/day-counts.js';
+import { type Order, sortStations } from '../analytics/reports.js';
+import { between, cellsBefore, countedOnce, spanOf, volumeOf } from '../domain/day-counts.js';
 import type { Period } from '../domain/incident.js';
 import { PADDING_MARGIN } from '../domain/padding.js';
 import type { Slot } from '../domain/slot.js';
 import { oppositeOf } from '../domain/station.js';
 import { DAY, dayStart, formatDate, MAX_TIME, MIN_TIME, type Minute, parseMoment, yearStart } from '../domain/time.js';
+import { tallyOf, VERDICT_CODES } from '../domain/verdict.js';
 import { CHANGE_FIELDS, type Fields, fieldsOf, VERDICT_FIELDS } from '../render/rows.js';
 import type { CountedStation, Station } from '../store/stations.js';
 import type { ReadStore } from '../store/store.js';
-import { groupedBy } from '../util/aggregate.js';
+import { groupedBy, maxOf, minOf, sumBy } from '../util/aggregate.js';
 import { Failure } from '../util/errors.js';
 import { incidentList, incidentTotals } from './incidents.js';
-import { stationInPeriod, type TotalsStore } from './stations.js';
+
+/** A station whose span and totals are those of the counts that begin in a period. Undefined if there are none. */
+export function stationInPeriod(
+  store: Pick<ReadStore, 'counts' | 'verdicts' | 'incidents'>,
+  station: CountedStation,
+  period: Period | undefined,
+): CountedStation | undefined {
+  if (!period || (period.since <= station.first && station.last < period.until)) return station;
+  const { since, until } = period;
+  if (station.last < since || station.first >= until) return undefined;
+  const days = between(store.counts.days(station.key, dayStart(since), until), since, until);
+  if (days.length === 0) return undefined;
+
+  const volume = sumBy(countedOnce(days), volumeOf);
+  const spans = days.map((day) => spanOf(day)!);
+  const [first, last] = [minOf(spans.map(({ first }) => first)), maxOf(spans.map(({ last }) => last))];
+  const byCode: number[] = Array(VERDICT_CODES).fill(0);
+  for (const day of store.verdicts.days(station.key, dayStart(since), until))
+    for (const code of day.verdicts.subarray(cellsBefore(day, since), cellsBefore(day, until))) byCode[code]!++;
+  const incidents = store.incidents
+    .list({ stations: [station.key], ...period, all: true })
+    .filter(({ status }) => status === 'open' || status === 'closed').length;
+  return { ...station, first, last, volume, byCode, tally: tallyOf(byCode), incidents };
+}
+
+interface StationQuery {
+  readonly period?: Period | undefined;
+  /** Only so many, those with most counts. */
+  readonly top?: number | undefined;
+  readonly sort: Order;
+}
+
+/** The stations that have counts in the period, each with the totals of that period. */
+export function selectStations(store: ReportStore, { period, top, sort }: StationQuery): CountedStation[] {
+  const stored = top === undefined || period ? store.stations.counted() : store.stations.mostCounted(top);
+  const found = stored.flatMap((station) => stationInPeriod(store, station, period) ?? []);
+
+  const busiest = top === undefined ? undefined : new Set(sortStations(found, 'counts').slice(0, top));
+  return sortStations(busiest ? found.filter((station) => busiest.has(station)) : found, sort);
+}
 
 // Call these within `store.read`, so that a report is of one moment.
 
 type CountStore = Pick<ReadStore, 'stations' | 'counts' | 'incidents'>;
 type VerdictStore = Pick<ReadStore, 'settings' | 'counts' | 'verdicts' | 'baselines' | 'periods'>;
-export type ReportStore = CountStore & VerdictStore & Pick<ReadStore, 'verdicts' | 'context'>;
+export type ReportStore = CountStore & VerdictStore & Pick<ReadStore, 'context'>;
 
 const WORST_SHOWN = 10;
 
@@ -95,25 +136,16 @@ export function stationReport(
 }
 
 /** Of stations that `selectStations` gave for the period. It reads all their counts, one station at a time. */
-export function networkReport(
-  store: CountStore & Pick<ReadStore, 'settings'>,
-  stations: readonly CountedStation[],
-  period?: Period,
-): NetworkReport {
+export function networkReport(store: ReportStore, stations: readonly CountedStation[], period?: Period): NetworkReport {
   const filter = { stations: stations.map(({ key }) => key), ...period };
   const incidents = store.incidents.worst(filter, -1);
-  const byStation = groupedBy(incidents, ({ key }) => key);
+  const byKey = groupedBy(incidents, ({ key }) => key);
   return {
     period,
     settings: store.settings.get(),
     stations: stations.map((station) => {
       const traffic = loadTraffic(store, station, period);
-      return {
-        station,
-        figures: traffic.figures(),
-        years: traffic.years(),
-        incidents: byStation.get(station.key) ?? [],
-      };
+      return { station, figures: traffic.figures(), years: traffic.years(), incidents: byKey.get(station.key) ?? [] };
     }),
     incidents,
     incidentTotals: incidentTotals(store, filter),
@@ -121,11 +153,7 @@ export function networkReport(
 }
 
 /** A row for the period, or without one for each year. Give stations that have counts in it. */
-export const figureRows = (
-  store: CountStore & TotalsStore,
-  stations: readonly CountedStation[],
-  period?: Period,
-): FigureRow[] =>
+export const figureRows = (store: ReportStore, stations: readonly CountedStation[], period?: Period): FigureRow[] =>
   stations.flatMap((station) => {
     const traffic = loadTraffic(store, station, period);
     if (period) return { ...traffic.figures(), station };

@@ -39,7 +39,7 @@ export function evaluationText(evaluation: Evaluation, canvas: Canvas): string[]
   const byDetector = listTable(ordered, canvas, [
     ['detector', 'text', ({ detector }) => (['incidents', 'sigma'].includes(detector) ? detector : `  ${detector}`)],
     ['recall', 'right', (score) => whole(recall(evaluation, score))],
-    ['alerts', 'whole', ({ alerts }) => alerts],
+    ['alerts', 'whole', 'alerts'],
     ['per station-week', 'right', ({ alerts }) => ((alerts * WEEK) / minutes).toFixed(2)],
     ['time covered', 'right', ({ covered }) => formatPercent((100 * covered) / minutes)],
   ]);

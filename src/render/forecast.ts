@@ -1,7 +1,5 @@
-import type { Backtest } from '../analytics/forecast/backtest.js';
-import type { Forecast, ForecastRow } from '../analytics/forecast/forecast.js';
-import { formatSlot, slotOf } from '../domain/slot.js';
-import { formatMoment, formatTime } from '../domain/time.js';
+import type { Backtest, Forecast, ForecastRow } from '../analytics/forecast/forecast.js';
+import { formatMoment, formatTime, WEEKDAY_NAMES, weekdayOf } from '../domain/time.js';
 import type { CountedStation } from '../store/stations.js';
 import { formatPercent, formatWhole } from '../util/format-number.js';
 import { counted, grouped, printable } from '../util/text.js';
@@ -13,9 +11,9 @@ const title = ({ id, name }: CountedStation, canvas: Canvas) => canvas.bold(prin
 const range = (low: number, high: number) => `${grouped(low)} to ${grouped(high)}`;
 
 const COLUMNS = textColumns<ForecastRow>([
-  ['day', 'text', ({ start }) => formatSlot(slotOf(start)).slice(0, 3)],
+  ['day', 'text', ({ start }) => WEEKDAY_NAMES[weekdayOf(start)]],
   ['time', 'text', ({ start }) => formatTime(start)],
-  ['forecast', 'whole', ({ forecast }) => forecast],
+  ['forecast', 'whole', 'forecast'],
   ['80%', 'right', ({ low80, high80 }) => range(low80, high80)],
   ['95%', 'right', ({ low95, high95 }) => range(low95, high95)],
   ['counted', 'right', ({ volume }) => (volume === null ? '' : grouped(volume))],

@@ -49,10 +49,10 @@ export function incidentTable(incidents: readonly StoredIncident[], canvas: Canv
   const [heading, ...rows] = listTable(incidents, canvas, [
     ['start', 'text', ({ start }) => formatTime(start)],
     ['station', 'text', ({ station }) => (withStation ? station : '')],
-    ['kind', 'text', ({ kind }) => kind],
-    ['severity', 'text', ({ severity }) => severity],
-    ['status', 'text', ({ status }) => status],
-    ['id', 'text', ({ id }) => id],
+    ['kind', 'text', 'kind'],
+    ['severity', 'text', 'severity'],
+    ['status', 'text', 'status'],
+    ['id', 'text', 'id'],
   ]);
   const under = (incident: StoredIncident) => {
     const place = withStation && incident.name !== '' ? `${printable(incident.name)}: ` : '';
@@ -65,21 +65,20 @@ const HEADINGS = { road: 'road event', counter: 'counter fault', unclear: 'other
 
 /** `12 incidents, 1 open: 9 road events (7 drop, 2 surge), 3 counter faults (3 dead)` */
 export function incidentTotalsText({ byKind: totals, hidden, inHistory }: IncidentTotals): string {
-  const sum = (rows: typeof totals, field: 'all' | 'open') => sumBy(rows, (row) => row[field]);
+  const total = (rows: typeof totals) => sumBy(rows, ({ all }) => all);
   const parts = Object.entries(HEADINGS).flatMap(([cause, noun]) => {
     const rows = totals.filter((row) => row.cause === cause);
     const kinds = rows.map(({ kind, all }) => `${grouped(all)} ${kind}`).join(', ');
-    return rows.length === 0 ? [] : `${counted(sum(rows, 'all'), noun)} (${kinds})`;
+    return rows.length === 0 ? [] : `${counted(total(rows), noun)} (${kinds})`;
   });
-  const open = sum(totals, 'open');
+  const open = sumBy(totals, (row) => row.open);
 
   const unshown = hidden === 0 ? '' : ` Muted or dismissed: ${grouped(hidden)}.`;
   if (totals.length === 0)
     return `No incidents${hidden + inHistory > 0 ? ' to show' : ''}.${unshown}${inHistory > 0 ? ` In its history: ${grouped(inHistory)}.` : ''}`;
-  return `${counted(sum(totals, 'all'), 'incident')}${open > 0 ? `, ${grouped(open)} open` : ''}: ${parts.join(', ')}.${unshown}`;
+  return `${counted(total(totals), 'incident')}${open > 0 ? `, ${grouped(open)} open` : ''}: ${parts.join(', ')}.${unshown}`;
 }
 
-/** How many there are, and the worst few. */
 export function worstIncidentsText(list: IncidentList, shown: number, canvas: Canvas, withStation = false): string[] {
   const worst = list.incidents(Number.isFinite(shown) ? shown + 1 : undefined);
   const sentence = incidentTotalsText(list.incidentTotals()) + (worst.length > shown ? ` The worst ${shown}:` : '');

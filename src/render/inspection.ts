@@ -96,9 +96,9 @@ function columnLines({ header, roles }: Dialect, canvas: Canvas): string[] {
     });
   }
   return listTable(lines, canvas, [
-    ['column', 'right', ({ columns }) => columns],
-    ['heading', 'path', ({ heading }) => heading],
-    ['taken for', 'text', ({ role }) => role],
+    ['column', 'right', 'columns'],
+    ['heading', 'path', 'heading'],
+    ['taken for', 'text', 'role'],
   ]);
 }
 
@@ -122,9 +122,9 @@ function tableLines(dialect: Dialect, canvas: Canvas): string[] {
 }
 
 const STATION_COLUMNS = textColumns<InspectedStation>([
-  ['station', 'text', ({ id }) => id],
-  ['name', 'prose', ({ name }) => name],
-  ['counts', 'whole', ({ counts }) => counts],
+  ['station', 'text', 'id'],
+  ['name', 'prose', 'name'],
+  ['counts', 'whole', 'counts'],
   ['first', 'text', ({ first }) => formatDate(first)],
   ['last', 'text', ({ last }) => formatDate(last)],
 ]);

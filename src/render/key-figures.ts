@@ -1,7 +1,7 @@
+import type { Peak } from '../analytics/figures/averages.js';
 import { averagedDayCount, daysIn, type PeriodFigures } from '../analytics/figures/period.js';
-import type { Peak } from '../analytics/figures/time-of-day.js';
-import { formatMoment, formatTime } from '../domain/time.js';
-import { anomalyPercent, countsOf } from '../domain/verdict.js';
+import { formatMoment } from '../domain/time.js';
+import { anomalyPercent } from '../domain/verdict.js';
 import type { CountedStation } from '../store/stations.js';
 import { sumBy } from '../util/aggregate.js';
 import { formatPercent, formatWhole, signedPercent } from '../util/format-number.js';
@@ -75,9 +75,6 @@ export function basisSentence(figures: PeriodFigures): string {
 
 export const placeText = ({ area, lon, lat }: CountedStation): string =>
   joined(', ', [area, lon !== null && lat !== null && `lat ${lat.toFixed(5)}, lon ${lon.toFixed(5)}`]);
-
-export const totalsText = ({ tally, volume, first, last }: CountedStation): string =>
-  `${counted(countsOf(tally), 'count')} of ${counted(volume, 'vehicle')}, ${formatTime(first)} to ${formatTime(last)}`;
 
 export function verdictSentence({ tally, cutoff }: CountedStation): string {
   const percent = anomalyPercent(tally);

@@ -15,16 +15,16 @@ export const PERIOD_FIELDS: Fields<StoredPeriod> = {
   since: ({ since }) => (since === MIN_TIME ? null : formatTime(since)),
   until: ({ until }) => (until === MAX_TIME ? null : formatTime(until)),
   note: ({ note }) => note || null,
-  realTraffic: ({ realTraffic }) => realTraffic,
+  ...properties('realTraffic'),
 };
 
 export const PERIOD_COLUMNS = textColumns<StoredPeriod>([
-  ['period', 'right', ({ id }) => id],
+  ['period', 'right', 'id'],
   ['kind', 'text', ({ kind, realTraffic }) => (realTraffic ? `${kind} (real traffic)` : kind)],
   ['station', 'text', ({ station }) => station ?? 'all'],
   ['since', 'text', ({ since }) => (since === MIN_TIME ? 'always' : formatMoment(since))],
   ['until', 'text', ({ until }) => (until === MAX_TIME ? 'further notice' : formatMoment(until))],
-  ['note', 'prose', ({ note }) => note],
+  ['note', 'prose', 'note'],
 ]);
 
 export interface RouteState {
@@ -56,8 +56,8 @@ export const ROUTE_COLUMNS = textColumns<RouteState>([
   ['route', 'text', ({ route }) => route.name],
   ['type', 'text', ({ route }) => route.type],
   ['for', 'prose', filterText],
-  ['waiting', 'whole', ({ waiting }) => waiting],
-  ['sent', 'whole', ({ sent }) => sent],
+  ['waiting', 'whole', 'waiting'],
+  ['sent', 'whole', 'sent'],
   ['last sent', 'text', ({ sentAt }) => sentAt?.replace(/:\d\d\.\d+/, '')],
 ]);
 
@@ -96,25 +96,25 @@ export const SOURCE_FIELDS: Fields<ContextSource> = {
 };
 
 export const SOURCE_COLUMNS = textColumns<ContextSource>([
-  ['file', 'path', ({ path }) => path],
+  ['file', 'path', 'path'],
   ['holds', 'text', ({ kind, events }) => (events === undefined ? kind : counted(events, 'road event'))],
   ['first', 'text', ({ first }) => formatDate(first)],
   ['last', 'text', ({ last }) => formatDate(last)],
   ['stations', 'right', ({ stations }) => (stations === undefined ? '' : grouped(stations))],
   ['place', 'text', ({ name, lat = null, lon }) => joined(' ', [name, lat !== null && `${lat},${lon}`])],
-  ['times', 'text', ({ clock }) => clock],
+  ['times', 'text', 'clock'],
 ]);
 
 export const STATION_COLUMNS = textColumns<CountedStation>([
-  ['station', 'text', ({ id }) => id],
-  ['name', 'prose', ({ name }) => name],
+  ['station', 'text', 'id'],
+  ['name', 'prose', 'name'],
   ['counts', 'whole', ({ tally }) => countsOf(tally)],
   ['first', 'text', ({ first }) => formatDate(first)],
   ['last', 'text', ({ last }) => formatDate(last)],
   ['cut-off', 'text', ({ cutoff }) => formatMoment(cutoff)],
 ]);
 
-const FILE: ColumnOf<{ path: string }> = ['file', 'path', ({ path }) => path];
+const FILE = ['file', 'path', 'path'] as const;
 
 const figure = (field: 'counts' | 'anomalies'): ColumnOf<FileEntry> => [
   field,
@@ -130,32 +130,33 @@ const exception = (field: 'repeated' | 'corrected' | 'blank' | 'rejected' | 'ski
 ];
 
 export const FILE_COLUMNS = textColumns<FileEntry>([
+  ['id', 'right', 'id'],
   FILE,
-  ['status', 'text', ({ status }) => status],
+  ['status', 'text', 'status'],
   figure('counts'),
   ...(['repeated', 'corrected', 'blank', 'rejected', 'skipped'] as const).map(exception),
   figure('anomalies'),
-  ['other than counts', 'text', ({ held }) => held],
+  ['other than counts', 'text', 'held'],
 ]);
 
-const LINE: ColumnOf<{ line: number | null }> = ['line', 'right', ({ line }) => line];
+const LINE = ['line', 'right', 'line'] as const;
 
-export const REJECT_COLUMNS = textColumns<FileReject>([FILE, LINE, ['reason', 'text', ({ reason }) => reason]]);
+export const REJECT_COLUMNS = textColumns<FileReject>([FILE, LINE, ['reason', 'text', 'reason']]);
 
 export const CORRECTION_COLUMNS = textColumns<FileCorrection>([
   FILE,
   LINE,
-  ['station', 'text', ({ station }) => station],
+  ['station', 'text', 'station'],
   ['time', 'text', ({ start }) => formatTime(start)],
-  ['was', 'right', ({ replaced }) => replaced],
-  ['became', 'right', ({ volume }) => volume],
+  ['was', 'right', 'replaced'],
+  ['became', 'right', 'volume'],
 ]);
 
 export const SECOND_PASS_COLUMNS = textColumns<SecondPass>([
   FILE,
-  ['station', 'text', ({ station }) => station],
+  ['station', 'text', 'station'],
   ['time', 'text', ({ start }) => formatTime(start)],
-  ['volume', 'right', ({ volume }) => volume],
+  ['volume', 'right', 'volume'],
 ]);
 
 const timeOrNull = (time: Minute | null) => (time === null ? null : formatTime(time));

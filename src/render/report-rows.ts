@@ -15,7 +15,7 @@ import {
   STATION_FIELDS,
   VERDICT_FIELDS,
 } from './rows.js';
-import { type Table, tableOf } from './tables/table.js';
+import { tableOf } from './tables/table.js';
 import { verdictNotes } from './verdict-notes.js';
 
 const verdictFields = (...names: string[]) => fieldsOf(VERDICT_FIELDS, ({ station }: FigureRow) => station, names);
@@ -33,7 +33,7 @@ export const FIGURE_FIELDS: Fields<FigureRow> = {
   ...properties('hour30', 'k30'),
   splitPercent: ({ split }) => split?.percent ?? null,
   changeOnPreviousPercent: ({ change }) => change?.percent ?? null,
-  completenessPercent: ({ completenessPercent }) => completenessPercent,
+  ...properties('completenessPercent'),
   usableDays: ({ days }) => days.usable,
   partialDays: ({ days }) => days.partial,
   zeroDays: ({ days }) => days.zeros,
@@ -45,14 +45,14 @@ export const FIGURE_FIELDS: Fields<FigureRow> = {
 };
 
 /** As much of them as a terminal has room for. */
-export const figureRowTable = (rows: readonly FigureRow[]): Table =>
+export const figureRowTable = (rows: readonly FigureRow[]) =>
   tableOf('Figures', rows, [
     ['station', 'text', ({ station }) => station.id],
     ['name', 'prose', ({ station }) => station.name],
-    ['period', 'text', ({ period }) => period],
+    ['period', 'text', 'period'],
     ['days', 'whole', averagedDayCount],
-    ['AADT', 'whole', ({ aadt }) => aadt],
-    ['unadj. ADT', 'whole', ({ adt }) => adt],
+    ['AADT', 'whole', 'aadt'],
+    ['unadj. ADT', 'whole', 'adt'],
     ['change', 'change', ({ change }) => change?.percent],
     ['AM', 'text', ({ amPeak }) => amPeak?.start],
     ['PM', 'text', ({ pmPeak }) => pmPeak?.start],

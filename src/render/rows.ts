@@ -1,4 +1,4 @@
-import type { Change } from '../analytics/figures/change.js';
+import type { Change } from '../analytics/figures/averages.js';
 import { type AnomalyEvent, sideOf, zOf } from '../domain/log-lines.js';
 import { formatTime } from '../domain/time.js';
 import type { Anomaly } from '../domain/verdict.js';
@@ -23,7 +23,7 @@ export function properties<Name extends string>(...names: Name[]) {
   return Object.fromEntries(names.map((name): [Name, Field] => [name, (item) => item[name]])) as Record<Name, Field>;
 }
 
-/** The fields of a part of an item, or those of them that are named. */
+/** The fields of a part of an item, or only those named. */
 export const fieldsOf = <Item, Part>(
   fields: Fields<Part>,
   partOf: (item: Item) => Part,
@@ -62,10 +62,7 @@ export const STATION_FIELDS: Fields<CountedStation> = {
 
 export const ANOMALY_FIELDS: Fields<Anomaly> = {
   timestamp: ({ start }) => formatTime(start),
-  volume: ({ volume }) => volume,
-  mean: ({ mean }) => mean,
-  stddev: ({ stddev }) => stddev,
-  samples: ({ samples }) => samples,
+  ...properties('volume', 'mean', 'stddev', 'samples'),
   z: zOf,
   side: sideOf,
   minutes: ({ minutes }) => minutes,

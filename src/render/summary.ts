@@ -1,4 +1,4 @@
-import { formatDate } from '../domain/time.js';
+import { datesText } from '../domain/time.js';
 import { anomalyPercent, type Tally } from '../domain/verdict.js';
 import type { FileResult, Outcome } from '../pipeline/outcome.js';
 import type { Accounts } from '../store/files/types.js';
@@ -77,11 +77,11 @@ export function summarySentences(outcome: Outcome): string[] {
 export function fileSentence(file: FileResult): string {
   const { status, reason, stations, first, last, tally } = file;
   if (status !== 'accepted') return `${status === 'duplicate' ? 'nothing added' : status}: ${reason}`;
-  const dates = first === null || last === null ? [] : [...new Set([formatDate(first), formatDate(last)])];
+  const dates = first === null || last === null ? '' : datesText(first, last);
   if (file.held !== null) {
     const rejected = file.rejected > 0 ? ` (${grouped(file.rejected)} rejected)` : '';
-    return joined(', ', [`${file.root === null ? '' : 'grew to '}${file.held}${rejected}`, dates.join(' to ')]);
+    return joined(', ', [`${file.root === null ? '' : 'grew to '}${file.held}${rejected}`, dates]);
   }
-  const held = joined(', ', [`${cellsText(file)} at ${counted(stations, 'station')}`, dates.join(' to ')]);
+  const held = joined(', ', [`${cellsText(file)} at ${counted(stations, 'station')}`, dates]);
   return `${file.root === null ? '' : 'grew by '}${held}: ${verdictsText(tally)}`;
 }

@@ -1,6 +1,6 @@
+import { sumBy } from '../util/aggregate.js';
 import { printable } from '../util/text.js';
 
-/** What text is drawn on. */
 export interface Canvas {
   /** In characters. */
   readonly width: number;
@@ -18,6 +18,9 @@ export interface Column<Item> {
 
 const GAP = '  ';
 const NARROWEST_CUT = 16;
+
+export const longest = (texts: readonly string[]): number =>
+  texts.reduce((max, { length }) => Math.max(max, length), 0);
 
 const lengthOf = (text: string) => [...text].length;
 
@@ -38,7 +41,7 @@ export function table<Item>(all: readonly Column<Item>[], items: readonly Item[]
       ...column,
       width: column.cells.reduce((max, cell) => Math.max(max, lengthOf(cell)), column.heading.length),
     }));
-  const excess = filled.reduce((total, { width }) => total + width + GAP.length, -GAP.length) - canvas.width;
+  const excess = sumBy(filled, ({ width }) => width + GAP.length) - GAP.length - canvas.width;
   const truncated = excess > 0 ? filled.find(({ cut }) => cut) : undefined;
   const below = truncated?.cut === 'end' && truncated.width - excess < NARROWEST_CUT ? truncated : undefined;
   if (truncated) truncated.width = Math.min(truncated.width, Math.max(NARROWEST_CUT, truncated.width - excess));
@@ -79,6 +82,6 @@ export const indented = (prefix: string, text: string, canvas: Canvas): string[]
     (line, at) => (at === 0 ? prefix : ' '.repeat(prefix.length)) + line,
   );
 
-/** Joins the parts that are there, so that any of them can be conditional. */
+/** Any of the parts can be conditional. */
 export const joined = (separator: string, parts: readonly (string | false | null | undefined)[]): string =>
   parts.filter(Boolean).join(separator);

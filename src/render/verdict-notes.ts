@@ -3,6 +3,7 @@ import { FEW_SAMPLES, sumTallies, type Tally, type VerdictSettings } from '../do
 import type { CountedStation } from '../store/stations.js';
 import { share } from '../util/format-number.js';
 import { counted, grouped } from '../util/text.js';
+import { joined } from './text.js';
 
 type Rule = Pick<VerdictSettings, 'sigma' | 'minSamples' | 'resample'>;
 
@@ -23,9 +24,9 @@ function beforeCutoff(stations: readonly CountedStation[]): string {
   return only !== undefined && cutoffs.size === 1 ? `before ${formatMoment(only)}` : "before their station's cut-off";
 }
 
-function unscoredNote(tally: Tally, stations: readonly CountedStation[], { minSamples, resample }: Rule): string[] {
+function unscoredNote(tally: Tally, stations: readonly CountedStation[], { minSamples, resample }: Rule): string {
   const { unscored, noHistory, otherInterval, partPeriod, anomalies, normal } = tally;
-  if (unscored === 0) return [];
+  if (unscored === 0) return '';
   const tooFew = unscored - noHistory - otherInterval - partPeriod;
   const causes: [amount: number, reason: string][] = [
     [noHistory, `no history ${beforeCutoff(stations)}`],
@@ -38,24 +39,21 @@ function unscoredNote(tally: Tally, stations: readonly CountedStation[], { minSa
     const [one, many] = reasons.length === 1 ? ['it', 'they'] : ['1', grouped(amount)];
     return amount === 1 ? `${one} has ${reason}` : `${many} have ${reason}`;
   });
-  const advice = [
-    ...(otherInterval > 0 && resample === 0
-      ? ['--resample 60 judges the sums of whole hours, and leaves the stored counts as they are.']
-      : []),
-    ...(unscored > partPeriod
-      ? ['Ingest earlier counts, or give replay or watch a later --from DATE, which makes earlier weeks the baseline.']
-      : ['A period is judged once all of its counts are there.']),
-  ];
+  const advice = joined(' ', [
+    otherInterval > 0 &&
+      resample === 0 &&
+      '--resample 60 judges the sums of whole hours, and leaves the stored counts as they are.',
+    unscored > partPeriod
+      ? 'Ingest earlier counts, or give replay or watch a later --from DATE, which makes earlier weeks the baseline.'
+      : 'A period is judged once all of its counts are there.',
+  ]);
   const which = partOf(unscored, unscored + anomalies + normal, 'count to judge', 'counts to judge');
-  return [
-    `${capitalised(which)} ${unscored === 1 ? 'is' : 'are'} unscored, neither anomaly nor normal: ${why.join('; ')}. ` +
-      advice.join(' '),
-  ];
+  return `${capitalised(which)} ${unscored === 1 ? 'is' : 'are'} unscored, neither anomaly nor normal: ${why.join('; ')}. ${advice}`;
 }
 
-function fewSamplesNote(tally: Tally, { sigma }: Rule): string[] {
+function fewSamplesNote(tally: Tally, { sigma }: Rule): string {
   const { fewSamples, twoSamples, fewSampleAnomalies, anomalies, normal } = tally;
-  if (fewSamples === 0) return [];
+  if (fewSamples === 0) return '';
   const judged = anomalies + normal;
   const onTwo = twoSamples === 0 ? '' : `, and ${grouped(twoSamples)} (${share(twoSamples, judged)}) on only two`;
   const basis =
@@ -67,18 +65,13 @@ function fewSamplesNote(tally: Tally, { sigma }: Rule): string[] {
       ? 'So few say little about what is normal.'
       : `With so few, the rule flags ${chance} perfectly normal counts, so treat ` +
         `${partOf(fewSampleAnomalies, anomalies, 'anomaly', 'anomalies')} with caution.`;
-  return [
-    `${capitalised(partOf(fewSamples, judged, 'verdict'))} ${fewSamples === 1 ? 'rests' : 'rest'} on ${basis}. ${warning}`,
-  ];
+  return `${capitalised(partOf(fewSamples, judged, 'verdict'))} ${fewSamples === 1 ? 'rests' : 'rest'} on ${basis}. ${warning}`;
 }
 
-function dirtyNote(stations: readonly CountedStation[]): string[] {
+function dirtyNote(stations: readonly CountedStation[]): string {
   const dirty = stations.filter(({ dirtyFrom }) => typeof dirtyFrom === 'number').length;
-  return dirty === 0
-    ? []
-    : [
-        `${counted(dirty, 'station has', 'stations have')} yet to be judged, so totals, verdicts and incidents are out of date. If no command is running, doctor finishes that.`,
-      ];
+  if (dirty === 0) return '';
+  return `${counted(dirty, 'station has', 'stations have')} yet to be judged, so totals, verdicts and incidents are out of date. If no command is running, doctor finishes that.`;
 }
 
 /** In plain words, how much was unscored or rests on few samples, and why. One paragraph each. */
@@ -87,5 +80,5 @@ export function verdictNotes(
   rule: Rule,
   tally = sumTallies(stations.map((station) => station.tally)),
 ): string[] {
-  return [...dirtyNote(stations), ...unscoredNote(tally, stations, rule), ...fewSamplesNote(tally, rule)];
+  return [dirtyNote(stations), unscoredNote(tally, stations, rule), fewSamplesNote(tally, rule)].filter(Boolean);
 }

@@ -3,7 +3,7 @@ import { parse } from 'csv-parse/sync';
 import { strFromU8, unzipSync } from 'fflate';
 import readExcelFile from 'read-excel-file/node';
 import { expect, test } from 'vitest';
-import { stationText } from '../../src/render/station-text.js';
+import { stationText } from '../../src/render/report-text.js';
 import { day, days, flat, reportOn } from '../analytics/figures/support.js';
 import { workplace } from '../support/command.js';
 import { atr, plain } from '../support/files.js';

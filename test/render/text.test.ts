@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { parseMoment } from '../../src/domain/time.js';
 import { DEFAULT_SETTINGS, tallyOf, Verdict } from '../../src/domain/verdict.js';
-import { networkTable } from '../../src/render/network-text.js';
+import { networkTable } from '../../src/render/report-text.js';
 import { verdictNotes } from '../../src/render/verdict-notes.js';
 
 function station(verdicts, id = 'A') {

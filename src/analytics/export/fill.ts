@@ -13,7 +13,7 @@ import type { Period } from '../../domain/incident.js';
 import { withoutPadding } from '../../domain/padding.js';
 import { DAY, dayStart, HOUR, isWeekend, MAX_TIME, MIN_TIME, type Minute, timeOfDay } from '../../domain/time.js';
 import { sum } from '../../util/aggregate.js';
-import { isWithin, skippedNear, startsIn } from '../periods.js';
+import { isSameGrid, isWithin, skippedNear, startsIn } from '../periods.js';
 import { type DayPart, type ExportStats, type Snapshot, withoutFaults } from './snapshot.js';
 
 interface GridPeriod extends Period {
@@ -85,11 +85,9 @@ class Estimator {
   private readonly profile = new Map<Minute, number>();
   private readonly minutes: number;
 
-  constructor(days: readonly DayCounts[], { start, minutes }: DayGrid) {
-    this.minutes = minutes;
-    for (const day of days)
-      if (day.minutes === minutes && timeOfDay(day.start) === timeOfDay(start))
-        this.volumes.set(day.start, day.volumes);
+  constructor(days: readonly DayCounts[], grid: DayGrid) {
+    this.minutes = grid.minutes;
+    for (const day of days) if (isSameGrid(day, grid)) this.volumes.set(day.start, day.volumes);
   }
 
   /** One for each of these times, which run on from each other. BLANK where no like day has a count at that time. */
@@ -115,7 +113,7 @@ class Estimator {
   }
 
   /** The vehicles that were counted on one side of a gap and those that are usual there, the nearest weighing most. */
-  private neighbourSums(edge: Minute, side: 1 | -1, decay: Decay): { counted: number; usual: number } {
+  private neighbourSums(edge: Minute, side: 1 | -1, decay: Decay) {
     const sums = { counted: 0, usual: 0 };
     for (let away = this.minutes; away <= decay.reach; away += this.minutes) {
       const volume = this.countAt(edge + side * away);

@@ -30,13 +30,6 @@ import {
   withoutFaults,
 } from './snapshot.js';
 
-/** What a volume was judged against. */
-interface Band {
-  readonly mean: number;
-  readonly stddev: number;
-  readonly samples: number;
-}
-
 /** A count, an estimate, or the sum of an hour or a day. */
 export interface ExportRow {
   readonly station: CountedStation;
@@ -45,7 +38,7 @@ export interface ExportRow {
   /** Null for a period that is not whole. */
   readonly volume: number | null;
   readonly verdict: VerdictName | 'estimated';
-  readonly band: Band | undefined;
+  readonly band: ReturnType<typeof bandOf>;
   /** The kind of the counter fault that it touches. */
   readonly fault: string | null;
   /** The part of it that real counts cover. */
@@ -55,8 +48,8 @@ export interface ExportRow {
 
 const hundredths = (value: number) => Math.round(value * 100) / 100;
 
-/** Undefined where the slot has too few samples. */
-function bandOf(baseline: Baseline | undefined, slot: number, minSamples: number): Band | undefined {
+/** What a volume was judged against. Undefined where the slot has too few samples. */
+function bandOf(baseline: Baseline | undefined, slot: number, minSamples: number) {
   const samples = baseline?.samples[slot] ?? 0;
   if (!baseline || samples < minSamples) return undefined;
   return { mean: hundredths(baseline.mean(slot)), stddev: hundredths(baseline.stddev(slot)), samples };
@@ -119,14 +112,6 @@ function countRows(snapshot: Snapshot, period: Period) {
   };
 }
 
-interface Sum {
-  /** BLANK unless counts and estimates cover all of the period. */
-  readonly volume: number;
-  readonly hasEstimate: boolean;
-  readonly countedMinutes: number;
-  readonly countedVolume: number;
-}
-
 const volumeAt = ({ start, minutes, volumes }: DayPart, time: Minute) =>
   (time - start) % minutes === 0 ? (volumes[(time - start) / minutes] ?? BLANK) : BLANK;
 
@@ -137,8 +122,9 @@ const chosen = new Int32Array(DAY);
 /**
  * Sums the counts that cover most of a period with no overlap, so that time held at two interval lengths counts once.
  * Among equals the longer interval wins, as it does under `--resample`. Undefined if none lies within the period.
+ * Its volume is BLANK unless counts and estimates cover all of the period.
  */
-function sumOf(parts: readonly DayPart[], start: Minute, minutes: number, skipped?: Period): Sum | undefined {
+function sumOf(parts: readonly DayPart[], start: Minute, minutes: number, skipped?: Period) {
   const longestFirst = parts.length > 1 ? parts.toSorted((a, b) => b.minutes - a.minutes) : parts;
   covered[minutes] = 0;
   for (let at = minutes - 1; at >= 0; at--) {

@@ -20,7 +20,7 @@ export interface Selection {
   readonly fill?: boolean | undefined;
 }
 
-/** Counters of what happened to the selected counts. They grow as the export is read. */
+/** They grow as the export is read. */
 export const emptyStats = () => ({
   rows: 0,
   /** Counts that `clean` left out. */

@@ -8,24 +8,122 @@ import {
   HOUR,
   type Minute,
   type Month,
+  monthName,
+  WEEKDAY_NAMES,
 } from '../../domain/time.js';
-import { sum, sumBy } from '../../util/aggregate.js';
+import { groupedBy, meanOfAll, ratio, sum, sumBy } from '../../util/aggregate.js';
 import { signedPercent } from '../../util/format-number.js';
-import { counted } from '../../util/text.js';
-import { type Change, changeOf } from './change.js';
+import { counted, firstFew } from '../../util/text.js';
+import type { DayCells } from './averages.js';
 import {
   adtOf,
   averageVolume,
+  byMonthAndWeekday,
+  byWeekday,
+  type Change,
   cellLength,
   cellMeans,
+  changeOf,
   inCells,
   isWeekday,
+  MONTHS,
   meanVolume,
+  peaksOf,
   sharedWith,
-} from './daily-averages.js';
-import { type AnnualFigures, aadtOf, annualFigures, type MonthFigures, monthFigures } from './factors.js';
-import { type Peaks, peaksOf } from './time-of-day.js';
-import { type CheckedDay, type DayStatus, isUsable, isValid } from './traffic-days.js';
+  WEEK,
+  weekdayChange,
+} from './averages.js';
+import { type CheckedDay, HOURS, isUsable, isValid } from './traffic-days.js';
+
+const DESIGN_HOUR = 30;
+
+const isOverAYear = (days: readonly CheckedDay[]) => days.at(-1)!.date - days[0]!.date >= 366 * DAY;
+
+function whyNoAadt(usable: readonly CheckedDay[], cells: readonly (number | null)[]): string | null {
+  if (usable.length === 0) return 'no whole day is usable';
+  if (isOverAYear(usable)) return 'the period is longer than a year';
+  const months = Array.from({ length: MONTHS }, (_, month) => cells.slice(month * WEEK, (month + 1) * WEEK));
+  const empty = months.filter((week) => week.every((cell) => cell === null)).length;
+  if (empty > 0) return `${counted(empty, 'month')} of the 12 ${empty === 1 ? 'has' : 'have'} no usable day`;
+  const gaps = cells.flatMap((cell, at) =>
+    cell === null ? `${WEEKDAY_NAMES[at % WEEK]} in ${monthName(Math.floor(at / WEEK))}` : [],
+  );
+  return gaps.length === 0 ? null : `there is no usable ${firstFew(gaps)}`;
+}
+
+/** A partial day's whole hours are as good as any, so they take part. */
+function designHour(days: readonly CheckedDay[]): number | null {
+  const all = new Float64Array(days.length * HOURS);
+  let length = 0;
+  for (const { hours } of days.filter(isValid))
+    for (let hour = 0; hour < HOURS; hour++) if (hours[hour]! > 0) all[length++] = hours[hour]!;
+  return all.subarray(0, length).sort().at(-DESIGN_HOUR) ?? null;
+}
+
+const weekdayAverages = (cells: readonly (number | null)[]) =>
+  WEEKDAY_NAMES.map((_, weekday) => meanOfAll(cells.filter((_, at) => at % WEEK === weekday)));
+
+/** Of a period's usable days. Null where they lack a weekday of some month, or span over a year. */
+export const aadtOf = (usable: readonly CheckedDay[]): number | null =>
+  usable.length < MONTHS * WEEK || isOverAYear(usable) ? null : meanOfAll(weekdayAverages(byMonthAndWeekday(usable)));
+
+/** AADT and K30, which need every weekday of every month, and the weekday factors. */
+function annualFigures(days: readonly CheckedDay[], usable: readonly CheckedDay[]) {
+  const cells = byMonthAndWeekday(usable);
+  const why = whyNoAadt(usable, cells);
+  const averages = why ? byWeekday(usable) : weekdayAverages(cells);
+  const week = meanOfAll(averages);
+  const hour30 = why ? null : designHour(days);
+
+  return {
+    /** AASHTO's average of averages (Traffic Monitoring Guide 2022, appendix L). */
+    aadt: why ? null : week,
+
+    /** The mean of the usable days, where they are enough for `aadt`. */
+    aadtSimple: why ? null : meanVolume(usable),
+    whyNoAadt: why,
+    /** The 30th highest hour, and its share of the AADT. */
+    hour30,
+    k30: ratio(hour30, week),
+    weekdays: averages.map((adt, weekday) => ({
+      weekday: WEEKDAY_NAMES[weekday]!,
+      days: usable.filter((day) => day.weekday === weekday).length,
+      /** With an AADT, the average of this weekday's twelve monthly averages. */
+      adt,
+      /** What a count on this weekday is multiplied by. */
+      factor: ratio(week, adt),
+    })),
+  };
+}
+
+export type MonthFigures = ReturnType<typeof monthFigures>[number];
+
+/** For each month in which some of `days` lie. `usableByMonth` holds all the station's usable days. */
+function monthFigures(
+  days: readonly CheckedDay[],
+  usableByMonth: ReadonlyMap<Month, readonly CheckedDay[]>,
+  aadt: number | null,
+) {
+  return [...groupedBy(days, ({ month }) => month)].map(([month, all]) => {
+    const usable = all.filter(isUsable);
+    const averages = byWeekday(usable);
+    const madt = meanOfAll(averages);
+    const before = usableByMonth.get(month - MONTHS);
+    return {
+      month: formatMonth(month),
+      days: usable.length,
+      adt: aadt === null ? adtOf(all.filter(isValid)) : meanVolume(usable),
+      /** The average of the seven weekdays' averages. */
+      madt,
+      /** What a count in this month is multiplied by. */
+      factor: ratio(aadt, madt),
+      missingWeekdays: WEEKDAY_NAMES.filter((_, weekday) => averages[weekday] === null),
+
+      /** On the same weekdays of the same month, a year before. */
+      changePercent: (before && weekdayChange(before, usable)) ?? null,
+    };
+  });
+}
 
 /** The other direction of the same road. */
 export interface Opposite {
@@ -34,27 +132,16 @@ export interface Opposite {
   readonly days: ReadonlyMap<Minute, CheckedDay>;
 }
 
-export interface Split {
-  readonly opposite: string;
-  /** Those that were counted in both directions. */
-  readonly days: number;
-  readonly twoWayAdt: number;
-  /** This direction's share of it. */
-  readonly percent: number;
-  /** The busiest two-way hour of the average weekday, and this direction's share of that. */
-  readonly peakHour: string | null;
-  readonly peakPercent: number | null;
-}
+type Split = NonNullable<ReturnType<typeof splitOf>>;
 
 /** Each direction's cells, in the times that both have. */
 function bothDirections(days: readonly CheckedDay[], oppositeDays: readonly CheckedDay[], minutes: number) {
   const [here, there] = [inCells(days, minutes), inCells(oppositeDays, minutes)];
-  return [
-    here.map((day, at) => sharedWith(day, there[at]!)),
-    there.map((day, at) => sharedWith(day, here[at]!)),
-  ] as const;
+  const shared = (side: DayCells[], other: DayCells[]) => side.map((day, at) => sharedWith(day, other[at]!));
+  return [shared(here, there), shared(there, here)] as const;
 }
 
+/** The busiest two-way hour of the average weekday, and this direction's share of that. */
 function twoWayPeak(weekdays: readonly CheckedDay[], oppositeDays: readonly CheckedDay[]) {
   const none = { peakHour: null, peakPercent: null };
   if (weekdays.length === 0) return none;
@@ -68,7 +155,8 @@ function twoWayPeak(weekdays: readonly CheckedDay[], oppositeDays: readonly Chec
   return { peakHour: formatClock(peak * HOUR + weekdays[0]!.offset), peakPercent: (100 * here![peak]!) / max };
 }
 
-function splitOf(averaged: readonly CheckedDay[], opposite: Opposite | undefined): Split | null {
+/** This direction's share of the two-way ADT, over the days that were counted in both directions. */
+function splitOf(averaged: readonly CheckedDay[], opposite: Opposite | undefined) {
   if (!opposite) return null;
   const shared = averaged.filter(({ date }) => opposite.days.has(date));
   const oppositeDays = (days: readonly CheckedDay[]) => days.map(({ date }) => opposite.days.get(date)!);
@@ -153,25 +241,7 @@ function checksOf(
 }
 
 /** A station's figures for a year or another period. Scripts rely on these names: add to them, never change them. */
-export interface PeriodFigures extends AnnualFigures, Peaks {
-  /** `2019`, or `2019-03-01 to 2019-05-31` */
-  readonly period: string;
-  /** The first and last day with counts. */
-  readonly first: string;
-  readonly last: string;
-  /** Each day from the first to the last is one of these. A `missing` day has no counts at all. */
-  readonly days: Readonly<Record<DayStatus | 'missing', number>>;
-  /** The share of the time in those days that was counted. */
-  readonly completenessPercent: number;
-  /** Adjusted for no season. Beside an AADT they are the plain means of the usable days. */
-  readonly adt: number | null;
-  readonly weekdayAdt: number | null;
-  readonly weekendAdt: number | null;
-  readonly split: Split | null;
-  readonly change: Change | null;
-  readonly months: readonly MonthFigures[];
-  readonly checks: readonly Check[];
-}
+export type PeriodFigures = ReturnType<typeof periodFigures>;
 
 export const daysIn = ({ days }: PeriodFigures): number => sum(Object.values(days));
 
@@ -197,7 +267,7 @@ export const periodChange = (days: readonly CheckedDay[], valid: readonly Checke
   changeOf(days.filter(isValid), valid, days[0]!.date);
 
 /** Give at least one day. */
-export function periodFigures(period: string, days: readonly CheckedDay[], context: PeriodContext): PeriodFigures {
+export function periodFigures(period: string, days: readonly CheckedDay[], context: PeriodContext) {
   const [first, last] = [days[0]!.date, days.at(-1)!.date];
   const usable = days.filter(isUsable);
   const missing = (last - first) / DAY + 1 - days.length;
@@ -209,11 +279,17 @@ export function periodFigures(period: string, days: readonly CheckedDay[], conte
   const average = annual.aadt === null ? adtOf : meanVolume;
   const split = splitOf(averaged, context.opposite);
   return {
+    /** `2019`, or `2019-03-01 to 2019-05-31` */
     period,
+    /** The first and last day with counts. */
     first: formatDate(first),
     last: formatDate(last),
+
+    /** Each day from the first to the last is one of these. A `missing` day has no counts at all. */
     days: dayCounts,
     completenessPercent: (100 * sumBy(days, ({ minutes }) => minutes)) / (last + DAY - first),
+
+    /** Adjusted for no season. Beside an AADT they are the plain means of the usable days. */
     adt: average(averaged),
     weekdayAdt: average(averaged.filter(isWeekday)),
     weekendAdt: average(averaged.filter((day) => !isWeekday(day))),

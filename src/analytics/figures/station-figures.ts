@@ -4,15 +4,11 @@ import { PADDING_MARGIN, withoutPadding } from '../../domain/padding.js';
 import { DAY, formatDate, HOUR, WEEKDAY_NAMES, yearOf } from '../../domain/time.js';
 import { groupedBy } from '../../util/aggregate.js';
 import type { Fault } from '../periods.js';
-import type { Change } from './change.js';
-import { adtOf, hasAdt } from './daily-averages.js';
-import { aadtOf } from './factors.js';
-import { averagedDays, type Opposite, type PeriodFigures, periodChange, periodFigures } from './period.js';
-import { type Profile, profileOf } from './time-of-day.js';
+import { adtOf, hasAdt, profileOf } from './averages.js';
+import { aadtOf, averagedDays, type Opposite, type PeriodFigures, periodChange, periodFigures } from './period.js';
 import {
   type CheckedDay,
   checkedDays,
-  type DayStatus,
   isUsable,
   isValid,
   type TrafficDay,
@@ -20,30 +16,11 @@ import {
   zeroRuns,
 } from './traffic-days.js';
 
-export interface DayFigures {
-  readonly date: string;
-  readonly weekday: string;
-  readonly volume: number;
-  /** How many were counted. */
-  readonly hours: number;
-  readonly usable: boolean;
-  /** Whether its counts are in the averages, as those of a short count's partial days are. */
-  readonly averaged: boolean;
-  readonly flaw: Exclude<DayStatus, 'usable'> | null;
-  readonly reason: string | null;
-}
+export type DayFigures = ReturnType<typeof dayFigures>;
 
 /** Plain data, fit for JSON as it is. Scripts rely on these names: add to them, never change them. */
-export interface StationFigures {
-  /** Of the period asked for, or else of the latest year that has an ADT. */
-  readonly figures: PeriodFigures;
-  /** Of the same days. */
-  readonly profile: Profile;
-  readonly years: readonly PeriodFigures[];
-  readonly days: readonly DayFigures[];
-}
+export type StationFigures = ReturnType<typeof allFigures>;
 
-/** A station's stored counts, with its counter faults and excluded periods. */
 interface StationCounts {
   readonly id: string;
   readonly days: readonly DayCounts[];
@@ -81,33 +58,23 @@ function oppositeOn(days: readonly CheckedDay[], countsIn: OppositeCounts): Oppo
   return { id: other.id, days: new Map(valid.map((day) => [day.date, day])) };
 }
 
-const dayFigures = ({ date, weekday, volume, minutes, status, reason }: CheckedDay, averaged: boolean): DayFigures => ({
+const dayFigures = ({ date, weekday, volume, minutes, status, reason }: CheckedDay, averaged: boolean) => ({
   date: formatDate(date),
   weekday: WEEKDAY_NAMES[weekday]!,
   volume,
   hours: minutes / HOUR,
   usable: status === 'usable',
+  /** Whether its counts are in the averages, as those of a short count's partial days are. */
   averaged,
   flaw: status === 'usable' ? null : status,
   reason,
 });
 
 /** A station's figures. Each is computed only when it is asked for. */
-export interface StationTraffic {
-  /** Of the period asked for, or else of the latest year that has an ADT. */
-  figures(): PeriodFigures;
-  /** That of `figures`, in a fraction of the time. */
-  change(): Change | null;
-  /** Of the same days. */
-  profile(): Profile;
-  years(): readonly PeriodFigures[];
-  /** The AADT or else ADT of each year that has one. It takes a fraction of the time of `years`. */
-  volumes(): { readonly year: string; readonly isAadt: boolean; readonly volume: number }[];
-  days(): DayFigures[];
-}
+export type StationTraffic = ReturnType<typeof stationTraffic>;
 
 /** The station must have counts in the period. */
-export function stationTraffic(counts: StationCounts, opposite: OppositeCounts, period?: Period): StationTraffic {
+export function stationTraffic(counts: StationCounts, opposite: OppositeCounts, period?: Period) {
   const { allDays, zeroRuns, daysIn } = checkCounts(counts);
   const days = period ? daysIn(period) : allDays;
 
@@ -126,10 +93,15 @@ export function stationTraffic(counts: StationCounts, opposite: OppositeCounts, 
     return figures;
   };
   return {
+    /** Of the period asked for, or else of the latest year that has an ADT. */
     figures: () => figuresOf(chosen),
+
+    /** That of `figures`, in a fraction of the time. */
     change: () => periodChange(chosen.group, valid),
     profile: () => profileOf(averagedDays(chosen.group)),
     years: () => byYear.map(figuresOf),
+
+    /** The AADT or else ADT of each year that has one. It takes a fraction of the time of `years`. */
     volumes: () =>
       byYear.flatMap(({ name, group }) => {
         const aadt = aadtOf(group.filter(isUsable));
@@ -145,7 +117,7 @@ export function stationTraffic(counts: StationCounts, opposite: OppositeCounts, 
   };
 }
 
-export const allFigures = (traffic: StationTraffic): StationFigures => ({
+export const allFigures = (traffic: StationTraffic) => ({
   figures: traffic.figures(),
   profile: traffic.profile(),
   years: traffic.years(),

@@ -97,7 +97,7 @@ const [FEW_VEHICLES, SMALL_SHARE] = [40, 0.5];
 const DAYS_AROUND = 14;
 
 /** Whether a day goes into the averages, and if not why. Where several apply, it is the first of these. */
-export type DayStatus = 'excluded' | 'fault' | 'zeros' | 'partial' | 'usable';
+type DayStatus = 'excluded' | 'fault' | 'zeros' | 'partial' | 'usable';
 
 export interface CheckedDay extends TrafficDay {
   readonly month: Month;
@@ -156,7 +156,6 @@ const coverage = (minutes: number): Pick<CheckedDay, 'status' | 'reason'> =>
     ? { status: 'partial', reason: `${Number((minutes / HOUR).toFixed(2))} of 24 hours counted` }
     : { status: 'usable', reason: null };
 
-/** Marks each day as usable in an average, or gives the reason why not. */
 export function checkedDays(
   days: readonly TrafficDay[],
   faults: readonly Fault[],

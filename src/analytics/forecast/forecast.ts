@@ -1,20 +1,15 @@
 import { BLANK, between, cellStart, type DayCounts, type DayGrid, spanOf } from '../../domain/day-counts.js';
 import type { Period } from '../../domain/incident.js';
 import { resampled } from '../../domain/resample.js';
-import { DAY, formatMoment, MAX_TIME, MIN_TIME, type Minute, timeOfDay } from '../../domain/time.js';
+import { type Slot, slotOf } from '../../domain/slot.js';
+import { DAY, dayStart, formatMoment, formatTime, MAX_TIME, MIN_TIME, type Minute } from '../../domain/time.js';
 import type { StateSettings } from '../../domain/verdict.js';
 import type { CountedStation } from '../../store/stations.js';
 import { Failure } from '../../util/errors.js';
 import { counted, quoted } from '../../util/text.js';
-import { isWithin, PERIOD_MINUTES, skippedNear, startsIn, touchesAny } from '../periods.js';
-import { Forecaster, type Prediction } from './model/forecaster.js';
-import type { IsHoliday } from './model/prior-years.js';
-
-/** A station's counts on one grid, in time order. */
-interface GridSeries {
-  readonly grid: DayGrid;
-  readonly counts: readonly { readonly start: Minute; readonly volume: number }[];
-}
+import { isSameGrid, isWithin, PERIOD_MINUTES, skippedNear, startsIn, touchesAny } from '../periods.js';
+import type { IsHoliday } from './model/features.js';
+import { Forecaster } from './model/forecaster.js';
 
 /** The grid of the last count that is over by a time, the longer of two. With `minutes`, that of its sums, if it has any. */
 function latestGrid(days: readonly DayCounts[], until: Minute, minutes: number): DayGrid | undefined {
@@ -26,14 +21,14 @@ function latestGrid(days: readonly DayCounts[], until: Minute, minutes: number):
   return latest && resampled([latest.day], minutes)[0];
 }
 
-/** Finer counts are summed to the grid. Those that cannot be are left out. */
-function seriesOn(days: readonly DayCounts[], grid: DayGrid): GridSeries {
+/** The counts on one grid, in time order. Finer counts are summed to it, and those that cannot be are left out. */
+function countsOn(days: readonly DayCounts[], grid: DayGrid) {
   const counts = [];
   for (const day of resampled(days, grid.minutes))
-    if (day.minutes === grid.minutes && timeOfDay(day.start) === timeOfDay(grid.start))
+    if (isSameGrid(day, grid))
       for (const [cell, volume] of day.volumes.entries())
         if (volume !== BLANK) counts.push({ start: cellStart(day, cell), volume });
-  return { grid, counts };
+  return counts;
 }
 
 export interface ForecastRequest {
@@ -44,26 +39,6 @@ export interface ForecastRequest {
   readonly per?: keyof typeof PERIOD_MINUTES | undefined;
 }
 
-/** A station's counts as of one moment, and a forecaster that learns them only up to a given origin. */
-interface ForecastInput extends GridSeries {
-  readonly holidays: string | null;
-  /** Whether a count lies in a counter fault, as is known by now. */
-  isFaulty(start: Minute): boolean;
-  /** Whether the clocks skipped an interval. */
-  isSkipped(start: Minute): boolean;
-  /** The forecaster, once it has learned the counts that are over by an origin. Origins must not go back. */
-  forecasterAt(origin: Minute): Forecaster;
-}
-
-function gridOf(days: readonly DayCounts[], id: string, until: Minute, resample: number, per: ForecastRequest['per']) {
-  const grid = latestGrid(days, until, per ? PERIOD_MINUTES[per] : resample);
-  if (!grid) throw new Failure(`${quoted(id)} has no counts before ${formatMoment(until)}; give a later date`);
-  if (per && grid.minutes !== PERIOD_MINUTES[per])
-    throw new Failure(`the counts of ${quoted(id)} do not add up to whole ${per}s; leave out --per`);
-  return grid;
-}
-
-/** All that is stored of a station that a forecast uses. */
 export interface ForecastData {
   readonly station: CountedStation;
   readonly settings: StateSettings;
@@ -73,10 +48,14 @@ export interface ForecastData {
   readonly isHoliday: IsHoliday;
 }
 
-/** The series has the interval length that was in use at `until`. */
-export function inputOf(data: ForecastData, { per, origin }: ForecastRequest, until = MAX_TIME): ForecastInput {
+/** The counts at the interval length in use at `until`, and a forecaster that learns them only up to an origin. */
+function inputOf(data: ForecastData, { per, origin }: ForecastRequest, until = MAX_TIME) {
   const { station, settings, days, faults, excluded, isHoliday } = data;
-  const { grid, counts } = seriesOn(days, gridOf(days, station.id, until, settings.resample, per));
+  const grid = latestGrid(days, until, per ? PERIOD_MINUTES[per] : settings.resample);
+  if (!grid) throw new Failure(`${quoted(station.id)} has no counts before ${formatMoment(until)}; give a later date`);
+  if (per && grid.minutes !== PERIOD_MINUTES[per])
+    throw new Failure(`the counts of ${quoted(station.id)} do not add up to whole ${per}s; leave out --per`);
+  const counts = countsOn(days, grid);
   const { minutes } = grid;
 
   // Later counts decide what an incident turns out to be, so only a forecast from the last count may know.
@@ -87,10 +66,8 @@ export function inputOf(data: ForecastData, { per, origin }: ForecastRequest, un
   return {
     grid,
     counts,
-    holidays: settings.holidays,
-    isFaulty: (start) => touchesAny(faults, start, minutes),
-    isSkipped: (start) => isWithin(skippedNear(settings.timezone, start), start, minutes),
-    forecasterAt(origin) {
+    /** The forecaster, once it has learned the counts that are over by an origin. Origins must not go back. */
+    forecasterAt(origin: Minute) {
       for (let count = counts[next]; count && count.start + minutes <= origin; count = counts[++next])
         if (!touchesAny(unusable, count.start, minutes)) forecaster.learn(count.start, count.volume);
       return forecaster;
@@ -98,25 +75,16 @@ export function inputOf(data: ForecastData, { per, origin }: ForecastRequest, un
   };
 }
 
-export interface ForecastRow extends Prediction {
-  readonly station: string;
-  readonly start: Minute;
-  readonly minutes: number;
-  /** What was counted, where the origin lies in the past. */
-  readonly volume: number | null;
-}
+export type ForecastRow = Forecast['rows'][number];
 
-export interface Forecast {
-  readonly origin: Minute;
-  readonly rows: readonly ForecastRow[];
-  /** Reasons to trust it less. */
-  readonly notes: readonly string[];
-}
+export type Forecast = ReturnType<typeof forecast>;
 
 /** With less, some weekday has been seen once at most. */
 const ENOUGH_DAYS = 14;
 /** Twice the longest horizon on which the forecaster is trained. */
 const FAR_DAYS = 28;
+
+type ForecastInput = ReturnType<typeof inputOf>;
 
 function* reliabilityNotes({ counts, grid }: ForecastInput, origin: Minute, learnedUntil: Minute, until: Minute) {
   const { minutes } = grid;
@@ -132,7 +100,7 @@ function* reliabilityNotes({ counts, grid }: ForecastInput, origin: Minute, lear
 }
 
 /** A station's next intervals. The origin is the end of its last count, unless one is given. */
-export function forecast(data: ForecastData, request: ForecastRequest): Forecast {
+export function forecast(data: ForecastData, request: ForecastRequest) {
   const { station } = data;
   const input = inputOf(data, request, request.origin);
   const { counts, grid } = input;
@@ -143,8 +111,11 @@ export function forecast(data: ForecastData, request: ForecastRequest): Forecast
   if (forecaster.end === MIN_TIME)
     throw new Failure(`${quoted(station.id)} has no whole, valid ${request.per ?? 'count'} to forecast from`);
 
+  // What was counted, where the origin lies in the past.
   const later = new Map(counts.filter(({ start }) => start >= origin).map(({ start, volume }) => [start, volume]));
-  const starts = startsIn(grid, { since: origin, until }).filter((start) => !input.isSkipped(start));
+  const starts = startsIn(grid, { since: origin, until }).filter(
+    (start) => !isWithin(skippedNear(data.settings.timezone, start), start, minutes),
+  );
   const rows = starts.flatMap((start) => {
     const prediction = forecaster.predict(start);
     return prediction ? { station: station.id, start, minutes, ...prediction, volume: later.get(start) ?? null } : [];
@@ -154,4 +125,87 @@ export function forecast(data: ForecastData, request: ForecastRequest): Forecast
   if (unknown > 0)
     notes.push(`no forecast for ${counted(unknown, 'interval')} at times of day that were never counted`);
   return { origin, rows, notes };
+}
+
+export interface BacktestRequest extends Omit<ForecastRequest, 'origin'> {
+  /** The first origin. */
+  readonly since?: Minute | undefined;
+  /** No count from here on is scored. */
+  readonly until?: Minute | undefined;
+}
+
+// Scripts rely on these names: add to them, never change them.
+export type Backtest = ReturnType<typeof backtest>;
+
+/** Its judged counts, or its last year where all are history. */
+const defaultStart = ({ cutoff, last }: CountedStation) => dayStart(cutoff <= last ? cutoff : last - 364 * DAY);
+
+/**
+ * Forecasts from each day of the past in turn. All three methods are scored on the same counts: those whose slot had a
+ * count before the origin. "Last week" is the latest of those.
+ */
+export function backtest(data: ForecastData, request: BacktestRequest) {
+  const { station } = data;
+  const { since = defaultStart(station), until = MAX_TIME } = request;
+  const input = inputOf(data, { ...request, origin: since }, until);
+  const { minutes } = input.grid;
+  const horizon = Math.max(request.horizon, minutes);
+  const counts = input.counts
+    .filter(({ start }) => start < until)
+    .map((count) => ({ ...count, isFaulty: touchesAny(data.faults, count.start, minutes) }));
+  const slots = new Map<Slot, { samples: number; sum: number; latest: number }>();
+  const sums = { counts: 0, faulty: 0, volume: 0, error: 0, slotMean: 0, lastWeek: 0, in80: 0, in95: 0 };
+  const origins = new Set<Minute>();
+
+  for (let origin = since, next = 0; next < counts.length; origin += DAY) {
+    for (let count = counts[next]; count && count.start + minutes <= origin; count = counts[++next]) {
+      const { samples = 0, sum = 0 } = slots.get(slotOf(count.start)) ?? {};
+      if (!count.isFaulty)
+        slots.set(slotOf(count.start), { samples: samples + 1, sum: sum + count.volume, latest: count.volume });
+    }
+    const forecaster = input.forecasterAt(origin);
+    for (let at = next; at < counts.length && counts[at]!.start < origin + horizon; at++) {
+      const { start, volume, isFaulty } = counts[at]!;
+      const slot = slots.get(slotOf(start));
+      const prediction = slot && start >= origin ? forecaster.predict(start) : undefined;
+      if (!slot || !prediction) continue;
+      sums[isFaulty ? 'faulty' : 'counts']++;
+      if (isFaulty) continue;
+      origins.add(origin);
+      sums.volume += volume;
+      sums.error += Math.abs(volume - prediction.forecast);
+      sums.slotMean += Math.abs(volume - slot.sum / slot.samples);
+      sums.lastWeek += Math.abs(volume - slot.latest);
+      sums.in80 += Number(volume >= prediction.low80 && volume <= prediction.high80);
+      sums.in95 += Number(volume >= prediction.low95 && volume <= prediction.high95);
+    }
+  }
+  if (sums.counts === 0)
+    throw new Failure(
+      `${quoted(station.id)} has nothing to test from ${formatMoment(since)}: that takes valid counts whose weekday and ` +
+        'time were counted in an earlier week. Check --since and --until',
+    );
+  return {
+    station: station.id,
+
+    /** The first and last origin that had a count to score. */
+    first: formatTime([...origins][0]!),
+    last: formatTime([...origins].at(-1)!),
+    origins: origins.size,
+    hours: horizon / 60,
+    minutes,
+    holidays: data.settings.holidays,
+
+    /** Forecasts that were scored, and those of counts within counter faults, which were not. */
+    counts: sums.counts,
+    faulty: sums.faulty,
+    meanVolume: sums.volume / sums.counts,
+    mae: sums.error / sums.counts,
+    slotMeanMae: sums.slotMean / sums.counts,
+    lastWeekMae: sums.lastWeek / sums.counts,
+
+    /** Shares, from 0 to 1. */
+    coverage80: sums.in80 / sums.counts,
+    coverage95: sums.in95 / sums.counts,
+  };
 }

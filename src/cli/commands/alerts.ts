@@ -8,7 +8,7 @@ import type { AlertRoute } from '../../sinks/common/route.js';
 import { Failure, UsageError } from '../../util/errors.js';
 import { counted, grouped, quoted } from '../../util/text.js';
 import type { Action, Invocation } from '../command.js';
-import { dataLines } from '../output/formats.js';
+import { printList } from '../output/formats.js';
 import { fail, note, print, screen } from '../output/terminal.js';
 import { withAlertSinks } from '../service/alerting.js';
 import { stopSignal } from '../signals.js';
@@ -19,14 +19,9 @@ type Subcommand = (routes: readonly AlertRoute[], options: Options) => Promise<n
 
 const list: Subcommand = (routes, options) =>
   reading(options, async (store) => {
-    const { format = 'table' } = options;
     const states = await Promise.all(routes.map((route) => routeState(store, route)));
     const remarks = states.flatMap(routeProblems).flatMap((text) => paragraph(text, screen()));
-    await print(
-      format === 'table'
-        ? sections(table(ROUTE_COLUMNS, states, screen()), remarks)
-        : dataLines(format, ROUTE_FIELDS, states),
-    );
+    await printList(options, ROUTE_FIELDS, states, (canvas) => sections(table(ROUTE_COLUMNS, states, canvas), remarks));
     return 0;
   });
 

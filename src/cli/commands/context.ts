@@ -1,4 +1,4 @@
-import { addContext, fetchContext, listContext, setNearness } from '../../app/context.js';
+import { addContext, contextSources, fetchContext, setNearness } from '../../app/context.js';
 import type { ADD_OPTIONS, FETCH_OPTIONS, SET_OPTIONS } from '../../app/options/context.js';
 import type { Basics } from '../../app/options/resolved.js';
 import { namedFiles } from '../../app/options/resolved.js';
@@ -10,9 +10,9 @@ import { WEATHER_METRES } from '../../store/context/repository.js';
 import { UsageError } from '../../util/errors.js';
 import { counted, grouped } from '../../util/text.js';
 import type { Action } from '../command.js';
-import { dataLines } from '../output/formats.js';
+import { dataLines, printList } from '../output/formats.js';
 import { exitCode, printProblems } from '../output/outcome.js';
-import { note, print, screen, shownPath, warn } from '../output/terminal.js';
+import { note, print, shownPath, warn } from '../output/terminal.js';
 import { reading, requireState, writing } from '../state.js';
 
 /** Here `--timezone` only says where the stations are. The state's own is fixed once counts are stored. */
@@ -21,22 +21,18 @@ const forState = <Options extends { readonly timezone?: string }>({ timezone: _,
 const nearnessSentence = ({ metres, minutes }: Nearness) =>
   `An incident names the road events within ${grouped(metres)} m and ${counted(minutes, 'minute')} of it.`;
 
-function printSources(
-  sources: readonly ContextSource[],
-  { format = 'table' }: Basics,
-  footnote?: string,
-): Promise<void> {
-  if (format !== 'table') return print(dataLines(format, SOURCE_FIELDS, sources));
-  const [canvas, shown] = [screen(), sources.map((source) => ({ ...source, path: shownPath(source.path) }))];
-  return print(sections(table(SOURCE_COLUMNS, shown, canvas), footnote ? paragraph(footnote, canvas) : []));
-}
+const printSources = (sources: readonly ContextSource[], options: Basics, footnote?: string) =>
+  printList(options, SOURCE_FIELDS, sources, (canvas) => {
+    const shown = sources.map((source) => ({ ...source, path: shownPath(source.path) }));
+    return sections(table(SOURCE_COLUMNS, shown, canvas), footnote ? paragraph(footnote, canvas) : []);
+  });
 
 export const add: Action<typeof ADD_OPTIONS> = ({ options, words: paths }) =>
   writing('context', forState(options), async (session) => {
     const { store } = session;
     const { format = 'table' } = options;
     const outcome = await addContext(session, namedFiles(paths, options), options);
-    const sources = store.stations.hasAny() ? listContext(store).sources : [];
+    const sources = store.stations.hasAny() ? contextSources(store) : [];
     for (const file of outcome.files) {
       const path = shownPath(file.path);
       if (format === 'table' && file.status === 'accepted') await print([`${path}: ${fileSentence(file)}`]);
@@ -51,7 +47,8 @@ export const add: Action<typeof ADD_OPTIONS> = ({ options, words: paths }) =>
 
 export const list: Action<Record<never, never>> = ({ options }) =>
   reading(options, async (store) => {
-    const { sources, nearness } = listContext(store);
+    const sources = contextSources(store);
+    const nearness = store.context.hasRoadEvents() ? store.context.nearness() : undefined;
     if (sources.length === 0)
       note('There is no weather and no road event yet. Add some with context add or context fetch.');
     await printSources(sources, options, nearness && nearnessSentence(nearness));
@@ -61,11 +58,8 @@ export const list: Action<Record<never, never>> = ({ options }) =>
 export const fetch: Action<typeof FETCH_OPTIONS> = ({ options }) => {
   requireState(options);
   return writing('context', forState(options), async (session) => {
-    await printSources(
-      await fetchContext(session, options),
-      options,
-      'Weather data by Open-Meteo.com, under CC BY 4.0.',
-    );
+    const sources = await fetchContext(session, options);
+    await printSources(sources, options, 'Weather data by Open-Meteo.com, under CC BY 4.0.');
     return 0;
   });
 };

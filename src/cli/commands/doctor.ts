@@ -1,16 +1,12 @@
 import { checkAndRepair } from '../../app/doctor.js';
 import type { WriteSession } from '../../pipeline/session.js';
+import { properties } from '../../render/rows.js';
 import { paragraph } from '../../render/text.js';
 import { counted } from '../../util/text.js';
 import type { Action } from '../command.js';
 import { dataLines, objectText } from '../output/formats.js';
 import { print, screen } from '../output/terminal.js';
 import { requireState, writing } from '../state.js';
-
-const MENDED_FIELDS = {
-  station: ({ station }: { station: string }) => station,
-  fault: ({ fault }: { fault: string }) => fault,
-};
 
 export const run: Action<Record<never, never>> = ({ options }) => {
   requireState(options);
@@ -24,7 +20,10 @@ export const run: Action<Record<never, never>> = ({ options }) => {
       `${counted(baselines, 'baseline')} and every verdict and incident ${mended.length > 0 ? 'now ' : ''}follow from the counts, and the logs are up to date.`,
     ];
     if (format === 'table') await print(sentences.flatMap((sentence) => paragraph(sentence, screen())));
-    else await print(format === 'csv' ? dataLines(format, MENDED_FIELDS, mended) : [objectText(format, diagnosis)]);
+    else
+      await print(
+        format === 'csv' ? dataLines(format, properties('station', 'fault'), mended) : [objectText(format, diagnosis)],
+      );
     return 0;
   };
   return writing('doctor', options, work, { check: 'thorough' });

@@ -11,30 +11,22 @@ import type { WriteSession } from '../../pipeline/session.js';
 import { evaluationFields, evaluationText } from '../../render/evaluation.js';
 import type { ReadStore } from '../../store/store.js';
 import type { Action, Invocation } from '../command.js';
-import { dataLines } from '../output/formats.js';
+import { printList } from '../output/formats.js';
 import { exitCode, printProblems } from '../output/outcome.js';
-import { print, screen, warn } from '../output/terminal.js';
+import { warn } from '../output/terminal.js';
 import { writing } from '../state.js';
 
 type Options = Invocation<typeof EVALUATE_OPTIONS>['options'];
 
-async function score(
-  session: WriteSession,
-  userState: ReadStore,
-  paths: readonly string[],
-  options: Options,
-): Promise<number> {
-  const { format = 'table' } = options;
+async function score(session: WriteSession, userState: ReadStore, paths: readonly string[], options: Options) {
   const outcome = await ingestFiles(session, paths, readConfigIn(options), latestYear);
   for (const file of outcome.files) printProblems(session.store, file, options);
   if (outcome.stations.length === 0) return 1;
   const evaluation = await evaluateIngested(session, userState, options);
   if (evaluation.planted.size === 0)
     warn('no event could be planted: that takes some hours of unbroken counts, with 60 vehicles an hour or more');
-  const { scores } = evaluation;
-  await print(
-    format === 'table' ? evaluationText(evaluation, screen()) : dataLines(format, evaluationFields(evaluation), scores),
-  );
+  const fields = evaluationFields(evaluation);
+  await printList(options, fields, evaluation.scores, (canvas) => evaluationText(evaluation, canvas));
   return exitCode(outcome, options);
 }
 

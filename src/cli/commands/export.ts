@@ -2,15 +2,12 @@ import { exportNotes, openExport } from '../../app/export.js';
 import type { EXPORT_OPTIONS } from '../../app/options/analysis.js';
 import { type ExportFormat, formatOfPath, USUAL_EXTENSIONS } from '../../render/export/format.js';
 import { saveExport, writeExport } from '../../render/export/save.js';
-import type { ReadStore } from '../../store/store.js';
 import { UsageError } from '../../util/errors.js';
 import { counted } from '../../util/text.js';
-import type { Action, Invocation } from '../command.js';
+import type { Action } from '../command.js';
 import { logger, note, shownPath, warn } from '../output/terminal.js';
 import { stopSignal } from '../signals.js';
 import { noteIfEmpty, showing, stationsIn } from '../state.js';
-
-type Options = Invocation<typeof EXPORT_OPTIONS>['options'];
 
 function formatOf(given: ExportFormat | undefined, out: string | undefined): ExportFormat {
   const format = given ?? (out === undefined ? 'csv' : formatOfPath(out));
@@ -20,18 +17,15 @@ function formatOf(given: ExportFormat | undefined, out: string | undefined): Exp
   return format;
 }
 
-/** In id order, and each once. */
-function chosenStations(store: ReadStore, options: Options) {
-  const named = new Set(stationsIn(store, options)?.map(({ key }) => key));
-  return store.stations.counted().filter(({ key }) => named.size === 0 || named.has(key));
-}
-
 export const run: Action<typeof EXPORT_OPTIONS> = ({ options }) => {
   const out = options.out === '-' ? undefined : options.out;
   const request = { ...options, format: formatOf(options.format, out) };
   return showing(options, async (store) => {
     const isEmpty = noteIfEmpty(store, options);
-    const exported = await openExport(store, chosenStations(store, options), request);
+    // In id order, and each once.
+    const named = new Set(stationsIn(store, options)?.map(({ key }) => key));
+    const stations = store.stations.counted().filter(({ key }) => named.size === 0 || named.has(key));
+    const exported = await openExport(store, stations, request);
     if (out === undefined) await writeExport(exported, process.stdout);
     else await saveExport(exported, out, stopSignal());
 

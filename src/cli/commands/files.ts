@@ -1,4 +1,3 @@
-import { listCorrections, listFiles, listRejects, listSecondPasses } from '../../app/files.js';
 import type { FILES_OPTIONS } from '../../app/options/counts.js';
 import { stateFolder } from '../../app/options/resolved.js';
 import {
@@ -13,13 +12,12 @@ import {
 } from '../../render/lists.js';
 import type { Fields } from '../../render/rows.js';
 import { type Column, paragraph, sections, table } from '../../render/text.js';
-import type { FileEntry } from '../../store/files/types.js';
 import type { ReadStore } from '../../store/store.js';
 import { UsageError } from '../../util/errors.js';
 import { counted, grouped } from '../../util/text.js';
 import type { Action, Invocation } from '../command.js';
-import { dataLines, objectLines } from '../output/formats.js';
-import { note, print, screen, shownPath } from '../output/terminal.js';
+import { printList, printRow } from '../output/formats.js';
+import { note, shownPath } from '../output/terminal.js';
 import { reading, requireState, writing } from '../state.js';
 
 type Options = Invocation<typeof FILES_OPTIONS>['options'];
@@ -27,7 +25,7 @@ type Options = Invocation<typeof FILES_OPTIONS>['options'];
 const ROWS_SHOWN = 40;
 
 interface Listing<Item> {
-  readonly read: (store: ReadStore) => readonly Item[];
+  read(files: ReadStore['files']): readonly Item[];
   readonly fields: Fields<Item>;
   readonly columns: readonly Column<Item>[];
   readonly ifNone: string;
@@ -36,30 +34,27 @@ interface Listing<Item> {
 }
 
 async function list<Item extends { path: string }>(options: Options, listing: Listing<Item>): Promise<void> {
-  const { format = 'table', all } = options;
   const { read, fields, columns, ifNone, remarks } = listing;
-  const items = await reading(options, async (store) => read(store));
+  const items = await reading(options, async ({ files }) => read(files));
   if (items.length === 0) note(ifNone);
-  if (format !== 'table') return print(dataLines(format, fields, items));
-  const canvas = screen();
-  const shown = (all ? items : items.slice(-ROWS_SHOWN)).map((item) => ({ ...item, path: shownPath(item.path) }));
-  const rest =
-    shown.length < items.length
-      ? [canvas.dim(`These are the latest ${shown.length} of ${grouped(items.length)}; --all lists them all.`)]
-      : [];
-  const under = shown.flatMap((item) => remarks?.(item) ?? []).flatMap((text) => paragraph(text, canvas));
-  return print(sections([...table(columns, shown, canvas), ...rest], under));
+  return printList(options, fields, items, (canvas) => {
+    const shown = (options.all ? items : items.slice(-ROWS_SHOWN)).map((item) => ({
+      ...item,
+      path: shownPath(item.path),
+    }));
+    const rest =
+      shown.length < items.length
+        ? [canvas.dim(`These are the latest ${shown.length} of ${grouped(items.length)}; --all lists them all.`)]
+        : [];
+    const under = shown.flatMap((item) => remarks?.(item) ?? []).flatMap((text) => paragraph(text, canvas));
+    return sections([...table(columns, shown, canvas), ...rest], under);
+  });
 }
 
-const remarksOn = ({ path, reason, warnings }: FileEntry) =>
-  [...(reason ? [reason] : []), ...warnings].map((text) => `${path}: ${text}`);
-
-/** `files --forget` */
 async function forgetFile(given: string, options: Options): Promise<number> {
   requireState(options);
   const { forget } = await import('../../app/forget.js');
   return writing('forget', options, async (session) => {
-    const { format = 'table' } = options;
     const { file, ...figures } = await forget(session, given);
     const { stations, stationsGone, cleared, raised, stillHeldBy, holidaysOff } = figures;
     const row = { file: file.path, counts: file.counts, corrected: file.corrected, ...figures, id: file.id };
@@ -77,7 +72,7 @@ async function forgetFile(given: string, options: Options): Promise<number> {
       file.status === 'refused'
         ? `Forgot that ${shownPath(file.path)} was refused. Nothing of it was stored.`
         : sentences.filter(Boolean).join(' ');
-    await print(format === 'table' ? paragraph(message, screen()) : objectLines(format, row));
+    await printRow(options, row, (canvas) => paragraph(message, canvas));
     return 0;
   });
 }
@@ -88,32 +83,33 @@ export const run: Action<typeof FILES_OPTIONS> = async ({ options }) => {
   if (options.forget !== undefined) return forgetFile(options.forget, options);
   if (options.rejects)
     await list(options, {
-      read: listRejects,
+      read: (files) => files.rejectsOf(files.finishedIds()),
       fields: REJECT_FIELDS,
       columns: REJECT_COLUMNS,
       ifNone: 'No row has been rejected.',
     });
   else if (options.corrections)
     await list(options, {
-      read: listCorrections,
+      read: (files) => files.correctionsOf(files.finishedIds()),
       fields: CORRECTION_FIELDS,
       columns: CORRECTION_COLUMNS,
       ifNone: 'No volume has been replaced.',
     });
   else if (options.clockChanges)
     await list(options, {
-      read: listSecondPasses,
+      read: (files) => files.secondPassesOf(files.finishedIds()),
       fields: SECOND_PASS_FIELDS,
       columns: SECOND_PASS_COLUMNS,
       ifNone: 'No count is of an hour that the clocks repeated. Only offsets or --timezone can tell.',
     });
   else
     await list(options, {
-      read: listFiles,
+      read: (files) => files.list(),
       fields: { ...FILE_FIELDS, id: ({ id }) => id },
-      columns: [{ heading: 'id', cell: ({ id }) => String(id), align: 'right' }, ...FILE_COLUMNS],
+      columns: FILE_COLUMNS,
       ifNone: `No file has been read into ${stateFolder(options)} yet.`,
-      remarks: remarksOn,
+      remarks: ({ path, reason, warnings }) =>
+        [...(reason ? [reason] : []), ...warnings].map((text) => `${path}: ${text}`),
     });
   return 0;
 };

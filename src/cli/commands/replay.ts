@@ -6,15 +6,14 @@ import { namedFiles, readConfigIn } from '../../app/options/resolved.js';
 import { type ReplayOutcome, replay } from '../../app/replay.js';
 import { reportFields } from '../../app/report.js';
 import { feedOf } from '../../app/tail.js';
-import { networkTable } from '../../render/network-text.js';
+import { networkTable } from '../../render/report-text.js';
 import { rowOf } from '../../render/rows.js';
 import { paragraph, sections } from '../../render/text.js';
 import type { ReadStore } from '../../store/store.js';
 import { counted } from '../../util/text.js';
 import type { Action, Invocation } from '../command.js';
-import { colouredLine } from '../output/anomaly-feed.js';
+import { colouredLine, incidentPrinter } from '../output/event-lines.js';
 import { dataLines } from '../output/formats.js';
-import { incidentPrinter } from '../output/incident-lines.js';
 import { exitCode, printProblems, printSummary } from '../output/outcome.js';
 import { print, screen } from '../output/terminal.js';
 import { commandLine, printCacheStats, writing } from '../state.js';
@@ -29,10 +28,8 @@ function printOutcome(store: ReadStore, outcome: ReplayOutcome, options: Options
   if (written) {
     const sentence = `The stream of ${counted(written.counts, 'count')} went to ${into} as ${counted(written.files, 'file')}.`;
     const lines = [...paragraph(sentence, screen()), `To judge them: ${commandLine(options, 'watch', into)}`];
-    return printSummary(store, outcome, options, {
-      lines,
-      fields: { streamed: written.counts, streamedFiles: written.files },
-    });
+    const fields = { streamed: written.counts, streamedFiles: written.files };
+    return printSummary(store, outcome, options, { lines, fields });
   }
   const order = top !== undefined ? 'counts' : format === 'table' ? 'anomalies' : 'station';
   const stations = sortStations(outcome.stations, order);

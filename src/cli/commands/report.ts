@@ -5,14 +5,11 @@ import type { NetworkReport, StationReport } from '../../analytics/reports.js';
 import { incidentDigest } from '../../app/incidents.js';
 import type { REPORT_OPTIONS } from '../../app/options/analysis.js';
 import type { Format } from '../../app/options/options.js';
-import { figureRows, networkReport, reportFields, stationReport } from '../../app/report.js';
+import { figureRows, networkReport, reportFields, selectStations, stationReport } from '../../app/report.js';
 import type { DocumentFormat } from '../../app/report-documents.js';
-import { selectStations } from '../../app/stations.js';
-import type { Period } from '../../domain/incident.js';
 import { formatMoment } from '../../domain/time.js';
-import { networkTable } from '../../render/network-text.js';
 import { FIGURE_FIELDS, figureRowTable, stationObject } from '../../render/report-rows.js';
-import { stationText } from '../../render/station-text.js';
+import { networkTable, stationText } from '../../render/report-text.js';
 import { tableText } from '../../render/tables/table.js';
 import { type Canvas, paragraph, sections } from '../../render/text.js';
 import { verdictNotes } from '../../render/verdict-notes.js';
@@ -39,7 +36,7 @@ const BY_EXTENSION: Readonly<Record<string, Format | FileOutput>> = {
   '.txt': 'table',
 };
 
-export const isDocument = (output: Format | FileOutput): output is FileOutput =>
+const isDocument = (output: Format | FileOutput): output is FileOutput =>
   ['html', 'md', 'xlsx', 'site'].includes(output);
 
 /** `allowsSite` if the command asks for all stations. */
@@ -64,7 +61,7 @@ function outputOf(out: string | undefined, format: Format | undefined, allowsSit
   );
 }
 
-export function save(path: string, content: string | Uint8Array, makesFolder = false): void {
+function save(path: string, content: string | Uint8Array, makesFolder = false): void {
   try {
     if (makesFolder) mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, content);
@@ -77,14 +74,9 @@ type Options = Invocation<typeof REPORT_OPTIONS>['options'];
 
 const INCIDENTS_SHOWN = 3;
 
-interface Request extends Omit<Options, 'out'> {
-  readonly out: string | undefined;
-  readonly name: string;
-  readonly output: Format | FileOutput;
-  readonly period: Period | undefined;
-}
+type Request = ReturnType<typeof requestOf>;
 
-function requestOf(options: Options): Request {
+function requestOf(options: Options) {
   const { slot, top, all, format, since, until, figures } = options;
   const name = oneStationIn(options);
   const out = options.out === '-' ? undefined : options.out;
@@ -140,12 +132,7 @@ async function writeDocument(store: ReadStore, request: Request, output: FileOut
   note(`Wrote ${join(out, INDEX)} and ${counted(stations, 'station page')}.`);
 }
 
-function networkText(
-  store: ReadStore,
-  stations: readonly CountedStation[],
-  request: Request,
-  canvas: Canvas,
-): string[] {
+function networkText(store: ReadStore, stations: readonly CountedStation[], request: Request, canvas: Canvas) {
   const { top, all, out, period } = request;
   const periodFlags = (['since', 'until'] as const).flatMap((end) =>
     request[end] === undefined ? [] : [`--${end}`, formatMoment(request[end])],

@@ -1,34 +1,31 @@
 import { sortStations } from '../../analytics/reports.js';
 import type { STATIONS_OPTIONS } from '../../app/options/counts.js';
-import { findStations } from '../../app/stations.js';
+import { searchStations } from '../../domain/station-search.js';
+
 import { STATION_COLUMNS } from '../../render/lists.js';
 import { STATION_FIELDS } from '../../render/rows.js';
 import { paragraph, table } from '../../render/text.js';
 import { counted, quoted } from '../../util/text.js';
 import type { Action } from '../command.js';
-import { dataLines } from '../output/formats.js';
-import { note, print, screen } from '../output/terminal.js';
+import { printList } from '../output/formats.js';
+import { note } from '../output/terminal.js';
 import { noteIfEmpty, showing } from '../state.js';
 
 const ROWS_SHOWN = 40;
 
 export const run: Action<typeof STATIONS_OPTIONS> = ({ options, words }) =>
   showing(options, async (store) => {
-    const { format = 'table', all } = options;
     const text = words.join(' ');
-    const found = findStations(store, text || undefined);
+    const all = store.stations.counted();
+    const found = text === '' ? all : searchStations(all, text);
     if (!noteIfEmpty(store, options) && found.length === 0)
       note(`No station matches ${quoted(text)}. Try fewer words.`);
 
-    const canvas = screen();
-    if (format !== 'table') await print(dataLines(format, STATION_FIELDS, found));
-    else if (all || found.length <= ROWS_SHOWN) await print(table(STATION_COLUMNS, found, canvas));
-    else {
+    await printList(options, STATION_FIELDS, found, (canvas) => {
+      if (options.all || found.length <= ROWS_SHOWN) return table(STATION_COLUMNS, found, canvas);
+      const busiest = sortStations(found, 'counts').slice(0, ROWS_SHOWN);
       const rest = `These are the ${ROWS_SHOWN} with most counts, of ${counted(found.length, 'station')}. Add words from a street to find one, or --all to list them all.`;
-      await print([
-        ...table(STATION_COLUMNS, sortStations(found, 'counts').slice(0, ROWS_SHOWN), canvas),
-        ...paragraph(rest, canvas).map(canvas.dim),
-      ]);
-    }
+      return [...table(STATION_COLUMNS, busiest, canvas), ...paragraph(rest, canvas).map(canvas.dim)];
+    });
     return 0;
   });

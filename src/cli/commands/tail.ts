@@ -13,9 +13,8 @@ import type { AnomalyFilter } from '../../store/verdicts.js';
 import { UsageError } from '../../util/errors.js';
 import { counted } from '../../util/text.js';
 import type { Action, Invocation } from '../command.js';
-import { colouredLine } from '../output/anomaly-feed.js';
+import { colouredIncident, colouredLine } from '../output/event-lines.js';
 import { dataLine, dataLines } from '../output/formats.js';
-import { colouredIncident } from '../output/incident-lines.js';
 import { logger, note, print } from '../output/terminal.js';
 import { stopSignal, untilStopped } from '../signals.js';
 import { commandLine, differingFlags, noteIfEmpty, reading, showing, stationsIn } from '../state.js';
@@ -24,7 +23,6 @@ type Options = Invocation<typeof TAIL_OPTIONS>['options'];
 
 const POLL_MS = 50;
 
-/** A log, and how its items are printed. */
 interface LogView<Item> extends EventLog<Item> {
   readonly noun: string;
   readonly fields: Fields<Item>;
@@ -75,12 +73,7 @@ function checkFollowable(store: ReadStore, options: Options): void {
 }
 
 /** Follows one database, until a restore puts another in its place. */
-async function follow<Item>(
-  log: LogView<Item>,
-  options: Options,
-  signal: AbortSignal,
-  isFirst: boolean,
-): Promise<void> {
+async function follow<Item>(log: LogView<Item>, options: Options, signal: AbortSignal, isFirst: boolean) {
   // A JSON array that never ends could not be read.
   const format = options.format === 'json' ? 'jsonl' : (options.format ?? 'table');
   const folder = stateFolder(options);
@@ -115,7 +108,7 @@ async function follow<Item>(
   note(`The state in ${folder} has been removed or replaced.`);
 }
 
-async function followForever<Item>(log: LogView<Item>, options: Options, signal: AbortSignal): Promise<void> {
+async function followForever<Item>(log: LogView<Item>, options: Options, signal: AbortSignal) {
   for (let isFirst = true; ; isFirst = false) await follow(log, options, signal, isFirst);
 }
 

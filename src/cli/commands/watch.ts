@@ -12,9 +12,8 @@ import { Failure, messageOf, UsageError } from '../../util/errors.js';
 import { counted } from '../../util/text.js';
 import type { RunningServer } from '../../web/server.js';
 import type { Action, Invocation } from '../command.js';
-import { batchHeader, printBatch } from '../output/batch-lines.js';
-import { incidentPrinter } from '../output/incident-lines.js';
-import { exitCode, printSummary } from '../output/outcome.js';
+import { incidentPrinter } from '../output/event-lines.js';
+import { batchHeader, exitCode, printBatch, printSummary } from '../output/outcome.js';
 import { logger, note, print, shownPath } from '../output/terminal.js';
 import { ConfigReloader } from '../service/config-reloader.js';
 import type { GivenModels } from '../service/given-models.js';
@@ -22,7 +21,8 @@ import { retryOnDiskErrors } from '../service/retry.js';
 import { stopSignal, untilStopped } from '../signals.js';
 import { printCacheStats, writing } from '../state.js';
 
-type Options = Invocation<typeof WATCH_OPTIONS>['options'];
+type WatchInvocation = Invocation<typeof WATCH_OPTIONS>;
+type Options = WatchInvocation['options'];
 
 export function prepareFolder(folder: string, options: Omit<Options, 'model'>): void {
   if (resolve(folder) === resolve(stateFolder(options)))
@@ -58,7 +58,7 @@ async function once(session: WriteSession, folder: string, options: Options, han
 }
 
 async function live(
-  invocation: Invocation<typeof WATCH_OPTIONS>,
+  invocation: WatchInvocation,
   folder: string,
   handlers: Handlers,
   signal: AbortSignal,
@@ -107,11 +107,7 @@ async function live(
 }
 
 /** The watcher, with the server and the alerts around it where they are asked for. */
-async function watch(
-  invocation: Invocation<typeof WATCH_OPTIONS>,
-  folder: string,
-  models: GivenModels | undefined,
-): Promise<number> {
+async function watch(invocation: WatchInvocation, folder: string, models: GivenModels | undefined) {
   const { options } = invocation;
   const handlers = models?.handlers;
   const signal = stopSignal();
@@ -120,11 +116,9 @@ async function watch(
       return writing('watch', options, (session) => once(session, folder, options, handlers), { signal, isLive: true });
     if (!options.serve) return live(invocation, folder, handlers, signal);
     const { servingDuring } = await import('../service/serving.js');
-    return servingDuring(
-      options,
-      { watched: resolve(folder), models: models?.served() ?? [] },
-      signal,
-      (serverSignal, server) => live(invocation, folder, handlers, serverSignal, server),
+    const extras = { watched: resolve(folder), models: models?.served() ?? [] };
+    return servingDuring(options, extras, signal, (serverSignal, server) =>
+      live(invocation, folder, handlers, serverSignal, server),
     );
   };
   if (!hasAlerts(options)) return work();
@@ -133,10 +127,8 @@ async function watch(
 }
 
 export const run: Action<typeof WATCH_OPTIONS> = async (invocation) => {
-  const {
-    options,
-    words: [folder = '.'],
-  } = invocation;
+  const { options } = invocation;
+  const [folder = '.'] = invocation.words;
   if (options.once && options.serve) throw new UsageError('give --once or --serve, not both');
   const { model } = options;
   const models = model ? await (await import('../service/given-models.js')).givenModels(model) : undefined;

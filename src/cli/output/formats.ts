@@ -1,6 +1,9 @@
 import type { Format } from '../../app/options/options.js';
+import type { Basics } from '../../app/options/resolved.js';
 import { type Fields, rowOf } from '../../render/rows.js';
+import type { Canvas } from '../../render/text.js';
 import { csvLine } from '../../util/csv.js';
+import { print, screen } from './terminal.js';
 
 type DataFormat = Exclude<Format, 'table'>;
 
@@ -31,3 +34,14 @@ export const objectText = (format: 'json' | 'jsonl', value: object): string =>
 /** A result that is one row: an object, and not a list of one. */
 export const objectLines = (format: DataFormat, row: object): string[] =>
   format === 'csv' ? [Object.keys(row), Object.values(row)].map(csvLine) : [objectText(format, row)];
+
+/** Prints a list in a data format, or else the text that stands for it. */
+export const printList = <Item>(
+  { format = 'table' }: Basics,
+  fields: Fields<Item>,
+  items: Iterable<Item>,
+  text: (canvas: Canvas) => Iterable<string>,
+): Promise<void> => print(format === 'table' ? text(screen()) : dataLines(format, fields, items));
+
+export const printRow = ({ format = 'table' }: Basics, row: object, text: (canvas: Canvas) => string[]) =>
+  print(format === 'table' ? text(screen()) : objectLines(format, row));

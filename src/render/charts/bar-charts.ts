@@ -1,6 +1,7 @@
 import { sum } from '../../util/aggregate.js';
 import { valueAxis } from '../../util/ticks.js';
 import { html, type Markup } from '../html/markup.js';
+import { longest } from '../text.js';
 import {
   boxKey,
   type Chart,
@@ -22,7 +23,7 @@ interface BarChart extends Chart {
   readonly bars: readonly { readonly label: string; readonly values: readonly number[]; readonly tip?: string }[];
   /** A shaded stretch behind the bars. The first bar takes up 0 to 1, the second 1 to 2. */
   readonly band?: { readonly label: string; readonly from: number; readonly to: number } | undefined;
-  readonly unit?: string;
+
   /** The bars are bins that touch, each labelled at its lower edge. */
   readonly areBins?: boolean;
 }
@@ -33,15 +34,15 @@ const barClass = (tone: Tone): string => `${tone === 'main' || tone === 'alert' 
 
 /** Vertical bars, for a histogram or a few categories. */
 export function barChart(chart: BarChart): Markup {
-  const { title, series, bars, band, unit, areBins, width = HALF_WIDTH, height = 200 } = chart;
-  const longest = Math.max(0, ...bars.map(({ label }) => label.length));
-  const labelEvery = Math.ceil((bars.length * (longest * LETTER + 8)) / (width - 50));
+  const { title, series, bars, band, areBins, width = HALF_WIDTH, height = 200 } = chart;
+
+  const labelEvery = Math.ceil((bars.length * (longest(bars.map(({ label }) => label)) * LETTER + 8)) / (width - 50));
   const ticks = bars
     .map(({ label }, at) => ({ at: at + (areBins ? 0 : 0.5), label }))
     .filter((_, at) => at % labelEvery === 0);
   // A bin that stopped at the top would look cut off.
   const heights = bars.map(({ values }) => sum(values) + (areBins ? 1 : 0));
-  const up = valueAxis(heights, unit);
+  const up = valueAxis(heights);
   const { x, y, axes } = plot({ from: 0, to: bars.length, ticks }, up, width, height);
   const thickness = pixels(areBins ? x(1) - x(0) - 2 : Math.min(WIDEST_BAR, 0.76 * (x(1) - x(0))));
   const stacks = bars.map(({ values, tip: text }, at) =>
@@ -81,7 +82,6 @@ const LABEL_LETTER = 1.12 * LETTER;
 
 /** Horizontal bars with their names and values, for a ranking. */
 export function rankChart({ title, bars, tones = {}, width = FULL_WIDTH }: RankChart): Markup {
-  const longest = (texts: string[]) => Math.max(0, ...texts.map(({ length }) => length));
   const letters = Math.min(longest(bars.map(({ label }) => label)), Math.floor((0.45 * width) / LABEL_LETTER));
   const left = pixels(letters * LABEL_LETTER + 8);
   const max = Math.max(0, ...bars.map(({ value }) => value));

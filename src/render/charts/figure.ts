@@ -14,14 +14,12 @@ import {
 import type { Axis } from '../../util/ticks.js';
 import { type Content, html, type Markup } from '../html/markup.js';
 
-export type Scale = (value: number) => number;
-
 /** A tenth of a pixel is finer than anyone can see, and keeps the file small. */
 export const pixels = (value: number): number => Math.round(value * 10) / 10;
 
 export const linear =
-  ({ from, to }: Pick<Axis, 'from' | 'to'>, start: number, end: number): Scale =>
-  (value) =>
+  ({ from, to }: Pick<Axis, 'from' | 'to'>, start: number, end: number) =>
+  (value: number) =>
     pixels(start + ((value - from) / (to - from || 1)) * (end - start));
 
 const every = (step: number, from: number, to: number, offset = 0) =>
@@ -74,7 +72,6 @@ export const boxKey = (label: string, className: string): Key => [
   html`<rect class="${className}" x="1" y="1" width="20" height="10"/>`,
 ];
 
-/** A shape's tooltip. */
 export const tip = (text: string | undefined): Content => text && html`<title>${text}</title>`;
 
 export function figure({ title, width, height }: Required<Chart>, keys: readonly Key[], drawing: Content): Markup {
@@ -89,14 +86,8 @@ export function figure({ title, width, height }: Required<Chart>, keys: readonly
 /** About how wide a letter of a label is. */
 export const LETTER = 6.6;
 
-interface Plot {
-  readonly x: Scale;
-  readonly y: Scale;
-  readonly axes: Markup;
-}
-
 /** The scales of a rectangular plot, and its grid and labels. */
-export function plot(across: Axis, up: Axis, width: number, height: number): Plot {
+export function plot(across: Axis, up: Axis, width: number, height: number) {
   const left = Math.max(42, 10 + LETTER * Math.max(...up.ticks.map(({ label }) => label.length)));
   const [x, y] = [linear(across, left, width - 8), linear(up, height - 24, 10)];
   const [start, end, floor] = [x(across.from), x(across.to), y(up.from)];

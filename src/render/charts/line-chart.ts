@@ -10,7 +10,7 @@ interface Labelled<Item> {
   readonly items: readonly (Item & { readonly tip?: string })[];
 }
 
-export interface LineChart extends Chart {
+interface LineChart extends Chart {
   readonly axis: Axis;
   readonly xs: readonly number[];
   /** The last is drawn on top. */
@@ -20,7 +20,6 @@ export interface LineChart extends Chart {
   readonly marks?: Labelled<{ readonly x: number; readonly y: number; readonly side: 'high' | 'low' }>;
   /** Shaded stretches of the axis. */
   readonly spans?: Labelled<{ readonly from: number; readonly to: number }>;
-  readonly unit?: string;
 }
 
 /** The indexes of each stretch without a gap. */
@@ -37,9 +36,9 @@ function stretches(values: Values): number[][] {
 const TRIANGLES = { high: 'm0 -4l3.6 6.4h-7.2z', low: 'm0 4l3.6 -6.4h-7.2z' };
 
 export function lineChart(chart: LineChart): Markup {
-  const { title, axis, xs, band, marks, spans, unit, width = FULL_WIDTH, height = 230 } = chart;
+  const { title, axis, xs, band, marks, spans, width = FULL_WIDTH, height = 230 } = chart;
   const lines = chart.lines.filter(({ values }) => values.some((value) => value !== null));
-  const up = valueAxis([...lines.flatMap(({ values }) => values), ...(band?.high ?? []), ...(band?.low ?? [])], unit);
+  const up = valueAxis([...lines.flatMap(({ values }) => values), ...(band?.high ?? []), ...(band?.low ?? [])]);
   const { x, y, axes } = plot(axis, up, width, height);
   const trace = (run: number[], values: Values) => run.map((at) => `${x(xs[at]!)} ${y(values[at]!)}`).join(' ');
   // A lone value would have no length, and so not show.

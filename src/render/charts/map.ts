@@ -57,7 +57,7 @@ function shape(symbol: MapSymbol, x: number, y: number, radius: number, text?: s
     : html`<circle class="${symbol === 'plain' ? 'hollow muted' : 'pale main'}" cx="${x}" cy="${y}" r="${radius}">${tip(text)}</circle>`;
 }
 
-function extent(values: readonly number[]): { middle: number; span: number } {
+function extent(values: readonly number[]) {
   const [min, max] = [minOf(values), maxOf(values)];
   return { middle: (min + max) / 2, span: max - min };
 }

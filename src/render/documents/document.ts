@@ -2,28 +2,17 @@ import { allFigures } from '../../analytics/figures/station-figures.js';
 import type { NetworkReport, StationReport } from '../../analytics/reports.js';
 import { datesText } from '../../domain/time.js';
 import { anomalyPercent, countsOf, findsIncidents, type StateSettings, sumTallies } from '../../domain/verdict.js';
-import { maxOf, minOf, sum } from '../../util/aggregate.js';
+import { maxOf, minOf, sumBy } from '../../util/aggregate.js';
 import { formatPercent, share } from '../../util/format-number.js';
 import { counted, grouped } from '../../util/text.js';
 import { incidentTotalsText } from '../incidents.js';
-import { basisSentence, type KeyFigure, keyFigures, placeText, verdictSentence } from '../key-figures.js';
+import { basisSentence, keyFigures, placeText, verdictSentence } from '../key-figures.js';
 import * as tables from '../tables/report-tables.js';
-import type { Table } from '../tables/table.js';
 import { joined } from '../text.js';
 import { verdictNotes } from '../verdict-notes.js';
 
 /** A report without its charts: what Markdown and a workbook hold, and a page begins with. */
-export interface ReportDocument {
-  readonly title: string;
-  readonly subtitle: string;
-  /** It names the period of the key figures. */
-  readonly heading: string;
-  readonly figures: readonly KeyFigure[];
-  readonly notes: readonly string[];
-  readonly method: string;
-  /** `inFull` is for a workbook, which has room for every day and year. */
-  tables(inFull: boolean): readonly Table[];
-}
+export type ReportDocument = ReturnType<typeof documentOfStation>;
 
 const method = ({ sigma, resample }: StateSettings): string =>
   `An anomaly is a ${resample === 0 ? 'count' : `${resample}-minute sum`} outside the mean ± ${sigma} standard deviations of the station's history for the same ` +
@@ -31,7 +20,7 @@ const method = ({ sigma, resample }: StateSettings): string =>
   "AADT is AASHTO's average of averages, given only where each weekday of each month has a usable day; without it, ADT " +
   'uses the hours of partial days too, weighs each weekday once, and is adjusted for no season. Volumes are of one station, so as a rule of one direction. Times are local. ';
 
-export function documentOfStation(report: StationReport): ReportDocument {
+export function documentOfStation(report: StationReport) {
   const { station, settings, worst, weatherEffects } = report;
   const [{ figures, profile, years, days }, incidents] = [allFigures(report.traffic), report.incidents()];
   return {
@@ -51,7 +40,8 @@ export function documentOfStation(report: StationReport): ReportDocument {
       ...(station.lat === null ? [] : [`Location: ${placeText(station)}.`]),
     ],
     method: method(settings),
-    tables: (inFull) => [
+    /** `inFull` is for a workbook, which has room for every day and year. */
+    tables: (inFull: boolean) => [
       tables.incidentsTable(incidents),
       tables.yearTable(years),
       tables.monthTable(inFull ? years.flatMap(({ months }) => months) : figures.months),
@@ -74,24 +64,22 @@ export function documentOfNetwork(report: NetworkReport): ReportDocument {
   const judged = stations.filter((station) => anomalyPercent(station.tally) !== null).length;
   const withIncidents = report.stations.filter((row) => row.incidents.length > 0).length;
   const found = findsIncidents(settings);
-  const all: (readonly [label: string, value: number, basis: string] | false)[] = [
-    ['Stations', stations.length, `${grouped(judged)} with counts judged`],
-    ['Counts', countsOf(tally), `${grouped(tally.history)} of them history`],
-    found && ['Incidents', incidents.length, `at ${counted(withIncidents, 'station')}`],
-    [
-      'Anomalies',
-      tally.anomalies,
-      percent === null ? 'nothing was judged' : `${formatPercent(percent)} of those judged`,
-    ],
-    toJudge > 0 && ['Unscored', tally.unscored, `${share(tally.unscored, toJudge)} of those to judge`],
-  ];
+  const anomalyShare = percent === null ? 'nothing was judged' : `${formatPercent(percent)} of those judged`;
+  const figure = (label: string, value: number, basis: string) => ({ label, value: grouped(value), basis });
   return {
     title: `Traffic counts at ${counted(stations.length, 'station')}`,
-    subtitle: `${counted(sum(stations.map(({ volume }) => volume)), 'vehicle')}, ${datesText(first, last)}`,
+    subtitle: `${counted(
+      sumBy(stations, ({ volume }) => volume),
+      'vehicle',
+    )}, ${datesText(first, last)}`,
     heading: 'Summary',
-    figures: all
-      .filter((row) => row !== false)
-      .map(([label, value, basis]) => ({ label, value: grouped(value), basis })),
+    figures: [
+      figure('Stations', stations.length, `${grouped(judged)} with counts judged`),
+      figure('Counts', countsOf(tally), `${grouped(tally.history)} of them history`),
+      found && figure('Incidents', incidents.length, `at ${counted(withIncidents, 'station')}`),
+      figure('Anomalies', tally.anomalies, anomalyShare),
+      toJudge > 0 && figure('Unscored', tally.unscored, `${share(tally.unscored, toJudge)} of those to judge`),
+    ].filter((one) => one !== false),
     notes: [...(found ? [incidentTotalsText(incidentTotals)] : []), ...verdictNotes(stations, settings, tally)],
     method: method(settings),
     tables: (inFull) => [

@@ -1,7 +1,6 @@
-import { maxOf } from '../../util/aggregate.js';
 import { printable } from '../../util/text.js';
 import { cellText, isNumeric, type Table, tableOf, trimmed } from '../tables/table.js';
-import { sections } from '../text.js';
+import { longest, sections } from '../text.js';
 import type { ReportDocument } from './document.js';
 
 /** Tags become entities, since not every renderer honours a backslash before them. */
@@ -21,7 +20,7 @@ function tableLines(table: Table): string[] {
     columns.map(({ heading }) => heading),
     ...rows.map((row) => row.map((value, at) => escaped(cellText(value, columns[at]!.style)))),
   ];
-  const widths = headings.map((heading, at) => maxOf([3, heading.length, ...cells.map((row) => row[at]!.length)]));
+  const widths = headings.map((heading, at) => longest(['---', heading, ...cells.map((row) => row[at]!)]));
   const isRight = columns.map(({ style }) => isNumeric(style));
   const line = (row: readonly string[]) =>
     `| ${row.map((cell, at) => (isRight[at] ? cell.padStart(widths[at]!) : cell.padEnd(widths[at]!))).join(' | ')} |`;
@@ -31,9 +30,9 @@ function tableLines(table: Table): string[] {
 
 export function markdown({ title, subtitle, heading, figures, notes, method, tables }: ReportDocument): string {
   const summary = tableOf(heading, figures, [
-    ['Figure', 'text', ({ label }) => label],
-    ['Value', 'text', ({ value }) => value],
-    ['Basis', 'text', ({ basis }) => basis],
+    ['Figure', 'text', 'label'],
+    ['Value', 'text', 'value'],
+    ['Basis', 'text', 'basis'],
   ]);
   return sections(
     [`# ${escaped(title)}`],

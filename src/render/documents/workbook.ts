@@ -2,6 +2,7 @@ import writeExcelFile, { type Cell } from 'write-excel-file/node';
 import { MS_PER_MINUTE, parseMoment } from '../../domain/time.js';
 import { printable } from '../../util/text.js';
 import { cellText, isNumeric, type NumberStyle, type Style, type Table, type Value } from '../tables/table.js';
+import { longest } from '../text.js';
 import type { ReportDocument } from './document.js';
 
 const FORMATS: Record<NumberStyle, string> = {
@@ -38,7 +39,7 @@ function sheetOf({ title, columns, rows }: Table) {
     }),
   );
   const widths = columns.map(({ heading, style }, at) =>
-    rows.reduce((max, row) => Math.max(max, cellText(row[at]!, style).length), heading.length),
+    longest([heading, ...rows.map((row) => cellText(row[at]!, style))]),
   );
   return {
     sheet: title,
@@ -49,15 +50,8 @@ function sheetOf({ title, columns, rows }: Table) {
 }
 
 /** A summary in words, then a sheet for each table, whose numbers are not rounded. */
-export function workbook({
-  title,
-  subtitle,
-  heading,
-  figures,
-  notes,
-  method,
-  tables,
-}: ReportDocument): Promise<Buffer> {
+export function workbook(document: ReportDocument): Promise<Buffer> {
+  const { title, subtitle, heading, figures, notes, method, tables } = document;
   // Merged cells do not grow to fit their text, and Excel shows a long one in the text format as ####.
   const across = (value: string): Cell[] => [
     {

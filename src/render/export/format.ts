@@ -1,4 +1,3 @@
-/** The extensions that stand for each format. */
 const EXTENSIONS = {
   csv: ['.csv'],
   json: ['.json'],

@@ -1,7 +1,7 @@
 import { ByteWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer';
 import type { Batch } from '../../analytics/export/rows.js';
 import { MS_PER_MINUTE } from '../../domain/time.js';
-import type { ExportColumn } from './columns.js';
+import type { ExportColumn } from './text-formats.js';
 
 /** A row group is held whole while it is written. */
 const GROUP_ROWS = 32_768;

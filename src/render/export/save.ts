@@ -9,9 +9,7 @@ import { Failure, messageOf } from '../../util/errors.js';
 import { syncToDisk } from '../../util/files.js';
 import { isGzipped } from './format.js';
 
-interface Export {
-  readonly chunks: Iterable<string | Uint8Array>;
-}
+type Export = { readonly chunks: Iterable<string | Uint8Array> };
 
 /** A stream that makes each chunk only when the last has been consumed. */
 const streamOf = ({ chunks }: Export): Readable => Readable.from(chunks, { highWaterMark: 1 });

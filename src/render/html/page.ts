@@ -89,7 +89,6 @@ export const beside = (...contents: readonly Content[]): Markup =>
 /** Keeps a number on one line with its unit, and an id in one piece. */
 const unbroken = (text: string) => text.replace(/(?<=\d|PHF|same|simple) /g, '\u00a0').replaceAll('-', '-\u2060');
 
-/** The key figures. */
 export const tiles = (all: readonly KeyFigure[]): Markup =>
   html`<dl class="tiles">${all.map(
     ({ label, value, basis }) => html`<div><dt>${label}</dt><dd><b>${value}</b>${unbroken(basis)}</dd></div>`,

@@ -1,7 +1,7 @@
-import type { MonthFigures } from '../../analytics/figures/factors.js';
+import type { Hourly, Profile } from '../../analytics/figures/averages.js';
+import type { MonthFigures } from '../../analytics/figures/period.js';
 import { CHECK_TITLES, type Check, daysIn, type PeriodFigures } from '../../analytics/figures/period.js';
 import type { DayFigures } from '../../analytics/figures/station-figures.js';
-import type { Hourly, Profile } from '../../analytics/figures/time-of-day.js';
 import {
   type FigureRow,
   type NetworkReport,
@@ -25,28 +25,28 @@ import { type ColumnOf, type Table, tableOf } from './table.js';
 
 export const WEATHER_NOTE = 'Daily volume beside a dry day of 15 °C, ± two standard deviations.';
 
-export const weatherTable = (effects: readonly WeatherEffect[]): Table =>
+export const weatherTable = (effects: readonly WeatherEffect[]) =>
   tableOf('What weather does', effects, [
-    ['Weather', 'text', ({ weather }) => weather],
+    ['Weather', 'text', 'weather'],
     ['Working day', 'change', ({ workingDay }) => workingDay?.percent],
     ['Working ±', 'decimal', ({ workingDay }) => workingDay?.margin],
     ['Day off', 'change', ({ dayOff }) => dayOff?.percent],
     ['Day off ±', 'decimal', ({ dayOff }) => dayOff?.margin],
-    ['Like days seen', 'whole', ({ days }) => days],
+    ['Like days seen', 'whole', 'days'],
   ]);
 
 /** `2019-10-06 14:15` */
 const spacedTime = (time: number): string => formatTime(time).replace('T', ' ');
 
 const YEAR_COLUMNS: readonly ColumnOf<PeriodFigures>[] = [
-  ['Year', 'text', ({ period }) => period],
+  ['Year', 'text', 'period'],
   ['Days', 'whole', daysIn],
   ['Usable', 'whole', ({ days }) => days.usable],
   ['Complete', 'percent', completeness],
-  ['AADT', 'whole', ({ aadt }) => aadt],
-  ['ADT, unadjusted', 'whole', ({ adt }) => adt],
-  ['Mon–Fri', 'whole', ({ weekdayAdt }) => weekdayAdt],
-  ['Sat–Sun', 'whole', ({ weekendAdt }) => weekendAdt],
+  ['AADT', 'whole', 'aadt'],
+  ['ADT, unadjusted', 'whole', 'adt'],
+  ['Mon–Fri', 'whole', 'weekdayAdt'],
+  ['Sat–Sun', 'whole', 'weekendAdt'],
   ['Change', 'change', ({ change }) => change?.percent],
   ['AM peak', 'text', ({ amPeak }) => amPeak?.start],
   ['AM volume', 'whole', ({ amPeak }) => amPeak?.volume],
@@ -58,24 +58,24 @@ const YEAR_COLUMNS: readonly ColumnOf<PeriodFigures>[] = [
   ['Split', 'percent', ({ split }) => split?.percent],
 ];
 
-export const yearTable = (years: readonly PeriodFigures[]): Table => tableOf('Years', years, YEAR_COLUMNS);
+export const yearTable = (years: readonly PeriodFigures[]) => tableOf('Years', years, YEAR_COLUMNS);
 
-export const monthTable = (months: readonly MonthFigures[]): Table =>
+export const monthTable = (months: readonly MonthFigures[]) =>
   tableOf('Months', months, [
-    ['Month', 'text', ({ month }) => month],
-    ['Usable days', 'whole', ({ days }) => days],
-    ['ADT', 'whole', ({ adt }) => adt],
-    ['MADT', 'whole', ({ madt }) => madt],
-    ['Factor', 'factor', ({ factor }) => factor],
-    ['On year before', 'change', ({ changePercent }) => changePercent],
+    ['Month', 'text', 'month'],
+    ['Usable days', 'whole', 'days'],
+    ['ADT', 'whole', 'adt'],
+    ['MADT', 'whole', 'madt'],
+    ['Factor', 'factor', 'factor'],
+    ['On year before', 'change', 'changePercent'],
   ]);
 
-export const weekdayTable = ({ weekdays }: PeriodFigures): Table =>
+export const weekdayTable = ({ weekdays }: PeriodFigures) =>
   tableOf('Days of the week', weekdays, [
-    ['Day', 'text', ({ weekday }) => weekday],
-    ['Usable days', 'whole', ({ days }) => days],
-    ['Average', 'whole', ({ adt }) => adt],
-    ['Factor', 'factor', ({ factor }) => factor],
+    ['Day', 'text', 'weekday'],
+    ['Usable days', 'whole', 'days'],
+    ['Average', 'whole', 'adt'],
+    ['Factor', 'factor', 'factor'],
   ]);
 
 export function hourTable({ weekday, weekend, week }: Profile): Table {
@@ -97,51 +97,52 @@ const NEEDS: Partial<Record<Check['check'], string>> = {
   month: 'needs the same month a year before',
 };
 
-const findingsText = ({ check, result, findings }: Check) =>
-  result === 'untested' ? NEEDS[check] : firstFew(findings, 6);
-
-export const checkTable = ({ checks }: PeriodFigures): Table =>
+export const checkTable = ({ checks }: PeriodFigures) =>
   tableOf('Quality checks', checks, [
     ['Check', 'text', ({ check }) => CHECK_TITLES[check]],
     ['Result', 'text', ({ result }) => RESULTS[result]],
-    ['Findings', 'prose', findingsText],
+    [
+      'Findings',
+      'prose',
+      ({ check, result, findings }) => (result === 'untested' ? NEEDS[check] : firstFew(findings, 6)),
+    ],
   ]);
 
-export const dayTable = (title: string, days: readonly DayFigures[]): Table =>
+const USABLE: ColumnOf<DayFigures> = ['Usable', 'text', ({ usable }) => (usable ? 'yes' : 'no')];
+
+export const dayTable = (title: string, days: readonly DayFigures[]) =>
   tableOf(title, days, [
-    ['Date', 'time', ({ date }) => date],
-    ['Day', 'text', ({ weekday }) => weekday],
-    ['Volume', 'whole', ({ volume }) => volume],
-    ...(days.some(({ usable }) => usable)
-      ? [['Usable', 'text', ({ usable }) => (usable ? 'yes' : 'no')] satisfies ColumnOf<DayFigures>]
-      : []),
-    ['Reason', 'prose', ({ reason }) => reason],
+    ['Date', 'time', 'date'],
+    ['Day', 'text', 'weekday'],
+    ['Volume', 'whole', 'volume'],
+    ...(days.some(({ usable }) => usable) ? [USABLE] : []),
+    ['Reason', 'prose', 'reason'],
   ]);
 
-export const incidentsTable = (incidents: readonly StoredIncident[], withStation = false): Table =>
+export const incidentsTable = (incidents: readonly StoredIncident[], withStation = false) =>
   tableOf('Incidents', incidents, [
-    ...(withStation ? [['Station', 'station', ({ station }) => station] satisfies ColumnOf<StoredIncident>] : []),
+    ...(withStation ? [['Station', 'station', 'station'] as const] : []),
     ['Start', 'time', ({ start }) => spacedTime(start)],
-    ['Kind', 'text', ({ kind }) => kind],
-    ['Severity', 'text', ({ severity }) => severity],
-    ['Status', 'text', ({ status }) => status],
+    ['Kind', 'text', 'kind'],
+    ['Severity', 'text', 'severity'],
+    ['Status', 'text', 'status'],
     ['What happened', 'prose', (one) => [explained(one), ...one.notes.map(({ text }) => text)].join('. Note: ')],
   ]);
 
-export const anomalyTable = (anomalies: readonly Anomaly[], sigma: number): Table =>
+export const anomalyTable = (anomalies: readonly Anomaly[], sigma: number) =>
   tableOf('Worst anomalies', anomalies, [
     ['Time', 'time', ({ start }) => spacedTime(start)],
     ['Slot', 'text', ({ start }) => formatSlot(slotOf(start))],
     ['Side', 'text', sideOf],
-    ['Volume', 'whole', ({ volume }) => volume],
-    ['Expected', 'whole', ({ mean }) => mean],
+    ['Volume', 'whole', 'volume'],
+    ['Expected', 'whole', 'mean'],
     ['Normal from', 'whole', ({ mean, stddev }) => Math.max(0, Math.ceil(mean - sigma * stddev))],
     ['Normal to', 'whole', ({ mean, stddev }) => Math.floor(mean + sigma * stddev)],
-    ['Samples', 'whole', ({ samples }) => samples],
+    ['Samples', 'whole', 'samples'],
     ['z', 'decimal', zOf],
   ]);
 
-export const leftOutTable = (days: readonly DayFigures[]): Table =>
+export const leftOutTable = (days: readonly DayFigures[]) =>
   dayTable(
     'Days left out',
     days.filter(({ averaged }) => !averaged),
@@ -186,32 +187,29 @@ export function stationYearTable({ stations }: NetworkReport): Table {
   return tableOf<FigureRow>('Years', rows, [...NAME_COLUMNS, ...YEAR_COLUMNS]);
 }
 
+type Borough = [area: string, group: readonly NetworkStation[]];
+
 /** Empty where no file named a borough. */
 export function boroughTable({ stations }: NetworkReport): Table {
   const named = [...groupedBy(stations, ({ station }) => station.area)].sort(
     ([a], [b]) => Number(a === '') - Number(b === '') || byText(a, b),
   );
-  const groups = named.length > 1 ? [...named, ['All', stations] as const] : named.filter(([area]) => area !== '');
-  const rows = groups.map(([area, group]) => ({
-    area,
-    group,
-    tally: sumTallies(group.map(({ station }) => station.tally)),
-  }));
-  return tableOf('Boroughs', rows, [
-    ['Borough', 'text', ({ area }) => area || 'Not given'],
-    ['Stations', 'whole', ({ group }) => group.length],
-    ['Vehicles', 'whole', ({ group }) => sumBy(group, ({ station }) => station.volume)],
-    ['Mean ADT', 'whole', ({ group }) => mean(group.flatMap(({ figures }) => figures.adt ?? []))],
-    ['Incidents', 'whole', ({ group }) => sumBy(group, ({ incidents }) => incidents.length)],
-    ...verdicts(({ tally }: (typeof rows)[number]) => tally),
+  const groups: Borough[] = named.length > 1 ? [...named, ['All', stations]] : named.filter(([area]) => area !== '');
+  return tableOf('Boroughs', groups, [
+    ['Borough', 'text', ([area]) => area || 'Not given'],
+    ['Stations', 'whole', ([, group]) => group.length],
+    ['Vehicles', 'whole', ([, group]) => sumBy(group, ({ station }) => station.volume)],
+    ['Mean ADT', 'whole', ([, group]) => mean(group.flatMap(({ figures }) => figures.adt ?? []))],
+    ['Incidents', 'whole', ([, group]) => sumBy(group, ({ incidents }) => incidents.length)],
+    ...verdicts(([, group]: Borough) => sumTallies(group.map(({ station }) => station.tally))),
   ]);
 }
 
-const reviewReason = ({ station: { tally }, incident }: ReviewRow): string =>
+const reviewReason = ({ station: { tally }, incident }: ReviewRow) =>
   (incident && explained(incident)) ??
   `${counted(tally.anomalies, 'anomaly', 'anomalies')}, ${formatPercent(anomalyPercent(tally))} of the counts judged`;
 
-export const reviewTable = (report: NetworkReport): Table =>
+export const reviewTable = (report: NetworkReport) =>
   tableOf('Most in need of a look', stationsToReview(report).slice(0, REVIEW_ROWS), [
     ...NAME_COLUMNS,
     ['From', 'time', ({ incident }) => incident && formatDate(incident.start)],

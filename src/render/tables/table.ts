@@ -25,12 +25,19 @@ export interface Table {
   readonly rows: readonly (readonly Value[])[];
 }
 
-export type ColumnOf<Item> = readonly [heading: string, style: Style, value: (item: Item) => Value | undefined];
+type Property<Item> = keyof { [Name in keyof Item as Item[Name] extends Value | undefined ? Name : never]: Name };
+type Getter<Item> = Property<Item> | ((item: Item) => Value | undefined);
+
+/** Its value is a property's name, or a function. */
+export type ColumnOf<Item> = readonly [heading: string, style: Style, value: Getter<Item>];
+
+const read = <Item>(item: Item, getter: Getter<Item>) =>
+  (typeof getter === 'function' ? getter(item) : (item[getter as keyof Item] as Value)) ?? null;
 
 export const tableOf = <Item>(title: string, items: readonly Item[], columns: readonly ColumnOf<Item>[]): Table => ({
   title,
   columns: columns.map(([heading, style]) => ({ heading, style })),
-  rows: items.map((item) => columns.map(([, , value]) => value(item) ?? null)),
+  rows: items.map((item) => columns.map(([, , value]) => read(item, value))),
 });
 
 export const isNumeric = (style: Style): style is NumberStyle => style in NUMBER_STYLES;
@@ -46,11 +53,10 @@ export function trimmed({ title, columns, rows }: Table): Table {
   return { title, columns: kept.map((at) => columns[at]!), rows: rows.map((row) => kept.map((at) => row[at]!)) };
 }
 
-/** The columns of a table for the terminal. */
 export const textColumns = <Item>(columns: readonly ColumnOf<Item>[]): Column<Item>[] =>
   columns.map(([heading, style, value]) => ({
     heading,
-    cell: (item) => cellText(value(item) ?? null, style),
+    cell: (item) => cellText(read(item, value), style),
     ...((isNumeric(style) || style === 'right') && { align: 'right' }),
     ...(style === 'prose' && { cut: 'end' }),
     ...(style === 'path' && { cut: 'start' }),

@@ -1,8 +1,138 @@
-import { DAY, HOUR, MIN_TIME, type Minute, timeOfDay } from '../../../domain/time.js';
-import { ErrorModel } from './error-model.js';
-import { FeatureExtractor, type Features } from './features.js';
-import { type IsHoliday, MAX_GROWTH, NOISE_VEHICLES } from './prior-years.js';
-import { OnlineRegression } from './regression.js';
+import { DAY, HOUR, isWeekend, MIN_TIME, type Minute, timeOfDay } from '../../../domain/time.js';
+import { ExponentialMeans } from './exponential-means.js';
+import type { Features } from './features.js';
+import { FeatureExtractor, type IsHoliday, MAX_GROWTH, PRIOR_WEIGHTS } from './features.js';
+import { defaultScatter, NOISE_VEHICLES } from './weekly-profile.js';
+
+/** The ends of the 95% and 80% intervals. */
+const QUANTILES = [0.025, 0.1, 0.9, 0.975];
+/** Errors are counted in bins of a tenth of their scale, out to so many scales either side. */
+const BINS_PER_SCALE = 10;
+const MAX_SCALES = 12;
+const BINS = 2 * MAX_SCALES * BINS_PER_SCALE;
+const middleOf = (bin: number) => (bin + 0.5) / BINS_PER_SCALE - MAX_SCALES;
+
+const SCALE_MEMORY_DAYS = 60;
+const HISTOGRAM_MEMORY_DAYS = 365;
+
+/** A Laplace distribution stands in for so many hours of errors. */
+const LAPLACE_HOURS = 100;
+const LAPLACE = Float64Array.from(
+  { length: BINS },
+  (_, bin) => (LAPLACE_HOURS * Math.exp(-Math.abs(middleOf(bin)))) / (2 * BINS_PER_SCALE),
+);
+
+const KINDS = { ordinary: 0, near: 1, holiday: 2 };
+/** How much wider than an ordinary day's the errors of each kind are assumed to be, and those of a time that was never counted. */
+const PRIOR_WIDTHS = [1, 1.3, 2.5];
+const UNSEEN_WIDTH = 4;
+
+/** The errors of earlier forecasts: how large the errors run at each hour, and how they are spread at that scale. */
+class ErrorModel {
+  private readonly overall = new ExponentialMeans(1, SCALE_MEMORY_DAYS * DAY);
+  private readonly byHour = new ExponentialMeans(2 * 24, SCALE_MEMORY_DAYS * DAY);
+  private readonly byKind = new ExponentialMeans(3, 3 * HISTOGRAM_MEMORY_DAYS * DAY);
+  private readonly histogram = new Float64Array(BINS);
+  private now = MIN_TIME;
+  /** In scales, for each of `QUANTILES`. */
+  bounds: readonly number[] = [];
+
+  /** `share` is a count's part of an hour, and `prior` the assumed size of these errors, in default scatters. */
+  constructor(
+    private readonly share: number,
+    private readonly prior: number,
+  ) {
+    this.refit();
+  }
+
+  private hourOf(time: Minute): number {
+    return 24 * Number(isWeekend(time)) + Math.floor(timeOfDay(time) / HOUR);
+  }
+
+  private ordinaryScale(time: Minute, { usual }: Features): number {
+    const overall = this.overall.shrunk(0, this.now, this.prior, 24 / this.share);
+    return defaultScatter(usual) * this.byHour.shrunk(this.hourOf(time), this.now, overall, 5 / this.share);
+  }
+
+  /** About the mean size of an error at a time. */
+  scale(time: Minute, features: Features): number {
+    const kind = KINDS[features.kind];
+    const width = kind === 0 ? 1 : this.byKind.shrunk(kind, this.now, PRIOR_WIDTHS[kind]!, 48 / this.share);
+    return this.ordinaryScale(time, features) * width * (features.isUnseen ? UNSEEN_WIDTH : 1);
+  }
+
+  learn(time: Minute, features: Features, error: number, scale: number): void {
+    const bin = Math.floor((error / scale + MAX_SCALES) * BINS_PER_SCALE);
+    this.histogram[Math.max(0, Math.min(BINS - 1, bin))]! += this.share;
+    // One closure must not widen the intervals for weeks.
+    const size = Math.max(0.1, Math.min(Math.abs(error), 4 * scale));
+    if (features.kind === 'ordinary') {
+      this.overall.add(0, time, size / defaultScatter(features.usual));
+      this.byHour.add(this.hourOf(time), time, size / defaultScatter(features.usual));
+    } else this.byKind.add(KINDS[features.kind], time, size / this.ordinaryScale(time, features));
+    this.now = time;
+  }
+
+  /** Brings the bounds up to date, once a day. */
+  refit(): void {
+    const { histogram } = this;
+    let total = 0;
+    for (let bin = 0; bin < BINS; bin++) {
+      histogram[bin]! *= 1 - 1 / HISTOGRAM_MEMORY_DAYS;
+      total += histogram[bin]! + LAPLACE[bin]!;
+    }
+    let [bin, below] = [0, 0];
+    this.bounds = QUANTILES.map((share) => {
+      for (; below + histogram[bin]! + LAPLACE[bin]! < share * total; bin++) below += histogram[bin]! + LAPLACE[bin]!;
+      return middleOf(bin);
+    });
+  }
+}
+
+const PRIOR = Object.values(PRIOR_WEIGHTS);
+const SIZE = PRIOR.length;
+/** The prior weights count for so many hours in which a feature was as large as a typical error. */
+const PRIOR_HOURS = 60;
+const MEMORY_DAYS = 500;
+
+/** Weighs the features by an online regression of least absolute error, drawn towards the prior weights. */
+class OnlineRegression {
+  private readonly weights = Float64Array.from(PRIOR);
+  /** The normal equations of the error that the prior weights leave. The last column is their right-hand side. */
+  private readonly sums = Array.from({ length: SIZE }, () => new Float64Array(SIZE + 1));
+
+  predict(values: readonly number[], weights: ArrayLike<number> = this.weights): number {
+    let sum = 0;
+    for (let at = 0; at < SIZE; at++) sum += weights[at]! * values[at]!;
+    return sum;
+  }
+
+  /** `excess` is the count less its usual volume, `scale` a typical error, and `share` the count's part of an hour. */
+  learn(values: readonly number[], excess: number, scale: number, share: number): void {
+    // Dividing a squared error by its size makes it an absolute one.
+    const weight = share / (scale * Math.max(Math.abs(excess - this.predict(values)), scale / 2));
+    const left = excess - this.predict(values, PRIOR);
+    for (let row = 0; row < SIZE; row++) {
+      const [sums, feature] = [this.sums[row]!, weight * values[row]!];
+      if (feature === 0) continue;
+      for (let column = 0; column < SIZE; column++) sums[column]! += feature * values[column]!;
+      sums[SIZE]! += feature * left;
+    }
+  }
+
+  /** Brings the weights up to date, once a day. Gauss-Seidel converges in a few sweeps, since it starts from yesterday's. */
+  refit(): void {
+    const { weights } = this;
+    for (const sums of this.sums) for (let at = 0; at <= SIZE; at++) sums[at]! *= 1 - 1 / MEMORY_DAYS;
+    for (let sweep = 0; sweep < 4; sweep++)
+      for (let row = 0; row < SIZE; row++) {
+        const sums = this.sums[row]!;
+        let left = sums[SIZE]!;
+        for (let at = 0; at < SIZE; at++) if (at !== row) left -= sums[at]! * (weights[at]! - PRIOR[at]!);
+        weights[row] = PRIOR[row]! + left / (sums[row]! + PRIOR_HOURS);
+      }
+  }
+}
 
 /** A run of one volume is suspect once it is this many vehicles off the usual, and, unless of zeros, this long. */
 const VEHICLES_OFF = 40;
@@ -21,14 +151,6 @@ class StuckCounterFilter {
     this.off += Math.abs(volume - usual) || 0;
     return this.off >= VEHICLES_OFF && (volume === 0 || this.length >= REPEATS);
   }
-}
-
-export interface Prediction {
-  readonly forecast: number;
-  readonly low80: number;
-  readonly high80: number;
-  readonly low95: number;
-  readonly high95: number;
 }
 
 /**
@@ -69,7 +191,7 @@ export class Forecaster {
   }
 
   /** Undefined for a time of day that has never been counted. */
-  predict(time: Minute): Prediction | undefined {
+  predict(time: Minute) {
     const features = this.extractor.extract(time);
     if (!features) return undefined;
     const { regression, errors } = this.horizons.find(({ reach }) => time - this.end < reach)!;

@@ -8,9 +8,9 @@ import type { Feedback } from '../../../store/incidents/types.js';
 import type { PeriodKind, StoredPeriod } from '../../../store/periods.js';
 import { UsageError } from '../../../util/errors.js';
 import type { Invocation } from '../../command.js';
-import { dataLines } from '../../output/formats.js';
-import { looksLikeId, printIncidents } from '../../output/incident-lines.js';
-import { note, print, screen } from '../../output/terminal.js';
+import { looksLikeId, printIncidents } from '../../output/event-lines.js';
+import { printList } from '../../output/formats.js';
+import { note } from '../../output/terminal.js';
 import { commandLine, reading, requireState, stationsIn, writing } from '../../state.js';
 
 type Options = Invocation<typeof INCIDENTS_OPTIONS>['options'];
@@ -22,19 +22,17 @@ const FEEDBACK = new Map<string, Feedback | null | undefined>([
   ['note', undefined],
 ]);
 
-const printPeriods = (periods: readonly StoredPeriod[], { format = 'table' }: Options) =>
-  print(format === 'table' ? table(PERIOD_COLUMNS, periods, screen()) : dataLines(format, PERIOD_FIELDS, periods));
+const printPeriods = (periods: readonly StoredPeriod[], options: Options) =>
+  printList(options, PERIOD_FIELDS, periods, (canvas) => table(PERIOD_COLUMNS, periods, canvas));
 
 function annotate(action: string, ids: readonly string[], options: Options): Promise<void> {
   if (ids.length === 0) throw new UsageError(`${action} needs an incident's id, as in: incidents ${action} kqmz`);
   if (action === 'note' && options.note === undefined) throw new UsageError('note needs --note TEXT');
   const response = { feedback: FEEDBACK.get(action), note: options.note };
-  return writing('incidents', options, ({ store }) =>
-    printIncidents(
-      store.write(() => ids.map((id) => respond(store, id, response))),
-      options.format ?? 'table',
-    ),
-  );
+  return writing('incidents', options, ({ store }) => {
+    const incidents = store.write(() => ids.map((id) => respond(store, id, response)));
+    return printIncidents(incidents, options);
+  });
 }
 
 async function printAdded(periods: readonly StoredPeriod[], options: Options): Promise<void> {
@@ -73,7 +71,6 @@ function lift(numbers: readonly string[], options: Options): Promise<void> {
   });
 }
 
-/** Does one of `INCIDENT_ACTIONS`. */
 export function runAction([action = '', ...words]: readonly string[], options: Options): Promise<void> {
   requireState(options);
   if (FEEDBACK.has(action)) return annotate(action, words, options);

@@ -9,7 +9,7 @@ import { likeliest } from '../../../util/did-you-mean.js';
 import { UsageError } from '../../../util/errors.js';
 import { grouped, quoted } from '../../../util/text.js';
 import type { Action, Invocation } from '../../command.js';
-import { looksLikeId, printIncidents } from '../../output/incident-lines.js';
+import { looksLikeId, printIncidents } from '../../output/event-lines.js';
 import { note, print, screen } from '../../output/terminal.js';
 import { commandLine, noteIfEmpty, showing, stationsIn } from '../../state.js';
 
@@ -24,7 +24,7 @@ async function list(store: ReadStore, options: Options): Promise<void> {
     stations: stationsIn(store, options)?.map(({ key }) => key),
     lines: lines ?? (format === 'table' && !all ? ROWS_SHOWN : -1),
   });
-  await printIncidents(incidents, format);
+  await printIncidents(incidents, options);
   if (noteIfEmpty(store, options)) return;
   if (!findsIncidents(store.settings.get()))
     note(
@@ -42,11 +42,8 @@ async function listNamed(store: ReadStore, words: readonly string[], options: Op
   if (words.length === 0) return list(store, options);
   const name = words.join(' ');
   if (searchStations(store.stations.counted(), name).length === 0) {
-    if (words.every(looksLikeId))
-      return printIncidents(
-        words.map((id) => incidentNamed(store, id)),
-        options.format ?? 'table',
-      );
+    const byId = (id: string) => incidentNamed(store, id);
+    if (words.every(looksLikeId)) return printIncidents(words.map(byId), options);
     const meant = likeliest(words[0]!, INCIDENT_ACTIONS);
     if (meant) throw new UsageError(`${quoted(words[0]!)} is no action and no station. Did you mean ${meant}?`);
   }

@@ -1,8 +1,7 @@
 import { useMemo } from 'preact/hooks';
 import type { StationFigures } from '../../../analytics/figures/station-figures.js';
 import type { WeatherEffect } from '../../../domain/weather.js';
-import { calendarChart, weekChart } from '../../../render/charts/heat-maps.js';
-import { profileChart } from '../../../render/charts/traffic-charts.js';
+import { calendarChart, profileChart, weekChart } from '../../../render/charts/traffic-charts.js';
 import { type Content, html } from '../../../render/html/markup.js';
 import { tableHtml } from '../../../render/html/page.js';
 import { basisSentence, keyFigures } from '../../../render/key-figures.js';

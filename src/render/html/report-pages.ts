@@ -2,26 +2,74 @@ import type { PeriodFigures } from '../../analytics/figures/period.js';
 import { allFigures } from '../../analytics/figures/station-figures.js';
 import type { Series, SlotFigures } from '../../analytics/judged-counts.js';
 import type { StationReport } from '../../analytics/reports.js';
+import { isThin, type NetworkReport, sortStations } from '../../analytics/reports.js';
 import type { Period } from '../../domain/incident.js';
 import { formatSlot, type Slot, slotOf } from '../../domain/slot.js';
 import { DAY, datesText, dayStart, formatMoment, HOUR, type Minute } from '../../domain/time.js';
-import { type Anomaly, FEW_SAMPLES, findsIncidents } from '../../domain/verdict.js';
+import { type Anomaly, anomalyPercent, FEW_SAMPLES, findsIncidents } from '../../domain/verdict.js';
 import type { StoredIncident } from '../../store/incidents/types.js';
 import type { CountedStation } from '../../store/stations.js';
-import { formatWhole } from '../../util/format-number.js';
-import { counted } from '../../util/text.js';
+import { groupedBy, maxOf, mean } from '../../util/aggregate.js';
+import { formatPercent, formatWhole } from '../../util/format-number.js';
+import { counted, firstFew, grouped } from '../../util/text.js';
+import { barChart, rankChart } from '../charts/bar-charts.js';
 import { FULL_WIDTH, HALF_WIDTH } from '../charts/figure.js';
-import { calendarChart, weekChart } from '../charts/heat-maps.js';
-import { dailyChart, profileChart, slotChart, volumeChart } from '../charts/traffic-charts.js';
-import { documentOfStation } from '../documents/document.js';
+import { kmEast, kmNorth, type MapPoint, mapChart, outlyingPoints } from '../charts/map.js';
+import {
+  calendarChart,
+  dailyChart,
+  profileChart,
+  slotChart,
+  volumeChart,
+  weekChart,
+} from '../charts/traffic-charts.js';
+import { documentOfNetwork, documentOfStation } from '../documents/document.js';
 import { incidentTotalsText } from '../incidents.js';
 import { basisSentence, verdictSentence } from '../key-figures.js';
 import * as tables from '../tables/report-tables.js';
+import { boroughTable, reviewTable, stationTable } from '../tables/report-tables.js';
 import type { Table } from '../tables/table.js';
 import { verdictNotes } from '../verdict-notes.js';
-import { isPlaced, locationMap } from './location.js';
 import { type Content, html } from './markup.js';
 import { beside, type Links, page, prose, section, smallPrint, tableHtml, tiles } from './page.js';
+
+const NEAR_KM = 2;
+const MAX_NEIGHBOURS = 60;
+
+type Placed = CountedStation & { readonly lon: number; readonly lat: number };
+
+const isPlaced = (station: CountedStation): station is Placed => station.lon !== null && station.lat !== null;
+
+const labelOf = ({ id, name }: CountedStation): string => `${id} ${name}`.trim();
+
+function locationMap(station: Placed, all: readonly CountedStation[], links?: Links): Content {
+  const { lon, lat } = station;
+  const near = all
+    .filter(isPlaced)
+    .map((other) => ({ other, km: Math.hypot(kmEast(other.lon - lon, lat), kmNorth(other.lat - lat)) }))
+    .filter(({ other, km }) => other.key !== station.key && km <= NEAR_KM)
+    .sort((a, b) => a.km - b.km)
+    .slice(0, MAX_NEIGHBOURS);
+  const pointOf = (one: Placed) => ({ lon: one.lon, lat: one.lat, tip: labelOf(one) });
+  const points: MapPoint[] = [
+    { ...pointOf(station), symbol: 'measured', size: 0.7 },
+    ...near.map(({ other }): MapPoint => ({ ...pointOf(other), symbol: 'plain', size: 0.08, href: links?.(other.id) })),
+  ];
+  const [north, east] = [lat.toFixed(5), lon.toFixed(5)];
+  return [
+    mapChart({
+      title: 'Location',
+      width: HALF_WIDTH,
+      height: 230,
+      points,
+      labels: [{ lon, lat, text: station.id }],
+      symbols: { measured: 'this station', plain: `others within ${NEAR_KM} km` },
+    }),
+    smallPrint(
+      html`Latitude ${north}, longitude ${east}. <a class="screen" href="https://www.openstreetmap.org/?mlat=${north}&amp;mlon=${east}&amp;zoom=17" rel="noreferrer">Open a street map</a>`,
+    ),
+  ];
+}
 
 /** The longest time in which single counts can be told apart, and the time that is shown of a longer one. */
 const READABLE = 16 * DAY;
@@ -174,6 +222,123 @@ export function stationHtml(report: StationReport, context: PageContext): string
         tableHtml(tables.checkTable(figures)),
         titled(tables.leftOutTable(periodDays), 10),
       ),
+    ],
+  });
+}
+
+const RANKED = 20;
+const STATIONS_SHOWN = 25;
+const BIN_PERCENT = 5;
+const TONES = {
+  main: `judged mostly on ${FEW_SAMPLES} samples of history or more`,
+  muted: `judged mostly on fewer than ${FEW_SAMPLES} samples of history`,
+};
+
+function networkMap({ stations }: NetworkReport, links?: Links): Content {
+  const located = stations.map(({ station }) => station).filter(isPlaced);
+  const outliers = outlyingPoints(located);
+  const placed = located.filter((station) => !outliers.has(station));
+  if (placed.length === 0) return smallPrint('There is no map, since no file gave the place of a station.');
+  const flagged = new Set(
+    stations.filter(({ incidents }) => incidents[0]?.severity === 'high').map(({ station }) => station),
+  );
+  const highest = maxOf([1, ...placed.map(({ tally }) => anomalyPercent(tally) ?? 0)]);
+  const points = placed.map((station): MapPoint => {
+    const percent = anomalyPercent(station.tally);
+    return {
+      lon: station.lon,
+      lat: station.lat,
+      symbol: flagged.has(station) ? 'flagged' : percent === null ? 'plain' : 'measured',
+      size: (percent ?? 0) / highest,
+      tip: `${labelOf(station)}: ${percent === null ? 'nothing judged' : `${formatPercent(percent)} anomalies`}`,
+      href: links?.(station.id),
+    };
+  });
+  const areas = [...groupedBy(placed, ({ area }) => area)].filter(([area]) => area !== '');
+  const labels =
+    placed.length <= RANKED
+      ? placed.map(({ lon, lat, id }) => ({ lon, lat, text: id }))
+      : areas.map(([text, group]) => ({
+          text,
+          lon: mean(group.map(({ lon }) => lon))!,
+          lat: mean(group.map(({ lat }) => lat))!,
+        }));
+  const absent = [
+    located.length < stations.length &&
+      `${counted(stations.length - located.length, 'station')} whose place no file gave`,
+    outliers.size > 0 &&
+      `${grouped(outliers.size)} far from all the rest (${firstFew([...outliers].map(({ id }) => id))})`,
+  ].filter(Boolean);
+  return [
+    mapChart({
+      title: 'Stations, sized by their share of anomalies',
+      height: placed.length <= RANKED ? 320 : 760,
+      points,
+      labels,
+      symbols: { flagged: 'with an incident of high severity', measured: 'judged', plain: 'nothing judged' },
+    }),
+    absent.length > 0 && smallPrint(`Not on the map: ${absent.join(', and ')}.`),
+  ];
+}
+
+/** Where there are too many stations to draw each, their distribution comes first. */
+function percentCharts(stations: readonly CountedStation[]): Content {
+  const judged = sortStations(stations, 'percent').filter(({ tally }) => anomalyPercent(tally) !== null);
+  const percentOf = ({ tally }: CountedStation) => anomalyPercent(tally)!;
+  const bins = groupedBy(judged, (station) =>
+    Math.min(100 / BIN_PERCENT - 1, Math.floor(percentOf(station) / BIN_PERCENT)),
+  );
+  const bars = Array.from({ length: 100 / BIN_PERCENT }, (_, bin) => {
+    const group = bins.get(bin) ?? [];
+    const thin = group.filter(({ tally }) => isThin(tally)).length;
+    const range = `${bin * BIN_PERCENT}% to ${(bin + 1) * BIN_PERCENT}%`;
+    return {
+      label: `${bin * BIN_PERCENT}%`,
+      values: [group.length - thin, thin],
+      tip: `${range}: ${counted(group.length, 'station')}`,
+    };
+  });
+  const series = (['main', 'muted'] as const).map((tone) => ({ tone, label: TONES[tone] }));
+  const isMany = judged.length > RANKED;
+  return [
+    isMany &&
+      barChart({
+        title: `${grouped(judged.length)} judged stations, by their share of anomalies`,
+        width: FULL_WIDTH,
+        areBins: true,
+        series,
+        bars,
+      }),
+    judged.length > 0 &&
+      rankChart({
+        title: isMany ? `The ${RANKED} highest` : 'Anomalies, as a share of the counts judged',
+        tones: TONES,
+        bars: judged.slice(0, RANKED).map((station) => ({
+          label: labelOf(station),
+          value: percentOf(station),
+          text: `${formatPercent(percentOf(station))} of ${grouped(station.tally.anomalies + station.tally.normal)}`,
+          tone: isThin(station.tally) ? 'muted' : 'main',
+        })),
+      }),
+  ];
+}
+
+/** Give at least one station. */
+export function networkPage(report: NetworkReport, links?: Links): string {
+  const { title, subtitle, heading, figures, notes, method } = documentOfNetwork(report);
+  const review = reviewTable(report);
+  return page({
+    kicker: 'Network report',
+    title,
+    subtitle,
+    footer: method,
+    body: [
+      section(heading, tiles(figures), prose(notes[0]), notes.slice(1).map(smallPrint)),
+      section(review.title, tableHtml(review, { links })),
+      section('Map', networkMap(report, links)),
+      section('Totals by borough', tableHtml(boroughTable(report))),
+      section('Anomalies by station', percentCharts(report.stations.map(({ station }) => station))),
+      section('Stations', tableHtml(stationTable(report), { shown: STATIONS_SHOWN, links })),
     ],
   });
 }

@@ -1,19 +1,21 @@
+import type { Profile } from '../analytics/figures/averages.js';
 import { CHECK_TITLES, type PeriodFigures } from '../analytics/figures/period.js';
 import type { StationTraffic } from '../analytics/figures/station-figures.js';
-import type { Profile } from '../analytics/figures/time-of-day.js';
 import type { Bin, SlotCount, SlotFigures } from '../analytics/judged-counts.js';
 import type { StationReport } from '../analytics/reports.js';
+import { isThin, type Order } from '../analytics/reports.js';
 import { formatBand, formatZ, sideOf } from '../domain/log-lines.js';
 import { formatSlot, type Slot, slotOf } from '../domain/slot.js';
 import { formatDate, formatMoment, formatTime } from '../domain/time.js';
-import { findsIncidents, type VerdictSettings } from '../domain/verdict.js';
-import { formatWhole } from '../util/format-number.js';
+import { anomalyPercent, countsOf, findsIncidents, sumTallies, type VerdictSettings } from '../domain/verdict.js';
+import type { CountedStation } from '../store/stations.js';
+import { formatPercent, formatWhole } from '../util/format-number.js';
 import { counted, firstFew, grouped } from '../util/text.js';
 import { worstIncidentsText } from './incidents.js';
-import { basisSentence, type KeyFigure, keyFigures, placeText, totalsText, verdictSentence } from './key-figures.js';
+import { basisSentence, type KeyFigure, keyFigures, placeText, verdictSentence } from './key-figures.js';
 import { leftOutTable, monthTable, WEATHER_NOTE, weatherTable } from './tables/report-tables.js';
-import { listTable, tableText } from './tables/table.js';
-import { type Canvas, paragraph, sections } from './text.js';
+import { listTable, tableText, textColumns } from './tables/table.js';
+import { type Canvas, longest, paragraph, sections, table } from './text.js';
 import { verdictNotes } from './verdict-notes.js';
 
 const EIGHTHS = ' ▁▂▃▄▅▆▇█';
@@ -63,7 +65,7 @@ const COUNTS_LISTED = 12;
 function histogram(bins: readonly Bin[], band: SlotFigures['band'], canvas: Canvas): string[] {
   const scale = Math.min(1, MAX_BAR / Math.max(...bins.map(({ history, judged }) => history + judged)));
   const labels = bins.map(({ from, to }) => (from === to ? grouped(from) : `${grouped(from)}–${grouped(to)}`));
-  const width = Math.max(...labels.map(({ length }) => length));
+  const width = longest(labels);
   const lines = bins.map(({ from, to, history, judged }, index) => {
     const inBand = band !== undefined && to >= band.low && from <= band.high;
     const bar = '█'.repeat(Math.ceil(history * scale)) + '░'.repeat(Math.ceil(judged * scale));
@@ -111,17 +113,11 @@ function slotSection(slot: Slot, figures: SlotFigures, settings: VerdictSettings
   );
 }
 
-function slotText(slot: Slot, all: readonly SlotFigures[], settings: VerdictSettings, canvas: Canvas): string[] {
-  if (all.length === 0)
-    return [`No count at this station begins on ${formatSlot(slot)}. Try a time on the hour, or another day.`];
-  return sections(...all.map((figures) => slotSection(slot, figures, settings, canvas)));
-}
-
 /** Of incidents, anomalies and other years, so that a station fits one screen. */
 const FEW = 3;
 
 function aligned(all: readonly KeyFigure[]): string[] {
-  const widest = (field: keyof KeyFigure) => Math.max(0, ...all.map((figure) => figure[field].length));
+  const widest = (field: keyof KeyFigure) => longest(all.map((figure) => figure[field]));
   return all.map(
     ({ label, value, basis }) => `  ${label.padEnd(widest('label'))} ${value.padStart(widest('value'))} ${basis}`,
   );
@@ -131,9 +127,9 @@ function aligned(all: readonly KeyFigure[]): string[] {
 function keyFigureLines(all: readonly KeyFigure[], canvas: Canvas): string[] {
   const half = Math.ceil(all.length / 2);
   const [left, right] = [aligned(all.slice(0, half)), aligned(all.slice(half))];
-  const width = Math.max(...left.map(({ length }) => length));
+  const width = longest(left);
   const lines = left.map((line, at) => `${line.padEnd(width)}${right[at] ?? ''}`.trimEnd());
-  return lines.every(({ length }) => length <= Math.min(80, canvas.width)) ? lines : aligned(all);
+  return longest(lines) <= Math.min(80, canvas.width) ? lines : aligned(all);
 }
 
 function figureLines(traffic: StationTraffic, shown: number, canvas: Canvas): string[] {
@@ -164,9 +160,9 @@ function worstTable({ worst: all, settings, station }: StationReport, shown: num
     ['time', 'text', ({ start }) => formatTime(start)],
     ['slot', 'text', ({ start }) => formatSlot(slotOf(start))],
     ['side', 'text', (anomaly) => sideOf(anomaly).toUpperCase()],
-    ['volume', 'right', ({ volume }) => volume],
+    ['volume', 'right', 'volume'],
     ['expected', 'right', (anomaly) => formatBand(anomaly, settings.sigma)],
-    ['samples', 'right', ({ samples }) => samples],
+    ['samples', 'right', 'samples'],
     ['z', 'right', formatZ],
   ]);
   const title = `Worst ${worst.length} of ${counted(station.tally.anomalies, 'anomaly', 'anomalies')}, by vehicles outside the band`;
@@ -177,6 +173,8 @@ function worstTable({ worst: all, settings, station }: StationReport, shown: num
 export function stationText(report: StationReport, inFull: boolean, canvas: Canvas): string[] {
   const { station, settings, slot, traffic, weatherEffects } = report;
   const shown = inFull ? Number.POSITIVE_INFINITY : FEW;
+  const { tally, volume, first, last } = station;
+  const totals = `${counted(countsOf(tally), 'count')} of ${counted(volume, 'vehicle')}, ${formatTime(first)} to ${formatTime(last)}`;
   const details = () => [
     tableText(monthTable(traffic.years().flatMap(({ months }) => months)), canvas),
     tableText(leftOutTable(traffic.days()), canvas),
@@ -184,7 +182,7 @@ export function stationText(report: StationReport, inFull: boolean, canvas: Canv
   return sections(
     [
       ...(station.name === '' ? [station.id] : paragraph(`${station.id}  ${station.name}`, canvas)).map(canvas.bold),
-      ...[placeText(station), totalsText(station)].filter(Boolean).flatMap((text) => paragraph(text, canvas)),
+      ...[placeText(station), totals].filter(Boolean).flatMap((text) => paragraph(text, canvas)),
     ],
     findsIncidents(settings) ? worstIncidentsText(report, shown, canvas) : [],
     ...(slot ? [] : [figureLines(traffic, shown, canvas), profileText(traffic.profile(), traffic.figures(), canvas)]),
@@ -193,7 +191,54 @@ export function stationText(report: StationReport, inFull: boolean, canvas: Canv
       : [...tableText(weatherTable(weatherEffects), canvas), canvas.dim(WEATHER_NOTE)],
     [...paragraph(verdictSentence(station), canvas), ...worstTable(report, shown, canvas)],
     ...verdictNotes([station], settings).map((text) => paragraph(text, canvas)),
-    slot ? slotText(slot.at, slot.figures, settings, canvas) : [],
+    slot?.figures.length === 0
+      ? [`No count at this station begins on ${formatSlot(slot.at)}. Try a time on the hour, or another day.`]
+      : [],
+    ...(slot?.figures.map((figures) => slotSection(slot.at, figures, settings, canvas)) ?? []),
     ...(inFull ? details() : []),
   );
+}
+
+/** About one screen. */
+const ROWS_SHOWN = 20;
+
+const FIRST_BY: Record<Order, string> = {
+  anomalies: 'with most anomalies',
+  percent: 'with the highest anomaly percentage',
+  counts: 'with most counts',
+  station: 'first by id',
+};
+
+type Line = Pick<CountedStation, 'id' | 'name' | 'tally'>;
+
+const COLUMNS = textColumns<Line>([
+  ['station', 'text', 'id'],
+  ['name', 'prose', 'name'],
+  ['history', 'whole', ({ tally }) => tally.history],
+  ['anomalies', 'whole', ({ tally }) => tally.anomalies],
+  ['normal', 'whole', ({ tally }) => tally.normal],
+  ['unscored', 'whole', ({ tally }) => tally.unscored],
+  ['anomaly %', 'right', ({ tally }) => formatPercent(anomalyPercent(tally)) + (isThin(tally) ? '*' : ' ')],
+]);
+
+interface NetworkView {
+  readonly order: Order;
+
+  readonly all: boolean;
+
+  readonly allCommand: string;
+}
+
+/** Stations already in `order`, with a line of totals. A long list is cut to its first rows, and says so. */
+export function networkTable(stations: readonly CountedStation[], view: NetworkView, canvas: Canvas): string[] {
+  const shown: Line[] = view.all ? [...stations] : stations.slice(0, ROWS_SHOWN);
+  const notes = shown.some(({ tally }) => isThin(tally)) ? ['* rests mostly on few samples.'] : [];
+  if (shown.length < stations.length)
+    notes.push(
+      `These are the ${shown.length} ${FIRST_BY[view.order]}, of ${counted(stations.length, 'station')}. To see the rest:`,
+      `  ${view.allCommand}`,
+    );
+  const total = sumTallies(stations.map(({ tally }) => tally));
+  if (stations.length > 1) shown.push({ id: `all ${grouped(stations.length)}`, name: '', tally: total });
+  return [...table(COLUMNS, shown, canvas), ...notes.map(canvas.dim)];
 }
