@@ -1,10 +1,11 @@
 import type { ExportRow } from '../analytics/export/rows.js';
-import { emptyStats, type Selection } from '../analytics/export/snapshot.js';
+import type { Selection } from '../analytics/export/snapshot.js';
 import { SEVERITIES } from '../domain/incident.js';
 import { DAY, dayStart, formatTime, HOUR, MIN_TIME, type Minute } from '../domain/time.js';
 import type { Mark } from '../store/incidents/types.js';
 import type { CountedStation } from '../store/stations.js';
 import type { ReadStore } from '../store/store.js';
+import { maxOf } from '../util/aggregate.js';
 import { batchesOf } from './export.js';
 
 /** An unacknowledged incident marks its station if it closed this long before the network's last count, or later. */
@@ -22,7 +23,7 @@ export function networkStatus(store: Pick<ReadStore, 'stations' | 'incidents'>) 
   const states = new Map(open.toReversed().map((incident) => [incident.key, stateOf(incident)]));
   const openByState = { high: 0, medium: 0, low: 0, acknowledged: 0 };
   for (const incident of open) openByState[stateOf(incident)]++;
-  const last = stations.reduce((latest, { last }) => Math.max(latest, last), MIN_TIME);
+  const last = Math.max(MIN_TIME, maxOf(stations.map(({ last }) => last)));
   const recent = new Set(store.incidents.marks({ since: last - RECENT, unseen: true }).map(({ key }) => key));
   const quietState = ({ key, tally }: CountedStation) =>
     recent.has(key) ? 'recent' : tally.anomalies + tally.normal > 0 ? 'normal' : 'unjudged';
@@ -46,7 +47,7 @@ export function countingSpans({ counts }: Pick<ReadStore, 'counts'>, { key }: Co
 }
 
 export function* stationRows(store: ReadStore, station: CountedStation, selection: Selection): Generator<ExportRow> {
-  for (const batch of batchesOf(store, [station], selection, emptyStats())) yield* batch;
+  for (const batch of batchesOf(store, [station], selection)) yield* batch;
 }
 
 /** The finest resolution that gives few enough points, all of one length and so comparable. */

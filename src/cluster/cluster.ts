@@ -68,13 +68,13 @@ export class Cluster {
   }
 
   async policy(signal: AbortSignal): Promise<Policy> {
-    return (await this.readConfig(signal)).value.policy;
+    return (await this.link.retry(signal, () => this.fetchConfig())).value.policy;
   }
 
   /** Changes the policy for all, and gives it as it then is. */
   async updatePolicy(signal: AbortSignal, change: (policy: Policy) => Policy): Promise<Policy> {
     for (;;) {
-      const entry = await this.readConfig(signal);
+      const entry = await this.link.retry(signal, () => this.fetchConfig());
       const [before, policy] = [entry.value.policy, change(entry.value.policy)];
       if (configHashOf(policy) === configHashOf(before)) return before;
       const changed = changedSettings(before.settings, policy.settings);
@@ -106,9 +106,5 @@ export class Cluster {
   private async hasCounts(signal: AbortSignal): Promise<boolean> {
     const ranges = await Promise.all(this.partitions.map((topic) => this.link.range(signal, topic)));
     return ranges.some(({ last }) => last > 0);
-  }
-
-  private readConfig(signal: AbortSignal) {
-    return this.link.retry(signal, () => this.fetchConfig());
   }
 }

@@ -67,14 +67,14 @@ export interface RequestedConfig {
 async function createStreams(link: Link, { partitions, replicas }: ClusterConfig): Promise<void> {
   const { names, manager } = link;
   const { signal } = link.options;
-  const make = ({ stream, subject, notifySubject: bell }: Topic, maxAge = 0) =>
+  const make = ({ stream, subject, notifySubject }: Topic, maxAge = 0) =>
     link.retry(signal, () =>
       manager.streams.add({
         name: stream,
         subjects: [subject],
         num_replicas: replicas,
         max_age: nanos(maxAge),
-        republish: { src: subject, dest: bell, headers_only: true },
+        republish: { src: subject, dest: notifySubject, headers_only: true },
       }),
     );
   await Promise.all([

@@ -23,8 +23,8 @@ export class ExpiryTracker {
   private readonly seen = new Map<string, { revision: number; since: number }>();
 
   hasExpired(key: string, { revision }: Entry<unknown>): boolean {
-    const known = this.seen.get(key);
-    if (known?.revision === revision) return performance.now() - known.since > LEASE_MS;
+    const last = this.seen.get(key);
+    if (last?.revision === revision) return performance.now() - last.since > LEASE_MS;
     this.seen.set(key, { revision, since: performance.now() });
     return false;
   }

@@ -20,18 +20,12 @@ const keyOfExclusion = ({ station, since, until, realTraffic = true }: Exclusion
 const byKey = ({ exclusions }: Policy) =>
   new Map(exclusions.map((exclusion) => [keyOfExclusion(exclusion), exclusion]));
 
-function storedExclusions({ periods, cluster }: Pick<ReadStore, 'periods' | 'cluster'>) {
-  return periods
-    .list()
-    .filter(({ kind }) => kind === 'exclude')
-    .map((period) => {
-      const { key, since, until, realTraffic } = period;
-      return {
-        period,
-        exclusion: { station: key === null ? null : cluster.identityOf(key), since, until, realTraffic },
-      };
-    });
-}
+const storedExclusions = ({ periods, cluster }: Pick<ReadStore, 'periods' | 'cluster'>) =>
+  periods.list().flatMap((period) => {
+    const { kind, key, since, until, realTraffic } = period;
+    if (kind !== 'exclude') return [];
+    return { period, exclusion: { station: key === null ? null : cluster.identityOf(key), since, until, realTraffic } };
+  });
 
 export const policyOf = (store: Pick<ReadStore, 'settings' | 'periods' | 'cluster'>): Policy => ({
   settings: store.settings.get(),
@@ -59,14 +53,8 @@ export function applyPolicy(session: WriteSession, policy: Policy): void {
       invalidate(session, { kind: 'period', period });
     }
     for (const { station, since, until, realTraffic = true } of missing.values()) {
-      const period = {
-        kind: 'exclude',
-        key: station && store.stations.keyOrCreate(station),
-        since,
-        until,
-        note: '',
-        realTraffic,
-      } as const;
+      const key = station && store.stations.keyOrCreate(station);
+      const period = { kind: 'exclude', key, since, until, note: '', realTraffic } as const;
       store.periods.add(period);
       invalidate(session, { kind: 'period', period });
     }

@@ -6,17 +6,12 @@ import type { IncidentResult } from '../pipeline/detect-incidents.js';
 import type { Arrival } from '../pipeline/source.js';
 import type { CountedStation } from '../store/stations.js';
 
+type AnomalyTuple = [start: Minute, minutes: number, volume: number, samples: number, mean: number, stddev: number];
+
 /** A `DetectionResult` in JSON. */
 interface Findings extends Pick<DetectionResult, 'from' | 'until' | 'sigma'> {
   readonly days: readonly (readonly [start: Minute, minutes: number, volume: number, verdicts: string])[];
-  readonly anomalies: readonly (readonly [
-    Minute,
-    minutes: number,
-    volume: number,
-    samples: number,
-    mean: number,
-    stddev: number,
-  ])[];
+  readonly anomalies: readonly AnomalyTuple[];
   readonly monitoring: Omit<IncidentResult, 'checkpoint'> | undefined;
 }
 
@@ -51,12 +46,7 @@ export function resultOf(detection: DetectionResult, arrivals: readonly Arrival[
       until,
       sigma,
       monitoring: monitoring && (summary as Findings['monitoring']),
-      days: days.map(({ start, minutes, volume, verdicts }) => [
-        start,
-        minutes,
-        volume,
-        Buffer.from(verdicts).toString('base64'),
-      ]),
+      days: days.map((day) => [day.start, day.minutes, day.volume, Buffer.from(day.verdicts).toString('base64')]),
       anomalies: anomalies.map((a) => [a.start, a.minutes, a.volume, a.samples, a.mean, a.stddev]),
     },
   };

@@ -8,7 +8,7 @@ export const COLLECTOR = 'collector';
 /** A stream, and how its reader is doing. */
 export interface StreamStatus {
   readonly subject: string;
-  /** Null if no reader has a fresh lease. */
+  /** Null if no reader has renewed its lease. */
   readonly owner: string | null;
   readonly messages: number;
   /** The messages still to be processed, and how long the first of them has waited. */
@@ -17,14 +17,14 @@ export interface StreamStatus {
   readonly rate: number;
 }
 
-const isFresh = ({ at }: Entry<unknown>) => Date.now() - at < LEASE_MS;
+const isRecent = ({ at }: Entry<unknown>) => Date.now() - at < LEASE_MS;
 
 async function streamStatus({ link, signal }: Cluster, topic: Topic, lease?: Entry<Lease>): Promise<StreamStatus> {
   const { owner = null, sequence = 0, rate = 0 } = lease?.value ?? {};
   const { first, last } = await link.range(signal, topic);
   const lag = Math.max(0, last - Math.max(sequence, first - 1));
   const waiting = lag > 0 ? await link.read(signal, topic, sequence + 1) : undefined;
-  const isLeased = lease !== undefined && isFresh(lease);
+  const isLeased = lease !== undefined && isRecent(lease);
   return {
     subject: topic.subject,
     owner: isLeased ? owner : null,
@@ -50,7 +50,7 @@ export async function upstreamStatus(cluster: Cluster) {
 
 async function workersOf({ link, signal, control }: Cluster): Promise<string[]> {
   const workers = await link.retry(signal, () => control.all('worker'));
-  return [...workers].flatMap(([id, entry]) => (isFresh(entry) ? id : [])).sort();
+  return [...workers].flatMap(([id, entry]) => (isRecent(entry) ? id : [])).sort();
 }
 
 /** Says which kind of worker is needed and does not run. */

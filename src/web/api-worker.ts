@@ -39,11 +39,8 @@ Promise.resolve(Atomics.waitAsync(stopFlag, 0, 0).value).then(() => stop.abort()
 
 const write: PoolBindings['write'] = async (command, work, isLive) => {
   const { withSession } = await import('../app/session.js');
-  return withSession(
-    current.get(),
-    { command, isLive, settings: {}, signal, logger: { note: log, progress() {} } },
-    work,
-  );
+  const logger = { note: log, progress() {} };
+  return withSession(current.get(), { command, isLive, settings: {}, signal, logger }, work);
 };
 
 const app = new OpenAPIHono<{ Bindings: PoolBindings }>();

@@ -4,19 +4,19 @@ import { serveStatic } from '@hono/node-server/serve-static';
 import { OpenAPIHono } from '@hono/zod-openapi';
 import { compress } from 'hono/compress';
 import { etag } from 'hono/etag';
+import { groupedBy } from '../util/aggregate.js';
 import { isLoopback } from '../util/http.js';
 import { requireToken, sameOrigin, securityHeaders } from './access.js';
 import { type Bindings, httpError, onError, responses, route } from './api/route.js';
 import { addRoute, ROUTES, withUnjudgedHeader } from './api/routes.js';
-import { STREAM_QUERY } from './events/feeds.js';
-import type { EventStream } from './events/stream.js';
+import type { EventStream } from './events.js';
+import { STREAM_QUERY } from './events.js';
 import type { Metrics } from './metrics.js';
 import type { Pools } from './pools.js';
 import type { WebSettings } from './settings.js';
 
 /** The build puts the page beside this code. */
 const PAGE_FOLDER = fileURLToPath(new URL('page', import.meta.url));
-
 const LICENSE = { name: 'MIT', identifier: 'MIT' };
 
 const untyped = (type: string) => responses({ [type]: { schema: {} } });
@@ -62,31 +62,26 @@ export function createApp(settings: WebSettings, pools: Pools, events: EventStre
     },
     async (c) => c.body(await metrics.text(), 200, { 'Content-Type': metrics.type }),
   );
-  const eventRoute = route(
-    {
-      method: 'get',
-      path: '/api/events',
-      summary: 'Server-Sent Events. It resumes from Last-Event-ID',
-      request: { query: STREAM_QUERY },
-      responses: untyped('text/event-stream'),
-    },
-    (c) => {
-      const { types, after } = c.req.valid('query');
+  const eventRoute = route({
+    method: 'get',
+    path: '/api/events',
+    summary: 'Server-Sent Events. It resumes from Last-Event-ID',
+    query: STREAM_QUERY,
+    responses: untyped('text/event-stream'),
+    handler: (c, _, { types, after }) => {
       if (c.req.method === 'HEAD') return c.body(null, 200, { 'Content-Type': 'text/event-stream' });
       return events.subscribe(c, types, c.req.header('last-event-id') || after);
     },
-  );
+  });
   addRoute(app, eventRoute);
 
   for (const one of ROUTES) {
-    const { config } = one;
-    const { pool } = config;
-    addRoute(app, pool ? { config, handler: (c) => pools.forward(c, config, pool) } : withUnjudgedHeader(one));
+    const { config, pool } = one;
+    addRoute(app, pool ? { ...one, handler: (c) => pools.forward(c, config, pool) } : withUnjudgedHeader(one));
   }
-  for (const { config } of ROUTES) {
-    const methods = ROUTES.flatMap((other) => (other.config.path === config.path ? other.config.method : []));
-    const allowed = methods.join(', ').toUpperCase();
-    app.all(config.path.replace(/\{(\w+)\}/g, ':$1'), (c) => {
+  for (const [path, routes] of groupedBy(ROUTES, ({ config }) => config.path)) {
+    const allowed = routes.map(({ config }) => config.method.toUpperCase()).join(', ');
+    app.all(path.replace(/\{(\w+)\}/g, ':$1'), (c) => {
       c.header('Allow', allowed);
       throw httpError(405, `this route takes ${allowed}`);
     });

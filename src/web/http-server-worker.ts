@@ -5,12 +5,11 @@ import { serve } from '@hono/node-server';
 import { codeOf, messageOf } from '../util/errors.js';
 import { createApp } from './app.js';
 import { CurrentStore } from './current-store.js';
-import { EventStream } from './events/stream.js';
+import { EventStream } from './events.js';
 import { Metrics } from './metrics.js';
-import { Pools } from './pools.js';
+import { Pools, removeStaleFiles } from './pools.js';
 import type { FromServer, ToServer } from './server.js';
 import type { WebSettings } from './settings.js';
-import { removeStaleFiles } from './spool.js';
 
 /** A large upload on a slow line needs longer than Node's five minutes. */
 const REQUEST_TIMEOUT_MS = 60 * 60 * 1000;

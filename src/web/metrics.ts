@@ -3,8 +3,9 @@ import { SEVERITIES } from '../domain/incident.js';
 import { sumTallies } from '../domain/verdict.js';
 import type { MemoStats } from '../store/baselines.js';
 import type { ReadStore } from '../store/store.js';
+import { sumBy } from '../util/aggregate.js';
 import type { CurrentStore } from './current-store.js';
-import type { EventStream } from './events/stream.js';
+import type { EventStream } from './events.js';
 
 /** A value, or one for each value of a label. Where there is none yet, there is no sample. */
 type Values = number | undefined | Readonly<Record<string, number>>;
@@ -16,7 +17,7 @@ function storeMetrics(store: ReadStore): Metric[] {
   const { files, cells } = store.files.totals();
   const [latest] = store.files.latestEvents(1);
   const openAt = (severity: (typeof SEVERITIES)[number]) =>
-    store.incidents.totals({ open: true, severities: [severity] }).reduce((sum, { open }) => sum + open, 0);
+    sumBy(store.incidents.totals({ open: true, severities: [severity] }), ({ open }) => open);
   const waits = store.events.outboxStates().map(({ route, since }) => [route, since ? (Date.now() - since) / 1000 : 0]);
   return [
     ['rows_total', 'Volumes read from files, by what became of them', cells, 'fate'],

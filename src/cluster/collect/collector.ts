@@ -1,9 +1,13 @@
 import { hostname } from 'node:os';
+import { MAX_TIME } from '../../domain/time.js';
 import { linkAreaEvents } from '../../pipeline/cross-station.js';
-import { detectDirty } from '../../pipeline/detect.js';
+import { commit, detectDirty } from '../../pipeline/detect.js';
+import { ingestArrivals } from '../../pipeline/ingest.js';
 import type { WriteSession } from '../../pipeline/session.js';
 import { publish } from '../../pipeline/sink.js';
 import { recover } from '../../pipeline/startup.js';
+import { isCounted } from '../../store/stations.js';
+import { sumBy } from '../../util/aggregate.js';
 import { Failure } from '../../util/errors.js';
 import type { Cluster } from '../cluster.js';
 import { sendDeadLetters } from '../dead-letters.js';
@@ -11,11 +15,38 @@ import { HEARTBEAT_MS, type Lease, RateMeter } from '../leases.js';
 import type { Link, Message, Topic } from '../nats/link.js';
 import { Reader, TrimmedError } from '../nats/reader.js';
 import { applyPolicy, configHashOf, mergePolicies, type Policy, policyOf } from '../policy.js';
-import { type Results, unpackResults } from '../results.js';
+import { detectionOf, type Results, unpackResults } from '../results.js';
 import { COLLECTOR, upstreamStatus } from '../status.js';
-import { applyResults } from './apply.js';
 import { CrossStationScheduler } from './cross-station.js';
 import { predictionsPosition, storePredictions } from './predictions.js';
+
+/**
+ * Stores a worker's results, but for the stations that already have these or later ones. Call it inside a transaction.
+ * Returns how many counts they carried.
+ *
+ * The counts go in as they did at the worker. Its findings are used only where this state would have found the same; any
+ * other station stays dirty, and is detected here. So the state is an ordinary one, whatever people do to it meanwhile.
+ */
+function applyResults(session: WriteSession, { sequence, isLive, premise, stations }: Results): number {
+  const { store } = session;
+  const newer = stations.filter(({ id }) => store.cluster.collectedUpTo(id) < sequence);
+  session.isLive = isLive;
+  const arrivals = newer.flatMap((station) => station.arrivals);
+  const counts = ingestArrivals(session, arrivals);
+  const isInSync = premise === configHashOf(policyOf(store));
+  // Workers know no weather.
+  const weather = store.context.weatherSources();
+  const detections = newer.flatMap(({ id, findings }) => {
+    const station = store.stations.byId(id);
+    if (!station || !isCounted(station)) return [];
+    store.cluster.recordCollected(station.key, sequence);
+    if (weather.length > 0 && store.context.weatherSourcesFor(station, weather).length > 0) return [];
+    if (!isInSync || !findings || findings.from > (station.dirtyFrom ?? MAX_TIME)) return [];
+    return detectionOf(station, findings);
+  });
+  commit(store, detections, 'by station');
+  return counts;
+}
 
 /** Compressed. It keeps a transaction short, for the other writers of the state. */
 const BATCH_BYTES = 256 * 1024;
@@ -104,7 +135,7 @@ async function storeResults(
   return session.store.write(() => {
     for (const { isLive } of all) scheduler.recordResult(isLive, messages.at(-1)!.at);
     session.store.cluster.set('results', messages.at(-1)!.sequence);
-    return all.reduce((counts, results) => counts + applyResults(session, results), 0);
+    return sumBy(all, (results) => applyResults(session, results));
   });
 }
 

@@ -14,11 +14,7 @@ export const predictionsPosition = ({ store }: WriteSession): Position =>
   store.cluster.get<Position>('predictions') ?? { message: 0, sequence: 0, until: 0 };
 
 /** The messages of one file are entered as the parts of a file that grows, so that `files` shows it once. */
-function storeMessage(
-  session: WriteSession,
-  path: string,
-  { model, sha256, classes, predictions, warnings }: Scored,
-): void {
+function storeMessage(session: WriteSession, path: string, { model, sha256, classes, predictions, warnings }: Scored) {
   const { store } = session;
   const entry = store.files.openForHandlers(session, path, store.cluster.firstEntryAt(path));
   store.files.recordHandled(entry, {
@@ -43,17 +39,13 @@ export function storePredictions(session: WriteSession, messages: readonly Messa
     for (const { body } of messages) {
       const scored = SCORED.safeParse(itemsIn(body).items[0]).data;
       if (!scored || scored.sequence < sequence) continue;
-      const predictions = scored.predictions.slice(
-        scored.sequence === sequence ? Math.max(0, until - scored.first) : 0,
-      );
+      const stored = scored.sequence === sequence ? Math.max(0, until - scored.first) : 0;
+      const predictions = scored.predictions.slice(stored);
       if (predictions.length === 0) continue;
       storeMessage(session, scored.file ?? source, { ...scored, predictions });
       [sequence, until] = [scored.sequence, scored.first + scored.predictions.length];
     }
-    session.store.cluster.set('predictions', {
-      message: messages.at(-1)!.sequence,
-      sequence,
-      until,
-    } satisfies Position);
+    const position: Position = { message: messages.at(-1)!.sequence, sequence, until };
+    session.store.cluster.set('predictions', position);
   });
 }

@@ -35,16 +35,9 @@ class Transport extends NodeTransport {
 }
 
 /** How to reach the servers. The names are those of the `nats` command's flags. */
-export interface ConnectionOptions {
-  readonly server: readonly string[];
-  readonly user?: string | undefined;
-  readonly password?: string | undefined;
-  readonly creds?: string | undefined;
-  readonly nkey?: string | undefined;
-  readonly tlsca?: string | undefined;
-  readonly tlscert?: string | undefined;
-  readonly tlskey?: string | undefined;
-}
+export type ConnectionOptions = { readonly server: readonly string[] } & {
+  readonly [Flag in 'user' | 'password' | 'creds' | 'nkey' | 'tlsca' | 'tlscert' | 'tlskey']?: string | undefined;
+};
 
 /** No server answered, which may be transient. */
 export class UnreachableError extends Failure {}

@@ -10,8 +10,8 @@ import { counted } from '../../util/text.js';
 import { modelForCluster, type Table } from './messages.js';
 
 /** Puts a file's records into the outbox, with only the columns that the model reads. */
-async function enqueue(scorer: Scorer, offer: HandlerInput, maxBytes: number): Promise<HandlerResult> {
-  const { session, file, readConfig, entry, linesBefore } = offer;
+async function enqueue(scorer: Scorer, input: HandlerInput, maxBytes: number): Promise<HandlerResult> {
+  const { session, file, readConfig, entry, linesBefore } = input;
   const { store, signal } = session;
   const { hints } = await mappingFor(readConfig, file.path);
   const { recipe, required, optional = [] } = scorer.reading(hints);
@@ -59,4 +59,4 @@ async function enqueue(scorer: Scorer, offer: HandlerInput, maxBytes: number): P
 
 /** Recognises a file of a model's records as the watcher does, and queues it to be scored. */
 export const recordFiles = async (path: string, maxBytes: number): Promise<FileHandler> =>
-  modelHandler(await modelForCluster(path), (scorer, _, offer) => enqueue(scorer, offer, maxBytes));
+  modelHandler(await modelForCluster(path), (scorer, _, input) => enqueue(scorer, input, maxBytes));

@@ -5,6 +5,7 @@ import { Scorer } from '../../formats/records/read-columns.js';
 import { MissingColumns, ReadProblems } from '../../formats/records/record-table.js';
 import { Columns } from '../../ml/features/columns.js';
 import { titleOf } from '../../ml/model.js';
+import { isObject } from '../../util/guards.js';
 import { sendDeadLetters } from '../dead-letters.js';
 import { itemsIn } from '../message.js';
 import { consume, type Job } from '../work/job.js';
@@ -19,15 +20,9 @@ function scoreTable(scorer: Scorer, table: Table): ScoredRecords {
   if (missing.length > 0) throw new MissingColumns(missing, headings);
   if (lines.length !== rows.length) throw new InputError('it does not have a line for each row');
   const { recipe, lookup } = scorer.model;
-  const [indexes, problems] = [new Map(headings.map((heading, index) => [heading, index])), new ReadProblems()];
-  const source = {
-    recipe,
-    lookup,
-    indexes,
-    parser: cellParser(table, recipe),
-    problems,
-    windows: new Map(),
-  };
+  const indexes = new Map(headings.map((heading, index) => [heading, index]));
+  const problems = new ReadProblems();
+  const source = { recipe, lookup, indexes, parser: cellParser(table, recipe), problems, windows: new Map() };
   const predictions = scorer.predictions(new Columns({ rows, lines, indexes: [...lines.keys()] }, source));
   return { file, predictions, warnings: problems.all };
 }
@@ -35,8 +30,7 @@ function scoreTable(scorer: Scorer, table: Table): ScoredRecords {
 async function scoreItems(scorer: Scorer, items: readonly unknown[]): Promise<ScoredRecords> {
   const table = items.length === 1 ? TABLE.safeParse(items[0]).data?.$table : undefined;
   if (table) return scoreTable(scorer, table);
-  if (!items.every((item): item is object => typeof item === 'object' && item !== null && !Array.isArray(item)))
-    throw new InputError('a record must be a JSON object whose keys are its columns');
+  if (!items.every(isObject)) throw new InputError('a record must be a JSON object whose keys are its columns');
   return { file: null, ...(await scorer.scoreRecords(items)) };
 }
 
@@ -62,11 +56,8 @@ export async function scoringJob(path: string): Promise<Job> {
         const { items, rejects } = itemsIn(body);
         try {
           const scored = await scoreItems(scorer, items);
-          const parts =
-            scored.predictions.length === 0
-              ? []
-              : splitToFit({ sequence, first: 0, ...origin, ...scored }, link.maxBytes);
-          for (const part of parts)
+          const parts = splitToFit({ sequence, first: 0, ...origin, ...scored }, link.maxBytes);
+          for (const part of scored.predictions.length === 0 ? [] : parts)
             await link.send(context.signal, link.names.predictions, `${sequence}.${part.first}`, part.body);
           records += scored.predictions.length;
         } catch (error) {

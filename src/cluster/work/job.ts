@@ -62,11 +62,8 @@ export class LeasedJob {
   }
 
   leaseFor(owner: string | null): Lease {
-    return {
-      owner,
-      sequence: this.progress.sequence,
-      rate: owner === null ? 0 : this.meter.rateAt(this.progress.done),
-    };
+    const { sequence, done } = this.progress;
+    return { owner, sequence, rate: owner === null ? 0 : this.meter.rateAt(done) };
   }
 
   renewed(): void {

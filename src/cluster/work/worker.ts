@@ -108,10 +108,8 @@ class Worker {
   private async acquire(name: string, entry: Entry<Lease> | undefined): Promise<void> {
     const lease: Lease = { owner: this.id, sequence: entry?.value.sequence ?? 0, rate: 0 };
     if (!(await this.cluster.control.compareAndSet(`lease.${name}`, lease, entry)) || this.running.has(name)) return;
-    this.running.set(
-      name,
-      new LeasedJob(this.cluster, this.jobs.get(name)!, lease.sequence, (error) => this.failures.push(error)),
-    );
+    const onFailure = (error: unknown) => this.failures.push(error);
+    this.running.set(name, new LeasedJob(this.cluster, this.jobs.get(name)!, lease.sequence, onFailure));
   }
 }
 
@@ -120,13 +118,10 @@ export async function runWorker(cluster: Cluster, { state, scoring, onAssignment
   const { link, signal, control, partitions } = cluster;
   const { folder, release } = claimFolder(cluster.folderIn(state));
   const limit = pLimit(MAX_CONCURRENT_BATCHES);
-  const jobs = new Map<string, Job>([
-    ...partitions.map((_, partition): [string, Job] => [
-      String(partition),
-      partitionJob({ partition, folder: join(folder, `partition-${partition}`), limit }),
-    ]),
-    [ROUTER_JOB, routerJob],
-  ]);
+  const jobs = new Map<string, Job>();
+  for (const partition of partitions.keys())
+    jobs.set(String(partition), partitionJob({ partition, folder: join(folder, `partition-${partition}`), limit }));
+  jobs.set(ROUTER_JOB, routerJob);
   if (scoring) jobs.set(SCORING_JOB, scoring);
   const worker = new Worker(cluster, jobs);
   const { running, failures } = worker;

@@ -8,6 +8,7 @@ import type { Message } from '../../store/events.js';
 import type { StoredIncident } from '../../store/incidents/types.js';
 import { holdLock } from '../../store/locks.js';
 import type { Store } from '../../store/store.js';
+import { sumBy } from '../../util/aggregate.js';
 import { codeOf } from '../../util/errors.js';
 import type { AlertRoute } from './route.js';
 import { eventsFor, filterOf, ROUTE_SETTINGS } from './route.js';
@@ -157,7 +158,7 @@ export class AlertSink implements AsyncSink {
       type: isDigest ? 'digest' : 'incidents',
       at: Date.now(),
       events,
-      open: totals.reduce((sum, { open }) => sum + open, 0),
+      open: sumBy(totals, ({ open }) => open),
     };
     const isFull = events.length === batchSize && last < store.events.incidents.lastId();
     store.events.advanceRoute(route.name, message, last, isDigestTime && !isFull ? day : null);

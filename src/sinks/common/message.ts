@@ -50,16 +50,10 @@ export function messageText({ type, events, open }: Message, dashboard: string |
     digest: `Daily digest: ${incidents.length === 0 ? 'nothing new' : several}`,
     test: 'Test from atrwatch: this incident is made up',
   };
-  return {
-    subject: subjects[type],
-    items,
-    footer: [
-      ...(incidents.length > max
-        ? [`And ${grouped(incidents.length - max)} more; atrwatch incidents lists them.`]
-        : []),
-      ...(type === 'digest' ? [`${counted(open, 'incident is', 'incidents are')} open.`] : []),
-    ],
-  };
+  const footer =
+    incidents.length > max ? [`And ${grouped(incidents.length - max)} more; atrwatch incidents lists them.`] : [];
+  if (type === 'digest') footer.push(`${counted(open, 'incident is', 'incidents are')} open.`);
+  return { subject: subjects[type], items, footer };
 }
 
 const TEST_START = parseMoment('2024-04-16T07:30');

@@ -5,63 +5,52 @@ import { saveExport } from '../../render/export/save.js';
 import { rowOf, TAIL_FIELDS } from '../../render/rows.js';
 import { countJson } from './count-json.js';
 import { pageOf, paginateByTime, paging } from './paging.js';
-import { findStation, flag, PER, PERIOD, STATION, STATION_PARAM, stationKeys } from './params.js';
+import { flag, PER, PERIOD, requireStation, STATION, stationKeys } from './params.js';
 import { attachment, BINARY, responses, route } from './route.js';
 import { ANOMALY_ROW, COUNT_ROW } from './schemas.js';
 
-const counts = route(
-  {
-    method: 'get',
-    path: '/api/counts',
-    summary: "A station's counts with their verdicts, in time order",
-    request: { query: z.strictObject({ station: STATION, ...PERIOD, ...paging(1000, 50_000) }) },
-    responses: pageOf(COUNT_ROW),
-    pool: 'counts',
-  },
-  (c, store) => {
-    const query = c.req.valid('query');
-    const station = findStation(store, query.station);
+const counts = route({
+  method: 'get',
+  path: '/api/counts',
+  summary: "A station's counts with their verdicts, in time order",
+  query: { station: STATION, ...PERIOD, ...paging(1000, 50_000) },
+  responses: pageOf(COUNT_ROW),
+  pool: 'counts',
+  handler: (c, store, query) => {
+    const station = requireStation(store, query.station);
     return paginateByTime(c, stationRows(store, station, query), query, countJson(station.id), 'ascending');
   },
-);
+});
 
-const download = route(
-  {
-    method: 'get',
-    path: '/api/stations/{station}/export',
-    summary: "Download a station's counts, as the export command writes them",
-    request: {
-      params: STATION_PARAM,
-      query: z.strictObject({
-        ...PERIOD,
-        per: PER,
-        format: z.enum(['csv', 'json', 'jsonl', 'parquet']).default('csv'),
-        clean: flag.optional().describe('Leave counter faults out'),
-        fill: flag.optional().describe('Estimate short gaps'),
-      }),
-    },
-    responses: responses(BINARY),
-    pool: 'downloads',
+const download = route({
+  method: 'get',
+  path: '/api/stations/{station}/export',
+  summary: "Download a station's counts, as the export command writes them",
+  params: { station: STATION },
+  query: {
+    ...PERIOD,
+    per: PER,
+    format: z.enum(['csv', 'json', 'jsonl', 'parquet']).default('csv'),
+    clean: flag.optional().describe('Leave counter faults out'),
+    fill: flag.optional().describe('Estimate short gaps'),
   },
-  async (c, store) => {
-    const query = c.req.valid('query');
-    const station = findStation(store, c.req.valid('param').station);
+  responses: responses(BINARY),
+  pool: 'downloads',
+  handler: async (c, store, query) => {
+    const station = requireStation(store, query.station);
     await saveExport(await openExport(store, [station], query), c.env.file, c.env.signal);
     return attachment(c, `${station.id}-counts.${query.format}`);
   },
-);
+});
 
-const anomalies = route(
-  {
-    method: 'get',
-    path: '/api/anomalies',
-    summary: 'Anomalies, the latest first',
-    request: { query: z.strictObject({ station: STATION.optional(), ...PERIOD, ...paging() }) },
-    responses: pageOf(ANOMALY_ROW),
-    pool: 'reports',
-  },
-  (c, store) => {
-    const { station, since, until, ...page } = c.req.valid('query');
+const anomalies = route({
+  method: 'get',
+  path: '/api/anomalies',
+  summary: 'Anomalies, the latest first',
+  query: { station: STATION.optional(), ...PERIOD, ...paging() },
+  responses: pageOf(ANOMALY_ROW),
+  pool: 'reports',
+  handler: (c, store, { station, since, until, ...page }) => {
     const { sigma } = store.settings.get();
     return paginateByTime(
       c,
@@ -71,6 +60,6 @@ const anomalies = route(
       'descending',
     );
   },
-);
+});
 
 export const COUNT_ROUTES = [counts, download, anomalies];

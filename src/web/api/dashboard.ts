@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import type { z } from 'zod';
 import { chartSeries, countingSpans, networkStatus } from '../../app/dashboard.js';
 import { exclusionOf } from '../../app/feedback.js';
 import { reportFields } from '../../app/report.js';
@@ -9,21 +9,23 @@ import { verdictNotes } from '../../render/verdict-notes.js';
 import * as schemas from './dashboard-schemas.js';
 import { fileRow } from './files.js';
 import { findIncident, INCIDENT_PARAM, incidentRow } from './incidents.js';
-import { findStation, integer, PERIOD, STATION_PARAM } from './params.js';
-import { httpError, json, responses, route } from './route.js';
+import { integer, PERIOD, requireStation, STATION } from './params.js';
+import { httpError, jsonOf, route } from './route.js';
 
 const OPEN_SHOWN = 50;
 const LATEST_SHOWN = 8;
 
 /** These routes serve the page alone, so they stay out of the OpenAPI document. */
-const hiddenGet = (schema: z.ZodType) => ({ method: 'get', hide: true, responses: responses(json(schema)) }) as const;
+const hiddenGet = (schema: z.ZodType) => ({ method: 'get', hide: true, responses: jsonOf(schema) }) as const;
 
 /** Five decimals are a metre. */
 const rounded = (degrees: number | null) => (degrees === null ? null : Math.round(degrees * 1e5) / 1e5);
 
-const overview = route(
-  { ...hiddenGet(schemas.OVERVIEW), path: '/api/dashboard/overview', pool: 'counts' },
-  (c, store) =>
+const overview = route({
+  ...hiddenGet(schemas.OVERVIEW),
+  path: '/api/dashboard/overview',
+  pool: 'counts',
+  handler: (c, store) =>
     store.read(() => {
       const { watched, tiles, maxUploadBytes } = c.env.settings;
       const { stations, open, openByState, lastCount } = networkStatus(store);
@@ -34,14 +36,7 @@ const overview = route(
         tiles,
         maxUploadBytes,
         findsIncidents: findsIncidents(settings),
-        stations: stations.map(({ id, name, area, lon, lat, state }) => [
-          id,
-          name,
-          area,
-          rounded(lon),
-          rounded(lat),
-          state,
-        ]),
+        stations: stations.map((one) => [one.id, one.name, one.area, rounded(one.lon), rounded(one.lat), one.state]),
         open: openByState,
         worstOpen: open.slice(0, OPEN_SHOWN).map(rowById),
         latest: {
@@ -56,12 +51,14 @@ const overview = route(
         failingAlerts: store.events.outboxStates().flatMap(({ route, error }) => (error ? { route, error } : [])),
       });
     }),
-);
+});
 
-const stationDetails = route(
-  { ...hiddenGet(schemas.STATION), path: '/api/dashboard/stations/{station}', request: { params: STATION_PARAM } },
-  (c, store) => {
-    const station = findStation(store, c.req.valid('param').station, 'Try the search above');
+const stationDetails = route({
+  ...hiddenGet(schemas.STATION),
+  path: '/api/dashboard/stations/{station}',
+  params: { station: STATION },
+  handler: (c, store, input) => {
+    const station = requireStation(store, input.station, 'Try the search above');
     return c.json({
       ...rowOf(STATION_FIELDS, station),
       ...rowOf(reportFields(store), station),
@@ -70,31 +67,28 @@ const stationDetails = route(
       notes: verdictNotes([station], store.settings.get()),
     });
   },
-);
+});
 
-const series = route(
-  {
-    ...hiddenGet(schemas.SERIES),
-    path: '/api/dashboard/stations/{station}/series',
-    request: {
-      params: STATION_PARAM,
-      query: z.strictObject({ ...PERIOD, points: integer(100, 50_000).default(2000) }),
-    },
-    pool: 'counts',
-  },
-  (c, store) => {
-    const { since, until, points } = c.req.valid('query');
-    const station = findStation(store, c.req.valid('param').station);
+const series = route({
+  ...hiddenGet(schemas.SERIES),
+  path: '/api/dashboard/stations/{station}/series',
+  params: { station: STATION },
+  query: { ...PERIOD, points: integer(100, 50_000).default(2000) },
+  pool: 'counts',
+  handler: (c, store, { station: name, since, until, points }) => {
+    const station = requireStation(store, name);
     if (since !== undefined && until !== undefined && since >= until)
       throw httpError(400, 'until must be later than since');
     return c.json(chartSeries(store, station, points, since, until) satisfies z.input<typeof schemas.SERIES>);
   },
-);
+});
 
-const incidentDetails = route(
-  { ...hiddenGet(schemas.INCIDENT), path: '/api/dashboard/incidents/{id}', request: { params: INCIDENT_PARAM } },
-  (c, store) => {
-    const incident = findIncident(store, c.req.valid('param').id);
+const incidentDetails = route({
+  ...hiddenGet(schemas.INCIDENT),
+  path: '/api/dashboard/incidents/{id}',
+  params: INCIDENT_PARAM,
+  handler: (c, store, { id }) => {
+    const incident = findIncident(store, id);
     const exclusion = exclusionOf(store, incident);
     return c.json({
       ...incidentRow(incident),
@@ -104,6 +98,6 @@ const incidentDetails = route(
       datedNotes: incident.notes.map(({ at, text }) => ({ at: new Date(at).toISOString(), text })),
     });
   },
-);
+});
 
 export const DASHBOARD_ROUTES = [overview, stationDetails, series, incidentDetails];

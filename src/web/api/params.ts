@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { pickStation, searchStations } from '../../domain/station-search.js';
+import { findStation } from '../../app/state.js';
+import { findStations } from '../../app/stations.js';
 import { parseMoment } from '../../domain/time.js';
-import { type CountedStation, isCounted } from '../../store/stations.js';
 import type { ReadStore } from '../../store/store.js';
 import { Failure } from '../../util/errors.js';
 import { httpError } from './route.js';
@@ -12,6 +12,7 @@ export const text = z.string().min(1).max(500);
 export const integer = (min: number, max: number) =>
   z.preprocess((value) => (typeof value === 'string' ? Number(value) : value), z.number().int().min(min).max(max));
 
+export const ROW_ID = integer(1, Number.MAX_SAFE_INTEGER);
 export const flag = z.stringbool({ truthy: ['true', '1', ''], falsy: ['false', '0'] });
 
 export const timestamp = z
@@ -28,8 +29,6 @@ export const listOf = <Item extends z.ZodType<unknown, string>>(item: Item) =>
 
 export const STATION = text.describe("A station's id, or words that name one station");
 
-export const STATION_PARAM = z.object({ station: STATION });
-
 export const SEARCH = text.optional().describe('An id, or words from a name');
 
 export const NOTE = z.string().trim().min(1, 'expected some text').max(2000);
@@ -41,21 +40,14 @@ export const PERIOD = {
   until: timestamp.optional().describe('Up to this date or time, which is left out'),
 };
 
-export function findStation(
-  { stations }: Pick<ReadStore, 'stations'>,
-  name: string,
-  advice = '/api/stations lists them',
-): CountedStation {
-  const exact = stations.byId(name);
-  if (exact && isCounted(exact)) return exact;
-  const all = stations.counted();
+/** No match is a 404. Several are a 400, like any other `Failure`. */
+export function requireStation(store: Pick<ReadStore, 'stations'>, name: string, advice = '/api/stations lists them') {
   try {
-    return pickStation(all, name, advice);
+    return findStation(store, name, advice);
   } catch (error) {
-    if (!(error instanceof Failure)) throw error;
-    throw httpError(searchStations(all, name).length === 0 ? 404 : 400, error.message);
+    throw error instanceof Failure && findStations(store, name).length === 0 ? httpError(404, error.message) : error;
   }
 }
 
 export const stationKeys = (store: Pick<ReadStore, 'stations'>, name: string | undefined): number[] | undefined =>
-  name === undefined ? undefined : [findStation(store, name).key];
+  name === undefined ? undefined : [requireStation(store, name).key];

@@ -1,4 +1,4 @@
-import { createRoute, type RouteConfig, type RouteHandler } from '@hono/zod-openapi';
+import type { RouteConfig } from '@hono/zod-openapi';
 import type { Context, ErrorHandler, MiddlewareHandler } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { HTTPException } from 'hono/http-exception';
@@ -6,7 +6,7 @@ import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { z } from 'zod';
 import type { WriteSession } from '../../pipeline/session.js';
 import { explainStoreError, StateFault } from '../../store/state-errors.js';
-import type { Store } from '../../store/store.js';
+import type { ReadStore } from '../../store/store.js';
 import { codeOf, Failure, messageOf } from '../../util/errors.js';
 import type { CurrentStore } from '../current-store.js';
 import type { WebSettings } from '../settings.js';
@@ -30,17 +30,35 @@ export interface PoolBindings extends Bindings {
 
 export type Pool = 'counts' | 'reports' | 'forecasts' | 'downloads' | 'edits' | 'previews' | 'uploads' | 'predictions';
 
-/** Without a pool, a route runs on the server's thread, so it must be quick and write nothing. */
-export type Config = RouteConfig & { readonly pool?: Pool };
-
 export interface Route {
-  readonly config: Config;
-  handler(c: Context, store: Store): Response | Promise<Response>;
+  readonly config: RouteConfig;
+  readonly pool: Pool | undefined;
+  /** The names that its query or JSON body may have. */
+  readonly fields: readonly string[];
+  handler(c: Context, store: ReadStore): Response | Promise<Response>;
 }
 
-type RouteContext<R extends Config> = Parameters<
-  RouteHandler<R, { Bindings: R extends { pool: Pool } ? PoolBindings : Bindings }>
->[0];
+interface Declaration<Params, Query, Body, InPool>
+  extends Pick<RouteConfig, 'method' | 'path' | 'summary' | 'responses'> {
+  readonly hide?: boolean;
+  readonly params?: Params;
+  /** Any other parameter is refused. */
+  readonly query?: Query;
+  /** The fields of a JSON body, which may be in the query instead. */
+  readonly body?: Body;
+  /** The body is a file. */
+  readonly upload?: true;
+  /** Without a pool, a route runs on the server's thread, so it must be quick and write nothing. */
+  readonly pool?: InPool;
+  handler(
+    c: Context<{ Bindings: InPool extends Pool ? PoolBindings : Bindings }>,
+    store: ReadStore,
+    input: Parsed<Params> & Parsed<Query> & Parsed<Body>,
+  ): Response | Promise<Response>;
+}
+
+type Parsed<Shape> = Shape extends z.ZodRawShape ? z.output<z.ZodObject<Shape>> : unknown;
+type Shape = z.ZodRawShape | undefined;
 
 export const httpError = (status: ContentfulStatusCode, message: string) => new HTTPException(status, { message });
 
@@ -49,6 +67,7 @@ type Content = NonNullable<NonNullable<RouteConfig['request']>['body']>['content
 type Header = { description: string; schema: { type: 'string' | 'integer' } };
 
 const JSON_TYPE = 'application/json';
+const INPUTS = ['param', 'query', 'json'];
 
 /** The body may be empty or of any content type, as with `curl -d`, and its fields may be in the query instead. */
 const normalizeJson: MiddlewareHandler = async ({ req }, next) => {
@@ -66,31 +85,39 @@ const limitJson = bodyLimit({
   onError: () => Promise.reject(httpError(413, 'the body is larger than 64 KB')),
 });
 
-export const hasJsonBody = ({ request }: Config): boolean => JSON_TYPE in (request?.body?.content ?? {});
+export const hasJsonBody = ({ request }: RouteConfig): boolean => JSON_TYPE in (request?.body?.content ?? {});
 
-/** Declares a route, with the defaults that all share. One that names no query parameters accepts none. */
-export function route<R extends Config>(
-  config: R,
-  handler: (c: RouteContext<R>, store: Store) => Response | Promise<Response>,
-): Route {
+export function route<
+  Params extends Shape = undefined,
+  Query extends Shape = undefined,
+  Body extends Shape = undefined,
+  InPool extends Pool | undefined = undefined,
+>(declaration: Declaration<Params, Query, Body, InPool>): Route {
+  const { params, query = {}, body, upload, pool, handler, ...config } = declaration;
   const operationId = config.method + config.path.replace(/^\/api|\W+(\w?)/g, (_, letter = '') => letter.toUpperCase());
-  const input = hasJsonBody(config)
-    ? { middleware: [limitJson, normalizeJson] }
-    : { request: { query: z.strictObject({}), ...config.request } };
-  return { config: createRoute({ operationId, ...config, ...input }), handler };
+  const request = {
+    ...(params && { params: z.object(params) }),
+    ...(body ? { body: { content: json(z.strictObject(body)) } } : { query: z.strictObject(query) }),
+    ...(upload && { body: { required: true, content: BINARY } }),
+  };
+  return {
+    config: { operationId, ...config, request, middleware: body ? [limitJson, normalizeJson] : [] },
+    pool,
+    fields: Object.keys(body ?? query),
+    handler: (c, store) => handler(c, store, Object.assign({}, ...INPUTS.map((part) => c.req.valid(part as never)))),
+  };
 }
 
 export const BINARY = { 'application/octet-stream': { schema: {} } };
-export const FILE_BODY = { required: true, content: BINARY };
 
-export const json = <Schema extends z.ZodType>(schema: Schema) => ({ [JSON_TYPE]: { schema } });
-
-export const jsonBody = <Shape extends z.ZodRawShape>(shape: Shape) => ({ content: json(z.strictObject(shape)) });
+export const json = (schema: z.ZodType) => ({ [JSON_TYPE]: { schema } });
 
 export const responses = (content: Content, headers?: Record<string, Header>): RouteConfig['responses'] => ({
   200: { description: 'Done', content, ...(headers && { headers }) },
   default: { description: 'What went wrong, and what to do', content: json(ERROR) },
 });
+
+export const jsonOf = (schema: z.ZodType) => responses(json(schema));
 
 /** Has the server send the request's temporary file under this name. */
 export const attachment = (c: Context, name: string, type = 'application/octet-stream'): Response =>

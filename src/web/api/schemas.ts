@@ -6,15 +6,15 @@ import { SEVERITIES } from '../../domain/incident.js';
 const { string, number, int, boolean, array, looseObject } = z;
 export const time = string().describe("The station's wall clock, such as 2024-04-16T07:30");
 const instant = string().describe('Real time, in ISO 8601');
+const READ_TOTALS = { counts: int(), repeated: int(), corrected: int(), blank: int(), rejected: int() };
+const VERDICT_TOTALS = { history: int(), anomalies: int(), normal: int(), unscored: int() };
+
 export const SEVERITY = z.enum(SEVERITIES);
 
 export const REPORT_ROW = looseObject({
   station: string(),
   name: string(),
-  history: int(),
-  anomalies: int(),
-  normal: int(),
-  unscored: int(),
+  ...VERDICT_TOTALS,
   anomalyPercent: number().nullable(),
   incidents: int(),
   changePercent: number().nullable(),
@@ -106,11 +106,7 @@ export const FILE_ROW = looseObject({
   last: time.nullable(),
   seenAt: instant,
   bytes: int().nullable(),
-  counts: int(),
-  repeated: int(),
-  corrected: int(),
-  blank: int(),
-  rejected: int(),
+  ...READ_TOTALS,
   anomalies: int().nullable(),
 });
 
@@ -124,11 +120,7 @@ export const INSPECTION = looseObject({
   last: time.nullable(),
   intervals: array(int()),
   doubts: array(string()),
-  counts: int(),
-  repeated: int(),
-  corrected: int(),
-  blank: int(),
-  rejected: int(),
+  ...READ_TOTALS,
   rejects: array(REJECT_ROW),
   tables: array(
     looseObject({
@@ -145,15 +137,8 @@ export const INSPECTION = looseObject({
 
 export const UPLOAD = looseObject({
   files: int(),
-  counts: int(),
-  repeated: int(),
-  corrected: int(),
-  blank: int(),
-  rejected: int(),
-  history: int(),
-  anomalies: int(),
-  normal: int(),
-  unscored: int(),
+  ...READ_TOTALS,
+  ...VERDICT_TOTALS,
   file: FILE_ROW,
   text: string(),
   notes: array(string()),
@@ -178,19 +163,18 @@ export const FORECAST = looseObject({
 export const ERROR = looseObject({ error: string() });
 
 const outcome = z.union([number(), string()]);
-const nullableNumber = number().nullable();
 
 const SCORES = z.union([
-  looseObject({ rmse: number(), mae: number(), r2: nullableNumber, mape: nullableNumber }),
+  looseObject({ rmse: number(), mae: number(), r2: number().nullable(), mape: number().nullable() }),
   looseObject({
     accuracy: number(),
     precision: number(),
     recall: number(),
     weightedF1: number(),
     macroF1: number(),
-    auc: nullableNumber,
+    auc: number().nullable(),
     byClass: array(
-      looseObject({ rows: int(), precision: number(), recall: number(), f1: number(), auc: nullableNumber }),
+      looseObject({ rows: int(), precision: number(), recall: number(), f1: number(), auc: number().nullable() }),
     ),
     confusion: array(array(int())).describe('A row for each actual class, and a column for each predicted one'),
   }),
@@ -221,11 +205,11 @@ export const PREDICTION_ROW = looseObject({
   line: int(),
   record: string().nullable(),
   timestamp: string().nullable(),
-  lat: nullableNumber,
-  lon: nullableNumber,
+  lat: number().nullable(),
+  lon: number().nullable(),
   prediction: outcome,
   actual: outcome.nullable(),
-  probability: nullableNumber,
+  probability: number().nullable(),
   probabilities: z.record(string(), number()).nullable(),
 });
 

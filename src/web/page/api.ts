@@ -1,4 +1,5 @@
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { createContext } from 'preact';
+import { useContext, useEffect, useRef, useState } from 'preact/hooks';
 import type { z } from 'zod';
 import { messageOf } from '../../util/errors.js';
 import type * as dashboard from '../api/dashboard-schemas.js';
@@ -41,7 +42,7 @@ async function fetchJson<T>(url: string, init?: RequestInit): Promise<{ data: T;
   return { data, total: Number(response.headers.get('x-total-count')) };
 }
 
-export const post = (path: string, body: object = {}): Promise<unknown> =>
+export const post = (path: string, body: object): Promise<unknown> =>
   fetchJson(apiUrl(path), {
     method: 'POST',
     headers: { 'content-type': 'application/json' },
@@ -96,18 +97,19 @@ export function useApi<T>(path: string | null, query?: Query, when?: string): Lo
       while (queue.next !== undefined) {
         const requested = queue.next;
         queue.next = undefined;
-        await fetchJson<T>(requested).then(
-          (response) => setLoaded({ ...response, url: requested }),
-          (error) =>
-            setLoaded((last) => ({
-              ...(last.url === requested ? last : { total: 0 }),
-              url: requested,
-              error: messageOf(error),
-            })),
-        );
+        try {
+          setLoaded({ ...(await fetchJson<T>(requested)), url: requested });
+        } catch (thrown) {
+          const error = messageOf(thrown);
+          setLoaded((last) => (last.url === requested ? { ...last, error } : { total: 0, url: requested, error }));
+        }
       }
       queue.isBusy = false;
     })();
   }, [url, trigger]);
   return { ...loaded, isStale: loaded.url !== url };
 }
+
+/** The app loads the overview once, for every view. */
+export const OverviewContext = createContext<Loaded<Overview>>({ total: 0, isStale: true });
+export const useOverview = () => useContext(OverviewContext);

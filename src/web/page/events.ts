@@ -8,22 +8,17 @@ const MAX_NEW_INCIDENTS = 3;
 
 export const connection = new Signal<'connecting' | 'live' | 'lost'>('connecting');
 /** The latest incidents to open while the page was watching, and how many more there were. */
-export const newIncidents = new Signal<{ readonly latest: readonly IncidentRow[]; readonly total: number }>({
-  latest: [],
-  total: 0,
-});
+export const newIncidents = new Signal({ latest: [] as readonly IncidentRow[], total: 0 });
 
-let pause: { isPending: boolean } | undefined;
+let [isPaused, isPending] = [false, false];
+
 function refreshSoon(): void {
-  if (pause) {
-    pause.isPending = true;
-    return;
-  }
+  isPending = isPaused;
+  if (isPaused) return;
+  isPaused = true;
   refresh();
-  pause = { isPending: false };
   setTimeout(() => {
-    const isPending = pause?.isPending;
-    pause = undefined;
+    isPaused = false;
     if (isPending) refreshSoon();
   }, REFRESH_MS);
 }
@@ -34,24 +29,24 @@ export function followEvents(): void {
     source?.close();
     // A browser has six connections to a server, and each stream keeps one. So a hidden tab closes its own.
     if (document.hidden) return;
-    const own = new EventSource(`${location.origin}/api/events?types=incident,change${after && `&after=${after}`}`);
-    source = own;
-    own.addEventListener('ready', ({ lastEventId }) => {
+    const stream = new EventSource(`${location.origin}/api/events?types=incident,change${after && `&after=${after}`}`);
+    source = stream;
+    stream.addEventListener('ready', ({ lastEventId }) => {
       after = lastEventId;
       connection.set('live');
     });
-    own.addEventListener('change', refreshSoon);
-    own.addEventListener('incident', ({ data, lastEventId }) => {
+    stream.addEventListener('change', refreshSoon);
+    stream.addEventListener('incident', ({ data, lastEventId }) => {
       after = lastEventId;
       const incident: IncidentRow & { event: string; live: boolean } = JSON.parse(data);
       const { latest, total } = newIncidents.value;
       if (incident.live && incident.event === 'opened')
         newIncidents.set({ latest: [incident, ...latest].slice(0, MAX_NEW_INCIDENTS), total: total + 1 });
     });
-    own.addEventListener('error', () => {
+    stream.addEventListener('error', () => {
       connection.set('lost');
       // After a response that is no stream, such as a proxy's 502, the browser itself gives up.
-      if (own.readyState === EventSource.CLOSED) setTimeout(() => source === own && open(), RETRY_MS);
+      if (stream.readyState === EventSource.CLOSED) setTimeout(() => source === stream && open(), RETRY_MS);
     });
   };
   document.addEventListener('visibilitychange', open);

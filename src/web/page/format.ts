@@ -34,9 +34,11 @@ export const timeText = (time: Minute): string => `${dayText(time)}, ${formatClo
 
 export const timestampText = (stamp: string): string => timeText(parseMoment(stamp));
 
-export function datesText(first: string | null, last: string | null): string {
-  return first && last ? [...new Set([first, last].map((stamp) => dateText(parseMoment(stamp))))].join(' to ') : '';
-}
+export const rangeText = (first: string, last: string, between = ' to ') =>
+  first === last ? first : first + between + last;
+
+export const datesText = (first: string | null, last: string | null): string =>
+  first && last ? rangeText(dateText(parseMoment(first)), dateText(parseMoment(last))) : '';
 
 export function lengthText(minutes: number): string {
   if (minutes >= 2 * DAY) return counted(Math.round(minutes / DAY), 'day');

@@ -58,6 +58,7 @@ function jsonWriter(fd: number): Writer {
 function csvWriter(fd: number, file: string, classes: readonly string[]): Writer {
   const fields = predictionFields(classes);
   const getters = Object.values(fields);
+
   writeFileSync(fd, `${csvLine(Object.keys(fields))}\n`);
   return {
     add(batch) {
@@ -94,9 +95,8 @@ export async function scoreUpload(c: Context, { served, label, hints, format, sa
   const partial = `${path}.part`;
   const fd = openSync(partial, 'wx', 0o600);
   try {
-    const response = await scoreInto(
-      format === 'csv' ? csvWriter(fd, basename(label), served.row.classes) : jsonWriter(fd),
-    );
+    const writer = format === 'csv' ? csvWriter(fd, basename(label), served.row.classes) : jsonWriter(fd);
+    const response = await scoreInto(writer);
     renameSync(partial, path);
     return response;
   } finally {

@@ -16,7 +16,7 @@ import { UsageError } from '../../../util/errors.js';
 import { counted } from '../../../util/text.js';
 import type { Action, Invocation } from '../../command.js';
 import { incidentPrinter } from '../../output/event-lines.js';
-import { objectText } from '../../output/formats.js';
+import { objectLines } from '../../output/formats.js';
 import { logger, note, print, shownPath } from '../../output/terminal.js';
 import { retryOnDiskErrors } from '../../service/retry.js';
 import { stopSignal, untilStopped } from '../../signals.js';
@@ -49,13 +49,8 @@ async function runCollector(cluster: Cluster, options: Options, totals: { counts
   const open = (onHealthy: () => void) =>
     withStore(options, Store.open, (store) => {
       store.checkIntegrity('quick');
-      const sessionOptions = {
-        command: 'cluster',
-        settings: {},
-        signal,
-        logger,
-        detectWith: (session: WriteSession) => detectDirty(session),
-      };
+      const detectWith = (session: WriteSession) => detectDirty(session);
+      const sessionOptions = { command: 'cluster', settings: {}, signal, logger, detectWith };
       return withSession(store, sessionOptions, (session) => collectWith(session, onHealthy));
     });
   await cluster.updateSettings(settingsIn(options));
@@ -88,6 +83,6 @@ export const run: Action<typeof COLLECT_OPTIONS> = async ({ options }) => {
   await (once ? joined : untilStopped(joined));
   if (!once) note(`Stopped collecting, after ${counted(totals.counts, 'count')}.`);
   else if (format === 'table') await print([`Collected ${counted(totals.counts, 'count')}.`]);
-  else await print(format === 'csv' ? ['counts', String(totals.counts)] : [objectText(format, totals)]);
+  else await print(objectLines(format, totals));
   return 0;
 };

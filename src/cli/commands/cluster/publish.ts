@@ -10,12 +10,13 @@ import type { FileHandler } from '../../../pipeline/handlers.js';
 import type { FileResult, Outcome } from '../../../pipeline/outcome.js';
 import type { WriteSession } from '../../../pipeline/session.js';
 import type { Fields } from '../../../render/rows.js';
+import { properties } from '../../../render/rows.js';
 import { fileSentence, summaryOf } from '../../../render/summary.js';
 import { csvLine } from '../../../util/csv.js';
 import { UsageError } from '../../../util/errors.js';
 import { counted } from '../../../util/text.js';
 import type { Action, Invocation } from '../../command.js';
-import { dataLine, objectText } from '../../output/formats.js';
+import { dataLine, objectLines } from '../../output/formats.js';
 import { exitCode, printProblems } from '../../output/outcome.js';
 import { note, print, shownPath } from '../../output/terminal.js';
 import { ConfigReloader } from '../../service/config-reloader.js';
@@ -32,12 +33,10 @@ const sentOf = ({ counts, repeated, corrected }: Pick<FileResult, 'counts' | 're
 
 const SENT_FIELDS: Fields<FileResult> = {
   file: ({ path }) => path,
-  status: ({ status }) => status,
-  reason: ({ reason }) => reason,
-  stations: ({ stations }) => stations,
+  ...properties('status', 'reason', 'stations'),
+
   counts: sentOf,
-  blank: ({ blank }) => blank,
-  rejected: ({ rejected }) => rejected,
+  ...properties('blank', 'rejected'),
 };
 
 function printFiles({ store }: WriteSession, { files }: Outcome, options: Options): void {
@@ -63,8 +62,7 @@ async function publishFiles(
   printFiles(session, outcome, options);
   const { files, blank, rejected, refused, ...rest } = summaryOf(outcome);
   const summary = { files, counts: sentOf(rest), blank, rejected, refused };
-  if (format === 'csv') await print([Object.keys(summary), Object.values(summary)].map(csvLine));
-  else if (format !== 'table') await print([objectText(format, summary)]);
+  if (format !== 'table') await print(objectLines(format, summary));
   return exitCode(outcome, options);
 }
 
@@ -74,17 +72,15 @@ function publishFolder(
   handlers: FileHandler[],
   onHealthy: () => void,
 ): Promise<void> {
-  const {
-    options,
-    words: [folder = '.'],
-  } = invocation;
-  const feed = new ConfigReloader(invocation);
+  const { options, words } = invocation;
+  const [folder = '.'] = words;
+  const reloader = new ConfigReloader(invocation);
   return watchFolder(session, folder, {
     ...watchOptions(options, handlers),
-    readConfig: feed.latest,
+    readConfig: reloader.latest,
     poll: options.poll ?? false,
     onClockCheck() {},
-    reloadConfig: () => feed.changed(),
+    reloadConfig: () => reloader.changed(),
     onBatch: (batch) => printFiles(session, batch, options),
     onWatching() {
       onHealthy();

@@ -3,7 +3,7 @@ import type { STATUS_OPTIONS } from '../../../app/options/services.js';
 import type { Cluster } from '../../../cluster/cluster.js';
 import { type DeadLetter, deadLetters } from '../../../cluster/dead-letters.js';
 import { noteMissingWorkers, type StreamStatus, statusOf } from '../../../cluster/status.js';
-import type { Fields } from '../../../render/rows.js';
+import { properties } from '../../../render/rows.js';
 import { type Column, paragraph, sections, table } from '../../../render/text.js';
 import { counted, grouped } from '../../../util/text.js';
 import type { Action } from '../../command.js';
@@ -14,12 +14,8 @@ import { TIMEOUT_MS, withCluster } from './connect.js';
 
 const LETTERS_SHOWN = { table: 20, data: 10_000 };
 
-const fieldsOf = <Item extends Record<Name, string | number | null>, Name extends string>(
-  ...names: Name[]
-): Fields<Item> => Object.fromEntries(names.map((name) => [name, (item: Item) => item[name]]));
-
-const STREAM_FIELDS: Fields<StreamStatus> = fieldsOf('subject', 'owner', 'messages', 'lag', 'lagSeconds', 'rate');
-const LETTER_FIELDS: Fields<DeadLetter> = fieldsOf('subject', 'sequence', 'reason', 'text');
+const STREAM_FIELDS = properties('subject', 'owner', 'messages', 'lag', 'lagSeconds', 'rate');
+const LETTER_FIELDS = properties('subject', 'sequence', 'reason', 'text');
 
 const STREAM_COLUMNS: readonly Column<StreamStatus>[] = [
   { heading: 'subject', cell: ({ subject }) => subject },
@@ -50,13 +46,9 @@ async function showStatus(cluster: Cluster, format: Format): Promise<void> {
   const { partitions, replicas, workers, streams, deadLetters: dead } = status;
   if (format !== 'table')
     return print(format === 'csv' ? dataLines(format, STREAM_FIELDS, streams) : [objectText(format, status)]);
-  const sentences = [
-    `The cluster ${cluster.name} has ${counted(partitions, 'partition')}, ${counted(replicas, 'replica')} and ${counted(workers.length, 'worker')}.`,
-    dead > 0 && `It has ${counted(dead, 'dead letter')}, which --dead lists.`,
-  ];
-  await print(
-    sections(paragraph(sentences.filter(Boolean).join(' '), screen()), table(STREAM_COLUMNS, streams, screen())),
-  );
+  const size = `The cluster ${cluster.name} has ${counted(partitions, 'partition')}, ${counted(replicas, 'replica')} and ${counted(workers.length, 'worker')}.`;
+  const text = dead > 0 ? `${size} It has ${counted(dead, 'dead letter')}, which --dead lists.` : size;
+  await print(sections(paragraph(text, screen()), table(STREAM_COLUMNS, streams, screen())));
   await noteMissingWorkers(cluster);
   if (streams.some(({ subject, owner }) => subject === cluster.link.names.results.subject && owner === null))
     logger.note('no collector runs, so results reach no state. Start one with: cluster collect');

@@ -1,6 +1,7 @@
 import type { AlignedData } from 'uplot';
 import type { Period } from '../../../domain/incident.js';
 import { type Minute, parseMoment } from '../../../domain/time.js';
+import { sumBy } from '../../../util/aggregate.js';
 import type { Forecast, IncidentRow, Series } from '../api.js';
 import { periodOf } from '../components/incident-list.js';
 
@@ -20,15 +21,10 @@ export interface Point {
 }
 
 /** The mean volume that an incident's detector expected in its period. */
-interface Level extends Period {
-  readonly volume: number;
-}
+type Level = Period & { readonly volume: number };
 
-/** All that the chart shows. */
-export interface ChartData {
+export interface ChartData extends Pick<Series, 'minutes' | 'isSummed' | 'sigma'> {
   readonly range: Period;
-  readonly minutes: number;
-  readonly isSummed: boolean;
   readonly cutoff: Minute;
   /** In time order. An empty one stands in each gap, so that no line is drawn across it. */
   readonly points: readonly Point[];
@@ -73,12 +69,11 @@ export function withForecast(points: readonly Point[], { rows }: Forecast, minut
 export const levelsOf = (points: readonly Point[], minutes: number, incidents: readonly IncidentRow[]): Level[] =>
   incidents.flatMap((incident) => {
     const { since, until } = periodOf(incident);
-    const own = points.filter(({ start, volume }) => start >= since && start + minutes <= until && volume !== null);
-    const hasNoBand = own.length > 0 && own.every(({ expected }) => expected === null);
-    const isWhole = own.reduce((sum, { volume }) => sum + volume!, 0) === incident.observed;
-    return hasNoBand && isWhole && incident.expected !== null
-      ? { since, until, volume: incident.expected / own.length }
-      : [];
+    const inside = points.filter(({ start, volume }) => start >= since && start + minutes <= until && volume !== null);
+    const hasNoBand = inside.length > 0 && inside.every(({ expected }) => expected === null);
+    const isWhole = sumBy(inside, ({ volume }) => volume!) === incident.observed;
+    if (!hasNoBand || !isWhole || incident.expected === null) return [];
+    return { since, until, volume: incident.expected / inside.length };
   });
 
 /** In the order of the plot's series. */

@@ -4,7 +4,7 @@ import { DAY, formatMoment, HOUR, parseMoment } from '../../../domain/time.js';
 import { counted } from '../../../util/text.js';
 import { apiUrl, type Forecast, type IncidentRow, type Series, type Station, useApi } from '../api.js';
 import { Await, Card, Empty } from '../components/common.js';
-import { dateText, dayText, monthText, numberText, timeText } from '../format.js';
+import { dateText, dayText, monthText, numberText, rangeText, timeText } from '../format.js';
 import { stationPath } from '../router.js';
 import { type ChartData, levelsOf, type Point, pointsOf, withForecast } from './chart-data.js';
 import { Plot } from './plot.js';
@@ -40,13 +40,8 @@ function Reading({ point, chart }: { point: Point; chart: ChartData }) {
   );
 }
 
-function Legend({
-  chart: { points, minutes, isSummed, incidents, levels },
-  sigma,
-}: {
-  chart: ChartData;
-  sigma: number;
-}) {
+function Legend({ chart }: { chart: ChartData }) {
+  const { points, minutes, isSummed, sigma, incidents, levels } = chart;
   const keys = {
     line: `Vehicles per ${unitOf(minutes)}`,
     band: points.some(({ low }) => low !== null) && `Usual: mean ± ${sigma} sd`,
@@ -57,17 +52,13 @@ function Legend({
     span: incidents.length > 0 && 'Incident',
     level: levels.length > 0 && 'Expected in it, on average',
   };
-  return (
-    <>
-      {Object.entries(keys).map(
-        ([className, text]) =>
-          text && (
-            <span key={className} class={`key ${className}`}>
-              {text}
-            </span>
-          ),
-      )}
-    </>
+  return Object.entries(keys).map(
+    ([className, text]) =>
+      text && (
+        <span key={className} class={`key ${className}`}>
+          {text}
+        </span>
+      ),
   );
 }
 
@@ -78,11 +69,8 @@ export function CountsChart({ title, station, initial }: { title: string; statio
   const period = { since: formatMoment(range.since), until: formatMoment(range.until) };
   const path = stationPath(station.station);
   const series = useApi<Series>(`/dashboard${path}/series`, { ...period, points: innerWidth < 700 ? 700 : 1500 });
-  const { data: incidents = NONE } = useApi<IncidentRow[]>('/incidents', {
-    station: station.station,
-    ...period,
-    limit: 500,
-  });
+  const query = { station: station.station, ...period, limit: 500 };
+  const { data: incidents = NONE } = useApi<IncidentRow[]>('/incidents', query);
   const [length, whole] = [range.until - range.since, fullRange(station)];
   const per = series.data?.isSummed && unitOf(series.data.minutes);
   const { data: forecast } = useApi<Forecast>(
@@ -104,12 +92,14 @@ export function CountsChart({ title, station, initial }: { title: string; statio
     </button>
   );
   // From the end of the counts, a shorter view is of the latest ones and not of the forecast.
-  const withLength = (own: number) => (range.until >= whole.until ? resized(whole, own, 1) : resized(range, own));
+  const withLength = (wanted: number) =>
+    range.until >= whole.until ? resized(whole, wanted, 1) : resized(range, wanted);
   const controls = (
     <div class="actions">
       <div class="joined">
         {Object.entries(LENGTHS).map(
-          ([name, own]) => own < whole.until - whole.since && button(name, withLength(own), undefined, own === length),
+          ([name, size]) =>
+            size < whole.until - whole.since && button(name, withLength(size), undefined, size === length),
         )}
         {button('All', whole, undefined, range.since <= whole.since && range.until >= whole.until)}
       </div>
@@ -121,20 +111,14 @@ export function CountsChart({ title, station, initial }: { title: string; statio
       </div>
     </div>
   );
-  const dates = [...new Set([dateText(range.since), dateText(range.until - 1)])].join(' to ');
+  const dates = rangeText(dateText(range.since), dateText(range.until - 1));
   return (
     <Card title={`${title}, ${dates}`} aside={controls}>
       <div class="chart-box" aria-busy={series.isStale}>
         <Await on={{ ...series, data: chart }}>
           {(shown) => (
             <>
-              <div class="reading">
-                {point ? (
-                  <Reading point={point} chart={shown} />
-                ) : (
-                  <Legend chart={shown} sigma={series.data?.sigma ?? 2} />
-                )}
-              </div>
+              <div class="reading">{point ? <Reading point={point} chart={shown} /> : <Legend chart={shown} />}</div>
               <Plot chart={shown} label={`Chart of the counts, ${dates}`} onRange={show} onPoint={setPoint} />
               {shown.points.length === 0 && !series.isStale && <Empty title="No counts in this period" />}
             </>
@@ -146,14 +130,9 @@ export function CountsChart({ title, station, initial }: { title: string; statio
           <div class="actions">
             Counted in
             {station.spans.map((span) => {
-              const own = fullRange(span);
-              const label = [...new Set([monthText(own.since), monthText(own.until - 1)])].join(' – ');
-              return button(
-                label,
-                endOf(span, 3660 * DAY),
-                undefined,
-                own.since < range.until && own.until > range.since,
-              );
+              const { since, until } = fullRange(span);
+              const label = rangeText(monthText(since), monthText(until - 1), ' – ');
+              return button(label, endOf(span, 3660 * DAY), undefined, since < range.until && until > range.since);
             })}
           </div>
         ) : (

@@ -7,7 +7,7 @@ const SHORTEST = 2 * HOUR;
 /** How far past the last count the chart can go, to show the forecast. */
 export const FORECAST_SPAN = 7 * DAY;
 
-export const fullRange = ({ first, last }: Pick<Station['spans'][number], 'first' | 'last'>): Period => ({
+export const fullRange = ({ first, last }: Station['spans'][number]): Period => ({
   since: dayStart(parseMoment(first)),
   until: dayStart(parseMoment(last)) + DAY,
 });

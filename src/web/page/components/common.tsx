@@ -1,4 +1,4 @@
-import { type ComponentChildren, toChildArray } from 'preact';
+import { type ComponentChildren, type RenderableProps, toChildArray } from 'preact';
 import { apiUrl, type Loaded, refresh } from '../api.js';
 import { agoText, sentence } from '../format.js';
 import type { Query } from '../router.js';
@@ -17,9 +17,7 @@ export function Ago({ instant }: { instant: string }) {
   );
 }
 
-type Download = readonly [label: string, path: string, query: Query];
-
-export const Downloads = ({ items }: { items: readonly Download[] }) => (
+export const Downloads = ({ items }: { items: [label: string, path: string, query: Query][] }) => (
   <details
     class="menu"
     onKeyDown={({ key, currentTarget }) => key === 'Escape' && currentTarget.removeAttribute('open')}
@@ -38,10 +36,6 @@ export const Downloads = ({ items }: { items: readonly Download[] }) => (
   </details>
 );
 
-interface WithChildren {
-  readonly children?: ComponentChildren;
-}
-
 /** Marks up the flags in a message, which would otherwise wrap at each hyphen. */
 export const withFlags = (text: string): ComponentChildren =>
   text.split(/(?<=^|\s)(--[a-z][a-z-]*)/).map((part, at) =>
@@ -54,23 +48,20 @@ export const withFlags = (text: string): ComponentChildren =>
     ),
   );
 
-export const Notice = ({ tone = 'info', children }: WithChildren & { tone?: 'info' | 'good' | 'warn' | 'bad' }) => (
+export const Notice = ({ tone = 'info', children }: RenderableProps<{ tone?: 'info' | 'good' | 'warn' | 'bad' }>) => (
   <div class={`notice ${tone}`} role={tone === 'bad' ? 'alert' : undefined}>
     <div>{toChildArray(children).map((child) => (typeof child === 'string' ? withFlags(child) : child))}</div>
   </div>
 );
 
-export const Warnings = ({ texts }: { texts: readonly string[] }) => (
-  <>
-    {texts.map((text) => (
-      <Notice key={text} tone="warn">
-        {sentence(text)}
-      </Notice>
-    ))}
-  </>
-);
+export const Warnings = ({ texts }: { texts: readonly string[] }) =>
+  texts.map((text) => (
+    <Notice key={text} tone="warn">
+      {sentence(text)}
+    </Notice>
+  ));
 
-export const Empty = ({ title, children }: WithChildren & { title: string }) => (
+export const Empty = ({ title, children }: RenderableProps<{ title: string }>) => (
   <div class="empty">
     <b>{title}</b>
     {children && <p>{children}</p>}
@@ -78,7 +69,7 @@ export const Empty = ({ title, children }: WithChildren & { title: string }) => 
 );
 
 /** An upload's progress, and then the server's work on it. */
-export const Progress = ({ share, children }: WithChildren & { share: number }) => (
+export const Progress = ({ share, children }: RenderableProps<{ share: number }>) => (
   <div class="progress">
     {share < 1 ? 'Sending…' : children}
     {share < 1 ? <progress value={share} /> : <progress key="endless" />}
@@ -87,7 +78,7 @@ export const Progress = ({ share, children }: WithChildren & { share: number }) 
 
 /** Shows the data once it has loaded, or the error. */
 export function Await<T>({ on, children }: { on: Loaded<T>; children: (data: T) => ComponentChildren }) {
-  if (on.data !== undefined) return <>{children(on.data)}</>;
+  if (on.data !== undefined) return children(on.data);
   if (on.error === undefined)
     return (
       <p class="loading" role="status">
@@ -104,7 +95,7 @@ export function Await<T>({ on, children }: { on: Loaded<T>; children: (data: T) 
   );
 }
 
-export const Card = ({ title, aside, children }: WithChildren & { title: string; aside?: ComponentChildren }) => (
+export const Card = ({ title, aside, children }: RenderableProps<{ title: string; aside?: ComponentChildren }>) => (
   <section class="card" aria-label={title}>
     <header>
       <h2>{title}</h2>
@@ -114,11 +105,7 @@ export const Card = ({ title, aside, children }: WithChildren & { title: string;
   </section>
 );
 
-export const Tile = ({
-  label,
-  value,
-  children,
-}: WithChildren & { label: ComponentChildren; value: ComponentChildren }) => (
+export const Tile = ({ label, value, children }: RenderableProps<Record<'label' | 'value', ComponentChildren>>) => (
   <div class="tile">
     <span>{label}</span>
     <b>{value}</b>

@@ -4,6 +4,7 @@ import { baseName, capitalised, numberText, timestampText } from '../format.js';
 import { stationPath, withQuery } from '../router.js';
 import { Ago } from './common.js';
 import type { Column } from './table.js';
+import { numberColumn } from './table.js';
 
 const STATUS_ICONS = { accepted: '✓', duplicate: '=', refused: '✕', forgotten: '↺' };
 
@@ -13,11 +14,25 @@ export const FileStatus = ({ file: { status } }: { file: FileRow }) => (
   </span>
 );
 
-export const FileLink = ({ file }: { file: FileRow }) => (
-  <a href={`/files/${file.id}`} title={file.file}>
-    {baseName(file.file)}
-  </a>
-);
+/** A file's name, over a line about it. */
+export const fileColumn = (describe: (file: FileRow) => string): Column<FileRow> => ({
+  heading: 'File',
+  className: 'wrap',
+  cell: (file) => (
+    <>
+      <a href={`/files/${file.id}`} title={file.file}>
+        {baseName(file.file)}
+      </a>
+      <small>{describe(file)}</small>
+    </>
+  ),
+});
+
+export const SEEN_COLUMN: Column<FileRow> = {
+  heading: 'When',
+  className: 'figure',
+  cell: ({ seenAt }) => <Ago instant={seenAt} />,
+};
 
 function fileSummary({ status, reason, held, counts, anomalies, rejected, repeated, corrected }: FileRow): string {
   if (status !== 'accepted') return capitalised(reason ?? '');
@@ -30,18 +45,9 @@ function fileSummary({ status, reason, held, counts, anomalies, rejected, repeat
 }
 
 export const FILE_FEED: readonly Column<FileRow>[] = [
-  {
-    heading: 'File',
-    className: 'wrap',
-    cell: (file) => (
-      <>
-        <FileLink file={file} />
-        <small>{fileSummary(file)}</small>
-      </>
-    ),
-  },
+  fileColumn(fileSummary),
   { heading: 'Status', cell: (file) => <FileStatus file={file} /> },
-  { heading: 'When', className: 'figure', cell: ({ seenAt }) => <Ago instant={seenAt} /> },
+  SEEN_COLUMN,
 ];
 
 export const ANOMALY_FEED: readonly Column<AnomalyRow>[] = [
@@ -57,10 +63,7 @@ export const ANOMALY_FEED: readonly Column<AnomalyRow>[] = [
       </>
     ),
   },
-  {
-    heading: 'Side',
-    cell: ({ side }) => (side === 'high' ? '↑ High' : '↓ Low'),
-  },
-  { heading: 'Count', className: 'figure', cell: ({ volume }) => numberText(volume) },
-  { heading: 'Usual', className: 'figure', cell: ({ mean }) => numberText(mean) },
+  { heading: 'Side', cell: ({ side }) => (side === 'high' ? '↑ High' : '↓ Low') },
+  numberColumn('Count', 'volume'),
+  numberColumn('Usual', 'mean'),
 ];

@@ -7,17 +7,20 @@ interface Field {
   readonly name: string;
 }
 
+export const Options = ({ choices }: { choices: readonly (readonly [value: string, text: string])[] }) =>
+  choices.map(([value, text]) => (
+    <option key={value} value={value}>
+      {text}
+    </option>
+  ));
+
 export function SelectFilter({ label, name, choices }: Field & { choices: Readonly<Record<string, string>> }) {
   const [query, change] = useQuery();
   return (
     <label>
       {label}
       <select value={query[name] ?? ''} onChange={({ currentTarget }) => change({ [name]: currentTarget.value })}>
-        {Object.entries(choices).map(([value, text]) => (
-          <option key={value} value={value}>
-            {text}
-          </option>
-        ))}
+        <Options choices={Object.entries(choices)} />
       </select>
     </label>
   );

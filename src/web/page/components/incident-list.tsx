@@ -48,10 +48,8 @@ export function useAction(id: string) {
   const act = async (name: string, note?: string, fields: object = {}) => {
     if (state.isBusy) return false;
     setState({ isBusy: true });
-    const error = await post(`${incidentPath(id)}/${name}`, note ? { ...fields, note } : fields).then(
-      () => undefined,
-      messageOf,
-    );
+    const body = note ? { ...fields, note } : fields;
+    const error = await post(`${incidentPath(id)}/${name}`, body).then(() => undefined, messageOf);
     setState({ isBusy: false, ...(error && { error }) });
     refresh();
     return error === undefined;
@@ -61,22 +59,24 @@ export function useAction(id: string) {
 
 export function Tags({ incident: { status, feedback, muted, areaEvent } }: { incident: IncidentRow }) {
   const tags = [status, feedback === 'dismissed' && feedback, muted && 'muted', areaEvent && 'area-wide'];
-  return (
-    <>
-      {tags.map(
-        (tag) =>
-          tag && (
-            <span key={tag} class={`tag ${tag}`}>
-              {capitalised(tag)}
-            </span>
-          ),
-      )}
-    </>
+  return tags.map(
+    (tag) =>
+      tag && (
+        <span key={tag} class={`tag ${tag}`}>
+          {capitalised(tag)}
+        </span>
+      ),
   );
 }
 
+export const StationLine = ({ incident: { station, name } }: { incident: IncidentRow }) => (
+  <a class="where" href={stationPath(station)}>
+    <b>{station}</b> {nameBeside(station, name)}
+  </a>
+);
+
 function Item({ incident, hasStation }: { incident: IncidentRow; hasStation: boolean }) {
-  const { id, severity, kind, station, name, summary, feedback, notes, status } = incident;
+  const { id, severity, kind, summary, feedback, notes, status } = incident;
   const { since, until } = periodOf(incident);
   const { act, isBusy, problem } = useAction(id);
   const isSeen = feedback === 'acknowledged';
@@ -87,11 +87,7 @@ function Item({ incident, hasStation }: { incident: IncidentRow; hasStation: boo
         <a href={incidentPath(id)}>{kindText(kind)}</a>
         <Tags incident={incident} />
       </div>
-      {hasStation && (
-        <a class="where" href={stationPath(station)}>
-          <b>{station}</b> {nameBeside(station, name)}
-        </a>
-      )}
+      {hasStation && <StationLine incident={incident} />}
       <p>
         {sentence(summary)} {incident.related && `Possibly related: ${incident.related}. `}
         {notes && <q>{notes}</q>}

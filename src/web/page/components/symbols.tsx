@@ -23,13 +23,16 @@ export const SYMBOLS: Readonly<Record<State, Shape>> = {
 
 export const STATES = Object.keys(SYMBOLS) as State[];
 
-export function ShapeIcon({ shape: { path, colour, isHollow } }: { shape: Shape }) {
-  return (
-    <svg class={`sign ${colour}${isHollow ? ' hollow' : ''}`} viewBox="-8 -8 16 16" aria-hidden="true">
-      <path d={path} />
-    </svg>
-  );
-}
+export const ShapeIcon = ({ shape: { path, colour, isHollow } }: { shape: Shape }) => (
+  <svg
+    class={isHollow ? 'sign hollow' : 'sign'}
+    style={{ color: `var(--${colour})` }}
+    viewBox="-8 -8 16 16"
+    aria-hidden="true"
+  >
+    <path d={path} />
+  </svg>
+);
 
 export const StateIcon = ({ state }: { state: State }) => <ShapeIcon shape={SYMBOLS[state]} />;
 

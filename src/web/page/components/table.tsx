@@ -1,5 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import { grouped } from '../../../util/text.js';
+import { numberText } from '../format.js';
 import { useQuery } from '../router.js';
 
 export interface Column<Row> {
@@ -8,6 +9,12 @@ export interface Column<Row> {
   /** `figure` is right-aligned, `wrap` may take several lines, and `extra` is left out on a phone. */
   readonly className?: string;
 }
+
+export const numberColumn = <Field extends string>(heading: string, field: Field, className = 'figure') => ({
+  heading,
+  className,
+  cell: (row: Record<Field, number>) => numberText(row[field]),
+});
 
 export function Table<Row>({ columns, rows }: { columns: readonly Column<Row>[]; rows: readonly Row[] }) {
   return (

@@ -1,14 +1,119 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
+import { groupedBy } from '../../../util/aggregate.js';
 import { messageOf } from '../../../util/errors.js';
-import { counted } from '../../../util/text.js';
-import { apiUrl, type Inspection, refresh, type Upload, upload } from '../api.js';
-import { sentence, sizeText } from '../format.js';
+import { counted, firstFew } from '../../../util/text.js';
+import type { Inspection, RejectRow } from '../api.js';
+import { apiUrl, refresh, type Upload, upload, useOverview } from '../api.js';
+import { datesText, numberText, sentence, sizeText, timestampText } from '../format.js';
 import type { Query } from '../router.js';
 import { navigate } from '../router.js';
 import { Signal } from '../signal.js';
-import { Card, Notice, Progress } from './common.js';
-import { Hints } from './hints.js';
-import { Preview } from './preview.js';
+import { Card, Notice, Progress, Tile, Warnings } from './common.js';
+import { Options } from './filters.js';
+import { type Column, numberColumn, Table } from './table.js';
+
+/** Each label is worded as the flag that a refusal names. */
+const TEXTS = {
+  timeColumn: ['Time column', 'Date, Hour'],
+  volumeColumn: ['Volume column', 'Name or number'],
+  stationColumn: ['Station column', 'Name or number'],
+  directionColumn: ['Direction column', 'Name or number'],
+  station: ['Station', 'If it has none'],
+  interval: ['Interval, in minutes', '15'],
+  dateFormat: ['Date format', 'DD.MM.YYYY HHmm'],
+  sheet: ['Sheet', ''],
+};
+
+const CHOICES = {
+  dateOrder: ['Date order', { dmy: 'Day first', mdy: 'Month first', ymd: 'Year first' }],
+  decimal: ['Decimal mark', { point: 'Point', comma: 'Comma' }],
+  timeMarks: ['Time marks', { start: 'The start', end: 'The end', within: 'A time within' }],
+  volumes: ['Volumes', { counts: 'Counts', 'running-total': 'A running total', 'per-hour': 'Rates an hour' }],
+} as const;
+
+/** How to read a file that has been misread. */
+function Hints({ onChange }: { onChange: (hints: Query) => void }) {
+  const read = (event: Event & { currentTarget: HTMLFormElement }) => {
+    event.preventDefault();
+    onChange(Object.fromEntries(new FormData(event.currentTarget)) as Query);
+  };
+  return (
+    <form class="filters" onSubmit={read}>
+      {Object.entries(TEXTS).map(([name, [label, example]]) => (
+        <label key={name}>
+          {label} <input name={name} placeholder={example} />
+        </label>
+      ))}
+      {Object.entries(CHOICES).map(([name, [label, choices]]) => (
+        <label key={name}>
+          {label}
+          <select name={name}>
+            <option value="">As found</option>
+            <Options choices={Object.entries(choices)} />
+          </select>
+        </label>
+      ))}
+      <button type="submit">Read it again</button>
+    </form>
+  );
+}
+
+export const REJECT_COLUMNS: readonly Column<RejectRow>[] = [
+  numberColumn('Line', 'line'),
+  { heading: 'Why it is rejected', className: 'wrap', cell: ({ reason }) => reason },
+  { heading: 'Text', className: 'wrap', cell: ({ text }) => <code>{text}</code> },
+];
+
+const COUNT_COLUMNS: readonly Column<Inspection['firstCounts'][number]>[] = [
+  { heading: 'Station', className: 'wrap', cell: ({ station }) => station },
+  { heading: 'Time', className: 'wrap', cell: ({ timestamp }) => timestampText(timestamp) },
+  numberColumn('Vehicles', 'volume'),
+];
+
+/** A row for each role, however many columns have it. */
+function rolesIn({ tables: [table] }: Inspection) {
+  const roles = groupedBy(table?.columns ?? [], ({ role }) => role ?? 'not used');
+  return [...roles].sort(([a], [b]) => Number(a === 'not used') - Number(b === 'not used'));
+}
+
+const headingOf = ({ heading, column }: { heading: string; column: number }) => heading || `column ${column}`;
+
+const ROLE_COLUMNS: readonly Column<ReturnType<typeof rolesIn>[number]>[] = [
+  { heading: 'Column', className: 'wrap', cell: ([, columns]) => firstFew(columns.map(headingOf), 4) },
+  { heading: 'Read as', className: 'wrap', cell: ([role]) => role },
+];
+
+/** What `atrwatch inspect` would say of a file. */
+function Preview({ inspection }: { inspection: Inspection }) {
+  const { reason, counts, stations, newStations, intervals, first, last, rejected, blank, tables, doubts } = inspection;
+  return (
+    <>
+      {reason !== null && <Notice tone="bad">This file cannot be read: {reason}.</Notice>}
+      <Warnings texts={doubts} />
+      {reason === null && (
+        <div class="tiles">
+          <Tile label="Counts" value={numberText(counts)}>
+            of {intervals.join(' and ')} minutes
+          </Tile>
+          <Tile label="Stations" value={numberText(stations.length)}>
+            {newStations === 0 ? 'all known' : `${numberText(newStations)} new`}
+          </Tile>
+          <Tile label="Rejected" value={numberText(rejected)}>
+            {counted(blank, 'blank')}
+          </Tile>
+          <Tile label="Layout" value={tables[0]?.layout}>
+            {datesText(first, last)}
+          </Tile>
+        </div>
+      )}
+      <div class="halves">
+        {tables.length > 0 && <Table columns={ROLE_COLUMNS} rows={rolesIn(inspection)} />}
+        {reason === null && <Table columns={COUNT_COLUMNS} rows={inspection.firstCounts} />}
+      </div>
+      {inspection.rejects.length > 0 && <Table columns={REJECT_COLUMNS} rows={inspection.rejects} />}
+    </>
+  );
+}
 
 /** The files that have been picked or dropped, each with a unique key. */
 export const picked = new Signal<readonly { key: number; file: File }[]>([]);
@@ -40,15 +145,9 @@ export function DropAnywhere() {
   return isOver ? <div class="dropping">{hint}</div> : null;
 }
 
-interface Props {
-  readonly file: File;
-  readonly maxBytes: number;
-  onAdded(): void;
-  onClose(): void;
-}
-
 /** Previews a file, uploads it when the user confirms, and shows the result. */
-export function UploadCard({ file, maxBytes, onAdded, onClose }: Props) {
+export function UploadCard({ file, onAdded, onClose }: { file: File; onAdded(): void; onClose(): void }) {
+  const maxBytes = useOverview().data!.maxUploadBytes;
   const [hints, setHints] = useState<Query>({});
   const [state, setState] = useState<{
     share?: number;

@@ -1,15 +1,68 @@
 import { useMemo } from 'preact/hooks';
+import { figureOf } from '../../../render/models/text/measure-text.js';
 import { counted, grouped } from '../../../util/text.js';
-import type { ModelRow, Overview, PredictionRow } from '../api.js';
+import type { ModelRow, PredictionRow } from '../api.js';
 import { Card, Empty } from '../components/common.js';
 import { SelectFilter } from '../components/filters.js';
-import { ShapeIcon, ShapeLabel } from '../components/symbols.js';
+import { type Shape, ShapeIcon, ShapeLabel, SYMBOLS } from '../components/symbols.js';
 import { type Column, PAGE, Pager, Table } from '../components/table.js';
 import { baseName, timestampText } from '../format.js';
-import type { Pin } from '../map/pin-layer.js';
+import type { Pin } from '../map/pin-map.js';
 import { PinMap } from '../map/pin-map.js';
 import { useQuery } from '../router.js';
-import { type Group, groupsOf, outcomeText } from './groups.js';
+
+/** Predictions that share a symbol on the map. */
+interface Group extends Shape {
+  includes(row: PredictionRow): boolean;
+}
+
+const { low: square, medium: diamond, high: triangle, recent: ring, acknowledged, unjudged } = SYMBOLS;
+/** Not green, as nothing says that the commonest or the lowest is good. */
+const dot: Shape = { ...SYMBOLS.normal, colour: 'main' };
+const ORDERED_SHAPES = [dot, square, diamond, triangle];
+const CLASS_SHAPES = [dot, diamond, square, triangle, ring, acknowledged];
+
+const outcomeText = (value: number | string | null): string =>
+  typeof value === 'number' ? figureOf(value) : (value ?? '');
+
+/** Quarters of the rows, as far as their values differ. */
+function bands(rows: readonly PredictionRow[]): Group[] {
+  const values = Float64Array.from(rows, ({ prediction }) => Number(prediction)).sort();
+  const quartiles = [1, 2, 3].map((part) => Number(values[Math.floor((part * values.length) / 4)]!.toPrecision(3)));
+  const edges = [...new Set(quartiles)].filter((edge) => edge > values[0]! && edge <= values.at(-1)!);
+  return [undefined, ...edges].map((from, at) => {
+    const to = edges[at];
+    const [low, high] = [outcomeText(from ?? null), outcomeText(to ?? null)];
+    return {
+      ...ORDERED_SHAPES[at]!,
+      label: low && high ? `${low} to ${high}` : high ? `Under ${high}` : low ? `${low} or more` : 'All',
+      includes: ({ prediction }) => !(Number(prediction) < from!) && !(Number(prediction) >= to!),
+    };
+  });
+}
+
+/** Numbered classes get the symbols in order. Of other classes, the rarer get the more prominent ones. */
+function classes(rows: readonly PredictionRow[], model: ModelRow | undefined): Group[] {
+  const names = model?.classes ?? Object.keys(rows[0]!.probabilities!);
+  const isGraded = names.length <= ORDERED_SHAPES.length && names.every((name) => /^\d+$/.test(name));
+  const tested = model?.best.byClass as readonly { rows: number }[] | undefined;
+  const sizes = new Map(names.map((name, at) => [name, tested?.[at]?.rows ?? 0]));
+  const ranked = names.toSorted((a, b) => (isGraded ? Number(a) - Number(b) : sizes.get(b)! - sizes.get(a)!));
+  const [named, signs] = [ranked.slice(0, CLASS_SHAPES.length), isGraded ? ORDERED_SHAPES : CLASS_SHAPES];
+  const groups = named.map(
+    (label, at): Group => ({ ...signs[at]!, label, includes: (row) => row.prediction === label }),
+  );
+  const rest: Group = {
+    ...unjudged,
+    label: 'Others',
+    includes: ({ prediction }) => !named.includes(String(prediction)),
+  };
+  return named.length === names.length ? groups : [...groups, rest];
+}
+
+/** The rows are one model's, and at least one. */
+const groupsOf = (rows: readonly PredictionRow[], model: ModelRow | undefined): Group[] =>
+  rows[0]!.probabilities ? classes(rows, model) : bands(rows);
 
 type Row = PredictionRow & { readonly file?: string };
 interface Item {
@@ -85,11 +138,10 @@ interface Props {
   readonly title: string;
   /** The label of the order in which the rows are given. */
   readonly order: string;
-  readonly tiles: Overview['tiles'];
 }
 
 /** Predictions on a map and in a table. The legend's buttons and the order are in the URL. */
-export function PredictionList({ rows, model, title, order: defaultOrder, tiles }: Props) {
+export function PredictionList({ rows, model, title, order: defaultOrder }: Props) {
   const [{ hide = '', order = '', offset }, change] = useQuery();
   const hidden = hide.split('-').filter(Boolean).map(Number);
   const { groups, sizes, items, all, columns } = useMemo(() => {
@@ -126,9 +178,7 @@ export function PredictionList({ rows, model, title, order: defaultOrder, tiles 
         ))}
       </div>
       <div class="predicted">
-        {all.length > 0 && (
-          <PinMap all={all} shown={shown} tiles={tiles} label="Map of the predictions. The table lists the same" />
-        )}
+        {all.length > 0 && <PinMap all={all} shown={shown} label="Map of the predictions. The table lists the same" />}
         <div>
           <div class="filters">
             <SelectFilter label="Order" name="order" choices={orders} />

@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'preact/hooks';
 import { messageOf } from '../../../util/errors.js';
 import { counted, grouped } from '../../../util/text.js';
-import { apiUrl, type ModelRow, type Overview, type Scored, upload, uploadForBlob } from '../api.js';
+import { apiUrl, type ModelRow, type Scored, upload, uploadForBlob, useOverview } from '../api.js';
 import { Card, Empty, Notice, Progress, Warnings } from '../components/common.js';
 import { SelectFilter } from '../components/filters.js';
 import { sentence, sizeText } from '../format.js';
@@ -44,15 +44,14 @@ function ScoringResult({ scored, model }: { scored: Scored; model: ModelRow }) {
   );
 }
 
-interface Props {
-  readonly file: File;
-  readonly model: ModelRow;
-  readonly overview: Overview;
-  onClose(): void;
-}
+const titleOf = ({ predictions: { length }, records }: Scored) =>
+  length < records
+    ? `${grouped(length)} of the ${grouped(records)} predictions, drawn at random`
+    : counted(length, 'prediction');
 
 /** Sends a file to be scored, and again whenever the model or the way to read it changes. */
-export function ScoredFile({ file, model, overview: { maxUploadBytes, tiles }, onClose }: Props) {
+export function ScoredFile({ file, model, onClose }: { file: File; model: ModelRow; onClose(): void }) {
+  const { maxUploadBytes } = useOverview().data!;
   const [{ dateOrder, decimal }] = useQuery();
   const [state, setState] = useState<{ share?: number; scored?: Scored; error?: string }>({ share: 0 });
   const [tries, setTries] = useState(0);
@@ -61,10 +60,8 @@ export function ScoredFile({ file, model, overview: { maxUploadBytes, tiles }, o
   const url = apiUrl('/predict', { ...query, sample: SHOWN });
   const isTooLarge = file.size > maxUploadBytes;
   useEffect(() => {
-    if (isTooLarge)
-      return setState({
-        error: `it is larger than ${sizeText(maxUploadBytes)}. Gzip it, or use atrwatch model predict`,
-      });
+    const tooLarge = `it is larger than ${sizeText(maxUploadBytes)}. Gzip it, or use atrwatch model predict`;
+    if (isTooLarge) return setState({ error: tooLarge });
     const request = new XMLHttpRequest();
     setState({ share: 0 });
     upload<Scored>(request, url, file, (share) => setState({ share })).then(
@@ -77,14 +74,11 @@ export function ScoredFile({ file, model, overview: { maxUploadBytes, tiles }, o
   const download = () => {
     if (saving.share !== undefined) return;
     setSaving({ share: 0 });
-    uploadForBlob(new XMLHttpRequest(), apiUrl('/predict', { ...query, format: 'csv' }), file, (share) =>
-      setSaving({ share }),
-    )
+    const csvUrl = apiUrl('/predict', { ...query, format: 'csv' });
+    uploadForBlob(new XMLHttpRequest(), csvUrl, file, (share) => setSaving({ share }))
       .then((blob) => save(blob, `${file.name.replace(/(\.\w+)?(\.gz)?$/, '')}-predictions.csv`))
-      .then(
-        () => setSaving({}),
-        (thrown) => setSaving({ error: messageOf(thrown) }),
-      );
+      .then(() => setSaving({}))
+      .catch((thrown) => setSaving({ error: messageOf(thrown) }));
   };
 
   const { scored } = state;
@@ -123,17 +117,7 @@ export function ScoredFile({ file, model, overview: { maxUploadBytes, tiles }, o
         </div>
       </Card>
       {scored && rows.length > 0 && (
-        <PredictionList
-          rows={rows}
-          model={model}
-          title={
-            rows.length < scored.records
-              ? `${grouped(rows.length)} of the ${grouped(scored.records)} predictions, drawn at random`
-              : counted(rows.length, 'prediction')
-          }
-          order="As in the file"
-          tiles={tiles}
-        />
+        <PredictionList rows={rows} model={model} title={titleOf(scored)} order="As in the file" />
       )}
     </>
   );

@@ -31,26 +31,21 @@ export function AboutModel({ model }: { model: ModelRow }) {
   );
 }
 
-type Scores = ModelRow['baseline'];
-
 function Confusion({ confusion, classes }: { confusion: readonly number[][]; classes: readonly string[] }) {
   const column = (name: string, predicted: number): Column<number> => ({
     heading: `Predicted ${name}`,
     className: 'figure outcome',
-    cell: (actual) => {
-      const amount = grouped(confusion[actual]![predicted]!);
-      return actual === predicted ? <b>✓ {amount}</b> : amount;
+    cell: (at) => {
+      const amount = grouped(confusion[at]![predicted]!);
+      return at === predicted ? <b>✓ {amount}</b> : amount;
     },
   });
-  const columns = [
-    { heading: 'Actual', className: 'outcome', cell: (at: number) => classes[at] },
-    ...classes.map(column),
-  ];
-  return <Table columns={columns} rows={[...classes.keys()]} />;
+  const actual = { heading: 'Actual', className: 'outcome', cell: (at: number) => classes[at] };
+  return <Table columns={[actual, ...classes.map(column)]} rows={[...classes.keys()]} />;
 }
 
 interface Props {
-  readonly scores: Scores;
+  readonly scores: ModelRow['baseline'];
   readonly of: Pick<ModelRow, 'baseline' | 'verdict' | 'classes'>;
 }
 

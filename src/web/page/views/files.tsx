@@ -1,14 +1,76 @@
 import { useEffect, useRef } from 'preact/hooks';
 import { counted } from '../../../util/text.js';
-import { type FileRow, type Loaded, type Overview, useApi } from '../api.js';
-import { Ago, Await, Empty } from '../components/common.js';
-import { FileLink, FileStatus } from '../components/feed.js';
+import { type FileRow, type RejectRow, useApi, useOverview } from '../api.js';
+import { Ago, Await, Card, Empty, Notice, Tile } from '../components/common.js';
+import { FileStatus, fileColumn, SEEN_COLUMN } from '../components/feed.js';
 import { SelectFilter, TextFilter } from '../components/filters.js';
 import { type Column, PAGE, Pager, Table } from '../components/table.js';
-import { pick, picked, UploadCard } from '../components/upload.js';
-import { capitalised, datesText, numberText } from '../format.js';
+import { pick, picked, REJECT_COLUMNS, UploadCard } from '../components/upload.js';
+import { baseName, capitalised, datesText, numberText, sentence, sizeText } from '../format.js';
 import { useQuery, useTitle } from '../router.js';
 import { useSignal } from '../signal.js';
+
+const MEANINGS = {
+  counts: 'new to the state',
+  anomalies: 'when it was taken',
+  repeated: 'known already',
+  corrected: 'replaced a volume',
+  blank: 'missing, not zero',
+  rejected: 'could not be read',
+} as const;
+
+function Rejects({ id }: { id: number }) {
+  const [{ offset }] = useQuery();
+  const rows = useApi<RejectRow[]>(`/files/${id}/rejects`, { offset, limit: PAGE });
+  return (
+    <Card title="Rejected rows">
+      <Await on={rows}>
+        {(data) =>
+          data.length > 0 ? <Table columns={REJECT_COLUMNS} rows={data} /> : <Empty title="No row was rejected" />
+        }
+      </Await>
+      <Pager total={rows.total} />
+    </Card>
+  );
+}
+
+export function FileView({ id }: { id: string }) {
+  const loaded = useApi<FileRow>(`/files/${encodeURIComponent(id)}`);
+  useTitle(loaded.data ? baseName(loaded.data.file) : 'File');
+  return (
+    <Await on={loaded}>
+      {(file) => (
+        <>
+          <div class="heading">
+            <div>
+              <h1>
+                {baseName(file.file)} <FileStatus file={file} />
+              </h1>
+              <span>
+                {[file.file, file.bytes && sizeText(file.bytes), file.layout, datesText(file.first, file.last)].map(
+                  (fact) => (fact ? `${fact} · ` : ''),
+                )}
+                <Ago instant={file.seenAt} />
+              </span>
+            </div>
+          </div>
+          {file.reason && <Notice tone={file.status === 'refused' ? 'bad' : 'info'}>{sentence(file.reason)}</Notice>}
+          {file.warning && <Notice tone="warn">{sentence(file.warning)}</Notice>}
+          {file.status === 'accepted' && (
+            <div class="tiles">
+              {Object.entries(MEANINGS).map(([field, meaning]) => (
+                <Tile key={field} label={capitalised(field)} value={numberText(file[field as keyof typeof MEANINGS])}>
+                  {meaning}
+                </Tile>
+              ))}
+            </div>
+          )}
+          {(file.status === 'accepted' || file.rejected > 0) && <Rejects id={file.id} />}
+        </>
+      )}
+    </Await>
+  );
+}
 
 const amount = (field: 'stations' | 'counts' | 'anomalies' | 'rejected'): Column<FileRow> => ({
   heading: capitalised(field),
@@ -17,16 +79,7 @@ const amount = (field: 'stations' | 'counts' | 'anomalies' | 'rejected'): Column
 });
 
 const COLUMNS: readonly Column<FileRow>[] = [
-  {
-    heading: 'File',
-    className: 'wrap',
-    cell: (file) => (
-      <>
-        <FileLink file={file} />
-        <small>{file.reason ? capitalised(file.reason) : datesText(file.first, file.last)}</small>
-      </>
-    ),
-  },
+  fileColumn((file) => (file.reason ? capitalised(file.reason) : datesText(file.first, file.last))),
   {
     heading: 'Status',
     cell: (file) => (
@@ -39,10 +92,11 @@ const COLUMNS: readonly Column<FileRow>[] = [
     ),
   },
   ...(['stations', 'counts', 'anomalies', 'rejected'] as const).map(amount),
-  { heading: 'When', className: 'figure', cell: ({ seenAt }) => <Ago instant={seenAt} /> },
+  SEEN_COLUMN,
 ];
 
-export function FilesView({ overview: { data: overview } }: { overview: Loaded<Overview> }) {
+export function FilesView() {
+  const overview = useOverview().data;
   useTitle('Files');
   const [{ q, problems, offset }] = useQuery();
   const rows = useApi<FileRow[]>('/files', { q: q?.trim(), problems, offset, limit: PAGE });
@@ -77,13 +131,7 @@ export function FilesView({ overview: { data: overview } }: { overview: Loaded<O
       </label>
       {overview &&
         uploads.map(({ key, file }) => (
-          <UploadCard
-            key={key}
-            file={file}
-            maxBytes={overview.maxUploadBytes}
-            onAdded={() => added.push(key)}
-            onClose={() => remove([key])}
-          />
+          <UploadCard key={key} file={file} onAdded={() => added.push(key)} onClose={() => remove([key])} />
         ))}
       <div class="filters">
         <TextFilter label="Name" name="q" hint="Any file" />

@@ -1,24 +1,49 @@
 import { useMemo } from 'preact/hooks';
 import { counted, grouped } from '../../../util/text.js';
-import type { Loaded, MapStation, Overview } from '../api.js';
+import type { MapStation, Overview } from '../api.js';
+import { useOverview } from '../api.js';
 import { Ago, Await, Card, Empty, Notice, Tile } from '../components/common.js';
 import { ANOMALY_FEED, FILE_FEED } from '../components/feed.js';
 import { IncidentList } from '../components/incident-list.js';
 import { STATES, StateIcon, StateLabel, SYMBOLS } from '../components/symbols.js';
 import { Table } from '../components/table.js';
 import { baseName, timestampText } from '../format.js';
-import { StationLink, StationMap } from '../map/station-map.js';
-import { useQuery, useTitle, withQuery } from '../router.js';
+import type { Pin } from '../map/pin-map.js';
+import { PinMap, type SavedView } from '../map/pin-map.js';
+import { stationPath, useQuery, useTitle, withQuery } from '../router.js';
+
+/** Restores the map's view on coming back from a station. */
+const saved: SavedView = {};
+
+const stationLink = ([id, name, , , , state]: MapStation) => (
+  <a key={id} class="pin" href={stationPath(id)}>
+    <b>{id}</b> <StateLabel state={state} /> <small>{name}</small>
+  </a>
+);
+
+function pinOf(station: MapStation): Pin {
+  const [id, name, area, lon, lat, state] = station;
+  return {
+    lat: lat ?? 0,
+    lon: lon ?? 0,
+    name: name.split(',')[0] || id,
+    area,
+    href: stationPath(id),
+    shape: SYMBOLS[state],
+    depth: STATES.indexOf(state) - STATES.indexOf('acknowledged'),
+    describe: () => stationLink(station),
+  };
+}
 
 const LISTED = 200;
 const hasCoordinates = ([, , , lon, lat]: MapStation) => lon !== null && lat !== null;
 
-function Stations({ stations, tiles }: Overview) {
+function Stations({ stations }: Overview) {
   const [{ hide = '' }, change] = useQuery();
   const hidden = hide.split(',').filter(Boolean);
-  const placed = useMemo(() => stations.filter(hasCoordinates), [stations]);
+  const placed = useMemo(() => stations.filter(hasCoordinates).map(pinOf), [stations]);
   const shown = useMemo(() => stations.filter((station) => !hidden.includes(station[5])), [stations, hide]);
-  const onMap = useMemo(() => shown.filter(hasCoordinates), [shown]);
+  const onMap = useMemo(() => shown.filter(hasCoordinates).map(pinOf), [shown]);
   const others = shown
     .filter((one) => !hasCoordinates(one))
     .sort((a, b) => STATES.indexOf(a[5]) - STATES.indexOf(b[5]));
@@ -38,14 +63,19 @@ function Stations({ stations, tiles }: Overview) {
   return (
     <section class="card stations" aria-label="Stations">
       <div class="keys">{keys}</div>
-      {placed.length > 0 && <StationMap all={placed} shown={onMap} tiles={tiles} />}
+      {placed.length > 0 && (
+        <PinMap
+          all={placed}
+          shown={onMap}
+          label="Map of the stations. The Stations view lists the same"
+          saved={saved}
+        />
+      )}
       {others.length > 0 && (
         <details open={placed.length === 0}>
           <summary>{counted(others.length, 'station')} with no coordinates</summary>
           <div class="pins">
-            {others.slice(0, LISTED).map(([id, name, , , , state]) => (
-              <StationLink key={id} id={id} name={name} state={state} />
-            ))}
+            {others.slice(0, LISTED).map(stationLink)}
             {others.length > LISTED && <a href="/stations">All stations</a>}
           </div>
         </details>
@@ -75,6 +105,7 @@ function OpenIncidents({ worstOpen, latest, findsIncidents }: Overview) {
 
 function Headlines({ open, stations, latest, lastCount, watched }: Overview) {
   const [file] = latest.files;
+  const folder = watched && <span class="extra"> · watching {baseName(watched)}</span>;
   return (
     <div class="tiles">
       {(['high', 'medium', 'low'] as const).map((severity) => (
@@ -97,18 +128,7 @@ function Headlines({ open, stations, latest, lastCount, watched }: Overview) {
         </Tile>
       </a>
       <a href={file ? `/files/${file.id}` : '/files'}>
-        <Tile
-          label={[
-            'Last file',
-            watched && (
-              <span key="folder" class="extra">
-                {' '}
-                · watching {baseName(watched)}
-              </span>
-            ),
-          ]}
-          value={file ? <Ago instant={file.seenAt} /> : '–'}
-        >
+        <Tile label={['Last file', folder]} value={file ? <Ago instant={file.seenAt} /> : '–'}>
           {file && `${file.status === 'refused' ? '✕ Refused: ' : ''}${baseName(file.file)}`}
         </Tile>
       </a>
@@ -116,10 +136,10 @@ function Headlines({ open, stations, latest, lastCount, watched }: Overview) {
   );
 }
 
-export function OverviewView({ overview }: { overview: Loaded<Overview> }) {
+export function OverviewView() {
   useTitle('Overview');
   return (
-    <Await on={overview}>
+    <Await on={useOverview()}>
       {(data) => (
         <>
           <h1 class="unseen">Overview</h1>

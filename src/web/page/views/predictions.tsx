@@ -1,7 +1,8 @@
 import { useEffect, useMemo, useRef } from 'preact/hooks';
 import { counted, grouped } from '../../../util/text.js';
-import { type Loaded, type ModelRow, type Overview, type StoredPrediction, useApi } from '../api.js';
+import { type ModelRow, type StoredPrediction, useApi, useOverview } from '../api.js';
 import { Await, Empty, Notice, Warnings } from '../components/common.js';
+import { Options } from '../components/filters.js';
 import { dropHandler } from '../components/upload.js';
 import { connection } from '../events.js';
 import { sentence } from '../format.js';
@@ -14,7 +15,8 @@ import { Signal, useSignal } from '../signal.js';
 const LATEST = 1000;
 
 /** The watcher's latest predictions by a model; or where the server has none, by whichever scored last. */
-function StoredPredictions({ model, overview }: { model: ModelRow | undefined; overview: Overview }) {
+function StoredPredictions({ model }: { model?: ModelRow }) {
+  const { watched } = useOverview().data!;
   const loaded = useApi<StoredPrediction[]>('/predictions', { model: model?.name, limit: LATEST });
   const { data, total } = loaded;
   const rows = useMemo(() => data?.filter(({ sha256 }) => sha256 === data[0]!.sha256) ?? [], [data]);
@@ -32,14 +34,11 @@ function StoredPredictions({ model, overview }: { model: ModelRow | undefined; o
             model={model}
             title={`${amount} from the watched folder, by ${rows[0]!.model}`}
             order="Latest first"
-            tiles={overview.tiles}
           />
         ) : (
           model &&
-          overview.watched && (
-            <small>
-              Records dropped into {overview.watched} are scored too, and appear here. This model has had none yet.
-            </small>
+          watched && (
+            <small>Records dropped into {watched} are scored too, and appear here. This model has had none yet.</small>
           )
         )
       }
@@ -51,7 +50,7 @@ function StoredPredictions({ model, overview }: { model: ModelRow | undefined; o
 const chosen = new Signal<{ key: number; file: File; others: number } | undefined>(undefined);
 let keys = 0;
 
-function ModelPanel({ model, overview }: { model: ModelRow; overview: Overview }) {
+function ModelPanel({ model }: { model: ModelRow }) {
   const [, change] = useQuery();
   const [upload, input] = [useSignal(chosen), useRef<HTMLInputElement>(null)];
   const choose = (files: FileList | null) => {
@@ -86,22 +85,16 @@ function ModelPanel({ model, overview }: { model: ModelRow; overview: Overview }
       </label>
       {upload && upload.others > 0 && <Notice>One file is scored at a time, so only the first was taken.</Notice>}
       {upload ? (
-        <ScoredFile
-          key={`${upload.key} ${model.sha256}`}
-          file={upload.file}
-          model={model}
-          overview={overview}
-          onClose={close}
-        />
+        <ScoredFile key={`${upload.key} ${model.sha256}`} file={upload.file} model={model} onClose={close} />
       ) : (
-        <StoredPredictions key={model.sha256} model={model} overview={overview} />
+        <StoredPredictions key={model.sha256} model={model} />
       )}
       <AboutModel model={model} />
     </>
   );
 }
 
-const NoModel = ({ overview }: { overview: Overview }) => (
+const NoModel = () => (
   <>
     <div class="card">
       <Empty title="This server has no model">
@@ -110,20 +103,21 @@ const NoModel = ({ overview }: { overview: Overview }) => (
         <code>--model my.model</code>.
       </Empty>
     </div>
-    <StoredPredictions model={undefined} overview={overview} />
+    <StoredPredictions />
   </>
 );
 
-export function PredictionsView({ overview }: { overview: Loaded<Overview> }) {
+export function PredictionsView() {
+  const overview = useOverview();
   useTitle('Predictions');
   const [{ model: name }, change] = useQuery();
   // They change only when the server is started again.
   const models = useApi<ModelRow[]>('/models', {}, useSignal(connection));
   const all = models.data ?? [];
   const model = name === undefined ? all[0] : all.find((row) => row.name === name);
-  const body = (known: Overview) => {
-    if (model) return <ModelPanel model={model} overview={known} />;
-    if (all.length === 0) return <NoModel overview={known} />;
+  const body = () => {
+    if (model) return <ModelPanel model={model} />;
+    if (all.length === 0) return <NoModel />;
     return <Empty title={`This server has no model called ${name}`}>Pick another above.</Empty>;
   };
   return (
@@ -140,11 +134,7 @@ export function PredictionsView({ overview }: { overview: Loaded<Overview> }) {
               onChange={({ currentTarget }) => change({ model: currentTarget.value, hide: null }, 'push')}
             >
               {!model && <option value="">Pick one</option>}
-              {all.map((row) => (
-                <option key={row.name} value={row.name}>
-                  {row.name}
-                </option>
-              ))}
+              <Options choices={all.map(({ name }) => [name, name])} />
             </select>
           </label>
           {model && <p>{sentence(model.description ?? `it predicts ${model.target}`)}</p>}

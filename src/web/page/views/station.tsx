@@ -1,21 +1,91 @@
+import { useMemo } from 'preact/hooks';
 import type { StationFigures } from '../../../analytics/figures/station-figures.js';
 import { DAY } from '../../../domain/time.js';
 import type { WeatherEffect } from '../../../domain/weather.js';
+import { calendarChart, profileChart, weekChart } from '../../../render/charts/traffic-charts.js';
+import { type Content, html } from '../../../render/html/markup.js';
+import { tableHtml } from '../../../render/html/page.js';
+import { basisSentence, keyFigures } from '../../../render/key-figures.js';
+import { checkTable, WEATHER_NOTE, weatherTable, yearTable } from '../../../render/tables/report-tables.js';
+import { cellText, isNumeric, type Value } from '../../../render/tables/table.js';
 import { formatPercent } from '../../../util/format-number.js';
 import { counted } from '../../../util/text.js';
-import { type IncidentRow, type Loaded, type Overview, type Station, useApi } from '../api.js';
+import { type IncidentRow, type Station, useApi, useOverview } from '../api.js';
 import { CountsChart } from '../chart/counts-chart.js';
 import { endOf } from '../chart/range.js';
-import { Await, Card, Downloads, withFlags } from '../components/common.js';
-import { Figures, WeatherEffects } from '../components/figures.js';
+import { Await, Card, Downloads, Tile, withFlags } from '../components/common.js';
 import { IncidentList } from '../components/incident-list.js';
 import { StateLabel } from '../components/symbols.js';
+import { Table } from '../components/table.js';
 import { datesText, numberText, sentence } from '../format.js';
 import { stationPath, useTitle, withQuery } from '../router.js';
 
+/** What a station has learned of the weather. Nothing where it has had none. */
+function WeatherEffects({ effects }: { effects: readonly WeatherEffect[] }) {
+  const { title, columns, rows } = weatherTable(effects);
+  const drawn = columns.map(({ heading, style }, at) => ({
+    heading,
+    cell: (row: readonly Value[]) => cellText(row[at]!, style),
+    className: isNumeric(style) ? 'figure' : 'wrap',
+  }));
+  return rows.length === 0 ? null : (
+    <div class="roomy">
+      <Card title={title}>
+        <Table columns={drawn} rows={rows} />
+        <small>{WEATHER_NOTE}</small>
+      </Card>
+    </div>
+  );
+}
+
+const CALENDAR_YEARS = 12;
+
+/** A part of the HTML report, drawn by the report's own code. */
+function ReportHtml({ content }: { content: Content }) {
+  // `html` escapes every string that it is given.
+  return <div class="figures" dangerouslySetInnerHTML={{ __html: String(html`${content}`) }} />;
+}
+
+function Figures({ report }: { report: StationFigures }) {
+  const { figures, profile, years, days } = report;
+  return useMemo(() => {
+    const firstDrawn = years.at(-CALENDAR_YEARS)?.first ?? '';
+    const recentDays = days.filter(({ date }) => date >= firstDrawn);
+    return (
+      <>
+        <Card title={`Traffic in ${figures.period}`}>
+          <div class="inset">
+            <div class="tiles">
+              {keyFigures(figures).map(({ label, value, basis }) => (
+                <Tile key={label} label={label} value={value}>
+                  {basis}
+                </Tile>
+              ))}
+            </div>
+            <small>{basisSentence(figures)}</small>
+          </div>
+          {(profile.weekday ?? profile.weekend) && (
+            <div class="halves">
+              <ReportHtml content={profileChart('The average day, in vehicles an hour', profile)} />
+              <ReportHtml content={weekChart({ title: 'The average week', week: profile.week })} />
+            </div>
+          )}
+        </Card>
+        <Card title="Year by year">
+          <ReportHtml content={tableHtml(yearTable(years))} />
+          <ReportHtml content={calendarChart({ title: 'Vehicles a day', days: recentDays })} />
+        </Card>
+        <Card title={`Quality checks, ${figures.period}`}>
+          <ReportHtml content={tableHtml(checkTable(figures))} />
+        </Card>
+      </>
+    );
+  }, [report]);
+}
+
 const INCIDENTS_SHOWN = 4;
 
-function Details({ station, overview }: { station: Station; overview: Overview | undefined }) {
+function Details({ station }: { station: Station }) {
   const { station: id, name, area, siblings, counts, volume, anomalies, anomalyPercent, notes } = station;
   const [path, reportPath] = [stationPath(id), `/reports/${encodeURIComponent(id)}`];
   const incidents = useApi<IncidentRow[]>('/incidents', { station: id, limit: INCIDENTS_SHOWN });
@@ -23,7 +93,7 @@ function Details({ station, overview }: { station: Station; overview: Overview |
   const others = incidents.data?.filter((one) => !open.some(({ id }) => id === one.id)) ?? [];
   const revision = `${counts} ${volume} ${incidents.total}`;
   const report = useApi<StationFigures & { weatherEffects: WeatherEffect[] }>(reportPath, {}, revision);
-  const state = overview?.stations.find(([own]) => own === id)?.[5];
+  const state = useOverview().data?.stations.find(([other]) => other === id)?.[5];
   const recent = endOf(station.spans.at(-1) ?? station, 10 * DAY);
   const facts = [
     name && id,
@@ -81,8 +151,8 @@ function Details({ station, overview }: { station: Station; overview: Overview |
   );
 }
 
-export function StationView({ id, overview }: { id: string; overview: Loaded<Overview> }) {
+export function StationView({ id }: { id: string }) {
   useTitle(id);
   const station = useApi<Station>(`/dashboard${stationPath(id)}`);
-  return <Await on={station}>{(data) => <Details station={data} overview={overview.data} />}</Await>;
+  return <Await on={station}>{(data) => <Details station={data} />}</Await>;
 }

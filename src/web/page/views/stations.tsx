@@ -1,27 +1,18 @@
 import { useMemo } from 'preact/hooks';
 import { formatPercent, signedPercent } from '../../../util/format-number.js';
 import { counted } from '../../../util/text.js';
-import { type Loaded, type Overview, type ReportRow, useApi } from '../api.js';
+import { type ReportRow, useApi, useOverview } from '../api.js';
 import { Await, Downloads, Empty } from '../components/common.js';
 import { SelectFilter, TextFilter } from '../components/filters.js';
 import { StateLabel } from '../components/symbols.js';
-import { type Column, PAGE, Pager, Table } from '../components/table.js';
-import { nameBeside, numberText } from '../format.js';
+import { type Column, numberColumn, PAGE, Pager, Table } from '../components/table.js';
+import { nameBeside } from '../format.js';
 import { stationPath, useQuery, useTitle } from '../router.js';
 
 const ORDERS = { '': 'Anomalies', percent: 'Share', counts: 'Counts', station: 'Id' };
 
-const amount = (
-  heading: string,
-  field: 'history' | 'anomalies' | 'unscored' | 'incidents',
-  className = 'figure extra',
-) => ({
-  heading,
-  className,
-  cell: (row: ReportRow) => numberText(row[field]),
-});
-
-export function StationsView({ overview }: { overview: Loaded<Overview> }) {
+export function StationsView() {
+  const overview = useOverview();
   useTitle('Stations');
   const [{ q, sort, offset }] = useQuery();
   const chosen = { q: q?.trim(), sort: sort ?? 'anomalies' };
@@ -39,16 +30,12 @@ export function StationsView({ overview }: { overview: Loaded<Overview> }) {
       ),
     },
     { heading: 'State', cell: ({ station }) => states.has(station) && <StateLabel state={states.get(station)!} /> },
-    amount('Incidents', 'incidents'),
-    amount('History', 'history'),
-    amount('Unscored', 'unscored'),
-    amount('Anomalies', 'anomalies', 'figure'),
+    numberColumn('Incidents', 'incidents', 'figure extra'),
+    numberColumn('History', 'history', 'figure extra'),
+    numberColumn('Unscored', 'unscored', 'figure extra'),
+    numberColumn('Anomalies', 'anomalies'),
     { heading: 'Share', className: 'figure extra', cell: ({ anomalyPercent }) => formatPercent(anomalyPercent) },
-    {
-      heading: 'Change',
-      className: 'figure extra',
-      cell: ({ changePercent: change }) => signedPercent(change),
-    },
+    { heading: 'Change', className: 'figure extra', cell: ({ changePercent }) => signedPercent(changePercent) },
   ];
   return (
     <>

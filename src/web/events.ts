@@ -1,11 +1,65 @@
 import type { HttpBindings } from '@hono/node-server';
 import type { Context } from 'hono';
 import { type SSEStreamingApi, streamSSE } from 'hono/streaming';
-import type { ReadStore } from '../../store/store.js';
-import { messageOf } from '../../util/errors.js';
-import { httpError } from '../api/route.js';
-import type { CurrentStore } from '../current-store.js';
-import { CHANGE, FEEDS } from './feeds.js';
+import { z } from 'zod';
+import { rowOf, TAIL_FIELDS } from '../render/rows.js';
+import type { ReadStore } from '../store/store.js';
+import { messageOf } from '../util/errors.js';
+import { fileRow } from './api/files.js';
+import { incidentRow } from './api/incidents.js';
+import { listOf } from './api/params.js';
+import { httpError } from './api/route.js';
+import type { CurrentStore } from './current-store.js';
+
+/** Events of one type, with ids that only rise. */
+interface Feed {
+  readonly type: string;
+  lastId(store: ReadStore): number;
+  after(store: ReadStore, id: number, limit: number): { readonly id: number; readonly data: object }[];
+}
+
+/** An event's id is the offset reached in each of these, in this order. So a new one goes at the end. */
+const FEEDS: readonly Feed[] = [
+  {
+    type: 'incident',
+    lastId: ({ events }) => events.incidents.lastId(),
+    after: ({ events }, previous, limit) =>
+      events.incidents.after(previous, limit).map(({ id, change, incident, isLive }) => ({
+        id,
+        data: { ...incidentRow(incident), event: change, live: isLive },
+      })),
+  },
+  {
+    type: 'file',
+    lastId: ({ files }) => files.lastEventId(),
+    after: ({ files }, previous, limit) =>
+      files.eventsAfter(previous, limit).map(({ id, file }) => ({ id, data: fileRow(files.get(file)) })),
+  },
+  {
+    type: 'anomaly',
+    lastId: ({ events }) => events.anomalies.lastId(),
+    after: ({ events }, previous, limit) =>
+      events.anomalies.after(previous, limit).map((event) => ({ id: event.id, data: rowOf(TAIL_FIELDS, event) })),
+  },
+  {
+    type: 'prediction',
+    lastId: ({ predictions }) => predictions.lastId(),
+    after: ({ predictions }, previous, limit) =>
+      predictions.after(previous, limit).map((data) => ({ id: data.id, data })),
+  },
+];
+
+const FEED_TYPES = FEEDS.map(({ type }) => type);
+
+/** It says only that something in the state has changed, and is not kept. */
+const CHANGE = 'change';
+
+export const STREAM_QUERY = {
+  types: listOf(z.enum([CHANGE, ...FEED_TYPES]))
+    .optional()
+    .describe(`A list, with commas, from: ${FEED_TYPES.join(', ')}, change. All but change by default`),
+  after: z.string().optional().describe("An event's id, where Last-Event-ID cannot be sent; 0 is the beginning"),
+};
 
 const POLL_MS = 40;
 const BATCH_SIZE = 250;
@@ -73,7 +127,7 @@ export class EventStream {
     return this.clients.size;
   }
 
-  subscribe(c: Context, types = FEEDS.map(({ type }) => type), lastId?: string): Response {
+  subscribe(c: Context, types = FEED_TYPES, lastId?: string): Response {
     if (this.size >= MAX_CLIENTS) throw httpError(503, `${MAX_CLIENTS} clients are following events already`);
     const offsets = parseOffsets(lastId, endOffsets(this.current.get()));
     const { outgoing }: HttpBindings = c.env;
