@@ -15,6 +15,7 @@ import type { Period } from '../domain/incident.js';
 import { PADDING_MARGIN } from '../domain/padding.js';
 import type { Slot } from '../domain/slot.js';
 import { oppositeOf } from '../domain/station.js';
+import { searchStations } from '../domain/station-search.js';
 import { DAY, dayStart, formatDate, MAX_TIME, MIN_TIME, type Minute, parseMoment, yearStart } from '../domain/time.js';
 import { tallyOf, VERDICT_CODES } from '../domain/verdict.js';
 import { CHANGE_FIELDS, type Fields, fieldsOf, VERDICT_FIELDS } from '../render/rows.js';
@@ -49,6 +50,7 @@ export function stationInPeriod(
 }
 
 interface StationQuery {
+  readonly search?: string | undefined;
   readonly period?: Period | undefined;
   /** Only so many, those with most counts. */
   readonly top?: number | undefined;
@@ -56,9 +58,10 @@ interface StationQuery {
 }
 
 /** The stations that have counts in the period, each with the totals of that period. */
-export function selectStations(store: ReportStore, { period, top, sort }: StationQuery): CountedStation[] {
+export function selectStations(store: ReportStore, { search, period, top, sort }: StationQuery): CountedStation[] {
   const stored = top === undefined || period ? store.stations.counted() : store.stations.mostCounted(top);
-  const found = stored.flatMap((station) => stationInPeriod(store, station, period) ?? []);
+  const present = stored.flatMap((station) => stationInPeriod(store, station, period) ?? []);
+  const found = search === undefined ? present : searchStations(present, search);
 
   const busiest = top === undefined ? undefined : new Set(sortStations(found, 'counts').slice(0, top));
   return sortStations(busiest ? found.filter((station) => busiest.has(station)) : found, sort);

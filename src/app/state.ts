@@ -1,4 +1,4 @@
-import { pickStation } from '../domain/station-search.js';
+import { pickStation, searchStations } from '../domain/station-search.js';
 import type { StateSettings } from '../domain/verdict.js';
 import type { SettingChange } from '../store/settings.js';
 import { explainStoreError } from '../store/state-errors.js';
@@ -63,3 +63,7 @@ export function findStation({ stations }: Pick<ReadStore, 'stations'>, name: str
   const exact = stations.byId(name);
   return exact && isCounted(exact) ? exact : pickStation(stations.counted(), name, advice);
 }
+
+/** The stations that an id or some words match, or without those every station, in id order. */
+export const findStations = ({ stations }: Pick<ReadStore, 'stations'>, search?: string): CountedStation[] =>
+  search === undefined ? stations.counted() : searchStations(stations.counted(), search);

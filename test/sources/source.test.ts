@@ -20,7 +20,7 @@ const FOLDER = { readConfig, settleMs: 0, trigger: { everyMs: 0, maxFiles: 9 }, 
 const inboxWith = ({ folder, save }, rows) => save(plain(rows), 'inbox') && folder.path('inbox');
 
 function fromNats({ store }, rows, { history = false, minutes = 15 } = {}) {
-  store.stage(() => store.cluster.openEntry({ id: 'test', command: 'cluster' }, 'counts'));
+  store.stage(() => store.cluster.openEntry({ id: 'test', command: 'cluster', isLive: false }, 'counts'));
   const series = rows.map(([station, time, volume]) => ({
     station,
     start: parseMoment(time),

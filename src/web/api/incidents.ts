@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { excludeIncidents, liftExclusion, respond } from '../../app/feedback.js';
 import { listIncidents } from '../../app/incidents.js';
-import { findStations } from '../../app/stations.js';
+import { findStations } from '../../app/state.js';
 import { INCIDENT_ORDERS } from '../../domain/incident.js';
 import { INCIDENT_FIELDS } from '../../render/incidents.js';
 import { rowOf } from '../../render/rows.js';

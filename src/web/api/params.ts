@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { findStation } from '../../app/state.js';
-import { findStations } from '../../app/stations.js';
+import { findStation, findStations } from '../../app/state.js';
 import { parseMoment } from '../../domain/time.js';
 import type { ReadStore } from '../../store/store.js';
 import { Failure } from '../../util/errors.js';

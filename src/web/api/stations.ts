@@ -1,5 +1,5 @@
 import { forecastStation, horizonOf } from '../../app/forecast.js';
-import { findStations } from '../../app/stations.js';
+import { findStations } from '../../app/state.js';
 import { FORECAST_FIELDS } from '../../render/forecast.js';
 import { rowOf, STATION_FIELDS } from '../../render/rows.js';
 import { pageOf, paginate, paging } from './paging.js';
