@@ -4,7 +4,7 @@ import type { StationState } from '../incidents/station-state.js';
 import { hourOf } from './expect.js';
 import { featuresOf } from './features.js';
 import { dot, spreadOf } from './regression.js';
-import { inputsAt, PARTS, type WeatherResponse } from './response.js';
+import { DAY_PARTS, inputsAt, type WeatherResponse } from './response.js';
 
 const [WEDNESDAY, SATURDAY] = [2, 5];
 /** Weather that was seen on fewer days is not reported. */
@@ -39,7 +39,7 @@ function sharesOf(station: StationState, weekday: number): number[] {
   const upTo = (hour: number) =>
     volumes.reduce((sum, volume, cell) => sum + (hourOf(station, cell) < hour ? volume || 0 : 0), 0);
   const total = upTo(24);
-  return PARTS.map(({ from, until }) => (upTo(until) - upTo(from)) / total);
+  return DAY_PARTS.map(({ from, until }) => (upTo(until) - upTo(from)) / total);
 }
 
 function effectOn(
@@ -52,7 +52,7 @@ function effectOn(
   const mean = new Float64Array(response.weights.length);
   let multiple = 0;
   for (const [part, share] of shares.entries()) {
-    const inputs = inputsAt(PARTS[part]!.from, isDayOff, features);
+    const inputs = inputsAt(DAY_PARTS[part]!.from, isDayOff, features);
     multiple += share * Math.exp(dot(response.weights, inputs));
     for (let at = 0; at < mean.length; at++) mean[at]! += share * inputs[at]!;
   }

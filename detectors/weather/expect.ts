@@ -4,7 +4,7 @@ import type { WeatherOn } from '../../src/domain/weather.js';
 import type { StationState } from '../incidents/station-state.js';
 import { FIRST_SNOW, hourlyFeatures, meanOf } from './features.js';
 import { dot, spreadOf } from './regression.js';
-import { inputsAt, newResponse, PARTS, weightsAt } from './response.js';
+import { DAY_PARTS, inputsAt, newResponse, weightsAt } from './response.js';
 
 /** Any one day's effect may differ from the learned one by about this share of it. */
 const EFFECT_SPREAD = 0.2;
@@ -33,7 +33,7 @@ export function expectWeather(station: StationState, weatherOn: WeatherOn): void
 
   const isDayOff = station.isHoliday || isWeekend(start);
   const [factors, snow, uncertainties] = [new Float64Array(24), new Float64Array(24), new Float64Array(24)];
-  for (const { from, until } of PARTS) {
+  for (const { from, until } of DAY_PARTS) {
     const own = weightsAt(response, from, isDayOff);
     for (let hour = from; hour < until; hour++)
       factors[hour] = Math.exp(Math.max(MIN_EFFECT, Math.min(MAX_EFFECT, dot(own, features?.[hour] ?? usual))));

@@ -4,7 +4,7 @@ import type { StationState } from '../incidents/station-state.js';
 import { hourOf, weatherFactor, withoutWeather } from './expect.js';
 import { KINDS_OF_DAY, meanOf } from './features.js';
 import { dot, observe } from './regression.js';
-import { inputsAt, PARTS, type WeatherResponse } from './response.js';
+import { DAY_PARTS, inputsAt, type WeatherResponse } from './response.js';
 
 /** The share of each day in the recent and in the usual features. The first is about the gain of the seasonal model's level. */
 const [RECENT, USUAL] = [0.25, 0.03];
@@ -24,7 +24,7 @@ function learnParts(
   const { predicted } = station.weather!;
   const [before, isDayOff] = [weights.slice(), isWeekend(station.start)];
   let [cell, hasLearned] = [0, false];
-  for (const { from, until } of PARTS) {
+  for (const { from, until } of DAY_PARTS) {
     let [counted, expected] = [0, 0];
     for (; cell < station.cells && hourOf(station, cell) < until; cell++) {
       if (usable[cell] === BLANK || Number.isNaN(predicted[cell])) continue;

@@ -3,7 +3,7 @@ import { newRegression, type Regression } from './regression.js';
 
 /** The hours at which the parts of a day begin, and the last one ends. */
 const BOUNDS = [0, 5, 10, 15, 19, 24];
-export const PARTS = BOUNDS.slice(1).map((until, at) => ({ from: BOUNDS[at]!, until }));
+export const DAY_PARTS = BOUNDS.slice(1).map((until, at) => ({ from: BOUNDS[at]!, until }));
 
 /** All times share one set of weights. Days off, the middle of a working day, and evening and night each add their own. */
 const groupsAt = (hour: number, isDayOff: boolean) => [

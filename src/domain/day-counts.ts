@@ -78,9 +78,9 @@ export function overlay(days: Iterable<DayCounts>): DayCounts[] {
 export function oneGridPerDate(days: readonly DayCounts[]): DayCounts[] {
   const chosen: DayCounts[] = [];
   for (const day of days) {
-    const rival = chosen.at(-1);
-    if (!rival || dayStart(rival.start) !== dayStart(day.start)) chosen.push(day);
-    else if ((countsIn(day) * day.minutes - countsIn(rival) * rival.minutes || rival.minutes - day.minutes) > 0)
+    const current = chosen.at(-1);
+    if (!current || dayStart(current.start) !== dayStart(day.start)) chosen.push(day);
+    else if ((countsIn(day) * day.minutes - countsIn(current) * current.minutes || current.minutes - day.minutes) > 0)
       chosen[chosen.length - 1] = day;
   }
   return chosen;

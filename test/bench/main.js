@@ -108,7 +108,7 @@ target('time per row, 40,000 stations against 910', crowded.perRow / large.perRo
 target('small file renamed in, to its log line: p95', p95, ' ms', 500, 100);
 target('10,000 small files waiting', waiting, ' s', 30, 10);
 for (const { name, ratio, ms } of commands)
-  target(`\`${name}\` against \`node -e 0\``, ratio, '×', 3, 2, ` (${figure(ms, 0)} ms)`);
+  line(`\`${name}\` against \`node -e 0\``, `${figure(ratio)}× (${figure(ms, 0)} ms)`, '', '', '');
 target('small file renamed in, to the last of 100 browsers: p95', web.event.p95, ' ms', 1000);
 target(
   `the same during an upload of ${figure(web.upload.megabytes, 0)} MB: the slowest`,

@@ -54,7 +54,7 @@ export function baselineComparison(
 }
 
 /** The warnings that go with a model's scores. */
-export const cautionsOf = ({ recipe, training }: Model): string[] => [
+export const modelWarnings = ({ recipe, training }: Model): string[] => [
   ...training.leakage.map(
     ({ feature, share: part }) =>
       `possible leakage: ${feature} alone explains ${share(part, 1)} of the variation in ${recipe.target}. ` +
@@ -115,7 +115,7 @@ export function summaryOf(model: Model) {
     best: { learner, settings, ...scores },
     baseline: baselineScores,
     ...rest,
-    cautions: cautionsOf(model),
+    cautions: modelWarnings(model),
   };
 }
 
@@ -149,7 +149,7 @@ export function trainingResults({ model, comparison, tried, curves, records, lef
 
 export function evaluationResults(evaluation: Evaluation): Results {
   const { model, records, rows, leftOut, classes, scores, baselineScores: baseline, curves } = evaluation;
-  const [{ learner }, cautions] = [model, cautionsOf(model)];
+  const [{ learner }, cautions] = [model, modelWarnings(model)];
   return {
     kind: 'Evaluation',
     model,
@@ -223,7 +223,7 @@ export function resultsPage(results: Results): string {
       tiles(headlines),
       prose(
         baselineComparison(model, scores, baseline),
-        ...cautionsOf(model).map((text) => html`<b>Warning:</b> ${text}.`),
+        ...modelWarnings(model).map((text) => html`<b>Warning:</b> ${text}.`),
       ),
       section(
         'Learners',

@@ -1,6 +1,6 @@
 import { evaluateModel, loadScorer } from '../../../app/models.js';
 import type { MODEL_EVALUATE_OPTIONS } from '../../../app/options/model.js';
-import { cautionsOf, evaluationResults } from '../../../render/models/results.js';
+import { evaluationResults, modelWarnings } from '../../../render/models/results.js';
 import type { Action } from '../../command.js';
 import { warn } from '../../output/terminal.js';
 import { firstAndFiles, modelLogger, output, outputFormat, resultsLines } from './io.js';
@@ -11,6 +11,6 @@ export const run: Action<typeof MODEL_EVALUATE_OPTIONS> = async ({ options, word
   const scorer = await loadScorer(model, options.join, modelLogger);
   const results = evaluationResults(await evaluateModel(scorer, paths, options, modelLogger));
   await output(options.out, (canvas) => resultsLines(results, format, canvas));
-  for (const caution of cautionsOf(results.model)) warn(caution);
+  for (const caution of modelWarnings(results.model)) warn(caution);
   return 0;
 };

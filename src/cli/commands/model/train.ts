@@ -4,7 +4,7 @@ import type { TRAIN_OPTIONS } from '../../../app/options/model.js';
 import { loadRecipe } from '../../../formats/records/load-model.js';
 import { SHORTEST_RECIPE } from '../../../ml/constants.js';
 import { modelText } from '../../../ml/model-file.js';
-import { cautionsOf, trainingResults } from '../../../render/models/results.js';
+import { modelWarnings, trainingResults } from '../../../render/models/results.js';
 import { UsageError } from '../../../util/errors.js';
 import type { Action } from '../../command.js';
 import { note, print, screen, warn } from '../../output/terminal.js';
@@ -27,7 +27,7 @@ export const run: Action<typeof TRAIN_OPTIONS> = async ({ options, words }) => {
   if (out !== undefined) await output(out, () => [modelText(training.model)]);
   if (report && reportFormat) await output(report, (canvas) => resultsLines(results, reportFormat, canvas));
   await print(resultsLines(results, format, screen()));
-  for (const caution of cautionsOf(training.model)) warn(caution);
+  for (const caution of modelWarnings(training.model)) warn(caution);
   if (out === undefined && format === 'table') note('The model was not kept; --out MODEL saves it.');
   return 0;
 };
