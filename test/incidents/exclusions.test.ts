@@ -7,7 +7,7 @@ import { evaluate } from '../../src/app/evaluate.js';
 import { addPeriod, liftPeriod } from '../../src/app/feedback.js';
 import { forecastStation } from '../../src/app/forecast.js';
 import { stationReport } from '../../src/app/report.js';
-import { configHashOf, policyOf } from '../../src/cluster/policy.js';
+import { applyPolicy, configHashOf, policyOf } from '../../src/cluster/policy.js';
 import { withoutPeriods } from '../../src/domain/baseline.js';
 import { parseSlot } from '../../src/domain/slot.js';
 import { parseMoment } from '../../src/domain/time.js';

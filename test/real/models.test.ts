@@ -39,7 +39,7 @@ test.each([
     'paper',
     'accuracy',
     0.89,
-    ['INJURIES_TOTAL', 'MAX_SEVERE_INJURY'],
+    ['INJURIES_TOTAL', 'MOST_SEVERE_INJURY'],
   ],
   ['accident-severity', ['--learner', 'boosting'], 'accident_severity_national', 'paper', 'weightedF1', 0.665, []],
   ['flight-delay', JOIN, 'flight_arrival_delay', 'paper', 'rmse', 10.3, []],

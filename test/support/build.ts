@@ -1,6 +1,29 @@
 import { execFileSync } from 'node:child_process';
+import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { build } from 'esbuild';
 
-/** Many tests run the real command, so it must be built from the present source. */
-export default function build() {
+/** A copy of the built package, which the tests run. The package test runs the original. */
+const COPY = 'test/.build';
+
+/** Loading these file by file is most of a short command's time, and the tests run thousands of commands. */
+const BUNDLED = /^(zod|yargs|rxjs|hono|@hono\/.*|lru-cache|p-retry|p-limit)$/;
+
+export default async function setup() {
   execFileSync(process.execPath, ['bin/setup.js'], { stdio: 'inherit' });
+  rmSync(COPY, { recursive: true, force: true });
+  for (const path of ['package.json', 'bin/atrwatch.js', 'dist/page', 'fixtures/sample'])
+    cpSync(path, `${COPY}/${path}`, { recursive: true });
+  const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+  await build({
+    entryPoints: readdirSync('dist')
+      .filter((name) => /^main\.js$|-worker\.js$/.test(name))
+      .map((name) => `dist/${name}`),
+    outdir: `${COPY}/dist`,
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => !BUNDLED.test(name)),
+    logLevel: 'warning',
+  });
 }

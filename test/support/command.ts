@@ -4,7 +4,7 @@ import { expect, onTestFinished, vi } from 'vitest';
 import { scratch } from './scratch.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-export const BIN = `${ROOT}bin/atrwatch.js`;
+export const BIN = `${ROOT}test/.build/bin/atrwatch.js`;
 
 /** The developer's own settings must not reach the command. */
 export const ENV = Object.fromEntries(
@@ -18,7 +18,9 @@ export const until = (condition) => vi.waitUntil(condition, { timeout: 60_000, i
 export function workplace() {
   const folder = scratch();
   const start = (args, env = {}, nodeFlags = []) => {
-    const child = spawn(process.execPath, [...nodeFlags, BIN, ...args], { cwd: folder.root, env: { ...ENV, ...env } });
+    // Extra certificates slow Node's start, and no test needs this machine's.
+    const options = { cwd: folder.root, env: { ...ENV, NODE_EXTRA_CA_CERTS: undefined, ...env } };
+    const child = spawn(process.execPath, [...nodeFlags, BIN, ...args], options);
     const output = { stdout: '', stderr: '' };
     for (const name of ['stdout', 'stderr'])
       child[name].setEncoding('utf8').on('data', (text) => {
