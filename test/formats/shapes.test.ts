@@ -395,3 +395,8 @@ describe('a row a day', () => {
     expect(file).toMatchObject({ layout: 'counters', stations: { length: 24 } });
   });
 });
+
+test('a counter in scientific notation is read beside one that is not', async () => {
+  const { counts } = await read(table('time,Elm St,Oak St', (time, at) => [time, a(at).toExponential(2), b(at)]));
+  expect(counts).toEqual([...series('Elm St', a), ...series('Oak St', b)]);
+});

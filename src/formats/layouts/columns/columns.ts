@@ -50,6 +50,8 @@ export function timeKind(text: string): 'date' | 'stamp' | undefined {
 export function kindOf(text: string): Kind {
   // Counters mark a fault with -1 or -9999.
   if (WHOLE.test(text) || /^-(1|9+)$/.test(text)) return 'whole';
+  // A spreadsheet's scientific format writes 1440 as 1.44E+03.
+  if (/^\d(\.\d+)?e\+\d+$/i.test(text) && Number.isInteger(Number(text))) return 'whole';
   if (CLOCK_ALONE.test(text)) return 'clock';
   if (NUMBER.test(text) && !/^\d+\.\d\d?\.\d+( |$)|^\d{8} \d{4}/.test(text)) return 'fraction';
   return timeKind(text) ?? 'text';
