@@ -1,7 +1,8 @@
+import { INCIDENT_KINDS } from '../../detectors/registry.js';
 import type { IncidentList, IncidentTotals } from '../analytics/reports.js';
-import { KINDS, severitiesFrom } from '../domain/incident.js';
+import { severitiesFrom } from '../domain/incident.js';
 import { findsIncidents } from '../domain/verdict.js';
-import { incidentTotalsText, worstIncidentsText } from '../render/incidents.js';
+import { worstIncidentsText } from '../render/incidents.js';
 import type { Canvas } from '../render/text.js';
 import type { IncidentFilter, StoredIncident } from '../store/incidents/types.js';
 import type { ReadStore } from '../store/store.js';
@@ -17,9 +18,8 @@ type IncidentStore = Pick<ReadStore, 'incidents'>;
 export function kindsNamed(store: IncidentStore, names: readonly string[] | undefined): string[] | undefined {
   if (!names?.length) return undefined;
   const kinds = names.map((name) => name.toLowerCase());
-  const builtIn: readonly string[] = [...KINDS, 'svm'];
-  if (kinds.every((name) => builtIn.includes(name))) return kinds;
-  const allKinds = [...new Set([...builtIn, ...store.incidents.totals({ all: true }).map((row) => row.kind)])];
+  if (kinds.every((name) => INCIDENT_KINDS.includes(name))) return kinds;
+  const allKinds = [...new Set([...INCIDENT_KINDS, ...store.incidents.totals({ all: true }).map((row) => row.kind)])];
   const unknown = kinds.find((name) => !allKinds.includes(name));
   if (unknown !== undefined)
     throw new UsageError(`${quoted(unknown)} is no kind of incident. These are: ${allKinds.join(', ')}`);
@@ -65,7 +65,7 @@ export function incidentNamed({ incidents }: Pick<ReadStore, 'incidents'>, text:
   );
 }
 
-/** The latest or worst `lines` incidents that match, how many match in all, and a sentence that sums those up. */
+/** The latest or worst `lines` incidents that match, how many match in all, and the filter that matched them. */
 export function listIncidents(
   store: ReadStore,
   options: Given<typeof INCIDENTS_OPTIONS> & Pick<IncidentFilter, 'stations'>,
@@ -79,6 +79,6 @@ export function listIncidents(
   return store.read(() => ({
     incidents: sort === 'worst' ? store.incidents.worst(filter, lines) : store.incidents.list(filter, lines),
     total: sumBy(store.incidents.totals(filter), ({ all }) => all),
-    sentence: incidentTotalsText(incidentTotals(store, filter)),
+    filter,
   }));
 }

@@ -84,7 +84,7 @@ async function evaluateFile(evaluator: Evaluator, scorer: Scorer, file: InputFil
   duplicates?.endFile();
   if (classes.length > modelClasses)
     warnings.push(`the model knows no class ${firstFew(classes.slice(modelClasses))}, and so never gets it right`);
-  if (scorer.model.training.files.includes((await file.fingerprint()).sha256))
+  if (scorer.model.training.files.includes(await file.hash()))
     warnings.push('the model was trained on this file, so these scores flatter it');
   return warnings;
 }
@@ -140,7 +140,7 @@ async function readDataset(
   for (const path of paths)
     await withFile(path, async (file) => {
       file.onProgress = (share) => logger.progress(`reading ${basename(path)}`, share);
-      const { sha256 } = await file.fingerprint();
+      const sha256 = await file.hash();
       // A copy's records would be both trained and tested on.
       if (pathsByHash.has(sha256))
         return logger.warn(`${path}: it is a copy of ${pathsByHash.get(sha256)}, and is left out`);

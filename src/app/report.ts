@@ -19,6 +19,7 @@ import { searchStations } from '../domain/station-search.js';
 import { DAY, dayStart, formatDate, MAX_TIME, MIN_TIME, type Minute, parseMoment, yearStart } from '../domain/time.js';
 import { tallyOf, VERDICT_CODES } from '../domain/verdict.js';
 import { CHANGE_FIELDS, type Fields, fieldsOf, VERDICT_FIELDS } from '../render/rows.js';
+import { isListed } from '../store/incidents/types.js';
 import type { CountedStation, Station } from '../store/stations.js';
 import type { ReadStore } from '../store/store.js';
 import { groupedBy, maxOf, minOf, sumBy } from '../util/aggregate.js';
@@ -45,7 +46,7 @@ export function stationInPeriod(
     for (const code of day.verdicts.subarray(cellsBefore(day, since), cellsBefore(day, until))) byCode[code]!++;
   const incidents = store.incidents
     .list({ stations: [station.key], ...period, all: true })
-    .filter(({ status }) => status === 'open' || status === 'closed').length;
+    .filter(({ status }) => isListed(status)).length;
   return { ...station, first, last, volume, byCode, tally: tallyOf(byCode), incidents };
 }
 

@@ -1,3 +1,4 @@
+import { maxOf, minOf, sum } from '../util/aggregate.js';
 import { grouped } from '../util/text.js';
 import type { Located } from './station.js';
 import { metresBetween, placeOf } from './station.js';
@@ -57,12 +58,10 @@ export function weatherText(weatherOn: WeatherOn, since: Minute, until: Minute):
     }
     return found;
   };
-  const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
-  const max = (values: number[]) => values.reduce((a, b) => Math.max(a, b), Number.NEGATIVE_INFINITY);
   const wet = readings('precipitation', since - AFTER_RAIN);
-  const [snow, depth] = [sum(readings('snowfall', since - AFTER_RAIN)), max(readings('snowDepth', since))];
+  const [snow, depth] = [sum(readings('snowfall', since - AFTER_RAIN)), maxOf(readings('snowDepth', since))];
   const degrees = [...readings('low', since), ...readings('high', since)];
-  const [low, high] = [-Math.round(max(degrees.map((value) => -value))), Math.round(max(degrees))];
+  const [low, high] = [-Math.round(-minOf(degrees)), Math.round(maxOf(degrees))];
   const parts = [
     snow >= 0.1 && `${amount(snow)} cm of snow`,
     sum(wet) >= 0.1 && `${amount(sum(wet))} mm of ${snow >= 0.1 || high <= 1 ? 'precipitation' : 'rain'}`,

@@ -131,7 +131,7 @@ export class InputFile {
     return { bytes: this.size, modified: this.modified, inode: this.inode, sha256: await this.hash(), members };
   }
 
-  private async hash(): Promise<string> {
+  async hash(): Promise<string> {
     if (this.sha256 === undefined) for await (const _ of this.chunks());
     return this.sha256 ?? '';
   }

@@ -1,6 +1,7 @@
 import { DAY, MAX_TIME, MS_PER_MINUTE } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
 import type { IdentitySettings } from '../domain/verdict.js';
+import { gcd } from '../util/aggregate.js';
 import { counted, quoted } from '../util/text.js';
 import type { CollectedTable } from './collect/align-times.js';
 import { checkConflicts } from './collect/conflicts.js';
@@ -8,7 +9,6 @@ import { VolumeConverter } from './collect/convert-volumes.js';
 import { type Revisions, revised } from './collect/revisions.js';
 import { RowCollector } from './collect/row-collector.js';
 import { type IntervalSources, intervalsOf, namesLastMinutes } from './collect/series-intervals.js';
-import { gcd } from './collect/sorted-counts.js';
 import type { Spool } from './collect/spool.js';
 import type { Choices } from './dialect.js';
 import { InputError, UnrecognisedInput } from './errors.js';

@@ -20,17 +20,15 @@ export class BatchHistory implements History {
   private readonly readDialects: Dialects = new Map();
   private readonly unstaged = new Map<string, FileStation>();
   private readonly readAheadDialects: Dialects = new Map();
-  private unread: string[] = [];
-  private optionsFor: ((file: InputFile) => ReadOptions) | undefined;
+  private readonly unread: string[];
 
   constructor(
     private readonly store: ReadStore,
     private readonly sessionId: string | null,
-  ) {}
-
-  expect(paths: readonly string[], optionsFor: (file: InputFile) => ReadOptions): void {
+    paths: readonly string[] = [],
+    private readonly optionsFor?: (file: InputFile) => ReadOptions,
+  ) {
     this.unread = paths.length > 1 ? paths.toReversed() : [];
-    this.optionsFor = optionsFor;
   }
 
   add(counts: FileCounts): void {

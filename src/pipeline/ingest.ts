@@ -190,10 +190,9 @@ export function ingestArrivals(session: WriteSession, arrivals: readonly Arrival
 
     const station = store.stations.rangeOf(key);
     if (station.cutoff === null) newStations++;
+    const rule = arrival.rule === latestYearIfNew ? (station.cutoff ?? arrival.ifNew) : arrival.rule;
     const cutoff =
-      arrival.rule === latestYearIfNew
-        ? (station.cutoff ?? arrival.ifNew)
-        : planCutoff(store, station, arrival.rule, { last: span.last, end }, days).cutoff;
+      typeof rule === 'number' ? rule : planCutoff(store, station, rule, { last: span.last, end }, days).cutoff;
     if (cutoff !== station.cutoff) {
       applyFixedCutoff(session, key, cutoff);
       // Steps serve only to undo a file.

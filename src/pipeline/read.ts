@@ -1,4 +1,4 @@
-import { basename, dirname, resolve, sep } from 'node:path';
+import { dirname, resolve, sep } from 'node:path';
 import type { Located } from '../domain/station.js';
 import { dayStart } from '../domain/time.js';
 import type { Dialect } from '../formats/dialect.js';
@@ -78,8 +78,7 @@ export class BatchReader {
   ) {
     this.handlers = options.handlers ?? [contextHandler()];
     this.offsets = new OffsetCheck(session.store);
-    this.history = new BatchHistory(session.store, session.id);
-    this.history.expect(options.paths ?? [], (file) => this.optionsFor(file));
+    this.history = new BatchHistory(session.store, session.id, options.paths, (file) => this.optionsFor(file));
   }
 
   /** Undefined if the file is refused, or is of another kind. `name` is what the ledger calls it, if not its path. */
@@ -131,12 +130,9 @@ export class BatchReader {
   }
 
   private optionsFor(file: InputFile): ReadOptions {
-    const { store, signal, logger, spool } = this.session;
+    const { store, signal, spool } = this.session;
     signal.throwIfAborted();
-    file.onProgress = (share) => {
-      signal.throwIfAborted();
-      if (share < 1) logger.progress(`reading ${basename(file.path)}`, share, file.size);
-    };
+    this.session.trackProgress(file);
     return {
       ...store.settings.get(),
       readConfig: this.readConfig,

@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Prediction } from '../domain/prediction.js';
 import { isContextHeader } from '../enrichment/kinds.js';
@@ -41,12 +40,9 @@ async function firstLineOf({ content }: HandlerInput['file']): Promise<Row> {
 
 async function score(scorer: Scorer, model: LoadedModel, input: HandlerInput): Promise<HandlerResult> {
   const { session, file, readConfig, entry, linesBefore } = input;
-  const { store, signal, logger } = session;
+  const { store } = session;
   const { classes, sha256 } = model;
-  file.onProgress = (share) => {
-    signal.throwIfAborted();
-    if (share < 1) logger.progress(`scoring ${basename(file.path)}`, share, file.size);
-  };
+  session.trackProgress(file, 'scoring');
   // A last line that was read without its line end may have grown. If its prediction changes, it is stored again.
   const last = store.predictions.lastBefore(entry);
   const afterLine = last ? linesBefore - Number(last.sha256 === sha256) : 0;

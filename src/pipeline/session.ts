@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { basename } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { Spool } from '../formats/collect/spool.js';
+import type { InputFile } from '../formats/input-file.js';
 import type { Author } from '../store/files/types.js';
 import type { ReadStore, Store } from '../store/store.js';
 import type { Sink } from './sink.js';
@@ -49,6 +51,14 @@ export class WriteSession implements Author {
     this.isLive = options.isLive ?? false;
     this.spool = new Spool(store.folder);
     this.release = store.locks.hold(this.id);
+  }
+
+  /** Shows how much of a file has been read, and stops the reading if the session is aborted. */
+  trackProgress(file: InputFile, verb = 'reading'): void {
+    file.onProgress = (share) => {
+      this.signal.throwIfAborted();
+      if (share < 1) this.logger.progress(`${verb} ${basename(file.path)}`, share, file.size);
+    };
   }
 
   /** Call it where the state is consistent. Yields to the event loop, and throws if the session has been aborted. */

@@ -1,9 +1,9 @@
-import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
 import { ingestFiles, upload as ingestUpload } from '../../src/app/ingest.js';
 import { replay } from '../../src/app/replay.js';
 import { afterLastCount } from '../../src/domain/cutoff.js';
 import { csv } from '../support/files.js';
+import { zip } from '../support/packing.js';
 import { read } from '../support/read.js';
 import { state } from '../support/state.js';
 import { street } from '../support/traffic.js';
@@ -94,10 +94,9 @@ describe('two places are two stations', () => {
 
   test('within one archive, and in the next day’s', async () => {
     const { add, volumes } = town();
-    const zip = (day) =>
-      zipSync({ 'TH_55.csv': Buffer.from(series(road(day, ELM))), 'TH_62.csv': Buffer.from(series(road(day, OAK))) });
-    await add('monday.zip', zip(4));
-    await add('tuesday.zip', zip(5));
+    const archive = (day) => zip({ 'TH_55.csv': series(road(day, ELM)), 'TH_62.csv': series(road(day, OAK)) });
+    await add('monday.zip', archive(4));
+    await add('tuesday.zip', archive(5));
     expect(volumes()).toEqual({ TH: sum(road(4, ELM, 2)), TH_62: sum(road(4, OAK, 2)) });
   });
 

@@ -130,6 +130,7 @@ test.each([null, timezone])('the scanner keeps both passes, with the zone %s', a
   const { stations, counts } = await read(plain(rows, 60), { timezone: zone });
   expect(new Set(counts.map((count) => count.slice(-10)))).toEqual(new Set(['00:00 60 1', '01:00 60 2', '02:00 60 4']));
   expect(stations.flatMap(({ days }) => days().corrections)).toEqual([]);
+  for (const { days } of stations) expect(new Set(days().secondPass.map(({ volume }) => volume))).toEqual(new Set([3]));
 });
 
 test('without --timezone or offsets, the later of the two passes is stored', async () => {

@@ -1,7 +1,5 @@
 import { describe, expect, test } from 'vitest';
 import { forget } from '../../src/app/forget.js';
-import { ingestFiles } from '../../src/app/ingest.js';
-import { afterLastCount } from '../../src/domain/cutoff.js';
 import { BLANK, cellStart } from '../../src/domain/day-counts.js';
 import { formatTime, MAX_TIME, MIN_TIME, parseMoment } from '../../src/domain/time.js';
 import { csv } from '../support/files.js';
@@ -25,9 +23,6 @@ const stored = ({ store }, id = 'A') =>
     )
     .sort();
 const as = (minutes, rows) => rows.map(([, time, volume]) => `${time} ${minutes} ${volume}`);
-const refusals = ({ store }) => store.files.list().flatMap(({ reason }) => reason ?? []);
-const ingestWith = (own, content, readConfig) =>
-  own.run((session) => ingestFiles(session, own.save(content), readConfig, afterLastCount));
 
 describe('the interval', () => {
   const [march, april] = ['2024-03-04', '2024-04-01'];
@@ -99,15 +94,15 @@ describe('the interval', () => {
   ])('volumes %s are refused until --interval is given', async (_, before, rows, interval) => {
     const own = state();
     await own.ingest([bare(road(march, 7, before)), bare(rows)]);
-    expect(refusals(own)).toEqual([expect.stringContaining('--interval')]);
-    await ingestWith(own, bare(rows), { interval });
+    expect(own.refusals()).toEqual([expect.stringContaining('--interval')]);
+    await own.ingest(bare(rows), { readConfig: { interval } });
     expect(stored(own).slice(-rows.length)).toEqual(as(interval, rows));
   });
 
   test('an --interval at which the counts would overlap is refused', async () => {
     const own = state();
-    await ingestWith(own, bare(road(march, 1, 15)), { interval: 60 });
-    expect(refusals(own)).toEqual([expect.stringContaining('would overlap')]);
+    await own.ingest(bare(road(march, 1, 15)), { readConfig: { interval: 60 } });
+    expect(own.refusals()).toEqual([expect.stringContaining('would overlap')]);
   });
 
   test('times that name the last minute, or waver by one, come to the round times', async () => {
@@ -173,7 +168,7 @@ describe("what a station's other files settled", () => {
     await own.watch([long, short].map(styles[name]));
     await own.run((session) => forget(session, '0000.csv'));
     await own.watch([styles[name](short.slice(0, 11)), styles[name](short.slice(0, 10))]);
-    expect(refusals(own)).toEqual(Array(2).fill(expect.stringMatching(/give --(date-order|time-marks|decimal)/)));
+    expect(own.refusals()).toEqual(Array(2).fill(expect.stringMatching(/give --(date-order|time-marks|decimal)/)));
   });
 
   test('hours from 0 to 23 settle a file that begins at 1, and a daytime count needs nothing', async () => {
@@ -215,7 +210,7 @@ describe("NYC's rows without minutes", () => {
     await own.ingest(file([0, 1, 2, 3], true));
     const before = stored(own, '42-NB');
     await own.ingest(trimmed);
-    expect([stored(own, '42-NB'), refusals(own)]).toEqual([before, [expect.stringMatching(reason)]]);
+    expect([stored(own, '42-NB'), own.refusals()]).toEqual([before, [expect.stringMatching(reason)]]);
   });
 
   test('may correct others of their kind', async () => {

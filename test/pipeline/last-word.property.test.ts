@@ -9,7 +9,7 @@ import { atr, plain } from '../support/files.js';
 import { EFFORT } from '../support/outside.js';
 import { zip } from '../support/packing.js';
 import { state } from '../support/state.js';
-import { street } from '../support/traffic.js';
+import { after, street, upTo } from '../support/traffic.js';
 
 const STATIONS = ['A', 'B', 'C'];
 const PAST = STATIONS.flatMap((id, seed) => street({ id, seed, days: 23, minutes: 60 }));
@@ -71,18 +71,8 @@ const resultsOf = ({ store }) => ({
 
 async function begun() {
   const made = state();
-  await made.ingest(
-    plain(
-      PAST.filter(([, time]) => time < '2024-01-22'),
-      60,
-    ),
-  );
-  await made.watch(
-    plain(
-      PAST.filter(([, time]) => time >= '2024-01-22'),
-      60,
-    ),
-  );
+  await made.ingest(plain(upTo(PAST, '2024-01-22'), 60));
+  await made.watch(plain(after(PAST, '2024-01-22'), 60));
   return made;
 }
 

@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { checkAndRepair } from '../../src/app/doctor.js';
 import { forget } from '../../src/app/forget.js';
-import { DAY, formatTime, HOUR, MAX_TIME, MIN_TIME, parseMoment } from '../../src/domain/time.js';
+import { DAY, formatTime, HOUR, parseMoment } from '../../src/domain/time.js';
 import { Zone } from '../../src/domain/time-zone.js';
 import { plain } from '../support/files.js';
 import { EFFORT } from '../support/outside.js';
-import { state } from '../support/state.js';
+import { state, storedStations } from '../support/state.js';
 
 const timezone = 'America/New_York';
 const offsetAt = (utc) => Zone.named(timezone).offsetAt(utc);
@@ -22,15 +22,7 @@ function resultsOf({ store }) {
   const ids = files.map(({ id }) => id);
   const unordered = (rows) => rows.map(({ path, ...row }) => JSON.stringify([path.slice(-8), row])).sort();
   return {
-    stations: store.stations.counted().map(({ id, key, first, last, cutoff, volume, tally }) => ({
-      id,
-      first,
-      last,
-      cutoff,
-      volume,
-      tally,
-      days: store.counts.days(key, MIN_TIME, MAX_TIME),
-    })),
+    stations: storedStations(store),
     files: files.map(({ id, first, last, counts, repeated, corrected, secondPass }) => ({
       first,
       last,

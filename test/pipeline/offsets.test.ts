@@ -15,7 +15,6 @@ const file = (...times) =>
     times.map((time) => ['A', time, 5]),
     60,
   );
-const reasons = ({ store }) => store.files.list().flatMap(({ reason }) => reason ?? []);
 const reach = ({ station }) => [station().first, station().last].map((time) => formatTime(time));
 
 const CHANGES = [
@@ -35,10 +34,10 @@ test.each(CHANGES)('a change from %s is refused, and --timezone settles it', asy
   await apart.watch(file(second));
   await together.watch([file(first), file(second)]);
   await mixed.ingest(file(first, second));
-  for (const own of [apart, together, mixed]) expect(reasons(own)).toEqual([expect.stringContaining('--timezone')]);
+  for (const own of [apart, together, mixed]) expect(own.refusals()).toEqual([expect.stringContaining('--timezone')]);
 
   await apart.watch([], { settings });
-  expect([reasons(apart), reach(apart)]).toEqual([[], ['2024-01-08T08:00', '2024-01-08T09:00']]);
+  expect([apart.refusals(), reach(apart)]).toEqual([[], ['2024-01-08T08:00', '2024-01-08T09:00']]);
 });
 
 test.each([
@@ -50,13 +49,13 @@ test.each([
 ])('%s is one clock', async (_, ...times) => {
   const own = state();
   for (const time of times) await own.ingest(file(time));
-  expect(reasons(own)).toEqual([]);
+  expect(own.refusals()).toEqual([]);
 });
 
 test('a feed that stays in UTC when London goes on to summer time is refused', async () => {
   const own = state();
   await own.ingest(['2023-07-03T08:00+01:00', '2024-01-08T08:00Z', '2024-07-01T08:00Z'].map((time) => file(time)));
-  expect(reasons(own)).toEqual([expect.stringContaining('2024-07-01')]);
+  expect(own.refusals()).toEqual([expect.stringContaining('2024-07-01')]);
 });
 
 test('each station has its own way, and a forgotten file has no say', async () => {
@@ -72,7 +71,7 @@ test('each station has its own way, and a forgotten file has no say', async () =
   );
   await own.run((session) => forget(session, '0000.csv'));
   await own.ingest(file('2024-01-08T09:00'));
-  expect(reasons(own)).toEqual([]);
+  expect(own.refusals()).toEqual([]);
 });
 
 test('days that are stamped at their end begin at midnight once the zone is given', async () => {

@@ -7,10 +7,10 @@ import { ingestFiles } from '../../src/app/ingest.js';
 import { replay } from '../../src/app/replay.js';
 import { watchOnce } from '../../src/app/watch.js';
 import { afterLastCount } from '../../src/domain/cutoff.js';
-import { MAX_TIME, MIN_TIME, parseMoment } from '../../src/domain/time.js';
+import { parseMoment } from '../../src/domain/time.js';
 import { plain } from '../support/files.js';
 import { EFFORT } from '../support/outside.js';
-import { state } from '../support/state.js';
+import { state, storedStations } from '../support/state.js';
 
 const MONDAYS = ['2022-01-03', '2022-01-10', '2023-01-02', '2023-01-09', '2023-01-16', '2024-01-01', '2024-01-08'];
 const row = fc.tuple(
@@ -20,15 +20,7 @@ const row = fc.tuple(
 );
 
 const resultsOf = ({ store }) => ({
-  stations: store.stations.counted().map(({ id, key, first, last, cutoff, volume, tally }) => ({
-    id,
-    first,
-    last,
-    cutoff,
-    volume,
-    tally,
-    days: store.counts.days(key, MIN_TIME, MAX_TIME),
-  })),
+  stations: storedStations(store),
   anomalies: [...store.verdicts.latestAnomalies({})],
 });
 

@@ -26,15 +26,18 @@ function schemaOf({ path }) {
 }
 
 /** These are worked out from the counts each time, and their methods may improve. */
-const DERIVED = ['changePercent', 'dailyVolume', 'earlierDailyVolume', 'incidents'];
-const stored = (row) => Object.fromEntries(Object.entries(row).filter(([field]) => !DERIVED.includes(field)));
+const DERIVED = ['changePercent', 'dailyVolume', 'earlierDailyVolume'];
+/** The upgrade from version 1 looks for incidents again. */
+const mayDiffer = (field, version) => DERIVED.includes(field) || (version === 'v1' && field === 'incidents');
+const stored = (row, version) =>
+  Object.fromEntries(Object.entries(row).filter(([field]) => !mayDiffer(field, version)));
 
 test.each(VERSIONS)('the kept state %s opens whole, and can be worked on', async (version) => {
   const { json, write, log } = restored(version);
   const expectWhole = async () => {
     for (const [command, output] of Object.entries(JSON.parse(kept(version, 'outputs.json')))) {
       expect(output.length).toBeGreaterThan(0);
-      expect(await json(...command.split(' ')), command).toMatchObject(output.map(stored));
+      expect(await json(...command.split(' ')), command).toMatchObject(output.map((row) => stored(row, version)));
     }
   };
   await expectWhole();

@@ -1,13 +1,10 @@
 // Weather and road events, made up for the tests.
 
-import { onTestFinished } from 'vitest';
-import { addContext } from '../../src/app/context.js';
-import { withSession } from '../../src/app/session.js';
+import { addContext } from '../../src/app/add-context.js';
 import { formatTime, parseMoment } from '../../src/domain/time.js';
 import { MEASURES, readingsOf } from '../../src/domain/weather.js';
-import { Store } from '../../src/store/store.js';
 import { csv, stamps } from './files.js';
-import { scratch } from './scratch.js';
+import { state } from './state.js';
 
 /** Hourly weather whose days are warmest at some hour of the file's clock. */
 export const hourlyWeather = (warmest, header = 'time,temperature (°C),precipitation (mm)', days = 7) =>
@@ -22,13 +19,7 @@ export const hourlyWeather = (warmest, header = 'time,temperature (°C),precipit
 
 /** A state in this process, to which files of context can be added. */
 export function contextState() {
-  const folder = scratch();
-  const store = Store.open(folder.path('state'));
-  onTestFinished(() => store.close());
-  const notes = [];
-  const logger = { note: (text) => notes.push(text), progress() {} };
-  const act = (work) =>
-    withSession(store, { command: 'test', settings: {}, signal: new AbortController().signal, logger }, work);
+  const { folder, store, notes, run: act } = state();
   let files = 0;
   return {
     folder,

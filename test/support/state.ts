@@ -4,9 +4,21 @@ import { replay } from '../../src/app/replay.js';
 import { withSession } from '../../src/app/session.js';
 import { watchOnce } from '../../src/app/watch.js';
 import { afterLastCount } from '../../src/domain/cutoff.js';
-import { parseMoment } from '../../src/domain/time.js';
+import { MAX_TIME, MIN_TIME, parseMoment } from '../../src/domain/time.js';
 import { Store } from '../../src/store/store.js';
 import { scratch } from './scratch.js';
+
+/** Each station's span, totals and counts, by which to compare two states. */
+export const storedStations = (store) =>
+  store.stations.counted().map(({ id, key, first, last, cutoff, volume, tally }) => ({
+    id,
+    first,
+    last,
+    cutoff,
+    volume,
+    tally,
+    days: store.counts.days(key, MIN_TIME, MAX_TIME),
+  }));
 
 /** A real state folder, driven through the pipeline in this process. Each file is given as its content. */
 export function state(folder = scratch(), command = 'test') {
@@ -30,8 +42,9 @@ export function state(folder = scratch(), command = 'test') {
     save,
     log: () => folder.lines('state/anomalies.log'),
     station: (id = 'A') => store.stations.byId(id),
-    ingest: (contents, { settings } = {}) =>
-      run((session) => ingestFiles(session, save(contents), {}, afterLastCount, { isLive }), settings),
+    refusals: () => store.files.list().flatMap(({ reason }) => reason ?? []),
+    ingest: (contents, { settings, readConfig = {} } = {}) =>
+      run((session) => ingestFiles(session, save(contents), readConfig, afterLastCount, { isLive }), settings),
     replay: (contents, { from, settings, ...rest } = {}) =>
       run((session) => replay(session, save(contents), { readConfig: {}, from: moment(from), ...rest }), settings),
     /** As `watch --once`, after these files have been added to the inbox. Gives the batches. */

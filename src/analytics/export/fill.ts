@@ -1,3 +1,4 @@
+import { withoutPeriods } from '../../domain/baseline.js';
 import {
   BLANK,
   cellStart,
@@ -14,7 +15,7 @@ import { withoutPadding } from '../../domain/padding.js';
 import { DAY, dayStart, HOUR, isWeekend, MAX_TIME, MIN_TIME, type Minute, timeOfDay } from '../../domain/time.js';
 import { sum } from '../../util/aggregate.js';
 import { isSameGrid, isWithin, skippedNear, startsIn } from '../periods.js';
-import { type DayPart, type ExportStats, type Snapshot, withoutFaults } from './snapshot.js';
+import type { DayPart, ExportStats, Snapshot } from './snapshot.js';
 
 interface GridPeriod extends Period {
   readonly grid: DayGrid;
@@ -176,7 +177,7 @@ export function estimatesFor(
     }
     const { minutes } = gap.grid;
     const kind = gridKey({ start: timeOfDay(gap.grid.start), minutes });
-    const estimator = estimators.get(kind) ?? new Estimator(withoutFaults(kept, snapshot.faults), gap.grid);
+    const estimator = estimators.get(kind) ?? new Estimator(withoutPeriods(kept, snapshot.faults), gap.grid);
     estimators.set(kind, estimator);
 
     const times = startsIn(gap.grid, gap).filter((start) => start + minutes <= gap.until);

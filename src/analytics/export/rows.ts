@@ -1,11 +1,12 @@
 import { sigma } from '../../../detectors/sigma.js';
-import { Baseline } from '../../domain/baseline.js';
+import { Baseline, withoutPeriods } from '../../domain/baseline.js';
 import { historyEnd } from '../../domain/cutoff.js';
 import {
   BLANK,
   between,
   cellStart,
   cellsBefore,
+  countsIn,
   type DayCounts,
   gridKey,
   MAX_VOLUME,
@@ -15,6 +16,7 @@ import { isSummed, resampled, resampledBefore, verdictCellOf } from '../../domai
 import { DAY, dayStart, MAX_TIME, MIN_TIME, type Minute, timeOfDay } from '../../domain/time.js';
 import { Verdict, type VerdictName, verdictName } from '../../domain/verdict.js';
 import type { CountedStation } from '../../store/stations.js';
+import { sumBy } from '../../util/aggregate.js';
 import { baselinesFrom } from '../judged-counts.js';
 import { isWithin, PERIOD_MINUTES, skippedNear } from '../periods.js';
 import { estimatesFor } from './fill.js';
@@ -27,7 +29,6 @@ import {
   type Selection,
   type Snapshot,
   withoutExcluded,
-  withoutFaults,
 } from './snapshot.js';
 
 /** A count, an estimate, or the sum of an hour or a day. */
@@ -222,11 +223,10 @@ export function* stationBatches(
   stats: ExportStats,
 ): Generator<Batch> {
   const period = { since, until };
-  const onRemoved = (start: number) => {
-    if (isWithin(period, start)) stats.cleaned++;
-  };
   if (snapshot.station.dirtyFrom !== null) stats.unjudged++;
-  const kept = clean ? withoutFaults(snapshot.days, snapshot.faults, onRemoved) : snapshot.days;
+  const kept = clean ? withoutPeriods(snapshot.days, snapshot.faults) : snapshot.days;
+  const inPeriod = (days: readonly DayCounts[]) => sumBy(between(days, since, until), countsIn);
+  if (clean) stats.cleaned += inPeriod(snapshot.days) - inPeriod(kept);
   const estimates = fill ? estimatesFor(snapshot, kept, period, stats) : [];
   const rowsOf = per ? sumRows(snapshot, period, PERIOD_MINUTES[per], stats) : countRows(snapshot, period);
   for (const [date, parts] of byDate([...kept, ...estimates])) {

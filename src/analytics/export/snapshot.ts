@@ -1,5 +1,5 @@
 import { withoutPeriods } from '../../domain/baseline.js';
-import { BLANK, cellStart, type DayCounts, gridKey } from '../../domain/day-counts.js';
+import { type DayCounts, gridKey } from '../../domain/day-counts.js';
 import { DAY, dayStart, type Minute } from '../../domain/time.js';
 import type { DayVerdicts, StateSettings } from '../../domain/verdict.js';
 import { EXCLUDED } from '../../store/periods.js';
@@ -66,24 +66,6 @@ export const withoutExcluded = (days: readonly DayCounts[], faults: readonly Fau
     days,
     faults.filter(({ kind }) => kind === EXCLUDED),
   );
-
-/** Blanks each count that touches a fault, and calls `onRemoved` with its start. */
-export function withoutFaults(
-  days: readonly DayCounts[],
-  faults: readonly Fault[],
-  onRemoved?: (start: Minute) => void,
-): DayCounts[] {
-  return days.map((day) => {
-    const near = faultsNear(faults, day.start);
-    if (near.length === 0) return day;
-    const volumes = day.volumes.map((volume, cell) => {
-      if (volume === BLANK || faultAt(near, cellStart(day, cell), day.minutes) === null) return volume;
-      onRemoved?.(cellStart(day, cell));
-      return BLANK;
-    });
-    return { ...day, volumes };
-  });
-}
 
 /** One station as of one moment. It is all that an export holds in memory, and a slow reader keeps no transaction open. */
 export interface Snapshot {

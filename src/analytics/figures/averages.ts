@@ -1,5 +1,5 @@
 import { DAY, formatClock, formatDate, HOUR, yearStart } from '../../domain/time.js';
-import { groupedBy, mean, ratio, sum } from '../../util/aggregate.js';
+import { gcd, groupedBy, mean, ratio, sum } from '../../util/aggregate.js';
 import { type CheckedDay, cellsOf, HOURS, hasHours, isUsable, QUARTER } from './traffic-days.js';
 
 export const WEEK = 7;
@@ -32,8 +32,6 @@ export interface DayCells {
   readonly weekday: number;
   readonly cells: Float64Array;
 }
-
-const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
 
 /** The shortest length, in minutes, to which every count of these days sums. */
 const commonInterval = (days: readonly CheckedDay[]): number =>

@@ -1,4 +1,4 @@
-import { addContext, contextSources, fetchContext, setNearness } from '../../app/context.js';
+import { contextSources, fetchContext, setNearness } from '../../app/context.js';
 import type { ADD_OPTIONS, FETCH_OPTIONS, SET_OPTIONS } from '../../app/options/context.js';
 import type { Basics } from '../../app/options/resolved.js';
 import { namedFiles } from '../../app/options/resolved.js';
@@ -31,6 +31,7 @@ export const add: Action<typeof ADD_OPTIONS> = ({ options, words: paths }) =>
   writing('context', forState(options), async (session) => {
     const { store } = session;
     const { format = 'table' } = options;
+    const { addContext } = await import('../../app/add-context.js');
     const outcome = await addContext(session, namedFiles(paths, options), options);
     const sources = store.stations.hasAny() ? contextSources(store) : [];
     for (const file of outcome.files) {

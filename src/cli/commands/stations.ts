@@ -1,7 +1,6 @@
 import { sortStations } from '../../analytics/reports.js';
 import type { STATIONS_OPTIONS } from '../../app/options/counts.js';
-import { searchStations } from '../../domain/station-search.js';
-
+import { findStations } from '../../app/state.js';
 import { STATION_COLUMNS } from '../../render/lists.js';
 import { STATION_FIELDS } from '../../render/rows.js';
 import { paragraph, table } from '../../render/text.js';
@@ -16,8 +15,7 @@ const ROWS_SHOWN = 40;
 export const run: Action<typeof STATIONS_OPTIONS> = ({ options, words }) =>
   showing(options, async (store) => {
     const text = words.join(' ');
-    const all = store.stations.counted();
-    const found = text === '' ? all : searchStations(all, text);
+    const found = findStations(store, text || undefined);
     if (!noteIfEmpty(store, options) && found.length === 0)
       note(`No station matches ${quoted(text)}. Try fewer words.`);
 

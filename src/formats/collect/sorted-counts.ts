@@ -1,6 +1,7 @@
 import { BLANK } from '../../domain/day-counts.js';
 import { NO_OFFSET, type Offsets } from '../../domain/offsets.js';
 import { DAY, MAX_TIME, MIN_TIME, type Minute } from '../../domain/time.js';
+import { gcd } from '../../util/aggregate.js';
 import { byText, grouped } from '../../util/text.js';
 import { InputError } from '../errors.js';
 import { LIMITS } from '../limits.js';
@@ -53,8 +54,6 @@ export class SeriesStats {
     this.lastCodeCell = this.cells;
   }
 }
-
-export const gcd = (a: number, b: number): number => (b === 0 ? Math.abs(a) : gcd(b, a % b));
 
 /** Adds records to the stats of their series. A series may be complemented, as `alignRecords` leaves it. */
 export function addToStats(all: readonly SeriesStats[], records: Int32Array): void {

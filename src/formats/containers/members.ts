@@ -78,6 +78,9 @@ export function hashing(content: Content): Content {
 
 const DOCUMENT_MARKS = ['xl/workbook.xml', '[Content_Types].xml', 'mimetype'];
 
+/** Whether a zip is a workbook or another office document, and so one file. */
+export const isDocument = (members: readonly Member[]) => members.some(({ name }) => DOCUMENT_MARKS.includes(name));
+
 /** What is packed in some content, at any depth. A workbook is one file, and a plain file has no members. */
 export async function memberHashes(content: Content): Promise<MemberHash[]> {
   if (content.containers.length > LIMITS.nesting) return [];
@@ -85,7 +88,7 @@ export async function memberHashes(content: Content): Promise<MemberHash[]> {
   if (beginsWith(head, MAGIC.gzip)) return memberHashes(gunzipped(content));
   if (beginsWith(head, MAGIC.zip)) {
     const members = await (await import('./zip.js')).membersOf(await seekableOf(content));
-    if (!members.some(({ name }) => DOCUMENT_MARKS.includes(name))) {
+    if (!isDocument(members)) {
       const found: MemberHash[] = [];
       for (const { name, content: inner } of contentsOfZip(content, members))
         try {

@@ -4,7 +4,7 @@ import { nameSuffixOf } from '../series-name.js';
 import type { Table } from '../tables/table.js';
 import { textTable } from '../tables/text-table.js';
 import { type Content, headOf, seekableOf } from './content.js';
-import { beginsWith, contentsOfZip, gunzipped, hashing, MAGIC, within } from './members.js';
+import { beginsWith, contentsOfZip, gunzipped, hashing, isDocument, MAGIC, within } from './members.js';
 
 /** A file, or one file or sheet within it. */
 export interface Part extends Pick<Content, 'path' | 'part' | 'containers'> {
@@ -52,7 +52,7 @@ async function* partsOfZip(content: Content, sheet: string | undefined): AsyncGe
         ? { ...sheetPart, table: async () => table }
         : unsupported(sheetPart, 'named for something other than volumes; --sheet reads it');
     }
-  } else if (has('[Content_Types].xml') || has('mimetype'))
+  } else if (isDocument(members))
     yield unsupported(content, 'an office document, but not an .xlsx workbook; save it as .xlsx or CSV');
   else
     for (const { name, content: member } of contentsOfZip(content, members)) {

@@ -1,4 +1,4 @@
-import { basename, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { Place } from '../../domain/station.js';
 import { metresBetween, placeOf } from '../../domain/station.js';
 import { searchStations } from '../../domain/station-search.js';
@@ -45,7 +45,7 @@ function refuseIfFarApart(store: ReadStore): void {
 /** Reads a file's weather or road events into its pending entry. A file that has grown is read whole. */
 export async function loadContext(offer: HandlerInput, isExplicit: boolean): Promise<HandlerResult | undefined> {
   const { session, file, readConfig, entry } = offer;
-  const { store, logger, signal } = session;
+  const { store } = session;
   const hints: ContextHints = {
     ...(await mappingFor(readConfig, file.path === STANDARD_INPUT ? file.path : resolve(file.path))).hints,
     // A flag beats a mapping.
@@ -53,10 +53,7 @@ export async function loadContext(offer: HandlerInput, isExplicit: boolean): Pro
   };
   const found = await findContext(file.content, hints, isExplicit);
   if (!found) return undefined;
-  file.onProgress = (share) => {
-    signal.throwIfAborted();
-    if (share < 1) logger.progress(`reading ${basename(file.path)}`, share, file.size);
-  };
+  session.trackProgress(file);
 
   const zoneAt = localZones(store, hints.timezone, offer.arriving);
   const total = { events: 0, lines: 0, skipped: 0, first: MAX_TIME, last: MIN_TIME };

@@ -20,9 +20,12 @@ const method = ({ sigma, resample }: StateSettings): string =>
   "AADT is AASHTO's average of averages, given only where each weekday of each month has a usable day; without it, ADT " +
   'uses the hours of partial days too, weighs each weekday once, and is adjusted for no season. Volumes are of one station, so as a rule of one direction. Times are local. ';
 
-export function documentOfStation(report: StationReport) {
+export function documentOfStation(
+  report: StationReport,
+  { figures, profile, years, days } = allFigures(report.traffic),
+  incidents = report.incidents(),
+) {
   const { station, settings, worst, weatherEffects } = report;
-  const [{ figures, profile, years, days }, incidents] = [allFigures(report.traffic), report.incidents()];
   return {
     title: station.name || station.id,
     subtitle: joined(' · ', [

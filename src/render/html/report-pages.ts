@@ -160,8 +160,9 @@ function slotPart({ station, slot, worst }: StationReport, series: Series, { slo
 export function stationHtml(report: StationReport, context: PageContext): string {
   const { stations, series, site } = context;
   const { station, settings, traffic, worst } = report;
-  const [{ figures, profile, years, days }, incidents] = [allFigures(traffic), report.incidents()];
-  const document = documentOfStation(report);
+  const [all, incidents] = [allFigures(traffic), report.incidents()];
+  const { figures, profile, years, days } = all;
+  const document = documentOfStation(report, all, incidents);
   const slot = series && slotPart(report, series, context);
   // Month factors need a whole year, which the latest seldom is.
   const whole = figures.aadt === null ? years.findLast(({ aadt }) => aadt !== null) : undefined;

@@ -1,8 +1,9 @@
-import { incidentNamed, listIncidents } from '../../../app/incidents.js';
+import { incidentNamed, incidentTotals, listIncidents } from '../../../app/incidents.js';
 import type { INCIDENTS_OPTIONS } from '../../../app/options/analysis.js';
 import { INCIDENT_ACTIONS } from '../../../app/options/options.js';
-import { searchStations } from '../../../domain/station-search.js';
+import { findStations } from '../../../app/state.js';
 import { findsIncidents } from '../../../domain/verdict.js';
+import { incidentTotalsText } from '../../../render/incidents.js';
 import { paragraph } from '../../../render/text.js';
 import type { ReadStore } from '../../../store/store.js';
 import { likeliest } from '../../../util/did-you-mean.js';
@@ -19,10 +20,13 @@ const ROWS_SHOWN = 20;
 
 async function list(store: ReadStore, options: Options): Promise<void> {
   const { format = 'table', all, sort = 'latest', lines } = options;
-  const { incidents, total, sentence } = listIncidents(store, {
-    ...options,
-    stations: stationsIn(store, options)?.map(({ key }) => key),
-    lines: lines ?? (format === 'table' && !all ? ROWS_SHOWN : -1),
+  const { incidents, total, sentence } = store.read(() => {
+    const found = listIncidents(store, {
+      ...options,
+      stations: stationsIn(store, options)?.map(({ key }) => key),
+      lines: lines ?? (format === 'table' && !all ? ROWS_SHOWN : -1),
+    });
+    return { ...found, sentence: incidentTotalsText(incidentTotals(store, found.filter)) };
   });
   await printIncidents(incidents, options);
   if (noteIfEmpty(store, options)) return;
@@ -41,7 +45,7 @@ async function list(store: ReadStore, options: Options): Promise<void> {
 async function listNamed(store: ReadStore, words: readonly string[], options: Options): Promise<void> {
   if (words.length === 0) return list(store, options);
   const name = words.join(' ');
-  if (searchStations(store.stations.counted(), name).length === 0) {
+  if (findStations(store, name).length === 0) {
     const byId = (id: string) => incidentNamed(store, id);
     if (words.every(looksLikeId)) return printIncidents(words.map(byId), options);
     const meant = likeliest(words[0]!, INCIDENT_ACTIONS);
