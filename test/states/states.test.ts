@@ -61,6 +61,14 @@ test('a period that version 1 excluded is real traffic, and an incident keeps it
   ]);
 });
 
+test('incidents that have yet to be found are shown for a station named in words beside --station', async () => {
+  const { json, path } = restored('v1');
+  const db = new Database(path('state/atrwatch.db'));
+  db.exec('DELETE FROM incidents');
+  db.close();
+  expect(await json('incidents', 'counts', '--station', 'camera')).toMatchObject([{ station: 'counts', kind: 'drop' }]);
+});
+
 test('the ids that version 1 gave keep receiving their files', async () => {
   const { json, write, path } = restored('v1');
   const db = new Database(path('state/atrwatch.db'));

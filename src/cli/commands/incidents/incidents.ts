@@ -59,7 +59,11 @@ export const run: Action<typeof INCIDENTS_OPTIONS> = async ({ options, words }) 
   if (INCIDENT_ACTIONS.includes(words[0] ?? '')) await (await import('./actions.js')).runAction(words, options);
   else if (options.note !== undefined)
     throw new UsageError('--note needs an action and an incident, as in: incidents note ID --note TEXT');
-  // The rule's settings have no bearing on incidents.
-  else await showing(options, (store) => listNamed(store, words, options), {});
+  else {
+    // Words may name a further station, so --station alone cannot narrow a preview.
+    const { station: _, ...anyStation } = options;
+    // The rule's settings have no bearing on incidents.
+    await showing(words.length > 0 ? anyStation : options, (store) => listNamed(store, words, options), {});
+  }
   return 0;
 };
