@@ -159,6 +159,7 @@ test('a wrong request gets an error that names the cause', async () => {
     ['DELETE /api/counts', undefined, 405, 'this route takes GET, POST'],
     [`POST /api/incidents/${id}/note`, '{"note": " "}', 400, 'note: expected some text'],
     [`POST /api/incidents/${id}/note`, 'null', 400, 'the body must be a JSON object'],
+    [`POST /api/incidents/${id}/note`, '{"note": "x", "constructor": 1}', 400, 'constructor'],
     [`POST /api/incidents/${id}/note`, `{"note": "${'x'.repeat(70_000)}"}`, 413, 'larger than 64 KB'],
     ['POST /api/counts?interval=7', 'x', 400, 'interval: expected minutes that divide a day'],
     ['POST /api/counts', '', 422, 'empty'],

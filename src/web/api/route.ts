@@ -8,6 +8,7 @@ import type { WriteSession } from '../../pipeline/session.js';
 import { explainStoreError, StateFault } from '../../store/state-errors.js';
 import type { ReadStore } from '../../store/store.js';
 import { codeOf, Failure, messageOf } from '../../util/errors.js';
+import { isObject } from '../../util/guards.js';
 import type { CurrentStore } from '../current-store.js';
 import type { WebSettings } from '../settings.js';
 import { ERROR } from './schemas.js';
@@ -73,8 +74,7 @@ const INPUTS = ['param', 'query', 'json'];
 const normalizeJson: MiddlewareHandler = async ({ req }, next) => {
   const text = await req.raw.text();
   const fields = await new Response(text.trim() || '{}').json().catch(() => null);
-  if (fields?.constructor !== Object)
-    throw httpError(400, 'the body must be a JSON object, such as {"note": "Crew sent"}');
+  if (!isObject(fields)) throw httpError(400, 'the body must be a JSON object, such as {"note": "Crew sent"}');
   const body = JSON.stringify({ ...req.query(), ...fields });
   req.raw = new Request(req.url, { method: 'POST', headers: { 'Content-Type': JSON_TYPE }, body });
   await next();
