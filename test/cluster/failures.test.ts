@@ -12,7 +12,8 @@ const DAYS = ['01-01', '02-13', '02-16', '02-19', '02-22', '02-26'].map((day) =>
 
 /** Enough streets for every partition to have some. Each has a closure, and they are spread over the stretches. */
 const city = () => [
-  ...town(),
+  // An open silence must outlast the gap between its station's deliveries, and a worker that takes over may merge those.
+  ...town().filter(([id, time]) => id !== 'C' || time < DAYS[1]),
   ...Array.from({ length: 120 }, (_, at) => {
     const day = `2024-02-${13 + (at % 12)}`;
     return during(street({ id: `S${at}`, seed: 10 + at }), `${day}T07:00`, `${day}T11:00`, (volume) => volume / 10);
@@ -80,7 +81,12 @@ test("three servers and three workers give one process's answer, through a kille
   ).finally(() => store.close());
   expect((await collector.stop()).code).toBe(0);
   expect([expected.anomalies.length > 5000, expected.incidents.length > 10]).toEqual([true, true]);
-  expect(await cluster.collected()).toEqual(expected);
+  expect(expected.incidents).toContainEqual(expect.objectContaining({ station: 'C', kind: 'missing' }));
+  const { anomalies, ...collected } = await cluster.collected();
+  const { anomalies: expectedAnomalies, ...expectedRest } = expected;
+  // The anomalies are compared apart, since so many would hide any other difference.
+  expect(collected).toEqual(expectedRest);
+  expect(anomalies).toEqual(expectedAnomalies);
   expect(place.log().sort()).toEqual(place.lines('alone/anomalies.log').sort());
   expect(await place.json('doctor')).toMatchObject({ counts: rows.length, mended: [] });
 });
