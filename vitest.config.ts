@@ -1,7 +1,16 @@
 import { defineConfig } from 'vitest/config';
+import { resolveWasm, wasmModule } from './bin/wasm.js';
 import { skipReporter } from './test/support/skip-reporter.js';
 
 export default defineConfig({
+  plugins: [
+    {
+      name: 'wasm',
+      enforce: 'pre',
+      resolveId: (path, importer) => (path.endsWith('.wasm') ? resolveWasm(path, importer) : undefined),
+      load: (path) => (path.endsWith('.as.ts') ? wasmModule(path) : undefined),
+    },
+  ],
   test: {
     include: ['test/**/*.test.ts'],
     globalSetup: 'test/support/build.ts',

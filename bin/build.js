@@ -4,6 +4,7 @@ import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from '
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { resolveWasm, wasmModule } from './wasm.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
@@ -52,6 +53,15 @@ function buildTypes() {
   execFileSync(process.execPath, [tsc, '-p', 'tsconfig.types.json'], { cwd: root, stdio: ['ignore', 2, 2] });
 }
 
+/** @type {import('esbuild').Plugin} */
+const wasm = {
+  name: 'wasm',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /\.wasm$/ }, ({ path, importer }) => ({ path: resolveWasm(path, importer) }));
+    onLoad({ filter: /\.as\.ts$/ }, async ({ path }) => ({ contents: await wasmModule(path) }));
+  },
+};
+
 /** Each lazily loaded part is a chunk, and each `NAME-worker.ts` is a thread's entry point, `dist/NAME-worker.js`. */
 async function buildProgram() {
   const workers = readdirSync(join(root, 'src'), { recursive: true, encoding: 'utf8' })
@@ -74,6 +84,7 @@ async function buildProgram() {
     target: 'node20',
     // Puts the values of constants into the hot loops.
     minifySyntax: true,
+    plugins: [wasm],
     logLevel: 'warning',
   });
 }

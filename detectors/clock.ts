@@ -25,24 +25,28 @@ export const clock: IncidentDetector<LikelihoodRatio[]> = {
       balance: 0.3,
       minLength: 18 * HOUR,
     }));
+    let isTestable = false;
+    /** Sets a count against what was expected some minutes earlier. */
+    function test(error: number, at: number, usual: number): void {
+      const { cells, minutes, volumes, usual: expected, noise } = station;
+      const before = at - ((ERRORS[error]! / minutes) | 0);
+      const from = before < cells ? before + cells : before < 2 * cells ? before : before - cells;
+      let own = squaredErrorOf(volumes[at]!, expected[from]!, noise[from]!);
+      // A clock that is ahead brings the end of the day before, which may be of another type, into this one.
+      if (before < cells && volumes[before] !== BLANK)
+        own = Math.min(own, squaredErrorOf(volumes[at]!, expected[before]!, noise[before]!));
+      if (own >= 0)
+        addEvidence(likelihoods[error]!, station, at, hypotheses[error]!, usual, own, expected[from]! > expected[at]!);
+    }
     return {
+      onDay() {
+        isTestable = HOUR % station.minutes === 0 && station.dayType === 'ordinary';
+      },
       onCount(at) {
-        const { cells, minutes, usual: expected, noise } = station;
-        if (HOUR % minutes !== 0 || station.dayType !== 'ordinary' || station.model.isStale) return;
-        const volume = station.volumes[at]!;
-        const usual = squaredErrorOf(volume, expected[at]!, noise[at]!);
-        for (let error = 0; error < ERRORS.length; error++) {
-          const likelihood = likelihoods[error]!;
-          if (!(usual >= (isIdle(likelihood) ? 3 : 0))) continue;
-          const before = at - ((ERRORS[error]! / minutes) | 0);
-          const from = before < cells ? before + cells : before < 2 * cells ? before : before - cells;
-          let own = squaredErrorOf(volume, expected[from]!, noise[from]!);
-          // A clock that is ahead brings the end of the day before, which may be of another type, into this one.
-          if (before < cells && station.volumes[before] !== BLANK)
-            own = Math.min(own, squaredErrorOf(volume, expected[before]!, noise[before]!));
-          if (own >= 0)
-            addEvidence(likelihood, station, at, hypotheses[error]!, usual, own, expected[from]! > expected[at]!);
-        }
+        if (!isTestable || station.model.isStale) return;
+        const usual = squaredErrorOf(station.volumes[at]!, station.usual[at]!, station.noise[at]!);
+        for (let error = 0; error < likelihoods.length; error++)
+          if (usual >= (isIdle(likelihoods[error]!) ? 3 : 0)) test(error, at, usual);
       },
     };
   },

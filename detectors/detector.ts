@@ -42,6 +42,8 @@ export interface CountHandler {
   onDay?(follows: boolean): void;
   /** Takes the count at an index of the station state, and opens, extends or closes incidents in its list. */
   readonly onCount: (at: number) => void;
+  /** Puts into its state whatever it keeps elsewhere for speed. */
+  onCheckpoint?(): void;
   summarise?(summary: StationSummary): void;
 }
 

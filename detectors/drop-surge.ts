@@ -1,14 +1,13 @@
-import { formatClock, HOUR, weekdayOf } from '../src/domain/time.js';
+import { DAY, formatClock, HOUR, weekdayOf } from '../src/domain/time.js';
 import type { DetectorConfig, IncidentDetector } from './detector.js';
 import { about, against, duration, severityOfChange } from './incidents/description.js';
 import { type EventTrack, extendOrClose, lastInEvent, likeliestStart, newTrack } from './incidents/event-extent.js';
 import { addIncident, explainedUntil, isRoadEvent } from './incidents/open-incidents.js';
 import { erraticOf, latestLength, recur, repeatedBy } from './incidents/recurrence.js';
-import { addCount, excludeFromLevel } from './incidents/running-sums.js';
 import { explainedByReturn, uncertaintyOf } from './incidents/seasonal-model.js';
 import { minVehicles } from './incidents/stakes.js';
 import { dailyVolume, indexFrom, type StationState, timeAt, totals } from './incidents/station-state.js';
-import { type Deviation, newWindowState, type WindowState, Windows } from './incidents/windows.js';
+import { type Deviation, type WindowState, Windows } from './incidents/windows.js';
 import { mayBeWeather } from './weather/expect.js';
 
 interface State {
@@ -42,6 +41,7 @@ function fillsHole(station: StationState, from: number, at: number): boolean {
 /** Opens an incident for a deviation, if it is worth one. No count before `floor` can be part of it. */
 function open(
   state: State,
+  windows: Windows,
   station: StationState,
   { strictness, detectors }: DetectorConfig,
   event: Deviation,
@@ -56,7 +56,7 @@ function open(
     incidents.some((incident) => isRoadEvent(incident) && incident.openedAt >= station.suspectedFrom)
   )
     return;
-  const track = newTrack(event, state.windows.spread);
+  const track = newTrack(event, windows.spread);
   const from = likeliestStart(station, floor, at, track);
   const { observed, expected } = totals(station, from, at + 1);
   const daily = dailyVolume(station);
@@ -76,14 +76,27 @@ function open(
   const earlier = repeated ?? erraticOf(incidents, kind, start);
   if (earlier) recur(earlier, found, earlier === repeated);
   else addIncident(incidents, found);
-  excludeFromLevel(state.windows.sums, from);
+  windows.excludeFromLevel(from);
   state.track = track;
+}
+
+/** Extends or closes the open drop or surge. Returns whether a count is part of neither that nor a fault. */
+function followIncidents({ track }: State, station: StationState, at: number): boolean {
+  const { incidents } = station;
+  let isOrdinary = true;
+  for (let index = 0; index < incidents.length; index++) {
+    const incident = incidents[index]!;
+    if (!incident.isOpen) continue;
+    if (isRoadEvent(incident)) extendOrClose(track, station, incident, at);
+    if (incident.isFault || (isRoadEvent(incident) && incident.isOpen && track.evidence === 0)) isOrdinary = false;
+  }
+  return isOrdinary;
 }
 
 /** Traffic well below or above what was expected, for a quarter of an hour up to some days. */
 export const dropAndSurge: IncidentDetector<State> = {
   kinds: ['drop', 'surge'],
-  newState: () => ({ windows: newWindowState(), track: { depth: 0, level: 1, evidence: 0 } }),
+  newState: () => ({ windows: { memory: undefined }, track: { depth: 0, level: 1, evidence: 0 } }),
   start(state, station, config) {
     const { incidents } = station;
     const windows = new Windows(state.windows, station, config.strictness);
@@ -97,22 +110,17 @@ export const dropAndSurge: IncidentDetector<State> = {
       },
       onCount(at) {
         if (Number.isNaN(station.expected[at])) return;
-        let isOrdinary = true;
-        for (let index = 0; index < incidents.length; index++) {
-          const incident = incidents[index]!;
-          if (!incident.isOpen) continue;
-          if (isRoadEvent(incident)) extendOrClose(state.track, station, incident, at);
-          if (incident.isFault || (isRoadEvent(incident) && incident.isOpen && state.track.evidence === 0))
-            isOrdinary = false;
-        }
-        addCount(state.windows.sums, station, at, isOrdinary);
+        const hasIncidents = incidents.length > 0;
+        const isOrdinary = !hasIncidents || followIncidents(state, station, at);
+        windows.add(at, isOrdinary);
         if (!isOrdinary) return;
-        const since = Math.max(station.trustedFrom, explainedUntil(incidents));
-        const floor = since < timeAt(station, 0) ? 0 : indexFrom(station, since);
+        const since = hasIncidents ? Math.max(station.trustedFrom, explainedUntil(incidents)) : station.trustedFrom;
+        const floor = since < station.start - DAY ? 0 : indexFrom(station, since);
         const endsHour = ((at + 1) * station.minutes) % HOUR < station.minutes;
         const event = windows.test(at, floor, endsHour && isTypical && !station.model.isStale);
-        if (event) open(state, station, config, event, floor, at);
+        if (event) open(state, windows, station, config, event, floor, at);
       },
+      onCheckpoint: () => windows.save(),
     };
   },
   describe(incident) {

@@ -20,6 +20,7 @@ const RUNS = [
   { days: 4, ratio: 1.4, deviations: 4 },
   { days: 7, ratio: 1.13, deviations: 2.2 },
 ];
+const MIN_RUN_CHANGE = Math.log(Math.min(...RUNS.map(({ ratio }) => ratio)));
 const RECENT_DAYS = 7;
 /** The weeks over which the usual level decays. A drift shows as the gap that opens between it and the recent days. */
 const USUAL_WEEKS = 10;
@@ -86,11 +87,13 @@ function testStudy(state: State, station: StationState, at: number, strictness: 
     Object.assign(incident, found, { end: timeAt(station, at), minutes: station.minutes });
 }
 
+/** The log of a day's volume over that of the usual days that are like it. */
+const changeOf = ({ usual }: State, { day, volume }: Day) =>
+  Math.log((volume + 20) / (meanOfSimilarDays(usual, weekdayOf(day)) + 20));
+
 /** Sets the latest days against the weeks before them. A shift becomes the new normal at once. */
 function testRun(state: State, station: StationState, at: number, strictness: number): void {
-  const changes = state.recent.map(({ day, volume }) =>
-    Math.log((volume + 20) / (meanOfSimilarDays(state.usual, weekdayOf(day)) + 20)),
-  );
+  const changes = state.recent.map((day) => changeOf(state, day));
   const [side, spread] = [Math.sign(changes.at(-1)!), Math.sqrt(state.variance)];
   const run = RUNS.find(({ days, ratio, deviations }) => {
     const threshold = Math.max(Math.log(ratio), deviations * spread) * strictness;
@@ -131,7 +134,8 @@ function testRun(state: State, station: StationState, at: number, strictness: nu
 /** The oldest of the recent days joins the usual ones. */
 function moveToUsual(state: State): void {
   const { day, volume } = state.recent.shift()!;
-  const [weekday, { usual }] = [weekdayOf(day), state];
+  const { usual } = state;
+  const weekday = weekdayOf(day);
   const like = meanOfSimilarDays(usual, weekday);
   const square = Math.log((volume + 20) / (like + 20)) ** 2;
   if (square >= 0) {
@@ -142,17 +146,29 @@ function moveToUsual(state: State): void {
   addDay(usual, weekday, volume);
 }
 
+function beginStudy(state: State, time: Minute): void {
+  for (const [index, amount] of state.study.entries()) state.earlier[index]! += amount;
+  state.earlierUntil = state.recent.at(-1)?.day ?? state.earlierUntil;
+  state.study = newWeek();
+  state.studyStart = time;
+  state.recent = [];
+  state.usual = newWeek();
+  state.samples = 0;
+}
+
 function endDay(state: State, station: StationState, at: number, { excluded, strictness }: DetectorConfig): void {
-  const [usable, expected] = [usableCounts(station, excluded), station.expected.subarray(station.cells)];
+  const usable = usableCounts(station, excluded);
+  const expected = station.expected.subarray(station.cells);
   const counts = dayVolume(usable, expected);
   if (!(counts > 0)) return;
   // A wet week is no shift.
   const volume = station.weather ? dayVolume(withoutWeather(station, usable), expected) : counts;
-  const [day, weekday] = [station.start, weekdayOf(station.start)];
-  addDay(state.study, weekday, volume);
+  const day = station.start;
+  addDay(state.study, weekdayOf(day), volume);
   if (state.recent.push({ day, volume, shared: sharedTrend(station) }) > RECENT_DAYS) moveToUsual(state);
   if (day - state.studyStart < STUDY_LENGTH) testStudy(state, station, at, strictness);
-  testRun(state, station, at, strictness);
+  if (Math.abs(changeOf(state, state.recent.at(-1)!)) >= MIN_RUN_CHANGE * strictness)
+    testRun(state, station, at, strictness);
 }
 
 /** A lasting new level or a slow drift, in daily volumes. */
@@ -173,18 +189,7 @@ export const shift: IncidentDetector<State> = {
   start: (state, station, config) => ({
     onCount(at) {
       const time = timeAt(station, at);
-      if (time - station.countedUntil >= LONG_BREAK) {
-        for (const [index, amount] of state.study.entries()) state.earlier[index]! += amount;
-        const earlierUntil = state.recent.at(-1)?.day ?? state.earlierUntil;
-        Object.assign(state, {
-          earlierUntil,
-          study: newWeek(),
-          studyStart: time,
-          recent: [],
-          usual: newWeek(),
-          samples: 0,
-        });
-      }
+      if (time - station.countedUntil >= LONG_BREAK) beginStudy(state, time);
       if (at < 2 * station.cells - 1) return;
       endDay(state, station, at, config);
       for (const incident of station.incidents)

@@ -39,42 +39,40 @@ export const swap: IncidentDetector<State> = {
       balance: Number.NEGATIVE_INFINITY,
       minLength: 10 * HOUR,
     };
-    let dayType = 0;
+    let [dayType, isOrdinary, step, decay] = [0, false, 1, 1];
+    /** Sets a count and its opposite against each other's expected volumes. */
+    function test(at: number, hour: number, usualHere: number): void {
+      const here = station.volumes[at]!;
+      const there = station.opposite[at]!;
+      const predicted = station.expected[at]!;
+      const noise = station.noise[at]!;
+      const predictedThere = (predicted * (other[hour]! + 1)) / (own[hour]! + 1);
+      const noiseThere = Math.max(0.7, 1 + ((noise - 1) * (predictedThere + 1)) / (predicted + 1));
+      const usualThere = squaredErrorOf(there, predictedThere, noiseThere);
+      const swappedHere = squaredErrorOf(here, predictedThere, noiseThere);
+      const swappedThere = squaredErrorOf(there, predicted, noise);
+      // Both directions must gain, or a drop in one would do.
+      const min = Math.min(usualHere - swappedHere, usualThere - swappedThere);
+      const gain = min > 0 ? 2 * min : Math.min(0, usualHere - swappedHere + (usualThere - swappedThere));
+      const squaredError = (swappedHere + swappedThere) / 2;
+      addEvidence(likelihood, station, at, hypothesis, squaredError + gain, squaredError, predictedThere > predicted);
+    }
     return {
       onDay() {
         dayType = isWeekend(station.start) ? 24 : 0;
+        isOrdinary = station.dayType === 'ordinary';
+        step = Math.min(1, station.minutes / HOUR);
+        decay = 1 - step / MEMORY;
       },
       onCount(at) {
-        const here = station.volumes[at]!;
         const there = station.opposite[at]!;
-        if (there === BLANK || station.dayType !== 'ordinary') return;
-        const predicted = station.expected[at]!;
-        const noise = station.noise[at]!;
+        if (there === BLANK || !isOrdinary) return;
+        const here = station.volumes[at]!;
         const hour = dayType + hourAt(station, at);
-        const usualHere = squaredErrorOf(here, predicted, noise);
-        if (days[hour]! >= MIN_DAYS && !station.model.isStale && usualHere >= (isIdle(likelihood) ? 3 : 0)) {
-          const predictedThere = (predicted * (other[hour]! + 1)) / (own[hour]! + 1);
-          const noiseThere = 1 + ((noise - 1) * (predictedThere + 1)) / (predicted + 1);
-          const usualThere = squaredErrorOf(there, predictedThere, Math.max(0.7, noiseThere));
-          const swappedHere = squaredErrorOf(here, predictedThere, Math.max(0.7, noiseThere));
-          const swappedThere = squaredErrorOf(there, predicted, noise);
-          // Both directions must gain, or a drop in one would do.
-          const min = Math.min(usualHere - swappedHere, usualThere - swappedThere);
-          const gain = min > 0 ? 2 * min : Math.min(0, usualHere - swappedHere + (usualThere - swappedThere));
-          const squaredError = (swappedHere + swappedThere) / 2;
-          addEvidence(
-            likelihood,
-            station,
-            at,
-            hypothesis,
-            squaredError + gain,
-            squaredError,
-            predictedThere > predicted,
-          );
-        }
+        const usualHere = squaredErrorOf(here, station.expected[at]!, station.noise[at]!);
+        if (usualHere >= (isIdle(likelihood) ? 3 : 0) && days[hour]! >= MIN_DAYS && !station.model.isStale)
+          test(at, hour, usualHere);
         if (likelihood.isConfirmed || here === 0 || there === 0 || (likelihood.counts > 0 && usualHere > 4)) return;
-        const step = Math.min(1, station.minutes / 60);
-        const decay = 1 - step / MEMORY;
         own[hour] = own[hour]! * decay + here;
         other[hour] = other[hour]! * decay + there;
         days[hour]! += step;

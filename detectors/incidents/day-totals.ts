@@ -15,7 +15,8 @@ const daysIn = (week: Week) => week.slice(7).reduce((total, days) => total + day
 /** The mean of a weekday, or failing that of the days of its type. NaN if there are none. */
 export function meanOfSimilarDays(week: Week, weekday: number): number {
   if (week[7 + weekday]! > 0) return week[weekday]! / week[7 + weekday]!;
-  let [volume, days] = [0, 0];
+  let volume = 0;
+  let days = 0;
   for (let like = weekday < 5 ? 0 : 5; like < (weekday < 5 ? 5 : 7); like++) {
     volume += week[like]!;
     days += week[7 + like]!;
@@ -50,7 +51,9 @@ export function compare(later: Week, earlier: Week): Comparison | null {
 
 /** A day's volume, made up for a few counts that it lacks. NaN if it lacks more than a tenth of its traffic. */
 export function dayVolume(volumes: Int32Array, expected: Float32Array): number {
-  let [volume, predicted, lacking] = [0, 0, 0];
+  let volume = 0;
+  let predicted = 0;
+  let lacking = 0;
   for (let cell = 0; cell < volumes.length; cell++) {
     if (volumes[cell] === BLANK) lacking += expected[cell]! + 1e-6;
     else volume += volumes[cell]!;
@@ -61,7 +64,9 @@ export function dayVolume(volumes: Int32Array, expected: Float32Array): number {
 
 /** A day's counts as a multiple of what was expected of them. NaN if they are less than half of the day. */
 export function dayRatio(volumes: Int32Array, expected: Float32Array, factors?: Float32Array): number {
-  let [volume, predicted, cells] = [5, 5, 0];
+  let volume = 5;
+  let predicted = 5;
+  let cells = 0;
   for (let cell = 0; cell < volumes.length; cell++) {
     if (volumes[cell] === BLANK) continue;
     volume += volumes[cell]!;

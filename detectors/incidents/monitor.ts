@@ -37,7 +37,7 @@ import {
 import { learnWeeklyEvents } from './weekly-events.js';
 
 /** Raise it with any change to what the detectors find or remember. Older checkpoints are then thrown away. */
-export const CHECKPOINT_VERSION = 6;
+export const CHECKPOINT_VERSION = 7;
 
 /** What every threshold is multiplied by. Doubling the sensitivity lowers each by a fifth. */
 export const strictnessOf = (sensitivity: number): number => sensitivity ** (-1 / 3);
@@ -69,11 +69,21 @@ function archive(incidents: OpenIncident[], archived: OpenIncident[], day: Minut
   }
 }
 
+/** Snow and days off allow a range of volumes. Makes the one nearest to a count its usual volume. */
+function adjustUsual(station: StationState, cell: number, volume: number): void {
+  const { cells, usual, dayType } = station;
+  const at = cells + cell;
+  if (station.weather) usual[at] = snowVolume(station, cell, volume);
+  if (dayType === 'ordinary' || station.network?.shared.known[cell]) return;
+  const factor = weatherFactor(station, cell);
+  usual[at] = factor * nearestOnDayOff(station.model, dayType, cell, usual[at]! / factor, volume / factor);
+}
+
 const rounded = (value: number, scale = 1) => (Number.isFinite(value) ? Math.round(value * scale) / scale : null);
 
 /** Runs the incident detectors over one station's days, count by count. Each count is scored before it is learned. */
 export class Monitor {
-  readonly checkpoint: Checkpoint;
+  private readonly state: Checkpoint;
   private readonly handlers: readonly CountHandler[];
   private readonly onCounts: readonly CountHandler['onCount'][];
   private readonly onBreakdowns: readonly CountHandler['onCount'][];
@@ -85,23 +95,34 @@ export class Monitor {
     private readonly config: DetectorConfig,
     from: Checkpoint | { readonly minutes: number },
   ) {
-    this.checkpoint =
+    this.state =
       'station' in from
         ? from
         : { station: newStationState(from.minutes), states: detectors.map((own) => own.newState()) };
-    const { station, states } = this.checkpoint;
+    const { station, states } = this.state;
     this.handlers = detectors.map((detector, at) => detector.start(states[at], station, config));
     const onCounts = this.handlers.map(({ onCount: count }) => count);
     this.onCounts = onCounts.filter((_, at) => !detectors[at]!.needsBreakdowns);
     this.onBreakdowns = onCounts.filter((_, at) => detectors[at]!.needsBreakdowns);
   }
 
+  get station(): StationState {
+    return this.state.station;
+  }
+
+  /** Ask between days. It changes as the monitor goes on, so copy it at once. */
+  checkpoint(): Checkpoint {
+    for (const handler of this.handlers) handler.onCheckpoint?.();
+    return this.state;
+  }
+
   private learnToday(): void {
-    const { station } = this.checkpoint;
+    const { station } = this.state;
     const { model, cells, usual, noise, incidents } = station;
     const shared = station.network?.shared;
     if (station.start === MIN_TIME) return;
-    let [usable, predicted] = [usableCounts(station, this.config.excluded), usual.subarray(cells)];
+    let usable = usableCounts(station, this.config.excluded);
+    let predicted = usual.subarray(cells);
     learnSensitivity(station, usable);
     if (station.breakdowns) learnBreakdowns(station, usable);
     if (station.weather) [usable, predicted] = learnWeather(station, usable);
@@ -111,7 +132,8 @@ export class Monitor {
       station.trustedFrom = station.start + DAY;
       for (const incident of incidents) if (isRoadEvent(incident)) incident.isOpen = false;
     } else if (!incidents.some(isLasting)) {
-      const [weekday, events] = [weekdayOf(station.start), eventCells(station)];
+      const weekday = weekdayOf(station.start);
+      const events = eventCells(station);
       learn(model, weekday, usable, predicted, noise.subarray(cells), shared, events);
       learnWeeklyEvents(station.weeklyEvents, model, weekday, usable, events);
     }
@@ -122,7 +144,7 @@ export class Monitor {
     network: NetworkDay | undefined,
     breakdowns: readonly DayBreakdown[] | undefined,
   ): void {
-    const { station } = this.checkpoint;
+    const { station } = this.state;
     this.learnToday();
     const gap = station.countedUntil === MIN_TIME ? 0 : day.start - station.countedUntil;
     if (gap >= LONG_BREAK) discountHistory(station.model);
@@ -145,41 +167,45 @@ export class Monitor {
    * grid and the network's day, if there are any. */
   addDay(day: DayCounts, opposite?: Int32Array, network?: NetworkDay, breakdowns?: readonly DayBreakdown[]): void {
     this.advanceTo(day, network, breakdowns);
-    const { station } = this.checkpoint;
-    const { cells, minutes, volumes, expected, usual, dayType } = station;
-    const shared = station.network?.shared;
+    this.addCounts(day, opposite, 0);
+  }
+
+  /** Takes today's counts from a cell on. */
+  private addCounts(day: DayCounts, opposite: Int32Array | undefined, from: number): void {
+    const { station } = this.state;
+    const { cells, minutes, volumes, expected, usual } = station;
+    const factors = station.network?.shared.factors;
     const { onCounts } = this;
+    const isAdjusted = station.weather !== undefined || station.dayType !== 'ordinary';
     const hasBreakdowns = station.breakdowns !== undefined;
     const hasEvent = station.shares.at(-1)?.isOpen || groupOf(station)?.events.some(Boolean);
-    for (let cell = 0; cell < cells; cell++) {
-      const volume = day.volumes[cell]!;
+    const counts = day.volumes;
+    for (let cell = from; cell < cells; cell++) {
+      const volume = counts[cell]!;
       const at = cells + cell;
       if (volume === BLANK || (volume === 0 && minutes <= HOUR && mayBeSkipped(day.start + cell * minutes))) continue;
       volumes[at] = volume;
       station.lastSuspectedFrom = station.suspectedFrom;
       station.suspectedFrom = MAX_TIME;
       if (opposite) station.opposite[at] = opposite[cell]!;
-      const common = shared ? shared.factors[cell]! : 1;
-      if (station.weather) usual[at] = snowVolume(station, cell, volume / common);
-      if (dayType !== 'ordinary' && !shared?.known[cell]) {
-        const factor = weatherFactor(station, cell);
-        usual[at] =
-          factor * nearestOnDayOff(station.model, dayType, cell, usual[at]! / factor, volume / common / factor);
-      }
+      const common = factors ? factors[cell]! : 1;
+      if (isAdjusted) adjustUsual(station, cell, volume / common);
       expected[at] = usual[at]! * common;
       for (let handler = 0; handler < onCounts.length; handler++) onCounts[handler]!(at);
       if (hasEvent) followShare(station, at, this.config.detectors);
-      if (hasBreakdowns) {
-        addDropSpeeds(station);
-        for (const onCount of this.onBreakdowns) onCount(at);
-      }
+      if (hasBreakdowns) this.addBreakdowns(at);
       station.countedUntil = day.start + (cell + 1) * minutes;
     }
   }
 
+  private addBreakdowns(at: number): void {
+    addDropSpeeds(this.state.station);
+    for (const onCount of this.onBreakdowns) onCount(at);
+  }
+
   /** The incidents, but for those that closed before the checkpoint it began from. */
   incidents(): Incident[] {
-    const { station } = this.checkpoint;
+    const { station } = this.state;
     const shares = new Set([...this.archivedShares, ...station.shares]);
     return [...this.archived, ...station.incidents, ...breakdownLists(station).flat(), ...shares]
       .sort((a, b) => a.openedAt - b.openedAt)
@@ -204,7 +230,7 @@ export class Monitor {
   }
 
   summary(): StationSummary {
-    const summary = { feed: null, weatherEffects: weatherEffects(this.checkpoint.station) };
+    const summary = { feed: null, weatherEffects: weatherEffects(this.state.station) };
     for (const handler of this.handlers) handler.summarise?.(summary);
     return summary;
   }

@@ -1,5 +1,5 @@
 import { BLANK } from '../../src/domain/day-counts.js';
-import { DAY, HOUR } from '../../src/domain/time.js';
+import { DAY } from '../../src/domain/time.js';
 import type { DayType } from './calendar.js';
 
 /** Rows 0 to 6 are the weekdays. Then come all working days pooled, and both days of the weekend. */
@@ -123,6 +123,15 @@ export function uncertaintyOf({ samples, cells }: SeasonalModel, weekday: number
   return (SHAPE_UNCERTAINTY * (weekday < 5 ? 1 : 1.5)) ** 2 * (1 / (1 + 3 * own) ** 2 + 1 / (1 + pooled) ** 2);
 }
 
+const hoursByGrid = new Map<number, Uint8Array>();
+
+/** The hour in which each of a day's cells begins. */
+function hoursOf(cells: number): Uint8Array {
+  const hours = hoursByGrid.get(cells) ?? new Uint8Array(cells).map((_, cell) => (cell * 24) / cells);
+  hoursByGrid.set(cells, hours);
+  return hours;
+}
+
 /** Writes a weekday's expected volumes and their noise into arrays, from an offset on. */
 export function forecast(
   model: SeasonalModel,
@@ -131,21 +140,24 @@ export function forecast(
   noise: Float32Array,
   offset: number,
 ): void {
-  const { cells, level, means, samples } = model;
-  const [own, pool, type] = [weekday * cells, poolOf(weekday) * cells, weekday < 5 ? 0 : 24];
+  const { cells, level, means, samples, noise: hourlyNoise, noiseSamples } = model;
+  const own = weekday * cells;
+  const pool = poolOf(weekday) * cells;
+  const type = weekday < 5 ? 0 : 24;
   const perHour = cells / 24;
+  const hours = hoursOf(cells);
   const weekdayVariance = (weekday < 5 ? WORKDAYS_DIFFER : WEEKEND_DIFFERS) ** 2;
+  const assumedVariance = ASSUMED_SPREAD ** 2;
   for (let cell = 0; cell < cells; cell++) {
     const pooled = means[pool + cell]! * level;
-    const hour = type + ((cell / perHour) | 0);
-    const seen = model.noiseSamples[hour]!;
-    const assumed = 1 + ASSUMED_SPREAD * ASSUMED_SPREAD * pooled;
-    const spread = (assumed * NOISE_PRIOR + model.noise[hour]! * seen) / (NOISE_PRIOR + seen);
+    const hour = type + hours[cell]!;
+    const seen = noiseSamples[hour]!;
+    const spread = ((1 + assumedVariance * pooled) * NOISE_PRIOR + hourlyNoise[hour]! * seen) / (NOISE_PRIOR + seen);
     // The same weekday counts for as much as its few samples can show against the pool's many.
     const signal = weekdayVariance * samples[own + cell]! * (pooled * perHour + 1);
     const mixed = pooled + (signal / (signal + spread)) * (means[own + cell]! * level - pooled);
     expected[offset + cell] = samples[pool + cell] === 0 ? Number.NaN : mixed;
-    noise[offset + cell] = Math.max(0.7, spread);
+    noise[offset + cell] = spread < 0.7 ? 0.7 : spread;
   }
 }
 
@@ -161,12 +173,6 @@ export function nearestOnDayOff(
   const sunday = samples[row * cells + cell] === 0 ? usual / 3 : means[row * cells + cell]! * level;
   const { low, high } = DAYS_OFF[type];
   return Math.max(Math.min(usual, sunday) * low, Math.min(volume, Math.max(usual, sunday) * high));
-}
-
-function add({ means, samples }: SeasonalModel, at: number, value: number, memory: number): void {
-  const weight = samples[at]! < memory ? samples[at]! + 1 : memory;
-  samples[at] = weight;
-  means[at]! += (value - means[at]!) / weight;
 }
 
 /** What the network did to each count of a day. */
@@ -201,30 +207,108 @@ export function setNormal(
   for (const [cell, volume] of volumes.entries()) means[weekday * cells + from + cell] = volume / level;
 }
 
-/** What the counts in `[from, until)` must be multiplied by, for their sum to lie near what was expected. */
-function clipOfSum(
-  volumes: Int32Array,
-  means: Float32Array,
-  noise: Float32Array,
-  from: number,
-  until: number,
-  uncertainty: number,
-): number {
-  let [counted, predicted, variance] = [0, 0, 0];
-  for (let cell = from; cell < until; cell++) {
-    if (volumes[cell] === BLANK) continue;
-    counted += volumes[cell]!;
-    predicted += means[cell]!;
-    variance += (means[cell]! + 1) * noise[cell]!;
+// Learning is a few short loops, each over a day's cells in these arrays. One long loop took twice the time.
+const dueToday = new Float32Array(DAY);
+const scaled = new Float64Array(DAY);
+const clipped = new Float32Array(DAY);
+
+/** Fills `scaled` with the counts, each hour's multiplied so that their sum lies near what was expected. */
+function clipHours(model: SeasonalModel, weekday: number, volumes: Int32Array, noise: Float32Array): void {
+  const { cells, samples, isStale } = model;
+  const perHour = cells % 24 === 0 ? (cells / 24) | 0 : 1;
+  const pool = poolOf(weekday) * cells;
+  const uncertainty = uncertaintyOf(model, weekday);
+  for (let from = 0; from < cells; from += perHour) {
+    let scale = 1;
+    if (perHour > 1 && !isStale && samples[pool + from]! >= 2) {
+      let counted = 0;
+      let predicted = 0;
+      let variance = 0;
+      for (let cell = from; cell < from + perHour; cell++) {
+        if (volumes[cell] === BLANK) continue;
+        counted += volumes[cell]!;
+        predicted += dueToday[cell]!;
+        variance += (dueToday[cell]! + 1) * noise[cell]!;
+      }
+      const sd = Math.sqrt(variance + uncertainty * predicted * predicted);
+      const allowed = Math.max(predicted - HOUR_CLIP_BELOW * sd, Math.min(counted, predicted + HOUR_CLIP_ABOVE * sd));
+      if (counted > 0 && allowed !== counted) scale = allowed / counted || 1;
+    }
+    for (let cell = from; cell < from + perHour; cell++) scaled[cell] = volumes[cell]! * scale;
   }
-  const sd = Math.sqrt(variance + uncertainty * predicted * predicted);
-  return (
-    Math.max(predicted - HOUR_CLIP_BELOW * sd, Math.min(counted, predicted + HOUR_CLIP_ABOVE * sd)) /
-      (counted || Number.NaN) || 1
-  );
 }
 
-let [clipped, dueToday] = [new Float32Array(DAY / HOUR), new Float32Array(DAY / HOUR)];
+/** Fills `clipped` with the counts of `scaled`, each brought near what was expected, and learns their noise. */
+function clipCounts(
+  model: SeasonalModel,
+  weekday: number,
+  volumes: Int32Array,
+  noise: Float32Array,
+  dispersions: Float32Array | undefined,
+  events: Int8Array | undefined,
+): void {
+  const { cells, samples, isStale, noise: hourlyNoise, noiseSamples } = model;
+  const pool = poolOf(weekday) * cells;
+  const type = weekday < 5 ? 0 : 24;
+  const hours = hoursOf(cells);
+  const uncertainty = uncertaintyOf(model, weekday);
+  const step = Math.min(1, 1 / Math.sqrt(cells / 24));
+  for (let cell = 0; cell < cells; cell++) {
+    const volume = scaled[cell]!;
+    clipped[cell] = volume;
+    if (volumes[cell] === BLANK || isStale || samples[pool + cell]! < 2) continue;
+    const mean = dueToday[cell]!;
+    const error = volume - mean;
+    const isEvent = events !== undefined && events[cell] !== 0;
+    const sds = isEvent ? EVENT_CLIP : CLIP;
+    const reach = sds * Math.sqrt((mean + 1) * (noise[cell]! + uncertainty * mean));
+    if (!(Math.abs(error) <= reach)) clipped[cell] = mean + Math.sign(error) * reach;
+    const chance = ((volume + mean) / 2 + 0.5) * (dispersions ? dispersions[cell]! : 1);
+    const square = Math.min((error * error) / chance, (isEvent ? EVENT_NOISE_CLIP : NOISE_CLIP) * noise[cell]!);
+    const hour = type + hours[cell]!;
+    const seen = Math.min(noiseSamples[hour]! + step, NOISE_MEMORY);
+    noiseSamples[hour] = seen;
+    hourlyNoise[hour]! += (square - hourlyNoise[hour]!) * (step / seen);
+  }
+}
+
+/** Takes out of `clipped` the part of the network's factor that is too large to become normal. */
+function clipShared({ factors, kept }: Shared): void {
+  const least = 1 / kept;
+  for (let cell = 0; cell < factors.length; cell++) {
+    const factor = factors[cell]!;
+    if (factor < least) clipped[cell]! *= least / factor;
+    else if (factor > kept) clipped[cell]! *= kept / factor;
+  }
+}
+
+/** Moves the level toward that of `clipped`. Returns whether it is now of the present time. */
+function learnLevel(model: SeasonalModel, volumes: Int32Array, expected: Float32Array): boolean {
+  const { cells, isStale } = model;
+  let counted = 0;
+  let predicted = 0;
+  let known = 0;
+  for (let cell = 0; cell < cells; cell++) {
+    if (volumes[cell] === BLANK || Number.isNaN(dueToday[cell])) continue;
+    counted += clipped[cell]!;
+    predicted += expected[cell]!;
+    known++;
+  }
+  if (known < cells / 4) return !isStale;
+  model.level *= ((counted + 5) / (predicted + 5)) ** (isStale ? 1 : (LEVEL_GAIN * known) / cells);
+  model.isStale = false;
+  return true;
+}
+
+function learnShape({ cells, level, means, samples }: SeasonalModel, row: number, volumes: Int32Array, memory: number) {
+  const perLevel = 1 / level;
+  for (let cell = 0, at = row * cells; cell < cells; cell++, at++) {
+    if (volumes[cell] === BLANK) continue;
+    const weight = samples[at]! < memory ? samples[at]! + 1 : memory;
+    samples[at] = weight;
+    means[at]! += (clipped[cell]! * perLevel - means[at]!) / weight;
+  }
+}
 
 /** Learns from a day. A count far from what was expected is first clipped, so that an event leaves little trace. */
 export function learn(
@@ -236,49 +320,12 @@ export function learn(
   shared?: Shared,
   events?: Int8Array,
 ): void {
-  const { cells, samples, isStale } = model;
-  const [own, pool, type] = [weekday * cells, poolOf(weekday) * cells, weekday < 5 ? 0 : 24];
-  const [perHour, uncertainty] = [cells / 24, uncertaintyOf(model, weekday)];
-  if (clipped.length < cells) [clipped, dueToday] = [new Float32Array(cells), new Float32Array(cells)];
-  let [counted, predicted, known] = [0, 0, 0];
-  for (let cell = 0; cell < cells; cell++) dueToday[cell] = expected[cell]! * (shared ? shared.factors[cell]! : 1);
-  let scale = 1;
-  for (let cell = 0; cell < cells; cell++) {
-    const isKnown = !isStale && samples[pool + cell]! >= 2;
-    if (perHour > 1 && Number.isInteger(perHour) && cell % perHour === 0)
-      scale = isKnown ? clipOfSum(volumes, dueToday, noise, cell, cell + perHour, uncertainty) : 1;
-    if (volumes[cell] === BLANK) continue;
-    const volume = volumes[cell]! * scale;
-    const mean = dueToday[cell]!;
-    clipped[cell] = volume;
-    if (isKnown) {
-      const dispersion = shared ? shared.dispersions[cell]! : 1;
-      const isEvent = events !== undefined && events[cell] !== 0;
-      const reach = (isEvent ? EVENT_CLIP : CLIP) * Math.sqrt((mean + 1) * (noise[cell]! + uncertainty * mean));
-      clipped[cell] = Math.max(mean - reach, Math.min(mean + reach, volume));
-      const hour = type + ((cell / perHour) | 0);
-      const square = Math.min(
-        (volume - mean) ** 2 / ((volume + mean) / 2 + 0.5) / dispersion,
-        (isEvent ? EVENT_NOISE_CLIP : NOISE_CLIP) * noise[cell]!,
-      );
-      const seen = Math.min(model.noiseSamples[hour]! + Math.min(1, 1 / Math.sqrt(perHour)), NOISE_MEMORY);
-      model.noiseSamples[hour] = seen;
-      model.noise[hour]! += ((square - model.noise[hour]!) * Math.min(1, 1 / Math.sqrt(perHour))) / seen;
-    }
-    if (shared)
-      clipped[cell]! *= Math.max(1 / shared.kept, Math.min(shared.kept, shared.factors[cell]!)) / shared.factors[cell]!;
-    if (Number.isNaN(mean)) continue;
-    counted += clipped[cell]!;
-    predicted += expected[cell]!;
-    known++;
-  }
-  if (known >= cells / 4) {
-    model.level *= ((counted + 5) / (predicted + 5)) ** (isStale ? 1 : (LEVEL_GAIN * known) / cells);
-    model.isStale = false;
-  } else if (isStale) return;
-  for (let cell = 0; cell < cells; cell++) {
-    if (volumes[cell] === BLANK) continue;
-    add(model, own + cell, clipped[cell]! / model.level, WEEKDAY_MEMORY);
-    add(model, pool + cell, clipped[cell]! / model.level, POOL_MEMORY);
-  }
+  const factors = shared?.factors;
+  for (let cell = 0; cell < model.cells; cell++) dueToday[cell] = expected[cell]! * (factors ? factors[cell]! : 1);
+  clipHours(model, weekday, volumes, noise);
+  clipCounts(model, weekday, volumes, noise, shared?.dispersions, events);
+  if (shared) clipShared(shared);
+  if (!learnLevel(model, volumes, expected)) return;
+  learnShape(model, weekday, volumes, WEEKDAY_MEMORY);
+  learnShape(model, poolOf(weekday), volumes, POOL_MEMORY);
 }

@@ -78,7 +78,13 @@ export function advanceTo(station: StationState, { start, minutes }: DayCounts):
   const follows = minutes === station.minutes && start === station.start + DAY;
   if (minutes !== station.minutes) Object.assign(station, { minutes, cells: DAY / minutes }, arrays(DAY / minutes));
   const { volumes, expected, usual, noise, opposite, cells } = station;
-  if (follows) for (const values of [volumes, expected, usual, noise, opposite]) values.copyWithin(0, cells);
+  if (follows) {
+    volumes.copyWithin(0, cells);
+    opposite.copyWithin(0, cells);
+    expected.copyWithin(0, cells);
+    usual.copyWithin(0, cells);
+    noise.copyWithin(0, cells);
+  }
   volumes.fill(BLANK, follows ? cells : 0);
   opposite.fill(BLANK, follows ? cells : 0);
   station.start = start;
@@ -113,18 +119,23 @@ export function dailyVolume({ cells, usual }: StationState): number {
   return volume;
 }
 
+/** The first of today's cells that begins at or after a time. */
+export const cellFrom = (station: StationState, time: Minute): number =>
+  Math.max(0, indexFrom(station, time) - station.cells);
+
+const without = (station: StationState, today: Int32Array, since: Minute, until: Minute) =>
+  until <= station.start || since >= station.start + DAY
+    ? today
+    : today.slice().fill(BLANK, cellFrom(station, since), cellFrom(station, until));
+
 /** Today's counts that may be learned from: none of a holiday, of a fault or of a period that the user excluded. */
 export function usableCounts(station: StationState, excluded: readonly { since: Minute; until: Minute }[]): Int32Array {
   const { cells, volumes, incidents, start } = station;
   let usable = volumes.subarray(cells);
-  const leaveOut = (since: Minute, until: Minute) => {
-    if (until <= start || since >= start + DAY) return;
-    const [from, to] = [since, until].map((time) => Math.max(0, indexFrom(station, time) - cells));
-    usable = usable.slice().fill(BLANK, from, to);
-  };
-  if (station.dayType !== 'ordinary') leaveOut(start, start + DAY);
-  for (const incident of incidents) if (incident.isFault) leaveOut(incident.start, endOf(incident));
-  for (const { since, until } of excluded) leaveOut(since, until);
+  if (station.dayType !== 'ordinary') usable = without(station, usable, start, start + DAY);
+  for (const incident of incidents)
+    if (incident.isFault) usable = without(station, usable, incident.start, endOf(incident));
+  for (const { since, until } of excluded) usable = without(station, usable, since, until);
   return usable;
 }
 
@@ -138,9 +149,8 @@ export function eventCells(station: StationState): Int8Array | undefined {
   for (const incident of station.incidents) {
     if (!isRoadEvent(incident) || endOf(incident) <= start || (incident.recurrence?.times ?? 1) >= USUAL_AFTER_TIMES)
       continue;
-    const [from, to] = [latestStart(incident), endOf(incident)].map((time) =>
-      Math.max(0, indexFrom(station, time) - cells),
-    );
+    const from = cellFrom(station, latestStart(incident));
+    const to = cellFrom(station, endOf(incident));
     marks = (marks ?? new Int8Array(cells)).fill(incident.kind === 'drop' ? -1 : 1, from, to);
   }
   return marks;

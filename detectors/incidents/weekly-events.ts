@@ -29,19 +29,32 @@ function lacksEvent(model: SeasonalModel, weekday: number, from: number, until: 
  * holds at the second drop in an hour that was learned with an event in it, such as a match on most Sundays.
  */
 export function learnWeeklyEvents(
-  { drops, surges }: WeeklyEvents,
+  weekly: WeeklyEvents,
   model: SeasonalModel,
   weekday: number,
   volumes: Int32Array,
   events: Int8Array | undefined,
 ): void {
-  const perHour = model.cells / 24;
-  if (!Number.isInteger(perHour)) return;
-  for (let hour = 0; hour < 24; hour++) {
-    const [slot, from, until] = [weekday * 24 + hour, hour * perHour, (hour + 1) * perHour];
+  const { drops, surges } = weekly;
+  if (model.cells % 24 !== 0) return;
+  for (let slot = weekday * 24; slot < (weekday + 1) * 24; slot++) {
     drops[slot]! <<= 1;
     surges[slot]! <<= 1;
-    const side = events?.subarray(from, until).find(Boolean);
+  }
+  if (events) learnToday(weekly, model, weekday, volumes, events);
+}
+
+function learnToday(
+  { drops, surges }: WeeklyEvents,
+  model: SeasonalModel,
+  weekday: number,
+  volumes: Int32Array,
+  events: Int8Array,
+): void {
+  const perHour = model.cells / 24;
+  for (let hour = 0; hour < 24; hour++) {
+    const [slot, from, until] = [weekday * 24 + hour, hour * perHour, (hour + 1) * perHour];
+    const side = events.subarray(from, until).find(Boolean);
     if (!side || volumes.subarray(from, until).includes(BLANK)) continue;
     const weeks = side < 0 ? drops : surges;
     weeks[slot]! |= 1;

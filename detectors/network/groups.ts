@@ -1,4 +1,4 @@
-import { MIN_SITES } from './common-factor.js';
+import { MIN_SITES, medianAmong } from './common-factor.js';
 
 /** Two groups part if their days typically differ by this much, as a log, and stay apart down to the second. */
 const [TO_PART, TO_STAY] = [0.06, 0.025];
@@ -12,10 +12,14 @@ export interface Grouped {
   readonly changes: readonly number[];
 }
 
+let scratch = new Float64Array(0);
+
 /** Of the values that are not NaN. */
 export function medianOf(values: readonly number[]): number {
-  const sorted = Float64Array.from(values.filter((value) => !Number.isNaN(value))).sort();
-  return sorted.length === 0 ? Number.NaN : (sorted[sorted.length >> 1]! + sorted[(sorted.length - 1) >> 1]!) / 2;
+  if (scratch.length < values.length) scratch = new Float64Array(values.length);
+  let size = 0;
+  for (const value of values) if (!Number.isNaN(value)) scratch[size++] = value;
+  return size === 0 ? Number.NaN : medianAmong(scratch, size);
 }
 
 const centreOf = (members: readonly Grouped[]) =>

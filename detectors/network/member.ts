@@ -1,7 +1,7 @@
 import { BLANK, type DayCounts } from '../../src/domain/day-counts.js';
 import type { Period } from '../../src/domain/incident.js';
 import { DAY, HOUR, type Minute, timeOfDay, weekdayOf } from '../../src/domain/time.js';
-import { newInt32s } from '../../src/util/array-pool.js';
+import { newFloat32s, newInt32s } from '../../src/util/array-pool.js';
 import type { DayType } from '../incidents/calendar.js';
 import { addDay, dayRatio, dayVolume, meanOfSimilarDays, newWeek, type Week } from '../incidents/day-totals.js';
 import {
@@ -12,10 +12,11 @@ import {
   regrid,
   resetLevel,
   type SeasonalModel,
+  type Shared,
   similarDayCount,
 } from '../incidents/seasonal-model.js';
 import type { Grouped } from './groups.js';
-import { type GroupDay, HOURS, QUARTER } from './network-day.js';
+import { type GroupDay, QUARTER } from './network-day.js';
 import { applyGroup, newShared } from './sensitivity.js';
 
 /** The days by which stations are grouped, and the weeks against which a day's trend is measured. */
@@ -34,13 +35,16 @@ export interface Member extends Grouped {
   readonly usual: Week;
 }
 
-export const newMember = (id: string, site: string, group: number, day: Minute): Member => ({
+/** The length of the steps into which a member's counts are summed. */
+const stepOf = ({ minutes }: DayCounts) => (QUARTER % minutes === 0 ? QUARTER : HOUR);
+
+export const newMember = (id: string, site: string, group: number, day: DayCounts): Member => ({
   id,
   site,
   group,
   changes: Array(GROUPING_DAYS).fill(Number.NaN),
-  lastDay: day,
-  model: newSeasonalModel(24),
+  lastDay: day.start,
+  model: newSeasonalModel(DAY / stepOf(day)),
   usual: newWeek(),
 });
 
@@ -64,12 +68,14 @@ export const fitsHours = ({ start, minutes }: DayCounts): boolean => HOUR % minu
 
 export function memberDay(member: Member, day: DayCounts, type: DayType, excluded: readonly Period[]): MemberDay {
   const { model } = member;
-  const minutes = QUARTER % day.minutes === 0 ? QUARTER : HOUR;
-  const [cells, parts, weekday] = [DAY / minutes, minutes / day.minutes, weekdayOf(day.start)];
+  const minutes = stepOf(day);
+  const cells = DAY / minutes;
+  const parts = minutes / day.minutes;
+  const weekday = weekdayOf(day.start);
   if (model.cells !== cells) regrid(model, cells);
   const volumes = newInt32s(cells);
-  const floats = new Float32Array(2 * cells);
-  const [expected, noise] = [floats.subarray(0, cells), floats.subarray(cells)];
+  const expected = newFloat32s(cells);
+  const noise = newFloat32s(cells);
   forecast(model, weekday, expected, noise, 0);
   let total = 1;
   for (let cell = 0; cell < cells; cell++) {
@@ -95,10 +101,20 @@ export function memberDay(member: Member, day: DayCounts, type: DayType, exclude
 export const trendOf = ({ member, volumes, expected }: MemberDay, day: Minute): number =>
   dayVolume(volumes, expected) / meanOfSimilarDays(member.usual, weekdayOf(day));
 
-const [HOURLY, QUARTERLY] = [newShared(HOURS), newShared(DAY / QUARTER)];
+/** Gives how a group's day bears on those of its members that have so many cells. It is the same for all. */
+export function sharedByMembers(group: GroupDay | null): (cells: number) => Shared | undefined {
+  const byCells = new Map<number, Shared>();
+  return (cells) => {
+    if (group && !byCells.has(cells)) {
+      byCells.set(cells, newShared(cells));
+      applyGroup(byCells.get(cells)!, group, 1, group.spread, 0);
+    }
+    return byCells.get(cells);
+  };
+}
 
 /** Learns from an ordinary day as every station does, so that what the members' expectations miss, all miss. */
-export function learnMember(own: MemberDay, day: Minute, group: GroupDay | null): void {
+export function learnMember(own: MemberDay, day: Minute, shared: Shared | undefined): void {
   const { member, volumes, expected, noise } = own;
   const { model, usual, changes } = member;
   const weekday = weekdayOf(day);
@@ -108,8 +124,6 @@ export function learnMember(own: MemberDay, day: Minute, group: GroupDay | null)
     if (usual[7 + weekday]! >= TREND_WEEKS) addDay(usual, weekday, -meanOfSimilarDays(usual, weekday), -1);
     addDay(usual, weekday, volume);
   }
-  const shared = group ? (model.cells === HOURS ? HOURLY : QUARTERLY) : undefined;
-  if (group && shared) applyGroup(shared, group, 1, group.spread, 0);
   const ratio = dayRatio(volumes, expected, shared?.factors);
   if (!(ratio > 0 && resetLevel(model, ratio))) learn(model, weekday, volumes, expected, noise, shared);
 }

@@ -1,4 +1,4 @@
-import { HOUR, type Minute } from '../../src/domain/time.js';
+import { DAY, HOUR, type Minute } from '../../src/domain/time.js';
 import type { Shared } from '../incidents/seasonal-model.js';
 
 export const QUARTER = HOUR / 4;
@@ -67,4 +67,30 @@ function meanOver(steps: readonly number[], first: number, length: number, end: 
   let sum = 0;
   for (let step = from; step < until; step++) sum += steps[first + step]!;
   return sum / (until - from);
+}
+
+/** A group's day over the cells of a grid. */
+interface GroupCells {
+  readonly cells: number;
+  readonly phase: number;
+  readonly changes: Float64Array;
+  readonly dispersions: Float64Array;
+}
+
+/** Every station asks for the same few grids. */
+const onGrids = new WeakMap<GroupDay, GroupCells[]>();
+
+/** A group's series over so many cells of a day, the first of which begins `phase` minutes after midnight. */
+export function onGrid(group: GroupDay, cells: number, phase: number): GroupCells {
+  const known = onGrids.get(group) ?? [];
+  for (const grid of known) if (grid.cells === cells && grid.phase === phase) return grid;
+  const minutes = DAY / cells;
+  const grid = { cells, phase, changes: new Float64Array(cells), dispersions: new Float64Array(cells) };
+  for (let cell = 0; cell < cells; cell++) {
+    const end = Math.min(DAY, phase + (cell + 1) * minutes);
+    grid.changes[cell] = valueOver(group.changes, end, minutes);
+    grid.dispersions[cell] = valueOver(group.dispersions, end, minutes);
+  }
+  onGrids.set(group, [...known, grid]);
+  return grid;
 }

@@ -4,9 +4,9 @@ import { oppositeOf } from '../../src/domain/station.js';
 import { DAY, HOUR, MIN_TIME, type Minute } from '../../src/domain/time.js';
 import { dayTypeOf } from '../incidents/calendar.js';
 import { type AreaState, followEvent, learnSpread, newAreaState, usualSpread } from './area-event.js';
-import { MIN_SITES, Sample } from './common-factor.js';
+import { MIN_SITES, Samples } from './common-factor.js';
 import { medianOf, regroup } from './groups.js';
-import { fitsHours, learnMember, type Member, type MemberDay, memberDay, newMember, trendOf } from './member.js';
+import { fitsHours, learnMember, type Member, type MemberDay, memberDay, newMember, sharedByMembers, trendOf } from './member.js';
 import { type GroupDay, HOURS, type NetworkDay, STEPS } from './network-day.js';
 
 /** So many stations stand for a network of any size. Their factor's error is about an eighth of one station's noise. */
@@ -69,36 +69,39 @@ function fillVacancies(panel: Panel, source: NetworkSource, day: Minute): void {
   for (const { id } of candidates.sort((a, b) => a.rank - b.rank || (a.id < b.id ? -1 : 1))) {
     if (members.length === PANEL_SIZE) break;
     const counts = source.countsOf(id, day);
-    if (counts && fitsHours(counts)) members.push(newMember(id, [id, oppositeOf(id) ?? id].sort()[0]!, larger, day));
+    if (counts && fitsHours(counts)) members.push(newMember(id, [id, oppositeOf(id) ?? id].sort()[0]!, larger, counts));
   }
   members.sort((a, b) => (a.site === b.site ? 0 : a.site < b.site ? -1 : 1));
 }
 
-const sample = new Sample(PANEL_SIZE);
+const [ordinary, allowed] = [new Samples(PANEL_SIZE), new Samples(PANEL_SIZE)];
 
-/** Puts a step's counts into the sample. Gives their sites, and the mean share of their day that was due in the step. */
-function sampleStep(days: readonly MemberDay[], step: number, against: 'expected' | 'allowed') {
-  let [sites, share, lastSite] = [0, 0, ''];
-  sample.size = 0;
-  for (let at = 0; at < days.length; at++) {
-    const { member, volumes, noise, total } = days[at]!;
-    const expected = days[at]![against];
-    if (step >= HOURS && volumes.length === HOURS) continue;
-    const parts = step < HOURS ? volumes.length / HOURS : 1;
-    const from = step < HOURS ? step * parts : step - HOURS;
-    let [counted, due, variance] = [0, 0, 0];
-    for (let cell = from; cell < from + parts; cell++) {
-      counted += volumes[cell] === BLANK ? Number.NaN : volumes[cell]!;
-      due += expected[cell]!;
+/** Adds a member's hours, and its quarters if it has them. */
+function addMember(samples: Samples, site: number, { volumes, noise, total }: MemberDay, expected: Float32Array): void {
+  const parts = (volumes.length / HOURS) | 0;
+  for (let hour = 0, cell = 0; hour < HOURS; hour++) {
+    let counted = 0;
+    let predicted = 0;
+    let variance = 0;
+    let known = 0;
+    for (const end = cell + parts; cell < end; cell++) {
+      if (volumes[cell] === BLANK || Number.isNaN(expected[cell])) continue;
+      if (parts > 1) samples.add(HOURS + cell, site, volumes[cell]!, expected[cell]!, noise[cell]!, 0);
+      counted += volumes[cell]!;
+      predicted += expected[cell]!;
       variance += noise[cell]!;
+      known++;
     }
-    if (Number.isNaN(counted + due)) continue;
-    sample.add(counted, due, variance / parts);
-    share += due / total;
-    if (member.site !== lastSite) sites++;
-    lastSite = member.site;
+    if (known === parts) samples.add(hour, site, counted, predicted, variance / parts, predicted / total);
   }
-  return { sites, share: share / sample.size };
+}
+
+function fill(samples: Samples, days: readonly MemberDay[], against: 'expected' | 'allowed'): void {
+  samples.clear();
+  for (let at = 0, site = 0; at < days.length; at++) {
+    if (at > 0 && days[at]!.member.site !== days[at - 1]!.member.site) site++;
+    addMember(samples, site, days[at]!, days[at]![against]);
+  }
 }
 
 /** Three decimals are finer than any factor is known, and spare stations a change that could not show. */
@@ -113,28 +116,31 @@ function groupDay(
 ): GroupDay | null {
   if (days.length < MIN_SITES) return null;
   const steps = days.some(({ volumes }) => volumes.length > HOURS) ? STEPS : HOURS;
-  const [changes, dispersions] = [Array(steps).fill(Number.NaN), Array(steps).fill(Number.NaN)];
+  const changes: number[] = Array(steps).fill(Number.NaN);
+  const dispersions = changes.slice();
   const events = Array(HOURS).fill(null);
   const spread = rounded(usualSpread(area, day));
+  fill(ordinary, days, 'expected');
+  if (!isOrdinary) fill(allowed, days, 'allowed');
   for (let step = 0; step < steps; step++) {
-    const { sites, share } = sampleStep(days, step, 'expected');
     const time = day + step * HOUR;
-    if (sites < MIN_SITES) {
+    if (ordinary.sites[step]! < MIN_SITES) {
       if (step < HOURS) events[step] = followEvent(area, time, 1, 0, strictness);
       continue;
     }
     const own = series[Number(step >= HOURS)]!;
-    const { factor, variance, distance } = sample.estimate();
+    const { factor, variance, distance } = ordinary.estimate(step);
+    const size = ordinary.sizes[step]!;
     const move = Math.log(factor) - own.change;
-    own.change += move ** 3 / (move ** 2 + SHRINKAGE * variance);
+    own.change += (move * move * move) / (move ** 2 + SHRINKAGE * variance);
     own.recent += (distance ** 2 - own.recent) * DISPERSION_GAIN;
-    const margin = 1 + DISPERSION_MARGIN / Math.sqrt(sample.size);
+    const margin = 1 + DISPERSION_MARGIN / Math.sqrt(size);
     changes[step] = rounded(own.change);
     dispersions[step] = rounded(Math.max(1, own.recent / own.usual / margin) ** DISPERSION_POWER);
     if (step < HOURS) {
       // A day off is an event only where it goes beyond what such a day allows.
-      if (!isOrdinary) sampleStep(days, step, 'allowed');
-      events[step] = followEvent(area, time, isOrdinary ? factor : sample.estimate().factor, share, strictness);
+      const beyond = isOrdinary ? factor : allowed.estimate(step).factor;
+      events[step] = followEvent(area, time, beyond, ordinary.shares[step]! / size, strictness);
     }
     if (!isOrdinary) continue;
     if (step < HOURS) learnSpread(area, time, factor);
@@ -166,8 +172,12 @@ export function addNetworkDay(panel: Panel, source: NetworkSource, day: Minute):
     return groupDay(state, known, day, source, type === 'ordinary');
   });
   if (type === 'ordinary') {
-    for (const { changes } of panel.members) changes.copyWithin(0, 1).fill(Number.NaN, -1);
-    for (const own of days) learnMember(own, day, groups[own.member.group]!);
+    for (const { changes } of panel.members) {
+      changes.shift();
+      changes.push(Number.NaN);
+    }
+    const sharedBy = groups.map(sharedByMembers);
+    for (const own of days) learnMember(own, day, sharedBy[own.member.group]!(own.volumes.length));
   }
   return groups.some(Boolean) ? groups : undefined;
 }

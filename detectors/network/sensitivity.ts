@@ -2,7 +2,7 @@ import { BLANK } from '../../src/domain/day-counts.js';
 import { DAY, HOUR, timeOfDay } from '../../src/domain/time.js';
 import type { Shared } from '../incidents/seasonal-model.js';
 import type { StationState } from '../incidents/station-state.js';
-import { type GroupDay, type NetworkDay, type Regression, valueOver } from './network-day.js';
+import { type GroupDay, type NetworkDay, onGrid, type Regression, valueOver } from './network-day.js';
 
 /** A station is assumed to move as its group does. That counts for so much evidence, and evidence fades over so many days. */
 const [PRIOR, MEMORY_DAYS] = [30, 60];
@@ -41,17 +41,20 @@ export function applyGroup(
   phase: number,
 ): void {
   const { factors, dispersions, doubts, known } = shared;
-  const minutes = DAY / factors.length;
+  const grid = group && onGrid(group, factors.length, phase);
   const doubt = SENSITIVITY_SPREAD * Math.max(1, sensitivity);
-  for (let cell = 0; cell < factors.length; cell++) {
-    const end = Math.min(DAY, phase + (cell + 1) * minutes);
-    const change = group ? valueOver(group.changes, end, minutes) : Number.NaN;
-    const isKnown = !Number.isNaN(change);
-    known[cell] = Number(isKnown);
-    factors[cell] = isKnown ? Math.exp(sensitivity * change) : 1;
-    dispersions[cell] = isKnown ? valueOver(group!.dispersions, end, minutes) : 1;
-    // Until its peers' counts come, a station is allowed all that they usually share.
-    doubts[cell] = isKnown ? doubt * Math.abs(change) : SD_PER_MEAN_SIZE * sensitivity * spread;
+  // Until its peers' counts come, a station is allowed all that they usually share.
+  doubts.fill(SD_PER_MEAN_SIZE * sensitivity * spread);
+  factors.fill(1);
+  dispersions.fill(1);
+  known.fill(0);
+  for (let cell = 0; grid && cell < factors.length; cell++) {
+    const change = grid.changes[cell]!;
+    if (Number.isNaN(change)) continue;
+    known[cell] = 1;
+    factors[cell] = Math.exp(sensitivity * change);
+    dispersions[cell] = grid.dispersions[cell]!;
+    doubts[cell] = doubt * Math.abs(change);
   }
   shared.kept = Math.exp(sensitivity * Math.max(KEPT_CHANGE, KEPT_SPREADS * (group?.spread ?? 0)));
 }
@@ -92,11 +95,13 @@ function regress(regression: Regression, station: StationState, usable: Int32Arr
   const { cells, minutes, usual, noise } = station;
   const parts = Math.ceil(HOUR / minutes);
   const sensitivity = sensitivityOf(regression);
-  let [left, whole] = [1, 1];
+  let left = 1;
+  let whole = 1;
   regression.products *= 1 - 1 / MEMORY_DAYS;
   regression.squares *= 1 - 1 / MEMORY_DAYS;
   for (let from = 0; from + parts <= cells; from += parts) {
-    let [counted, due] = [0.5, 0.5];
+    let counted = 0.5;
+    let due = 0.5;
     for (let cell = from; cell < from + parts; cell++) {
       counted += usable[cell] === BLANK ? Number.NaN : usable[cell]!;
       due += usual[cells + cell]!;
@@ -121,11 +126,15 @@ export function learnSensitivity(station: StationState, usable: Int32Array): voi
   const state = station.network;
   const network = state?.today;
   if (!network) return;
-  for (const [number, group] of network.entries())
-    if (group && !station.model.isStale) regress(state.regressions[number]!, station, usable, group);
+  for (let number = 0; number < network.length && !station.model.isStale; number++)
+    if (network[number]) regress(state.regressions[number]!, station, usable, network[number]!);
   const followed = groupOf(station);
-  if (followed) Object.assign(state, { spread: followed.spread, lastDay: station.start });
-  const [first, second] = state.regressions as [Regression, Regression];
+  if (followed) {
+    state.spread = followed.spread;
+    state.lastDay = station.start;
+  }
+  const first = state.regressions[0]!;
+  const second = state.regressions[1]!;
   if (network.length === 1) Object.assign(second, first);
   state.group = Number(second.error < first.error);
 }

@@ -110,7 +110,7 @@ class Detection {
           shared.get(date),
           breakdownsOn(day),
         );
-        if (errors) addErrors(errors, monitor.checkpoint.station, cutoff);
+        if (errors) addErrors(errors, monitor.station, cutoff);
       }
       for (const incident of monitor.incidents())
         if (incident.kind !== 'missing' && !incident.isHistory)

@@ -128,7 +128,7 @@ export function detectIncidents(
   const breakdownsOn = breakdownReader(store, key, since, until);
   for (const [at, day] of days.entries()) {
     if (at >= (resumed ? 1 : MIN_CHECKPOINT_DAYS) && saved.includes(day.start))
-      checkpoints.push({ day: dayStart(day.start), version: CHECKPOINT_VERSION, state: serialize(monitor.checkpoint) });
+      checkpoints.push({ day: dayStart(day.start), version: CHECKPOINT_VERSION, state: serialize(monitor.checkpoint()) });
     monitor.addDay(day, day.opposite, networkOn(dayStart(day.start)), breakdownsOn(day));
   }
   return {

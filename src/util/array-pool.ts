@@ -23,6 +23,12 @@ export function newInt32s(length: number): Int32Array {
 }
 
 /** Zeros. */
+export function newFloat32s(length: number): Float32Array {
+  const offset = claim(length * 4);
+  return new Float32Array(slab, offset, length);
+}
+
+/** Zeros. */
 export function newBytes(length: number): Uint8Array {
   const offset = claim(length);
   return new Uint8Array(slab, offset, length);

@@ -1,21 +1,18 @@
-// DuckDB's side of the benchmark: node duckdb.js COUNTS.csv DATABASE [unordered]
+// DuckDB's side of the benchmark: node duckdb.js COUNTS.csv DATABASE
 import { DuckDBInstance } from '@duckdb/node-api';
 
-const [csv, database, unordered] = process.argv.slice(2);
-const connection = await (await DuckDBInstance.create(database)).connect();
+const [csv, database] = process.argv.slice(2);
+const instance = await DuckDBInstance.create(database, { preserve_insertion_order: 'false' });
+const connection = await instance.connect();
 
-// That the last of two rows wins needs their order, and DuckDB then reads the file on one core. `unordered` lets
-// either win. That is less than atrwatch does, but it is DuckDB at its quickest.
-const [winner, order] = unordered
-  ? ['last(Vol::INTEGER)', '']
-  : ['arg_max(Vol::INTEGER, ordinality)', 'WITH ORDINALITY'];
-
-// It has every core. Columns are typed, ids stay numbers, only what is needed is read, and nothing is sorted.
+// This is DuckDB at its quickest. It has every core, columns are typed, ids stay numbers and nothing is sorted. Of two
+// rows for one count the larger wins. atrwatch lets the last win, for which DuckDB would have to read on one core.
 await connection.run(
   `CREATE TABLE counts AS
    SELECT SegmentID AS segment, Direction AS direction, make_timestamp(Yr, M, D, HH, MM, 0) AS start,
-     ${winner} AS volume
-   FROM read_csv($1, header = true, thousands = ',', types = {Vol: 'DECIMAL(9,0)', SegmentID: 'INTEGER'}) ${order}
+     max(Vol::INTEGER) AS volume
+   FROM read_csv($1, header = true, thousands = ',', types = {
+     Yr: 'SMALLINT', M: 'TINYINT', D: 'TINYINT', HH: 'TINYINT', MM: 'TINYINT', Vol: 'DECIMAL(9,0)', SegmentID: 'INTEGER'})
    WHERE Vol >= 0 GROUP BY ALL`,
   [csv],
 );

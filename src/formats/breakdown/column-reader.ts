@@ -143,6 +143,11 @@ export class ColumnReader {
     for (const column of this.first.decimals) this.kinds[column] = DECIMAL;
   }
 
+  /** The cells that a line must have for `scan`. */
+  get scannedWidth(): number {
+    return this.kinds.length;
+  }
+
   /** The sum of a count's parts. A code for "no count" among them stands for the sum, and is judged as any volume is. */
   private volumeOf(parts: Parts): number {
     const { amounts, plan } = this;

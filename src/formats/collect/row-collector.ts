@@ -46,6 +46,22 @@ interface ValueReaders {
   readonly horizon: Minute;
 }
 
+/** The cells that were left blank for one reason, and the line of the first. */
+export interface BlankedCells {
+  cells: number;
+  readonly line: number;
+}
+
+/** The parts of a row, for the scanner to cache. Those whose reading had a side effect, such as a warning, are left out. */
+export interface AddedRow {
+  readonly series: number;
+  readonly start: Minute | undefined;
+  /** Good until the next row. */
+  readonly volumes: readonly number[] | undefined;
+  /** Present if its one count was left blank for its status. */
+  readonly blanked: BlankedCells | undefined;
+}
+
 /** Turns rows into counts, and accounts for every row that gives none. */
 export class RowCollector implements RowSink {
   readonly reader: RowReader;
@@ -61,14 +77,15 @@ export class RowCollector implements RowSink {
   readable = 0;
   readonly statusColumns: readonly StatusColumn[];
   /** The volume cells that held something and were left blank, by the reason. */
-  readonly blanked = new Map<string, { cells: number; line: number }>();
+  readonly blanked = new Map<string, BlankedCells>();
   /** By volume column. */
   private readonly statusColumnsOf: readonly (readonly StatusColumn[])[];
   /** By channel. */
   private readonly firstColumns: number[] = [];
   /** A row needs at least this many fields. */
-  private readonly width: number;
-  private readonly lastRow = { series: 0, start: 0, volume: 0, isBlanked: false };
+  readonly width: number;
+  private readonly lastRow = { series: 0, start: 0, volumes: [0], isBlanked: false };
+  private lastInvalid: BlankedCells | undefined;
   private readonly seriesByKey = new Map<string, number>();
   private readonly isNonData: ReturnType<typeof nonDataTest>;
 
@@ -109,19 +126,18 @@ export class RowCollector implements RowSink {
     return false;
   }
 
-  /**
-   * Adds a row of one count, and returns its parts for the scanner to cache. A start or a volume is left out if reading
-   * it had a side effect, such as counting a rounded volume.
-   */
-  addAndDescribe(row: Row, line: number) {
+  addAndDescribe(row: Row, line: number): AddedRow | undefined {
     const { values, rejects } = this;
     const [seconds, rounded, rejected] = [values.times.withSeconds, values.volumes.rounded, rejects.length];
-    if (!this.add(row, line) || rejects.length > rejected || this.lastRow.isBlanked) return undefined;
-    const { series, start, volume } = this.lastRow;
+    if (!this.add(row, line) || rejects.length > rejected) return undefined;
+    const { series, start, volumes, isBlanked } = this.lastRow;
+    const blanked = volumes.length === 1 ? this.lastInvalid : undefined;
+    if (isBlanked && !blanked) return undefined;
     return {
       series,
       start: values.times.withSeconds === seconds ? start : undefined,
-      volume: values.volumes.rounded === rounded ? volume : undefined,
+      volumes: values.volumes.rounded === rounded && !isBlanked ? volumes : undefined,
+      blanked,
     };
   }
 
@@ -166,24 +182,25 @@ export class RowCollector implements RowSink {
     const offset = values.times.offset ?? NO_OFFSET;
 
     lastRow.isBlanked = false;
+    this.lastInvalid = undefined;
     let index = 0;
     for (const { column, after, channel } of reader.volumes) {
       const isAhead = start + after > values.horizon;
       const volume = isAhead
         ? `${formatTime(start + after)} is more than two days ahead of the clock`
         : this.countOf(row, index, line);
-      index++;
       if (typeof volume === 'string') {
         const where =
           reader.volumes.length > 1 ? `column ${tidy(this.table.columns.heading(column)) || column + 1}: ` : '';
         this.rejectRow(this.textOf(row), line, where + volume, 1);
       } else this.readable++;
-      lastRow.volume = typeof volume === 'string' ? REJECTED : volume;
+      const count = typeof volume === 'string' ? REJECTED : volume;
+      lastRow.volumes[index++] = count;
       if (isAhead) continue;
       // An empty part adds nothing to a sum, and one that is invalid spoils it.
-      const part = lastRow.volume === BLANK && lastRow.isBlanked ? REJECTED : lastRow.volume;
+      const part = count === BLANK && lastRow.isBlanked ? REJECTED : count;
       if (this.sums) this.sums.add(row, series + channel, start + after, part, line, offset);
-      else this.counts.push(series + channel, start + after, lastRow.volume, line, offset);
+      else this.counts.push(series + channel, start + after, count, line, offset);
     }
     lastRow.series = series;
     lastRow.start = start;
@@ -213,6 +230,7 @@ export class RowCollector implements RowSink {
     const tally = this.blanked.get(reason) ?? { cells: 0, line };
     tally.cells++;
     this.blanked.set(reason, tally);
+    if (status) this.lastInvalid = tally;
     return BLANK;
   }
 

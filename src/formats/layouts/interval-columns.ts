@@ -14,7 +14,7 @@ import { findTime } from './columns/find-time.js';
 import { partNamed, RowStations } from './columns/row-stations.js';
 import { RowTimes } from './columns/row-times.js';
 import { asVolumes, checkUnread } from './columns/volume-doubts.js';
-import { columnsWith, type Layout, oneSeries, type Roles } from './layout.js';
+import { columnsWith, type Layout, oneSeries, type Roles, STATION_ROLES } from './layout.js';
 
 const CLOCK = '(\\d\\d?)(?:[:.h_]?(\\d\\d)(?::00)?)?[ _]?(?:([ap])\\.?(?:m\\.?)?|h|uhr)?';
 /** The words that stand before the number of an interval. Any other, as in `ATR 7`, makes it a counter's. */
@@ -175,6 +175,7 @@ export const dayRows: Layout = {
     return {
       ...stations.reader(date, read),
       volumes,
+      regular: { series: columnsWith(stations.roles, STATION_ROLES), time: columnsWith(date), timeFormat: 'other' },
       start: (row, line) => parts?.start(row, line) ?? wholeDay(field(row, date.date![0]!), line, times),
       series(row) {
         const all = channels.map(([part]) => stations.station(row, part && partNamed(part)));
@@ -243,8 +244,11 @@ export const hourRows: Layout = {
         ],
       );
 
+    const regular = time.regular(columnsWith(stations.roles, STATION_ROLES));
     return {
       ...stations.reader(time.roles, read),
+      // The scanner would take a time that is not on the hour.
+      regular: regular && !regular.hasLength ? { ...regular, timeFormat: 'other' } : undefined,
       volumes: read.map((column, part) => ({ column, after: part * minutes, channel: 0 })),
       usesTitles: time.usesRowsAbove,
       start(row, line) {

@@ -82,6 +82,8 @@ export interface RowReader {
   readonly doubts?: readonly Doubt[];
   /** Present where its rows can take the fast path. */
   readonly regular?: RegularColumns | undefined;
+  /** Whether `start` is still learning from each row, so that none may take the fast path yet. */
+  needsEveryRow?(): boolean;
   start(row: Row, line: number): Minute | string;
   /** Called in place of `start` for a row of the wrong width, on which later rows may yet depend. */
   skipRow?(row: Row): void;

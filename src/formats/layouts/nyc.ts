@@ -93,7 +93,6 @@ export const nycAtr: Layout = {
         series: present(at.segment, at.direction, request, byPoint ? wkt : ABSENT),
         time: present(at.year, at.month, at.day, at.hour, at.minute),
         timeFormat: 'parts',
-        volume: at.volume,
       },
 
       start(row) {
@@ -178,6 +177,7 @@ export const nycWide: Layout = {
         place: [lon, lat],
       },
       volumes: hourColumns(columns),
+      regular: { series: [segment, direction], time: [date], timeFormat: 'other' },
       start: (row, line) => wholeDay(field(row, date), line, times),
 
       seriesKey: (row) => `${row[segment]}\n${row[direction]}`,

@@ -73,7 +73,8 @@ export const plain: Layout = {
       doubts: [...reader.doubts, ...volumeDoubts(columns, counters, volumes.ambiguous, volumes.isGuess)],
       layoutName: candidates.length > 1 ? 'counters' : stations.hasColumn ? 'plain' : 'series',
       volumes: counters.map((column, channel) => ({ column, after: 0, channel })),
-      regular: candidates.length === 1 ? time.regular(keys, candidates[0]!) : undefined,
+      regular: totals?.hasHeadedTotal ? undefined : time.regular(keys),
+      needsEveryRow: () => totals?.isUndecided === true,
       usesTitles: time.usesRowsAbove,
       isUnnamed: !stations.hasColumn && channels.some(({ needsSite }) => needsSite),
 

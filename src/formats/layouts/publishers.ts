@@ -190,6 +190,7 @@ export const pems: Layout = {
     return {
       roles: { time: [time], station: [station], name, area: [district], status: [observed] },
       volumes: [{ column: volume, after: 0, channel: 0 }],
+      regular: { series: [station], time: [time], timeFormat: 'other' },
 
       start: (row, line) => times.read(field(row, time), line),
       seriesKey: (row) => field(row, station),

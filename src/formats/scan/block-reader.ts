@@ -1,22 +1,25 @@
+import { BLANK } from '../../domain/day-counts.js';
 import { NO_OFFSET } from '../../domain/offsets.js';
 import { DAY, type Minute } from '../../domain/time.js';
-import type { RowCollector } from '../collect/row-collector.js';
+import { maxOf } from '../../util/aggregate.js';
+import type { AddedRow, BlankedCells, RowCollector } from '../collect/row-collector.js';
 import type { Content } from '../containers/content.js';
 import { type CsvFormat, checkLongRow, tryParse, unquoted } from '../tables/csv-rows.js';
+import type { Series } from '../layouts/layout.js';
 import type { Row } from '../tables/table.js';
 import { type Charset, textOfBytes } from '../tables/text.js';
 import { CR, LF } from './ascii.js';
 import {
+  FIRST_VOLUME,
+  FROM,
   IRREGULAR_QUOTES,
   KEY,
   LINE_FIELDS,
   MANY_LINES,
   NEXT,
   OFFSET,
-  PADDING,
   type ScanPlan,
   TIME,
-  VOLUME,
 } from './plan.js';
 
 /** Room in front of a block for the start of a line from the one before. A longer line is left to csv-parse. */
@@ -32,8 +35,8 @@ export interface Block {
 
 /** At worst every byte is a line, but the system gives no memory to the pages that are never touched. */
 function newBlock(size: number): Block {
-  const bytes = Buffer.from(new SharedArrayBuffer(Math.min(MAX_LINE, 16 * size) + size + PADDING));
-  return { bytes, lines: new Int32Array(new SharedArrayBuffer((size + 1) * LINE_FIELDS * 4)), start: 0, end: 0 };
+  const bytes = Buffer.from(new SharedArrayBuffer(Math.min(MAX_LINE, 16 * size) + size));
+  return { bytes, lines: new Int32Array(new SharedArrayBuffer((bytes.length + 1) * LINE_FIELDS * 4)), start: 0, end: 0 };
 }
 
 /**
@@ -48,7 +51,7 @@ export async function* blocksOf(content: Content, size: number, inUse: number): 
     ring[turn % (inUse + 1)] ??= newBlock(capacity);
     return ring[turn % (inUse + 1)]!;
   };
-  const lead = current().bytes.length - capacity - PADDING;
+  const lead = current().bytes.length - capacity;
   let rest = Buffer.alloc(0);
   const next = (length: number) => {
     const block = current();
@@ -130,20 +133,27 @@ const UNSPLIT: Row = [];
 /** csv-parse is quicker by itself than line by line, so it gets the rest of a file that has this many irregularly quoted lines. */
 const MAX_IRREGULAR = { lines: 500, share: 0.2 };
 
-/** What one scanner's tokens stand for, as far as the ordinary reader has shown. */
-export class TokenValues {
+/** A list of numbers that grows as they become known. */
+class Known {
   values = new Int32Array(64).fill(UNKNOWN);
-  /** Of the tokens that are times. */
-  readonly offsets: number[] = [];
 
-  learn(token: number, value: number): void {
-    if (token >= this.values.length) {
-      const larger = new Int32Array(2 * token).fill(UNKNOWN);
+  set(index: number, value: number): void {
+    if (index >= this.values.length) {
+      const larger = new Int32Array(2 * index).fill(UNKNOWN);
       larger.set(this.values);
       this.values = larger;
     }
-    this.values[token] = value;
+    this.values[index] = value;
   }
+}
+
+/** What one scanner's tokens stand for, as far as the ordinary reader has shown: a series, a start or a volume. */
+export class TokenValues extends Known {
+  /** Of the tokens that are times: their offsets, and the lengths that they state. */
+  readonly offsets: number[] = [];
+  readonly lengths: Series['interval'][] = [];
+  /** Of the keys that mark their rows' counts as invalid, where those are tallied. Their series are complemented. */
+  readonly blanked: BlankedCells[] = [];
 }
 
 /**
@@ -158,7 +168,12 @@ export class BlockReader {
   private readonly latest: (number | string | undefined)[] = [];
   private moved: number[] = [];
   /** By series, a time that its latest row is not before. It spares most rows a look at the series' own object. */
-  private readonly latestStarts = new TokenValues();
+  private readonly latestStarts = new Known();
+  /** Of each of a row's volumes. */
+  private readonly channels: Int32Array;
+  private readonly afters: Int32Array;
+  /** No later row has all its counts before the horizon. */
+  private readonly lastStart: Minute;
 
   constructor(
     private readonly collector: RowCollector,
@@ -168,23 +183,27 @@ export class BlockReader {
     /** The number of the last line taken. */
     public line: number,
   ) {
+    const { volumes } = collector.reader;
     this.quoted = new QuotedRows(plan);
+    this.channels = Int32Array.from(volumes, ({ channel }) => channel);
+    this.afters = Int32Array.from(volumes, ({ after }) => after);
+    this.lastStart = collector.values.horizon - maxOf([...this.afters]);
   }
 
-  /** Returns false if it stopped at something that csv-parse must read on from. */
-  read(block: Block, count: number, tokenValues: TokenValues): boolean {
+  /** `end` is how many numbers the scanner wrote. Returns false if it stopped at something that csv-parse must read on from. */
+  read(block: Block, end: number, tokenValues: TokenValues): boolean {
     this.charset.check(block.bytes.subarray(block.start, block.end));
-    const end = count * LINE_FIELDS;
     let at = 0;
     while (at < end) {
-      if (this.line + 1 >= this.firstLine && !this.quoted.isOpen) at = this.readKnownRows(block, at, end, tokenValues);
+      if (this.line + 1 >= this.firstLine && !this.quoted.isOpen && !this.collector.reader.needsEveryRow?.())
+        at = this.readKnownRows(block, at, end, tokenValues);
       if (at === end || !this.readOtherRow(block, at, tokenValues)) break;
-      at += LINE_FIELDS;
+      at += block.lines[at + KEY]! < 0 ? LINE_FIELDS : FIRST_VOLUME + this.afters.length;
     }
     for (const series of this.moved) {
       const row = this.latest[series];
       if (typeof row === 'number')
-        this.latest[series] = block.bytes.toString('latin1', startOf(block, row), block.lines[row + NEXT]);
+        this.latest[series] = block.bytes.toString('latin1', block.lines[row + FROM], block.lines[row + NEXT]);
     }
     this.moved = [];
     return at === end;
@@ -203,31 +222,49 @@ export class BlockReader {
   }
 
   /** The hot loop. Returns where it met a row that it cannot read. */
-  private readKnownRows(block: Block, from: number, end: number, { values: known, offsets }: TokenValues): number {
-    const { collector } = this;
+  private readKnownRows(block: Block, from: number, end: number, tokenValues: TokenValues): number {
+    const { collector, channels, afters, lastStart } = this;
+    const { values: known, offsets, lengths, blanked } = tokenValues;
     const { lines, bytes } = block;
     const { counts, values, columnReader } = collector;
     const delimiter = this.plan.delimiter.charCodeAt(0);
-    const { horizon } = values;
+    const hasLength = this.plan.hasLength === true;
     const latestStarts = this.latestStarts.values;
+    const width = afters.length;
     let { line } = this;
-    let [run, runAt] = [-1, 0];
+    let run = -1;
+    let runAt = 0;
     let largest = -1;
     let hasMidnight = false;
     let at = from;
-    for (; at < end; at += LINE_FIELDS) {
+    rows: for (; at < end; at += FIRST_VOLUME + width) {
       const key = lines[at + KEY]!;
+      if (key < 0 || key >= known.length) break;
       const time = lines[at + TIME]!;
-      const volumeCode = lines[at + VOLUME]!;
-      if (key < 0 || key >= known.length || ~time >= known.length || ~volumeCode >= known.length) break;
-      const series = known[key]!;
+      if (~time >= known.length) break;
       const start = time < 0 ? known[~time]! : time;
-      const volume = volumeCode < 0 ? known[~volumeCode]! : volumeCode;
-      if (series === UNKNOWN || start === UNKNOWN || volume === UNKNOWN || start > horizon) break;
-      const count = columnReader ? columnReader.scan(bytes, startOf(block, at), delimiter, volume) : volume;
-      if (count === undefined) break;
-      counts.push(series, start, count, ++line, time < 0 ? offsets[~time]! : lines[at + OFFSET]!);
-      if (volumeCode > largest) largest = volumeCode;
+      const code = known[key]!;
+      if (code === UNKNOWN || start === UNKNOWN || start > lastStart) break;
+      const series = code < 0 ? ~code : code;
+      if (hasLength && lengths[~time] !== collector.series[series]!.interval) break;
+      const first = at + FIRST_VOLUME;
+      let highest = largest;
+      for (let cell = first; cell < first + width; cell++) {
+        const written = lines[cell]!;
+        if (written > highest) highest = written;
+        else if (written < 0 && (code < 0 || ~written >= known.length || known[~written] === UNKNOWN)) break rows;
+      }
+      const offset = time < 0 ? offsets[~time]! : lines[at + OFFSET]!;
+      if (code < 0) blanked[key]!.cells++;
+      for (let index = 0; index < width; index++) {
+        const written = lines[first + index]!;
+        let volume: number | undefined = code < 0 ? BLANK : written < 0 ? known[~written]! : written;
+        if (columnReader && code >= 0) volume = columnReader.scan(bytes, lines[at + FROM]!, delimiter, volume);
+        if (volume === undefined) break rows;
+        counts.push(series + channels[index]!, start + afters[index]!, volume, line + 1, offset);
+      }
+      line++;
+      if (code >= 0) largest = highest;
       if (!hasMidnight && time >= 0 && time % DAY === 0) hasMidnight = true;
       if (start < latestStarts[series]!) continue;
       // In an ordered file every row is its series' latest so far, so only the last of a run is noted.
@@ -237,7 +274,7 @@ export class BlockReader {
       runAt = at;
     }
     if (run >= 0) this.noteIfLatest(run, latestStarts[run]!, runAt);
-    collector.readable += line - this.line;
+    collector.readable += (line - this.line) * width;
     this.line = line;
     if (largest >= 0) values.volumes.noteBare(largest);
     if (hasMidnight) values.times.midnights.opening = true;
@@ -259,13 +296,13 @@ export class BlockReader {
 
   private readOtherRow(block: Block, at: number, tokenValues: TokenValues): boolean {
     const { quoted, plan } = this;
-    const [key, time, volumeCode] = [block.lines[at + KEY]!, block.lines[at + TIME]!, block.lines[at + VOLUME]!];
+    const key = block.lines[at + KEY]!;
     const isIrregular = key === IRREGULAR_QUOTES || quoted.isOpen;
     const isTooIrregular = isIrregular && ++this.irregularLines > MAX_IRREGULAR.lines + MAX_IRREGULAR.share * this.line;
     if (key === MANY_LINES || quoted.isTooLong || isTooIrregular) return false;
     if (++this.line < this.firstLine) return true;
     // An empty line, with either end.
-    const from = startOf(block, at);
+    const from = block.lines[at + FROM]!;
     if (!isIrregular && block.lines[at + NEXT]! - from === (block.bytes[from] === CR ? 2 : 1)) return true;
 
     const text = this.lineText(block.bytes.subarray(from, block.lines[at + NEXT]));
@@ -275,13 +312,23 @@ export class BlockReader {
     if (!added || isIrregular || key < 0) return true;
     const collected = this.collector.series[added.series]!;
     if (collected.latestRow === cells) this.noteIfLatest(added.series, collected.latest, at);
-    tokenValues.learn(key, added.series);
-    this.latestStarts.learn(added.series, collected.latest);
-    if (time < 0 && added.start !== undefined) tokenValues.learn(~time, added.start);
-    if (time < 0) tokenValues.offsets[~time] = this.collector.values.times.offset ?? NO_OFFSET;
-    if (volumeCode < 0 && added.volume !== undefined) tokenValues.learn(~volumeCode, added.volume);
+    this.latestStarts.set(added.series, collected.latest);
+    this.learn(block.lines.subarray(at), added, tokenValues);
     return true;
   }
-}
 
-const startOf = ({ lines, start }: Block, at: number) => (at === 0 ? start : lines[at - LINE_FIELDS + NEXT]!);
+  /** Notes what the tokens of a scanned row have proved to mean. */
+  private learn(row: Int32Array, { series, start, volumes, blanked }: AddedRow, tokenValues: TokenValues): void {
+    const [key, time] = [row[KEY]!, row[TIME]!];
+    tokenValues.set(key, blanked ? ~series : series);
+    if (blanked) tokenValues.blanked[key] = blanked;
+    if (time < 0 && start !== undefined) {
+      tokenValues.set(~time, start);
+      tokenValues.offsets[~time] = this.collector.values.times.offset ?? NO_OFFSET;
+      if (this.plan.hasLength) tokenValues.lengths[~time] = this.collector.series[series]!.interval;
+    }
+    volumes?.forEach((volume, index) => {
+      if (row[FIRST_VOLUME + index]! < 0) tokenValues.set(~row[FIRST_VOLUME + index]!, volume);
+    });
+  }
+}

@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { maxOf } from '../../util/aggregate.js';
 import type { RowCollector } from '../collect/row-collector.js';
 import type { Content } from '../containers/content.js';
 import { forEachRow } from '../layouts/header-rows.js';
@@ -30,21 +31,33 @@ export const DEFAULT_TUNING: ScanTuning = {
 
 const BLOCKS_A_THREAD = 4;
 
-function planOf({ reader, table, values, statusColumns }: RowCollector): ScanPlan | undefined {
+function planOf(collector: RowCollector): ScanPlan | undefined {
+  const { reader, table, values, statusColumns, columnReader } = collector;
+  const { regular } = reader;
   const { delimiter } = table.splitting;
   const isOneByte = /^[\t -~]$/.test(delimiter) && !/[ "]/.test(delimiter);
-  if (!reader.regular || !isOneByte) return undefined;
-  // A status is part of a row's key, and the key of an invalid row is never cached, so the collector sees each of them.
-  const series = [...new Set([...reader.regular.series, ...statusColumns.map(({ column }) => column)])];
-  return { ...reader.regular, series, delimiter, width: table.columns.keys.length, ignoresOffsets: !values.times.zone };
+  const volumes = reader.volumes.map(({ column }) => column);
+  if (!regular || !isOneByte || (columnReader && volumes.length > 1)) return undefined;
+  // A status is part of a row's key, so the collector sees the first row with each.
+  const series = [...new Set([...regular.series, ...statusColumns.map(({ column }) => column)])];
+  const lastRead = maxOf([...series, ...regular.time, ...volumes]);
+  return {
+    ...regular,
+    series,
+    volumes,
+    delimiter,
+    minWidth: Math.max(collector.width, lastRead + 1, columnReader?.scannedWidth ?? 0),
+    width: table.columns.keys.length,
+    ignoresOffsets: !values.times.zone,
+  };
 }
 
 /** Returns false if csv-parse must read on from where it stopped. */
 async function scanBytes(content: Content, plan: ScanPlan, blockReader: BlockReader, tuning: ScanTuning) {
   const main = { scanner: new Scanner(plan), tokenValues: new TokenValues() };
   const threads: { thread: ScanThread; tokenValues: TokenValues }[] = [];
-  /** In the file's order. A block's `lines` are known once it has been scanned. */
-  const queue: { block: Block; tokenValues: TokenValues; lines: number | undefined; pending?: Promise<void> }[] = [];
+  /** In the file's order. Once a block has been scanned, `filled` is how many numbers that gave. */
+  const queue: { block: Block; tokenValues: TokenValues; filled: number | undefined; pending?: Promise<void> }[] = [];
   const scanHere = (block: Block) => main.scanner.scan(block.bytes, block.start, block.end, block.lines);
   const enqueue = (block: Block) => {
     // When every thread has enough to go on with, this one would only wait.
@@ -52,20 +65,20 @@ async function scanBytes(content: Content, plan: ScanPlan, blockReader: BlockRea
     const entry: (typeof queue)[number] = {
       block,
       tokenValues: (worker ?? main).tokenValues,
-      lines: worker ? undefined : scanHere(block),
+      filled: worker ? undefined : scanHere(block),
     };
     if (worker)
-      entry.pending = worker.thread.scan(block).then((lines) => {
-        if (lines === undefined) entry.tokenValues = main.tokenValues;
-        entry.lines = lines ?? scanHere(block);
+      entry.pending = worker.thread.scan(block).then((filled) => {
+        if (filled === undefined) entry.tokenValues = main.tokenValues;
+        entry.filled = filled ?? scanHere(block);
       });
     queue.push(entry);
   };
   /** Reads what is ready, and waits for more until no more than `max` blocks are left. */
   const drain = async (max: number) => {
-    for (let [next] = queue; next && (next.lines !== undefined || queue.length > max); [next] = queue) {
-      if (next.lines === undefined) await next.pending;
-      if (!blockReader.read(next.block, next.lines ?? 0, next.tokenValues)) return false;
+    for (let [next] = queue; next && (next.filled !== undefined || queue.length > max); [next] = queue) {
+      if (next.filled === undefined) await next.pending;
+      if (!blockReader.read(next.block, next.filled ?? 0, next.tokenValues)) return false;
       queue.shift();
     }
     return true;
@@ -87,6 +100,7 @@ async function scanBytes(content: Content, plan: ScanPlan, blockReader: BlockRea
     }
     return await drain(0);
   } finally {
+    main.scanner.release();
     await Promise.all(threads.map(({ thread }) => thread.end()));
   }
 }

@@ -7,15 +7,15 @@ export class ScanThread {
   /** Settles once it has started, or has failed to. */
   readonly started: Promise<unknown>;
   private readonly worker: Worker;
-  private readonly waiting: ((lines: number | undefined) => void)[] = [];
+  private readonly waiting: ((filled: number | undefined) => void)[] = [];
   private isReady = false;
 
   constructor(script: URL, plan: ScanPlan) {
     this.worker = new Worker(script, { workerData: plan, resourceLimits: { maxYoungGenerationSizeMb: 2 } });
     this.started = new Promise((answer) => this.waiting.push(answer));
-    this.worker.on('message', (lines: number) => {
+    this.worker.on('message', (filled: number) => {
       this.isReady = true;
-      this.waiting.shift()?.(lines);
+      this.waiting.shift()?.(filled);
     });
     this.worker.on('error', () => {
       this.isReady = false;
@@ -28,7 +28,7 @@ export class ScanThread {
     return this.isReady ? this.waiting.length : Number.POSITIVE_INFINITY;
   }
 
-  /** The number of lines; or undefined if the thread failed, and the caller must scan them itself. */
+  /** What the scanner returns; or undefined if the thread failed, and the caller must scan it itself. */
   scan(block: Block): Promise<number | undefined> {
     this.worker.postMessage(block);
     return new Promise((answer) => this.waiting.push(answer));

@@ -18,6 +18,8 @@ const EXCEL_EPOCH = -25_569 * DAY;
 /** Seconds since 1970, or their thousandths, millionths or billionths. */
 const EPOCH = /^(\d{9,10})(\d{3}){0,3}(\.\d*)?$/;
 const ISO = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d/;
+/** The commonest spellings. Where its date has been read before, such a time is spared the general reading. */
+const COMMON = /^([\d/.-]{6,10})[T ](\d\d?):(\d\d)(?::00(?:\.000)?)?(?: ([AP]M))?$/;
 const MIN_PROOFS = 3;
 const ZONE_AT_MIDNIGHT = /(?<=[T ]00:00(:00(\.0+)?)?)\s*(Z|UTC|[+-]\d\d(:?\d\d)?)\s*$/;
 
@@ -75,6 +77,10 @@ export class TimeReader {
 
   /** The time, or the reason why the text is none. `isIso` is for text that the caller has put together as ISO. */
   read(written: string, line: number, isIso = false): Minute | string {
+    const common = this.rewrite && !isIso ? null : COMMON.exec(written);
+    const midnight = common ? this.dates.get(common[1]!) : undefined;
+    const known = common && midnight !== undefined && this.onDate(midnight, common[2], common[3], common[4]);
+    if (typeof known === 'number' && !Number.isNaN(known)) return known;
     const text = written.normalize('NFKC').trim().replace(/\s+/g, ' ');
     if (text === '') return 'the date is blank';
     // A workbook's or Parquet file's own dates arrive as ISO, whatever they looked like.
@@ -135,16 +141,20 @@ export class TimeReader {
   }
 
   private spelled(text: string, line: number): Minute | undefined {
-    const [, date = '', hour = 0, minute = 0, second = '0', half, zone] = CLOCK.exec(text.replace(RANGE_END, '')) ?? [];
+    const [, date = '', hour, minute, second = '0', half, zone] = CLOCK.exec(text.replace(RANGE_END, '')) ?? [];
     let midnight = this.dates.get(date);
     if (midnight === undefined) {
       midnight = this.date(date.replace(WEEKDAY, ''), line);
       if (midnight === undefined) return undefined;
       this.dates.set(date, midnight);
     }
+    return this.onDate(midnight, hour, minute, half, Number(second.replace(',', '.')), zone);
+  }
+
+  private onDate(midnight: Minute, hour = '0', minute = '0', half = '', seconds = 0, zone?: string): Minute {
     const clock = clockTime(half ? hourOfHalf(Number(hour), half) : Number(hour), Number(minute));
     if (clock % DAY === 0) this.midnights[clock === 0 ? 'opening' : 'closing'] = true;
-    return this.local(midnight + clock, Number(second.replace(',', '.')), zone);
+    return this.local(midnight + clock, seconds, zone);
   }
 
   private date(text: string, line: number): Minute | undefined {

@@ -135,12 +135,15 @@ export class RowTimes {
     return this.at.minutes !== ABSENT || this.at.end !== ABSENT || this.hasRanges;
   }
 
-  /** For the fast path. Undefined where a row's time depends on the rows before it, or its length on its time. */
-  regular(station: readonly number[], volume: number): RegularColumns | undefined {
-    const { minutes, end, time } = this.at;
-    if (this.usesRowsAbove || end !== ABSENT || this.hasRanges) return undefined;
-    const timeFormat = time !== ABSENT && this.context.flags.dateFormat === undefined && !this.isUtc ? 'iso' : 'other';
-    return { series: present(...station, minutes), time: columnsWith(this.roles, TIME_ROLES), timeFormat, volume };
+  /** For the fast path. Undefined where a row's time depends on the rows before it. */
+  regular(station: readonly number[]): RegularColumns | undefined {
+    const { minutes, end } = this.at;
+    if (this.usesRowsAbove) return undefined;
+    const time = columnsWith(this.roles, TIME_ROLES);
+    if (end !== ABSENT || this.hasRanges)
+      return { series: present(...station), time: present(...time, end, minutes), timeFormat: 'other', hasLength: true };
+    const isIso = this.at.time !== ABSENT && this.context.flags.dateFormat === undefined && !this.isUtc;
+    return { series: present(...station, minutes), time, timeFormat: isIso ? 'iso' : 'other' };
   }
 
   start(row: Row, line: number, stations?: RowStations): Minute | string {

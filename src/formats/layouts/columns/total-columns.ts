@@ -95,9 +95,18 @@ export class TotalColumns {
     this.amounts = new Float64Array(columns.all.length);
   }
 
+  /** Whether further rows can still change anything. With a total that is headed as one, they always can. */
+  get isUndecided(): boolean {
+    return this.hypotheses.length > 0;
+  }
+
+  get hasHeadedTotal(): boolean {
+    return this.hypotheses.some(({ isHeaded }) => isHeaded);
+  }
+
   observe(row: Row): void {
     const { amounts } = this;
-    if (this.hypotheses.length === 0) return;
+    if (!this.isUndecided) return;
     for (const column of this.candidates) amounts[column] = amountOf(field(row, column));
     this.hypotheses = this.hypotheses.filter((hypothesis) => {
       const total = amounts[hypothesis.total]!;
