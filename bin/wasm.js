@@ -8,12 +8,28 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 /** The compiler takes seconds to load, so its output is kept. A source therefore imports nothing. */
 const CACHE = join(root, 'node_modules/.cache/wasm');
 /** Warning 201 is about addresses of 64 bits. */
-const FLAGS = ['-O3', '--noAssert', '--enable', 'simd', '--runtime', 'stub', '--use', 'abort=', '--disableWarning', '201'];
+const FLAGS = [
+  '-O3',
+  '--noAssert',
+  '--enable',
+  'simd',
+  '--runtime',
+  'stub',
+  '--use',
+  'abort=',
+  '--disableWarning',
+  '201',
+];
 
 /** @param {string} source */
 async function compile(source) {
   const inputs = [source, join(root, 'node_modules/assemblyscript/package.json')].map((path) => readFileSync(path));
-  const output = join(CACHE, createHash('sha256').update([...inputs, FLAGS].join()).digest('hex'));
+  const output = join(
+    CACHE,
+    createHash('sha256')
+      .update([...inputs, FLAGS].join())
+      .digest('hex'),
+  );
   if (!existsSync(output)) {
     const { default: asc } = await import('assemblyscript/asc');
     const part = `${output}.${process.pid}`;

@@ -40,8 +40,15 @@ const median = (values: readonly number[]) => values.toSorted((a, b) => a - b)[v
 const keysIn = (some: readonly LocatedIncident[]) => [...new Set(some.map(({ key }) => key))];
 const isTrafficChange = (kind: string) => kind === 'drop' || kind === 'surge';
 
-const sitesIn = (some: readonly Site[]) =>
-  new Set(some.map(({ site }) => [site, oppositeOf(site) ?? site].sort()[0])).size;
+/** One name for both directions. A day's few incidents ask it of every counting site again and again. */
+const roads = new WeakMap<Site, string>();
+
+function roadOf(own: Site): string {
+  if (!roads.has(own)) roads.set(own, [own.site, oppositeOf(own.site) ?? own.site].sort()[0]!);
+  return roads.get(own)!;
+}
+
+const sitesIn = (some: readonly Site[]) => new Set(some.map(roadOf)).size;
 
 const isNear = (a: Site, b: Site) =>
   a.lat !== null &&

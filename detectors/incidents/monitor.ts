@@ -1,5 +1,5 @@
 import type { DayBreakdown } from '../../src/domain/breakdown.js';
-import { BLANK, type DayCounts } from '../../src/domain/day-counts.js';
+import { BLANK, cellStart, type DayCounts } from '../../src/domain/day-counts.js';
 import type { Incident } from '../../src/domain/incident.js';
 import {
   DAY,
@@ -16,7 +16,7 @@ import { advanceBreakdowns, breakdownLists, learnBreakdowns } from '../breakdown
 import { addDropSpeeds, withDropReason } from '../breakdowns/drop-reason.js';
 import type { CountHandler, DetectorConfig, IncidentDetector, StationSummary } from '../detector.js';
 import type { NetworkDay } from '../network/network-day.js';
-import { followNetwork, groupOf, learnSensitivity } from '../network/sensitivity.js';
+import { followNetwork, groupOf, learnSensitivity, updateNetworkDay } from '../network/sensitivity.js';
 import { followShare } from '../network/shares.js';
 import { weatherEffects } from '../weather/effects.js';
 import { expectWeather, snowVolume, weatherFactor } from '../weather/expect.js';
@@ -28,6 +28,7 @@ import { latestLength, mayRecur } from './recurrence.js';
 import { discountHistory, forecast, learn, nearestOnDayOff, regrid, resetLevel } from './seasonal-model.js';
 import {
   advanceTo,
+  cellFrom,
   eventCells,
   LONG_BREAK,
   newStationState,
@@ -58,6 +59,11 @@ const mayBeSkipped = (time: Minute) =>
   timeOfDay(time) >= HOUR &&
   timeOfDay(time) < 3 * HOUR &&
   /-(03|04|09|10)-/.test(formatDate(time));
+
+function volumeIn(day: DayCounts, cell: number): number {
+  const volume = day.volumes[cell]!;
+  return volume === 0 && day.minutes <= HOUR && mayBeSkipped(cellStart(day, cell)) ? BLANK : volume;
+}
 
 /** Moves the incidents that can no longer change to another list. A gap of over a day in the counts closes all. */
 function archive(incidents: OpenIncident[], archived: OpenIncident[], day: Minute, gap: number): void {
@@ -170,6 +176,25 @@ export class Monitor {
     this.addCounts(day, opposite, 0);
   }
 
+  /**
+   * Goes on with the present day, which now has more counts. Returns false, and changes nothing, if what it was given
+   * for the counts so far is no longer true.
+   */
+  extendDay(day: DayCounts, opposite: Int32Array | undefined, network: NetworkDay | undefined): boolean {
+    const { station } = this.state;
+    const { start, minutes, cells, volumes } = station;
+    if (day.start !== start || day.minutes !== minutes || station.breakdowns) return false;
+    const taken = cellFrom(station, station.countedUntil);
+    for (let cell = 0; cell < taken; cell++) {
+      const volume = volumeIn(day, cell);
+      if (volume !== volumes[cells + cell]) return false;
+      if (volume !== BLANK && (opposite ? opposite[cell] : BLANK) !== station.opposite[cells + cell]) return false;
+    }
+    if (!updateNetworkDay(station, network, taken)) return false;
+    this.addCounts(day, opposite, taken);
+    return true;
+  }
+
   /** Takes today's counts from a cell on. */
   private addCounts(day: DayCounts, opposite: Int32Array | undefined, from: number): void {
     const { station } = this.state;
@@ -179,11 +204,10 @@ export class Monitor {
     const isAdjusted = station.weather !== undefined || station.dayType !== 'ordinary';
     const hasBreakdowns = station.breakdowns !== undefined;
     const hasEvent = station.shares.at(-1)?.isOpen || groupOf(station)?.events.some(Boolean);
-    const counts = day.volumes;
     for (let cell = from; cell < cells; cell++) {
-      const volume = counts[cell]!;
+      const volume = volumeIn(day, cell);
       const at = cells + cell;
-      if (volume === BLANK || (volume === 0 && minutes <= HOUR && mayBeSkipped(day.start + cell * minutes))) continue;
+      if (volume === BLANK) continue;
       volumes[at] = volume;
       station.lastSuspectedFrom = station.suspectedFrom;
       station.suspectedFrom = MAX_TIME;

@@ -94,3 +94,20 @@ export function onGrid(group: GroupDay, cells: number, phase: number): GroupCell
   onGrids.set(group, [...known, grid]);
   return grid;
 }
+
+/** Every station of a live feed asks about the same two. */
+let compared: { before: GroupDay | undefined; after: GroupDay | undefined; minutes: number } | undefined;
+
+/** The minutes after midnight at which the first step ends that differs between two versions of a day. Infinity for none. */
+export function firstDifference(before: GroupDay | undefined, after: GroupDay | undefined): number {
+  if (compared && compared.before === before && compared.after === after) return compared.minutes;
+  const stepOf = (group: GroupDay | undefined, step: number) =>
+    JSON.stringify([group?.changes[step], group?.dispersions[step], group?.events[step]]);
+  let minutes = Object.is(before?.trend ?? Number.NaN, after?.trend ?? Number.NaN) ? Number.POSITIVE_INFINITY : DAY;
+  for (let step = 0; step < STEPS; step++) {
+    const end = step < HOURS ? (step + 1) * HOUR : (step + 1 - HOURS) * QUARTER;
+    if (end < minutes && stepOf(before, step) !== stepOf(after, step)) minutes = end;
+  }
+  compared = { before, after, minutes };
+  return minutes;
+}

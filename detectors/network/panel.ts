@@ -6,7 +6,16 @@ import { dayTypeOf } from '../incidents/calendar.js';
 import { type AreaState, followEvent, learnSpread, newAreaState, usualSpread } from './area-event.js';
 import { MIN_SITES, Samples } from './common-factor.js';
 import { medianOf, regroup } from './groups.js';
-import { fitsHours, learnMember, type Member, type MemberDay, memberDay, newMember, sharedByMembers, trendOf } from './member.js';
+import {
+  fitsHours,
+  learnMember,
+  type Member,
+  type MemberDay,
+  memberDay,
+  newMember,
+  sharedByMembers,
+  trendOf,
+} from './member.js';
 import { type GroupDay, HOURS, type NetworkDay, STEPS } from './network-day.js';
 
 /** So many stations stand for a network of any size. Their factor's error is about an eighth of one station's noise. */

@@ -2,7 +2,7 @@ import { BLANK } from '../../src/domain/day-counts.js';
 import { DAY, HOUR, timeOfDay } from '../../src/domain/time.js';
 import type { Shared } from '../incidents/seasonal-model.js';
 import type { StationState } from '../incidents/station-state.js';
-import { type GroupDay, type NetworkDay, onGrid, type Regression, valueOver } from './network-day.js';
+import { firstDifference, type GroupDay, type NetworkDay, onGrid, type Regression, valueOver } from './network-day.js';
 
 /** A station is assumed to move as its group does. That counts for so much evidence, and evidence fades over so many days. */
 const [PRIOR, MEMORY_DAYS] = [30, 60];
@@ -79,9 +79,22 @@ export function followNetwork(station: StationState, network: NetworkDay | undef
   applyGroup(state.shared, group, sensitivityOf(state.regressions[state.group]!), state.spread, timeOfDay(start));
 }
 
+/** Takes a later version of the network's day. Returns false if that differs for the station's first so many cells. */
+export function updateNetworkDay(station: StationState, network: NetworkDay | undefined, cells: number): boolean {
+  const state = station.network;
+  if (!state) return network === undefined;
+  const until = Math.min(DAY, timeOfDay(station.start) + cells * station.minutes);
+  if (firstDifference(groupOf(station), groupIn(network, state.group)) <= until) return false;
+  followNetwork(station, network);
+  return true;
+}
+
+const groupIn = (network: NetworkDay | undefined, number: number) =>
+  network?.[Math.min(number, network.length - 1)] ?? undefined;
+
 /** Today in the group that a station follows. */
 export const groupOf = ({ network }: StationState): GroupDay | undefined =>
-  network?.today?.[Math.min(network.group, network.today.length - 1)] ?? undefined;
+  network && groupIn(network.today, network.group);
 
 /** The log of the change from the weeks before that a station's group would have brought it today. Ask at the day's end. */
 export function sharedTrend(station: StationState): number {

@@ -34,5 +34,5 @@ export async function addContext(
     }
   }
   await detectAndPublish(session);
-  return recordOutcome(session.store, reader.others);
+  return recordOutcome(session.store, [], reader.others);
 }

@@ -4,7 +4,8 @@ import { MAX_TIME, MIN_TIME } from '../domain/time.js';
 import { countsOf, findsIncidents, tallyOf, VERDICT_CODES } from '../domain/verdict.js';
 import { linkAreaEvents, recomputeSilences, staleBefore, unsupportedSilences } from '../pipeline/cross-station.js';
 import { detectAndPublish, detectStation } from '../pipeline/detect.js';
-import { detectDirtyIncidents, detectIncidents, type IncidentResult } from '../pipeline/detect-incidents.js';
+import { detectDirtyIncidents } from '../pipeline/detect-incidents.js';
+import { detectIncidents, type IncidentResult } from '../pipeline/find-incidents.js';
 import { dropMonitoring, invalidate } from '../pipeline/invalidation.js';
 import { networkReader } from '../pipeline/network.js';
 import type { WriteSession } from '../pipeline/session.js';
@@ -80,7 +81,7 @@ function faultAt(store: Store, station: CountedStation, network: ReturnType<type
   if (!store.verdicts.matches(key, days)) return 'its verdicts';
   if (!store.verdicts.anomaliesMatch(key, anomalies)) return 'its anomalies';
   const monitoring = findsIncidents(store.settings.get())
-    ? detectIncidents(store, station, MIN_TIME, MAX_TIME, network())
+    ? detectIncidents(store, station, MIN_TIME, MAX_TIME, network)
     : undefined;
   return incidentsMatch(store, station, monitoring) ? undefined : 'its incidents';
 }
@@ -92,10 +93,11 @@ export async function checkAndRepair(session: WriteSession) {
   const mended: { station: string; fault: string }[] = [];
   store.write(() => invalidate(session, { kind: 'corruption', key: NETWORK_KEY }));
   await detectDirtyIncidents(session);
-  const network = networkReader(store);
+  let [version, network] = [store.dataVersion(), networkReader(store)];
   for (const [done, key] of keys.entries()) {
     session.logger.progress('recomputing', done / keys.length);
     const found = store.read(() => {
+      if (version !== store.dataVersion()) [version, network] = [store.dataVersion(), networkReader(store)];
       const station = store.stations.get(key);
       const fault = isCounted(station) ? faultAt(store, station, network) : undefined;
       return fault && { station: station.id, fault };

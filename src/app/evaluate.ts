@@ -21,7 +21,7 @@ import type { VerdictSettings } from '../domain/verdict.js';
 import { readRealEvents } from '../enrichment/real-events.js';
 import { InputError } from '../formats/errors.js';
 import { InputFile } from '../formats/input-file.js';
-import { breakdownReader, newMonitor } from '../pipeline/detect-incidents.js';
+import { breakdownReader, newMonitor } from '../pipeline/find-incidents.js';
 import type { WriteSession } from '../pipeline/session.js';
 import { incidentId } from '../store/incidents/id.js';
 import type { CountedStation } from '../store/stations.js';

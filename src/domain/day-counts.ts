@@ -39,9 +39,12 @@ export const emptyDay = ({ start, minutes }: DayGrid): DayCounts => ({
 
 /** The start of a day's first and last count, or undefined if it has none. */
 export function spanOf(day: DayCounts): { first: Minute; last: Minute } | undefined {
-  const first = day.volumes.findIndex((volume) => volume !== BLANK);
-  if (first < 0) return undefined;
-  const last = day.volumes.findLastIndex((volume) => volume !== BLANK);
+  const { volumes } = day;
+  let first = 0;
+  let last = volumes.length - 1;
+  while (first <= last && volumes[first] === BLANK) first++;
+  if (first > last) return undefined;
+  while (volumes[last] === BLANK) last--;
   return { first: cellStart(day, first), last: cellStart(day, last) };
 }
 
@@ -69,7 +72,9 @@ export function overlay(days: Iterable<DayCounts>): DayCounts[] {
   const merged = new Map<number, DayCounts>();
   for (const day of days) {
     const under = merged.get(gridKey(day));
-    const volumes = under?.volumes.map((volume, cell) => (day.volumes[cell] === BLANK ? volume : day.volumes[cell]!));
+    const volumes = under?.volumes.slice();
+    for (let cell = 0; volumes && cell < volumes.length; cell++)
+      if (day.volumes[cell] !== BLANK) volumes[cell] = day.volumes[cell]!;
     merged.set(gridKey(day), volumes ? { ...day, volumes } : day);
   }
   return [...merged.values()].sort((a, b) => gridKey(a) - gridKey(b));

@@ -108,3 +108,15 @@ export function paddingKnownUntil(days: readonly DayCounts[]): Minute {
   const isShort = !isContinuousOn(days, from) && days.length - from <= CONTINUOUS_DAYS + MAX_LEADING / DAY;
   return isShort && days.slice(from).some(hasZero) ? days[from]!.start : days.at(-1)!.start;
 }
+
+/** Whether the last of some days, one for each date, holds no padding and changes none, whatever counts it may yet get. */
+export function isPastPadding(days: readonly DayCounts[]): boolean {
+  const at = days.length - 1;
+  if (!isContinuousOn(days, at) || !isContinuousOn(days, at - 1)) return false;
+  const before = days[at - 1]!;
+  return (
+    dayStart(days[at]!.start) - dayStart(before.start) === DAY &&
+    before.volumes.some(hasTraffic) &&
+    paddingKnownUntil(days) === days[at]!.start
+  );
+}

@@ -4,10 +4,10 @@ import type { History } from '../../detectors/detector.js';
 import { DETECTORS } from '../../detectors/registry.js';
 import { BLANK, between, cellsBefore, type DayCounts, gridKey, volumesByGrid } from '../domain/day-counts.js';
 import { isSummed, resampled, type SummedDay, verdictCellOf } from '../domain/resample.js';
-import { dayStart, MAX_TIME, type Minute } from '../domain/time.js';
+import { dayStart, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import { type Anomaly, type DayVerdicts, Verdict } from '../domain/verdict.js';
 import type { NewEvents } from '../store/events.js';
-import { type CountedStation, isCounted } from '../store/stations.js';
+import { type CountedStation, isCounted, type Station } from '../store/stations.js';
 import type { Store } from '../store/store.js';
 import { newBytes } from '../util/array-pool.js';
 import { checkAcrossStations } from './cross-station.js';
@@ -83,24 +83,35 @@ export function detectStation(store: Store, station: CountedStation, from: Minut
   return { station, from, until, sigma: settings.sigma, days, anomalies };
 }
 
-/** Runs the detectors over a station's dirty range, up to a time. Writes nothing. Undefined if none of that is dirty. */
-export function detect(store: Store, key: number, until: Minute): DetectionResult | undefined {
-  return store.read(() => {
-    const station = store.stations.get(key);
-    const from = station.dirtyFrom;
-    if (from === null || from >= until || !isCounted(station)) return undefined;
-    return detectStation(store, station, from, until);
-  });
+function detectIfDirty(store: Store, station: Station, until: Minute): DetectionResult | undefined {
+  const from = station.dirtyFrom;
+  return from !== null && from < until && isCounted(station) ? detectStation(store, station, from, until) : undefined;
 }
+
+/** Runs the detectors over a station's dirty range, up to a time. Writes nothing. Undefined if none of that is dirty. */
+export const detect = (store: Store, key: number, until: Minute): DetectionResult | undefined =>
+  store.read(() => detectIfDirty(store, store.stations.get(key), until));
 
 const byTime = (lists: readonly NewEvents[]): NewEvents[] =>
   lists
     .flatMap((list) => list.anomalies.map((anomaly) => ({ ...list, anomalies: [anomaly] })))
     .sort((a, b) => a.anomalies[0]!.start - b.anomalies[0]!.start);
 
-function storeVerdicts(store: Store, { station, from, until, sigma, days, anomalies }: DetectionResult): NewEvents[] {
+/** A new count changes none of its day's earlier anomalies, unless it is summed with them. So most need no write at all. */
+function storeAnomalies(store: Store, { station, from, until, anomalies }: DetectionResult) {
+  const { key, dirtyFrom, changedFrom, lastAnomaly } = station;
+  const since = from === dirtyFrom && store.settings.get().resample === 0 ? changedFrom! : from;
+  const found = since === from ? anomalies : anomalies.filter(({ start }) => start >= since);
+  if (since > from && found.length === 0 && (lastAnomaly ?? MIN_TIME) < since) return { raised: [], cleared: [] };
+  const changes = store.verdicts.replaceAnomalies(key, since, until, found);
+  store.stations.updateLastAnomaly(key);
+  return changes;
+}
+
+function storeVerdicts(store: Store, result: DetectionResult): NewEvents[] {
+  const { station, from, until, sigma, days } = result;
   const { key } = station;
-  const { raised, cleared } = store.verdicts.replaceAnomalies(key, from, until, anomalies);
+  const { raised, cleared } = storeAnomalies(store, result);
   const change = store.verdicts.replace(key, from, until, days);
   store.stations.recordDetection(station, change, until > station.last ? null : dayStart(until));
   const lists: NewEvents[] = [
@@ -126,9 +137,10 @@ export function commit(store: Store, results: readonly DetectionResult[], order:
 }
 
 function* detectEach({ store, logger }: WriteSession, stations: readonly number[], until: Minute) {
-  for (const [done, key] of stations.entries()) {
-    if (until === MAX_TIME) logger.progress('judging', done / stations.length);
-    const result = detect(store, key, until);
+  let done = 0;
+  for (const station of store.stations.each(stations)) {
+    if (until === MAX_TIME) logger.progress('judging', done++ / stations.length);
+    const result = detectIfDirty(store, station, until);
     if (result) yield result;
   }
 }
@@ -153,14 +165,18 @@ export async function detectDirty(session: WriteSession, also: readonly number[]
 /** The same, followed by the incidents and the cross-station checks. */
 export async function detectAndPublish(session: WriteSession, also: readonly number[] = []): Promise<void> {
   if (session.detectWith) return session.detectWith(session);
-  await detectDirty(session, also);
-  await detectDirtyIncidents(session, also);
+  await detectDirtyIncidents(session, also, () => detectDirty(session, also));
   checkAcrossStations(session);
 }
 
 /** The same for one step of a stream: these stations, up to a time, published in time order. The rest stays dirty. */
 export function detectUntil(session: WriteSession, stations: readonly number[], until: Minute): void {
-  commit(session.store, [...detectEach(session, stations, until)], 'by time');
-  Array.from(updateIncidents(session.store, session.id, () => stations, until));
+  const { store } = session;
+  commit(
+    store,
+    store.read(() => [...detectEach(session, stations, until)]),
+    'by time',
+  );
+  Array.from(updateIncidents(store, session.id, () => stations, until));
   checkAcrossStations(session, undefined, until);
 }

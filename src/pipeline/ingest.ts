@@ -7,8 +7,9 @@ import type { OffsetDay } from '../domain/offsets.js';
 import { overlayBreakdowns, putBreakdowns, type WithBreakdowns } from '../domain/overlay-breakdowns.js';
 import { unpackBreakdowns } from '../domain/packed-breakdown.js';
 import { withoutStrays } from '../domain/strays.js';
-import { DAY, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
+import { DAY, dayStart, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import { countsRejected, InputError } from '../formats/errors.js';
+import type { Station } from '../store/stations.js';
 import type { ReadStore, Store } from '../store/store.js';
 import { maxOf, sumBy } from '../util/aggregate.js';
 import { applyFixedCutoff, planCutoff } from './cutoffs.js';
@@ -30,6 +31,10 @@ const daysBefore = (days: readonly OffsetDay[], until: Minute): readonly OffsetD
   until === MAX_TIME
     ? days
     : days.flatMap((day) => between([day], MIN_TIME, until).map((part) => ({ ...day, volumes: part.volumes })));
+
+/** The days of a live feed's file are kept until it is accepted, which spares reading them back. Any other's are not. */
+const ifFew = (days: readonly DayCounts[], stationsBefore: number) =>
+  days.length <= 2 && stationsBefore < 10_000 ? days : undefined;
 
 /** The work on each station that needs no write lock. */
 function* prepare({ store, id: sessionId }: WriteSession, { counts: file, selection }: ParsedFile) {
@@ -75,6 +80,8 @@ export async function stage(session: WriteSession, parsed: ParsedFile): Promise<
   const { path, counts: file, growth, after, skippedMembers = [], selection } = parsed;
   refuseIfCollector(store);
   const id = store.stage(() => store.files.open(session, path, file, growth?.root ?? null));
+  if (!session.detectWith && !selection)
+    session.threads.expect(sumBy(file.stations, ({ cells, minutes }) => (cells * minutes) / DAY));
   const contributions: Contribution[] = [];
   const totals = { counts: 0, repeated: 0, corrected: 0, secondPass: 0 };
 
@@ -84,14 +91,22 @@ export async function stage(session: WriteSession, parsed: ParsedFile): Promise<
         const { station, days, span, received, counts, repeated, corrections, secondPass, displaced } = prepared;
         const key = prepared.key ?? store.stations.keyOrCreate(station);
         for (const day of days) store.counts.add(key, id, day, day.offsets);
-        if (span) store.files.replaceSpan(id, key, { ...span, counts: received });
+        if (span)
+          store.files.addSpan(id, { station: key, first: span.first, last: span.last, counts: received }, station);
         store.files.addCorrections(id, key, corrections);
         store.files.addSecondPasses(id, key, secondPass);
         store.files.addSecondPasses(id, key, displaced, true);
         // Not the station itself, whose `days` would keep the whole file in memory.
         const { name, area, place } = station;
         const { last, end } = withoutStrays(station, selection?.get(station.id)?.lastBeforeStrays);
-        contributions.push({ key, details: { name, area, place }, last, end, span });
+        contributions.push({
+          key,
+          details: { name, area, place },
+          last,
+          end,
+          span,
+          days: ifFew(days, contributions.length),
+        });
         totals.counts += counts;
         totals.repeated += repeated;
         totals.corrected += corrections.length;
@@ -123,6 +138,31 @@ function keepLaterCorrections({ counts, files }: Store, file: number, after: num
   });
 }
 
+type Stored = Contribution & { readonly span: object };
+
+const STATIONS_AT_ONCE = 1000;
+
+/** Brings some stations up to date with a file. Returns its spans at those that may not have been counting on its dates. */
+function extendStations(session: WriteSession, file: number, contributions: readonly Stored[], isOnTop: boolean) {
+  const { stations, counts } = session.store;
+  const added = [...stations.each(contributions.map(({ key }) => key))].map((before, at) => {
+    const { key, span, details, days } = contributions[at]!;
+    counts.noteAccepted(key, file, isOnTop && before.last !== null ? days : undefined);
+    if (stations.updateDetails(before, span.last, details)) invalidate(session, { kind: 'place', key });
+    stations.setRange(
+      key,
+      Math.min(span.first, before.first ?? MAX_TIME),
+      Math.max(span.last, before.last ?? MIN_TIME),
+    );
+    return { before, from: span.first, span };
+  });
+  invalidate(session, { kind: 'countsAdded', stations: added });
+  const isOnLastDate = (time: Minute, { last }: Station) => last !== null && dayStart(time) === dayStart(last);
+  return added.flatMap(({ before, span }) =>
+    isOnLastDate(span.first, before) && isOnLastDate(span.last, before) ? [] : span,
+  );
+}
+
 /** Makes staged files visible, in order, and marks their stations dirty. Call it in the transaction that places their cut-offs. */
 export function accept(session: WriteSession, files: readonly StagedFile[], batch = files[0]?.id): void {
   const { store } = session;
@@ -130,26 +170,28 @@ export function accept(session: WriteSession, files: readonly StagedFile[], batc
   followingHolidays(session, () => {
     for (const { id } of files) store.files.accept(id, batch ?? id);
   });
-  const changed = { first: MAX_TIME, last: MIN_TIME };
+  const covered = { first: MAX_TIME, last: MIN_TIME };
   for (const { id, contributions, growth, after } of files) {
     const earlier = store.files.earlierReading(id);
     // Only then is it clear which blocks go back if this reading is forgotten.
     if (earlier?.isAlike) store.counts.dropSuperseded(id, earlier.id);
-    for (const { key, span, details } of contributions) {
-      if (!span) continue;
-      const before = store.stations.rangeOf(key);
-      if (store.stations.updateDetails(key, id, span.last, details)) invalidate(session, { kind: 'place', key });
-      store.stations.extend(key, span.first, span.last);
-      invalidate(session, { kind: 'countsAdded', before, from: span.first });
-      changed.first = Math.min(changed.first, span.first);
-      changed.last = Math.max(changed.last, span.last);
-    }
-    if (growth) withdraw(session, growth.replaces);
     // A file that is read again at each growth would move every later entry each time, mostly for nothing.
     const place = growth?.replaces.length && store.files.get(id).corrected > 0 ? growth.replaces[0] : after;
+    const stored = contributions.filter((contribution): contribution is Stored => contribution.span !== undefined);
+    for (let from = 0; from < stored.length; from += STATIONS_AT_ONCE)
+      for (const { first, last } of extendStations(
+        session,
+        id,
+        stored.slice(from, from + STATIONS_AT_ONCE),
+        place === undefined,
+      )) {
+        covered.first = Math.min(covered.first, first);
+        covered.last = Math.max(covered.last, last);
+      }
+    if (growth) withdraw(session, growth.replaces);
     if (place !== undefined) keepLaterCorrections(store, id, place);
   }
-  invalidate(session, { kind: 'coverage', ...changed });
+  if (covered.first <= covered.last) invalidate(session, { kind: 'coverage', ...covered });
 }
 
 /** Removes all trace of the files that a session staged and never accepted. */
@@ -211,7 +253,7 @@ export function ingestArrivals(session: WriteSession, arrivals: readonly Arrival
     const under = [...stored, ...brokenDown.filter((day) => grids.has(gridKey(day)))];
     for (const day of overlayBreakdowns([...under, ...days])) store.counts.put(key, entry, day);
     store.files.addCorrections(entry, key, corrections);
-    pending.set(key, { key, details: arrival.details, last: span.last, end, span });
+    pending.set(key, { key, details: arrival.details, last: span.last, end, span, days: ifFew(days, pending.size) });
     total.counts += counts;
     total.repeated += repeated;
     total.corrected += corrections.length;

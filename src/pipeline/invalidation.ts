@@ -10,12 +10,12 @@ import { NETWORK_KEY } from '../store/incident-work.js';
 import type { NewPeriod } from '../store/periods.js';
 import { isCounted, type Station, type StationRange } from '../store/stations.js';
 import type { Store } from '../store/store.js';
-import { minOf } from '../util/aggregate.js';
+import { groupedBy, minOf } from '../util/aggregate.js';
 import { staleBefore } from './cross-station.js';
 
 /** What has just been changed in the store. `key` is a station's, and `before` is as it was before the change. */
 type StateChange =
-  | { kind: 'countsAdded'; before: StationRange; from: Minute }
+  | { kind: 'countsAdded'; stations: readonly { before: Station; from: Minute }[] }
   | { kind: 'countsRemoved'; key: number; from: Minute }
   /** Its counts were moved to another time zone. */
   | { kind: 'countsShifted'; key: number }
@@ -56,19 +56,12 @@ const LIVE_REACH = 3 * DAY;
 export function invalidate(session: Session, change: StateChange): void {
   const { store, id } = session;
   switch (change.kind) {
-    case 'countsAdded': {
-      const { key, cutoff, last } = change.before;
-      countsChanged(session, key, change.from);
-      if (cutoff === null) break;
-      // No baseline reaches past that of the station's latest count, so a live feed invalidates none.
-      const rule = { cutoff, isGrowing: last !== null && store.stations.baselineFacts(key).growing === 1 };
-      if (last !== null && change.from < baselineEnd(rule, last)) store.baselines.invalidate(key);
-      if (last === null || change.from < cutoff) chooseBaseline(session, key);
+    case 'countsAdded':
+      countsAdded(session, change);
       break;
-    }
     case 'countsRemoved':
       store.baselines.invalidate(change.key);
-      countsChanged(session, change.key, change.from);
+      countsChanged(session, [store.stations.rangeOf(change.key)], change.from);
       chooseBaseline(session, change.key);
       break;
     case 'countsShifted':
@@ -149,30 +142,55 @@ function chooseBaseline({ store, id }: Session, key: number): void {
   store.stations.markDirty(key, cutoff, id);
 }
 
-function markIncidents({ store, id }: Session, keys: readonly number[], from: Minute, isLive = false): void {
-  if (findsIncidents(store.settings.get()))
-    for (const key of keys) store.incidentWork.markDirty(key, from, id, isLive ? from - LIVE_REACH : MAX_TIME);
+/** For any cause but counts. A monitor that waits in memory can tell only whether its counts have changed. */
+function markIncidents({ store, id }: Session, keys: readonly number[], from: Minute): void {
+  for (const key of keys) store.incidentWork.monitors.delete(key);
+  if (findsIncidents(store.settings.get())) store.incidentWork.markDirty(keys, from, id);
 }
 
 /** Withdraws all of a station's incidents, and removes what else their detectors left. */
 export function dropMonitoring(store: Store, station: Station): void {
   store.incidentWork.removeCheckpoints(station.key);
-  store.incidentWork.markClean(station.key, null);
+  store.incidentWork.markClean([station.key], null);
   store.stations.removeFeed(station.key);
   store.context.setWeatherEffects(station.key, null);
   store.events.publishIncidents(store.incidents.replace(station, [], MIN_TIME, MAX_TIME), false);
 }
 
+function countsAdded(session: Session, { stations }: ChangeOf<'countsAdded'>): void {
+  for (const [from, alike] of groupedBy(stations, ({ from }) => from))
+    countsChanged(
+      session,
+      alike.map(({ before }) => before),
+      from,
+    );
+  for (const { before, from } of stations) {
+    const { key, cutoff, last, isGrowing } = before;
+    if (cutoff === null) continue;
+    // No baseline reaches past that of the station's latest count, so a live feed invalidates none.
+    if (last !== null && from < baselineEnd({ cutoff, isGrowing }, last)) session.store.baselines.invalidate(key);
+    if (last === null || from < cutoff) chooseBaseline(session, key);
+  }
+}
+
 /** The swap detector compares a station with its opposite direction, so that is stale too. */
-function countsChanged(session: Session, key: number, from: Minute): void {
-  const { store, id, isLive } = session;
-  const { stations, settings } = store;
-  stations.markDirty(key, from, id);
-  markIncidents(session, [key, NETWORK_KEY], from, isLive);
-  const opposite = settings.get().detectors.includes('swap') ? oppositeOf(stations.idOf(key)) : undefined;
-  const other = opposite === undefined ? undefined : stations.keyIfKnown(opposite);
-  if (other !== undefined && (stations.rangeOf(other).last ?? MIN_TIME) >= from)
-    markIncidents(session, [other], from, isLive);
+function countsChanged(
+  { store, id, isLive }: Session,
+  changed: readonly Pick<Station, 'key' | 'id'>[],
+  from: Minute,
+): void {
+  const { stations, incidentWork } = store;
+  const settings = store.settings.get();
+  const keys = changed.map(({ key }) => key);
+  stations.markChanged(keys, from, id);
+  if (!findsIncidents(settings)) return;
+  const liveFrom = isLive ? from - LIVE_REACH : MAX_TIME;
+  incidentWork.markDirty([...keys, NETWORK_KEY], from, id, liveFrom);
+  if (!settings.detectors.includes('swap')) return;
+  const marked = new Set(changed.map((station) => station.id));
+  const opposites = [...marked].flatMap((own) => oppositeOf(own) ?? []).filter((other) => !marked.has(other));
+  const others = opposites.flatMap((other) => stations.keyIfKnown(other) ?? []);
+  if (others.length > 0) incidentWork.markDirty(others, from, id, liveFrom, from);
 }
 
 /** A station that has moved has other neighbours, and other weather. */
@@ -192,7 +210,7 @@ function settingsChanged(session: Session, { names, only }: ChangeOf<'settings'>
   if (names.includes('baseline') && store.settings.get().baseline === 'growing') store.stations.unfixBaselines();
   const hasIncidents = findsIncidents(store.settings.get());
   const isRuleAlone = names.every((name) => RULE_SETTINGS.includes(name));
-  if (!isRuleAlone) store.incidentWork.markDirty(NETWORK_KEY, MIN_TIME, id);
+  if (!isRuleAlone) store.incidentWork.markDirty([NETWORK_KEY], MIN_TIME, id);
   for (const station of store.stations.counted()) {
     if (only && !only.includes(station.key)) continue;
     if (names.includes('resample')) store.baselines.invalidate(station.key);

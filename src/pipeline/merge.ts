@@ -33,6 +33,8 @@ export interface Contribution {
   readonly end: Minute;
   /** The starts of the first and last count that were stored, if any were. */
   readonly span: { readonly first: Minute; readonly last: Minute } | undefined;
+  /** What was stored, if it is little. */
+  readonly days: readonly DayCounts[] | undefined;
 }
 
 /** A file whose counts are stored under a pending ledger entry. */
@@ -98,19 +100,21 @@ export function compare(
   const storedByGrid = new Map(stored.map((day) => [gridKey(day), day.volumes]));
   const corrections: Correction[] = [...arriving.corrections];
   let { repeated } = arriving;
-  let [counts, received] = [0, 0];
+  let counts = 0;
+  let received = 0;
   for (const day of days) {
     const before = storedByGrid.get(gridKey(day));
     const cells = countsIn(day);
     received += cells;
     if (!before) counts += cells;
-    before?.forEach((replaced, cell) => {
+    for (let cell = 0; before && cell < before.length; cell++) {
       const volume = day.volumes[cell]!;
-      if (volume === BLANK) return;
+      if (volume === BLANK) continue;
+      const replaced = before[cell]!;
       if (replaced === BLANK) counts++;
       else if (replaced === volume) repeated++;
       else corrections.push({ start: cellStart(day, cell), minutes: day.minutes, replaced, volume, line: null });
-    });
+    }
   }
   return { received, counts, repeated, corrections };
 }

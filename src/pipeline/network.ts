@@ -32,13 +32,18 @@ function sourceOf(store: ReadStore, since: Minute, until: Minute): NetworkSource
   };
   const stations = new Map<string, ReturnType<typeof read>>();
   const stationOf = (id: string) => stations.get(id) ?? stations.set(id, read(id)).get(id)!;
-  let counting: Map<Minute, { id: string }[]> | undefined;
+  let counting: { until: Minute; byDate: Map<Minute, { id: string }[]> } | undefined;
   return {
     strictness: strictnessOf(settings.sensitivity),
     isHoliday: store.context.holidays(settings),
     countingOn(day) {
-      counting ??= groupedBy(store.incidentWork.countingBetween(since, until), ({ start }) => dayStart(start));
-      return [...new Set(counting.get(day)?.map(({ id }) => id))];
+      // A large network fills the panel in one day. A small one asks every day, and is then read once.
+      if (!counting || day > counting.until) {
+        const end = counting ? until : day + DAY;
+        const rows = store.incidentWork.countingBetween(day, end);
+        counting = { until: end - 1, byDate: groupedBy(rows, ({ start }) => dayStart(start)) };
+      }
+      return [...new Set(counting.byDate.get(day)?.map(({ id }) => id))];
     },
     countsOf: (id, day) => stationOf(id).days.get(day),
     excludedAt: (id) => stationOf(id).excluded,
@@ -101,7 +106,7 @@ export function* updateNetwork(store: Store, session: string): Generator<void> {
         store.context.saveHolidays();
         if (step.until < MAX_TIME) return;
         incidentWork.putCheckpoints(NETWORK_KEY, resumed, checkpoints);
-        incidentWork.markClean(NETWORK_KEY, null);
+        incidentWork.markClean([NETWORK_KEY], null);
       });
       since = step.until;
       yield;
@@ -109,14 +114,11 @@ export function* updateNetwork(store: Store, session: string): Generator<void> {
   }
 }
 
-/** Gives a way to read the stored days that parses each once for all stations. Ask for it anew in each transaction. */
-export function networkReader(store: ReadStore): () => (day: Minute) => NetworkDay | undefined {
+/**
+ * Gives a way to read the stored days that parses each once for all stations. Read the stations' dirty marks first: a day
+ * that changes after that renews the marks of all who count on it, so what was found with the old one is not stored.
+ */
+export function networkReader(store: ReadStore): (day: Minute) => NetworkDay | undefined {
   const days = new Map<Minute, NetworkDay | undefined>();
-  let version: number | undefined;
-  const read = (day: Minute) => (days.has(day) ? days : days.set(day, store.incidentWork.networkOn(day))).get(day);
-  return () => {
-    if (version !== store.dataVersion()) days.clear();
-    version = store.dataVersion();
-    return read;
-  };
+  return (day) => (days.has(day) ? days : days.set(day, store.incidentWork.networkOn(day))).get(day);
 }

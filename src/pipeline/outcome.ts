@@ -5,6 +5,7 @@ import type { FileEntry } from '../store/files/types.js';
 import { type CountedStation, isCounted, type Station, type StationRange } from '../store/stations.js';
 import type { ReadStore, Store } from '../store/store.js';
 import { byText } from '../util/text.js';
+import type { StagedFile } from './merge.js';
 
 export interface FileResult extends FileEntry {
   /** The verdicts on the counts that it holds. */
@@ -30,22 +31,28 @@ function spansByStation(store: ReadStore, files: readonly number[]) {
     for (const { station, first, last, counts } of store.files.spans(file)) {
       const span = spans.get(station) ?? { first, last, counts, files: [] };
       span.files.push(file);
-      spans.set(station, { ...span, first: Math.min(first, span.first), last: Math.max(last, span.last) });
+      span.first = Math.min(first, span.first);
+      span.last = Math.max(last, span.last);
+      spans.set(station, span);
     }
   return spans;
 }
 
-/** Reads back the stored verdicts on the counts of these ledger entries. */
-export function outcomeOf(store: ReadStore, files: readonly number[]): Outcome {
+/** Reads back the stored verdicts on the counts of these ledger entries. `staged` are any that have just been accepted. */
+export function outcomeOf(store: ReadStore, files: readonly number[], staged: readonly StagedFile[] = []): Outcome {
+  const known = new Map(
+    staged.map(({ id, contributions }) => [id, new Map(contributions.map(({ key, days }) => [key, days]))]),
+  );
   return store.read(() => {
     const total = new Float64Array(VERDICT_CODES);
     const byFile = new Map(files.map((file) => [file, new Float64Array(VERDICT_CODES)]));
     const spans = spansByStation(store, files);
     const stations: Station[] = [];
-    for (const [station, span] of spans) {
-      // Where one file holds all of a station's counts, its verdicts are the station's.
-      const stored = store.stations.get(station);
+    for (const stored of store.stations.each([...spans.keys()])) {
+      const station = stored.key;
+      const span = spans.get(station)!;
       stations.push(stored);
+      // Where one file holds all of a station's counts, its verdicts are the station's.
       if (span.files.length === 1 && stored.dirtyFrom === null && span.counts === countsOf(stored.tally)) {
         for (const sums of [total, byFile.get(span.files[0]!)!])
           for (const [code, amount] of stored.byCode.entries()) sums[code]! += amount;
@@ -53,13 +60,17 @@ export function outcomeOf(store: ReadStore, files: readonly number[]): Outcome {
       }
       const verdictDays = store.verdicts.days(station, dayStart(span.first), span.last + 1);
       const verdictsByDay = new Map(verdictDays.map((day) => [gridKey(day), day.verdicts]));
-      const layers = store.counts.layers(station, span.first, span.last, span.files);
+      const [file] = span.files;
+      const days = span.files.length === 1 ? known.get(file!)?.get(station) : undefined;
+      const layers =
+        days?.map(({ start, minutes, volumes }) => ({ start, minutes, volumes, file: file! })) ??
+        store.counts.layers(station, span.first, span.last, span.files);
       const count = (day: DayCounts, byCode: Float64Array) => {
         const verdicts = verdictsByDay.get(gridKey(day)) ?? new Uint8Array();
         for (let cell = 0; cell < verdicts.length; cell++) if (day.volumes[cell] !== BLANK) byCode[verdicts[cell]!]!++;
       };
       for (const layer of layers) count(layer, byFile.get(layer.file)!);
-      for (const day of overlay(layers)) count(day, total);
+      for (const day of span.files.length === 1 ? layers : overlay(layers)) count(day, total);
     }
     return {
       files: [...byFile]
@@ -72,8 +83,8 @@ export function outcomeOf(store: ReadStore, files: readonly number[]): Outcome {
 }
 
 /** The same, and stores each accepted file's number of anomalies in the ledger. */
-export function recordOutcome(store: Store, files: readonly number[]): Outcome {
-  const outcome = outcomeOf(store, files);
+export function recordOutcome(store: Store, staged: readonly StagedFile[], others: readonly number[]): Outcome {
+  const outcome = outcomeOf(store, [...staged.map(({ id }) => id), ...others], staged);
   store.stage(() => {
     for (const { id, status, tally } of outcome.files)
       if (status === 'accepted') store.files.recordAnomalies(id, tally.anomalies);

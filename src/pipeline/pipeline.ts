@@ -93,7 +93,7 @@ async function acknowledge({ store }: WriteSession, commit: Commit, accepted: Ac
     await batch.ack?.(accepted.counts);
     return outcomeOf(store, []);
   }
-  const outcome = recordOutcome(store, [...files.map(({ id }) => id), ...(isFirst ? batch.otherEntries : [])]);
+  const outcome = recordOutcome(store, files, isFirst ? batch.otherEntries : []);
   await batch.ack?.({ ...outcome, newStations: accepted.newStations });
   return outcome;
 }

@@ -5,6 +5,7 @@ import { Spool } from '../formats/collect/spool.js';
 import type { InputFile } from '../formats/input-file.js';
 import type { Author } from '../store/files/types.js';
 import type { ReadStore, Store } from '../store/store.js';
+import { IncidentThreads, type ThreadTuning } from './incident-threads.js';
 import type { Sink } from './sink.js';
 
 export interface Logger {
@@ -21,6 +22,7 @@ export interface SessionOptions {
   readonly signal: AbortSignal;
   readonly logger: Logger;
   readonly sinks: readonly Sink[];
+  readonly threadTuning?: ThreadTuning | undefined;
   /** Replaces `detectAndPublish`. Each role in a cluster has its own. */
   readonly detectWith?: ((session: WriteSession) => Promise<void>) | undefined;
 }
@@ -30,6 +32,7 @@ export class WriteSession implements Author {
   readonly id = randomUUID();
   /** Holds the counts of the files that have been read and not yet stored. */
   readonly spool: Spool;
+  readonly threads: IncidentThreads;
   readonly command;
   readonly signal;
   readonly logger;
@@ -50,6 +53,7 @@ export class WriteSession implements Author {
     this.detectWith = options.detectWith;
     this.isLive = options.isLive ?? false;
     this.spool = new Spool(store.folder);
+    this.threads = new IncidentThreads(store, options.signal, options.threadTuning);
     this.release = store.locks.hold(this.id);
   }
 
@@ -69,6 +73,7 @@ export class WriteSession implements Author {
   }
 
   end(): void {
+    void this.threads.end();
     this.spool.clear();
     this.release();
   }

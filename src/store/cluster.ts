@@ -139,6 +139,7 @@ export class ClusterRepository extends ClusterQueries {
       { file },
     );
     this.sql.run('DELETE FROM file_stations WHERE file = ?', file);
+    this.sql.clearCaches();
   }
 
   addUnsentRecords(file: number, body: string): void {

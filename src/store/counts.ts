@@ -6,7 +6,9 @@ import { type Interval, lastBeforeStrays } from '../domain/strays.js';
 import { DAY, dayStart, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
 import type { Dialect, Reading, Readings } from '../formats/dialect.js';
 import type { StoredVolumes } from '../formats/history.js';
-import { maxOf } from '../util/aggregate.js';
+import { maxOf, sumBy } from '../util/aggregate.js';
+import { newInt32s } from '../util/array-pool.js';
+import { StationCache } from './cache.js';
 import { encodeBreakdowns } from './encoding/breakdowns.js';
 import {
   type BlockRow,
@@ -41,28 +43,58 @@ const MAX_FILES = 6;
 
 const HAS_READINGS = `instr(f.dialect, '"readings":[') > 0`;
 
+/** All of a station's accepted counts from a date on. */
+interface LatestDays {
+  readonly from: Minute;
+  readonly days: readonly DayCounts[];
+}
+
+/** Detection asks for today, and the test for strays for the day before too. */
+const LATEST_DAYS = 2;
+
+const copyOf = ({ start, minutes, volumes }: DayCounts): DayCounts => {
+  const copy = newInt32s(volumes.length);
+  copy.set(volumes);
+  return { start, minutes, volumes: copy };
+};
+
+const SELECT_DAYS = `SELECT CAST(group_concat(volumes, '') AS BLOB) FROM (
+  SELECT b.volumes FROM ${VISIBLE_BLOCKS} AND b.start >= ? AND b.start < ?
+  ORDER BY b.start, b.minutes, f.rank NULLS LAST, f.id)`;
+
+const SELECT_STARTS = `SELECT DISTINCT b.start FROM ${VISIBLE_BLOCKS}`;
+const STARTS_BEFORE = `${SELECT_STARTS} AND b.start <= ? ORDER BY b.start DESC LIMIT ?`;
+const STARTS_AFTER = `${SELECT_STARTS} AND b.start > ? ORDER BY b.start LIMIT ?`;
+
 /** The counts, as one block for each station, day and file. A later file's block overlays an earlier one's. */
 export class CountQueries {
+  /** A live feed adds a block for each file, so late in the day these would take a hundred rows to read. */
+  protected readonly latestDays: StationCache<LatestDays>;
+  /** By station, the files whose blocks this connection has added and not accepted. */
+  protected readonly staged = new Map<number, number[]>();
+
   constructor(
     protected readonly sql: Sql,
     private readonly stations: StationQueries,
-  ) {}
+  ) {
+    const bytesOf = ({ days }: LatestDays) => sumBy(days, ({ volumes }) => 300 + volumes.byteLength) + 100;
+    this.latestDays = sql.addCache(new StationCache(sql.db, 32, bytesOf));
+  }
+
+  private cached(station: number, session: string | null): LatestDays | undefined {
+    return session !== null && this.staged.has(station) ? undefined : this.latestDays.get(station);
+  }
 
   /**
    * The winning volumes of each day that begins in `[from, until)`, in time order. Only accepted files are seen,
    * and the pending ones of `session` if it is given.
    */
   days(station: number, from: Minute, until: Minute, session: string | null = null): DayCounts[] {
+    const latest = this.cached(station, session);
+    if (latest && from >= latest.from)
+      return latest.days.filter(({ start }) => start >= from && start < until).map(copyOf);
     // Handing a row to JavaScript costs ten times what SQLite takes to join it to the last. The cast keeps every byte.
-    const blocks = this.sql.value<Buffer | null>(
-      `SELECT CAST(group_concat(volumes, '') AS BLOB) FROM (
-         SELECT b.volumes FROM ${VISIBLE_BLOCKS} AND b.start >= ? AND b.start < ?
-         ORDER BY b.start, b.minutes, f.rank NULLS LAST, f.id)`,
-      station,
-      session,
-      from,
-      until,
-    );
+    const blocks = this.sql.value<Buffer | null>(SELECT_DAYS, station, session, from, until);
     return blocks ? decodeBlocks(blocks) : [];
   }
 
@@ -208,11 +240,10 @@ export class CountQueries {
 
   /** A number of its days with counts up to a time, or where it has none, from that time on. */
   daysNear(station: number, time: Minute, days: number, session: string | null): DayCounts[] {
-    const select = `SELECT DISTINCT b.start FROM ${VISIBLE_BLOCKS}`;
-    const starts = (side: string) =>
-      this.sql.column<Minute>(`${select} AND ${side} LIMIT ?`, station, session, time, days);
-    const before = starts('b.start <= ? ORDER BY b.start DESC');
-    const found = before.length > 0 || time === MAX_TIME ? before : starts('b.start > ? ORDER BY b.start');
+    const starts = (select: string) => this.sql.column<Minute>(select, station, session, time, days);
+    const known = new Set(this.cached(station, session)?.days.flatMap(({ start }) => (start <= time ? start : [])));
+    const before = known.size >= days ? [...known].slice(-days) : starts(STARTS_BEFORE);
+    const found = before.length > 0 || time === MAX_TIME ? before : starts(STARTS_AFTER);
     return found.length === 0 ? [] : this.days(station, Math.min(...found), Math.max(...found) + 1, session);
   }
 
@@ -328,6 +359,8 @@ export class CountQueries {
 export class CountRepository extends CountQueries {
   add(station: number, file: number, day: WithBreakdowns<DayCounts>, offsets: Offsets): void {
     const { start, minutes } = day;
+    const staged = this.staged.get(station);
+    if (staged?.at(-1) !== file) this.staged.set(station, [...(staged ?? []), file]);
     this.sql.insert(
       'blocks',
       station,
@@ -340,7 +373,31 @@ export class CountRepository extends CountQueries {
     );
   }
 
+  /**
+   * Call it for each station of a file that has just been accepted. `days` are the file's, if they are few and lie over
+   * all others. The station's latest days are then kept in memory.
+   */
+  noteAccepted(station: number, file: number, days: readonly DayCounts[] | undefined): void {
+    const staged = this.staged.get(station)?.filter((other) => other !== file);
+    if (staged?.length) this.staged.set(station, staged);
+    else this.staged.delete(station);
+    const known = this.latestDays.get(station);
+    if (!days || !known) this.latestDays.delete(station);
+    if (!days) return;
+    const all = known
+      ? overlay([...known.days, ...days.filter(({ start }) => start >= known.from)])
+      : this.daysNear(station, MAX_TIME, LATEST_DAYS, null);
+    const from = all.at(-LATEST_DAYS)?.start ?? known?.from ?? MIN_TIME;
+    // Each gets memory of its own, since a view would keep the whole of its slab.
+    const owned = (day: DayCounts) =>
+      day.volumes.byteLength === day.volumes.buffer.byteLength && !days.includes(day)
+        ? day
+        : { start: day.start, minutes: day.minutes, volumes: day.volumes.slice() };
+    this.latestDays.set(station, { from, days: all.filter(({ start }) => start >= from).map(owned) });
+  }
+
   remove(station: number, file: number, { start, minutes }: DayGrid): void {
+    this.latestDays.delete(station);
     const remove = 'DELETE FROM blocks WHERE (station, start, minutes, file) = (?, ?, ?, ?)';
     this.sql.run(remove, station, start, minutes, file);
   }
@@ -368,6 +425,7 @@ export class CountRepository extends CountQueries {
   }
 
   discard(file: number, { station, first, last }: FileSpan): void {
+    this.latestDays.delete(station);
     const remove = 'DELETE FROM blocks WHERE station = ? AND start BETWEEN ? AND ? AND file = ?';
     this.sql.run(remove, station, dayStart(first), last, file);
   }

@@ -1,6 +1,9 @@
+import type { Monitor } from '../../detectors/incidents/monitor.js';
 import type { NetworkDay } from '../../detectors/network/network-day.js';
-import { DAY, dayStart, MAX_TIME, type Minute } from '../domain/time.js';
-import type { Sql } from './sql.js';
+import type { DayCounts } from '../domain/day-counts.js';
+import { DAY, dayStart, MAX_TIME, MIN_TIME, type Minute } from '../domain/time.js';
+import { StationCache } from './cache.js';
+import { IN_LIST, type Sql } from './sql.js';
 
 /** In place of a station's key: the network's own checkpoints and dirty days. */
 export const NETWORK_KEY = 0;
@@ -30,6 +33,21 @@ export interface DirtyIncidents {
   readonly liveFrom: Minute;
 }
 
+/** A station's detectors in the middle of a day, ready for its next count. */
+export interface LiveMonitor {
+  readonly monitor: Monitor;
+  /** The day of the checkpoint that it began from, or MIN_TIME. */
+  readonly resumedOn: Minute;
+  /**
+   * What it takes to tell whether zeros are padding: the stored days before today, and the last of those, whose padding
+   * may yet change, as the monitor was given them. They are not read while there is no zero, nor kept if none can be padding.
+   */
+  readonly padding: 'unread' | 'none' | Record<'earlier' | 'unsettled', readonly DayCounts[]>;
+}
+
+const bytesOf = ({ monitor, padding }: LiveMonitor) =>
+  40_000 + monitor.station.cells * (300 + 10 * (typeof padding === 'string' ? 0 : padding.earlier.length));
+
 const SELECT_DIRTY = 'SELECT d.id, d.station AS key, d.since, d.live_from AS liveFrom FROM dirty_incidents d';
 
 /** Replacing a row gives it a new id. */
@@ -37,7 +55,12 @@ const markDirtyFrom = (stations: string) => `REPLACE INTO dirty_incidents (stati
   SELECT s.key, min(coalesce(d.since, :since), :since), min(coalesce(d.live_from, s.live_from), s.live_from), :run
   FROM (${stations}) s LEFT JOIN dirty_incidents d ON d.station = s.key`;
 
-const HAS_COUNTS = `EXISTS (SELECT 1 FROM blocks b WHERE b.station = key AND b.start >= :since AND b.start < :until)`;
+const MARK_STATIONS = markDirtyFrom(`SELECT key, :liveFrom AS live_from FROM stations
+  WHERE key IN (SELECT value FROM json_each(:keys)) AND last >= :reaching`);
+const MARK_NETWORK = markDirtyFrom(`SELECT ${NETWORK_KEY} AS key, :liveFrom AS live_from`);
+
+/** For a station whose last count is no earlier than `since`. */
+const HAS_COUNTS = `(last < :until OR EXISTS (SELECT 1 FROM blocks b WHERE b.station = key AND b.start >= :since AND b.start < :until))`;
 
 /** JSON has null for NaN. */
 function parseDay(body: string): NetworkDay {
@@ -60,6 +83,25 @@ export class IncidentWorkQueries {
 
   dirty(key: number): DirtyIncidents | undefined {
     return this.sql.get(`${SELECT_DIRTY} WHERE station = ?`, key);
+  }
+
+  /** The marks of those among some stations that have one, in the same order. */
+  dirtyAmong(keys: readonly number[]): DirtyIncidents[] {
+    const select = `SELECT d.id, d.station, d.since, d.live_from
+      FROM json_each(?) k CROSS JOIN dirty_incidents d ON d.station = k.value ORDER BY k.key`;
+    return this.sql
+      .lists<[number, number, Minute, Minute]>(select, JSON.stringify(keys))
+      .map(([id, key, since, liveFrom]) => ({ id, key, since, liveFrom }));
+  }
+
+  /** Whether a session has at least so many blocks to look at, at stations that are dirty from before their last day. */
+  hasDirtyBlocks(session: string, blocks: number): boolean {
+    return this.sql.has(
+      `SELECT 1 FROM dirty_incidents d CROSS JOIN stations s ON s.key = d.station CROSS JOIN blocks b ON b.station = d.station
+       WHERE d.run = ? AND d.since < s.last - ${2 * DAY} AND b.start >= d.since LIMIT 1 OFFSET ?`,
+      session,
+      blocks - 1,
+    );
   }
 
   /** The keys of the stations that a session has yet to look at, in id order. */
@@ -119,11 +161,16 @@ export class IncidentWorkQueries {
 }
 
 export class IncidentWorkRepository extends IncidentWorkQueries {
-  /** Notes that a session will look at a station or the network again, from a time's day on. */
-  markDirty(key: number, from: Minute, session: string, liveFrom = MAX_TIME): void {
-    const one = `SELECT :key AS key, :liveFrom AS live_from
-      WHERE :key = ${NETWORK_KEY} OR EXISTS (SELECT 1 FROM stations WHERE key = :key AND first IS NOT NULL)`;
-    this.sql.run(markDirtyFrom(one), { key, since: dayStart(from), run: session, liveFrom });
+  readonly monitors = this.sql.addCache(new StationCache<LiveMonitor>(this.sql.db, 192, bytesOf));
+
+  /**
+   * Notes that a session will look at some stations or the network again, from a time's day on. A station whose counts
+   * end before `reaching` is left out.
+   */
+  markDirty(keys: readonly number[], from: Minute, session: string, liveFrom = MAX_TIME, reaching = MIN_TIME): void {
+    const mark = { since: dayStart(from), run: session, liveFrom };
+    this.sql.run(MARK_STATIONS, { ...mark, keys: JSON.stringify(keys), reaching });
+    if (keys.includes(NETWORK_KEY)) this.sql.run(MARK_NETWORK, mark);
   }
 
   /** The same for each station with counts in `[since, until)`. Its incidents of the last `liveFor` minutes are live. */
@@ -133,15 +180,15 @@ export class IncidentWorkRepository extends IncidentWorkQueries {
     this.sql.run(markDirtyFrom(counting), { since, until, run: session, liveFor });
   }
 
-  /** Records that it is up to date before a day, or with null altogether. */
-  markClean(key: number, before: Minute | null): void {
-    if (before === null) this.sql.run('DELETE FROM dirty_incidents WHERE station = ?', key);
+  /** Records that they are up to date before a day, or with null altogether. */
+  markClean(keys: readonly number[], before: Minute | null): void {
+    if (before === null) this.sql.run(`DELETE FROM dirty_incidents WHERE station ${IN_LIST}`, JSON.stringify(keys));
     else
       this.sql.run(
         `REPLACE INTO dirty_incidents (station, since, live_from, run)
-         SELECT station, ?, ${MAX_TIME}, run FROM dirty_incidents WHERE station = ?`,
+         SELECT station, ?, ${MAX_TIME}, run FROM dirty_incidents WHERE station ${IN_LIST}`,
         before,
-        key,
+        JSON.stringify(keys),
       );
   }
 
@@ -163,6 +210,7 @@ export class IncidentWorkRepository extends IncidentWorkQueries {
   }
 
   removeCheckpoints(key: number): void {
+    this.monitors.delete(key);
     this.sql.run('DELETE FROM checkpoints WHERE station = ?', key);
   }
 

@@ -1,6 +1,6 @@
 import type { Database, Statement } from 'better-sqlite3';
 
-export type Value = string | number | Uint8Array | null;
+export type Value = string | number | bigint | Uint8Array | null;
 type Parameter = Value | object;
 
 /** Its parameter is a list in JSON. */
@@ -11,7 +11,35 @@ export class Sql {
   private readonly statements = new Map<string, Statement>();
   private readonly inserts = new Map<string, Statement>();
 
+  private readonly caches: { clear(): void }[] = [];
+  private seenVersion: number | undefined;
+  /** How many have begun. */
+  transactions = 0;
+
   constructor(readonly db: Database) {}
+
+  /** Has a cache emptied whenever it may no longer hold what the database does. */
+  addCache<Cache extends { clear(): void }>(cache: Cache): Cache {
+    this.caches.push(cache);
+    return cache;
+  }
+
+  clearCaches(): void {
+    for (const cache of this.caches) cache.clear();
+  }
+
+  /** Changes whenever another connection commits. */
+  dataVersion(): number {
+    return this.value('PRAGMA data_version')!;
+  }
+
+  /** Call it first in each transaction. */
+  onBegin(): void {
+    const version = this.dataVersion();
+    if (version !== this.seenVersion) this.clearCaches();
+    this.seenVersion = version;
+    this.transactions++;
+  }
 
   private prepared(text: string): Statement {
     return this.statements.get(text) ?? this.statements.set(text, this.db.prepare(text)).get(text)!;
@@ -23,6 +51,13 @@ export class Sql {
 
   all<Row>(text: string, ...parameters: Parameter[]): Row[] {
     return this.prepared(text).all(...parameters) as Row[];
+  }
+
+  /** As `all`, with each row a list. That is several times quicker where rows are wide. */
+  lists<Row extends unknown[]>(text: string, ...parameters: Parameter[]): Row[] {
+    return this.prepared(text)
+      .raw()
+      .all(...parameters) as Row[];
   }
 
   /** For results too long to hold. Nothing can be written until the iteration ends. */

@@ -31,11 +31,14 @@ export interface Station extends Searchable, Located {
   readonly isGrowing: boolean;
   readonly revision: number;
   readonly historyRevision: number;
+  /** The day from which its verdicts are out of date, and the time in it from which they are. */
   readonly dirtyFrom: Minute | null;
+  readonly changedFrom: Minute | null;
   readonly volume: number;
   /** How many of its counts have each verdict code. */
   readonly byCode: readonly number[];
   readonly tally: Tally;
+  readonly lastAnomaly: Minute | null;
   /** How many it has that are open or closed. */
   readonly incidents: number;
 }
@@ -50,21 +53,42 @@ export type StationRange = Pick<Station, 'key' | 'id' | 'cutoff' | 'last'>;
 
 export const isCounted = (station: Station): station is CountedStation => station.first !== null;
 
-type StationRow = Omit<Station, 'tally' | 'byCode' | 'isGrowing' | 'listed'> & {
-  verdicts: string;
-  growing: number;
-  listed: string | null;
-};
+const SELECT = `SELECT key, id, site, direction, name, area, lon, lat, listed, joined_to, first, last, cutoff, growing, revision,
+  history_revision, due_from, volume, verdicts, last_anomaly, incidents FROM stations`;
+const SELECT_KEYS = `${SELECT} WHERE key ${IN_LIST}`;
 
-const SELECT = `SELECT key, id, site, direction, name, area, lon, lat, listed, joined_to AS joinedTo, first, last, cutoff, growing, revision,
-  history_revision AS historyRevision, due_from AS dirtyFrom, volume, verdicts, incidents FROM stations`;
-
-function fromRow(row: StationRow): Station {
-  const byCode: number[] = JSON.parse(row.verdicts);
-  const listed: Listed | null = row.listed === null ? null : JSON.parse(row.listed);
-  const parsed = { byCode, tally: tallyOf(byCode), isGrowing: row.growing === 1, listed };
-  return Object.assign(row as Omit<StationRow, 'listed'>, parsed);
+function fromRow(row: readonly Value[]): Station {
+  const byCode: number[] = JSON.parse(row[18] as string);
+  const changedFrom = row[16] as Minute | null;
+  return {
+    key: row[0],
+    id: row[1],
+    site: row[2],
+    direction: row[3],
+    name: row[4],
+    area: row[5],
+    lon: row[6],
+    lat: row[7],
+    listed: row[8] === null ? null : JSON.parse(row[8] as string),
+    joinedTo: row[9],
+    first: row[10],
+    last: row[11],
+    cutoff: row[12],
+    isGrowing: row[13] === 1,
+    revision: row[14],
+    historyRevision: row[15],
+    dirtyFrom: changedFrom === null ? null : dayStart(changedFrom),
+    changedFrom,
+    volume: row[17],
+    byCode,
+    tally: tallyOf(byCode),
+    lastAnomaly: row[19],
+    incidents: row[20],
+  } satisfies Record<keyof Station, unknown> as Station;
 }
+
+/** The most stations that are read at once. */
+const MAX_BATCH = 256;
 
 type Details = Pick<Station, 'name' | 'area' | 'lon' | 'lat'>;
 
@@ -119,10 +143,17 @@ export interface Feed {
 
 /** Each station's identity, place, range, totals, cut-off steps and feed. */
 export class StationQueries {
-  constructor(protected readonly sql: Sql) {}
+  /** No station is ever removed. */
+  private readonly keys: Map<string, number>;
+
+  constructor(protected readonly sql: Sql) {
+    this.keys = sql.addCache(new Map());
+  }
 
   keyIfKnown(id: string): number | undefined {
-    return this.sql.value('SELECT key FROM stations WHERE id = ?', id);
+    const key = this.keys.get(id) ?? this.sql.value<number>('SELECT key FROM stations WHERE id = ?', id);
+    if (key !== undefined) this.keys.set(id, key);
+    return key;
   }
 
   idOf(key: number): string {
@@ -130,13 +161,25 @@ export class StationQueries {
   }
 
   protected select(condition: string, ...values: Value[]): Station[] {
-    return this.sql.all<StationRow>(`${SELECT} WHERE ${condition}`, ...values).map(fromRow);
+    return this.sql.lists<Value[]>(`${SELECT} WHERE ${condition}`, ...values).map(fromRow);
   }
 
   get(key: number): Station {
     const [station] = this.select('key = ?', key);
     if (!station) throw new Error(`no station has the key ${key}`);
     return station;
+  }
+
+  /** Each as the present transaction sees it, though the iteration may span several. They are read many at a time. */
+  *each(keys: readonly number[]): Generator<Station> {
+    for (let at = 0, size = 4; at < keys.length; ) {
+      const { transactions } = this.sql;
+      const [from, some] = [at, keys.slice(at, at + size)];
+      const stations = this.sql.lists<Value[]>(SELECT_KEYS, JSON.stringify(some)).map(fromRow);
+      const byKey = new Map(stations.map((station) => [station.key, station]));
+      while (at < from + some.length && transactions === this.sql.transactions) yield byKey.get(keys[at++]!)!;
+      size = Math.min(MAX_BATCH, 2 * (at - from));
+    }
   }
 
   /** In a fraction of the time that `get` takes. */
@@ -255,6 +298,9 @@ export class StationQueries {
   }
 }
 
+const MARK_CHANGED = `UPDATE stations SET due_from = min(coalesce(due_from, ?), ?), due_run = ?, revision = revision + 1
+  WHERE key ${IN_LIST} AND first IS NOT NULL`;
+
 export class StationRepository extends StationQueries {
   /** Adds the station if it is new. It stays hidden until a file with its counts is accepted. */
   keyOrCreate(station: StationIdentity): number {
@@ -319,13 +365,6 @@ export class StationRepository extends StationQueries {
     this.sql.run('UPDATE stations SET joined_to = ? WHERE key = ?', successor, key);
   }
 
-  extend(key: number, first: Minute, last: Minute): void {
-    this.sql.run(
-      'UPDATE stations SET first = min(coalesce(first, :first), :first), last = max(coalesce(last, :last), :last) WHERE key = :key',
-      { key, first, last },
-    );
-  }
-
   setRange(key: number, first: Minute, last: Minute): void {
     this.sql.run('UPDATE stations SET first = ?, last = ? WHERE key = ?', first, last, key);
   }
@@ -357,11 +396,12 @@ export class StationRepository extends StationQueries {
 
   /** Notes that a station's verdicts are out of date from a time's day on, and that a session will detect them again. */
   markDirty(key: number, from: Minute, session: string): void {
-    this.sql.run(
-      `UPDATE stations SET due_from = min(coalesce(due_from, :day), :day), due_run = :run,
-         revision = revision + 1 WHERE key = :key AND first IS NOT NULL`,
-      { key, day: dayStart(from), run: session },
-    );
+    this.markChanged([key], dayStart(from), session);
+  }
+
+  /** The same for some stations at which nothing before that very time has changed. */
+  markChanged(keys: readonly number[], from: Minute, session: string): void {
+    this.sql.run(MARK_CHANGED, from, from, session, JSON.stringify(keys));
   }
 
   reassignDirty(from: string, to: string): void {
@@ -372,26 +412,29 @@ export class StationRepository extends StationQueries {
   recordDetection({ key, byCode: before }: Station, change: TotalsChange, dirtyFrom: Minute | null): void {
     const verdicts = change.byCode.map((added, code) => (code === Verdict.blank ? 0 : added + (before[code] ?? 0)));
     this.sql.run(
-      `UPDATE stations SET volume = volume + :volume, verdicts = :verdicts, revision = revision + 1,
-         due_from = :dirtyFrom, due_run = iif(:dirtyFrom IS NULL, NULL, due_run),
-         last_anomaly = (SELECT last FROM anomalies WHERE station = :key ORDER BY page DESC LIMIT 1)
-       WHERE key = :key`,
-      { key, volume: BigInt(change.volume), verdicts: JSON.stringify(verdicts), dirtyFrom },
+      `UPDATE stations SET volume = volume + ?, verdicts = ?, revision = revision + 1, due_from = ?,
+         due_run = iif(?, due_run, NULL) WHERE key = ?`,
+      BigInt(change.volume),
+      JSON.stringify(verdicts),
+      dirtyFrom,
+      Number(dirtyFrom !== null),
+      key,
     );
   }
 
-  /** Call it before the station is extended. Returns whether a station that has counts has moved. */
-  updateDetails(key: number, file: number, last: Minute, { name, area, place }: StationDetails): boolean {
+  /** Call it after its anomalies have changed. */
+  updateLastAnomaly(key: number): void {
+    const last = 'SELECT last FROM anomalies WHERE station = key ORDER BY page DESC LIMIT 1';
+    this.sql.run(`UPDATE stations SET last_anomaly = (${last}) WHERE key = ?`, key);
+  }
+
+  /** Takes in what came with counts up to `last`. Returns whether a station that has counts has moved. */
+  updateDetails(old: Station, last: Minute, { name, area, place }: StationDetails): boolean {
     if (name === '' && area === '' && !place) return false;
     const given = { name, area, lon: place?.lon ?? null, lat: place?.lat ?? null };
-    this.sql.run(
-      'UPDATE file_stations SET (name, area, lon, lat) = (:name, :area, :lon, :lat) WHERE file = :file AND station = :key',
-      { ...given, file, key },
-    );
-    const old = this.detailsOf(key);
     const next = withListed(mergeDetails(old, given, last >= (old.last ?? last)), old.listed);
     if (next.name === old.name && next.area === old.area && !isElsewhere(old, next)) return false;
-    this.setDetails(key, next);
+    this.setDetails(old.key, next);
     return old.last !== null && isElsewhere(old, next);
   }
 
@@ -402,7 +445,7 @@ export class StationRepository extends StationQueries {
   restoreDetails(keys: readonly number[], files: readonly number[]): number[] {
     const [had, left] = [this.detailsFromFiles(keys, []), this.detailsFromFiles(keys, files)];
     return keys.filter((key) => {
-      const [now, before, after] = [this.detailsOf(key), had.get(key) ?? NO_DETAILS, left.get(key) ?? NO_DETAILS];
+      const [now, before, after] = [this.get(key), had.get(key) ?? NO_DETAILS, left.get(key) ?? NO_DETAILS];
       const { lon, lat } = isElsewhere(now, before) ? now : after;
       const name = now.name === before.name ? after.name : now.name;
       const area = now.area === before.area ? after.area : now.area;
@@ -428,12 +471,6 @@ export class StationRepository extends StationQueries {
     return found;
   }
 
-  private detailsOf(key: number): Details & Pick<Station, 'last' | 'listed'> {
-    const select = 'SELECT name, area, lon, lat, last, listed FROM stations WHERE key = ?';
-    const row = this.sql.get<Details & Pick<StationRow, 'last' | 'listed'>>(select, key)!;
-    return { ...row, listed: row.listed === null ? null : JSON.parse(row.listed) };
-  }
-
   private setDetails(key: number, { name, area, lon, lat }: Details): void {
     this.sql.run('UPDATE stations SET (name, area, lon, lat) = (?, ?, ?, ?) WHERE key = ?', name, area, lon, lat, key);
   }
@@ -450,10 +487,16 @@ export class StationRepository extends StationQueries {
   /** A long stride decays slowly, so that a weekend without deliveries is still known on the next. */
   updateFeed(station: number, { since, until, minutes }: Period & { minutes: number }, heardAt: number | null): void {
     this.sql.run(
-      `INSERT INTO feeds VALUES (:station, :since, :until, :minutes, NULL, :heardAt) ON CONFLICT DO UPDATE SET
-         stride = iif(:until > until, max(:until - until, coalesce(stride - (:until - until) / 20.0, 0)), stride),
-         heard_at = iif(:until > until, :heardAt, heard_at), since = :since, until = :until, minutes = :minutes`,
-      { station, since, until, minutes, heardAt },
+      `INSERT INTO feeds AS old VALUES (?, ?, ?, ?, NULL, ?) ON CONFLICT DO UPDATE SET
+         stride = iif(excluded.until > old.until,
+           max(excluded.until - old.until, coalesce(stride - (excluded.until - old.until) / 20.0, 0)), stride),
+         heard_at = iif(excluded.until > old.until, excluded.heard_at, heard_at),
+         since = excluded.since, until = excluded.until, minutes = excluded.minutes`,
+      station,
+      since,
+      until,
+      minutes,
+      heardAt,
     );
   }
 

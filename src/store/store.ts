@@ -80,6 +80,7 @@ export class Store {
   readonly predictions;
   readonly cluster;
   readonly locks;
+  private readonly sql;
   private readonly transaction;
 
   private constructor(
@@ -88,6 +89,7 @@ export class Store {
     private readonly onClose?: () => void,
   ) {
     const sql = new Sql(db);
+    this.sql = sql;
     this.settings = new SettingRepository(sql);
     this.stations = new StationRepository(sql);
     this.files = new FileRepository(sql);
@@ -104,6 +106,7 @@ export class Store {
     this.locks = new SessionLocks(folder);
     this.transaction = db.transaction((work: () => unknown) => {
       try {
+        sql.onBegin();
         return work();
       } finally {
         this.settings.clearCache();
@@ -206,7 +209,12 @@ export class Store {
 
   /** All of `work` is stored, and on the disk, or none of it. Keep it short: there is one writer at a time. */
   write<T>(work: () => T): T {
-    return this.transaction.immediate(work) as T;
+    try {
+      return this.transaction.immediate(work) as T;
+    } catch (error) {
+      this.sql.clearCaches();
+      throw error;
+    }
   }
 
   /** As `write`, without waiting for the disk: for pending work, which the `write` that accepts it carries there. */
@@ -250,7 +258,7 @@ export class Store {
 
   /** Changes whenever another connection commits. */
   dataVersion(): number {
-    return Number(this.db.pragma('data_version', { simple: true }));
+    return this.sql.dataVersion();
   }
 
   /** A compact copy as of one moment. It blocks no writer. */

@@ -12,7 +12,12 @@ function network(stations, daysEachYear) {
   const timeOf = (ms) => {
     const [date, clock] = new Date(ms).toISOString().slice(0, 16).split('T');
     const [year, month, day] = date.split('-');
-    return { date, clock, us: `${month}/${day}/${year}`, parts: `${year},${+month},${+day},${clock.split(':').map(Number)}` };
+    return {
+      date,
+      clock,
+      us: `${month}/${day}/${year}`,
+      parts: `${year},${+month},${+day},${clock.split(':').map(Number)}`,
+    };
   };
   const times = days.map((day) => range(QUARTERS + 1).map((quarter) => timeOf(day + quarter * 900_000)));
   let seed = 1;
@@ -69,14 +74,18 @@ export const LAYOUTS = {
     'station,timestamp,:00,:15,:30,:45',
     ...ids.flatMap((id, station) =>
       times.flatMap((day, at) =>
-        range(24).map((hour) => `${id},${day[0].date} ${two(hour)}:00,${volumes[station][at].slice(4 * hour, 4 * hour + 4)}`),
+        range(24).map(
+          (hour) => `${id},${day[0].date} ${two(hour)}:00,${volumes[station][at].slice(4 * hour, 4 * hour + 4)}`,
+        ),
       ),
     ),
   ],
   'a column a counter': ({ ids, times, volumes }) => [
     `timestamp,${ids.map((id) => `ATR ${id}`)}`,
     ...times.flatMap((day, at) =>
-      range(QUARTERS).map((quarter) => `${day[0].date} ${day[quarter].clock},${volumes.map((own) => own[at][quarter])}`),
+      range(QUARTERS).map(
+        (quarter) => `${day[0].date} ${day[quarter].clock},${volumes.map((own) => own[at][quarter])}`,
+      ),
     ),
   ],
   PeMS: (counts) =>
@@ -88,7 +97,9 @@ export const LAYOUTS = {
   JSON: (counts) => ['[', eachCount(counts, jsonRecord).join(',\n'), ']'],
   'JSON, a list for each record': (counts) => [
     '{"meta": {"view": {"columns": [{"fieldName": ":sid"}, {"name": "station"}, {"name": "timestamp"}, {"name": "volume"}]}}, "data": [',
-    eachCount(counts, (id, { date, clock }, volume) => `["row", "${id}", "${date}T${clock}:00", "${volume}"]`).join(',\n'),
+    eachCount(counts, (id, { date, clock }, volume) => `["row", "${id}", "${date}T${clock}:00", "${volume}"]`).join(
+      ',\n',
+    ),
     ']}',
   ],
   'JSON Lines': (counts) => eachCount(counts, jsonRecord),
@@ -98,7 +109,10 @@ export const LAYOUTS = {
 export function layoutFiles(folder, stations, days) {
   let counts;
   return Object.entries(LAYOUTS).map(([name, linesOf]) => {
-    const path = join(folder, `${name.replace(/\W+/g, '-')}-${stations}-${days}.${name.startsWith('JSON') ? 'json' : 'csv'}`);
+    const path = join(
+      folder,
+      `${name.replace(/\W+/g, '-')}-${stations}-${days}.${name.startsWith('JSON') ? 'json' : 'csv'}`,
+    );
     if (!existsSync(path)) {
       counts ??= network(stations, days);
       writeFileSync(`${path}.part`, `${linesOf(counts).join('\n')}\n`);

@@ -1,5 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { existsSync, renameSync } from 'node:fs';
+import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
@@ -50,6 +52,16 @@ export async function run(args, options) {
   const result = await start(args, options).ended;
   if (result.code !== 0) throw new Error(`node ${args.join(' ')} ended with ${result.code}:\n${result.stderr}`);
   return result;
+}
+
+/** Files are kept, since the same arguments always give the same bytes. */
+export async function generated(folder, args) {
+  const path = join(folder, `counts${args.join('').replaceAll('--', '-')}.csv`);
+  if (existsSync(path)) return path;
+  console.error(`generating ${path}`);
+  await run([pathOf('../../dist/generate.js'), ...args, '--out', `${path}.part`]);
+  renameSync(`${path}.part`, path);
+  return path;
 }
 
 export async function until(isMet, what, seconds = 120) {

@@ -3,16 +3,6 @@ import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { ATRWATCH, median, pathOf, run } from './processes.js';
 
-/** Files are kept, since the same arguments always give the same bytes. */
-export async function generated(folder, args) {
-  const path = join(folder, `counts${args.join('').replaceAll('--', '-')}.csv`);
-  if (existsSync(path)) return path;
-  console.error(`generating ${path}`);
-  await run([pathOf('../../dist/generate.js'), ...args, '--out', `${path}.part`]);
-  renameSync(`${path}.part`, path);
-  return path;
-}
-
 /** So that neither side pays for the disk. */
 function cache(path) {
   const [file, buffer] = [openSync(path), Buffer.allocUnsafe(1 << 20)];

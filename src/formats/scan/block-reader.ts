@@ -4,8 +4,8 @@ import { DAY, type Minute } from '../../domain/time.js';
 import { maxOf } from '../../util/aggregate.js';
 import type { AddedRow, BlankedCells, RowCollector } from '../collect/row-collector.js';
 import type { Content } from '../containers/content.js';
-import { type CsvFormat, checkLongRow, tryParse, unquoted } from '../tables/csv-rows.js';
 import type { Series } from '../layouts/layout.js';
+import { type CsvFormat, checkLongRow, tryParse, unquoted } from '../tables/csv-rows.js';
 import type { Row } from '../tables/table.js';
 import { type Charset, textOfBytes } from '../tables/text.js';
 import { CR, LF } from './ascii.js';
@@ -36,7 +36,12 @@ export interface Block {
 /** At worst every byte is a line, but the system gives no memory to the pages that are never touched. */
 function newBlock(size: number): Block {
   const bytes = Buffer.from(new SharedArrayBuffer(Math.min(MAX_LINE, 16 * size) + size));
-  return { bytes, lines: new Int32Array(new SharedArrayBuffer((bytes.length + 1) * LINE_FIELDS * 4)), start: 0, end: 0 };
+  return {
+    bytes,
+    lines: new Int32Array(new SharedArrayBuffer((bytes.length + 1) * LINE_FIELDS * 4)),
+    start: 0,
+    end: 0,
+  };
 }
 
 /**

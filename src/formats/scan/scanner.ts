@@ -20,6 +20,9 @@ const PIECE = 32 * 1024;
 /** A kernel that has held more tokens than this is not kept, so that its memory is freed. */
 const MAX_TOKENS_KEPT = 10_000;
 
+/** `Buffer.copy` takes four times as long where either side is shared between threads. */
+const copy = (source: Buffer, target: Buffer, at: number) => target.fill(source, at, at + source.length);
+
 const newKernel = instancesOf<Kernel>(module);
 /** Making one takes longer than reading a small file. */
 let spare: ReturnType<typeof newKernel> | undefined;
@@ -47,10 +50,12 @@ export class Scanner {
     let filled = 0;
     for (let from = start, until = start; from < end; from = until) {
       until = end - from <= PIECE ? end : bytes.indexOf(LF, from + PIECE - 1) + 1;
-      bytes.copy(memory, inputAt, from, until);
-      filled += memory.copy(output, filled, outputAt, outputAt + 4 * kernel.scan(until - from, from));
+      copy(bytes.subarray(from, until), memory, inputAt);
+      const numbers = kernel.scan(until - from, from);
+      copy(memory.subarray(outputAt, outputAt + 4 * numbers), output, 4 * filled);
+      filled += numbers;
     }
-    return filled / 4;
+    return filled;
   }
 
   /** Call it after the last scan. */

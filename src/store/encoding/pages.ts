@@ -1,5 +1,6 @@
 import { type DayGrid, gridKey } from '../../domain/day-counts.js';
-import { DAY, MAX_TIME, MIN_TIME, type Minute } from '../../domain/time.js';
+import { DAY, dayStart, MAX_TIME, MIN_TIME, type Minute } from '../../domain/time.js';
+import { StationCache } from '../cache.js';
 import type { Sql } from '../sql.js';
 
 /** A page holds one station's items for so long. A live feed rewrites a page for each file, so it is kept small. */
@@ -30,19 +31,29 @@ export interface PageRow {
 }
 
 /** Sorts some items, and gives them page by page. */
-function* paged<Item extends DayGrid>(items: Item[]): Generator<{ page: Minute; onPage: Item[] }> {
+function paged<Item extends DayGrid>(items: Item[]) {
+  const pages: { page: Minute; onPage: Item[] }[] = [];
   items.sort((a, b) => gridKey(a) - gridKey(b));
   for (let first = 0, end = 0; first < items.length; first = end) {
     const page = pageOf(items[first]!.start);
     while (end < items.length && items[end]!.start < page + PAGE) end++;
-    yield { page, onPage: items.slice(first, end) };
+    pages.push({ page, onPage: items.slice(first, end) });
   }
+  return pages;
+}
+
+/** A station's last page, divided at the time from which it was last rewritten. */
+interface LastPage {
+  readonly from: Minute;
+  readonly head: Head | undefined;
+  readonly tail: Buffer;
 }
 
 /** A table of things in time order, packed many to a row. A row for each would take several times the time and space. */
 export class Pages<Item extends DayGrid> {
   private readonly select: string;
-  private readonly insert: string;
+  private readonly upsert: string;
+  private readonly lastPages: StationCache<LastPage>;
 
   constructor(
     private readonly sql: Sql,
@@ -50,39 +61,54 @@ export class Pages<Item extends DayGrid> {
     private readonly codec: Codec<Item>,
   ) {
     this.select = `SELECT page, items FROM ${table} WHERE station = ? AND page >= ? AND page < ? ORDER BY page`;
-    this.insert = `REPLACE INTO ${table} VALUES (?, ?, ?, ?)`;
+    this.upsert = `INSERT INTO ${table} VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET last = excluded.last, items = excluded.items`;
+    const bytesOf = ({ head, tail }: LastPage) => 500 + 2 * ((head?.bytes.length ?? 0) + tail.length);
+    this.lastPages = sql.addCache(new StationCache(sql.db, 16, bytesOf));
+  }
+
+  /**
+   * The items of the pages that touch `[from, until)`. A live feed changes only a page's last day, and making the others'
+   * items would be most of its work, so those before `from` stay bytes.
+   */
+  private read(station: number, from: Minute, until: Minute) {
+    const first = pageOf(from);
+    const known = this.lastPages.get(station);
+    if (known?.from === from)
+      return { head: known.head, pages: [first], items: this.codec.decode(known.tail, known.head?.origin ?? first) };
+    const rows = this.sql.lists<[page: Minute, items: Buffer]>(this.select, station, first, until);
+    const head = rows[0]?.[0] === first && first < from ? this.codec.head(rows[0][1], first, from) : undefined;
+    const items = rows.flatMap(([page, bytes]) =>
+      head && page === first
+        ? this.codec.decode(bytes.subarray(head.bytes.length), head.origin)
+        : this.codec.decode(bytes, page),
+    );
+    return { head, pages: rows.map(([page]) => page), items };
   }
 
   /** Those that begin in `[from, until)`, in time order. */
   between(station: number, from: Minute, until: Minute): Item[] {
-    return this.sql
-      .all<PageRow>(this.select, station, pageOf(from), until)
-      .flatMap(({ page, items }) => this.codec.decode(items, page))
-      .filter(({ start }) => start >= from && start < until);
+    return this.read(station, from, until).items.filter(({ start }) => start >= from && start < until);
   }
 
   /** Puts `items`, in any order and none before `from`, in place of those that begin in `[from, until)`. Returns those. */
   replace(station: number, from: Minute, until: Minute, items: readonly Item[]): Item[] {
-    const [replaced, all]: [Item[], Item[]] = [[], items.slice()];
-    const stale = new Set<Minute>();
-    // A live feed changes only a page's last day, and making the others' items again would be most of its work.
-    let head: Head | undefined;
-    const first = pageOf(from);
-    for (const { page, items: bytes } of this.sql.all<PageRow>(this.select, station, first, until)) {
-      const kept = page === first && page < from ? this.codec.head(bytes, page, from) : undefined;
-      head ??= kept;
-      for (const item of this.codec.decode(kept ? bytes.subarray(kept.bytes.length) : bytes, kept?.origin ?? page))
-        (item.start >= from && item.start < until ? replaced : all).push(item);
-      stale.add(page);
-    }
+    const { head, pages, items: stored } = this.read(station, from, until);
+    const replaced = stored.filter(({ start }) => start >= from && start < until);
     if (replaced.length + items.length === 0) return replaced;
-    for (const { page, onPage } of paged(all)) {
+    const stale = new Set(pages);
+    const first = pageOf(from);
+    const written = paged([...items, ...stored.filter(({ start }) => start < from || start >= until)]);
+    this.lastPages.delete(station);
+    for (const { page, onPage } of written) {
       const kept = page === first ? head : undefined;
-      const bytes = this.codec.encode(onPage, kept?.origin ?? page);
-      this.sql.run(this.insert, station, page, onPage.at(-1)!.start, kept ? Buffer.concat([kept.bytes, bytes]) : bytes);
+      const tail = this.codec.encode(onPage, kept?.origin ?? page);
+      const bytes = kept ? Buffer.concat([kept.bytes, tail]) : tail;
+      this.sql.run(this.upsert, station, page, onPage.at(-1)!.start, bytes);
       stale.delete(page);
+      if (until === MAX_TIME && page === first && written.length === 1 && from === dayStart(from))
+        this.lastPages.set(station, { from, head, tail: Buffer.from(tail) });
     }
-    if (head && stale.delete(first)) this.sql.run(this.insert, station, first, head.last, head.bytes);
+    if (head && stale.delete(first)) this.sql.run(this.upsert, station, first, head.last, head.bytes);
     for (const page of stale) this.sql.run(`DELETE FROM ${this.table} WHERE station = ? AND page = ?`, station, page);
     return replaced;
   }
@@ -90,7 +116,7 @@ export class Pages<Item extends DayGrid> {
   /** Whether a station's pages are exactly those of some items. Bytes are compared, so a damaged page does no harm. */
   matches(station: number, items: readonly Item[]): boolean {
     const stored = this.sql.all<PageRow>(this.select, station, pageOf(MIN_TIME), MAX_TIME);
-    const pages = [...paged(items.slice())];
+    const pages = paged(items.slice());
     return (
       pages.length === stored.length &&
       pages.every(
@@ -101,6 +127,7 @@ export class Pages<Item extends DayGrid> {
   }
 
   removeAll(station: number): void {
+    this.lastPages.delete(station);
     this.sql.run(`DELETE FROM ${this.table} WHERE station = ?`, station);
   }
 }

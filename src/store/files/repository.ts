@@ -1,5 +1,6 @@
 import type { Correction } from '../../domain/day-counts.js';
 import { NO_OFFSET, type OffsetCount } from '../../domain/offsets.js';
+import type { StationDetails } from '../../domain/station.js';
 import { DAY } from '../../domain/time.js';
 import type { Reject } from '../../formats/errors.js';
 import type { Fingerprint } from '../../formats/input-file.js';
@@ -223,6 +224,22 @@ export class FileRepository extends FileQueries {
     );
     this.sql.run(`DELETE ${where}`, file, station);
     return removed;
+  }
+
+  /** With the name and place that the file gives the station. */
+  addSpan(file: number, { station, first, last, counts }: FileSpan, { name, area, place }: StationDetails): void {
+    this.sql.insert(
+      'file_stations',
+      file,
+      station,
+      first,
+      last,
+      counts,
+      name,
+      area,
+      place?.lon ?? null,
+      place?.lat ?? null,
+    );
   }
 
   replaceSpan(file: number, station: number, span: Omit<FileSpan, 'station'> | undefined): void {

@@ -4,7 +4,7 @@ import { DAY, dayStart, MAX_TIME, MIN_TIME, type Minute } from '../../domain/tim
 import { groupedBy } from '../../util/aggregate.js';
 import type { ContextQueries } from '../context/repository.js';
 import { EXCLUDED, type PeriodQueries } from '../periods.js';
-import { IN_LIST, type Sql } from '../sql.js';
+import { IN_LIST, type Sql, type Value } from '../sql.js';
 import type { Station } from '../stations.js';
 import { AreaEventRepository } from './area-events.js';
 import { incidentId } from './id.js';
@@ -246,13 +246,14 @@ export class IncidentQueries {
 
   /** The sites that have counts on either date of a day. */
   sitesCountingOn(day: Minute): Site[] {
-    return this.sql.all(
+    const rows = this.sql.lists<[Site['site'], Site['lon'], Site['lat']]>(
       `SELECT site, lon, lat, min(id) FROM stations s WHERE first < :until AND last >= :from
-       AND EXISTS (SELECT 1 FROM blocks b CROSS JOIN files f ON f.id = b.file
-         WHERE b.station = s.key AND b.start >= :from AND b.start < :until AND f.rank IS NOT NULL)
+       AND (last < :until OR EXISTS (SELECT 1 FROM blocks b CROSS JOIN files f ON f.id = b.file
+         WHERE b.station = s.key AND b.start >= :from AND b.start < :until AND f.rank IS NOT NULL))
        GROUP BY site`,
       { from: day, until: day + 2 * DAY },
     );
+    return rows.map(([site, lon, lat]) => ({ site, lon, lat }));
   }
 }
 
@@ -268,6 +269,31 @@ function successorOf({ kind, opened, start, end }: IncidentSpan, found: readonly
   const isOwn = ([, other]: [string, Incident]) => !other.isShared;
   return (found.filter(isOwn).find(([, { openedAt }]) => openedAt === opened) ?? alike.find(isOwn) ?? alike[0])?.[0];
 }
+
+const statusOf = ({ isHistory, isOpen }: Incident) => (isHistory ? 'history' : isOpen ? 'open' : 'closed');
+
+/** What can change in an incident that keeps its id. */
+const CHANGING = 'start, end, minutes, status, severity, score, summary, observed, expected, drop_reason, cause';
+
+function changingOf(incident: Incident): Value[] {
+  const { start, end, minutes, severity, score, summary, observed, expected, dropReason, cause } = incident;
+  return [
+    start,
+    end,
+    minutes,
+    statusOf(incident),
+    severity,
+    score,
+    summary,
+    observed,
+    expected,
+    dropReason ?? null,
+    cause,
+  ];
+}
+
+const SELECT_REPLACEABLE = `SELECT id, kind, opened, ${CHANGING} FROM incidents WHERE station = ? AND opened < ?
+  AND (status = 'open' OR status != 'withdrawn' AND end >= ?) ORDER BY opened, kind`;
 
 /** Whether it is in its station's number of incidents in its own right. */
 const isCounted = (state: IncidentState | undefined) => isListed(state?.status) && state?.areaEvent === null;
@@ -330,7 +356,7 @@ export class IncidentRepository extends IncidentQueries {
   }
 
   private upsert(id: string, key: number, incident: Incident): void {
-    const status = incident.isHistory ? 'history' : incident.isOpen ? 'open' : 'closed';
+    const status = statusOf(incident);
     this.sql.run(
       `INSERT INTO incidents (id, station, kind, cause, opened, start, end, minutes, status, severity, score, summary, observed, expected, drop_reason, shared)
        VALUES (:id, :key, :kind, :cause, :openedAt, :start, :end, :minutes, :status, :severity, :score, :summary, :observed, :expected, :dropReason, :shared)
@@ -360,11 +386,26 @@ export class IncidentRepository extends IncidentQueries {
     silentFrom?: Minute,
   ): Changed[] {
     const byId = new Map(found.map((incident) => [incidentId(station.id, incident), incident]));
-    const select = `${SELECT_SPANS} AND opened < ? AND (status = 'open' OR status != 'withdrawn' AND end >= ?) ORDER BY opened, kind`;
-    const gone = this.sql
-      .all<IncidentSpan>(select, station.key, until, from)
-      .filter((stored) => !byId.has(stored.id) && !isSilence(stored, silentFrom));
-    const changes = [...byId].flatMap(([id, incident]) => this.put(station, incident, id));
+    type Row = [
+      id: string,
+      kind: string,
+      opened: Minute,
+      start: Minute,
+      end: Minute,
+      minutes: number,
+      status: IncidentSpan['status'],
+    ];
+    const rows = this.sql.lists<Row>(SELECT_REPLACEABLE, station.key, until, from);
+    const gone = rows
+      .filter(([id]) => !byId.has(id))
+      .map(([id, kind, opened, start, end, , status]) => ({ id, kind, opened, start, end, status }))
+      .filter((stored) => !isSilence(stored, silentFrom));
+    const stored = new Map<string, readonly Value[]>(rows.map((row) => [row[0], row.slice(3)]));
+    const isStored = (id: string, incident: Incident) =>
+      changingOf(incident).every((value, at) => value === stored.get(id)?.[at]);
+    const changes = [...byId].flatMap(([id, incident]) =>
+      isStored(id, incident) ? [] : this.put(station, incident, id),
+    );
     const withdrawn = gone.flatMap((stored) => this.withdraw(stored.id, successorOf(stored, [...byId])));
     return [...withdrawn, ...changes];
   }

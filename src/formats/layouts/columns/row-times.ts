@@ -141,7 +141,12 @@ export class RowTimes {
     if (this.usesRowsAbove) return undefined;
     const time = columnsWith(this.roles, TIME_ROLES);
     if (end !== ABSENT || this.hasRanges)
-      return { series: present(...station), time: present(...time, end, minutes), timeFormat: 'other', hasLength: true };
+      return {
+        series: present(...station),
+        time: present(...time, end, minutes),
+        timeFormat: 'other',
+        hasLength: true,
+      };
     const isIso = this.at.time !== ABSENT && this.context.flags.dateFormat === undefined && !this.isUtc;
     return { series: present(...station, minutes), time, timeFormat: isIso ? 'iso' : 'other' };
   }
