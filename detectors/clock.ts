@@ -6,6 +6,7 @@ import {
   addEvidence,
   isIdle,
   type LikelihoodRatio,
+  MIN_FIRST_ERROR,
   newLikelihoodRatio,
   squaredErrorOf,
 } from './incidents/likelihood-ratio.js';
@@ -46,7 +47,15 @@ export const clock: IncidentDetector<LikelihoodRatio[]> = {
         if (!isTestable || station.model.isStale) return;
         const usual = squaredErrorOf(station.volumes[at]!, station.usual[at]!, station.noise[at]!);
         for (let error = 0; error < likelihoods.length; error++)
-          if (usual >= (isIdle(likelihoods[error]!) ? 3 : 0)) test(error, at, usual);
+          if (usual >= (isIdle(likelihoods[error]!) ? MIN_FIRST_ERROR : 0)) test(error, at, usual);
+      },
+      takeQuiet(from, until) {
+        const { volumes, usual, noise, model } = station;
+        if (!isTestable || model.isStale) return until;
+        if (!likelihoods.every(isIdle)) return from;
+        let at = from;
+        while (at < until && !(squaredErrorOf(volumes[at]!, usual[at]!, noise[at]!) >= MIN_FIRST_ERROR)) at++;
+        return at;
       },
     };
   },

@@ -68,6 +68,17 @@ function shareLeft(incidents: OpenIncidents): number {
   return drop && latestLength(drop) >= HOUR ? Math.max(MIN_LEFT, drop.observed / drop.expected) : 1;
 }
 
+function addFlow(state: State, { volumes, minutes }: StationState, from: number, until: number): void {
+  const decay = DAY / (DAY + minutes);
+  let { vehicles, counted } = state;
+  for (let at = from; at < until; at++) {
+    vehicles = vehicles * decay + volumes[at]!;
+    counted = counted * decay + minutes;
+  }
+  state.vehicles = vehicles;
+  state.counted = counted;
+}
+
 /** Zeros where traffic was expected. */
 export const dead: IncidentDetector<State> = {
   kinds: ['dead'],
@@ -93,11 +104,7 @@ export const dead: IncidentDetector<State> = {
         state.minutes = state.predicted = state.evidence = 0;
       }
       const incident = volume === 0 ? openIncident(incidents, 'dead') : undefined;
-      if (!incident) {
-        const decay = DAY / (DAY + minutes);
-        state.vehicles = state.vehicles * decay + volume;
-        state.counted = state.counted * decay + minutes;
-      }
+      if (!incident) addFlow(state, station, at, at + 1);
       if (volume > 0) return;
 
       const predicted = station.expected[at]!;
@@ -138,6 +145,13 @@ export const dead: IncidentDetector<State> = {
         detail: {},
       };
       addIncident(incidents, { kind: 'dead', isFault: true, ...found }, () => true);
+    },
+    takeQuiet(from, until) {
+      const { volumes } = station;
+      let end = from;
+      if (state.minutes === 0) while (end < until && volumes[end] !== 0) end++;
+      addFlow(state, station, from, end);
+      return end;
     },
   }),
   describe: (incident) => ({

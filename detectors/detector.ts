@@ -42,6 +42,11 @@ export interface CountHandler {
   onDay?(follows: boolean): void;
   /** Takes the count at an index of the station state, and opens, extends or closes incidents in its list. */
   readonly onCount: (at: number) => void;
+  /**
+   * A quicker way through the counts after the one just taken, which follow it with no gap up to `until`. It takes them
+   * for as long as they have nothing to do with incidents, and returns the index of the first that `onCount` must see.
+   */
+  readonly takeQuiet?: (from: number, until: number) => number;
   /** Puts into its state whatever it keeps elsewhere for speed. */
   onCheckpoint?(): void;
   summarise?(summary: StationSummary): void;

@@ -22,6 +22,12 @@ interface State {
 const isContinuous = ({ wholeDays }: State, until: Minute) =>
   (wholeDays.at(-MIN_DAYS) ?? Number.NEGATIVE_INFINITY) >= dayStart(until) - OF_DAYS * DAY;
 
+function addMinutes(state: State, minutes: number): void {
+  state.minutes += minutes;
+  if (state.minutes >= WHOLE && state.minutes - minutes < WHOLE)
+    state.wholeDays = [...state.wholeDays.slice(1 - MIN_DAYS), state.day];
+}
+
 /** No count opens it, so it opens at the interval that makes it long enough, whenever that comes to be known. */
 function gap(start: Minute, until: Minute, minutes: number): OpenIncident {
   const end = start + (Math.ceil((until - start) / minutes) - 1) * minutes;
@@ -51,9 +57,11 @@ export const missing: IncidentDetector<State> = {
         if (isContinuous(state, countedUntil)) station.incidents.push(gap(countedUntil, time, state.interval));
       if (time - countedUntil >= LONG_BREAK) state.since = time;
       state.interval = minutes;
-      state.minutes += minutes;
-      if (state.minutes >= WHOLE && state.minutes - minutes < WHOLE)
-        state.wholeDays = [...state.wholeDays.slice(1 - MIN_DAYS), state.day];
+      addMinutes(state, minutes);
+    },
+    takeQuiet(from, until) {
+      addMinutes(state, (until - from) * station.minutes);
+      return until;
     },
     summarise(summary) {
       const until = station.countedUntil;

@@ -195,6 +195,7 @@ export const shift: IncidentDetector<State> = {
       for (const incident of station.incidents)
         if (incident.kind === 'shift' && time - incident.start >= STUDY_LENGTH / 2 - DAY / 2) incident.isOpen = false;
     },
+    takeQuiet: (_, until) => Math.min(until, 2 * station.cells - 1),
   }),
   describe({ observed, expected, detail: { days = 1, text, severity } }) {
     const size = Math.abs(Math.log(observed / expected));

@@ -3,7 +3,7 @@ import { counted, grouped } from '../src/util/text.js';
 import type { IncidentDetector } from './detector.js';
 import { duration, lengthOf, severityOfFault } from './incidents/description.js';
 import { addIncident, openIncident } from './incidents/open-incidents.js';
-import { timeAt } from './incidents/station-state.js';
+import { type StationState, timeAt } from './incidents/station-state.js';
 
 /** As −log p: about one in nine million. */
 const EVIDENCE = 16;
@@ -15,6 +15,14 @@ interface State {
   counts: number;
   predicted: number;
   evidence: number;
+}
+
+function beginRun(state: State, station: StationState, at: number): void {
+  state.value = station.volumes[at]!;
+  state.start = timeAt(station, at);
+  state.counts = 1;
+  state.predicted = station.expected[at]!;
+  state.evidence = 0;
 }
 
 /** One value, other than zero, more often in a row than chance allows. */
@@ -30,11 +38,7 @@ export const stuck: IncidentDetector<State> = {
       const incident = state.counts > 2 ? openIncident(incidents, 'stuck') : undefined;
       if (volume !== state.value || volume === 0 || time - station.countedUntil > DAY) {
         if (incident) incident.isOpen = false;
-        state.value = volume;
-        state.start = time;
-        state.counts = 1;
-        state.predicted = predicted;
-        state.evidence = 0;
+        beginRun(state, station, at);
         return;
       }
       const noise = Number.isNaN(predicted) || station.model.isStale ? undefined : station.noise[at]!;
@@ -53,6 +57,13 @@ export const stuck: IncidentDetector<State> = {
       const sums = { observed: state.counts * volume, expected: state.predicted };
       const found = { start: state.start, end: time, minutes, ...sums, score, detail: { amount: volume } };
       addIncident(incidents, { kind: 'stuck', isFault: true, ...found }, () => true);
+    },
+    takeQuiet(from, until) {
+      const { volumes } = station;
+      let end = from;
+      if (state.counts <= 2) while (end < until && (volumes[end] !== volumes[end - 1] || volumes[end] === 0)) end++;
+      if (end > from) beginRun(state, station, end - 1);
+      return end;
     },
   }),
   describe(incident) {

@@ -6,6 +6,7 @@ import {
   addEvidence,
   isIdle,
   type LikelihoodRatio,
+  MIN_FIRST_ERROR,
   newLikelihoodRatio,
   squaredErrorOf,
 } from './incidents/likelihood-ratio.js';
@@ -40,6 +41,12 @@ export const swap: IncidentDetector<State> = {
       minLength: 10 * HOUR,
     };
     let [dayType, isOrdinary, step, decay] = [0, false, 1, 1];
+    function learn(hour: number, here: number, there: number): void {
+      if (here === 0 || there === 0) return;
+      own[hour] = own[hour]! * decay + here;
+      other[hour] = other[hour]! * decay + there;
+      days[hour]! += step;
+    }
     /** Sets a count and its opposite against each other's expected volumes. */
     function test(at: number, hour: number, usualHere: number): void {
       const here = station.volumes[at]!;
@@ -70,12 +77,20 @@ export const swap: IncidentDetector<State> = {
         const here = station.volumes[at]!;
         const hour = dayType + hourAt(station, at);
         const usualHere = squaredErrorOf(here, station.expected[at]!, station.noise[at]!);
-        if (usualHere >= (isIdle(likelihood) ? 3 : 0) && days[hour]! >= MIN_DAYS && !station.model.isStale)
+        if (usualHere >= (isIdle(likelihood) ? MIN_FIRST_ERROR : 0) && days[hour]! >= MIN_DAYS && !station.model.isStale)
           test(at, hour, usualHere);
-        if (likelihood.isConfirmed || here === 0 || there === 0 || (likelihood.counts > 0 && usualHere > 4)) return;
-        own[hour] = own[hour]! * decay + here;
-        other[hour] = other[hour]! * decay + there;
-        days[hour]! += step;
+        if (!likelihood.isConfirmed && !(likelihood.counts > 0 && usualHere > 4)) learn(hour, here, there);
+      },
+      takeQuiet(from, until) {
+        const { volumes, opposite: others, expected, noise } = station;
+        if (!isOrdinary) return until;
+        if (!isIdle(likelihood)) return from;
+        for (let at = from; at < until; at++) {
+          if (others[at] === BLANK) continue;
+          if (squaredErrorOf(volumes[at]!, expected[at]!, noise[at]!) >= MIN_FIRST_ERROR) return at;
+          learn(dayType + hourAt(station, at), volumes[at]!, others[at]!);
+        }
+        return until;
       },
     };
   },

@@ -43,6 +43,9 @@ export const newLikelihoodRatio = (): LikelihoodRatio => ({
 export const squaredErrorOf = (volume: number, mean: number, noise: number): number =>
   (4 * (Math.sqrt(volume + 0.5) - Math.sqrt(mean + 0.5)) ** 2) / noise;
 
+/** A hypothesis that has no evidence yet is tried only on a count with at least this squared error. */
+export const MIN_FIRST_ERROR = 3;
+
 export const isIdle = ({ counts, isConfirmed }: LikelihoodRatio): boolean => counts === 0 && !isConfirmed;
 
 function reset(likelihood: LikelihoodRatio): void {

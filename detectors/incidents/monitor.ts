@@ -33,6 +33,7 @@ import {
   LONG_BREAK,
   newStationState,
   type StationState,
+  timeAt,
   usableCounts,
 } from './station-state.js';
 import { learnWeeklyEvents } from './weekly-events.js';
@@ -92,6 +93,9 @@ export class Monitor {
   private readonly state: Checkpoint;
   private readonly handlers: readonly CountHandler[];
   private readonly onCounts: readonly CountHandler['onCount'][];
+  private readonly takeQuiets: readonly CountHandler['takeQuiet'][];
+  /** For each of those, the index of the next count that it must see. */
+  private readonly nextCounts: Int32Array;
   private readonly onBreakdowns: readonly CountHandler['onCount'][];
   private readonly archived: OpenIncident[] = [];
   private readonly archivedShares: OpenIncident[] = [];
@@ -107,9 +111,11 @@ export class Monitor {
         : { station: newStationState(from.minutes), states: detectors.map((own) => own.newState()) };
     const { station, states } = this.state;
     this.handlers = detectors.map((detector, at) => detector.start(states[at], station, config));
-    const onCounts = this.handlers.map(({ onCount: count }) => count);
-    this.onCounts = onCounts.filter((_, at) => !detectors[at]!.needsBreakdowns);
-    this.onBreakdowns = onCounts.filter((_, at) => detectors[at]!.needsBreakdowns);
+    const ofCounts = this.handlers.filter((_, at) => !detectors[at]!.needsBreakdowns);
+    this.onCounts = ofCounts.map(({ onCount }) => onCount);
+    this.takeQuiets = ofCounts.map(({ takeQuiet }) => takeQuiet);
+    this.nextCounts = new Int32Array(ofCounts.length);
+    this.onBreakdowns = this.handlers.filter((handler) => !ofCounts.includes(handler)).map(({ onCount }) => onCount);
   }
 
   get station(): StationState {
@@ -195,30 +201,48 @@ export class Monitor {
     return true;
   }
 
-  /** Takes today's counts from a cell on. */
+  /** Takes today's counts from a cell on, in runs without a gap. */
   private addCounts(day: DayCounts, opposite: Int32Array | undefined, from: number): void {
     const { station } = this.state;
-    const { cells, minutes, volumes, expected, usual } = station;
+    const { cells, volumes, expected, usual } = station;
     const factors = station.network?.shared.factors;
-    const { onCounts } = this;
+    // Where a count changes what is usual, a detector that reads all of today's must not see the next one's change.
     const isAdjusted = station.weather !== undefined || station.dayType !== 'ordinary';
-    const hasBreakdowns = station.breakdowns !== undefined;
-    const hasEvent = station.shares.at(-1)?.isOpen || groupOf(station)?.events.some(Boolean);
+    const hasEvent = station.shares.at(-1)?.isOpen || groupOf(station)?.events.some(Boolean) || false;
+    let first = from;
     for (let cell = from; cell < cells; cell++) {
       const volume = volumeIn(day, cell);
       const at = cells + cell;
-      if (volume === BLANK) continue;
-      volumes[at] = volume;
+      if (volume !== BLANK) {
+        const common = factors ? factors[cell]! : 1;
+        volumes[at] = volume;
+        if (opposite) station.opposite[at] = opposite[cell]!;
+        if (isAdjusted) adjustUsual(station, cell, volume / common);
+        expected[at] = usual[at]! * common;
+      }
+      if (volume !== BLANK && !isAdjusted && cell < cells - 1) continue;
+      this.addRun(cells + first, volume === BLANK ? at : at + 1, hasEvent);
+      first = cell + 1;
+    }
+  }
+
+  /** Has each detector in turn look at each count of a run, but for those that it has taken as quiet. */
+  private addRun(from: number, until: number, hasEvent: boolean): void {
+    const { station } = this.state;
+    const { onCounts, takeQuiets, nextCounts } = this;
+    for (let handler = 0; handler < nextCounts.length; handler++) nextCounts[handler] = from;
+    for (let at = from; at < until; at++) {
       station.lastSuspectedFrom = station.suspectedFrom;
       station.suspectedFrom = MAX_TIME;
-      if (opposite) station.opposite[at] = opposite[cell]!;
-      const common = factors ? factors[cell]! : 1;
-      if (isAdjusted) adjustUsual(station, cell, volume / common);
-      expected[at] = usual[at]! * common;
-      for (let handler = 0; handler < onCounts.length; handler++) onCounts[handler]!(at);
+      for (let handler = 0; handler < nextCounts.length; handler++) {
+        if (at < nextCounts[handler]!) continue;
+        onCounts[handler]!(at);
+        const takeQuiet = takeQuiets[handler];
+        if (takeQuiet && at + 1 < until) nextCounts[handler] = takeQuiet(at + 1, until);
+      }
       if (hasEvent) followShare(station, at, this.config.detectors);
-      if (hasBreakdowns) this.addBreakdowns(at);
-      station.countedUntil = day.start + (cell + 1) * minutes;
+      if (station.breakdowns) this.addBreakdowns(at);
+      station.countedUntil = timeAt(station, at + 1);
     }
   }
 

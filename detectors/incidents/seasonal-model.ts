@@ -20,8 +20,11 @@ const [EVENT_CLIP, EVENT_NOISE_CLIP] = [0.9, 4];
 const [HOUR_CLIP_ABOVE, HOUR_CLIP_BELOW] = [1.4, 2.6];
 /** The multiples of the quieter and of the busier of a Sunday and its own weekday, between which a day off may lie. */
 const DAYS_OFF = { holiday: { low: 0.6, high: 1.2 }, bridge: { low: 0.9, high: 1.1 } };
-/** So many days in a row, each off by such a ratio, are a new level. The former one is remembered for so many days. */
-const [OUTLYING_DAYS, OUTLYING_RATIO, FORMER_DAYS, FORMER_GAIN] = [4, 1.14, 42, 0.05];
+/** So many days in a row, each off by such a ratio, are a new level. */
+const [OUTLYING_DAYS, OUTLYING_RATIO] = [4, 1.14];
+/** The former one stands still for so many days, and then moves by this share of the way each day. */
+const FORMER_DAYS = 42;
+const FORMER_GAIN = 0.05;
 
 /** What is normal at a station: a level, times a shape for each weekday. Every mean decays, so it follows the seasons. */
 export interface SeasonalModel {

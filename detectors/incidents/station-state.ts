@@ -10,8 +10,8 @@ import { newSeasonalModel, type SeasonalModel } from './seasonal-model.js';
 import { newWeeklyEvents, type WeeklyEvents } from './weekly-events.js';
 
 /**
- * What the detectors see of a station: the day before and the present day, end to end in each array. Today's volumes
- * are filled in one at a time, so no detector can look ahead.
+ * What the detectors see of a station: the day before and the present day, end to end in each array. No detector
+ * may read a volume beyond the count that it is taking: in a live feed, that has yet to come.
  */
 export interface StationState {
   /** When today's first cell begins. Its index is `cells`. */
@@ -74,7 +74,10 @@ export const newStationState = (minutes: number): StationState => ({
 });
 
 /** Moves on to a day. Returns whether it follows the last one on the same grid. */
-export function advanceTo(station: StationState, { start, minutes }: DayCounts): boolean {
+export function advanceTo(station: StationState, day: DayCounts): boolean {
+  // V8 may hold these as doubles. Every time that follows from them would be one too, and code would be compiled twice.
+  const start = day.start | 0;
+  const minutes = day.minutes | 0;
   const follows = minutes === station.minutes && start === station.start + DAY;
   if (minutes !== station.minutes) Object.assign(station, { minutes, cells: DAY / minutes }, arrays(DAY / minutes));
   const { volumes, expected, usual, noise, opposite, cells } = station;

@@ -338,27 +338,29 @@ function testFour(lanes: usize, at: i32, floor: i32, hour: i32, learns: bool): v
   const whole = depthOf(div(own, mean));
   const depth = div(sub(whole, carried), root);
   const isUp = f32x4.gt(depth, all(0));
+  const size = f32x4.abs(depth);
+  const isDeep = f32x4.ge(size, mul(v128.load(MIN_DEPTHS + lanes), choose(isUp, all(SURGE_DEPTH), all(1))));
+  const deep = v128.and(v128.and(mask, isFar), v128.and(isDeep, f32x4.gt(mul(depth, whole), all(0))));
+  if (!learns && !v128.any_true(deep)) return;
+
   const slots = usize(2 * hour) * ROW + lanes;
   const hourly = choose(isUp, v128.load(HOURLY + slots + ROW), v128.load(HOURLY + slots));
   const chance = add(div(all(1), mul(mean, isStale ? mul(root, root) : root)), all(FLOOR));
   const variance = add(mul(mul(v128.load(SCALE + lanes), hourly), chance), all(uncertainty));
-
-  const size = f32x4.abs(depth);
-  const inflation = add(all(1), div(v128.load(INFLATIONS + lanes), v128.load(SAMPLES + lanes)));
-  const doubt = div(odds(knownAB, knownCD), mean);
-  const z = div(size, f32x4.sqrt(add(mul(add(variance, v128.load(FLOORS + lanes)), inflation), mul(doubt, doubt))));
-  const threshold = choose(isUp, v128.load(SURGE_THRESHOLDS + lanes), v128.load(DROP_THRESHOLDS + lanes));
-  const isDeep = f32x4.ge(size, mul(v128.load(MIN_DEPTHS + lanes), choose(isUp, all(SURGE_DEPTH), all(1))));
-  const isStrong = f32x4.ge(z, mul(threshold, sub(all(1), v128.load(DISCOUNTS + lanes))));
-  const isSameWay = f32x4.gt(mul(depth, whole), all(0));
-  const candidates = v128.and(v128.and(v128.and(mask, isFar), v128.and(isDeep, isStrong)), isSameWay);
-  for (let bits = i32x4.bitmask(candidates); bits !== 0; bits &= bits - 1) {
-    const lane = usize(4 * ctz(bits));
-    v128.store(LANES, z);
-    v128.store(LANES + VECTOR, depth);
-    v128.store(LANES + 2 * VECTOR, mul(root, root));
-    const level = load<f32>(LANES + 2 * VECTOR + lane);
-    consider(lanes + lane, at, load<f32>(LANES + lane), load<f32>(LANES + VECTOR + lane), level);
+  if (v128.any_true(deep)) {
+    const inflation = add(all(1), div(v128.load(INFLATIONS + lanes), v128.load(SAMPLES + lanes)));
+    const doubt = div(odds(knownAB, knownCD), mean);
+    const z = div(size, f32x4.sqrt(add(mul(add(variance, v128.load(FLOORS + lanes)), inflation), mul(doubt, doubt))));
+    const threshold = choose(isUp, v128.load(SURGE_THRESHOLDS + lanes), v128.load(DROP_THRESHOLDS + lanes));
+    const isStrong = f32x4.ge(z, mul(threshold, sub(all(1), v128.load(DISCOUNTS + lanes))));
+    for (let bits = i32x4.bitmask(v128.and(deep, isStrong)); bits !== 0; bits &= bits - 1) {
+      const lane = usize(4 * ctz(bits));
+      v128.store(LANES, z);
+      v128.store(LANES + VECTOR, depth);
+      v128.store(LANES + 2 * VECTOR, mul(root, root));
+      const level = load<f32>(LANES + 2 * VECTOR + lane);
+      consider(lanes + lane, at, load<f32>(LANES + lane), load<f32>(LANES + VECTOR + lane), level);
+    }
   }
   if (!learns) return;
 

@@ -154,7 +154,7 @@ export async function readEvents(
   const plan = isList && hints.timeColumn ? { ...found, start: timeColumns(columns, hints) } : found;
   const isTime = (column: number) => plan.start.includes(column) || plan.end.includes(column);
   const times = await timeReaderFor(table, hints, isTime, isList ? undefined : 'mdy');
-  const points = plan.point === ABSENT ? undefined : await loadPointReader();
+  const points = plan.point === ABSENT ? undefined : loadPointReader();
 
   const utcColumns = [...plan.start, ...plan.end].filter(
     (column) => column !== ABSENT && hasUtcWord(columns.words(column)),

@@ -6,6 +6,7 @@ import { codeOf, messageOf } from '../util/errors.js';
 import { openScratchFile, writeWhole } from './collect/spool.js';
 import type { Content, Unpacking } from './containers/content.js';
 import { type MemberHash, memberHashes } from './containers/members.js';
+import { newHasher } from './hasher.js';
 import { InputError, TruncatedInput } from './errors.js';
 
 export const STANDARD_INPUT = '-';
@@ -159,17 +160,24 @@ export class InputFile {
   }
 
   private async *chunks(allocate?: () => Buffer, from = 0, mayHash = from === 0): AsyncGenerator<Buffer> {
-    const hash = mayHash && this.sha256 === undefined ? createHash('sha256') : undefined;
-    for (let position = from; position < this.size; ) {
-      // Yields to the event loop, so that Ctrl-C is handled.
-      if (position > from) await setImmediate();
-      const rest = this.size - position;
-      const chunk = this.fill(allocate?.().subarray(0, rest) ?? Buffer.allocUnsafe(Math.min(CHUNK, rest)), position);
-      hash?.update(chunk);
-      position += chunk.length;
-      this.onProgress?.(position / this.size);
-      yield chunk;
+    const isShared = allocate?.().buffer instanceof SharedArrayBuffer;
+    const hasher = mayHash && this.sha256 === undefined ? newHasher(isShared ? this.size : 0) : undefined;
+    try {
+      for (let position = from; position < this.size; ) {
+        // Yields to the event loop, so that Ctrl-C is handled.
+        if (position > from) await setImmediate();
+        const rest = this.size - position;
+        const buffer = allocate?.().subarray(0, rest) ?? Buffer.allocUnsafe(Math.min(CHUNK, rest));
+        await hasher?.release(buffer);
+        const chunk = this.fill(buffer, position);
+        hasher?.update(chunk);
+        position += chunk.length;
+        this.onProgress?.(position / this.size);
+        yield chunk;
+      }
+      this.sha256 ??= await hasher?.digest();
+    } finally {
+      await hasher?.end();
     }
-    this.sha256 ??= hash?.digest('hex');
   }
 }

@@ -62,9 +62,10 @@ const SELECT_DAYS = `SELECT CAST(group_concat(volumes, '') AS BLOB) FROM (
   SELECT b.volumes FROM ${VISIBLE_BLOCKS} AND b.start >= ? AND b.start < ?
   ORDER BY b.start, b.minutes, f.rank NULLS LAST, f.id)`;
 
+/** SQLite compiles a statement again for each value of a bare `LIMIT ?`. */
 const SELECT_STARTS = `SELECT DISTINCT b.start FROM ${VISIBLE_BLOCKS}`;
-const STARTS_BEFORE = `${SELECT_STARTS} AND b.start <= ? ORDER BY b.start DESC LIMIT ?`;
-const STARTS_AFTER = `${SELECT_STARTS} AND b.start > ? ORDER BY b.start LIMIT ?`;
+const STARTS_BEFORE = `${SELECT_STARTS} AND b.start <= ? ORDER BY b.start DESC LIMIT +?`;
+const STARTS_AFTER = `${SELECT_STARTS} AND b.start > ? ORDER BY b.start LIMIT +?`;
 
 /** The counts, as one block for each station, day and file. A later file's block overlays an earlier one's. */
 export class CountQueries {
@@ -255,7 +256,7 @@ export class CountQueries {
   /** The same, as it was when the file of some rank had been accepted. */
   lastBeforeStraysAt(station: number, rank: number): Interval | undefined {
     return lastBeforeStrays((days) => {
-      const latest = `SELECT DISTINCT b.start FROM ${BLOCKS_BELOW_RANK} ORDER BY b.start DESC LIMIT ?`;
+      const latest = `SELECT DISTINCT b.start FROM ${BLOCKS_BELOW_RANK} ORDER BY b.start DESC LIMIT +?`;
       const from = dayStart(this.sql.column<Minute>(latest, station, rank + 1, days).at(-1) ?? MIN_TIME);
       const filesFrom = `SELECT DISTINCT f.id FROM ${BLOCKS_BELOW_RANK} AND b.start >= ?`;
       const files = this.sql.column<number>(filesFrom, station, rank + 1, from);

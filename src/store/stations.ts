@@ -53,38 +53,40 @@ export type StationRange = Pick<Station, 'key' | 'id' | 'cutoff' | 'last'>;
 
 export const isCounted = (station: Station): station is CountedStation => station.first !== null;
 
-const SELECT = `SELECT key, id, site, direction, name, area, lon, lat, listed, joined_to, first, last, cutoff, growing, revision,
-  history_revision, due_from, volume, verdicts, last_anomaly, incidents FROM stations`;
+/** Parsing JSON is quicker than handing over each value. It would round a place, so that stays apart. */
+const SELECT = `SELECT lon, lat, json_array(key, id, site, direction, name, area, json(listed), joined_to, first, last, cutoff,
+  growing, revision, history_revision, due_from, volume, json(verdicts), last_anomaly, incidents) FROM stations`;
 const SELECT_KEYS = `${SELECT} WHERE key ${IN_LIST}`;
 
-function fromRow(row: readonly Value[]): Station {
-  const byCode: number[] = JSON.parse(row[18] as string);
-  const changedFrom = row[16] as Minute | null;
+type StationRow = [lon: number | null, lat: number | null, rest: string];
+
+function fromRow([lon, lat, json]: StationRow): Station {
+  const rest = JSON.parse(json);
   return {
-    key: row[0],
-    id: row[1],
-    site: row[2],
-    direction: row[3],
-    name: row[4],
-    area: row[5],
-    lon: row[6],
-    lat: row[7],
-    listed: row[8] === null ? null : JSON.parse(row[8] as string),
-    joinedTo: row[9],
-    first: row[10],
-    last: row[11],
-    cutoff: row[12],
-    isGrowing: row[13] === 1,
-    revision: row[14],
-    historyRevision: row[15],
-    dirtyFrom: changedFrom === null ? null : dayStart(changedFrom),
-    changedFrom,
-    volume: row[17],
-    byCode,
-    tally: tallyOf(byCode),
-    lastAnomaly: row[19],
-    incidents: row[20],
-  } satisfies Record<keyof Station, unknown> as Station;
+    key: rest[0],
+    id: rest[1],
+    site: rest[2],
+    direction: rest[3],
+    name: rest[4],
+    area: rest[5],
+    lon,
+    lat,
+    listed: rest[6],
+    joinedTo: rest[7],
+    first: rest[8],
+    last: rest[9],
+    cutoff: rest[10],
+    isGrowing: rest[11] === 1,
+    revision: rest[12],
+    historyRevision: rest[13],
+    dirtyFrom: rest[14] === null ? null : dayStart(rest[14]),
+    changedFrom: rest[14],
+    volume: rest[15],
+    byCode: rest[16],
+    tally: tallyOf(rest[16]),
+    lastAnomaly: rest[17],
+    incidents: rest[18],
+  };
 }
 
 /** The most stations that are read at once. */
@@ -161,7 +163,7 @@ export class StationQueries {
   }
 
   protected select(condition: string, ...values: Value[]): Station[] {
-    return this.sql.lists<Value[]>(`${SELECT} WHERE ${condition}`, ...values).map(fromRow);
+    return this.sql.lists<StationRow>(`${SELECT} WHERE ${condition}`, ...values).map(fromRow);
   }
 
   get(key: number): Station {
@@ -175,7 +177,7 @@ export class StationQueries {
     for (let at = 0, size = 4; at < keys.length; ) {
       const { transactions } = this.sql;
       const [from, some] = [at, keys.slice(at, at + size)];
-      const stations = this.sql.lists<Value[]>(SELECT_KEYS, JSON.stringify(some)).map(fromRow);
+      const stations = this.sql.lists<StationRow>(SELECT_KEYS, JSON.stringify(some)).map(fromRow);
       const byKey = new Map(stations.map((station) => [station.key, station]));
       while (at < from + some.length && transactions === this.sql.transactions) yield byKey.get(keys[at++]!)!;
       size = Math.min(MAX_BATCH, 2 * (at - from));

@@ -5,7 +5,7 @@ import { expect, test, vi } from 'vitest';
 import { Spool } from '../../src/formats/collect/spool.js';
 import { InputError } from '../../src/formats/errors.js';
 import { BlockReader } from '../../src/formats/scan/block-reader.js';
-import { ScanThread } from '../../src/formats/scan/threads.js';
+import { OrderedThread } from '../../src/util/ordered-thread.js';
 import { ROOT } from '../support/command.js';
 import { ATR_HEADER } from '../support/files.js';
 import { EFFORT } from '../support/outside.js';
@@ -140,7 +140,7 @@ test.each([
   'with %i threads the scanner and the ordinary reader give the same counts, names, rejects and line numbers',
   async (threads, runs) => {
     const folder = scratch();
-    const [blocks, threaded] = [vi.spyOn(BlockReader.prototype, 'read'), vi.spyOn(ScanThread.prototype, 'scan')];
+    const [blocks, threaded] = [vi.spyOn(BlockReader.prototype, 'read'), vi.spyOn(OrderedThread.prototype, 'ask')];
     let taken = 0;
     const property = fc.asyncProperty(files, ways, async (text, { blockBytes, runLength, pack, ...settings }) => {
       // With no budget every run goes to the disk, so that is held to the same answer too.

@@ -9,6 +9,28 @@ export const LINE = 3;
 
 const FIRST_CAPACITY = 256;
 
+// Each long loop is a function of its own. V8 would else compile it again for each batch, and throw that away at its end.
+
+function sizesOf(records: Int32Array, length: number, groupOf: Int32Array, groups: number): Int32Array {
+  const sizes = new Int32Array(groups);
+  for (let at = 0; at < length; at += RECORD) sizes[groupOf[records[at + SERIES]!]!]! += RECORD;
+  return sizes;
+}
+
+/** Copies each record to its group's place in `target`, and moves that place on. */
+function distribute(records: Int32Array, length: number, groupOf: Int32Array, places: Int32Array, target: Int32Array) {
+  for (let at = 0; at < length; at += RECORD) {
+    const series = records[at + SERIES]!;
+    const group = groupOf[series]!;
+    const to = places[group]!;
+    places[group] = to + RECORD;
+    target[to + SERIES] = series;
+    target[to + START] = records[at + START]!;
+    target[to + VOLUME] = records[at + VOLUME]!;
+    target[to + LINE] = records[at + LINE]!;
+  }
+}
+
 export class CountBatch {
   size = 0;
   private records = new Int32Array(FIRST_CAPACITY * RECORD);
@@ -34,23 +56,15 @@ export class CountBatch {
   drain(groupOf: Int32Array, order: readonly number[], target: Int32Array) {
     const { records } = this;
     const length = this.size * RECORD;
-    const [from, until] = [new Int32Array(order.length), new Int32Array(order.length)];
-    for (let at = 0; at < length; at += RECORD) until[groupOf[records[at + SERIES]!]!]! += RECORD;
+    const until = sizesOf(records, length, groupOf, order.length);
+    const from = new Int32Array(order.length);
     let end = 0;
     for (const group of order) {
       from[group] = end;
       end += until[group]!;
       until[group] = from[group];
     }
-    for (let at = 0; at < length; at += RECORD) {
-      const group = groupOf[records[at + SERIES]!]!;
-      const to = until[group]!;
-      until[group] = to + RECORD;
-      target[to + SERIES] = records[at + SERIES]!;
-      target[to + START] = records[at + START]!;
-      target[to + VOLUME] = records[at + VOLUME]!;
-      target[to + LINE] = records[at + LINE]!;
-    }
+    distribute(records, length, groupOf, until, target);
     this.size = 0;
     return { records: target.subarray(0, length), from, until };
   }

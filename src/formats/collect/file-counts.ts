@@ -76,9 +76,14 @@ function stationOf(all: readonly AlignedSeries[]): FileStation {
   const filled = all.filter(({ cells }) => cells > 0);
   const { last, minutes } = filled.reduce((latest, next) => (next.last > latest.last ? next : latest));
   const tables = tablesOf(all);
+  const { name, area, place } = table.collector.reader.details(typeof latestRow === 'function' ? latestRow() : latestRow);
   return {
-    ...station,
-    ...table.collector.reader.details(typeof latestRow === 'function' ? latestRow() : latestRow),
+    id: station.id,
+    site: station.site,
+    direction: station.direction,
+    name,
+    area,
+    place,
     first: minOf(filled.map(({ first }) => first)),
     last,
     minutes,

@@ -66,7 +66,7 @@ export const nycAtr: Layout = {
     const borough = columns.find('boro', 'borough');
     const wkt = columns.find('wktgeom');
     const [street, from, to] = [columns.find('street'), columns.find('fromst'), columns.find('tost')];
-    const points = wkt === ABSENT ? undefined : await loadPointReader();
+    const points = wkt === ABSENT ? undefined : loadPointReader();
     if (at.minute === ABSENT && flags.interval === undefined)
       warn(
         'it has no MM column, so each Vol is stored as the 15-minute count at :00. ' +

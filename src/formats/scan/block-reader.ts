@@ -20,6 +20,7 @@ import {
   OFFSET,
   type ScanPlan,
   TIME,
+  UNKNOWN_KEY,
 } from './plan.js';
 
 /** Room in front of a block for the start of a line from the one before. A longer line is left to csv-parse. */
@@ -314,7 +315,7 @@ export class BlockReader {
     if (!isIrregular && text === '') return true;
     const cells = isIrregular ? quoted.add(text, this.line) : plainCells(text, plan.delimiter);
     const added = cells && this.collector.addAndDescribe(cells, isIrregular ? quoted.firstLine : this.line);
-    if (!added || isIrregular || key < 0) return true;
+    if (!added || isIrregular || key < 0 || key === UNKNOWN_KEY) return true;
     const collected = this.collector.series[added.series]!;
     if (collected.latestRow === cells) this.noteIfLatest(added.series, collected.latest, at);
     this.latestStarts.set(added.series, collected.latest);

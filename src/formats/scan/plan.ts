@@ -38,6 +38,8 @@ export const TIME = 3;
 export const OFFSET = 4;
 export const FIRST_VOLUME = 5;
 
+/** The key of a row for which the scanner has no token left. */
+export const UNKNOWN_KEY = 2 ** 31 - 1;
 /** In place of a key's token: the line's quotes are plain, but it is not a row of the usual width. */
 export const OTHER_ROW = -1;
 /** It has a quote that only csv-parse can read. */

@@ -1,12 +1,12 @@
 import { availableParallelism } from 'node:os';
 import { maxOf } from '../../util/aggregate.js';
+import { OrderedThread } from '../../util/ordered-thread.js';
 import type { RowCollector } from '../collect/row-collector.js';
 import type { Content } from '../containers/content.js';
 import { forEachRow } from '../layouts/header-rows.js';
 import { type Block, BlockReader, blocksOf, TokenValues } from './block-reader.js';
 import type { ScanPlan } from './plan.js';
 import { Scanner } from './scanner.js';
-import type { ScanThread } from './threads.js';
 
 export interface ScanTuning {
   /** A smaller table is read before a scanner would have been set up. */
@@ -20,7 +20,7 @@ export interface ScanTuning {
   readonly workerScript: URL;
 }
 
-/** The main thread reads, hashes and sorts, and cannot keep more than three scanners busy. */
+/** The main thread reads and sorts, and cannot keep more than three scanners busy. */
 export const DEFAULT_TUNING: ScanTuning = {
   minRows: 100,
   blockBytes: 1024 * 1024,
@@ -55,7 +55,7 @@ function planOf(collector: RowCollector): ScanPlan | undefined {
 /** Returns false if csv-parse must read on from where it stopped. */
 async function scanBytes(content: Content, plan: ScanPlan, blockReader: BlockReader, tuning: ScanTuning) {
   const main = { scanner: new Scanner(plan), tokenValues: new TokenValues() };
-  const threads: { thread: ScanThread; tokenValues: TokenValues }[] = [];
+  const threads: { thread: OrderedThread<Block, number>; tokenValues: TokenValues }[] = [];
   /** In the file's order. Once a block has been scanned, `filled` is how many numbers that gave. */
   const queue: { block: Block; tokenValues: TokenValues; filled: number | undefined; pending?: Promise<void> }[] = [];
   const scanHere = (block: Block) => main.scanner.scan(block.bytes, block.start, block.end, block.lines);
@@ -68,7 +68,7 @@ async function scanBytes(content: Content, plan: ScanPlan, blockReader: BlockRea
       filled: worker ? undefined : scanHere(block),
     };
     if (worker)
-      entry.pending = worker.thread.scan(block).then((filled) => {
+      entry.pending = worker.thread.ask(block).then((filled) => {
         if (filled === undefined) entry.tokenValues = main.tokenValues;
         entry.filled = filled ?? scanHere(block);
       });
@@ -90,9 +90,8 @@ async function scanBytes(content: Content, plan: ScanPlan, blockReader: BlockRea
     for await (const block of blocksOf(content, tuning.blockBytes, inUse)) {
       if (!block) return await drain(0).then(() => false);
       if (blocks++ === tuning.blocksBeforeThreads) {
-        const { ScanThread } = await import('./threads.js');
         while (threads.length < tuning.threads)
-          threads.push({ thread: new ScanThread(tuning.workerScript, plan), tokenValues: new TokenValues() });
+          threads.push({ thread: new OrderedThread(tuning.workerScript, plan), tokenValues: new TokenValues() });
         if (tuning.waitsForThreads) await Promise.all(threads.map(({ thread }) => thread.started));
       }
       enqueue(block);

@@ -18,6 +18,7 @@ const DAY = 24 * HOUR;
 const OTHER_ROW = -1;
 const IRREGULAR_QUOTES = -2;
 const MANY_LINES = -3;
+const UNKNOWN_KEY = i32.MAX_VALUE;
 const ISO = 1;
 const PARTS = 2;
 
@@ -74,7 +75,10 @@ const VOLUME_KIND = 3;
 const SLOT = 16;
 const FIRST_TABLE_BYTES = 256 * SLOT;
 const MAX_TOKEN_BYTES = 1024;
-const KEY = i32(memory.data(1024 + 64, 16));
+/** So few lie in the processor's cache. */
+const FEW_TOKENS = 4000;
+const MAX_RECORDS_BYTES = 8192;
+const RECORDS = i32(memory.data(MAX_RECORDS_BYTES + 2 * MAX_TOKEN_BYTES, 16));
 
 let table = LARGER_TABLE;
 let tableBytes = FIRST_TABLE_BYTES;
@@ -95,46 +99,93 @@ function doubleTable(): void {
   tableBytes *= 2;
 }
 
+// Some bytes that want a token are a record: their hash, their length, where the token is to go, and then the bytes.
+const BYTES = 12;
+let recordsEnd = RECORDS;
+
+/** Makes a record of some cells. A kind always has the same columns, but for that of volumes. Returns 0 if they are too long. */
+function newRecord(kind: i32, first: i32, last: i32): i32 {
+  const record = recordsEnd;
+  const bytes = record + BYTES;
+  store<u8>(bytes, kind);
+  let length = 1;
+  for (let column = first; column < last; column += 4) {
+    const from = cellFrom(column);
+    const size = cellUntil(column) - from;
+    if (length + size > MAX_TOKEN_BYTES) return 0;
+    v128.store(bytes + length, v128.load(from));
+    for (let at = 16; at < size; at += 16) v128.store(bytes + length + at, v128.load(from + at));
+    length += size;
+    // No cell here holds a line feed, so one keeps `1,23` and `12,3` apart. Zeros fill the last word.
+    store<u64>(bytes + length++, LF);
+  }
+  store<i32>(record, (length + 7) & ~7, 4);
+  return record;
+}
+
+function setHash(record: i32): void {
+  const end = record + load<i32>(record, 4);
+  let mixed: u64 = 0;
+  for (let at = record; at < end; at += 8) mixed = rotl<u64>((mixed ^ load<u64>(at, BYTES)) * 0x9e3779b1, 29);
+  store<i32>(record, i32((mixed * 0x1b873593c2b2ae35) >> 32));
+}
+
 /** When there is no more room, what is new has no token. */
-function addToken(slot: i32, hash: i32, length: i32): i32 {
+function addToken(slot: i32, record: i32): i32 {
+  const length = load<i32>(record, 4);
   const isHalfFull = 2 * (tokens + 1) * SLOT > tableBytes;
   if ((isHalfFull && tableBytes === 16 * MB) || textEnd + length > SMALLER_TABLE) return NO_TOKEN;
-  v128.store(slot, i32x4(hash, length, textEnd, tokens));
-  memory.copy(textEnd, KEY, length);
+  v128.store(slot, i32x4(load<i32>(record), length, textEnd, tokens));
+  memory.copy(textEnd, record + BYTES, length);
   textEnd += length;
   if (isHalfFull) doubleTable();
   return tokens++;
 }
 
-function isKeyAt(position: i32, length: i32): bool {
-  for (let at = 0; at < length; at += 8) if (load<u64>(position + at) !== load<u64>(KEY + at)) return false;
+function isTextOf(record: i32, text: i32): bool {
+  const length = load<i32>(record, 4);
+  for (let at = 0; at < length; at += 8) if (load<u64>(text + at) !== load<u64>(record + at, BYTES)) return false;
   return true;
 }
 
-/** The token of some cells. A kind always has the same columns, but for that of volumes. */
+function lookUp(record: i32): i32 {
+  let at = load<i32>(record) & (tableBytes - SLOT);
+  for (; load<i32>(table + at, 4) !== 0; at = (at + SLOT) & (tableBytes - SLOT))
+    if (load<u64>(table + at) === load<u64>(record))
+      if (isTextOf(record, load<i32>(table + at, 8))) return load<i32>(table + at, 12);
+  return addToken(table + at, record);
+}
+
 function tokenOf(kind: i32, first: i32, last: i32): i32 {
-  store<u8>(KEY, kind);
-  let length = 1;
-  for (let column = first; column < last; column += 4) {
-    const from = cellFrom(column);
-    const size = cellUntil(column) - from;
-    if (length + size > MAX_TOKEN_BYTES) return NO_TOKEN;
-    for (let at = 0; at < size; at += 16) v128.store(KEY + length + at, v128.load(from + at));
-    length += size;
-    // No cell here holds a line feed, so one keeps `1,23` and `12,3` apart. Zeros fill the last word.
-    store<u64>(KEY + length++, LF);
+  const record = newRecord(kind, first, last);
+  if (record === 0) return NO_TOKEN;
+  setHash(record);
+  return lookUp(record);
+}
+
+function nextRecord(record: i32): i32 {
+  return record + BYTES + load<i32>(record, 4);
+}
+
+/** Only so that the loads which feed it are not left out. */
+export let touched = 0;
+
+/**
+ * Gives the waiting rows their keys. With many stations each look at the table is a wait for memory, so the table is
+ * first touched for all of them, and the waits overlap.
+ */
+function lookUpKeys(): void {
+  const end = recordsEnd;
+  for (let record = RECORDS; record < end; record = nextRecord(record)) setHash(record);
+  let sum = 0;
+  for (let record = RECORDS; record < end && tokens > FEW_TOKENS; record = nextRecord(record))
+    sum += load<i32>(load<i32>(table + (load<i32>(record) & (tableBytes - SLOT)), 8));
+  touched = sum;
+  for (let record = RECORDS; record < end; record = nextRecord(record)) {
+    const token = lookUp(record);
+    store<i32>(load<i32>(record, 8), token === NO_TOKEN ? UNKNOWN_KEY : token);
   }
-  length = (length + 7) & ~7;
-  let mixed: u64 = 0;
-  for (let at = 0; at < length; at += 8) mixed = rotl<u64>((mixed ^ load<u64>(KEY + at)) * 0x9e3779b1, 29);
-  const hash = i32((mixed * 0x1b873593c2b2ae35) >> 32);
-  let at = hash & (tableBytes - SLOT);
-  for (; load<i32>(table + at, 4) !== 0; at = (at + SLOT) & (tableBytes - SLOT)) {
-    const slot = table + at;
-    if (load<i32>(slot) === hash && load<i32>(slot, 4) === length && isKeyAt(load<i32>(slot, 8), length))
-      return load<i32>(slot, 12);
-  }
-  return addToken(table + at, hash, length);
+  recordsEnd = RECORDS;
 }
 
 // The commonest spellings, straight from bytes. Each gives UNPARSED for anything else, which is then no error.
@@ -208,12 +259,12 @@ function parseTime(): i32 {
   return minuteOf(wholeIn(at), wholeIn(at + 4), wholeIn(at + 8), wholeIn(at + 12), minute);
 }
 
-/** Writes the present row's time and volumes, and returns its key, or OTHER_ROW if a part of it has no token. */
-function readRow(out: i32): i32 {
+/** Writes the present row's time and volumes, and leaves its key for `lookUpKeys`. False if a part can have no token. */
+function readRow(out: i32): bool {
   let time = parseTime();
   if (time === UNPARSED) {
     const token = tokenOf(TIME_KIND, timeColumns, volumeColumns);
-    if (token === NO_TOKEN) return OTHER_ROW;
+    if (token === NO_TOKEN) return false;
     time = ~token;
   }
   store<i32>(out, time, 12);
@@ -222,12 +273,16 @@ function readRow(out: i32): i32 {
     let volume = wholeIn(column);
     if (volume === UNPARSED) {
       const token = tokenOf(VOLUME_KIND, column, column + 4);
-      if (token === NO_TOKEN) return OTHER_ROW;
+      if (token === NO_TOKEN) return false;
       volume = ~token;
     }
     store<i32>(out + column - volumeColumns, volume, 20);
   }
-  return tokenOf(KEY_KIND, COLUMNS, timeColumns);
+  const record = newRecord(KEY_KIND, COLUMNS, timeColumns);
+  if (record === 0) return false;
+  store<i32>(record, out, 8);
+  recordsEnd = nextRecord(record);
+  return true;
 }
 
 /** A bit for each of sixteen bytes that is a stop. */
@@ -286,6 +341,13 @@ export function scan(length: i32, position: i32): i32 {
     let at = load<i32>(stop);
     let isPlain = true;
     for (; ; at = load<i32>(stop)) {
+      // Most cells are plain, and are followed by another.
+      for (; byteAt(at) === separator; at = load<i32>(stop)) {
+        store<i32>(min(cell, lastCell), from);
+        cell += 4;
+        from = at + 1;
+        stop += 4;
+      }
       if (byteAt(at) === QUOTE && at === from) {
         stop = closingQuote(stop);
         at = load<i32>(stop);
@@ -294,7 +356,7 @@ export function scan(length: i32, position: i32): i32 {
         stop += 4;
         at++;
       }
-      if (cell <= lastCell) store<i32>(cell, from);
+      store<i32>(min(cell, lastCell), from);
       cell += 4;
       from = at + 1;
       if (byteAt(at) !== separator) break;
@@ -310,14 +372,16 @@ export function scan(length: i32, position: i32): i32 {
       }
     } else if (cell <= lastCell && cell >= CELLS + 4 * minWidth) {
       store<i32>(cell, from);
-      key = readRow(out);
+      if (readRow(out)) key = UNKNOWN_KEY;
     }
     store<i32>(out, key);
     store<i32>(out, start + shift, 4);
     start = load<i32>(stop) + 1;
     store<i32>(out, start + shift, 8);
     out += key < 0 ? 12 : 20 + columnsEnd - volumeColumns;
+    if (recordsEnd > RECORDS + MAX_RECORDS_BYTES) lookUpKeys();
   }
+  lookUpKeys();
   return (out - OUTPUT) / 4;
 }
 

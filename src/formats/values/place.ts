@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import type { Place } from '../../domain/station.js';
 
 /** New York State Plane, Long Island zone, in US survey feet. */
@@ -30,8 +31,9 @@ function pointOf(wkt: string): Pair | undefined {
 }
 
 /** Reads WKT points, whether they are in NYC's feet or in degrees. */
-export async function loadPointReader() {
-  const { default: proj4 } = await import('proj4');
+export function loadPointReader() {
+  // Its CommonJS build is one file, and loads in a third of the time.
+  const proj4: typeof import('proj4') = createRequire(import.meta.url)('proj4');
   const projection = proj4(EPSG_2263, 'WGS84');
   return {
     place(wkt: string): Place | undefined {

@@ -13,9 +13,14 @@ export class VarintWriter {
   }
 
   write(value: number): void {
-    let rest = value;
-    for (; rest >= 128; rest = Math.floor(rest / 128)) this.bytes[this.length++] = (rest & 127) | 128;
-    this.bytes[this.length++] = rest;
+    const { bytes } = this;
+    let { length } = this;
+    let large = value;
+    for (; large >= 2 ** 31; large = Math.floor(large / 128)) bytes[length++] = (large & 127) | 128;
+    let rest = large | 0;
+    for (; rest >= 128; rest >>= 7) bytes[length++] = rest | 128;
+    bytes[length] = rest;
+    this.length = length + 1;
   }
 
   /** Each of some cells plus one, so that a blank is 0. This is `write`, for the one place that has millions. */
