@@ -3,7 +3,7 @@ import { minSilence } from '../src/domain/strays.js';
 import { DAY, dayStart, HOUR, MIN_TIME, type Minute } from '../src/domain/time.js';
 import type { IncidentDetector } from './detector.js';
 import { duration, lengthOf } from './incidents/description.js';
-import type { OpenIncident } from './incidents/open-incidents.js';
+import { newIncident, type OpenIncident } from './incidents/open-incidents.js';
 import { LONG_BREAK, timeAt } from './incidents/station-state.js';
 
 /** A station is continuous with more than two weeks of nearly whole days in the last four. A short count has fewer. */
@@ -31,9 +31,20 @@ function addMinutes(state: State, minutes: number): void {
 /** No count opens it, so it opens at the interval that makes it long enough, whenever that comes to be known. */
 function gap(start: Minute, until: Minute, minutes: number): OpenIncident {
   const end = start + (Math.ceil((until - start) / minutes) - 1) * minutes;
-  const figures = { observed: Number.NaN, expected: Number.NaN, score: Math.sqrt((until - start) / HOUR), detail: {} };
-  const openedAt = start + minSilence(minutes) - minutes;
-  return { kind: 'missing', isFault: false, openedAt, start, end, minutes, isOpen: false, ...figures };
+  const incident = newIncident({
+    kind: 'missing',
+    isFault: false,
+    start,
+    end,
+    minutes,
+    observed: Number.NaN,
+    expected: Number.NaN,
+    score: Math.sqrt((until - start) / HOUR),
+    detail: {},
+  });
+  incident.openedAt = start + minSilence(minutes) - minutes;
+  incident.isOpen = false;
+  return incident;
 }
 
 /** A continuous station that fell silent. This sees the gaps that have ended; `silence` is for one that has not. */

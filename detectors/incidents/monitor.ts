@@ -260,7 +260,6 @@ export class Monitor {
       .map((incident) => {
         const { kind, start, end, minutes, openedAt } = incident;
         const description = this.detectors.find(({ kinds }) => kinds.includes(kind))!.describe(incident);
-        const figures = { observed: rounded(incident.observed), expected: rounded(incident.expected) };
         return {
           kind,
           start,
@@ -271,7 +270,8 @@ export class Monitor {
           isHistory: end < this.config.cutoff,
           isShared: shares.has(incident),
           score: rounded(incident.score, 10) ?? 0,
-          ...figures,
+          observed: rounded(incident.observed),
+          expected: rounded(incident.expected),
           ...withDropReason(description, incident),
         };
       });

@@ -94,11 +94,11 @@ export function advanceTo(station: StationState, day: DayCounts): boolean {
   return follows;
 }
 
-export const timeAt = ({ start, cells, minutes }: StationState, at: number): Minute => start + (at - cells) * minutes;
+export const timeAt = ({ start, cells, minutes }: StationState, at: number): Minute => (start + (at - cells) * minutes) | 0;
 
 /** The first index whose cell begins at or after a time. */
 export const indexFrom = ({ start, cells, minutes }: StationState, time: Minute): number =>
-  Math.max(0, Math.min(2 * cells, cells + Math.ceil((time - start) / minutes)));
+  Math.max(0, Math.min(2 * cells, cells + Math.ceil((time - start) / minutes))) | 0;
 
 export const hourAt = ({ cells, minutes }: StationState, at: number): number =>
   (((at < cells ? at : at - cells) * minutes) / HOUR) | 0;

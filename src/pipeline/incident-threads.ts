@@ -33,7 +33,7 @@ export const DEFAULT_THREADS: ThreadTuning = { threads: Math.min(4, availablePar
 /** A batch takes about so long, and has at most so many stations. */
 const [BATCH_MS, MAX_BATCH] = [60, 500];
 /** A thread has so many batches at a time, so that it is not idle while this one is busy. */
-const BATCHES_A_THREAD = 3;
+const BATCHES_A_THREAD = 4;
 
 /** The threads that find a session's incidents where there is much to do. If they fail, this one does their work. */
 export class IncidentThreads {
@@ -131,12 +131,18 @@ export class IncidentThreads {
     };
     // Results wait here for those before them, so no more than so many are made ahead.
     const hasRoom = () => next < marks.length && queue.length < 4 * places;
+    const fillPlaces = () => {
+      while (hasRoom() && this.running.size < places && Atomics.load(this.stopFlag, 0) === 0) {
+        const entry = take();
+        entry.pending = this.run({ marks: entry.marks, list }).then((batch) => {
+          finish(entry, batch);
+          if (batch) fillPlaces();
+        });
+      }
+    };
 
     while (next < marks.length || queue.length > 0) {
-      while (hasRoom() && this.running.size < places) {
-        const entry = take();
-        entry.pending = this.run({ marks: entry.marks, list }).then((batch) => finish(entry, batch));
-      }
+      fillPlaces();
       const ready = queue.splice(0, queue.findIndex(({ pending }) => pending) >>> 0);
       for (const entry of ready) if (!entry.batch) runHere(entry);
       if (ready.length > 0) yield ready.flatMap(({ batch }) => batch!.detections);
