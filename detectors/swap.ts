@@ -77,7 +77,11 @@ export const swap: IncidentDetector<State> = {
         const here = station.volumes[at]!;
         const hour = dayType + hourAt(station, at);
         const usualHere = squaredErrorOf(here, station.expected[at]!, station.noise[at]!);
-        if (usualHere >= (isIdle(likelihood) ? MIN_FIRST_ERROR : 0) && days[hour]! >= MIN_DAYS && !station.model.isStale)
+        if (
+          usualHere >= (isIdle(likelihood) ? MIN_FIRST_ERROR : 0) &&
+          days[hour]! >= MIN_DAYS &&
+          !station.model.isStale
+        )
           test(at, hour, usualHere);
         if (!likelihood.isConfirmed && !(likelihood.counts > 0 && usualHere > 4)) learn(hour, here, there);
       },

@@ -48,11 +48,10 @@ function roadOf(own: Site): string {
   return roads.get(own)!;
 }
 
-const sitesIn = (some: readonly Site[]) => new Set(some.map(roadOf)).size;
-
 const isNear = (a: Site, b: Site) =>
   a.lat !== null &&
   b.lat !== null &&
+  Math.abs(a.lat - b.lat) * KM_A_DEGREE <= NEAR_KM &&
   Math.hypot(a.lat - b.lat, (a.lon! - b.lon!) * Math.cos((a.lat * Math.PI) / 180)) * KM_A_DEGREE <= NEAR_KM;
 
 /** A test of whether some incidents are too many for chance. */
@@ -61,8 +60,14 @@ type AreMany = (some: readonly LocatedIncident[]) => boolean;
 /** The ways in which incidents can belong with the first of them, the widest first. */
 function reachesFrom(first: LocatedIncident, counting: () => readonly Site[]) {
   const among = (includes: (site: Site) => boolean) => {
-    const areMany: AreMany = (some) =>
-      sitesIn(some) >= MIN_SITES && sitesIn(some) >= MIN_SHARE * sitesIn([...some, ...counting().filter(includes)]);
+    const areMany: AreMany = (some) => {
+      const roads = new Set(some.map(roadOf));
+      const reached = roads.size;
+      if (reached < MIN_SITES) return false;
+      for (const site of counting())
+        if (includes(site) && reached < MIN_SHARE * roads.add(roadOf(site)).size) return false;
+      return true;
+    };
     return { includes, areMany };
   };
   const feed = {

@@ -160,7 +160,7 @@ export function forecast(
     const signal = weekdayVariance * samples[own + cell]! * (pooled * perHour + 1);
     const mixed = pooled + (signal / (signal + spread)) * (means[own + cell]! * level - pooled);
     expected[offset + cell] = samples[pool + cell] === 0 ? Number.NaN : mixed;
-    noise[offset + cell] = spread < 0.7 ? 0.7 : spread;
+    noise[offset + cell] = Math.max(0.7, spread);
   }
 }
 

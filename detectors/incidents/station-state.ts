@@ -94,7 +94,8 @@ export function advanceTo(station: StationState, day: DayCounts): boolean {
   return follows;
 }
 
-export const timeAt = ({ start, cells, minutes }: StationState, at: number): Minute => (start + (at - cells) * minutes) | 0;
+export const timeAt = ({ start, cells, minutes }: StationState, at: number): Minute =>
+  (start + (at - cells) * minutes) | 0;
 
 /** The first index whose cell begins at or after a time. */
 export const indexFrom = ({ start, cells, minutes }: StationState, time: Minute): number =>

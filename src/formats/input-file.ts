@@ -6,8 +6,8 @@ import { codeOf, messageOf } from '../util/errors.js';
 import { openScratchFile, writeWhole } from './collect/spool.js';
 import type { Content, Unpacking } from './containers/content.js';
 import { type MemberHash, memberHashes } from './containers/members.js';
-import { newHasher } from './hasher.js';
 import { InputError, TruncatedInput } from './errors.js';
+import { newHasher } from './hasher.js';
 
 export const STANDARD_INPUT = '-';
 

@@ -1,4 +1,4 @@
-import { areaEvents, DAY_BEGINS, type Site } from '../../detectors/incidents/area-events.js';
+import { areaEvents, DAY_BEGINS } from '../../detectors/incidents/area-events.js';
 import { silence } from '../../detectors/missing.js';
 import { minSilence } from '../domain/strays.js';
 import { DAY, HOUR, MAX_TIME, MIN_TIME, type Minute, MS_PER_MINUTE } from '../domain/time.js';
@@ -113,8 +113,7 @@ const [DAYS_AT_ONCE, CHANGES_AT_ONCE] = [8, 1000];
 
 function linkDay({ incidents, events }: Store, day: Minute): void {
   const period = { since: day + DAY_BEGINS, until: day + DAY + DAY_BEGINS };
-  let sites: Site[] | undefined;
-  const found = areaEvents(incidents.linkCandidates(period), () => (sites ??= incidents.sitesCountingOn(day)));
+  const found = areaEvents(incidents.linkCandidates(period), () => incidents.sitesCountingOn(day));
   const changes = incidents.areaEvents.replace(found, period);
   if (changes.length > 0) events.publishIncidents(changes, incidents.isLiveIn(period));
 }

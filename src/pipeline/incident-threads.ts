@@ -112,7 +112,9 @@ export class IncidentThreads {
     const list = ++this.lists;
     const places = this.tuning.threads * BATCHES_A_THREAD;
     let [next, size, isFree] = [0, 1, false];
-    const freed = other.then(() => void (isFree = true));
+    const freed = other.then(() => {
+      isFree = true;
+    });
     freed.catch(() => {});
     const take = () => {
       const entry: (typeof queue)[number] = { marks: marks.slice(next, next + size) };

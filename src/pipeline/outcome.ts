@@ -5,7 +5,6 @@ import type { FileEntry } from '../store/files/types.js';
 import { type CountedStation, isCounted, type Station, type StationRange } from '../store/stations.js';
 import type { ReadStore, Store } from '../store/store.js';
 import { byText } from '../util/text.js';
-import type { StagedFile } from './merge.js';
 
 export interface FileResult extends FileEntry {
   /** The verdicts on the counts that it holds. */
@@ -25,6 +24,12 @@ export interface BatchOutcome extends Outcome {
   readonly newStations: readonly StationRange[];
 }
 
+/** A file that has just been accepted, with its days at each station where they are still in memory. */
+interface Accepted {
+  readonly id: number;
+  readonly contributions: readonly { readonly key: number; readonly days: readonly DayCounts[] | undefined }[];
+}
+
 function spansByStation(store: ReadStore, files: readonly number[]) {
   const spans = new Map<number, { first: Minute; last: Minute; counts: number; files: number[] }>();
   for (const file of files)
@@ -38,10 +43,10 @@ function spansByStation(store: ReadStore, files: readonly number[]) {
   return spans;
 }
 
-/** Reads back the stored verdicts on the counts of these ledger entries. `staged` are any that have just been accepted. */
-export function outcomeOf(store: ReadStore, files: readonly number[], staged: readonly StagedFile[] = []): Outcome {
+/** Reads back the stored verdicts on the counts of these ledger entries. */
+export function outcomeOf(store: ReadStore, files: readonly number[], accepted: readonly Accepted[] = []): Outcome {
   const known = new Map(
-    staged.map(({ id, contributions }) => [id, new Map(contributions.map(({ key, days }) => [key, days]))]),
+    accepted.map(({ id, contributions }) => [id, new Map(contributions.map(({ key, days }) => [key, days]))]),
   );
   return store.read(() => {
     const total = new Float64Array(VERDICT_CODES);
@@ -83,8 +88,8 @@ export function outcomeOf(store: ReadStore, files: readonly number[], staged: re
 }
 
 /** The same, and stores each accepted file's number of anomalies in the ledger. */
-export function recordOutcome(store: Store, staged: readonly StagedFile[], others: readonly number[]): Outcome {
-  const outcome = outcomeOf(store, [...staged.map(({ id }) => id), ...others], staged);
+export function recordOutcome(store: Store, accepted: readonly Accepted[], others: readonly number[]): Outcome {
+  const outcome = outcomeOf(store, [...accepted.map(({ id }) => id), ...others], accepted);
   store.stage(() => {
     for (const { id, status, tally } of outcome.files)
       if (status === 'accepted') store.files.recordAnomalies(id, tally.anomalies);

@@ -26,7 +26,9 @@ import { type VerdictQueries, VerdictRepository } from './verdicts.js';
 const LOCK_WAIT_MS = 60_000;
 
 /** The write-ahead log is cut back to this after a large file has stretched it. */
-const WAL_BYTES = 16 * 1024 * 1024;
+const WAL_BYTES = 32 * 1024 * 1024;
+/** It is merged at so many pages of 4 KB. Each file of a live feed changes the same pages, which are then copied once for several. */
+const CHECKPOINT_PAGES = 6000;
 /** Up to this size every page is looked at before a command writes, which takes under a second. */
 const CHECKED_BYTES = 256 * 1024 * 1024;
 
@@ -169,6 +171,7 @@ export class Store {
     try {
       // On macOS a plain sync stops at the drive's own cache.
       db.exec(`PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA journal_size_limit = ${WAL_BYTES}`);
+      db.exec(`PRAGMA wal_autocheckpoint = ${CHECKPOINT_PAGES}`);
       migrate(db);
       return new Store(folder, db);
     } catch (error) {

@@ -21,7 +21,10 @@ function network(stations, daysEachYear) {
   };
   const times = days.map((day) => range(QUARTERS + 1).map((quarter) => timeOf(day + quarter * 900_000)));
   let seed = 1;
-  const random = () => (seed = (seed * 48_271) % 2_147_483_647) / 2_147_483_647;
+  function random() {
+    seed = (seed * 48_271) % 2_147_483_647;
+    return seed / 2_147_483_647;
+  }
   const volumes = range(stations).map((station) =>
     days.map(() =>
       range(QUARTERS).map((quarter) => {

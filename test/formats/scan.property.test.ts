@@ -91,6 +91,46 @@ const LAYOUTS = [
       name,
     ),
   ],
+  ['station,start,end,volume', joined(id, stamp, stamp, volume)],
+  [
+    'station,date,time,volume',
+    joined(
+      id,
+      fixed('11/13/2023'),
+      mostly(fc.constantFrom('8:00-8:30', '8:30-9:00'), '9:00-10:00', '9:00', ''),
+      volume,
+    ),
+  ],
+  [
+    'station,date,0:00,6:00,12:00,18:00,name',
+    joined(
+      id,
+      mostly(
+        two(13, 15).map((day) => `11/${day}/2023`),
+        '2099-01-01',
+        '',
+      ),
+      volume,
+      volume,
+      volume,
+      volume,
+      name,
+    ),
+  ],
+  ['station,timestamp,:00,:30', joined(id, stamp, volume, volume)],
+  ['timestamp,Elm St,Oak St,Ash St', joined(stamp, volume, volume, volume)],
+  ['timestamp,Elm St,Status,Oak St,Status', joined(stamp, volume, mostly(fixed('ok'), 'bad'), volume, fixed('ok'))],
+  [
+    'Timestamp,Station,District,Freeway #,Direction of Travel,Lane Type,Samples,% Observed,Total Flow,Avg Speed,,',
+    joined(
+      two(0, 3).map((hour) => `11/13/2023 ${hour}:30:00`),
+      id,
+      fixed('4,101,N,ML,20'),
+      fc.constantFrom('100', '50', '0'),
+      volume,
+      fc.constantFrom('61.5', '61.5,', '61.5,,', ''),
+    ),
+  ],
 ];
 
 const files = fc.constantFrom(...LAYOUTS).chain(([header, row]) =>
@@ -134,7 +174,7 @@ async function outcomeOf(content, options) {
 }
 
 test.each([
-  [0, 700],
+  [0, 600],
   [2, 40],
 ])(
   'with %i threads the scanner and the ordinary reader give the same counts, names, rejects and line numbers',

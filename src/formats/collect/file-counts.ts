@@ -76,7 +76,9 @@ function stationOf(all: readonly AlignedSeries[]): FileStation {
   const filled = all.filter(({ cells }) => cells > 0);
   const { last, minutes } = filled.reduce((latest, next) => (next.last > latest.last ? next : latest));
   const tables = tablesOf(all);
-  const { name, area, place } = table.collector.reader.details(typeof latestRow === 'function' ? latestRow() : latestRow);
+  const { name, area, place } = table.collector.reader.details(
+    typeof latestRow === 'function' ? latestRow() : latestRow,
+  );
   return {
     id: station.id,
     site: station.site,

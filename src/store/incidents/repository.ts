@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { DAY_BEGINS, eventDay, type LocatedIncident, type Site } from '../../../detectors/incidents/area-events.js';
 import { AREA_WIDE, type AreaEvent, type Incident, type Period } from '../../domain/incident.js';
 import { DAY, dayStart, MAX_TIME, MIN_TIME, type Minute } from '../../domain/time.js';
@@ -301,6 +302,16 @@ const isCounted = (state: IncidentState | undefined) => isListed(state?.status) 
 export class IncidentRepository extends IncidentQueries {
   readonly areaEvents: AreaEventRepository = new AreaEventRepository(this.sql, this);
 
+  /** A live feed's incidents have today linked again at each file, though the same sites are counting. */
+  private readonly sites = this.sql.addCache(new LRUCache<Minute, Site[]>({ max: 16 }));
+
+  /** Call it in a transaction. */
+  override sitesCountingOn(day: Minute): Site[] {
+    const sites = this.sites.get(day) ?? super.sitesCountingOn(day);
+    this.sites.set(day, sites);
+    return sites;
+  }
+
   /** Null takes back the latest feedback alone: an acknowledgement outlasts a dismissal that came after it. */
   annotate(id: string, feedback: Feedback | null, notes: readonly Note[]): void {
     this.sql.run(
@@ -448,7 +459,9 @@ export class IncidentRepository extends IncidentQueries {
     this.sql.run('INSERT OR IGNORE INTO unlinked_days VALUES (?)', eventDay(start));
   }
 
+  /** The sites that were counting between two times have changed, or their places. */
   markUnlinked(first: Minute, last: Minute): void {
+    this.sites.clear();
     const starts = this.sql.column<Minute>(
       'SELECT min(start) FROM incidents WHERE start >= ? AND start < ? GROUP BY floor((start - ?) / ?)',
       dayStart(first) - DAY + DAY_BEGINS,
