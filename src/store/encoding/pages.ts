@@ -115,13 +115,13 @@ export class Pages<Item extends DayGrid> {
 
   /** Whether a station's pages are exactly those of some items. Bytes are compared, so a damaged page does no harm. */
   matches(station: number, items: readonly Item[]): boolean {
-    const stored = this.sql.all<PageRow>(this.select, station, pageOf(MIN_TIME), MAX_TIME);
+    const stored = this.sql.lists<[page: Minute, items: Buffer]>(this.select, station, pageOf(MIN_TIME), MAX_TIME);
     const pages = paged(items.slice());
     return (
       pages.length === stored.length &&
       pages.every(
         ({ page, onPage }, at) =>
-          stored[at]!.page === page && this.codec.encode(onPage, page).equals(stored[at]!.items),
+          stored[at]![0] === page && this.codec.encode(onPage, page).equals(stored[at]![1]),
       )
     );
   }
