@@ -48,7 +48,7 @@ function setValues(day: WithBreakdowns<DayCounts>, cell: number, { scheme, value
     target = emptyBreakdown(day, scheme);
     day.breakdowns.push(target);
   }
-  target.values.set(values, cell * widthOf(scheme));
+  for (let at = 0, to = cell * widthOf(scheme); at < values.length; at++) target.values[to + at] = values[at]!;
 }
 
 /**
@@ -63,7 +63,8 @@ export function putBreakdowns(
   volume: number,
   given: readonly CountBreakdown[],
 ): void {
-  if (day.breakdowns && day.volumes[cell] !== volume && !given.some(countsVehicles)) {
+  const before = day.volumes[cell];
+  if (day.breakdowns && before !== BLANK && before !== volume && !given.some(countsVehicles)) {
     const isSameCount = breakdownsAt(day, cell).some((held) => countsVehicles(held) && addsUpTo(held, volume));
     if (!isSameCount) clearBreakdowns(day, cell);
   }

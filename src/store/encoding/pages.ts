@@ -120,8 +120,7 @@ export class Pages<Item extends DayGrid> {
     return (
       pages.length === stored.length &&
       pages.every(
-        ({ page, onPage }, at) =>
-          stored[at]![0] === page && this.codec.encode(onPage, page).equals(stored[at]![1]),
+        ({ page, onPage }, at) => stored[at]![0] === page && this.codec.encode(onPage, page).equals(stored[at]![1]),
       )
     );
   }
