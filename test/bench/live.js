@@ -1,13 +1,24 @@
 // A city's live feed: a file for each quarter of an hour, with a row for each station.
+import { spawnSync } from 'node:child_process';
 import { createReadStream, createWriteStream, existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { finished } from 'node:stream/promises';
 import { setTimeout } from 'node:timers/promises';
-import { ATRWATCH, generated, median, run, startWatcher, until } from './processes.js';
+import { ATRWATCH, ENV, generated, median, run, startWatcher, until } from './processes.js';
 
 /** Fifty days of each of two years are history. The feed brings 20 and 21 February. */
 const [DAYS, FEED] = [52, /^\d+,[^,]+,2024,2,(2[01]),(\d+),(\d+),/];
+
+/** As the shell's `time` gives it. The meter that the other processes load would add a third. */
+function bareNodeCpu() {
+  const script = `TIMEFORMAT='%3U %3S'; time "$0" -e 0`;
+  const { stderr } = spawnSync('bash', ['-c', script, process.execPath], {
+    env: { ...ENV, LC_ALL: 'C' },
+    encoding: 'utf8',
+  });
+  return stderr.split(' ').reduce((sum, seconds) => sum + Number(seconds), 0);
+}
 
 /** Gives the path of the history, and the text of each of the feed's files in time order. */
 async function split(csv) {
@@ -49,10 +60,11 @@ export async function quarterHours(folder, stations) {
     await until(() => watcher.output.stdout.includes(name), "the file's line");
     await setTimeout(20);
     costs.push((await watcher.usage()).cpu - before.cpu);
-    if (quarter % 12 === 0) idle.push((await run(['-e', '0'])).cpu);
+    if (quarter % 12 === 0) idle.push(bareNodeCpu());
   }
   watcher.child.kill('SIGINT');
   const { peak } = await watcher.ended;
-  const around = (hour) => median(costs.slice(96 + 4 * hour - 4, 96 + 4 * hour + 4));
+  // A mean, since only every few files merge the write-ahead log.
+  const around = (hour) => costs.slice(96 + 4 * hour - 8, 96 + 4 * hour + 4).reduce((sum, cost) => sum + cost) / 12;
   return { early: around(4), late: around(23), midnight: costs[96], node: median(idle), peak };
 }

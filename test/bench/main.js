@@ -1,4 +1,4 @@
-// npm run bench [-- --quick] [--folder DIR]
+// npm run bench [-- PART… --quick --folder DIR]
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir, totalmem } from 'node:os';
@@ -6,134 +6,164 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { backlog, live, startUp, stationsOf } from './daily.js';
 import { dashboard } from './dashboard.js';
-import { benchModels } from './models.js';
-import { pathOf } from './processes.js';
+import { forecasts } from './forecast.js';
+import { layoutFiles } from './layouts.js';
+import { quarterHours } from './live.js';
+import { generated, pathOf } from './processes.js';
 
-const { quick, folder } = parseArgs({
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
   options: {
     quick: { type: 'boolean', default: false },
     folder: { type: 'string', default: join(tmpdir(), 'atrwatch-bench') },
   },
-}).values;
+});
+const { quick, folder } = values;
 
 if (!existsSync(pathOf('node_modules/@duckdb/node-api')))
   execFileSync('npm', ['ci'], { cwd: pathOf('.'), stdio: ['ignore', 2, 2], shell: process.platform === 'win32' });
-const { generated, race } = await import('./throughput.js');
-mkdirSync(folder, { recursive: true });
+const { checkSameAnomalies, duckdb, inTurn, replay, rowsIn } = await import('./throughput.js');
 
 /** `--quick` is a hundredth of the size. It shows that the benchmark works, and its figures mean nothing. */
 const scaled = (amount) => (quick ? Math.ceil(amount / 100) : amount);
+const runs = (amount) => (quick ? 1 : amount);
 const fileOf = (stations, days, ...more) =>
   generated(folder, ['--stations', `${scaled(stations)}`, '--days', `${days}`, ...more]);
-const figure = (value, digits = 2) => (value === undefined ? '-' : value.toFixed(digits));
+const times = (value, other) => `${(value / other).toFixed(2)}×`;
+const ms = (milliseconds) => `${milliseconds.toFixed(0)} ms`;
 const line = (...cells) => console.log(`| ${cells.join(' | ')} |`);
+function heading(...cells) {
+  console.log();
+  line(...cells);
+  line(...cells.map(() => '---'));
+}
 
-console.log(
-  `${availableParallelism()} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.version}\n`,
-);
-line('file', 'program', 'wall s', 'CPU s', 'peak MB', 'database MB');
-line(...Array(6).fill('---'));
-async function raced(name, csv, runs, sides) {
-  const result = await race(folder, await csv, quick ? 1 : runs, sides);
-  for (const [side, { wall, cpu, peak, size }] of Object.entries(result.sides))
-    line(
-      `${figure(result.rows / 1e6, 1)}M rows, ${name}`,
-      side,
-      figure(wall),
-      figure(cpu),
-      figure(peak, 0),
-      figure(size, 0),
+const SIGMA = ['--detectors', 'sigma'];
+const [LARGE_STATE, STATE] = [join(folder, 'large-state'), join(folder, 'state')];
+const largeFile = () => fileOf(910, 106, '--shuffled');
+
+/** The state of the largest file, with the default detectors. The parts that use it add counts to it. */
+let largeState;
+async function large() {
+  largeState ??= await inTurn([replay(await largeFile(), LARGE_STATE)], 1).then(() => LARGE_STATE);
+  return largeState;
+}
+
+const PARTS = {
+  async replay() {
+    heading('file', 'program', 'wall s', 'CPU s', 'peak MB', 'database MB', 'wall, to DuckDB', 'CPU, to DuckDB');
+    const database = join(folder, 'duck.db');
+    const agreed = [];
+    const perRow = [];
+    for (const [name, csv, rounds, hasPeer = true] of [
+      ['ordered', await fileOf(100, 106), 5],
+      ['shuffled', await fileOf(100, 106, '--shuffled'), 5],
+      [`at ${scaled(40_000)} stations`, await fileOf(40_000, 2, '--shuffled'), 1, false],
+      ['shuffled', await largeFile(), 3],
+    ]) {
+      const programs = [
+        replay(csv, LARGE_STATE),
+        replay(csv, STATE, SIGMA),
+        ...(hasPeer ? [duckdb(csv, database)] : []),
+      ];
+      const results = await inTurn(programs, runs(rounds));
+      const [rows, peer] = [await rowsIn(STATE), results[2]];
+      for (const [at, { wall, cpu, peak, size }] of results.entries())
+        line(
+          `${(rows / 1e6).toFixed(1)}M rows, ${name}`,
+          ['atrwatch', 'the rule alone', 'DuckDB'][at],
+          ...[wall, cpu].map((seconds) => seconds.toFixed(2)),
+          ...[peak, size].map((megabytes) => megabytes.toFixed(0)),
+          ...(peer && at < 2 ? [times(wall, peer.wall), times(cpu, peer.cpu)] : ['', '']),
+        );
+      if (hasPeer) agreed.push(await checkSameAnomalies([LARGE_STATE, STATE], database, join(folder, 'anomalies.csv')));
+      perRow.push(results.map(({ wall }) => wall / rows));
+    }
+    largeState = LARGE_STATE;
+    const [crowded, few] = perRow.slice(-2);
+    console.log(
+      `\nA row at many stations takes ${times(crowded[0], few[0])} as long, and ${times(crowded[1], few[1])} by the rule alone.`,
     );
-  const { atrwatch, DuckDB, 'DuckDB in memory': inMemory, 'DuckDB unordered': unordered } = result.sides;
-  const against = (measure, other = DuckDB) => atrwatch[measure] / other[measure];
-  const incidentsCost = result.sides['atrwatch with incidents']?.cpu / atrwatch.cpu;
-  return {
-    ...result,
-    name,
-    incidentsCost,
-    atrwatch,
-    against,
-    inMemory,
-    unordered,
-    perRow: atrwatch.wall / result.rows,
-  };
-}
-const small = [await raced('ordered', fileOf(100, 106), 7), await raced('shuffled', fileOf(100, 106, '--shuffled'), 7)];
-const crowded = await raced(`${scaled(40_000)} stations`, fileOf(40_000, 2, '--shuffled'), 3, ['atrwatch']);
-const large = await raced('shuffled', fileOf(910, 106, '--shuffled'), 3);
+    const flagged = agreed.map(({ flagged, ties }) => `${flagged} (${ties})`).join(', ');
+    console.log(`All flag the same counts, but for exact ties that DuckDB's floating point gets wrong: ${flagged}.`);
+  },
 
-const stations = await stationsOf(large.state);
-const commands = await startUp(large.state, stations[0], quick ? 1 : 21);
-const { p95, idleShare, before, after } = await live(folder, large.state, stations, quick ? 3 : 100, quick ? 1 : 60);
-const waiting = await backlog(folder, large.state, stations, scaled(10_000));
-const web = await dashboard(large.state, quick ? { drops: 3, samples: 2 } : {});
+  async layouts() {
+    const files = layoutFiles(folder, quick ? 4 : 100, quick ? 8 : 50);
+    const results = await inTurn(
+      files.map(({ path }, at) => replay(path, `${STATE}-${at}`, SIGMA)),
+      runs(3),
+    );
+    const rows = await Promise.all(files.map((_, at) => rowsIn(`${STATE}-${at}`)));
+    if (new Set(rows).size > 1) throw new Error(`the layouts gave different numbers of counts: ${rows}`);
+    heading(`${rows[0]} counts`, 'wall s', 'CPU s', "wall, to NYC's", "CPU, to NYC's");
+    for (const [at, { wall, cpu }] of results.entries())
+      line(files[at].name, wall.toFixed(2), cpu.toFixed(2), times(wall, results[0].wall), times(cpu, results[0].cpu));
+  },
 
-console.log();
-line('measure', 'measured', 'required', 'aim', 'result');
-line(...Array(5).fill('---'));
-function target(measure, value, unit, required, aim, remark = '') {
-  const result = value > required ? 'MISSED' : aim !== undefined && value <= aim ? 'aim met' : 'met';
-  line(
-    measure,
-    `${figure(value, value < 100 ? 2 : 0)}${unit}${remark}`,
-    `${required}${unit}`,
-    aim === undefined ? '' : `${aim}${unit}`,
-    result,
-  );
-}
-const againstBoth = (measure, race, kind, required, aim) =>
-  target(
-    measure,
-    race.against(kind),
-    '×',
-    required,
-    aim,
-    ` (${figure(race.against(kind, race.inMemory))}× in memory, ${figure(race.against(kind, race.unordered))}× unordered)`,
-  );
-for (const race of small) againstBoth(`3M rows, ${race.name}: CPU against DuckDB`, race, 'cpu', 0.7, 0.4);
-for (const race of small) againstBoth(`3M rows, ${race.name}: wall`, race, 'wall', 1, 0.5);
-againstBoth('27.4M rows, shuffled: wall', large, 'wall', 0.6, 0.33);
-target('27.4M rows: peak memory', large.atrwatch.peak, ' MB', 400, 200, ` (${figure(large.against('peak'))}×)`);
-target(
-  'database size, the worst of the three',
-  Math.max(...[...small, large].map((race) => race.against('size'))),
-  '×',
-  1,
-  0.5,
-);
-for (const { name, rows, incidentsCost } of [...small, large])
-  target(`${figure(rows / 1e6, 1)}M rows, ${name}: CPU of all detectors against sigma alone`, incidentsCost, '×', 2.5);
-target('time per row, 27.4M against 3M', large.perRow / small[1].perRow, '×', 1.3);
-target('time per row, 40,000 stations against 910', crowded.perRow / large.perRow, '×', 2);
-target('small file renamed in, to its log line: p95', p95, ' ms', 500, 100);
-target('10,000 small files waiting', waiting, ' s', 30, 10);
-for (const { name, ratio, ms } of commands)
-  line(`\`${name}\` against \`node -e 0\``, `${figure(ratio)}× (${figure(ms, 0)} ms)`, '', '', '');
-target('small file renamed in, to the last of 100 browsers: p95', web.event.p95, ' ms', 1000);
-target(
-  `the same during an upload of ${figure(web.upload.megabytes, 0)} MB: the slowest`,
-  web.upload.slowestEvent,
-  ' ms',
-  1000,
-);
-for (const { rows, counts, series } of [web.stored, web.whole]) {
-  target(`a station's year of ${rows} counts, as rows: p95`, counts.p95, ' ms', 100);
-  target('the same for the chart: p95', series.p95, ' ms', 100);
-}
-target('idle watcher: share of a core', idleShare * 100, '%', 1);
-target(
-  'idle watcher: memory, after against before',
-  after.memory / before.memory,
-  '×',
-  1.02,
-  undefined,
-  ` (${figure(after.memory, 0)} MB)`,
-);
+  async feed() {
+    const { early, late, midnight, node, peak } = await quarterHours(folder, scaled(500));
+    heading(`a quarter of an hour at ${scaled(500)} stations`, 'CPU', 'to `node -e 0`');
+    for (const [name, cpu] of Object.entries({
+      'around 04:00': early,
+      'around 23:00': late,
+      "the day's first": midnight,
+    }))
+      line(name, ms(1000 * cpu), times(cpu, node));
+    console.log(
+      `\n23:00 takes ${times(late, early)} as much as 04:00. The watcher's peak memory is ${peak.toFixed(0)} MB.`,
+    );
+  },
 
-const agreed = [...small, large].map(({ agreement: { flagged, ties } }) => `${flagged} (${ties})`);
+  async forecast() {
+    const [short, long] = await forecasts(folder, quick ? [0.1, 0.2] : [2, 10], runs(3));
+    heading('a forecast of one-minute counts', 'wall s', 'peak MB', 'wall, to the shorter');
+    for (const { years, wall, peak } of [short, long])
+      line(`${years} years of history`, wall.toFixed(2), peak.toFixed(0), times(wall, short.wall));
+  },
+
+  async daily() {
+    const state = await large();
+    const stations = await stationsOf(state);
+    heading('command', 'wall', 'to `node -e 0`');
+    for (const { name, ratio, ms: wall } of await startUp(state, stations[0], runs(11)))
+      line(`\`${name}\``, ms(wall), times(ratio, 1));
+    const idleSeconds = quick ? 1 : 30;
+    const { p95, idleShare, before, after } = await live(folder, state, stations, quick ? 3 : 100, idleSeconds);
+    heading('the watcher', 'result');
+    line('from moving a small file in to its log line, p95', ms(p95));
+    line(
+      `${scaled(10_000)} small files waiting`,
+      `${(await backlog(folder, state, stations, scaled(10_000))).toFixed(1)} s`,
+    );
+    line(
+      'idle',
+      `${(100 * idleShare).toFixed(2)}% of a core; memory from ${before.memory.toFixed(0)} to ${after.memory.toFixed(0)} MB`,
+    );
+  },
+
+  async server() {
+    const { event, upload, stored, whole } = await dashboard(await large(), quick ? { drops: 3, samples: 2 } : {});
+    heading('the server', 'p95');
+    line('a small file renamed in, to its event at the last client', ms(event.p95));
+    for (const { rows, counts, series } of [stored, whole]) {
+      line(`a station's year of ${rows} counts, for the chart`, ms(series.p95));
+      line('the same as rows', ms(counts.p95));
+    }
+    console.log(
+      `\nDuring an upload of ${upload.megabytes.toFixed(0)} MB, the slowest event took ${ms(upload.slowestEvent)}.`,
+    );
+  },
+};
+
+const unknown = positionals.filter((name) => !Object.hasOwn(PARTS, name));
+if (unknown.length > 0) {
+  console.error(`error: there is no part ${unknown[0]}. The parts are ${Object.keys(PARTS).join(', ')}`);
+  process.exit(2);
+}
+mkdirSync(folder, { recursive: true });
 console.log(
-  `\nBoth flag the same counts, but for exact ties that DuckDB's floating point gets wrong: ${agreed.join(', ')}.`,
+  `${availableParallelism()} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.version}`,
 );
-
-console.log();
-await benchModels(folder, { quick });
+for (const [name, part] of Object.entries(PARTS))
+  if (positionals.length === 0 || positionals.includes(name)) await part();

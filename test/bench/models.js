@@ -3,7 +3,7 @@ import { closeSync, existsSync, mkdirSync, openSync, renameSync, rmSync, writeFi
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { ATRWATCH, pathOf, quantile, run, startWatcher, until } from './processes.js';
+import { ATRWATCH, quantile, run, startWatcher, until } from './processes.js';
 import { scoringBeside } from './scoring.js';
 
 const NUMBERS = Array.from({ length: 18 }, (_, at) => `x${at + 1}`);
@@ -59,7 +59,7 @@ async function dropTimes(folder, model, drops) {
 }
 
 /** Prints a table. Every figure is of the whole command, from its start to its end. */
-export async function benchModels(folder, { quick = false, skipLargest = false } = {}) {
+async function benchModels(folder, { quick, skipLargest }) {
   mkdirSync(folder, { recursive: true });
   const [recipe, model] = [join(folder, 'events.json'), join(folder, 'events.model')];
   writeFileSync(recipe, JSON.stringify(RECIPE));
@@ -80,19 +80,13 @@ export async function benchModels(folder, { quick = false, skipLargest = false }
     ]);
     return { ...result, r2: JSON.parse(result.stdout).best.r2 };
   };
-  const line = (measure, measured, required, isMet) =>
-    console.log(`| ${measure} | ${measured} | ${required} | ${isMet ? 'met' : 'MISSED'} |`);
+  const line = (measure, measured) => console.log(`| ${measure} | ${measured} |`);
   const used = ({ wall, cpu, peak }) => `${wall.toFixed(1)} s (${cpu.toFixed(1)} s CPU), ${peak.toFixed(0)} MB`;
-  console.log('| measure | measured | required | result |\n| --- | --- | --- | --- |');
+  console.log('| measure | measured |\n| --- | --- |');
 
   // A fifth is held out, which leaves a million to fit.
   const million = await train(1_250_000, '--out', model);
-  line(
-    'boosting fitted to 1M of 1.25M rows',
-    `${used(million)}, R² ${million.r2.toFixed(3)}`,
-    '60 s, 1 GB',
-    million.wall <= 60 && million.peak <= 1000,
-  );
+  line('boosting fitted to 1M of 1.25M rows', `${used(million)}, R² ${million.r2.toFixed(3)}`);
 
   const scored = await run([
     ATRWATCH,
@@ -104,44 +98,30 @@ export async function benchModels(folder, { quick = false, skipLargest = false }
     join(folder, 'scored.csv'),
   ]);
   const rate = Math.round(scaled(1_250_000) / scored.wall);
-  line('predictions, CSV to CSV', `${rate} a second; ${used(scored)}`, '50,000 a second', rate >= 50_000);
+  line('predictions, CSV to CSV', `${rate} a second; ${used(scored)}`);
 
   const wideFile = generated(join(folder, `events-wide-${scaled(1_250_000)}.csv`), scaled(1_250_000), 1, UNUSED);
   const wide = await run([ATRWATCH, 'model', 'predict', model, wideFile, '--out', join(folder, 'scored.csv')]);
   const speed = scored.cpu / wide.cpu;
-  line('the same with 30 unused columns, by CPU time', `${speed.toFixed(2)} times as fast`, '0.7', speed >= 0.7);
+  line('the same with 30 unused columns, by CPU time', `${speed.toFixed(2)} times as fast`);
 
   const slowest = quantile(await dropTimes(folder, model, quick ? 2 : 20), 1);
-  line(
-    '1,000 records dropped, to stored predictions: slowest of 20',
-    `${slowest.toFixed(0)} ms`,
-    '1 s',
-    slowest <= 1000,
-  );
+  line('1,000 records dropped, to stored predictions: slowest of 20', `${slowest.toFixed(0)} ms`);
 
   const { upload, watched } = await scoringBeside(model, fileOf(1_250_000));
   line(
     'while those rows are uploaded and scored: the slowest file of counts, and overview',
     `${upload.countsMs} ms, ${upload.pageMs} ms`,
-    '1 s',
-    Math.max(upload.countsMs, upload.pageMs) <= 1000,
   );
 
-  line(
-    'the same while they are dropped',
-    `${watched.countsMs} ms, ${watched.pageMs} ms`,
-    '1 s',
-    Math.max(watched.countsMs, watched.pageMs) <= 1000,
-  );
+  line('the same while they are dropped', `${watched.countsMs} ms, ${watched.pageMs} ms`);
 
   if (skipLargest) return;
   const largest = await train(7_700_000);
-  line('boosting on 7.7M rows', `${used(largest)}, R² ${largest.r2.toFixed(3)}`, '4 GB', largest.peak <= 4000);
+  line('boosting on 7.7M rows', `${used(largest)}, R² ${largest.r2.toFixed(3)}`);
 }
 
-if (process.argv[1] === pathOf('models.js')) {
-  const flag = { type: 'boolean', default: false };
-  const folder = { type: 'string', default: join(tmpdir(), 'atrwatch-bench') };
-  const { values } = parseArgs({ options: { quick: flag, 'skip-largest': flag, folder } });
-  await benchModels(values.folder, { quick: values.quick, skipLargest: values['skip-largest'] });
-}
+const flag = { type: 'boolean', default: false };
+const folder = { type: 'string', default: join(tmpdir(), 'atrwatch-bench') };
+const { values } = parseArgs({ options: { quick: flag, 'skip-largest': flag, folder } });
+await benchModels(values.folder, { quick: values.quick, skipLargest: values['skip-largest'] });

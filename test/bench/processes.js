@@ -10,7 +10,7 @@ export const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
 export const ATRWATCH = pathOf('../../bin/atrwatch.js');
 
 /** Node's own variables go too: with NODE_EXTRA_CA_CERTS even `node -e 0` is slow, which flatters a ratio to it. */
-const ENV = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(ATRWATCH|NODE)_/.test(name)));
+export const ENV = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(ATRWATCH|NODE)_/.test(name)));
 const running = new Set();
 process.on('exit', () => {
   for (const child of running) child.kill('SIGKILL');

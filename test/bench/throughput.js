@@ -1,4 +1,4 @@
-import { closeSync, existsSync, openSync, readSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync, readFileSync, readSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { ATRWATCH, median, pathOf, run } from './processes.js';
@@ -10,8 +10,10 @@ function cache(path) {
   closeSync(file);
 }
 
-/** Every count that only one side flags must lie exactly on the edge of its band. Returns how many do. */
-async function checkSameAnomalies(state, database, listing) {
+/** Two states must log the same. Every count that only they or DuckDB flag must lie exactly on the edge of its band. */
+export async function checkSameAnomalies([state, other], database, listing) {
+  const logOf = (folder) => readFileSync(join(folder, 'anomalies.log'));
+  if (!logOf(state).equals(logOf(other))) throw new Error(`${state} and ${other} have different anomalies`);
   await run([ATRWATCH, 'tail', '--all', '--format', 'csv', '--state', state]).then(({ stdout }) =>
     writeFileSync(listing, stdout),
   );
@@ -37,49 +39,39 @@ async function checkSameAnomalies(state, database, listing) {
   return { flagged, ties };
 }
 
-/** Runs the sides in turn, so that a machine's slow spells fall on all alike. Gives each side's medians. */
-export async function race(folder, csv, runs, only) {
-  const [state, database] = [join(folder, 'state'), join(folder, 'duck.db')];
-  const ways = {
-    atrwatch: {
-      args: [ATRWATCH, 'replay', csv, '--detectors', 'sigma', '--state', state, '--format', 'json'],
-      store: state,
-      file: join(state, 'atrwatch.db'),
-    },
-    'atrwatch with incidents': {
-      args: [ATRWATCH, 'replay', csv, '--state', `${state}2`, '--format', 'json'],
-      store: `${state}2`,
-      file: join(`${state}2`, 'atrwatch.db'),
-    },
-    DuckDB: { args: [pathOf('duckdb.js'), csv, database], store: database, file: database },
-    'DuckDB in memory': { args: [pathOf('duckdb.js'), csv, ':memory:'] },
-    'DuckDB unordered': {
-      args: [pathOf('duckdb.js'), csv, `${database}2`, 'unordered'],
-      store: `${database}2`,
-      file: `${database}2`,
-    },
-  };
-  const sides = only ?? Object.keys(ways);
-  const results = Object.fromEntries(sides.map((side) => [side, []]));
-  for (let round = 0; round < runs; round++)
-    for (const side of sides) {
-      const { args, store, file } = ways[side];
-      if (store) rmSync(store, { recursive: true, force: true });
-      cache(csv);
-      results[side].push({ ...(await run(args)), size: file ? statSync(file).size / 2 ** 20 : undefined });
+/** A program is its arguments, the file that it reads, what it stores, and the database among that. */
+export const replay = (input, state, flags = []) => ({
+  args: [ATRWATCH, 'replay', input, ...flags, '--state', state],
+  input,
+  stored: state,
+  database: join(state, 'atrwatch.db'),
+});
+
+export const duckdb = (input, database) => ({
+  args: [pathOf('duckdb.js'), input, database],
+  input,
+  stored: database,
+  database,
+});
+
+/** Runs programs in turn, so that a machine's slow spells fall on all alike. Gives each one's medians. */
+export async function inTurn(programs, rounds) {
+  const results = programs.map(() => []);
+  for (let round = 0; round < rounds; round++)
+    for (const [at, { args, input, stored, database }] of programs.entries()) {
+      rmSync(stored, { recursive: true, force: true });
+      cache(input);
+      results[at].push({ ...(await run(args)), size: statSync(database).size / 2 ** 20 });
     }
-  const medians = Object.entries(results).map(([side, all]) => [
-    side,
+  return results.map((all) =>
     Object.fromEntries(
       ['wall', 'cpu', 'peak', 'size'].map((measure) => [measure, median(all.map((one) => one[measure]))]),
     ),
-  ]);
-  return {
-    sides: Object.fromEntries(medians),
-    rows: JSON.parse(results.atrwatch[0].stdout).counts,
-    agreement: sides.includes('DuckDB')
-      ? await checkSameAnomalies(state, database, join(folder, 'anomalies.csv'))
-      : undefined,
-    state: sides.includes('atrwatch with incidents') ? `${state}2` : state,
-  };
+  );
+}
+
+/** The counts that a state's one file gave. */
+export async function rowsIn(state) {
+  const { stdout } = await run([ATRWATCH, 'files', '--format', 'json', '--state', state]);
+  return JSON.parse(stdout)[0].counts;
 }
