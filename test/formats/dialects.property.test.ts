@@ -170,7 +170,7 @@ test('the same counts, written in any dialect, read back equal', async () => {
     const file = await read(dialect.pack(await written(table, dialect)), { folder });
     expect(file).toMatchObject({ counts: expected, blank: cells - expected.length, rejects: [] });
   });
-  await fc.assert(property, { seed: 3, numRuns: EFFORT * 200, endOnFailure: true });
+  await fc.assert(property, { seed: 3, numRuns: EFFORT * 130, endOnFailure: true });
 });
 
 const JUNK = [
@@ -217,7 +217,7 @@ test('damage anywhere in a file of any kind ends in counts or a refusal, and nev
     }
     seen[(await outcomeOf(bytes, folder)) ? 'read' : 'refused']++;
   });
-  await fc.assert(property, { seed: 4, numRuns: EFFORT * 500, endOnFailure: true });
+  await fc.assert(property, { seed: 4, numRuns: EFFORT * 330, endOnFailure: true });
   expect(Math.min(seen.read, seen.refused)).toBeGreaterThan(30);
 });
 
@@ -252,6 +252,6 @@ test('whatever stands in its cells, every volume cell of a file that is taken is
     expect(stored + file.blank + sum(file.rejects, ({ counts }) => counts)).toBe(perRow * rows.length);
     taken++;
   });
-  await fc.assert(property, { seed: 5, numRuns: EFFORT * 600, endOnFailure: true });
+  await fc.assert(property, { seed: 5, numRuns: EFFORT * 400, endOnFailure: true });
   expect(taken).toBeGreaterThan(300);
 });

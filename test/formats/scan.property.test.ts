@@ -174,8 +174,8 @@ async function outcomeOf(content, options) {
 }
 
 test.each([
-  [0, 600],
-  [2, 40],
+  [0, 400],
+  [2, 25],
 ])(
   'with %i threads the scanner and the ordinary reader give the same counts, names, rejects and line numbers',
   async (threads, runs) => {

@@ -5,6 +5,7 @@ import { formatTime, MAX_TIME, MIN_TIME } from '../../src/domain/time.js';
 import { verdictName } from '../../src/domain/verdict.js';
 import { plain } from '../support/files.js';
 import { Naive } from '../support/naive.js';
+import { EFFORT } from '../support/outside.js';
 import { state } from '../support/state.js';
 
 // Few slots and few volumes, so that baselines fill up, and ties and zero variance are common.
@@ -137,7 +138,7 @@ test('after any run of replay, ingest and watch, the state is what the naive rul
       }
       met.cleared += product.log().filter((line) => line.includes('CLEARED')).length;
     }),
-    { seed: 20_240_101, numRuns: 150 },
+    { seed: 20_240_101, numRuns: EFFORT * 100 },
   );
   for (const [what, times] of Object.entries(met)) expect(times, `cases with ${what}`).toBeGreaterThan(3);
 });
@@ -167,6 +168,6 @@ test('with the cut-off fixed, no split of the counts into files, in any order, c
       naive.take('watch', rows, from);
       expectSame(product, naive);
     }),
-    { seed: 20_240_102, numRuns: 40 },
+    { seed: 20_240_102, numRuns: EFFORT * 25 },
   );
 });

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build } from 'esbuild';
@@ -24,6 +24,12 @@ const resolved = (name) =>
   execFileSync(process.execPath, ['--input-type=module', '-e', `console.log(import.meta.resolve('${name}'))`], {
     encoding: 'utf8',
   }).trim();
+
+/** esbuild leaves regular expressions as they are, and one such character would double the memory of the whole text. */
+function escapeToAscii(path) {
+  const escaped = (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  writeFileSync(path, readFileSync(path, 'utf8').replace(/[\u0080-\uffff]/g, escaped));
+}
 
 /** Runs the commonest commands, so that the code cache holds what they use. */
 function fillCodeCache() {
@@ -65,5 +71,6 @@ export default async function setup() {
       },
     }),
   ]);
+  escapeToAscii(`${COPY}/dist/main.cjs`);
   fillCodeCache();
 }

@@ -4,9 +4,12 @@ const { join } = require('node:path');
 const { pathToFileURL } = require('node:url');
 const { Script } = require('node:vm');
 
+// Most commands end before optimised code would repay the compiling of it.
+require('node:v8').setFlagsFromString('--interrupt-budget=500000');
+
 const filename = join(__dirname, '../dist/main.cjs');
 const cache = `${filename}.cache`;
-const script = new Script(`(function (require, module, moduleUrl) {${readFileSync(filename, 'utf8')}\n})`, {
+const script = new Script(`(function (require, module, moduleUrl) {${readFileSync(filename, 'latin1')}\n})`, {
   filename,
   cachedData: existsSync(cache) ? readFileSync(cache) : undefined,
 });
