@@ -158,6 +158,6 @@ export const dead: IncidentDetector<State> = {
     cause: 'counter',
     // Counts alone cannot tell it from a full closure, so it is no less severe than that would be.
     severity: worst(severityOfFault(incident), severityOfChange(incident)),
-    summary: `${incident.observed === 0 ? 'no' : 'next to no'} vehicles for ${duration(lengthOf(incident))}${incident.expected >= 1 ? `; ${about(incident.expected)} were due` : ''}. The counter is dead, or the road closed`,
+    summary: `${incident.observed === 0 ? 'no' : 'next to no'} vehicles for ${duration(lengthOf(incident))}${incident.expected >= 1 ? `; ${about(incident.expected)} were expected` : ''}. The counter is dead, or the road closed`,
   }),
 };

@@ -101,6 +101,6 @@ export const swap: IncidentDetector<State> = {
   describe: (incident) => ({
     cause: 'counter',
     severity: severityOfFault(incident),
-    summary: `carried the traffic due at ${incident.detail.text}, and that this one's, for ${duration(lengthOf(incident))}; the directions are probably exchanged`,
+    summary: `its counts and those of ${incident.detail.text} each fit the other's usual traffic for ${duration(lengthOf(incident))}; the directions are probably exchanged`,
   }),
 };

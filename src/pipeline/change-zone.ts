@@ -88,8 +88,7 @@ function moveFile(
   const [before, after] = [layers.before.add(old, displaced), layers.after.add(days)];
 
   if (counts.some(({ offset }) => offset !== NO_OFFSET)) {
-    for (const day of old) store.counts.remove(key, file, day);
-    for (const day of days) store.counts.add(key, file, day, day.offsets);
+    store.counts.replace(key, file, old, days);
     store.files.addSecondPasses(file, key, secondPass);
     const span = spanOfAll(days);
     store.files.replaceSpan(file, key, span && { ...span, counts: after.received });

@@ -35,9 +35,21 @@ const [BATCH_MS, MAX_BATCH] = [60, 500];
 /** A thread has so many batches at a time, so that it is not idle while this one is busy. */
 const BATCHES_A_THREAD = 4;
 
+type Pool = Piscina<Task, Batch | undefined>;
+
+/** If a thread dies as it starts, the pool only emits an error, and would leave the task waiting for ever. */
+const runOn = (pool: Pool, task: Task) =>
+  new Promise<Batch | undefined>((resolve, reject) => {
+    pool.once('error', reject);
+    pool
+      .run(task)
+      .then(resolve, reject)
+      .finally(() => pool.off('error', reject));
+  });
+
 /** The threads that find a session's incidents where there is much to do. If they fail, this one does their work. */
 export class IncidentThreads {
-  private pool: Promise<Piscina<Task, Batch | undefined>> | undefined;
+  private pool: Promise<Pool> | undefined;
   private lists = 0;
   private readonly running = new Set<Promise<unknown>>();
   private readonly stopFlag = new Int32Array(new SharedArrayBuffer(4));
@@ -69,7 +81,7 @@ export class IncidentThreads {
       Atomics.store(this.stopFlag, 0, 0);
       // Found from the package's root, so that the source finds it too.
       const root = pathToFileURL(createRequire(import.meta.url).resolve('atrwatch/package.json'));
-      const pool = new Piscina<Task, Batch | undefined>({
+      const pool: Pool = new Piscina({
         filename: new URL('dist/incident-worker.js', root).href,
         workerData: { folder: this.store.folder, stopFlag: this.stopFlag } satisfies WorkerData,
         minThreads: threads,
@@ -77,14 +89,14 @@ export class IncidentThreads {
         concurrentTasksPerWorker: BATCHES_A_THREAD,
         resourceLimits: { maxYoungGenerationSizeMb: 16 },
       });
-      return pool.on('error', () => {});
+      return pool.setMaxListeners(0).on('error', () => {});
     });
   }
 
   /** Undefined if the thread failed. */
   private run(task: Task): Promise<Batch | undefined> {
     const result = Promise.resolve(this.pool)
-      .then((pool) => pool?.run(task))
+      .then((pool) => pool && runOn(pool, task))
       .catch(() => undefined)
       .finally(() => this.running.delete(result));
     this.running.add(result);

@@ -32,7 +32,7 @@ const daysBefore = (days: readonly OffsetDay[], until: Minute): readonly OffsetD
     ? days
     : days.flatMap((day) => between([day], MIN_TIME, until).map((part) => ({ ...day, volumes: part.volumes })));
 
-/** The days of a live feed's file are kept until it is accepted, which spares reading them back. Any other's are not. */
+/** A live feed's days are kept until their batch is accepted, which spares reading them back. A large batch's are not. */
 const ifFew = (days: readonly DayCounts[], stationsBefore: number) =>
   days.length <= 2 && stationsBefore < 10_000 ? days : undefined;
 
@@ -74,8 +74,8 @@ export function refuseIfCollector({ cluster }: Pick<ReadStore, 'cluster'>): void
     );
 }
 
-/** Stores a file's counts under a pending ledger entry. */
-export async function stage(session: WriteSession, parsed: ParsedFile): Promise<StagedFile> {
+/** Stores a file's counts under a pending ledger entry. `stationsBefore` adds up those of its batch's earlier files. */
+export async function stage(session: WriteSession, parsed: ParsedFile, stationsBefore: number): Promise<StagedFile> {
   const { store } = session;
   const { path, counts: file, growth, after, skippedMembers = [], selection } = parsed;
   refuseIfCollector(store);
@@ -105,7 +105,7 @@ export async function stage(session: WriteSession, parsed: ParsedFile): Promise<
           last,
           end,
           span,
-          days: ifFew(days, contributions.length),
+          days: ifFew(days, stationsBefore + contributions.length),
         });
         totals.counts += counts;
         totals.repeated += repeated;

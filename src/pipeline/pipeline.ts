@@ -49,7 +49,12 @@ async function stageBatch(session: WriteSession, batch: Batch): Promise<Commit[]
   session.isLive = batch.isLive;
   const allFiles: StagedFile[] = [];
   if ('arrivals' in batch) return [{ batch, isFirst: true, files: [], allFiles }];
-  for await (const file of batch.files) allFiles.push(await stage(session, file));
+  let stations = 0;
+  for await (const file of batch.files) {
+    const staged = await stage(session, file, stations);
+    allFiles.push(staged);
+    stations += staged.contributions.length;
+  }
   if (allFiles.length + batch.otherEntries.length === 0 && !batch.onCommit) return [];
 
   const size = batch.throttle?.maxFiles ?? Number.POSITIVE_INFINITY;

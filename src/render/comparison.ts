@@ -84,7 +84,7 @@ export function comparisonSentence(comparison: Comparison): string {
     return `${counts} That is ${riseOrFall(rawPercent)}, but no other place was counted on the same days, so it cannot be told from the effects of season and weather.`;
 
   const { length } = main.controls;
-  const allowing = `Allowing for the change at ${counted(length, hasNamedControls ? 'control location' : 'similar location')} on the same days`;
+  const allowing = `Allowing for the change at ${counted(length, hasNamedControls ? 'control place' : 'similar place')} on the same days`;
   if (lowPercent === null || highPercent === null)
     return `${counts} ${allowing}, that is ${riseOrFall(netPercent)}, but the counts are too few to say whether it is more than chance.`;
   const interval = `90% interval: ${riseOrFall(lowPercent)} to ${riseOrFall(highPercent)}`;

@@ -72,7 +72,7 @@ export class CountQueries {
   /** A live feed adds a block for each file, so late in the day these would take a hundred rows to read. */
   protected readonly latestDays: StationCache<LatestDays>;
   /** By station, the files whose blocks this connection has added and not accepted. */
-  protected readonly staged = new Map<number, number[]>();
+  protected readonly staged = new Map<number, Set<number>>();
 
   constructor(
     protected readonly sql: Sql,
@@ -358,10 +358,21 @@ export class CountQueries {
 }
 
 export class CountRepository extends CountQueries {
+  /** Adds a day of a pending file. */
   add(station: number, file: number, day: WithBreakdowns<DayCounts>, offsets: Offsets): void {
-    const { start, minutes } = day;
     const staged = this.staged.get(station);
-    if (staged?.at(-1) !== file) this.staged.set(station, [...(staged ?? []), file]);
+    if (staged) staged.add(file);
+    else this.staged.set(station, new Set([file]));
+    this.insert(station, file, day, offsets);
+  }
+
+  private unstage(station: number, file: number): void {
+    const staged = this.staged.get(station);
+    if (staged?.delete(file) && staged.size === 0) this.staged.delete(station);
+  }
+
+  private insert(station: number, file: number, day: WithBreakdowns<DayCounts>, offsets: Offsets): void {
+    const { start, minutes } = day;
     this.sql.insert(
       'blocks',
       station,
@@ -379,9 +390,7 @@ export class CountRepository extends CountQueries {
    * all others. The station's latest days are then kept in memory.
    */
   noteAccepted(station: number, file: number, days: readonly DayCounts[] | undefined): void {
-    const staged = this.staged.get(station)?.filter((other) => other !== file);
-    if (staged?.length) this.staged.set(station, staged);
-    else this.staged.delete(station);
+    this.unstage(station, file);
     const known = this.latestDays.get(station);
     if (!days || !known) this.latestDays.delete(station);
     if (!days) return;
@@ -397,10 +406,12 @@ export class CountRepository extends CountQueries {
     this.latestDays.set(station, { from, days: all.filter(({ start }) => start >= from).map(owned) });
   }
 
-  remove(station: number, file: number, { start, minutes }: DayGrid): void {
+  /** Puts other days in place of some that a file gave. */
+  replace(station: number, file: number, old: readonly DayGrid[], days: readonly OffsetDay[]): void {
     this.latestDays.delete(station);
     const remove = 'DELETE FROM blocks WHERE (station, start, minutes, file) = (?, ?, ?, ?)';
-    this.sql.run(remove, station, start, minutes, file);
+    for (const { start, minutes } of old) this.sql.run(remove, station, start, minutes, file);
+    for (const day of days) this.insert(station, file, day, day.offsets);
   }
 
   /** For an entry that stands for a stream, and so gets the same day again and again. */
@@ -426,6 +437,7 @@ export class CountRepository extends CountQueries {
   }
 
   discard(file: number, { station, first, last }: FileSpan): void {
+    this.unstage(station, file);
     this.latestDays.delete(station);
     const remove = 'DELETE FROM blocks WHERE station = ? AND start BETWEEN ? AND ? AND file = ?';
     this.sql.run(remove, station, dayStart(first), last, file);

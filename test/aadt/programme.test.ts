@@ -103,7 +103,7 @@ test('a comparison of a site says what happened in a sentence', () => {
     '17:00',
   ]);
   expect(result.sentence).toMatch(
-    /^Traffic at .* Street \(34512\) averaged [\d,]+ a day before \(1 to 31 March 2024\) and [\d,]+ after \(1 to 31 May 2024\)\. Allowing for the change at 3 similar locations on the same days, it fell by 2\d% \(90% interval: 2\d% to 2\d%\)\.$/,
+    /^Traffic at .* Street \(34512\) averaged [\d,]+ a day before \(1 to 31 March 2024\) and [\d,]+ after \(1 to 31 May 2024\)\. Allowing for the change at 3 similar places on the same days, it fell by 2\d% \(90% interval: 2\d% to 2\d%\)\.$/,
   );
   expect(state.compare('34512', { ...PERIODS, after: '2024-05..2025' }).sentence).toContain('after (1 to 31 May 2024)');
   expect(state.compare([], { ...PERIODS, where: 'route=A40' })).toEqual(result);

@@ -30,7 +30,7 @@ test.each([
     'dead',
     'counter',
     () => 0,
-    /^no vehicles for 3 h; about 1,[12]00 were due\. The counter is dead, or the road closed$/,
+    /^no vehicles for 3 h; about 1,[12]00 were expected\. The counter is dead, or the road closed$/,
   ],
   ['stuck', 'counter', () => 97, /^the same count, 97, 12 times over 3 h$/],
   ['missing', 'counter', () => undefined, /^no counts for 3 h$/],

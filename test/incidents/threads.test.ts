@@ -51,6 +51,15 @@ test('the work of threads that fail is done without them', async () => {
   expect(await replayed(1)).toEqual(alone);
 });
 
+test('so is that of threads which die as they start, and never take their tasks', async () => {
+  const alone = await replayed(0);
+  spyOnTasks().mockImplementation(function () {
+    setImmediate(() => this.emit('error', new Error('too many open files')));
+    return new Promise(() => {});
+  });
+  expect(await replayed(1)).toEqual(alone);
+});
+
 test('a run that is stopped while threads work leaves the rest to the next', async () => {
   const { run: works } = Piscina.prototype;
   const [own, stop] = [state(), new AbortController()];

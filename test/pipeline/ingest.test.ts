@@ -144,7 +144,7 @@ describe('two sessions on one state', () => {
       logger: silent,
       sinks: [],
     });
-    return { session, file: await stage(session, await new BatchReader(session, {}).read(made.save(content)[0])) };
+    return { session, file: await stage(session, await new BatchReader(session, {}).read(made.save(content)[0]), 0) };
   }
 
   test("a living session's pending file is unseen and left alone, and a dead one's is discarded", async () => {

@@ -68,11 +68,11 @@ export function checkSpikes(subject: Subject): Finding {
 const equalRuns = (counts: readonly Count[]) =>
   runsOf(counts, (previous, next) => areAdjacent(previous, next) && previous.volume === next.volume);
 
-/** Zeros are a fault where so many vehicles were due. Under an hour of them may be a queue, so that takes more. */
-const [MIN_DUE, MIN_DUE_BRIEF] = [25, 100];
+/** Zeros are a fault where so many vehicles were expected. Under an hour of them may be a queue, so that takes more. */
+const [MIN_EXPECTED, MIN_EXPECTED_BRIEF] = [25, 100];
 
-/** A low estimate of the vehicles that were due in a run of zeros. */
-function dueIn({ series, usual, dayType }: Subject, run: readonly Count[]): number {
+/** A low estimate of the vehicles that were expected in a run of zeros. */
+function expectedIn({ series, usual, dayType }: Subject, run: readonly Count[]): number {
   const { since, until } = periodOfCounts(run);
   const beside = volumesAt(series, [since - series.minutes, until]);
   const edge = beside.length === 0 ? 0 : minOf(beside);
@@ -98,18 +98,18 @@ export function checkZeros(subject: Subject): Finding {
       : flagged('Every count is zero.', [periodOfCounts(counts)], usualReference(subject));
   const faults = equalRuns(counts)
     .filter((run) => run[0]!.volume === 0)
-    .map((run) => ({ ...periodOfCounts(run), due: dueIn(subject, run) }))
-    .filter((run) => run.due >= (lengthOf(run) < HOUR ? MIN_DUE_BRIEF : MIN_DUE) && !isClockChange(run))
-    .sort((a, b) => b.due - a.due);
+    .map((run) => ({ ...periodOfCounts(run), expected: expectedIn(subject, run) }))
+    .filter((run) => run.expected >= (lengthOf(run) < HOUR ? MIN_EXPECTED_BRIEF : MIN_EXPECTED) && !isClockChange(run))
+    .sort((a, b) => b.expected - a.expected);
   const [worst] = faults;
   if (worst)
     return flagged(
-      `Nothing was counted for ${durationText(lengthOf(worst))} ${whenText(worst)}, when about ${formatWhole(worst.due)} vehicles were due.`,
+      `Nothing was counted for ${durationText(lengthOf(worst))} ${whenText(worst)}, when about ${formatWhole(worst.expected)} vehicles were expected.`,
       faults,
       usualReference(subject),
     );
   const padded = ` The ${durationText(sumBy(padding, lengthOf))} of zeros that fill out its first or last day are left out.`;
-  return passed(`There are no zeros where traffic was due.${padding.length > 0 ? padded : ''}`);
+  return passed(`There are no zeros where traffic was expected.${padding.length > 0 ? padded : ''}`);
 }
 
 /** A run of one number is a fault if it is this long, and chance would put one in under a thousandth of such series. */
