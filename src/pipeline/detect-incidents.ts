@@ -82,7 +82,7 @@ const PROGRESS = 'looking for incidents';
 
 /** Has the session's threads do the work, and joins in once `other` is done. What is left stays dirty. */
 async function detectOnThreads(session: WriteSession, dirty: () => DirtyIncidents[], other: Promise<unknown>) {
-  const { store, id, logger, threads, signal } = session;
+  const { store, id, logger, threads, signal, backlog } = session;
   await threads.updateNetwork(id);
   if (store.incidentWork.dirty(NETWORK_KEY)) return;
   const marks = dirty();
@@ -96,6 +96,7 @@ async function detectOnThreads(session: WriteSession, dirty: () => DirtyIncident
   for await (const detections of threads.detect(marks, here, other)) {
     signal.throwIfAborted();
     commit(store, detections, MAX_TIME);
+    if (isAlone && backlog?.isFileWaiting()) return;
     done += detections.length;
     if (isAlone && done < marks.length) logger.progress(PROGRESS, done / marks.length);
   }
@@ -103,17 +104,19 @@ async function detectOnThreads(session: WriteSession, dirty: () => DirtyIncident
 
 /**
  * The same for all of a session's stations, and `also`, which another session may have taken over. `first` is more
- * urgent work for this thread. Where there is much to do, other threads begin meanwhile.
+ * urgent work for this thread. Where there is much to do, other threads begin meanwhile. Returns false if some is left to
+ * the session's backlog.
  */
 export async function detectDirtyIncidents(
   session: WriteSession,
   also: readonly number[] = [],
   first = async () => {},
-): Promise<void> {
-  const { store, id, logger, threads } = session;
+): Promise<boolean> {
+  const { store, id, logger, threads, backlog } = session;
   const dirtyKeys = () => [...new Set([...store.incidentWork.dirtyOf(id), ...also])];
   try {
-    if (threads.areWorthStarting(id)) {
+    // A watcher has started them if its own batch is large. It does not keep a small one waiting for them.
+    if ((!backlog || threads.areStarted) && threads.areWorthStarting(id)) {
       threads.start();
       const other = setImmediate().then(first);
       const both = [other, detectOnThreads(session, () => store.incidentWork.dirtyAmong(dirtyKeys()), other)];
@@ -123,8 +126,10 @@ export async function detectDirtyIncidents(
   } finally {
     await threads.end();
   }
+  if (backlog?.postpone()) return false;
   for (const share of updateIncidents(store, id, dirtyKeys)) {
     if (share < 1) logger.progress(PROGRESS, share);
     await session.pause();
   }
+  return true;
 }

@@ -165,8 +165,8 @@ export async function detectDirty(session: WriteSession, also: readonly number[]
 /** The same, followed by the incidents and the cross-station checks. */
 export async function detectAndPublish(session: WriteSession, also: readonly number[] = []): Promise<void> {
   if (session.detectWith) return session.detectWith(session);
-  await detectDirtyIncidents(session, also, () => detectDirty(session, also));
-  checkAcrossStations(session);
+  if (await detectDirtyIncidents(session, also, () => detectDirty(session, also))) checkAcrossStations(session);
+  else publish(session);
 }
 
 /** The same for one step of a stream: these stations, up to a time, published in time order. The rest stays dirty. */

@@ -57,13 +57,17 @@ export class IncidentThreads {
   constructor(
     private readonly store: Store,
     private readonly signal: AbortSignal,
-    private readonly tuning = DEFAULT_THREADS,
+    readonly tuning = DEFAULT_THREADS,
   ) {}
 
   /** A user's own detector may keep something from count to count, or print, so it runs on this thread alone. */
   private get canRun(): boolean {
     const settings = this.store.settings.get();
     return this.tuning.threads > 0 && findsIncidents(settings) && settings.detectorModules.length === 0;
+  }
+
+  get areStarted(): boolean {
+    return this.pool !== undefined;
   }
 
   areWorthStarting(session: string): boolean {

@@ -50,7 +50,7 @@ function sourceOf(store: ReadStore, since: Minute, until: Minute): NetworkSource
   };
 }
 
-/** The network's days in `[since, until)`, and what was known as the last of them and each anchor began. */
+/** The network's days in `[since, until)`, and what was known as its last anchors began, and the day to go on from. */
 interface Step {
   readonly since: Minute;
   readonly until: Minute;
@@ -58,7 +58,7 @@ interface Step {
   readonly checkpoints: readonly PackedCheckpoint[];
 }
 
-function nextStep(store: ReadStore, panel: Panel, resumed: Minute, since: Minute): Step {
+function nextStep(store: ReadStore, panel: Panel, since: Minute): Step {
   const { incidentWork, stations } = store;
   const days = new Map<Minute, NetworkDay>();
   const checkpoints: PackedCheckpoint[] = [];
@@ -69,14 +69,16 @@ function nextStep(store: ReadStore, panel: Panel, resumed: Minute, since: Minute
   if (first === undefined || first > last) return { since, until: MAX_TIME, days, checkpoints };
   const until = Math.min(first + STEP, last + DAY);
   const source = sourceOf(store, first, until);
+  const checkpointOn = (day: Minute) => ({ day, version: CHECKPOINT_VERSION, state: serialize(panel) });
   for (let day = first; day < until; day += DAY) {
     // Anchors in the empty years before a stray count would push out those that are of use.
-    if (day > resumed && (day === last || (isAnchor(day) && panel.members.length > 0)))
-      checkpoints.push({ day, version: CHECKPOINT_VERSION, state: serialize(panel) });
+    if (day > since && (day === last || (isAnchor(day) && panel.members.length > 0)))
+      checkpoints.push(checkpointOn(day));
     const found = addNetworkDay(panel, source, day);
     if (found) days.set(day, found);
   }
-  return { since, until: until > last ? MAX_TIME : until, days, checkpoints };
+  if (until > last) return { since, until: MAX_TIME, days, checkpoints };
+  return { since, until, days, checkpoints: [...lastAnchors(checkpoints), checkpointOn(until)] };
 }
 
 /** Where a walk through the days begins: at a checkpoint, or else before all counts. */
@@ -87,7 +89,8 @@ function resumeNetwork(store: ReadStore, from: Minute): { since: Minute; panel: 
 
 /**
  * Works out the common factor from the first day on which it is out of date, and leaves the session to look again at the
- * stations for which it has changed. It yields between transactions, and begins again if another writer changes the counts.
+ * stations for which it has changed. It yields between transactions, each of which keeps its progress. If the counts change
+ * meanwhile, it goes on from before the change.
  */
 export function* updateNetwork(store: Store, session: string): Generator<void> {
   const { incidentWork } = store;
@@ -95,21 +98,19 @@ export function* updateNetwork(store: Store, session: string): Generator<void> {
   for (let dirty = incidentWork.dirty(NETWORK_KEY); dirty; dirty = incidentWork.dirty(NETWORK_KEY)) {
     const { since: resumed, panel } = resumeNetwork(store, dirty.since);
     const author = { store, id: session, isLive: dirty.liveFrom < MAX_TIME };
-    let checkpoints: PackedCheckpoint[] = [];
     for (let since = resumed; since < MAX_TIME && isCurrent(dirty); ) {
-      const step = store.read(() => nextStep(store, panel, resumed, since));
-      checkpoints = [...lastAnchors(checkpoints), ...step.checkpoints];
+      const step = store.read(() => nextStep(store, panel, since));
       // All of it can be worked out again, so this does not wait for the disk.
       store.stage(() => {
         if (!isCurrent(dirty)) return;
         invalidate(author, { kind: 'network', days: incidentWork.replaceNetwork(step.since, step.until, step.days) });
         store.context.saveHolidays();
-        if (step.until < MAX_TIME) return;
-        incidentWork.putCheckpoints(NETWORK_KEY, resumed, checkpoints);
-        incidentWork.markClean([NETWORK_KEY], null);
+        incidentWork.putCheckpoints(NETWORK_KEY, step.since, step.checkpoints);
+        if (step.until < MAX_TIME) incidentWork.advanceNetwork(step.until);
+        else incidentWork.markClean([NETWORK_KEY], null);
       });
       since = step.until;
-      yield;
+      if (since < MAX_TIME) yield;
     }
   }
 }

@@ -27,6 +27,13 @@ export interface SessionOptions {
   readonly detectWith?: ((session: WriteSession) => Promise<void>) | undefined;
 }
 
+/** Where a watcher puts incident detection that would hold up its next files. */
+export interface Backlog {
+  isFileWaiting(): boolean;
+  /** Takes over what is dirty, if that is much. Says whether it has. */
+  postpone(): boolean;
+}
+
 /** One process's turn as a writer to a state. What it leaves unfinished is finished by the next. */
 export class WriteSession implements Author {
   readonly id = randomUUID();
@@ -40,6 +47,7 @@ export class WriteSession implements Author {
   readonly detectWith;
   /** Whether the incidents that it finds now raise alerts. */
   isLive: boolean;
+  backlog: Backlog | undefined;
   private readonly release: () => void;
 
   constructor(

@@ -104,6 +104,15 @@ export class IncidentWorkQueries {
     );
   }
 
+  /** Whether the common factor is out of date for at least so many blocks, apart from those of each station's last days. */
+  networkReaches(blocks: number): boolean {
+    return this.sql.has(
+      `SELECT 1 FROM dirty_incidents d CROSS JOIN stations s CROSS JOIN blocks b ON b.station = s.key
+       WHERE d.station = ${NETWORK_KEY} AND d.since < s.last - ${2 * DAY} AND b.start >= d.since LIMIT 1 OFFSET ?`,
+      blocks - 1,
+    );
+  }
+
   /** The keys of the stations that a session has yet to look at, in id order. */
   dirtyOf(session: string): number[] {
     return this.sql.column(
@@ -190,6 +199,11 @@ export class IncidentWorkRepository extends IncidentWorkQueries {
         before,
         JSON.stringify(keys),
       );
+  }
+
+  /** Records that the common factor is up to date before a day. The mark keeps its id. */
+  advanceNetwork(day: Minute): void {
+    this.sql.run(`UPDATE dirty_incidents SET since = ? WHERE station = ${NETWORK_KEY}`, day);
   }
 
   reassign(from: string, to: string): void {

@@ -56,7 +56,7 @@ const SOURCES = {
         ...FOLDER,
         poll: true,
         onWatching: stop,
-        onClockCheck() {},
+        onIncidents() {},
         reloadConfig() {},
       }),
   },

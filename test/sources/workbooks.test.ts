@@ -31,7 +31,7 @@ async function dropped({ store, folder }, files) {
     trigger: { everyMs: 300, maxFiles: 9 },
     onWatching: () => renameSync(folder.path('new'), folder.path('inbox/new')),
     onBatch: (batch) => batch.files.length > 0 && batches.push(batch.files.map(({ path }) => basename(path))),
-    onClockCheck() {},
+    onIncidents() {},
     reloadConfig() {},
   });
   const options = { command: 'watch', settings: {}, signal: stop.signal, logger: { note() {}, progress() {} } };

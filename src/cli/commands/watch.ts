@@ -75,7 +75,7 @@ async function live(
       readConfig: config.latest,
       poll: options.poll ?? false,
       silence: options.silence,
-      onClockCheck: printNewIncidents,
+      onIncidents: printNewIncidents,
       reloadConfig: () => config.changed(),
       onWatching() {
         onRecovered();

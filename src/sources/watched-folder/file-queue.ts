@@ -39,6 +39,11 @@ export class FileQueue {
     this.delayed.set(path, setTimeout(add, ms + 1));
   }
 
+  /** Whether `next` has files to give without waiting for the trigger. */
+  get isReady(): boolean {
+    return this.waiting.size > 0 && this.untilTriggerMs() === 0;
+  }
+
   isDelayed(path: string): boolean {
     return this.delayed.has(path);
   }

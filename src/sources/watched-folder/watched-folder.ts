@@ -11,6 +11,7 @@ import { checkAcrossStations } from '../../pipeline/cross-station.js';
 import { applyFixedCutoff } from '../../pipeline/cutoffs.js';
 import { detectAndPublish } from '../../pipeline/detect.js';
 import type { FileHandler } from '../../pipeline/handlers.js';
+import { IncidentBacklog } from '../../pipeline/incident-backlog.js';
 import type { BatchOutcome } from '../../pipeline/outcome.js';
 import type { WriteSession } from '../../pipeline/session.js';
 import { publish } from '../../pipeline/sink.js';
@@ -48,8 +49,8 @@ export interface WatchOptions extends FolderOptions {
   readonly silence?: number | undefined;
   /** Called once the files that were there at the start have been ingested. */
   readonly onWatching: () => void;
-  /** Called after each check for silent stations, which may have opened incidents. */
-  readonly onClockCheck: () => void;
+  /** Called when incidents may have been told between batches, as after a check for silent stations. */
+  readonly onIncidents: () => void;
   /** Called at each rescan. Returns the read config if it has changed. */
   readonly reloadConfig: () => ReadConfig | undefined;
 }
@@ -79,12 +80,14 @@ export const watchedFolderSource = (folder: string, options: WatchOptions): Sour
         retryAfter: (path, ms) => queue.addAfter(path, ms),
       });
     const background = new BackgroundQueue(session, queue, options.handlers ?? [], batchOf);
+    const backlog = new IncidentBacklog(session, () => queue.isReady);
+    session.backlog = backlog;
 
     const checkClock = () => {
       if (isBusy || performance.now() - clockCheckedAt < CLOCK_CHECK_EVERY_MS) return;
       clockCheckedAt = performance.now();
       checkAcrossStations(session, { now: Date.now(), patience: options.silence });
-      options.onClockCheck();
+      options.onIncidents();
     };
 
     const onRescan = (paths: readonly string[]) => {
@@ -125,12 +128,14 @@ export const watchedFolderSource = (folder: string, options: WatchOptions): Sour
         const { rest, postponed } = await background.divert(paths, tracker.isStarting);
         yield batchOf(session, rest, postponed);
         background.enqueue([...postponed]);
-        isBusy = false;
+        if (!backlog.isEmpty) await backlog.work().then(options.onIncidents);
+        isBusy = !backlog.isEmpty;
         checkClock();
         if (tracker.isStarting) options.onWatching();
         tracker.isStarting = false;
       }
     } finally {
+      session.backlog = undefined;
       subscription.unsubscribe();
       await background.close();
       queue.close();

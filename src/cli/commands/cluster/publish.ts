@@ -79,7 +79,7 @@ function publishFolder(
     ...watchOptions(options, handlers),
     readConfig: reloader.latest,
     poll: options.poll ?? false,
-    onClockCheck() {},
+    onIncidents() {},
     reloadConfig: () => reloader.changed(),
     onBatch: (batch) => printFiles(session, batch, options),
     onWatching() {
