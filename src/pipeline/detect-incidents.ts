@@ -130,6 +130,8 @@ export async function detectDirtyIncidents(
   for (const share of updateIncidents(store, id, dirtyKeys)) {
     if (share < 1) logger.progress(PROGRESS, share);
     await session.pause();
+    // A change of today's factor takes over every counting station's mark, however far back another writer had set it.
+    if (backlog?.postpone()) return false;
   }
   return true;
 }

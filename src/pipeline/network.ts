@@ -20,7 +20,7 @@ import { groupedBy } from '../util/aggregate.js';
 import { invalidate } from './invalidation.js';
 
 /** So many days are read, worked out and stored at a time, which bounds memory and keeps each transaction short. */
-const STEP = 128 * DAY;
+const STEP = 64 * DAY;
 
 /** The stored counts of `[since, until)`, read as they are asked for. */
 function sourceOf(store: ReadStore, since: Minute, until: Minute): NetworkSource {

@@ -70,3 +70,11 @@ test('a note is not logged twice in a row', () => {
   write.mockRestore();
   expect(logged).toEqual(['note: waiting\n', 'note: back\n', 'note: waiting\n']);
 });
+
+test('where Node has no WebAssembly, the error says what it needs, and a later run loses nothing', async () => {
+  const place = withFiles();
+  const { code, stderr } = await place.start(['ingest', 'good.csv'], {}, ['--jitless']).ended;
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/error: Node cannot run WebAssembly here .*SSE4\.1/)]);
+  await place.json('ingest', 'good.csv');
+  expect(await place.json('stations')).toMatchObject([{ station: 'A', counts: history().length }]);
+});

@@ -19,8 +19,9 @@ export interface Range {
 const MPH = /(?<![a-z])(mph|mi\/h|miles?[ _](per|an)[ _]hour)(?![a-z])/i;
 const KMH = /(?<![a-z])(km[/ _]?p?hr?|kph|km\/[ut])(?![a-z])/i;
 
-export const withoutSpeedUnit = (text: string): string =>
-  text.replace(new RegExp(`${MPH.source}|${KMH.source}`, 'gi'), ' ');
+const SPEED_UNITS = new RegExp(`${MPH.source}|${KMH.source}`, 'gi');
+
+export const withoutSpeedUnit = (text: string): string => text.replace(SPEED_UNITS, ' ');
 
 /** The one unit of speed that some texts name. */
 export function speedUnitIn(texts: Row): SpeedUnit | undefined {

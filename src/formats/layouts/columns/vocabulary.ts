@@ -1,5 +1,7 @@
 // What the words of a heading say about its column. English first, then what open-data portals often have.
 
+import { LRUCache } from 'lru-cache';
+
 export const wordSet = (words: string) => new Set(words.trim().split(/\s+/));
 
 const VOLUME =
@@ -76,8 +78,7 @@ const DIRECTIONS = new Map(
 
 export type Words = readonly string[];
 
-/** `Débit horaire`, `volume_15min` and `TotalFlow` are each two or three words, in lower case and without accents. */
-export const wordsOf = (heading: string): Words =>
+const splitWords = (heading: string): Words =>
   heading
     .normalize('NFKD')
     .replace(/\p{M}/gu, '')
@@ -86,6 +87,16 @@ export const wordsOf = (heading: string): Words =>
     .replaceAll('ß', 'ss')
     .replaceAll('km/h', 'kmh')
     .match(/\p{L}+|\d+|[%#°]/gu) ?? [];
+
+/** Each layout asks about each heading, and a feed's files all have the same ones. */
+const knownWords = new LRUCache<string, Words>({
+  maxSize: 10_000,
+  sizeCalculation: (_, heading) => heading.length + 20,
+  memoMethod: splitWords,
+});
+
+/** `Débit horaire`, `volume_15min` and `TotalFlow` are each two or three words, in lower case and without accents. */
+export const wordsOf = (heading: string): Words => knownWords.memo(heading);
 
 const anyOf = (set: ReadonlySet<string>) => (words: Words) => words.some((word) => set.has(word));
 const isNumber = (word: string) => /^\d+$/.test(word);
