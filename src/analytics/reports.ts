@@ -5,7 +5,7 @@ import type { Slot } from '../domain/slot.js';
 import type { Anomaly, StateSettings } from '../domain/verdict.js';
 import { anomalyPercent, countsOf, type Tally } from '../domain/verdict.js';
 import type { WeatherEffect } from '../domain/weather.js';
-import type { IncidentQueries } from '../store/incidents/repository.js';
+import type { IncidentQueries } from '../store/incidents/queries.js';
 import type { StoredIncident } from '../store/incidents/types.js';
 import type { CountedStation } from '../store/stations.js';
 import { groupedBy, mean } from '../util/aggregate.js';

@@ -50,21 +50,19 @@ function checkForgettable({ cluster }: ReadStore, { id, path, status, reason }: 
 
 /** Recomputes, from the files that are left, how often these stations deliver and when they last did. */
 function rebuildFeeds(store: Store, keys: ReadonlySet<number>): void {
-  const { stations, files } = store;
-  const byKey = new Map(
-    stations.feedsEndingBefore(MAX_TIME).flatMap((feed) => (keys.has(feed.key) ? [[feed.key, feed]] : [])),
-  );
+  const { stations, files, feeds } = store;
+  const byKey = new Map(feeds.endingBefore(MAX_TIME).flatMap((feed) => (keys.has(feed.key) ? [[feed.key, feed]] : [])));
   const reached = new Map<number, Minute>();
   for (const { station, last, isLive, seenAt } of files.deliveries([...byKey.keys()])) {
     const feed = byKey.get(station)!;
     const until = Math.min(last + feed.minutes, feed.until);
     const feedFrom = Math.max(feed.since + FEED_AFTER, (stations.rangeOf(station).cutoff ?? MIN_TIME) + 1);
     if (until <= (reached.get(station) ?? MIN_TIME) || until < Math.min(feedFrom, feed.until)) continue;
-    if (!reached.has(station)) stations.removeFeed(station);
+    if (!reached.has(station)) feeds.remove(station);
     reached.set(station, until);
-    stations.updateFeed(station, { ...feed, until }, isLive ? seenAt : null);
+    feeds.update(station, { ...feed, until }, isLive ? seenAt : null);
   }
-  for (const [key, feed] of byKey) stations.updateFeed(key, feed, null);
+  for (const [key, feed] of byKey) feeds.update(key, feed, null);
 }
 
 /** Undoes one entry of the ledger, given by its path or its number, as if that file had never come. */
@@ -75,7 +73,7 @@ export async function forget(session: WriteSession, given: string | number, reas
     checkForgettable(store, file);
     const before = {
       lastEvent: store.events.anomalies.lastId(),
-      median: store.stations.medianFeed(),
+      median: store.feeds.median(),
       stillHeldBy: (file.held === null && store.files.earlierReading(file.id)?.id) || null,
       holidays: store.settings.get().holidays,
     };
@@ -90,10 +88,10 @@ export async function forget(session: WriteSession, given: string | number, reas
   store.write(() => {
     const touched = new Set(keys);
     rebuildFeeds(store, touched);
-    const hasMoved = !isDeepStrictEqual(median, store.stations.medianFeed());
+    const hasMoved = !isDeepStrictEqual(median, store.feeds.median());
     // A silence that reaches further than the other stations had counted was shown by a watcher's clock.
-    const byOthers = store.stations
-      .feedsEndingBefore(MAX_TIME)
+    const byOthers = store.feeds
+      .endingBefore(MAX_TIME)
       .filter(
         ({ key, silentUntil }) =>
           (hasMoved || touched.has(key)) && (silentUntil ?? MAX_TIME) <= (median?.until ?? MIN_TIME),

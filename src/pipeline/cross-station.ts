@@ -3,7 +3,7 @@ import { silence } from '../../detectors/missing.js';
 import { minSilence } from '../domain/strays.js';
 import { DAY, HOUR, MAX_TIME, MIN_TIME, type Minute, MS_PER_MINUTE } from '../domain/time.js';
 import { Zone } from '../domain/time-zone.js';
-import type { Feed } from '../store/stations.js';
+import type { Feed } from '../store/feeds.js';
 import type { ReadStore, Store } from '../store/store.js';
 import { maxOf } from '../util/aggregate.js';
 import type { WriteSession } from './session.js';
@@ -54,10 +54,10 @@ const ONE_DELIVERY = 15;
 
 /** The silences that the other stations or a watcher's clock show at some feeds, beyond what is stored. */
 export function silences(store: ReadStore, among?: readonly Feed[], clock?: LiveClock) {
-  const median = store.stations.medianFeed();
+  const median = store.feeds.median();
   if (!median) return [];
   const { timezone } = store.settings.get();
-  const all = (among ?? store.stations.feedsEndingBefore(clock ? MAX_TIME : median.until)).map((feed) => {
+  const all = (among ?? store.feeds.endingBefore(clock ? MAX_TIME : median.until)).map((feed) => {
     const { until, minutes, stride } = feed;
     // A station that began later says nothing of one whose long count simply ended.
     const byOthers = median.since < until ? median.until : MIN_TIME;
@@ -90,7 +90,7 @@ export function detectSilences(store: Store, isLive: boolean, clock?: LiveClock)
 
 /** The stations whose silence reaches past every other's counts and past the clock, so that nothing can have shown it. */
 export function unsupportedSilences(store: ReadStore): Feed[] {
-  const feeds = store.stations.feedsEndingBefore(MAX_TIME);
+  const feeds = store.feeds.endingBefore(MAX_TIME);
   const counted = maxOf([store.stations.latest() ?? MIN_TIME, ...feeds.map(({ until }) => until)]);
   const { timezone } = store.settings.get();
   return feeds.filter((feed) => (feed.silentUntil ?? MIN_TIME) > Math.max(counted, timeAt(feed, Date.now(), timezone)));

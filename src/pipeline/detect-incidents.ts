@@ -22,8 +22,8 @@ function storeIncidents(store: Store, { station, dirty, result }: Detection, unt
     store.context.setWeatherEffects(key, result.weatherEffects);
   }
   store.incidentWork.monitors.set(key, result.live);
-  if (feed) store.stations.updateFeed(key, feed, dirty.liveFrom < MAX_TIME ? Date.now() : null);
-  else store.stations.removeFeed(key);
+  if (feed) store.feeds.update(key, feed, dirty.liveFrom < MAX_TIME ? Date.now() : null);
+  else store.feeds.remove(key);
   // The detectors know nothing of a silence after the last count, so one that is open there stays.
   return store.incidents
     .replace(station, incidents, from, until, feed?.until)

@@ -66,7 +66,7 @@ export function invalidate(session: Session, change: StateChange): void {
       break;
     case 'countsShifted':
       store.baselines.invalidate(change.key);
-      store.stations.removeFeed(change.key);
+      store.feeds.remove(change.key);
       store.stations.markDirty(change.key, MIN_TIME, id);
       chooseBaseline(session, change.key);
       markIncidents(session, [change.key, NETWORK_KEY], MIN_TIME);
@@ -152,7 +152,7 @@ function markIncidents({ store, id }: Session, keys: readonly number[], from: Mi
 export function dropMonitoring(store: Store, station: Station): void {
   store.incidentWork.removeCheckpoints(station.key);
   store.incidentWork.markClean([station.key], null);
-  store.stations.removeFeed(station.key);
+  store.feeds.remove(station.key);
   store.context.setWeatherEffects(station.key, null);
   store.events.publishIncidents(store.incidents.replace(station, [], MIN_TIME, MAX_TIME), false);
 }

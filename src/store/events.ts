@@ -3,7 +3,7 @@ import type { AnomalyEvent } from '../domain/log-lines.js';
 import { MIN_TIME, type Minute } from '../domain/time.js';
 import type { Anomaly } from '../domain/verdict.js';
 import { ANOMALY_CODEC } from './encoding/codecs.js';
-import type { IncidentQueries } from './incidents/repository.js';
+import type { IncidentQueries } from './incidents/queries.js';
 import {
   type Changed,
   type IncidentState,

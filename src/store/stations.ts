@@ -1,5 +1,4 @@
 import type { CutoffRule } from '../domain/cutoff.js';
-import type { Period } from '../domain/incident.js';
 import type { Located, StationDetails, StationIdentity } from '../domain/station.js';
 import {
   type Listed,
@@ -127,23 +126,7 @@ export interface CutoffStep {
   readonly fixed?: number;
 }
 
-/** A station that counts without a break. */
-export interface Feed {
-  readonly key: number;
-  readonly station: string;
-  readonly since: Minute;
-  /** The end of its latest count, which is `minutes` long. */
-  readonly until: Minute;
-  readonly minutes: number;
-  /** The minutes by which its deliveries have lately moved it on. Null before the second. */
-  readonly stride: number | null;
-  /** When a live source last moved it on, in milliseconds of real time. */
-  readonly heardAt: number | null;
-  /** The end of the silence that is open there, if one is. */
-  readonly silentUntil: Minute | null;
-}
-
-/** Each station's identity, place, range, totals, cut-off steps and feed. */
+/** Each station's identity, place, range, totals and cut-off steps. */
 export class StationQueries {
   /** No station is ever removed. */
   private readonly keys: Map<string, number>;
@@ -279,24 +262,6 @@ export class StationQueries {
 
   withCutoffStepsFrom(files: readonly number[]): number[] {
     return this.sql.column(`SELECT DISTINCT station FROM cutoff_steps WHERE file ${IN_LIST}`, JSON.stringify(files));
-  }
-
-  /** The time that the median one has counted, going by how far each has got. */
-  medianFeed(): Period | undefined {
-    return this.sql.get(
-      'SELECT since, until FROM feeds ORDER BY until LIMIT 1 OFFSET (SELECT count(*) / 2 FROM feeds)',
-    );
-  }
-
-  /** Those that end before a time, and have no counts waiting for detection. */
-  feedsEndingBefore(time: Minute): Feed[] {
-    return this.sql.all(
-      `SELECT s.key, s.id AS station, f.since, f.until, f.minutes, f.stride, f.heard_at AS heardAt,
-         (SELECT end + minutes FROM incidents WHERE station = s.key AND end >= f.until AND status = 'open') AS silentUntil
-       FROM feeds f CROSS JOIN stations s ON s.key = f.station WHERE f.until < ? 
-         AND NOT EXISTS (SELECT 1 FROM dirty_incidents WHERE station = s.key) ORDER BY f.until, s.id`,
-      time,
-    );
   }
 }
 
@@ -484,26 +449,6 @@ export class StationRepository extends StationQueries {
   replaceCutoffSteps(station: number, steps: readonly CutoffStep[]): void {
     this.sql.run('DELETE FROM cutoff_steps WHERE station = ?', station);
     for (const step of steps) this.addCutoffStep(station, step);
-  }
-
-  /** A long stride decays slowly, so that a weekend without deliveries is still known on the next. */
-  updateFeed(station: number, { since, until, minutes }: Period & { minutes: number }, heardAt: number | null): void {
-    this.sql.run(
-      `INSERT INTO feeds AS old VALUES (?, ?, ?, ?, NULL, ?) ON CONFLICT DO UPDATE SET
-         stride = iif(excluded.until > old.until,
-           max(excluded.until - old.until, coalesce(stride - (excluded.until - old.until) / 20.0, 0)), stride),
-         heard_at = iif(excluded.until > old.until, excluded.heard_at, heard_at),
-         since = excluded.since, until = excluded.until, minutes = excluded.minutes`,
-      station,
-      since,
-      until,
-      minutes,
-      heardAt,
-    );
-  }
-
-  removeFeed(station: number): void {
-    this.sql.run('DELETE FROM feeds WHERE station = ?', station);
   }
 
   /** For a publisher, which runs no detectors. */

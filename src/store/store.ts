@@ -9,10 +9,12 @@ import { type ClusterQueries, ClusterRepository } from './cluster.js';
 import { type ContextQueries, ContextRepository } from './context/repository.js';
 import { type CountQueries, CountRepository } from './counts.js';
 import { type EventQueries, EventRepository } from './events.js';
+import { type FeedQueries, FeedRepository } from './feeds.js';
 import type { FileQueries } from './files/queries.js';
 import { FileRepository } from './files/repository.js';
 import { type IncidentWorkQueries, IncidentWorkRepository } from './incident-work.js';
-import { type IncidentQueries, IncidentRepository } from './incidents/repository.js';
+import type { IncidentQueries } from './incidents/queries.js';
+import { IncidentRepository } from './incidents/repository.js';
 import { SessionLocks } from './locks.js';
 import { migrate } from './migrations.js';
 import { type PeriodQueries, PeriodRepository } from './periods.js';
@@ -50,6 +52,7 @@ const DETECTION_STATION_TABLES = ['baselines', 'verdicts', 'anomalies', 'checkpo
 interface Queries {
   readonly settings: SettingQueries;
   readonly stations: StationQueries;
+  readonly feeds: FeedQueries;
   readonly files: FileQueries;
   readonly counts: CountQueries;
   readonly baselines: BaselineQueries;
@@ -70,6 +73,7 @@ export interface ReadStore extends Queries, Omit<Store, keyof Queries | 'locks' 
 export class Store {
   readonly settings;
   readonly stations;
+  readonly feeds;
   readonly files;
   readonly counts;
   readonly baselines;
@@ -94,6 +98,7 @@ export class Store {
     this.sql = sql;
     this.settings = new SettingRepository(sql);
     this.stations = new StationRepository(sql);
+    this.feeds = new FeedRepository(sql);
     this.files = new FileRepository(sql);
     this.periods = new PeriodRepository(sql);
     this.context = new ContextRepository(sql);

@@ -187,9 +187,9 @@ describe('a silent feed', () => {
     await own.watch(part(GAP, '2024-02-14T08:00', '2024-02-14T09:00'));
     // Two stations' files came five minutes before the others'.
     const now = Date.now();
-    for (const [at, feed] of own.store.stations.feedsEndingBefore(MAX_TIME).entries()) {
-      own.store.stations.removeFeed(feed.key);
-      own.store.stations.updateFeed(feed.key, feed, now - (at < 2 ? 300_000 : 0));
+    for (const [at, feed] of own.store.feeds.endingBefore(MAX_TIME).entries()) {
+      own.store.feeds.remove(feed.key);
+      own.store.feeds.update(feed.key, feed, now - (at < 2 ? 300_000 : 0));
     }
     const check = (minutes) =>
       own.run(async (run) => checkAcrossStations(run, { now: now + minutes * 60_000, patience: 240 }));

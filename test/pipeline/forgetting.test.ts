@@ -33,7 +33,7 @@ describe('forgetting a file', () => {
 
   test('withdraws the gap before it and the silences that it showed elsewhere, and restores how often a feed delivers', async () => {
     const made = await running();
-    const feeds = () => made.store.stations.feedsEndingBefore(MAX_TIME).map(({ heardAt, ...feed }) => feed);
+    const feeds = () => made.store.feeds.endingBefore(MAX_TIME).map(({ heardAt, ...feed }) => feed);
     const before = feeds();
     await made.watch(traffic(['A', 'B'], '2024-02-09', 1));
     expect(listed(made)).toEqual(['* missing open']);

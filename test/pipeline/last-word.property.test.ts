@@ -66,7 +66,7 @@ const resultsOf = ({ store }) => ({
   })),
   anomalies: [...store.verdicts.latestAnomalies({})],
   incidents: store.incidents.list().map(({ key, ...incident }) => incident),
-  feeds: store.stations.feedsEndingBefore(MAX_TIME).map(({ key, heardAt, ...feed }) => feed),
+  feeds: store.feeds.endingBefore(MAX_TIME).map(({ key, heardAt, ...feed }) => feed),
 });
 
 async function begun() {

@@ -78,5 +78,5 @@ test.each(['2024-03-01T18:00', '2025-02-28T12:00'])('a row of %s changes no inci
     expect(incidentsIn(strayed)).toEqual(incidentsIn(clean));
     expect(incidentsIn(clean)).not.toEqual([]);
   }
-  expect(strayed.store.stations.medianFeed()).toEqual(clean.store.stations.medianFeed());
+  expect(strayed.store.feeds.median()).toEqual(clean.store.feeds.median());
 });
