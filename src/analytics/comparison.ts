@@ -324,6 +324,8 @@ export interface Comparison extends Periods {
   /** Several make a corridor. Each has its own change over the first of `times`. */
   readonly places: readonly (ComparedPlace & { readonly change: NetChange })[];
   readonly hasNamedControls: boolean;
+  /** The places' drops and surges of high severity in the two periods, which are compared as real traffic. */
+  readonly incidents: number;
   /** Those that every place counted in both periods, whole days first. There is at least one. */
   readonly times: readonly ComparedTime[];
 }

@@ -68,6 +68,24 @@ function requireCounts(place: StationGroup, periods: Periods): void {
     );
 }
 
+/** A counter that miscounts can pass for a drop or a surge, and only a person can tell. */
+function doubtfulIncidents(
+  { incidents }: CountStore,
+  places: readonly StationGroup[],
+  { before, after }: Periods,
+): number {
+  const filter = {
+    stations: places.flatMap(keysOf),
+    kinds: ['drop', 'surge'],
+    severities: ['high'],
+    all: true,
+  } as const;
+  const found = [before, after].flatMap((period) => incidents.list({ ...filter, ...period }));
+  return new Set(
+    found.filter(({ status, feedback }) => status !== 'withdrawn' && feedback !== 'dismissed').map(({ id }) => id),
+  ).size;
+}
+
 /** Call it within `store.read`. `advice` says how to see which stations there are. */
 export function compare(store: CountStore, query: CompareQuery, advice: string): Comparison {
   const periods = periodsIn(query);
@@ -121,6 +139,7 @@ export function compare(store: CountStore, query: CompareQuery, advice: string):
     quantity: { name: measure.name, unit: measure.unit, isSum: measure.isSum },
     places: places.map(({ id, name }, at) => ({ id, name, change: main.changes[at]! })),
     hasNamedControls: controls.length > 0,
+    incidents: doubtfulIncidents(store, places, periods),
     times: whole.map(({ when, changes }) => ({ ...when, ...corridorChange(changes.map((change) => change!)) })),
   };
 }

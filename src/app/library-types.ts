@@ -222,6 +222,8 @@ export interface Comparison extends Row {
   readonly highPercent: number | null;
   readonly sentence: string;
   readonly controls: readonly string[];
+  /** The drops and surges of high severity in the two periods, which were taken as real traffic. */
+  readonly incidents: number;
 }
 
 export interface AnnualOptions extends Filter, FactorOptions {

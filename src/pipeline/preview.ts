@@ -17,7 +17,10 @@ function detectAll(store: Store, keys: readonly number[]): void {
  * The state as it would be under some settings, with every dirty station brought up to date. Nothing is stored. Given `only`, it is
  * good for those stations alone, and costs only their work. The caller closes it.
  */
-export function preview(stored: ReadStore, settings: Partial<StateSettings>, only?: readonly number[]): ReadStore {
+export function preview(stored: ReadStore, given: Partial<StateSettings>, only?: readonly number[]): ReadStore {
+  // Stored speeds keep the unit that they have been given.
+  const { speedUnit } = stored.settings.get();
+  const settings = speedUnit ? { ...given, speedUnit } : given;
   // A station's report also reads its other direction.
   const siblingsOf = (key: number) => stored.stations.siblingIds(key).map((id) => stored.stations.keyIfKnown(id)!);
   const keys = only && [...new Set([...only, ...only.flatMap(siblingsOf)])];

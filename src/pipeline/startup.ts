@@ -36,16 +36,23 @@ export function applySettings(session: WriteSession, given: Partial<StateSetting
     for (const change of found) refuseIfFixed(change, store);
     const zone = found.find(({ name }) => name === 'timezone');
     if (zone) moved = changeZone(session, String(zone.to), zone.from !== null);
+    const { speedUnit } = store.settings.get();
+    if (speedUnit && found.some(({ name }) => name === 'speedUnit')) store.counts.fixSpeedUnit(speedUnit);
     // They are fixed only once counts have been stored under them.
     if (!hasCounts) for (const name of FIXED_SETTINGS) store.settings.unset(name);
     store.settings.set(given);
     invalidate(session, { kind: 'settings', names: found.map(({ name }) => name) });
     return found;
   });
-  const descriptions = changes.map(
-    ({ name, from, to }) =>
-      `${settingFlag(name)} changes from ${String(from || '') || 'unset'} to ${String(to || '') || 'unset'}`,
-  );
+  const unit = changes.find(({ name, from }) => name === 'speedUnit' && from !== null);
+  if (unit)
+    logger.note(`the stored speeds stay in ${unit.from}; those of later files that name no unit are in ${unit.to}`);
+  const descriptions = changes
+    .filter((change) => change !== unit)
+    .map(
+      ({ name, from, to }) =>
+        `${settingFlag(name)} changes from ${String(from || '') || 'unset'} to ${String(to || '') || 'unset'}`,
+    );
   if (descriptions.length > 0) logger.note(`${descriptions.join(' and ')}, so the stored counts are judged again`);
   if (moved > 0)
     logger.note(`at ${counted(moved, 'station')}, the counts that came in UTC or with an offset are now on that clock`);

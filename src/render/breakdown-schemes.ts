@@ -28,7 +28,7 @@ function binsText(bins: readonly SpeedBin[]): string {
 export function schemeFacts(stations: Stations): { classes: string; speeds: string } {
   const { classes, speedBins, hasMeanSpeed, speedUnit } = schemesObject(stations);
   const speeds = [...(speedBins.length > 0 ? [binsText(speedBins)] : []), ...(hasMeanSpeed ? ['the mean'] : [])];
-  const unit = speedUnit ? `, in ${speedUnit}` : '. The file gives no unit, so --speed-unit does';
+  const unit = speedUnit ? `, in ${speedUnit}` : '. The file names no unit: give --speed-unit mph or km/h';
   return {
     classes: classes.length === 0 ? '' : printable(firstFew(classes, CLASSES_SHOWN)),
     speeds: speeds.length === 0 ? '' : speeds.join(' and ') + unit,

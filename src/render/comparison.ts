@@ -94,10 +94,12 @@ export function comparisonSentence(comparison: Comparison): string {
   return `${counts} ${allowing}, it ${netPercent < 0 ? 'fell' : 'rose'} by ${size(netPercent)} (90% interval: ${size(nearer)} to ${size(farther)}).`;
 }
 
-function basisText({ times: [main], hasNamedControls }: Comparison): string {
+function basisText({ times: [main], hasNamedControls, incidents }: Comparison): string {
   const { controls, placebos, bound, daysBefore, daysAfter } = main!;
   return joined(' ', [
     `It rests on ${counted(daysBefore, 'usable day')} before and ${daysAfter} after.`,
+    incidents > 0 &&
+      `The periods have ${counted(incidents, 'large drop or surge', 'large drops or surges')}, taken as real traffic. If a counter was at fault, exclude that time and compare again.`,
     controls.length > 0 &&
       `The controls${hasNamedControls ? '' : ', chosen by their likeness before,'} are ${firstFew(controls, 12)}.`,
     bound !== null &&
@@ -125,6 +127,7 @@ export const comparisonRow = (comparison: Comparison) => ({
 export const comparisonObject = (comparison: Comparison) => ({
   ...comparisonRow(comparison),
   controls: comparison.times[0]!.controls,
+  incidents: comparison.incidents,
   times: comparison.times.map((one) => ({
     time: one.time,
     start: one.hour === undefined ? null : formatClock(one.hour * HOUR),

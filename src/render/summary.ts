@@ -47,7 +47,10 @@ export function cellsText(
   const byClock = secondPass === 0 ? '' : `${ofThem} as the clocks went back`;
   const others = (['repeated', 'corrected', 'blank', 'rejected', 'rounded', 'skipped'] as const)
     .filter((field) => accounts[field] > 0)
-    .map((field) => `${grouped(accounts[field])} ${field}${field === 'repeated' ? byClock : ''}`);
+    .map(
+      (field) =>
+        `${grouped(accounts[field])} ${field === 'skipped' ? 'skipped as not asked for' : field}${field === 'repeated' ? byClock : ''}`,
+    );
   return counted(counts, noun) + (others.length > 0 ? ` (${others.join(', ')})` : '');
 }
 

@@ -58,6 +58,9 @@ const copyOf = ({ start, minutes, volumes }: DayCounts): DayCounts => {
   return { start, minutes, volumes: copy };
 };
 
+const withUnit = (day: DayBreakdown, unit: SpeedUnit): DayBreakdown =>
+  day.scheme.kind !== 'classes' && day.scheme.unit === null ? { ...day, scheme: { ...day.scheme, unit } } : day;
+
 const SELECT_DAYS = `SELECT CAST(group_concat(volumes, '') AS BLOB) FROM (
   SELECT b.volumes FROM ${VISIBLE_BLOCKS} AND b.start >= ? AND b.start < ?
   ORDER BY b.start, b.minutes, f.rank NULLS LAST, f.id)`;
@@ -121,11 +124,7 @@ export class CountQueries {
     const all = this.daysWithBreakdowns(station, from, until).flatMap(({ breakdowns }) => breakdowns ?? []);
     const select = "SELECT value FROM settings WHERE name = 'speedUnit'";
     const unit = all.length === 0 ? undefined : this.sql.json<SpeedUnit | null>(select);
-    return all.map((day) =>
-      unit && day.scheme.kind !== 'classes' && day.scheme.unit === null
-        ? { ...day, scheme: { ...day.scheme, unit } }
-        : day,
-    );
+    return unit ? all.map((day) => withUnit(day, unit)) : all;
   }
 
   daysById(id: string, from: Minute, until: Minute, session: string | null = null): DayCounts[] {
@@ -404,6 +403,18 @@ export class CountRepository extends CountQueries {
         ? day
         : { start: day.start, minutes: day.minutes, volumes: day.volumes.slice() };
     this.latestDays.set(station, { from, days: all.filter(({ start }) => start >= from).map(owned) });
+  }
+
+  /** Writes a unit into the stored speeds that have none, so that the setting no longer gives it. */
+  fixSpeedUnit(unit: SpeedUnit): void {
+    const select = `SELECT file, volumes, breakdowns FROM ${WITH_BREAKDOWNS} AND station = ?`;
+    const update = 'UPDATE blocks SET breakdowns = ? WHERE (station, start, minutes, file) = (?, ?, ?, ?)';
+    for (const station of this.sql.column<number>(`SELECT DISTINCT station FROM ${WITH_BREAKDOWNS}`))
+      for (const row of this.sql.all<BreakdownRow & { file: number }>(select, station)) {
+        const day = withBreakdowns(row);
+        const bytes = encodeBreakdowns({ ...day, breakdowns: day.breakdowns!.map((one) => withUnit(one, unit)) })!;
+        if (!bytes.equals(row.breakdowns!)) this.sql.run(update, bytes, station, day.start, day.minutes, row.file);
+      }
   }
 
   /** Puts other days in place of some that a file gave. */

@@ -53,6 +53,7 @@ test.each([
   ['clock', late(sound, 12), 'AM and PM seem to be exchanged'],
   ['clock', late(sound, 7), 'hours out'],
   ['clock', wednesday(sound, '00', '24', (_, at) => sound[24 + ((at + 12) % 24)][2]), 'on Wed 2024-03-06'],
+  ['clock', withVolumes(sound, (at) => 800 + ((at * at * 37) % 150)), 'vehicles that are not there'],
   ['spike', wednesday(sound, '11', '13', (volume) => volume * 6), '1 more period'],
   ['zeros', wednesday(sound, '10', '13', () => 0), 'for 3 hours on Wed 2024-03-06 from 10:00 to 13:00'],
   ['zeros', during(sound, '2024-03-07T12', '2025', () => 0), 'for 12 hours'],

@@ -100,6 +100,15 @@ test('--speed-unit can come later, and never overrules a file', async () => {
   expect(Object.values(storedBreakdowns(store)).sort()).toEqual(['mean=32 mph', 'mean=50 km/h']);
 });
 
+test('another --speed-unit is for later files, and the stored speeds keep theirs', async () => {
+  const { store, ingest, run, notes } = state();
+  await ingest(file('volume,speed', '9,31', '8,32'));
+  await run(() => {}, { speedUnit: 'mph' });
+  await ingest(file('volume,speed', '9,50'), { settings: { speedUnit: 'km/h' } });
+  expect(Object.values(storedBreakdowns(store)).sort()).toEqual(['mean=32 mph', 'mean=50 km/h']);
+  expect(notes).toContainEqual(expect.stringContaining('the stored speeds stay in mph'));
+});
+
 test('a count that is left out of the volumes is left out of the classes', async () => {
   const { store, ingest, station } = state();
   await ingest(CLASSES);

@@ -48,6 +48,8 @@ function levelFrom(hours: readonly Count[], first: number): number | undefined {
 
 /** Nearly every road is at its quietest in the three hours from 02:00. */
 const NIGHT = 2;
+/** A night is busy from this share of the day's mean hour. That alone is a fault from so many vehicles an hour. */
+const [BUSY_SHARE, MIN_FLAT_NIGHT] = [0.7, 20];
 
 const clockOf = (hour: number) => `${String(hour % 24).padStart(2, '0')}:00`;
 
@@ -59,7 +61,7 @@ function busyNight(hours: readonly Count[]): string | undefined {
   const average = sum(levels.map(({ level }) => level)) / 24;
   // Zeros by day are a counter's fault, and have their own check.
   const byDay = levels.filter(({ first, level }) => first >= 8 && first < 18 && level > 0);
-  const candidates = night >= 0.7 * average ? levels : night >= 0.3 * average ? byDay : [];
+  const candidates = night >= BUSY_SHARE * average ? levels : night >= 0.3 * average ? byDay : [];
   const [quietest] = candidates.toSorted((a, b) => a.level - b.level);
   if (!quietest || night < 3 * quietest.level + 5) return undefined;
   const isExchanged = 3 * (levelFrom(hours, NIGHT + 12) ?? night) < night;
@@ -67,6 +69,17 @@ function busyNight(hours: readonly Count[]): string | undefined {
   return (
     `about ${formatWhole(night)} vehicles an hour pass between 02:00 and 05:00, and ${formatWhole(levelFrom(hours, quiet)!)} ` +
     `between ${clockOf(quiet)} and ${clockOf(quiet + 3)}. ${isExchanged ? 'AM and PM seem to be exchanged' : 'The clock seems to be hours out'}.`
+  );
+}
+
+/** Says so if the night has nearly the whole day's mean. No shift of the clock gives that, but a loop that chatters does. */
+function flatDay(hours: readonly Count[]): string | undefined {
+  const levels = Array.from({ length: 24 }, (_, first) => levelFrom(hours, first) ?? []).flat();
+  const [night, average] = [levels[NIGHT]!, sum(levels) / 24];
+  if (levels.length < 24 || night < Math.max(MIN_FLAT_NIGHT, BUSY_SHARE * average)) return undefined;
+  return (
+    `About ${formatWhole(night)} vehicles an hour pass between 02:00 and 05:00, against ${formatWhole(average)} over the whole day. ` +
+    'The counter may be counting vehicles that are not there.'
   );
 }
 
@@ -98,8 +111,10 @@ export function checkClock(subject: Subject): Finding {
       wrong.map(periodOfCounts),
       reference,
     );
+  const flat = flatDay(stored.recent) ? undefined : flatDay(hours);
+  if (flat) return flagged(flat, [whole], reference);
   if (shift === 0) return passed('The daily pattern comes at the same hours as in the earlier counts.');
   return levelFrom(hours, NIGHT) === undefined || hours.length < MIN_HOURS
     ? untested('It takes a night and a day, or an earlier count, to test the clock.')
-    : passed('The night is quiet. Without an earlier count, an error of a few hours would not show.');
+    : passed('The clock fits a usual day. Without an earlier count, an error of a few hours would not show.');
 }

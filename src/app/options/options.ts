@@ -78,7 +78,7 @@ export const DETECTING = {
   detectorModules: is.list('FILES').describe('JavaScript modules with detectors of your own, or none'),
   speedUnit: is
     .oneOf('UNIT', SPEED_UNITS)
-    .describe('The unit of the speeds whose files give none, stored ones too: mph, km/h'),
+    .describe('The unit of the speeds whose files give none, and of stored ones that have none yet: mph, km/h'),
 };
 
 /** For the commands that take files. All are remembered with the state. */

@@ -4,6 +4,7 @@ import { aadtSettingsIn, Estimates } from '../../app/aadt.js';
 import { annualReport } from '../../app/estimated-figures.js';
 import { type ANNUAL_OPTIONS, YEAR } from '../../app/options/programme.js';
 import { annualFile } from '../../render/annual-report.js';
+import { reasonsForNone } from '../../render/estimates.js';
 import { UsageError } from '../../util/errors.js';
 import { counted, grouped, quoted } from '../../util/text.js';
 import type { Action } from '../command.js';
@@ -41,6 +42,8 @@ export const run: Action<typeof ANNUAL_OPTIONS> = async ({ options, words: [word
     note(
       `Wrote ${files.map(([path]) => path).join(' and ')}: ${counted(report.rows.length, report.level)}, ${grouped(estimated.length)} with an AADT.`,
     );
+    const estimates = report.rows.map(({ estimate }) => estimate);
+    for (const reason of reasonsForNone(estimates, report.level)) note(reason);
     return 0;
   });
 };

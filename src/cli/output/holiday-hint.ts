@@ -13,7 +13,8 @@ export async function holidayHint(store: ReadStore, options: Basics, stations: r
   if (places.length === 0) return;
   const region = (await import('../../app/holiday-region.js')).holidayRegionOf(places);
   if (region === undefined) return;
+  const country = new Intl.DisplayNames('en', { type: 'region' }).of(region.slice(0, 2));
   logger.note(
-    `no holidays are set, so one can look like an incident. The stations seem to lie in ${region}: ${commandLine(options, 'doctor', '--holidays', region)}`,
+    `no holidays are set, so one can look like an incident. The stations seem to lie in ${country}. To store its holidays: ${commandLine(options, 'doctor', '--holidays', region)}`,
   );
 }

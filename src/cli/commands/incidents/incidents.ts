@@ -20,21 +20,22 @@ const ROWS_SHOWN = 20;
 
 async function list(store: ReadStore, options: Options): Promise<void> {
   const { format = 'table', all, sort = 'latest', lines } = options;
-  const { incidents, total, sentence } = store.read(() => {
+  const { incidents, total, totals } = store.read(() => {
     const found = listIncidents(store, {
       ...options,
       stations: stationsIn(store, options)?.map(({ key }) => key),
       lines: lines ?? (format === 'table' && !all ? ROWS_SHOWN : -1),
     });
-    return { ...found, sentence: incidentTotalsText(incidentTotals(store, found.filter)) };
+    return { ...found, totals: incidentTotals(store, found.filter) };
   });
+  const sentence = incidentTotalsText(totals);
   await printIncidents(incidents, options);
   if (noteIfEmpty(store, options)) return;
   if (!findsIncidents(store.settings.get()))
     note(
       `Only the bare rule runs in this state. To find incidents: ${commandLine(options, 'doctor', '--detectors', 'incidents')}`,
     );
-  else if (total === 0) note(sentence);
+  else if (total === 0) note(!all && totals.inHistory + totals.hidden > 0 ? `${sentence} --all lists them.` : sentence);
   else if (format === 'table') {
     const rest = incidents.length < total ? ` These are the ${sort} ${grouped(incidents.length)}; -n shows more.` : '';
     await print(['', ...paragraph(sentence + rest, screen())]);
