@@ -1,6 +1,11 @@
 // How often `compare` reports a change in real counts as they are, and how often it finds a fall of a quarter.
 //   node test/bench/compare.js FILE.csv.gz BEFORE/AFTER...
 // The file has the columns station,timestamp,volume. A period is two dates, as in 2024-03-01..2024-04-01.
+// The rows of docs/compare.md after its first have these periods:
+//   2015-04-06..2015-06-01/2016-04-04..2016-05-30 2015-09-07..2015-11-02/2016-09-05..2016-10-31
+//   2015-03-10..2015-03-12/2015-09-08..2015-09-10 2015-04-21..2015-04-23/2015-10-27..2015-10-29
+//   2016-03-08..2016-03-10/2016-09-06..2016-09-08 2016-04-19..2016-04-21/2016-10-25..2016-10-27
+//   Y-02-01..Y-03-01/Y-04-26..Y-05-24 Y-08-01..Y-08-29/Y-10-24..Y-11-21, for each Y of 2019, 2021 and 2022
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
