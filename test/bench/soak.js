@@ -25,14 +25,14 @@ const quarter = (from, at) => new Date(Date.parse(`${from}T00:00Z`) + at * 900_0
 const atrwatch = async (...args) =>
   JSON.parse((await run([ATRWATCH, ...args, '--state', state, '--format', 'json'])).stdout);
 
-// Three weeks of 90, 100 and 110 make 80 to 120 normal everywhere, so what is due is known without atrwatch.
+// As a fixed baseline, three weeks of 90, 100 and 110 make 80 to 120 normal everywhere, so what is due is known without atrwatch.
 const history = Array.from({ length: STATIONS * 2016 }, (_, at) => {
   const cell = Math.floor(at / STATIONS);
   return `S${at % STATIONS},${quarter('2019-01-07', cell)},15,${90 + 10 * Math.floor(cell / 672)}\n`;
 });
 mkdirSync(inbox);
 writeFileSync(join(folder, 'history.csv'), HEADER + history.join(''));
-await atrwatch('ingest', join(folder, 'history.csv'));
+await atrwatch('ingest', join(folder, 'history.csv'), '--baseline', 'fixed');
 const due = { counts: history.length, volume: 100 * history.length, anomalies: new Set() };
 
 /** Most files are renamed in. Every fifth is written in place, with a pause that may fall in the middle of a number. */
