@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
-import { ATRWATCH, median, run, start, startWatcher, until } from './processes.js';
+import { ATRWATCH, median, run, start, until } from './processes.js';
 
 const number = (value) => ({ type: 'string', default: String(value) });
 const { values } = parseArgs({ options: { files: number(5000), kills: number(200), seed: number(1) } });
@@ -73,7 +73,8 @@ while (dropped < files) {
 await killing;
 
 // The files that have been taken are cleared away now and then, as they would be over a year.
-const watcher = await startWatcher(inbox, state);
+const watcher = start(['--expose-gc', ATRWATCH, 'watch', inbox, '--state', state]);
+await until(() => watcher.output.stderr.includes('Watching'), 'the watcher');
 const memory = [];
 for (let cleared = 0; dropped < 2 * files; ) {
   await drop(dropped++);

@@ -4,6 +4,8 @@ import { writeSync } from 'node:fs';
 import { isMainThread } from 'node:worker_threads';
 
 function report() {
+  // Under --expose-gc, the memory is without the garbage, which V8 lets grow to several times what is in use.
+  globalThis.gc?.();
   const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
   const usage = {
     cpu: (userCPUTime + systemCPUTime) / 1e6,
