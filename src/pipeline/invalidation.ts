@@ -258,8 +258,10 @@ function discardDerived(session: Session, key: number): void {
   store.verdicts.removeAll(key);
   store.verdicts.dropUnreadableAnomalies(key);
   store.stations.clearTotals(key);
-  if (!findsIncidents(store.settings.get())) dropMonitoring(store, store.stations.get(key));
+  const station = store.stations.get(key);
+  if (!findsIncidents(store.settings.get())) dropMonitoring(store, station);
   store.incidents.recount(key);
+  if (isCounted(station)) store.incidents.markUnlinked(station.first, station.last);
   store.stations.markDirty(key, MIN_TIME, id);
   markIncidents(session, [key], MIN_TIME);
 }

@@ -92,9 +92,9 @@ test('a change of zone that fails half way leaves the old clock', async () => {
     ),
   );
   const { counts } = own.store;
-  const [add, before] = [counts.add.bind(counts), counts.days(own.station().key, MIN_TIME, MAX_TIME)];
-  counts.add = (key, ...rest) =>
-    key === own.station('B').key ? expect.unreachable('the disk is full') : add(key, ...rest);
+  const [replace, before] = [counts.replace.bind(counts), counts.days(own.station().key, MIN_TIME, MAX_TIME)];
+  counts.replace = (key, ...rest) =>
+    key === own.station('B').key ? expect.unreachable('the disk is full') : replace(key, ...rest);
   await expect(own.ingest([], { settings })).rejects.toThrow('the disk is full');
   expect([own.store.settings.get().timezone, counts.days(own.station().key, MIN_TIME, MAX_TIME)]).toEqual([
     null,
