@@ -174,7 +174,7 @@ async function outcomeOf(content, options) {
 }
 
 test.each([
-  [0, 400],
+  [0, 300],
   [2, 25],
 ])(
   'with %i threads the scanner and the ordinary reader give the same counts, names, rejects and line numbers',

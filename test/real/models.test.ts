@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { workplace } from '../support/command.js';
-import { needsRealData, realData } from '../support/outside.js';
+import { EFFORT, needsRealData, realData } from '../support/outside.js';
 
 needsRealData();
 
@@ -19,18 +19,21 @@ const PEERS = {
 const FOLDS = ['--folds', '2'];
 const JOIN = ['--join', realData('events/plane-data.csv.gz')];
 
+/** It takes a third of this file's time, so it is left to longer runs. */
+const SLOWEST = [
+  'congestion-delay',
+  ['--variant', 'paper', '--learner', 'boosting'],
+  'congestion_delay',
+  'paper',
+  'rmse',
+  2.85,
+  ['Description', 'Distance(mi)'],
+];
+
 // Three are held to the learner that wins, since comparing all of them there too would double the time.
 test.each([
   ['congestion-delay', [], 'congestion_delay', 'forecast', 'rmse', 4.25, []],
-  [
-    'congestion-delay',
-    ['--variant', 'paper', '--learner', 'boosting'],
-    'congestion_delay',
-    'paper',
-    'rmse',
-    2.85,
-    ['Description', 'Distance(mi)'],
-  ],
+  ...(EFFORT > 1 ? [SLOWEST] : []),
   ['crash-type', [], 'chicago_crash_type', 'no_leakage', 'accuracy', 0.79, []],
   [
     'crash-type',
