@@ -25,9 +25,9 @@ export class IncidentBacklog implements Backlog {
     const { store, id, threads } = this.session;
     const { minDays } = threads.tuning;
     const isLarge = store.incidentWork.hasDirtyBlocks(id, minDays) || store.incidentWork.networkReaches(minDays);
-    const since = this.waitingSince ?? performance.now();
-    this.waitingSince = isLarge && performance.now() - since < MAX_WAIT_MS ? since : undefined;
-    return !this.isEmpty;
+    const now = performance.now();
+    this.waitingSince = isLarge ? (this.waitingSince ?? now) : undefined;
+    return this.waitingSince !== undefined && now - this.waitingSince < MAX_WAIT_MS;
   }
 
   /** Works until it is empty or a file is waiting. The oldest work comes first, so each turn leaves less. */

@@ -1,5 +1,5 @@
 import { renameSync } from 'node:fs';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { ingestFiles } from '../../src/app/ingest.js';
 import { withSession } from '../../src/app/session.js';
 import { watchFolder } from '../../src/app/watch.js';
@@ -57,6 +57,18 @@ test('a backlog gets done even if a file is always waiting, and gives the same i
   expect([hours > 2, hours < 40, isDirty(own)]).toEqual([true, true, false]);
   expect(own.folder.lines('state/incidents.log').filter((line) => line.startsWith('2024-06-11'))).not.toEqual([]);
   expect(incidentsIn(own)).toEqual(incidentsIn(await atOnce(hours)));
+});
+
+test('once a backlog has waited five minutes, the next batch finishes it', async () => {
+  const own = await inSession(async (session, own) => {
+    session.backlog = new IncidentBacklog(session, () => true);
+    await take(session, own, BACKFILL);
+    expect(isDirty(own)).toBe(true);
+    const now = performance.now.bind(performance);
+    vi.spyOn(performance, 'now').mockImplementation(() => now() + 5 * 60_000);
+    await take(session, own, feed(0));
+  });
+  expect(isDirty(own)).toBe(false);
 });
 
 test('a watcher reports a file of old counts first, and then finds the incidents with no further file', async () => {
